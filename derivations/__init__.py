@@ -1,0 +1,1 @@
+"""The formula language, paper files, and what SymPy derives from a definition."""

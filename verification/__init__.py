@@ -1,0 +1,1 @@
+"""Reference values with error bounds, and the verdicts that rest on them."""
