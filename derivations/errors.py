@@ -1,0 +1,38 @@
+"""Errors for bad input. Each names its cause and its place."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+_EXCERPT_WIDTH = 72
+
+
+class OgiveError(ValueError):
+    """Input that Ogive cannot accept; the message is written for the user."""
+
+
+@dataclass(frozen=True)
+class Source:
+    """The text of a formula, and where the user wrote it."""
+
+    text: str
+    place: str = "formula"
+
+    def error(self, message: str, position: int = 0) -> OgiveError:
+        """An error that shows the formula with a caret under `position`."""
+        line = "".join(char if char.isprintable() else " " for char in self.text)
+        start = max(0, min(position - _EXCERPT_WIDTH // 2, len(line) - _EXCERPT_WIDTH))
+        end = start + _EXCERPT_WIDTH
+        before = "..." if start else ""
+        after = "..." if end < len(line) else ""
+        indent = " " * (len(before) + position - start)
+        excerpt = f"  {before}{line[start:end]}{after}\n  {indent}^"
+        return OgiveError(f"{self.place}: {message}\n{excerpt}")
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A suggestion to append to a message, or nothing when no known word is close."""
+    candidates = sorted(known)
+    matches = [name for name in candidates if name.lower() == word.lower()]
+    matches = matches or get_close_matches(word, candidates, n=1)
+    return f"; did you mean '{matches[0]}'?" if matches else ""

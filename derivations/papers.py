@@ -1,0 +1,208 @@
+"""Paper files: finding them, and reading their distributions and claims."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+from ogive.derivations import schema
+from ogive.derivations.claims import Claim, read_claim
+from ogive.derivations.declarations import Locate, checked_name, declare, in_order, scope_of
+from ogive.derivations.definitions import KINDS, Definition
+from ogive.derivations.domains import Variable
+from ogive.derivations.errors import OgiveError, Source, did_you_mean
+from ogive.derivations.files import read_text
+from ogive.derivations.resolver import Define, Library, Resolver, Scope
+
+_BUNDLED = Path(__file__).parent / "papers"
+_SIGNATURE = re.compile(r"([^()]*)(?:\(([^()]*)\)\s*)?")
+
+
+@dataclass(frozen=True)
+class Paper:
+    name: str
+    title: str
+    source: str
+    distributions: Mapping[str, Definition]
+    claims: tuple[Claim, ...]
+    data: Mapping[str, schema.DataTable]
+    fits: tuple[schema.FitTable, ...]
+
+
+def bundled_names() -> list[str]:
+    return sorted(path.stem for path in _BUNDLED.glob("*.toml"))
+
+
+def bundled() -> tuple[Paper, ...]:
+    return tuple(map(bundled_paper, bundled_names()))
+
+
+@cache
+def bundled_paper(name: str) -> Paper:
+    return load(_BUNDLED / f"{name}.toml")
+
+
+def find_papers(text: str | Path) -> list[Paper]:
+    """The papers that a file, a folder or a bundled name stands for."""
+    path = Path(text)
+    if isinstance(text, str) and text in bundled_names() and not path.is_file():
+        return [bundled_paper(text)]
+    if path.is_dir():
+        paths = sorted(each for each in path.iterdir() if each.suffix.lower() == ".toml")
+        if not paths:
+            raise OgiveError(f"{path}: this folder holds no .toml file")
+        return [load(each) for each in paths]
+    if not path.exists():
+        hint = did_you_mean(str(text), [*bundled_names(), *map(str, path.parent.glob("*.toml"))])
+        raise OgiveError(f"{text}: no such file, folder or bundled paper{hint}")
+    return [load(path)]
+
+
+def load(path: Path) -> Paper:
+    return loads(read_text(path), path.stem, str(path))
+
+
+def loads(text: str, name: str = "paper", place: str | None = None) -> Paper:
+    """Read a paper from its text. `place` names it in messages."""
+    place = place or name
+    paper = read_paper(schema.validate(text, place), name, place, text)
+    if not (paper.distributions or paper.claims):
+        raise OgiveError(f"{place}: holds no distribution and no claim")
+    return paper
+
+
+def read_paper(table: schema.PaperTable, name: str, place: str, text: str = "") -> Paper:
+    try:
+        return _Loader(table, place, text).paper(name)
+    except RecursionError:
+        raise OgiveError(f"{place}: its definitions are nested too deeply") from None
+
+
+class _Loader:
+    def __init__(self, table: schema.PaperTable, place: str, text: str) -> None:
+        self.table = table
+        self.place = place
+        self.text = text
+        self.tables = {
+            checked_name(Source(name, f"{place}: distributions")): entry
+            for name, entry in table.distributions.items()
+        }
+        self.definitions: dict[str, Definition] = {}
+        self.unfinished: list[str] = []
+        self.library = Library(self._defines(), self.tables.keys(), self._definition)
+
+    def paper(self, name: str) -> Paper:
+        for noun, entries in (("claim", self.table.claims), ("fit", self.table.fits)):
+            for id_, count in Counter(entry.id for entry in entries).items():
+                if count > 1:
+                    raise OgiveError(f"{self.place}: {count} {noun}s have the id '{id_}'")
+        distributions = {each: self._definition(each) for each in self.tables}
+        claims = []
+        for claim in self.table.claims:
+            owner = f"claim {claim.id}"
+            subject = self._subject(owner, claim.of)
+            claims.append(read_claim(claim, subject, self.library, self._locator(owner)))
+        for fit in self.table.fits:
+            self._subject(f"fit {fit.id}", fit.of)
+            if fit.data not in self.table.data:
+                hint = did_you_mean(fit.data, self.table.data)
+                raise OgiveError(f"{self.place}: fit {fit.id}: unknown data '{fit.data}'{hint}")
+        return Paper(
+            name=name,
+            title=self.table.title,
+            source=self.table.source,
+            distributions=distributions,
+            claims=tuple(claims),
+            data=self.table.data,
+            fits=tuple(self.table.fits),
+        )
+
+    def _locator(self, owner: str) -> Locate:
+        def locate(key: str, text: str) -> Source:
+            # TOML parsers keep no positions, so the line is given only where it is certain.
+            found = self.text.find(text) if text else -1
+            unique = found >= 0 and self.text.find(text, found + 1) < 0
+            line = self.text.count("\n", 0, found) + 1 if unique else None
+            file = f"{self.place}, line {line}" if line else self.place
+            return Source(text, f"{file}: {owner}, {key}")
+
+        return locate
+
+    def _subject(self, owner: str, name: str | None) -> Definition | None:
+        if name is None:
+            return next(map(self._definition, self.tables), None)
+        if name not in self.tables:
+            hint = did_you_mean(name, self.tables)
+            raise OgiveError(f"{self.place}: {owner}, of: unknown distribution '{name}'{hint}")
+        return self._definition(name)
+
+    def _defines(self) -> dict[str, Define]:
+        locate = self._locator("[define]")
+        defines = {}
+        for key, text in self.table.define.items():
+            signature = _SIGNATURE.fullmatch(key)
+            if signature is None:
+                raise locate(key, key).error('a defined name is written c or "w(j, k)"')
+            words = [signature[1], *(signature[2].split(",") if signature[2] else [])]
+            name, *formals = (checked_name(locate(key, word)) for word in words)
+            if name in defines:
+                raise locate(key, key).error(f"'{name}' is defined twice")
+            if len(set(formals)) < len(formals):
+                raise locate(key, key).error("an argument is repeated")
+            defines[name] = Define(tuple(formals), locate(key, text))
+        return defines
+
+    def _definition(self, name: str) -> Definition:
+        if name in self.unfinished:
+            circle = " -> ".join([*self.unfinished[self.unfinished.index(name) :], name])
+            raise OgiveError(f"{self.place}: circular definition of distributions: {circle}")
+        if name not in self.definitions:
+            self.unfinished.append(name)
+            locate = self._locator(f"distribution {name}")
+            self.definitions[name] = read_definition(name, self.tables[name], self.library, locate)
+            self.unfinished.pop()
+        return self.definitions[name]
+
+
+def read_definition(
+    name: str, table: schema.DistributionTable, library: Library, locate: Locate
+) -> Definition:
+    kinds = [kind for kind in KINDS if getattr(table, kind) is not None]
+    variables = tuple(checked_name(locate("variables", each)) for each in table.variables)
+    place = locate("definition", "").place
+    if len(kinds) != 1:
+        raise OgiveError(f"{place}: give exactly one of {', '.join(KINDS)}")
+    (kind,) = kinds
+    if len(variables) > 1 and kind != "cdf":
+        raise OgiveError(f"{place}: a joint distribution is defined by its cdf")
+
+    resolver = Resolver(Scope(), library)
+    parameters = declare(table.parameters, resolver, locate)
+    in_order(parameters, place)
+    names = [*variables, *(parameter.name for parameter in parameters)]
+    for repeated in (each for each in variables if names.count(each) > 1):
+        raise OgiveError(f"{place}: '{repeated}' is a variable, and cannot be declared again")
+    support = resolver.domain(locate("support", table.support))
+    if support.integer:
+        raise locate("support", table.support).error("distributions are continuous")
+    given = tuple(resolver.comparison(locate("given", text)) for text in table.given)
+
+    scope = scope_of([*parameters, *(Variable(each, support) for each in variables)])
+    resolver.scope = replace(scope, parameters=frozenset(names[len(variables) :]))
+    source = locate(kind, getattr(table, kind))
+    expression = resolver.formula(source)
+    if kind not in ("pdf", "hazard") and not expression.free.issuperset(variables):
+        raise source.error(f"the {kind} must be a function of {' and '.join(variables)}")
+    return Definition(
+        name,
+        kind,
+        source.text,
+        expression,
+        tuple(parameters),
+        support,
+        variables,
+        given,
+        table.title,
+    )

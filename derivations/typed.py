@@ -1,0 +1,59 @@
+"""A distribution from a CDF typed in place, whose parameters are whatever symbols it uses."""
+
+from collections.abc import Mapping
+
+from ogive.derivations import tree
+from ogive.derivations.definitions import Definition
+from ogive.derivations.domains import POSITIVE
+from ogive.derivations.errors import OgiveError, Source, did_you_mean
+from ogive.derivations.papers import read_definition
+from ogive.derivations.reader import Syntax
+from ogive.derivations.resolver import Library, Resolver, Scope
+from ogive.derivations.schema import DistributionTable
+from ogive.derivations.syntax import spell
+
+TYPED_NAME = "custom"
+
+
+def typed_definition(cdf: str, domains: Mapping[str, str], support: str | None) -> Definition:
+    """Parameters are positive unless `domains` says otherwise, in order of first appearance."""
+    support = support or POSITIVE.text
+    keys = {spell(key.partition("[")[0].strip()): key for key in domains}
+    vectors = {name: tree.ONE for name, key in keys.items() if "[" in key}
+    collector = _Collector(Scope(frozenset(keys.keys() - vectors.keys()), vectors), Library())
+    collector.formula(Source(cdf, "CDF"))
+    collector.domain(Source(support, "support"))
+    names = [name for name in collector.seen if name != "x"]
+    for name in keys.keys() - set(names):
+        raise OgiveError(f"the CDF has no parameter '{name}'{did_you_mean(name, names)}")
+    if "e" in names and "e" not in keys:
+        advice = 'write e^z as exp(z), or declare a parameter with --param "e=(0, inf)"'
+        raise Source(cdf, "CDF").error(f"'e' is ambiguous: {advice}", collector.seen["e"])
+    parameters = {
+        keys.get(name, name): domains.get(keys.get(name, ""), POSITIVE.text) for name in names
+    }
+    table = DistributionTable(cdf=cdf, support=support, parameters=parameters)
+    return read_definition(TYPED_NAME, table, Library(), lambda key, text: Source(text, key))
+
+
+class _Collector(Resolver):
+    """Takes every free name for a symbol, and notes where it first appears."""
+
+    def __init__(self, scope: Scope, library: Library) -> None:
+        super().__init__(scope, library)
+        self.declared = {*scope.scalars, *scope.vectors}
+        self.seen: dict[str, int] = {}
+
+    def name(self, name: str, at: Syntax) -> tree.Node:
+        if name in self.declared or name not in self.scope:
+            self.seen.setdefault(name, at.meta.start_pos)
+        return tree.symbol(name)
+
+    def apply(self, name: str, arguments: list[Syntax], at: Syntax) -> tree.Node:
+        if name in self.seen or name == "x":
+            raise self.error(f"'{name}' is not a function; a product is written {name}*(...)", at)
+        return super().apply(name, arguments, at)
+
+    def _read_element(self, syntax: Syntax) -> tree.Node:
+        self.seen.setdefault(spell(syntax.children[0]), syntax.meta.start_pos)
+        return super()._read_element(syntax)

@@ -1,0 +1,76 @@
+"""The words of the formula language: constants, functions, binders and quantities."""
+
+CONSTANTS = ("pi", "inf", "euler_gamma")
+
+ALIASES = {"ln": "log", "Inf": "inf"}
+
+_UNARY = (
+    "exp log sqrt abs sin cos tan asin acos atan sinh cosh tanh erf erfc Phi Gamma digamma Ei "
+    "factorial"
+)
+
+# The numbers of arguments that each function takes.
+FUNCTIONS: dict[str, range] = {
+    **dict.fromkeys(_UNARY.split(), range(1, 2)),
+    **dict.fromkeys(["zeta", "lambertw"], range(1, 3)),
+    **dict.fromkeys(["Beta", "binomial", "polygamma", "polylog"], range(2, 3)),
+    **dict.fromkeys(["lowergamma", "uppergamma"], range(2, 3)),
+    **dict.fromkeys(["betainc", "hyp1f1"], range(3, 4)),
+    "hyp2f1": range(4, 5),
+    **dict.fromkeys(["min", "max"], range(2, 100)),
+}
+
+# How each is written, for messages.
+BINDERS = {
+    "sum": "sum(term, j, lo, hi)",
+    "product": "product(term, j, lo, hi)",
+    "integral": "integral(f, t, lo, hi)",
+    "diff": "diff(f, t)",
+    "limit": "limit(f, t, to)",
+    "if": "if(condition, a, b)",
+}
+
+# These follow from the definition directly; see `Definition.formula`.
+POINTWISE = ("cdf", "sf", "pdf", "hazard", "cumhazard", "revhazard")
+
+# Every other quantity, with its arguments. `lower` and `upper` are the ends of the support.
+QUANTITIES: dict[str, tuple[tuple[str, ...], str]] = {
+    "quantile": (("p",), "root(cdf(x), x, p, lower, upper)"),
+    "median": ((), "quantile(1/2)"),
+    "mode": ((), "argmax(pdf(x), x, lower, upper)"),
+    "moment": (("r",), "expectation(x^r*pdf(x), x, lower, upper)"),
+    "mean": ((), "moment(1)"),
+    "central_moment": (("r",), "expectation((x - mean)^r*pdf(x), x, lower, upper)"),
+    "variance": ((), "central_moment(2)"),
+    "skewness": ((), "central_moment(3)/variance^(3/2)"),
+    "kurtosis": ((), "central_moment(4)/variance^2"),
+    "mgf": (("t",), "expectation(exp(t*x)*pdf(x), x, lower, upper)"),
+    "laplace": (("s",), "mgf(-s)"),
+    "incomplete_moment": (("r", "t"), "expectation(x^r*pdf(x), x, lower, clip(t))"),
+    "pwm": (("r", "s"), "expectation(x^r*cdf(x)^s*pdf(x), x, lower, upper)"),
+    "residual_moment": (("r", "t"), "expectation((x - t)^r*pdf(x), x, clip(t), upper)/sf(t)"),
+    "reversed_residual_moment": (
+        ("r", "t"),
+        "expectation((t - x)^r*pdf(x), x, lower, clip(t))/cdf(t)",
+    ),
+    "lorenz": (("t",), "incomplete_moment(1, t)/mean"),
+    "bonferroni": (("t",), "lorenz(t)/cdf(t)"),
+    "mean_deviation": ((), "deviation(mean)"),
+    "median_deviation": ((), "deviation(median)"),
+    "renyi": (("delta",), "log(expectation(pdf(x)^delta, x, lower, upper))/(1 - delta)"),
+    "shannon": ((), "-expectation(log(pdf(x))*pdf(x), x, lower, upper)"),
+    "order_pdf": (("i", "n", "t"), "cdf(t)^(i - 1)*sf(t)^(n - i)*pdf(t)/Beta(i, n - i + 1)"),
+    "order_moment": (("i", "n", "r"), "expectation(x^r*order_pdf(i, n, x), x, lower, upper)"),
+}
+
+# Steps that the table above shares; users cannot call them.
+HELPERS: dict[str, tuple[tuple[str, ...], str]] = {
+    "clip": (("t",), "max(lower, min(t, upper))"),
+    "deviation": (
+        ("c",),
+        "expectation((c - x)*pdf(x), x, lower, c) + expectation((x - c)*pdf(x), x, c, upper)",
+    ),
+}
+
+# The log-likelihood and its derivatives, by the number of parameters that each names.
+LIKELIHOOD = {"loglik": 0, "score": 1, "hessian": 2}
