@@ -1,6 +1,7 @@
 """A paper's statement, with the symbols it ranges over."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from ogive.derivations import tree
@@ -11,7 +12,6 @@ from ogive.derivations.errors import Source
 from ogive.derivations.reader import Syntax, relation_sign
 from ogive.derivations.resolver import Library, Resolver
 from ogive.derivations.schema import ClaimTable
-from ogive.derivations.syntax import parse
 from ogive.derivations.tree import Node
 
 
@@ -21,6 +21,8 @@ class Claim:
 
     Each variable comes after those that its domain mentions. Those named in `observed` are
     values of the distribution `of`, rather than symbols with a domain of their own.
+    `as_read` is `states` in the plain formula language, and `defines` holds the plain text of
+    each defined name that it uses, directly or not.
     """
 
     id: str
@@ -33,6 +35,9 @@ class Claim:
     rounded: bool = False
     about: str = ""
     reading: str = ""
+    as_read: str = ""
+    trailing: tuple[str, ...] = ()  # conditions printed after a LaTeX statement; part of `given`
+    defines: Mapping[str, str] = field(default_factory=dict, compare=False)
 
 
 def read_claim(table: ClaimTable, of: Definition | None, library: Library, locate: Locate) -> Claim:
@@ -60,6 +65,8 @@ def read_claim(table: ClaimTable, of: Definition | None, library: Library, locat
     sample_entries = {SAMPLE} if observed[0] not in declared else set()
 
     given += [resolver.comparison(locate("given", text)) for text in table.given]
+    resolver.expanded.clear()
+    source = resolver.in_plain(source, "formula")
     relations = _relations(resolver, source, table.rounded)
     used = set[str]().union(*(node.free for node in (*relations, *given)))
     if size in used and SAMPLE not in used and size not in declared:
@@ -85,6 +92,8 @@ def read_claim(table: ClaimTable, of: Definition | None, library: Library, locat
         rounded=table.rounded,
         about=table.about,
         reading=table.reading,
+        as_read=source.text,
+        defines=resolver.expanded,
     )
 
 
@@ -103,9 +112,9 @@ def _narrowed(parameter: Variable, narrower: Variable, given: list[Node]) -> Var
 
 def _relations(resolver: Resolver, source: Source, rounded: bool) -> tuple[Node, ...]:
     """The comparisons in `a = b`, in a chain `a = b = c`, or in several joined by `and`."""
-    statement: Syntax = parse(source).children[0]
     relations = []
-    with resolver.reading(source):
+    with resolver.reading(source) as syntax:
+        (statement,) = syntax.children
         for part in statement.children if statement.data == "conjunction" else [statement]:
             if part.data != "relation":
                 raise resolver.error("a claim is LEFT = RIGHT, or an inequality", part)

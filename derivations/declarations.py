@@ -15,7 +15,7 @@ from ogive.derivations.syntax import is_name, spell
 Locate = Callable[[str, str], Source]
 
 _KEY = re.compile(r"\s*([^\[\]]*?)\s*(?:\[(.+)\]\s*)?", re.DOTALL)
-_INTERVAL = re.compile(r"\s*(integer\b|[(\[].*,)", re.DOTALL)
+_INTERVAL = re.compile(r"\s*(integer\b|(\\left\s*)?[(\[].*,)", re.DOTALL)
 
 
 def checked_name(source: Source) -> str:
@@ -51,11 +51,8 @@ def declare(table: Mapping[str, str], resolver: Resolver, locate: Locate) -> lis
 
 def _domain(resolver: Resolver, source: Source) -> Domain:
     """An interval, or a single value."""
-    if (
-        _INTERVAL.match(source.text)
-        or (source.text.strip().isalpha()
-        and not _is_symbol(resolver, source))
-    ):
+    unknown_word = source.text.strip().isalpha() and not _is_symbol(resolver, source)
+    if _INTERVAL.match(source.text) or unknown_word:
         return resolver.domain(source)
     value = resolver.formula(source)
     return Domain(value, value, lower_closed=True, upper_closed=True, text=source.text.strip())

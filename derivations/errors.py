@@ -1,7 +1,7 @@
 """Errors for bad input. Each names its cause and its place."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 
 _EXCERPT_WIDTH = 72
@@ -11,12 +11,17 @@ class OgiveError(ValueError):
     """Input that Ogive cannot accept; the message is written for the user."""
 
 
+class OgiveWarning(UserWarning):
+    """Input that Ogive read in the likeliest of several ways; the message says which."""
+
+
 @dataclass(frozen=True)
 class Source:
-    """The text of a formula, and where the user wrote it."""
+    """The text of a formula, and where the user wrote it: "FILE: PART", within a `document`."""
 
     text: str
     place: str = "formula"
+    document: str = field(default="", repr=False, compare=False)
 
     def error(self, message: str, position: int = 0) -> OgiveError:
         """An error that shows the formula with a caret under `position`."""
@@ -27,7 +32,14 @@ class Source:
         after = "..." if end < len(line) else ""
         indent = " " * (len(before) + position - start)
         excerpt = f"  {before}{line[start:end]}{after}\n  {indent}^"
-        return OgiveError(f"{self.place}: {message}\n{excerpt}")
+        return OgiveError(f"{self._place_with_line(position)}: {message}\n{excerpt}")
+
+    def _place_with_line(self, position: int) -> str:
+        # TOML parsers keep no positions, so the line is given only where it is certain.
+        if not self.text or self.document.count(self.text) != 1:
+            return self.place
+        line = self.document.count("\n", 0, self.document.index(self.text) + position) + 1
+        return self.place.replace(": ", f", line {line}: ", 1)
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

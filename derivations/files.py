@@ -4,9 +4,10 @@ import codecs
 import os
 import secrets
 import shutil
+import warnings
 from pathlib import Path
 
-from ogive.derivations.errors import OgiveError
+from ogive.derivations.errors import OgiveError, OgiveWarning
 
 MAX_FILE_BYTES = 10_000_000
 
@@ -16,9 +17,13 @@ _MARKS = (
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
 )
 
+# What Windows saves in, from the most widespread. Few letters are no evidence for a rarer one.
+_CODE_PAGES = ("cp1252", "cp1253", "cp1250", "cp1251", "cp1254", "cp1256")
+_CODE_PAGES_EAST_ASIAN = ("gb18030", "cp932", "cp949", "big5")
+
 
 def read_text(path: Path) -> str:
-    """The text of a file in UTF-8, or in the encoding that its byte-order mark declares."""
+    """The text of a file in any common encoding, with its line ends as newlines."""
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_FILE_BYTES + 1)
@@ -26,15 +31,42 @@ def read_text(path: Path) -> str:
         raise OgiveError(f"{path}: cannot be read ({error.strerror})") from None
     if len(raw) > MAX_FILE_BYTES:
         raise OgiveError(f"{path}: larger than the limit of {MAX_FILE_BYTES // 10**6} MB")
-    encoding = next((name for marks, name in _MARKS if raw.startswith(marks)), "utf-8-sig")
+    return decode(raw, str(path))
+
+
+def decode(raw: bytes, place: str) -> str:
+    """Text from bytes. A code page can only be guessed, so that comes with a warning."""
+    encoding = next((name for marks, name in _MARKS if raw.startswith(marks)), None)
+    if encoding is None and b"\0" in raw:
+        encoding = _likeliest(raw, ("utf_32_le", "utf_32_be", "utf_16_le", "utf_16_be"))
     try:
-        text = raw.decode(encoding)
+        text = raw.decode(encoding or "utf-8-sig")
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
-        raise OgiveError(f"{path}, line {line}: not UTF-8 text; save the file as UTF-8") from None
+        problem = f"{place}, line {line}: not UTF-8 text"
+        declared = encoding or raw.startswith(codecs.BOM_UTF8)
+        guess = None if declared else _likeliest(raw, _CODE_PAGES + _CODE_PAGES_EAST_ASIAN)
+        if guess is None:
+            raise OgiveError(f"{problem}; save the file as UTF-8") from None
+        advice = "save the file as UTF-8 if its letters look wrong"
+        warnings.warn(f"{problem}, so read as {guess}; {advice}", OgiveWarning, stacklevel=2)
+        text = raw.decode(guess)
     if "\0" in text:
-        raise OgiveError(f"{path}: not UTF-8 text; save the file as UTF-8")
+        raise OgiveError(f"{place}: not text; save the file as UTF-8")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _likeliest(raw: bytes, encodings: tuple[str, ...]) -> str | None:
+    """The first of the encodings that give the least garbled text."""
+    from charset_normalizer import from_bytes  # slow to import, and seldom needed
+
+    # Formulas look like noise to the detector, so it only ranks and never rejects.
+    chaos = {
+        encoding: match.chaos
+        for encoding in encodings
+        for match in from_bytes(raw, cp_isolation=[encoding], threshold=10, enable_fallback=False)
+    }
+    return min(chaos, key=chaos.__getitem__, default=None)
 
 
 def write_atomically(path: Path, text: str) -> None:

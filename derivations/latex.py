@@ -3,6 +3,7 @@
 import unicodedata
 from collections import Counter
 from itertools import groupby
+from typing import Any
 
 import sympy
 from sympy import Expr
@@ -84,7 +85,7 @@ def _escape_character(char: str) -> str:
         return _ESCAPES[char]
     if char.isascii() and char.isprintable():
         return char
-    letter, *marks = unicodedata.normalize("NFD", char)
+    letter, *marks = list(unicodedata.normalize("NFD", char))
     if letter.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
     if unicodedata.name(char, "").startswith("GREEK") and not marks:
@@ -95,7 +96,7 @@ def _escape_character(char: str) -> str:
 def _domains(derivation: Derivation) -> str:
     of = derivation.distribution
     printer = Typesetter()
-    declared = [(variable, of.definition.support, None) for variable in of.variables]
+    declared: list[Any] = [(each, of.definition.support, None) for each in of.variables]
     for symbol, parameter in zip(of.parameters, of.definition.parameters, strict=True):
         declared.append((symbol, parameter.domain, parameter.length))
     clauses = []

@@ -2,9 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cache
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 from ogive.derivations import schema
@@ -15,8 +16,11 @@ from ogive.derivations.domains import Variable
 from ogive.derivations.errors import OgiveError, Source, did_you_mean
 from ogive.derivations.files import read_text
 from ogive.derivations.resolver import Define, Library, Resolver, Scope
+from ogive.derivations.syntax import spell
 
 _BUNDLED = Path(__file__).parent / "papers"
+# A name, unless it follows a prefix or stands alone after a comma, as a binder's index does.
+_WORD = re.compile(r"(?<![\w.\\])(?<!, )(?<!,)[^\W\d]\w*(?![\w.])")
 _SIGNATURE = re.compile(r"([^()]*)(?:\(([^()]*)\)\s*)?")
 
 
@@ -29,6 +33,34 @@ class Paper:
     claims: tuple[Claim, ...]
     data: Mapping[str, schema.DataTable]
     fits: tuple[schema.FitTable, ...]
+    table: schema.PaperTable = field(default_factory=schema.PaperTable, repr=False)  # as typed
+
+    def claim_table(self, id_: str) -> schema.ClaimTable:
+        return next(claim for claim in self.table.claims if claim.id == id_)
+
+    def reread(
+        self,
+        id_: str,
+        states: str | None = None,
+        *,
+        where: Mapping[str, str] | None = None,
+        given: Sequence[str] = (),
+        define: Mapping[str, str] | None = None,
+    ) -> Claim:
+        """A claim read again with some of its text changed; the distributions stay as they are.
+
+        `where` and `given` add to the claim's own. `define` gives defined names a new text, by
+        their bare names.
+        """
+        old = self.claim_table(id_)
+        changes = {"where": {**old.where, **(where or {})}, "given": [*old.given, *given]}
+        if states is not None:
+            # Conditions that trail a LaTeX statement are no part of its plain text.
+            printed = next(claim.trailing for claim in self.claims if claim.id == id_)
+            changes |= {"states": states, "given": [*old.given, *printed, *given]}
+        loader = _Loader(self.table, self.name, "", define or {})
+        loader.definitions.update(self.distributions)
+        return loader.claim(old.model_copy(update=changes))
 
 
 def bundled_names() -> list[str]:
@@ -75,13 +107,15 @@ def loads(text: str, name: str = "paper", place: str | None = None) -> Paper:
 
 def read_paper(table: schema.PaperTable, name: str, place: str, text: str = "") -> Paper:
     try:
-        return _Loader(table, place, text).paper(name)
+        return _Loader(table, place, text, {}).paper(name)
     except RecursionError:
         raise OgiveError(f"{place}: its definitions are nested too deeply") from None
 
 
 class _Loader:
-    def __init__(self, table: schema.PaperTable, place: str, text: str) -> None:
+    def __init__(
+        self, table: schema.PaperTable, place: str, text: str, redefined: Mapping[str, str]
+    ) -> None:
         self.table = table
         self.place = place
         self.text = text
@@ -91,7 +125,7 @@ class _Loader:
         }
         self.definitions: dict[str, Definition] = {}
         self.unfinished: list[str] = []
-        self.library = Library(self._defines(), self.tables.keys(), self._definition)
+        self.library = Library(self._defines(redefined), self.tables.keys(), self._definition)
 
     def paper(self, name: str) -> Paper:
         for noun, entries in (("claim", self.table.claims), ("fit", self.table.fits)):
@@ -99,11 +133,8 @@ class _Loader:
                 if count > 1:
                     raise OgiveError(f"{self.place}: {count} {noun}s have the id '{id_}'")
         distributions = {each: self._definition(each) for each in self.tables}
-        claims = []
-        for claim in self.table.claims:
-            owner = f"claim {claim.id}"
-            subject = self._subject(owner, claim.of)
-            claims.append(read_claim(claim, subject, self.library, self._locator(owner)))
+        claims = tuple(map(self.claim, self.table.claims))
+        self._check_unused_defines({name for claim in claims for name in claim.defines})
         for fit in self.table.fits:
             self._subject(f"fit {fit.id}", fit.of)
             if fit.data not in self.table.data:
@@ -114,21 +145,33 @@ class _Loader:
             title=self.table.title,
             source=self.table.source,
             distributions=distributions,
-            claims=tuple(claims),
+            claims=claims,
             data=self.table.data,
             fits=tuple(self.table.fits),
+            table=self.table,
         )
 
-    def _locator(self, owner: str) -> Locate:
-        def locate(key: str, text: str) -> Source:
-            # TOML parsers keep no positions, so the line is given only where it is certain.
-            found = self.text.find(text) if text else -1
-            unique = found >= 0 and self.text.find(text, found + 1) < 0
-            line = self.text.count("\n", 0, found) + 1 if unique else None
-            file = f"{self.place}, line {line}" if line else self.place
-            return Source(text, f"{file}: {owner}, {key}")
+    def claim(self, table: schema.ClaimTable) -> Claim:
+        owner = f"claim {table.id}"
+        return read_claim(table, self._subject(owner, table.of), self.library, self._locator(owner))
 
-        return locate
+    def _check_unused_defines(self, used: set[str]) -> None:
+        """A defined name is read where it is used, so the others get a check for circles."""
+        symbols = {p.name for each in self.definitions.values() for p in each.parameters}
+        unused = self.library.defines.keys() - used - symbols
+        needs = {}
+        for name in sorted(unused):
+            define = self.library.defines[name]
+            words = set(map(spell, _WORD.findall(define.source.text)))
+            needs[name] = sorted(words.intersection(unused).difference(define.formals))
+        try:
+            TopologicalSorter(needs).prepare()
+        except CycleError as error:
+            circle = " -> ".join(reversed(error.args[1]))
+            raise OgiveError(f"{self.place}: [define]: circular definition: {circle}") from None
+
+    def _locator(self, owner: str) -> Locate:
+        return lambda key, text: Source(text, f"{self.place}: {owner}, {key}", self.text)
 
     def _subject(self, owner: str, name: str | None) -> Definition | None:
         if name is None:
@@ -138,7 +181,7 @@ class _Loader:
             raise OgiveError(f"{self.place}: {owner}, of: unknown distribution '{name}'{hint}")
         return self._definition(name)
 
-    def _defines(self) -> dict[str, Define]:
+    def _defines(self, redefined: Mapping[str, str]) -> dict[str, Define]:
         locate = self._locator("[define]")
         defines = {}
         for key, text in self.table.define.items():
@@ -151,7 +194,7 @@ class _Loader:
                 raise locate(key, key).error(f"'{name}' is defined twice")
             if len(set(formals)) < len(formals):
                 raise locate(key, key).error("an argument is repeated")
-            defines[name] = Define(tuple(formals), locate(key, text))
+            defines[name] = Define(tuple(formals), locate(key, redefined.get(name, text)))
         return defines
 
     def _definition(self, name: str) -> Definition:
@@ -191,7 +234,7 @@ def read_definition(
 
     scope = scope_of([*parameters, *(Variable(each, support) for each in variables)])
     resolver.scope = replace(scope, parameters=frozenset(names[len(variables) :]))
-    source = locate(kind, getattr(table, kind))
+    source = resolver.in_plain(locate(kind, getattr(table, kind)), "formula")
     expression = resolver.formula(source)
     if kind not in ("pdf", "hazard") and not expression.free.issuperset(variables):
         raise source.error(f"the {kind} must be a function of {' and '.join(variables)}")

@@ -55,19 +55,24 @@ class Reader:
         raise NotImplementedError
 
     def formula(self, source: Source) -> Node:
-        with self.reading(source):
-            return self.value(parse(source).children[0])
+        with self.reading(source) as syntax:
+            return self.value(syntax.children[0])
+
+    def in_plain(self, source: Source, start: str) -> Source:
+        """The source in the plain formula language, if it was written in another."""
+        return source
 
     @contextmanager
-    def reading(self, source: Source) -> Iterator[None]:
-        outer, self.source = self.source, source
+    def reading(self, source: Source, start: str = "formula") -> Iterator[Syntax]:
+        """The parse tree of `source`, which errors point into meanwhile."""
+        outer, self.source = self.source, self.in_plain(source, start)
         try:
-            yield
+            yield parse(self.source, start)
         finally:
             self.source = outer
 
     def error(self, message: str, at: Syntax) -> OgiveError:
-        return self.source.error(message, getattr(at, "meta", at).start_pos)
+        return self.source.error(message, (at.meta if hasattr(at, "meta") else at).start_pos)
 
     def value(self, syntax: Syntax) -> Node:
         node: Node = getattr(self, f"_read_{syntax.data}")(syntax)

@@ -11,18 +11,20 @@ from ogive.derivations.definitions import Definition
 from ogive.derivations.domains import SAMPLE, Domain
 from ogive.derivations.errors import Source, did_you_mean
 from ogive.derivations.reader import Reader, Syntax
-from ogive.derivations.syntax import parse, spell
+from ogive.derivations.syntax import spell
 from ogive.derivations.tree import Node
 from ogive.derivations.vocabulary import (
+    ALL_QUANTITIES,
     BINDERS,
     CONSTANTS,
     FUNCTIONS,
+    LETTERS,
     LIKELIHOOD,
-    POINTWISE,
-    QUANTITIES,
 )
 
-_ALL_QUANTITIES = (*POINTWISE, *QUANTITIES, *LIKELIHOOD)
+# Limits on a formula with its defined names written out, which can double it at each step.
+MAX_EXPANDED_LENGTH = 1_000_000
+MAX_EXPANDED_DEPTH = 200
 
 
 @dataclass(frozen=True)
@@ -85,15 +87,18 @@ class Resolver(Reader):
         self.subject = subject
         self.sample_size = sample_size
         self.exact_decimals: Collection[str] | None = None  # when set, all others are rounded
+        self.expanded: dict[str, str] = {}  # the defined names met so far, with their plain text
         self._expanding: list[str] = []
+        self._length = 0
 
     def comparison(self, source: Source) -> Node:
-        with self.reading(source):
-            return self.condition(parse(source).children[0])
+        with self.reading(source) as syntax:
+            return self.condition(syntax.children[0])
 
     def domain(self, source: Source) -> Domain:
-        integer, opener, lower, upper, closer = parse(source, "domain").children
-        with self.reading(source):
+        with self.reading(source, "domain") as syntax:
+            integer, opener, lower, upper, closer = syntax.children
+            text = " ".join(self.source.text.split())
             low, high = self.value(lower), self.value(upper)
             if low is tree.INFINITY or high is tree.MINUS_INFINITY:
                 raise self.error("this interval is empty", lower)
@@ -108,7 +113,7 @@ class Resolver(Reader):
             lower_closed=opener == "[" and not tree.is_infinite(low),
             upper_closed=closer == "]" and not tree.is_infinite(high),
             integer=integer is not None,
-            text=" ".join(source.text.split()),
+            text=text,
         )
 
     def declares(self, name: str) -> bool:
@@ -122,23 +127,26 @@ class Resolver(Reader):
             return tree.symbol(name)
         if name in self.scope.vectors:
             raise self.error(f"'{name}' is a vector: write an entry, such as {name}[1]", at)
-        if name in self.library.defines or name in _ALL_QUANTITIES:
+        if name in self.library.defines or name in ALL_QUANTITIES:
             return self.apply(name, [], at)
-        known = [*self.scope.scalars, *self.library.defines, *CONSTANTS, *_ALL_QUANTITIES]
+        known = [*self.scope.scalars, *self.library.defines, *CONSTANTS, *ALL_QUANTITIES]
         hint = "; write e^z as exp(z)" if name == "e" else did_you_mean(name, known)
         raise self.error(f"unknown symbol '{name}'{hint}", at)
 
     def apply(self, name: str, arguments: list[Syntax], at: Syntax) -> Node:
         if self.defines(name) or (name in self.library.defines and not arguments):
             return self._expand(name, arguments, at)
-        if name in _ALL_QUANTITIES:
+        if name in ALL_QUANTITIES:
             if self.subject is None:
                 raise self.error(f"'{name}' belongs to no distribution here: prefix one", at)
             return self._quantity(self.subject, name, arguments, at)
         if self.declares(name):
             raise self.error(f"'{name}' is not a function; a product is written {name}*(...)", at)
-        known = [*FUNCTIONS, *BINDERS, *self.library.defines, *_ALL_QUANTITIES]
-        raise self.error(f"unknown function '{name}'{did_you_mean(name, known)}", at)
+        known = [*FUNCTIONS, *BINDERS, *self.library.defines, *ALL_QUANTITIES]
+        hint = did_you_mean(name, known)
+        if len(arguments) == 1 and (len(name) == 1 or name in LETTERS):
+            hint = f"{hint or ';'} {'A' if hint else 'a'} product is written {name}*(...)"
+        raise self.error(f"unknown function '{name}'{hint}", at)
 
     @contextmanager
     def binding(self, op: str, names: tuple[str, ...], limits: list[Node]) -> Iterator[None]:
@@ -191,8 +199,8 @@ class Resolver(Reader):
         if owner not in self.library.distributions or self.library.find is None:
             hint = did_you_mean(owner, self.library.distributions)
             raise self.error(f"unknown distribution '{owner}'{hint}", prefix)
-        if name not in _ALL_QUANTITIES:
-            hint = did_you_mean(name, _ALL_QUANTITIES)
+        if name not in ALL_QUANTITIES:
+            hint = did_you_mean(name, ALL_QUANTITIES)
             raise self.error(f"unknown quantity '{name}'{hint}", word)
         given = arguments.children if arguments else []
         return self._quantity(self.library.find(owner), name, given, syntax)
@@ -216,13 +224,25 @@ class Resolver(Reader):
             raise self.error(f"circular definition: {circle}", at)
         vectors = {formal: length for formal, (_, length) in given.items() if length}
         scope = self.scope.extended(given.keys() - vectors.keys(), vectors)
+        self._length += len(define.source.text) + 10
+        if self._length > MAX_EXPANDED_LENGTH:
+            limit = f"the limit of {MAX_EXPANDED_LENGTH} characters"
+            raise self.error(f"with its defined names written out, this passes {limit}", at)
         place = f"{define.source.place} (used in {self.source.place.partition(': ')[2]})"
         self._expanding.append(name)
-        with self._within(replace(scope, hidden=frozenset()).hiding(given)):
-            body = self.formula(Source(define.source.text, place))
+        with (
+            self._within(replace(scope, hidden=frozenset()).hiding(given)),
+            self.reading(replace(define.source, place=place)) as syntax,
+        ):
+            self.expanded[name] = self.source.text
+            body = self.value(syntax.children[0])
         self._expanding.pop()
         self._check_unseen(name, body.free.difference(given), at)
-        return tree.substitute(body, {formal: value for formal, (value, _) in given.items()})
+        node = tree.substitute(body, {formal: value for formal, (value, _) in given.items()})
+        if not self._expanding and tree.depth(node) > MAX_EXPANDED_DEPTH:
+            limit = f"the limit of {MAX_EXPANDED_DEPTH}"
+            raise self.error(f"written out, '{name}' is nested deeper than {limit}", at)
+        return node
 
     def _quantity(self, owner: Definition, name: str, given: list[Syntax], at: Syntax) -> Node:
         if owner.is_joint and name not in ("cdf", "pdf"):

@@ -1,5 +1,6 @@
 """The keys of a paper file and their types."""
 
+import re
 import tomllib
 from decimal import Decimal
 from typing import Annotated, Any
@@ -9,6 +10,16 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 from ogive.derivations.errors import OgiveError, did_you_mean
 
 FORMAT = 1
+
+# Comments and strings; the group is a string in which TOML gives backslashes a meaning.
+_STRING = re.compile(
+    r"""\#.*|'''[\s\S]*?'''|'.*?'|("{3}(?:[^\\]|\\[\s\S])*?"{3}|"(?:[^"\\\n]|\\.)*")"""
+)
+# LaTeX commands that TOML would refuse, and those it would take for a tab or the like.
+_ESCAPE = re.compile(
+    r"""\\\\|(\\(?:[^\W\dbtnfruU][A-Za-z]*|[bf][A-Za-z]+|[{}]"""
+    r"""|(?:theta|tau|times|tanh?|tfrac|text|tilde|nu|neq|rho|right|upsilon)(?![A-Za-z])))"""
+)
 
 
 def _as_text(value: Any) -> Any:
@@ -102,11 +113,11 @@ _EXPECTED = {
 
 def validate(text: str, place: str) -> PaperTable:
     """The tables of a paper file. `place` names the file in messages."""
+    _check_backslashes(text, place)
     try:
         raw = tomllib.loads(text, parse_float=Decimal)
-    except (ValueError, RecursionError) as error:
-        hint = "; text with a backslash goes in 'single quotes'" if "\\" in str(error) else ""
-        raise OgiveError(f"{place}: not valid TOML: {error}{hint}") from None
+    except (ValueError, ArithmeticError, RecursionError) as error:
+        raise OgiveError(f"{place}: not valid TOML: {error}{_hint(text, str(error))}") from None
     version = raw.get("format", FORMAT)
     if str(version) != str(FORMAT):
         newer = isinstance(version, int) and version > FORMAT
@@ -118,6 +129,31 @@ def validate(text: str, place: str) -> PaperTable:
         # A misspelt key is also a missing one, and the misspelling is the better message.
         problem = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
         raise OgiveError(f"{place}: {_describe(problem, raw)}") from None
+
+
+def _check_backslashes(text: str, place: str) -> None:
+    for string in _STRING.finditer(text):
+        for escape in _ESCAPE.finditer(string[1] or ""):
+            if escape[1]:
+                line = text.count("\n", 0, string.start() + escape.start()) + 1
+                quotes = "'''" if string[1].startswith('"""') else "'"
+                raise OgiveError(
+                    f"{place}, line {line}: double quotes change the backslash of {escape[1]}; "
+                    f"put this text in single quotes: {quotes}...{escape[1]}...{quotes}"
+                )
+
+
+def _hint(text: str, problem: str) -> str:
+    """The usual cause of a TOML error, judged from the line that it names."""
+    found = re.search(r"at line (\d+)", problem)
+    line = text.split("\n")[int(found[1]) - 1 if found else -1]
+    if "\\" in problem:
+        return "; text with a backslash goes in 'single quotes'"
+    if re.search("=\\s*[\u2018\u201c\u201e]", line):
+        return '; these quotation marks are curly: type straight ones, "like this"'
+    if re.match(r"\s*\w*([(\[]\w|[^\x00-\x7f])[^=\"]*=", line):
+        return '; a key with brackets or Greek letters goes in quotes: "w(j)" = "..."'
+    return ""
 
 
 def _describe(problem: Any, raw: dict[str, Any]) -> str:

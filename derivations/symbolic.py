@@ -122,7 +122,7 @@ class Distribution:
         for parameter, symbol in zip(self.definition.parameters, self.parameters, strict=True):
             if parameter.domain.integer:
                 continue
-            length = parameter.length and self._translate(parameter.length)
+            length = self._translate(parameter.length) if parameter.length else None
             if length is None:
                 entries.append(symbol)
             elif length.is_Integer:

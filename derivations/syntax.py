@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 
 from lark import Lark, Token, Tree
@@ -17,12 +17,33 @@ Syntax = Tree[Token]
 
 _CLOSERS = {"(": ")", "[": "]"}
 _NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+_GREEK = "[\u0391-\u03f5\u00b5]"
+_TOUCHING_LETTERS = re.compile(
+    f"(?<={_GREEK})(?=[^\\W\\d_\u2080-\u2089])|(?<=[A-Za-z])(?={_GREEK})"
+)
+_HINTS = {
+    "!": "write n! as factorial(n)",
+    "|": "write |z| as abs(z)",
+    "\N{SQUARE ROOT}": "write a square root as sqrt(z)",
+    **dict.fromkeys("\u00b2\u00b3\u00b9\u207b", "write a power with '^', as in x^2"),
+}
 
 
 def parse(source: Source, start: str = "formula") -> Syntax:
     """The parse tree of a `formula` or a `domain`."""
+    check_length(source)
+    return _parse(source, start)
+
+
+def check_length(source: Source) -> None:
     if len(source.text) > MAX_LENGTH:
         raise source.error(f"longer than the limit of {MAX_LENGTH} characters")
+
+
+@lru_cache(maxsize=256)  # a defined name is read again at each use
+def _parse(source: Source, start: str) -> Syntax:
+    if touching := _TOUCHING_LETTERS.search(source.text):
+        raise _missing_star(source, touching.start())
     if start == "formula":
         _check_brackets(source)
     try:
@@ -92,16 +113,19 @@ def _explain(source: Source, error: UnexpectedInput, start: str) -> OgiveError:
         return source.error(hint, position)
     if token is None or isinstance(error, UnexpectedCharacters):
         char = source.text[position]
-        hints = {
-            "!": "write n! as factorial(n)",
-            "|": "write |z| as abs(z)",
-            **dict.fromkeys("\\{}", "formulas are plain text, not LaTeX: write exp(-a*x)/b"),
-        }
-        return source.error(hints.get(char, f"unexpected character {char!r}"), position)
+        return source.error(_HINTS.get(char, f"unexpected character {char!r}"), position)
     if at_end:
         message = "the formula ends too early" if position else "the formula is empty"
         return source.error(message, position)
-    previous = source.text[:position].rstrip()[-1:]
-    if token.type in ("NAME", "NUMBER", "OPEN") and (previous.isalnum() or previous in ")]"):
-        return source.error(f"a product needs '*': write it before '{token}'", position)
+    before = source.text[:position]
+    if token.type in ("NAME", "NUMBER", "OPEN") and re.search(r"[\w)\]]\s*$", before[-80:]):
+        return _missing_star(source, position)
+    if token == "," and before[-1:].isdigit() and source.text[position + 1 :][:1].isdigit():
+        return source.error("unexpected ','; decimals are written with a point: 0.5", position)
     return source.error(f"unexpected '{token}'", position)
+
+
+def _missing_star(source: Source, position: int) -> OgiveError:
+    before = re.split(r"[^\w.]", source.text[:position].rstrip()[-20:])[-1] or "(...)"
+    after = re.split(r"[^\w.]", source.text[position:][:20])[0] or "(...)"
+    return source.error(f"a product needs '*': write {before}*{after}", position)

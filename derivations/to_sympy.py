@@ -12,6 +12,7 @@ from ogive.derivations.tree import Node
 
 MAX_EXACT_BITS = 100_000
 MAX_UNROLLED_TERMS = 16
+_MAX_UNROLLED_SUMS = 200  # nested sums multiply
 
 _CONSTANTS = {"pi": sympy.pi, "inf": sympy.oo, "euler_gamma": sympy.EulerGamma}
 
@@ -55,7 +56,8 @@ _OPERATIONS: dict[str, Callable[..., Expr]] = {
 }
 
 # SymPy works these out in full when their arguments are numbers, however large.
-_EXPLOSIVE = ("Gamma", "factorial", "binomial", "lowergamma", "uppergamma", "polygamma", "zeta")
+_EXPLOSIVE = ("Gamma", "factorial", "binomial", "lowergamma", "uppergamma", "polylog")
+_EXPLOSIVE_IN_ALL = ("digamma", "polygamma", "zeta")
 
 
 class NoSymbolicForm(OgiveError):
@@ -68,6 +70,7 @@ class Translator:
     def __init__(self, variables: Iterable[Variable]) -> None:
         self.symbols: dict[str, Expr] = {}
         self._done: dict[Node, Expr] = {}
+        self._unrolled = 0
         for variable in variables:
             make = sympy.IndexedBase if variable.length else sympy.Symbol
             name = "x" if variable.name == SAMPLE else variable.name
@@ -131,7 +134,8 @@ class Translator:
         first, last = self(lower), self(upper)
         if len(node.bound) == 1 and first.is_Integer and last.is_Integer:
             indices = range(first, last + 1)
-            if last - first < MAX_UNROLLED_TERMS:
+            if last - first < MAX_UNROLLED_TERMS and self._unrolled < _MAX_UNROLLED_SUMS:
+                self._unrolled += 1
                 terms = [tree.substitute(body, {node.bound[0]: tree.number(j)}) for j in indices]
                 return (sympy.Add if node.op == "sum" else sympy.Mul)(*map(self, terms))
         facts = self._assumptions(Domain(lower, upper, True, True, integer=True))
@@ -142,7 +146,7 @@ class Translator:
     def _body(self, binder: Node, facts: dict[str, bool]) -> tuple[Expr, list[Expr]]:
         """The body of a binder, over new symbols named apart from all that are in scope."""
         inner = Translator(())
-        inner.symbols = dict(self.symbols)
+        inner.symbols, inner._unrolled = dict(self.symbols), self._unrolled
         taken = {str(symbol) for symbol in self.symbols.values()}
         for name in binder.bound:
             plain = name.rstrip("'_")
@@ -159,6 +163,7 @@ def _check_size(op: str, operands: list[Expr]) -> None:
         bits = max(abs(base.p), base.q).bit_length() - 1 if base.is_Rational else 0
         too_large = bits * abs(operands[1]) > MAX_EXACT_BITS
     else:
-        too_large = op in _EXPLOSIVE and any(z.is_Rational and abs(z) > 5000 for z in operands[:1])
+        risky = operands if op in _EXPLOSIVE_IN_ALL else operands[:1] if op in _EXPLOSIVE else []
+        too_large = any(z.is_Rational and abs(z) > 5000 for z in risky)
     if too_large:
         raise OgiveError("a number in the formula is too large to work with exactly")

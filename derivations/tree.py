@@ -157,6 +157,13 @@ def walk(*roots: Node) -> Iterator[Node]:
             stack.extend(reversed(node.args))
 
 
+def depth(root: Node) -> int:
+    level, count = {root}, 0
+    while level:
+        level, count = {arg for node in level for arg in node.args}, count + 1
+    return count
+
+
 def rewrite(root: Node, rule: Callable[[Node], Node]) -> Node:
     """Apply `rule` to every node, leaves first."""
     done: dict[Node, Node] = {}

@@ -2,7 +2,20 @@
 
 CONSTANTS = ("pi", "inf", "euler_gamma")
 
-ALIASES = {"ln": "log", "Inf": "inf"}
+ALIASES = {
+    "ln": "log",
+    **dict.fromkeys(["Inf", "INF", "Infinity", "infinity", "infty", "oo"], "inf"),
+    **{f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan")},
+}
+
+_LOWERCASE = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+    "upsilon phi chi psi omega varepsilon vartheta varpi varrho varsigma varphi ell"
+)
+_UPPERCASE = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+
+# Names that are one letter in print, and a command of the same spelling in LaTeX.
+LETTERS = frozenset(f"{_LOWERCASE} {_UPPERCASE}".split())
 
 _UNARY = (
     "exp log sqrt abs sin cos tan asin acos atan sinh cosh tanh erf erfc Phi Gamma digamma Ei "
@@ -74,3 +87,5 @@ HELPERS: dict[str, tuple[tuple[str, ...], str]] = {
 
 # The log-likelihood and its derivatives, by the number of parameters that each names.
 LIKELIHOOD = {"loglik": 0, "score": 1, "hessian": 2}
+
+ALL_QUANTITIES = (*POINTWISE, *QUANTITIES, *LIKELIHOOD)
