@@ -1,0 +1,214 @@
+"""Sums, products, integrals, roots and limits: from their trees to the numerical methods."""
+
+import bisect
+import math
+from collections.abc import Callable, Iterator
+from itertools import combinations, pairwise
+
+from flint import ctx
+
+from ogive.derivations import tree
+from ogive.derivations.tree import Node, call
+from ogive.verification import limits, quadrature, series, solving
+from ogive.verification.arithmetic import Number, as_integer, ball, is_infinite, magnitude, real
+from ogive.verification.calculus import derivative
+from ogive.verification.line import Line
+from ogive.verification.machine import Builder, Frame, Machine, Thunk
+from ogive.verification.outcomes import Divergent, Nonexistent, Singular, Unresolved
+from ogive.verification.terms import Terms
+
+
+def _parts(
+    machine: Machine, node: Node, frame: Frame
+) -> tuple[Callable[[Number], Number], list[Thunk]]:
+    body, *others = node.args
+    return machine.function(body, node.bound[0], frame), [machine.compile(o, frame) for o in others]
+
+
+def _index(value: Number) -> float:
+    if is_infinite(value):
+        return math.inf if value > 0 else -math.inf
+    index = as_integer(value)
+    if index is None:
+        raise Unresolved("a limit of a sum or product is not an integer")
+    return index
+
+
+def _bound_frames(names: frozenset[str], frame: Frame) -> list[Frame]:
+    return [owner for name in sorted(names) if (owner := frame.owner(frozenset([name]))).parent]
+
+
+def _tabulated(machine: Machine, node: Node, frame: Frame, compute: Thunk) -> Thunk:
+    """Remember the value for each combination of outer indices, which nested sums revisit."""
+    frames = _bound_frames(node.free, frame)
+    is_sum = node.op == "sum"
+
+    def lookup() -> Number:
+        indices = [each.value for each in frames]
+        if not all(type(index) is int for index in indices):
+            return compute()
+        # More precision helps a sum, but the goal alone limits the other methods.
+        key = (compute, machine.effort.goal, is_sum and ctx.prec, *indices)
+        if key not in machine.tables:
+            machine.tables[key] = compute()
+        return machine.tables[key]
+
+    return lookup
+
+
+def _sum(machine: Machine, node: Node, frame: Frame) -> Thunk:
+    body, lower, upper = node.args
+    (name,) = node.bound
+    if lower is tree.MINUS_INFINITY:
+        mirrored = tree.substitute(body, {name: tree.negate(tree.symbol(name))})
+        if upper is not tree.INFINITY:
+            return _sum(machine, node.with_args(mirrored, tree.negate(upper), tree.INFINITY), frame)
+        halves = node.with_args(body, tree.ZERO, upper), node.with_args(mirrored, tree.ONE, upper)
+        return machine.compile(tree.add(*halves), frame)
+    terms = Terms(machine, body, name, frame)
+    first, last = machine.compile(lower, frame), machine.compile(upper, frame)
+
+    def total() -> Number:
+        start = _index(first())
+        return 0 if math.isinf(start) else series.total(terms, int(start), _index(last()))
+
+    return _tabulated(machine, node, frame, total)
+
+
+def _product(machine: Machine, node: Node, frame: Frame) -> Thunk:
+    body, lower, upper = node.args
+    if tree.is_infinite(lower) or tree.is_infinite(upper):
+        return _infinite_product(machine, node, frame)
+    factor, (first, last) = _parts(machine, node, frame)
+
+    def product() -> Number:
+        start, stop = _index(first()), _index(last())
+        if stop - start > series.MAX_TERMS:
+            raise Unresolved(f"a product has more than {series.MAX_TERMS:,} factors")
+        one = 1 if stop - start < series.MAX_EXACT_TERMS else ball(1)
+        return math.prod(map(factor, range(int(start), int(stop) + 1)), start=one)
+
+    return product
+
+
+def _infinite_product(machine: Machine, node: Node, frame: Frame) -> Thunk:
+    logarithm = Node("sum", (call("log", node.args[0]), *node.args[1:]), node.bound)
+    value = machine.compile(call("exp", logarithm), frame)
+
+    def product() -> Number:
+        try:
+            return value()
+        except (Divergent, Singular):
+            raise Unresolved("an infinite product is zero or has no value") from None
+
+    return product
+
+
+def _compositions(machine: Machine, node: Node, frame: Frame) -> Thunk:
+    term, (total, length) = _parts(machine, node, frame)
+
+    def vectors(k: float, m: float) -> Iterator[tuple[int, ...]]:
+        if k < 0 or m < 1:
+            return
+        if k + m > 1000 or math.comb(int(k + m - 1), int(k)) > series.MAX_TERMS:
+            raise Unresolved(f"a sum has more than {series.MAX_TERMS:,} terms")
+        places = int(k + m - 1)
+        for bars in combinations(range(places), int(m - 1)):  # stars and bars
+            yield tuple(after - before - 1 for before, after in pairwise((-1, *bars, places)))
+
+    return lambda: sum(map(term, vectors(_index(total()), _index(length()))))
+
+
+def _integral(machine: Machine, node: Node, frame: Frame) -> Thunk:
+    f, (lower, upper) = _parts(machine, node, frame)
+
+    def whole() -> Number:
+        try:
+            return quadrature.integrate(machine, f, lambda: (real(lower()), real(upper())))
+        except Divergent as error:
+            if node.op == "expectation" and str(error).startswith("an integrand"):
+                raise Nonexistent("the integral that defines it is infinite") from None
+            raise
+
+    moving = [end for end in node.args[1:] if _bound_frames(end.free, frame)]
+    if len(moving) == 1 and not _bound_frames(node.args[0].free.difference(node.bound), frame):
+        is_upper = moving[0] is node.args[2]
+        return _running(machine, f, upper if is_upper else lower, 1 if is_upper else -1, whole)
+    return _tabulated(machine, node, frame, whole)
+
+
+def _running(
+    machine: Machine, f: Callable[[Number], Number], end: Thunk, direction: int, whole: Thunk
+) -> Thunk:
+    """An integral with one moving end, continued from the nearest place where it is known.
+
+    This keeps a distribution defined by its hazard or density usable inside another integral.
+    """
+
+    def value() -> Number:
+        x = ball(real(end()))
+        if is_infinite(x):
+            return whole()
+        known = machine.tables.setdefault((whole, machine.effort.goal), [])
+        place = (direction * x).mid()
+        position = bisect.bisect_right(known, place, key=lambda entry: entry[0])
+        result = None
+        if position:
+            _, start, so_far = known[position - 1]
+            step = quadrature.across(
+                machine, f, start, x, magnitude(so_far) - machine.effort.goal - 8
+            )
+            result = None if step is None else so_far + direction * step
+        if result is None:
+            result = whole()
+        known.insert(position, (place, x, result))
+        return result
+
+    return value
+
+
+def _line(lower: Thunk, upper: Thunk) -> Callable[[], Line]:
+    return lambda: Line(real(lower()), real(upper()))
+
+
+def _root(machine: Machine, node: Node, frame: Frame) -> Thunk:
+    f, (level, lower, upper) = _parts(machine, node, frame)
+
+    def root() -> Number:
+        if level() == 0 or level() == 1:
+            return lower() if level() == 0 else upper()
+        return solving.root(machine, lambda x: f(x) - level(), _line(lower, upper))
+
+    return _tabulated(machine, node, frame, root)
+
+
+def _argmax(machine: Machine, node: Node, frame: Frame) -> Thunk:
+    f, ends = _parts(machine, node, frame)
+    slope = machine.function(derivative(node.args[0], node.bound[0]), node.bound[0], frame)
+    return _tabulated(machine, node, frame, lambda: solving.argmax(machine, f, slope, _line(*ends)))
+
+
+def _limit(machine: Machine, node: Node, frame: Frame) -> Thunk:
+    f, (point,) = _parts(machine, node, frame)
+    # At an end of the support, which shows as a case for the outside, the limit is from inside.
+    x, cases = tree.symbol(node.bound[0]), set(tree.walk(node.args[0]))
+    side = (call("<", x, node.args[1]) in cases) - (call(">", x, node.args[1]) in cases)
+    return _tabulated(machine, node, frame, lambda: limits.limit(machine, f, point, side))
+
+
+def _diff(machine: Machine, node: Node, frame: Frame) -> Thunk:
+    f, (point,) = _parts(machine, node, frame)
+    return lambda: limits.slope(machine, f, point())
+
+
+BINDERS: dict[str, Builder] = {
+    "sum": _sum,
+    "product": _product,
+    "compositions": _compositions,
+    "integral": _integral,
+    "expectation": _integral,
+    "root": _root,
+    "argmax": _argmax,
+    "limit": _limit,
+    "diff": _diff,
+}

@@ -1,0 +1,53 @@
+"""How hard one evaluation tries: its accuracy, its share of work, and the clock."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from flint import ctx
+
+from ogive.verification.outcomes import OutOfTime, OutOfWork
+
+MAX_PRECISION = 8192
+
+
+@dataclass
+class Effort:
+    """`goal` is the accuracy in bits that series, integrals and roots aim for.
+
+    Work is counted, in units of roughly a microsecond, rather than timed: so a point is given up
+    at the same moment on every machine. Only `deadline` reads the clock.
+    """
+
+    goal: int
+    work: float = math.inf
+    deadline: float = math.inf
+    spent: float = 0
+    notes: set[str] = field(default_factory=set)
+    estimated: bool = False  # whether any error bound is an estimate rather than an enclosure
+    _nested: bool = False
+
+    @property
+    def is_tired(self) -> bool:
+        """Time to settle for the accuracy reached, while there is work left to finish with."""
+        return self.spent > 0.6 * self.work
+
+    def spend(self, units: float) -> None:
+        self.spent += units * (0.7 + (ctx.prec / 900) ** 1.5)
+        if self.spent > self.work:
+            raise OutOfWork("it takes too many operations")
+        if time.monotonic() > self.deadline:
+            raise OutOfTime
+
+    @contextmanager
+    def nested(self) -> Iterator[None]:
+        """Aim higher for values that are about to be summed or differenced, and may cancel."""
+        outer = self.goal, self._nested
+        if not self._nested:
+            self.goal, self._nested = self.goal + ctx.prec // 5, True
+        try:
+            yield
+        finally:
+            self.goal, self._nested = outer

@@ -1,0 +1,63 @@
+"""The value of a formula, as a ball, at the precision that it turns out to need."""
+
+from functools import lru_cache
+
+from flint import ctx
+
+from ogive.derivations.tree import Node
+from ogive.verification.arithmetic import (
+    Number,
+    accuracy,
+    finite,
+    is_infinite,
+    may_be_zero,
+    uncertainty,
+)
+from ogive.verification.binders import BINDERS
+from ogive.verification.effort import MAX_PRECISION, Effort
+from ogive.verification.machine import Machine, Values
+from ogive.verification.outcomes import Imprecise, OutOfWork
+from ogive.verification.preparation import prepared
+
+# A value this many bits short of the goal is not worth another attempt.
+_SHORTFALL = 12
+
+
+def evaluate(formula: Node, values: Values, effort: Effort, most: int = MAX_PRECISION) -> Number:
+    """A ball as near the goal as effort allows, with up to `most` bits of precision.
+
+    An exact infinity, such as a limit may have, is a value. Anything else raises NoValue.
+    """
+    machine = _machine(formula)
+    best = None
+    precision = 64 * ((2 * effort.goal + 80) // 64 + 1)
+    while True:
+        try:
+            with ctx.workprec(precision):
+                value = machine.run(values, effort)
+            if is_infinite(value) or accuracy(finite(value)) >= effort.goal - _SHORTFALL:
+                return value
+            if best is not None and uncertainty(value) > uncertainty(best) - 8:
+                if not may_be_zero(best) or effort.estimated:
+                    return min(best, value, key=uncertainty)  # rounding is not what limits it
+            best = value
+            if effort.is_tired:
+                return best
+        except (Imprecise, OutOfWork) as error:
+            if isinstance(error, OutOfWork) or precision >= most:
+                if best is None:
+                    raise
+                return best
+        if precision >= most:
+            return best
+        precision = min(5 * precision // 2, most)
+
+
+def is_true(condition: Node, values: Values) -> bool:
+    with ctx.workprec(128):
+        return bool(_machine(condition).run(values, Effort(48, work=200_000)))
+
+
+@lru_cache(maxsize=128)
+def _machine(formula: Node) -> Machine:
+    return Machine(prepared(formula), BINDERS)

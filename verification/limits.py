@@ -1,0 +1,109 @@
+"""Limits and derivatives taken numerically, by going very close at high precision."""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+
+from flint import arb, ctx
+
+from ogive.verification.arithmetic import (
+    INFINITY,
+    Number,
+    accuracy,
+    ball,
+    finite,
+    is_infinite,
+    magnitude,
+    real,
+    sign,
+    uncertainty,
+    widened,
+)
+from ogive.verification.machine import Machine
+from ogive.verification.outcomes import Imprecise, NoValue, OutOfWork, Unresolved
+
+Function = Callable[[Number], Number]
+
+# The distances tried are 2^-k for these k.
+_CLOSENESS = (*(2**k for k in range(1, 13)), *(4**k for k in range(7, 14)))
+
+
+def limit(machine: Machine, f: Function, point: Callable[[], Number], side: int) -> Number:
+    """The limit from one side, or from both if `side` is 0."""
+    if is_infinite(point()):
+        side = -sign(point())
+    if side:
+        return one_sided(machine, f, point, side)
+    found = []
+    for each in (1, -1):
+        try:
+            found.append(one_sided(machine, f, point, each))
+        except OutOfWork:
+            raise
+        except NoValue:
+            if each == -1 and not found:
+                raise
+        if found and point() == 0:
+            break  # parameters and lifetimes approach 0 from above
+    if len(found) == 2 and not (found[0] == found[1] or ball(found[0]).overlaps(ball(found[1]))):
+        raise Unresolved("the limits from the two sides differ")
+    return found[0]
+
+
+def one_sided(machine: Machine, f: Function, point: Callable[[], Number], side: int) -> Number:
+    """The limit as the point is approached from above (1) or below (-1)."""
+    machine.effort.estimated = True
+    goal = machine.effort.goal
+
+    def near(k: int) -> Number:
+        to = point()
+        offset = arb((side, -k)) * 1.0859375  # off the powers of 2, where a sine may be zero
+        return f(-1 / offset if is_infinite(to) else to + offset)
+
+    values: list[Number] = []
+    for k in _CLOSENESS:
+        floor = magnitude(values[-1]) - 2 * goal if values else -math.inf
+        try:
+            with machine.effort.nested():
+                value = ball(real(machine.sharply(lambda k=k: near(k), goal + 8, floor)))
+        except OutOfWork:
+            raise
+        except NoValue:
+            if values:
+                break
+            if k > 16:
+                raise
+            continue  # the function may not exist so far from the point
+        if len(values) > 1 and uncertainty(value) > magnitude(values[-1] - values[-2]) + 8:
+            break  # rounding or quadrature now hides more than nearness shows
+        values.append(value)
+        if k >= 256 and len(values) > 2 and magnitude(value - values[-3]) < magnitude(value) - goal:
+            break
+    return _destination(values)
+
+
+def _destination(values: list[Number]) -> Number:
+    if len(values) < 3:
+        raise Imprecise("a limit could not be approached closely enough")
+    steps = [after - before for before, after in pairwise(values[-4:])]
+    sizes = [magnitude(step) for step in steps]
+    if all(
+        a.contains(0) or after < before - 0.8
+        for a, (before, after) in zip(steps[1:], pairwise(sizes), strict=True)
+    ):
+        return widened(values[-1], sizes[-1] + 2)
+    signs = {sign(step) for step in steps if accuracy(step) > 2}
+    growing = all(after > before + 0.5 for before, after in pairwise(sizes))
+    if growing and len(signs) == 1 and len(values) > 8:
+        return signs.pop() * INFINITY
+    raise Unresolved("a limit does not settle")
+
+
+def slope(machine: Machine, f: Function, point: Number) -> Number:
+    """A central difference, for the few functions whose derivative has no formula."""
+    machine.effort.estimated = True
+    scale = 0 if ball(point).contains(0) else min(0, math.floor(magnitude(point)))
+    step = arb((1, scale - ctx.prec // 4))
+    with machine.effort.nested():
+        fine, coarse = ((f(point + h) - f(point - h)) / (2 * h) for h in (step, 2 * step))
+    return widened(finite(fine), magnitude(finite(fine - coarse)))

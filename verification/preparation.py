@@ -1,0 +1,79 @@
+"""Rewriting a formula into an equal one that is quicker and safer to evaluate.
+
+Derivatives are carried out, every factorial becomes a Gamma or its reciprocal `rgamma`, and
+sums are arranged by `summands`. A node `either` holds equal formulas to try in turn.
+"""
+
+from functools import lru_cache
+
+from ogive.derivations import tree
+from ogive.derivations.tree import MINUS_ONE, ONE, Node, call, negate
+from ogive.verification import summands
+from ogive.verification.calculus import HALF, derivative, plus, raised, times
+
+
+@lru_cache(maxsize=256)
+def prepared(formula: Node) -> Node:
+    plain = tree.rewrite(formula, _plain)
+    return tree.rewrite(summands.arranged(tree.rewrite(plain, _flat)), _stable)
+
+
+def _plain(node: Node) -> Node:
+    match node:
+        case Node("sqrt", (z,)):
+            return raised(z, HALF)
+        case Node("factorial", (n,)):
+            return call("Gamma", plus(n, ONE))
+        case Node("Beta", (a, b)):
+            return tree.mul(call("Gamma", a), call("Gamma", b), call("rgamma", plus(a, b)))
+        case Node("diff", (body, point), (name,)):
+            return tree.substitute(derivative(body, name), {name: point})
+        case Node("integral" | "expectation", (body, lower, upper), (name,)):
+            return node.with_args(_unguarded(body, tree.symbol(name), lower, upper), lower, upper)
+    return _flat(node)
+
+
+def _flat(node: Node) -> Node:
+    """Products as flat lists of factors: an integer power passes inside."""
+    match node:
+        case Node("mul", factors):
+            return tree.mul(*factors)
+        case Node("pow", (base, Node("number", _, n) as exponent)) if n.denominator == 1:
+            match base:
+                case Node("mul", factors):
+                    return tree.mul(*(_flat(raised(each, exponent)) for each in factors))
+                case Node("pow", (inner, power)):
+                    return _flat(raised(inner, times(power, exponent)))
+                case Node("Gamma" | "rgamma", (z,)) if n < 0:
+                    inverse = call("rgamma" if base.op == "Gamma" else "Gamma", z)
+                    return raised(inverse, negate(exponent))
+    return node
+
+
+def _unguarded(body: Node, x: Node, lower: Node, upper: Node) -> Node:
+    """Without the cases for values outside the range of integration."""
+    impossible = {call("<", x, lower), call(">", x, upper)}
+    rebound = any(
+        not x.free.union(lower.free, upper.free).isdisjoint(n.bound) for n in tree.walk(body)
+    )
+    if rebound or not _is_ordered(lower, upper):
+        return body
+    return tree.rewrite(
+        body, lambda n: n.args[2] if n.op == "if" and n.args[0] in impossible else n
+    )
+
+
+def _is_ordered(lower: Node, upper: Node) -> bool:
+    numbers = lower.op == upper.op == "number" and lower.label < upper.label
+    return numbers or upper is tree.INFINITY or lower is tree.MINUS_INFINITY
+
+
+def _stable(node: Node) -> Node:
+    """1 - exp(z) and exp(z) - 1 through expm1, which no precision replaces as z tends to 0."""
+    if node.op == "add" and len(node.args) == 2:
+        for constant, other in (node.args, reversed(node.args)):
+            if constant is MINUS_ONE and other.op == "exp":
+                return call("expm1", *other.args)
+            if constant is ONE and negate(other).op == "exp":
+                return negate(call("expm1", *negate(other).args))
+    return node

@@ -1,0 +1,113 @@
+"""Quantiles and modes: where a function crosses a level, and where it is greatest."""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+
+from flint import arb
+
+from ogive.verification import limits
+from ogive.verification.arithmetic import Number, ball, is_infinite, magnitude, real, sign
+from ogive.verification.line import Line
+from ogive.verification.machine import Machine
+from ogive.verification.outcomes import Imprecise, Nonexistent, OutOfWork, Singular, Unresolved
+
+Function = Callable[[Number], Number]
+
+_MAX_STEPS = 400
+_OFFSET = 0.0859375  # off the simple numbers
+_GRID = sorted(
+    {
+        _OFFSET + side * step
+        for side in (-1, 1)
+        for step in (*(k / 8 for k in range(64)), *range(8, 24), 32, 48, 64, 128, 256, 1024)
+    }
+)
+
+
+def root(machine: Machine, excess: Function, line: Callable[[], Line]) -> Number:
+    """A ball around the point where an increasing function passes through zero."""
+
+    def along(s: Number) -> Number:
+        return ball(real(machine.sharply(lambda: excess(line().at(s)[0]), 12)))
+
+    a = arb(_OFFSET)
+    at_a = along(a)
+    direction = -sign(at_a)
+    for doublings in range(48):
+        b = a + direction * max(1, 2 ** (doublings - 3))
+        at_b = along(b)
+        if sign(at_b) != -direction:
+            return line().at(_crossing(along, a, b, at_a, at_b, machine.effort.goal))[0]
+        a, at_a = b, at_b
+    raise Nonexistent("the distribution function never reaches that level")
+
+
+def _crossing(f: Function, a: Number, b: Number, at_a: Number, at_b: Number, goal: int) -> Number:
+    """Secant steps inside a bracket, each nudged past the root so that both ends close in."""
+    nudge = arb((1, -goal - 6))
+    history = [(a, at_a), (b, at_b)]
+    widths = [math.inf] * 3
+    for _ in range(_MAX_STEPS + goal):
+        if at_b == 0:
+            return b
+        widths.append(magnitude(b - a))
+        if widths[-1] < -goal - 2:
+            return a.union(b)
+        (s, at_s), (t, at_t) = history[-2:]
+        guess = (t - at_t.mid() * (t - s) / (at_t.mid() - at_s.mid())).mid()
+        guess = (guess + (nudge if guess > t else -nudge)).mid()
+        stalled = widths[-1] > widths[-4] - 1 and not abs(guess - t) < abs(t - s) / 4
+        if stalled or not (guess - a) * (guess - b) < 0:
+            guess = ((a + b) / 2).mid()
+        value = f(guess)
+        if value.contains(0) and value != 0:
+            return _within_noise(f, guess, nudge, a.union(b))
+        if value * at_a > 0:
+            a, at_a = guess, value
+        else:
+            b, at_b = guess, value
+        history.append((guess, value))
+    raise Unresolved("a root was not found")
+
+
+def _within_noise(f: Function, centre: Number, radius: Number, bracket: Number) -> Number:
+    """The least ball about `centre` at whose ends the signs are certain."""
+    while radius < bracket.rad():
+        if f((centre - radius).mid()) * f((centre + radius).mid()) < 0:
+            return centre + arb(0, radius * 1.001)
+        radius *= 16
+    return bracket
+
+
+def argmax(machine: Machine, f: Function, slope: Function, line: Callable[[], Line]) -> Number:
+    """Where f is greatest: at a zero of its slope, or at an end of the line."""
+    machine.effort.estimated = True
+
+    def along(s: Number) -> Number:
+        return ball(real(machine.sharply(lambda: slope(line().at(s)[0]), 12)))
+
+    survey = []
+    for s in map(arb, _GRID):
+        try:
+            if sign(value := along(s)):
+                survey.append((s, value))
+        except OutOfWork:
+            raise
+        except (Unresolved, Singular):
+            continue
+    if not survey:
+        raise Unresolved("the density is flat, so it has no single mode")
+
+    heights = []
+    for (a, at_a), (b, at_b) in pairwise(survey):
+        if at_a > 0 and at_b < 0:
+            x = line().at(_crossing(along, a, b, at_a, at_b, machine.effort.goal))[0]
+            heights.append((ball(real(f(x))), x))
+    for end, side, value in ((line().lower, 1, survey[0][1]), (line().upper, -1, survey[-1][1])):
+        if sign(value) == -side and not is_infinite(end):
+            heights.append((ball(limits.one_sided(machine, f, lambda end=end: end, side)), end))
+    for height, x in heights:
+        if all(other is height or height > other for other, _ in heights):
+            return x
+    raise Imprecise("the density has no single highest point")

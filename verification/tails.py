@@ -1,0 +1,131 @@
+"""Whether a series converges, and how large its tail is, from terms far beyond those summed.
+
+Terms can shrink for a thousand places and then explode, or the reverse, so the first terms
+decide nothing. Sizes are base-2 logarithms throughout.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ogive.verification.arithmetic import Number, accuracy, ball, log_sum, magnitude
+from ogive.verification.outcomes import Divergent, NoValue, OutOfWork, Unresolved
+from ogive.verification.terms import Terms
+
+NEAR, FAR = 2**64, 2**128
+
+# At such indices, a drift smaller than this is a limit that has been reached.
+_SETTLED = 1e-9
+
+
+@dataclass(frozen=True)
+class Asymptote:
+    """How terms behave at a huge index."""
+
+    rate: float  # the size of the ratio of successive terms
+    drift: float  # how much `rate` rose between NEAR and FAR
+    exponent: float  # p, where terms are like j^-p
+    sign: int  # of the ratio, or 0 if that is not a real number of steady sign
+
+    @property
+    def is_algebraic(self) -> bool:
+        return abs(self.rate) < _SETTLED and abs(self.exponent) < 1e6
+
+    def check_convergence(self) -> None:
+        if self.rate > _SETTLED and self.drift < -_SETTLED:
+            raise Unresolved("the terms of a series grow for too long to be summed")
+        if self.exponent < _SETTLED:
+            raise Divergent("the terms of a series do not tend to 0")
+        if self.sign > 0 and self.exponent < 1 + _SETTLED:
+            raise Divergent(f"the terms of a series fall only like j^-{self.exponent:.3g}")
+
+
+def asymptote(terms: Terms) -> Asymptote | None:
+    """That of the guide, or None where its far terms vanish or cannot be computed."""
+    indices = (NEAR, NEAR + 1, FAR, FAR + 1, FAR + 2, 2 * FAR)
+    try:
+        values = [ball(terms.machine.sharply(lambda j=j: terms.guide(j), 48)) for j in indices]
+    except OutOfWork:
+        raise
+    except NoValue:
+        return None
+    if any(value == 0 or accuracy(value) < 48 for value in values):
+        return None
+    near, near_next, far, far_next, far_after, double = values
+    ratios = near_next / near, far_next / far, far_after / far_next
+    early, late, later = map(magnitude, ratios)
+    if abs(late - later) > _SETTLED:
+        return None  # the terms oscillate in size, so no single ratio speaks for them
+    signs = {_sign(ratio) for ratio in ratios}
+    sign = signs.pop() if len(signs) == 1 else 0
+    return Asymptote(late, late - early, -magnitude(double / far), sign)
+
+
+def _sign(ratio: Number) -> int:
+    real, imaginary = ratio.real, ratio.imag
+    if not imaginary.contains(0):
+        return 0
+    return 1 if real > 0 else -1 if real < 0 else 0
+
+
+def envelope(size: Callable[[int], float], start: int, first: float) -> float:
+    """The size of the sum from index `start`, where terms have size `first`.
+
+    This is Cauchy's condensation: where terms fall, those from j to 2j add up to less than j
+    times the first.
+    """
+    previous, done = first + math.log2(start), 0
+    parts = []
+    for doublings in (1, 2, 4, 8, 16, 32, 64, 128):
+        index = start << doublings
+        current = size(index) + math.log2(index)
+        parts.append(max(previous, current) + math.log2(doublings - done))
+        fall = (previous - current) / (doublings - done)
+        if current == -math.inf or current < parts[0] - 200:
+            return log_sum(parts) + 1
+        previous, done = current, doublings
+    if not fall > 1e-3:
+        return math.inf
+    return log_sum([*parts, previous - math.log2(1 - 2**-fall)]) + 1
+
+
+def guide_size(terms: Terms, index: int) -> float:
+    return magnitude(terms.machine.sharply(lambda: terms.guide(index), 4))
+
+
+@dataclass(frozen=True)
+class Trend:
+    """The size of far terms that cannot be computed: the guide's, times what was seen of the rest.
+
+    `sizes` are those of the true terms at `index` over 4, over 2, and at `index`.
+    """
+
+    guide: Callable[[int], float]
+    index: int
+    sizes: tuple[float, float, float]
+
+    @property
+    def _rest(self) -> tuple[float, float, float]:
+        """The size of the rest at `index`, and its rise over each of the last two doublings."""
+        a, b, c = (
+            size - self.guide(self.index >> k)
+            for size, k in zip(self.sizes, (2, 1, 0), strict=True)
+        )
+        return c, b - a, c - b
+
+    def size(self) -> Callable[[int], float]:
+        level, earlier, rise = self._rest
+        if abs(rise) > max(2, 1.5 * abs(earlier)):
+            return lambda j: self.guide(j) + level + 2 * rise * (j / self.index - 1)
+        # Allow for a factor such as a power of a logarithm, which flatters the exponent seen.
+        return lambda j: self.guide(j) + level + (rise + 0.1) * math.log2(j / self.index)
+
+    def is_plainly_divergent(self, one_sign: bool) -> bool:
+        """Terms grow no slower than they did, or have settled on too gentle a fall."""
+        earlier, rise = self.sizes[1] - self.sizes[0], self.sizes[2] - self.sizes[1]
+        model = self.size()
+        if rise > 8 and rise > 1.9 * earlier > 0:
+            return model(2 * FAR) > model(FAR) > self.sizes[2]
+        far_rise = model(2 * FAR) - model(FAR)
+        settled = abs(rise - earlier) < 0.02 and abs(far_rise - rise) < 0.2
+        return settled and rise > (-0.5 if one_sign else 0.1)
