@@ -11,6 +11,8 @@ import sympy
 from sympy import Add, Expr, Mul, S
 from sympy.core.function import ArgumentIndexError
 
+from ogive.derivations.to_sympy import Choice
+
 Powers = dict[Expr, Expr]
 
 
@@ -32,6 +34,9 @@ def derivative(expr: Expr, by: Expr) -> Expr:
     if isinstance(expr, sympy.Product) and not any(limit.has(by) for limit in expr.limits):
         rate = merged(derivative(expr.function, by), 1 / expr.function)
         return merged(expr, summed(rate, *expr.limits))
+    if isinstance(expr, Choice):
+        condition, yes, no = expr.args
+        return Choice(condition, derivative(yes, by), derivative(no, by))
     if isinstance(expr, sympy.Function) and not isinstance(expr, sympy.Piecewise | sympy.hyper):
         moving = [(k, arg) for k, arg in enumerate(expr.args, 1) if arg.has(by)]
         return Add(*(merged(_partial(expr, k), derivative(arg, by)) for k, arg in moving))
@@ -42,10 +47,18 @@ def product_rule(term: Expr, by: Expr) -> list[Expr]:
     """The terms of the derivative of a product, one for each factor that varies."""
     factors = Mul.make_args(term)
     return [
-        merged(*factors[:k], derivative(factor, by), *factors[k + 1 :])
+        merged(*factors[:k], piece, *factors[k + 1 :])
         for k, factor in enumerate(factors)
         if factor.has(by)
+        for piece in _derivative_terms(factor, by)
     ]
+
+
+def _derivative_terms(factor: Expr, by: Expr) -> list[Expr]:
+    """The logarithm of a product splits under a derivative, whatever the signs of its factors."""
+    if isinstance(factor, sympy.log) and factor.args[0].is_Mul:
+        return [merged(term, 1 / factor.args[0]) for term in product_rule(factor.args[0], by)]
+    return [derivative(factor, by)]
 
 
 def _partial(function: Expr, position: int) -> Expr:
@@ -112,6 +125,17 @@ def factored(expr: Expr) -> Expr:
         return expr
     options = [_common_factors(expr, denominators) for denominators in (False, True)]
     return min(options, key=sympy.count_ops)
+
+
+def complement(expr: Expr) -> Expr:
+    """1 - expr, as one fraction where its 1 then cancels: a hazard would nest the two."""
+    below = [f for f in Mul.make_args(expr) if f.is_Pow and f.exp == -1 and f.base.is_Add]
+    if len(below) == 1:
+        above = merged(expr, below[0].base)
+        difference = below[0].base - above
+        if sympy.count_ops(difference) < sympy.count_ops(above) + sympy.count_ops(below[0].base):
+            return merged(factored(difference), below[0])
+    return factored(1 - expr)
 
 
 def _common_factors(total: Expr, denominators: bool) -> Expr:
@@ -181,7 +205,19 @@ def positive_bases(expr: Expr) -> frozenset[Expr]:
 def _is_positive(expr: Expr) -> bool:
     if isinstance(expr, sympy.beta):
         return all(argument.is_positive for argument in expr.args)
-    complement = 1 - expr
-    if isinstance(complement, sympy.exp):
-        return bool((-complement.exp).is_positive)
-    return bool(expr.is_positive)
+    if expr.is_Mul and all(map(_is_positive, expr.args)):
+        return True
+    constant, rest = expr.as_coeff_Add()
+    return bool(expr.is_positive or (constant >= 1 and _is_fraction(-rest)))
+
+
+def _is_fraction(expr: Expr) -> bool:
+    """Whether 0 < expr < 1 is evident."""
+    if isinstance(expr, sympy.exp):
+        return _is_positive(-expr.exp)
+    if expr.is_Pow:
+        return _is_fraction(expr.base) and _is_positive(expr.exp)
+    if expr.is_Mul:
+        return all(map(_is_fraction, expr.args))
+    constant, rest = expr.as_coeff_Add()
+    return bool(expr.is_Add and constant == 1 and _is_fraction(-rest))

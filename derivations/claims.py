@@ -64,9 +64,10 @@ def read_claim(table: ClaimTable, of: Definition | None, library: Library, locat
     variables[SAMPLE] = Variable(SAMPLE, variables[observed[0]].domain, tree.symbol(size))
     sample_entries = {SAMPLE} if observed[0] not in declared else set()
 
-    given += [resolver.comparison(locate("given", text)) for text in table.given]
+    source, conditions = resolver.translated(source, "formula")
+    trailing = tuple(text for text, _ in conditions if not resolver.is_declared(text))
+    given += [resolver.comparison(locate("given", text)) for text in (*table.given, *trailing)]
     resolver.expanded.clear()
-    source = resolver.in_plain(source, "formula")
     relations = _relations(resolver, source, table.rounded)
     used = set[str]().union(*(node.free for node in (*relations, *given)))
     if size in used and SAMPLE not in used and size not in declared:
@@ -93,6 +94,7 @@ def read_claim(table: ClaimTable, of: Definition | None, library: Library, locat
         about=table.about,
         reading=table.reading,
         as_read=source.text,
+        trailing=trailing,
         defines=resolver.expanded,
     )
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from ogive.derivations.tree import INFINITY, ONE, ZERO, Node, substitute
+from ogive.derivations.tree import INFINITY, MINUS_INFINITY, ONE, ZERO, Node, substitute
 
 # The sample x[1..n] is a symbol apart from the variable x.
 SAMPLE = "x[]"
@@ -23,9 +23,27 @@ class Domain:
     def free(self) -> frozenset[str]:
         return self.lower.free | self.upper.free
 
+    def implies(self, sign: str, bound: Node) -> bool:
+        """Whether `value sign bound` is evident for every value in the interval."""
+        end, closed = self.end(sign)
+        if end is bound:
+            return "=" in sign or not closed
+        return is_below(bound, end) if ">" in sign else is_below(end, bound)
+
+    def end(self, sign: str) -> tuple[Node, bool]:
+        """The end that a condition with this sign speaks of, and whether it is closed."""
+        return (self.lower, self.lower_closed) if ">" in sign else (self.upper, self.upper_closed)
+
     def substitute(self, values: dict[str, Node]) -> "Domain":
         lower, upper = substitute(self.lower, values), substitute(self.upper, values)
         return replace(self, lower=lower, upper=upper)
+
+
+def is_below(left: Node, right: Node) -> bool:
+    """Whether left <= right is evident."""
+    if left is right or left is MINUS_INFINITY or right is INFINITY:
+        return True
+    return left.op == right.op == "number" and bool(left.label <= right.label)
 
 
 POSITIVE = Domain(ZERO, INFINITY, text="(0, inf)")

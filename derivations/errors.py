@@ -42,9 +42,9 @@ class Source:
         return self.place.replace(": ", f", line {line}: ", 1)
 
 
-def did_you_mean(word: str, known: Iterable[str]) -> str:
+def did_you_mean(word: str, known: Iterable[str], likeness: float = 0.6) -> str:
     """A suggestion to append to a message, or nothing when no known word is close."""
     candidates = sorted(known)
     matches = [name for name in candidates if name.lower() == word.lower()]
-    matches = matches or get_close_matches(word, candidates, n=1)
+    matches = matches or get_close_matches(word, candidates, n=1, cutoff=likeness)
     return f"; did you mean '{matches[0]}'?" if matches else ""

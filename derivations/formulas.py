@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations_with_replacement
 
-import sympy
 from sympy import Expr
 
 from ogive.derivations.errors import OgiveError, did_you_mean
 from ogive.derivations.printing import formula_text
 from ogive.derivations.symbolic import Distribution
+from ogive.derivations.typesetting.inline import typeset
 from ogive.derivations.vocabulary import LIKELIHOOD, POINTWISE
 
 DERIVABLE = (*POINTWISE, "quantile", *LIKELIHOOD)
@@ -38,7 +38,7 @@ class Formula:
         return f"{self.left} = {self.right}"
 
     def _repr_latex_(self) -> str:
-        return f"${sympy.latex(self.expression)}$"
+        return f"${typeset(self.right)}$"
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,7 @@ class Derivation:
     distribution: Distribution
     formulas: tuple[Formula, ...]
     notes: tuple[str, ...]
+    omitted: tuple[str, ...] = ()  # the quantities that the notes excuse
 
     def __str__(self) -> str:
         return "\n".join([*map(str, self.formulas), *(f"# {note}" for note in self.notes)])
@@ -62,6 +63,7 @@ def derive(distribution: Distribution, quantities: Sequence[str] = ()) -> Deriva
     everything = ("cdf", "pdf") if distribution.definition.is_joint else DERIVABLE
     formulas: list[Formula] = []
     notes: dict[str, None] = {}
+    omitted = []
     for name in wanted or everything:
         try:
             formulas.extend(_formulas(distribution, name))
@@ -69,12 +71,13 @@ def derive(distribution: Distribution, quantities: Sequence[str] = ()) -> Deriva
             if wanted:
                 raise
             notes[str(error)] = None
+            omitted.append(name)
         if name == "quantile" and distribution.quantile is None:
             notes["no closed form was found for the quantile"] = None
     if distribution.n.name != "n" and any(each.quantity in LIKELIHOOD for each in formulas):
         size = distribution.n
         notes[f'the sample size is {size}: a claim needs sample_size = "{size}"'] = None
-    return Derivation(distribution, tuple(formulas), tuple(notes))
+    return Derivation(distribution, tuple(formulas), tuple(notes), tuple(omitted))
 
 
 def _formulas(of: Distribution, name: str) -> list[Formula]:

@@ -85,6 +85,9 @@ def _roots(expr: Expr, u: Expr, y: Expr) -> list[Expr]:
         match [sympy.factor_terms(each) for each in polynomial.all_coeffs()]:
             case [b, c]:
                 return [merged(-c, 1 / b)]
+            case [a, b, c] if a.is_number:
+                radical = sympy.sqrt(factored((b / (2 * a)) ** 2 - c / a))
+                return [-b / (2 * a) - radical, -b / (2 * a) + radical]
             case [a, b, c]:
                 # This form of the roots stays finite where a vanishes.
                 radical = sympy.sqrt(factored(b**2 - 4 * a * c))

@@ -1,31 +1,46 @@
-"""A distribution's formulas as numbered LaTeX equations, alone or as a whole document."""
+"""LaTeX for a manuscript: numbered equations, whole documents, statements and tables."""
 
+import re
 import unicodedata
-from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
 from itertools import groupby
-from typing import Any
 
-import sympy
-from sympy import Expr
-
-from ogive.derivations.formulas import Derivation, Formula
+from ogive.derivations.abbreviations import Abbreviations
+from ogive.derivations.domains import Domain
+from ogive.derivations.formulas import Derivation, Formula, derive
+from ogive.derivations.printing import formula_text
+from ogive.derivations.reader import Syntax
+from ogive.derivations.symbolic import Distribution
 from ogive.derivations.syntax import spell
-from ogive.derivations.typesetting import Typesetter, symbol_latex
+from ogive.derivations.typesetting.inline import Typesetter, typeset
+from ogive.derivations.typesetting.lines import lines
+from ogive.derivations.typesetting.notation import sign_latex, symbol_latex
+from ogive.derivations.typesetting.shapes import bare
+from ogive.derivations.typesetting.widths import width
+from ogive.derivations.vocabulary import LETTERS, LIKELIHOOD
 
 BANNER = "% Written by Ogive. Needs amsmath."
 
-# The heading and the letter of each quantity.
+# In points: a line of 16 cm, less the room for an equation's number.
+PAGE_WIDTH = 415.0
+_LEFT_WIDTH = 50.0
+
+# The most lines that a function of x, and a likelihood formula, may take without named pieces.
+_LINES_IN_FULL = {False: 5, True: 1}
+
+# The heading and the notation of each quantity.
 _QUANTITIES = {
-    "cdf": ("Distribution function", "F"),
-    "sf": ("Survival function", "S"),
-    "pdf": ("Density", "f"),
-    "hazard": ("Hazard", "h"),
-    "cumhazard": ("Cumulative hazard", "H"),
-    "revhazard": ("Reversed hazard", r"\tau"),
-    "quantile": ("Quantile function", "Q"),
+    "cdf": ("Distribution function", "F(#1)"),
+    "sf": ("Survival function", "S(#1)"),
+    "pdf": ("Density", "f(#1)"),
+    "hazard": ("Hazard", "h(#1)"),
+    "cumhazard": ("Cumulative hazard", "H(#1)"),
+    "revhazard": ("Reversed hazard", r"\tau(#1)"),
+    "quantile": ("Quantile function", "Q(#1)"),
     "loglik": ("Log-likelihood", r"\ell"),
-    "score": ("Score", r"\ell"),
-    "hessian": ("Hessian", r"\ell"),
+    "score": ("Score", r"\frac{\partial \ell}{\partial #1}"),
+    "hessian": ("Hessian", r"\frac{\partial^2 \ell}{\partial #1 \, \partial #2}"),
 }
 
 _PREAMBLE = r"""\documentclass[a4paper]{article}
@@ -35,6 +50,7 @@ _PREAMBLE = r"""\documentclass[a4paper]{article}
 \setlength{\topmargin}{-1cm}
 \setlength{\textheight}{23.5cm}
 \setlength{\parindent}{0pt}
+\setlength{\jot}{5pt}
 \allowdisplaybreaks
 \begin{document}"""
 
@@ -53,26 +69,71 @@ _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030b\u030c\u0327", "`'^~\"H
 
 def equations(derivation: Derivation) -> str:
     """`align` environments to paste into a manuscript."""
-    pieces = _named_pieces(derivation)
-    blocks = [_align(derivation, derivation.formulas, pieces), _legend(derivation, pieces, "where")]
-    notes = [f"% {note}" for note in derivation.notes]
-    return "\n".join([BANNER, *filter(None, blocks), *notes]) + "\n"
+    blocks = _blocks(derivation.distribution, derivation.formulas, headed=False)
+    return "\n".join([BANNER, *blocks, *(f"% {note}" for note in derivation.notes)]) + "\n"
 
 
-def document(derivation: Derivation) -> str:
-    """A file that pdflatex compiles as it is."""
-    definition = derivation.distribution.definition
-    pieces = _named_pieces(derivation)
-    blocks = [
-        rf"\section*{{{escape(definition.title or definition.name)}}}",
-        _domains(derivation),
-        _legend(derivation, pieces, "Throughout,"),
+def document(derivation: Derivation, further: Sequence[str] = ()) -> str:
+    """A file that pdflatex compiles as it is. `further` is LaTeX to put at its end."""
+    of = derivation.distribution
+    body = [
+        rf"\section*{{{escape(of.definition.title or of.name)}}}",
+        _domains(of),
+        *_blocks(of, derivation.formulas, headed=True),
+        *_shortest_vector(derivation),
+        *further,
+        *(f"% {note}" for note in derivation.notes),
     ]
-    for quantity, formulas in groupby(derivation.formulas, lambda formula: formula.quantity):
-        blocks.append(rf"\subsection*{{{_QUANTITIES[quantity][0]}}}")
-        blocks.append(_align(derivation, tuple(formulas), pieces))
-    notes = [f"% {note}" for note in derivation.notes]
-    return "\n".join([BANNER, _PREAMBLE, *filter(None, blocks), *notes, r"\end{document}"]) + "\n"
+    return "\n".join([BANNER, _PREAMBLE, *body, r"\end{document}"]) + "\n"
+
+
+def statement(text: str) -> str:
+    """A statement in the plain language, such as `Claim.as_read`, as one line without $ signs."""
+    return typeset(text)
+
+
+def display(text: str, *, numbered: bool = False, letters: Mapping[str, str] | None = None) -> str:
+    """The same as an `align` environment, in lines that fit a page 16 cm wide."""
+    setter = Typesetter(text, letters)
+    root = bare(setter.root)
+    relations = root.children if root.data == "conjunction" else [root]
+    return _align([row for each in relations for row in _rows(setter, bare(each))], numbered)
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]], caption: str = "") -> str:
+    """A table that needs booktabs. Cells are text; a column of numbers is set to the right."""
+    body = [list(row) for row in rows]
+    numeric = [all(_is_number(row[k]) for row in body) for k in range(len(header))]
+
+    def line(cells: Iterable[str]) -> str:
+        # The braces keep a leading [ or * from being read as part of the line break before it.
+        return "{}" + " & ".join(cells) + r" \\"
+
+    return "\n".join(
+        [
+            r"\begin{table}[htbp]",
+            r"\centering",
+            *([rf"\caption{{{escape(caption)}}}"] if caption else []),
+            rf"\begin{{tabular}}{{{''.join('r' if each else 'l' for each in numeric)}}}",
+            r"\toprule",
+            line(map(_cell, header)),
+            r"\midrule",
+            *(line(map(_cell, row)) for row in body),
+            r"\bottomrule",
+            r"\end{tabular}",
+            r"\end{table}",
+        ]
+    )
+
+
+def _is_number(cell: str) -> bool:
+    return re.fullmatch(r"(-?[0-9]+\.?[0-9]*(e[-+]?[0-9]+)?)?", cell) is not None
+
+
+def _cell(cell: str) -> str:
+    if cell and (_is_number(cell) or cell.rstrip("0123456789") in LETTERS):
+        return f"${typeset(cell)}$"
+    return escape(cell)
 
 
 def escape(text: str) -> str:
@@ -93,92 +154,94 @@ def _escape_character(char: str) -> str:
     return f"[U+{ord(char):04X}]"
 
 
-def _domains(derivation: Derivation) -> str:
-    of = derivation.distribution
-    printer = Typesetter()
-    declared: list[Any] = [(each, of.definition.support, None) for each in of.variables]
-    for symbol, parameter in zip(of.parameters, of.definition.parameters, strict=True):
-        declared.append((symbol, parameter.domain, parameter.length))
-    clauses = []
-    for symbol, domain, length in declared:
-        lower, upper = map(printer.doprint, of.ends(domain))
-        opener, closer = "(["[domain.lower_closed], ")]"[domain.upper_closed]
-        name = printer.doprint(symbol[sympy.Symbol("j")] if length else symbol)
-        kind = "integer " if domain.integer else ""
-        clauses.append(rf"{kind}${name} \in {opener}{lower}, {upper}{closer}$")
-    return f"For {', '.join(clauses)}."
+def interval(domain: Domain) -> str:
+    """The interval of a domain, or its single value."""
+    if domain.lower is domain.upper:
+        return rf"\{{{typeset(domain.text)}\}}"
+    ends = Typesetter(f"[{domain.text.removeprefix('integer').strip()[1:-1]}]")
+    inside = ", ".join(map(ends.tex, ends.root.children))
+    return f"{'(['[domain.lower_closed]}{inside}{')]'[domain.upper_closed]}"
 
 
-def _named_pieces(derivation: Derivation) -> dict[Expr, str]:
-    """Letters for the sums inside the definition that the formulas keep repeating."""
-    of = derivation.distribution
-    if all(len(Typesetter().lines(each.expression)) == 1 for each in derivation.formulas):
-        return {}
-    uses: Counter[Expr] = Counter()
-    for formula in derivation.formulas:
-        uses.update(sympy.preorder_traversal(formula.expression))
-    symbols = {*of.variables, *of.parameters}
-    taken = {str(each) for each in uses if each.is_Symbol}
-    functions = (letter for letter in "GWVUKM" if letter not in taken)
-    constants = (letter for letter in "cdgms" if letter not in taken)
-    pieces = {}
-    for piece in sympy.ordered(of.expression.atoms(sympy.Add) - {of.expression}):
-        repeats = uses[piece] + uses[piece.xreplace({of.x: of.observation})]
-        if repeats < 3 or sympy.count_ops(piece) < 3 or not piece.free_symbols <= symbols:
-            continue
-        if letter := next(functions if piece.has(*of.variables) else constants, None):
-            pieces[piece] = letter
-    return pieces
+def _domains(of: Distribution) -> str:
+    definition = of.definition
+    clauses = [
+        rf"${symbol_latex(name)} \in {interval(definition.support)}$"
+        for name in definition.variables
+    ]
+    for parameter in definition.parameters:
+        name = typeset(f"{parameter.name}[j]" if parameter.length else parameter.name)
+        kind = "integer " if parameter.domain.integer else ""
+        clauses.append(rf"{kind}${name} \in {interval(parameter.domain)}$")
+    conditions = " and ".join(f"${typeset(formula_text(each))}$" for each in of.conditions)
+    return f"For {', '.join(clauses)}{conditions and ', with ' + conditions}."
 
 
-def _printer(derivation: Derivation, pieces: dict[Expr, str]) -> Typesetter:
-    of = derivation.distribution
-    observed = {
-        piece.xreplace({of.x: of.observation}): f"{letter}_{{{of.index}}}"
-        for piece, letter in pieces.items()
-        if piece.has(of.x)
+def _shortest_vector(derivation: Derivation) -> list[str]:
+    """The score and Hessian have one entry for each of a vector's, so they are shown for two."""
+    definition = derivation.distribution.definition
+    lengths = {
+        p.length.label for p in definition.parameters if p.length and p.length.op == "symbol"
     }
-    return Typesetter(pieces | observed)
+    wanted = [name for name in derivation.omitted if name in ("score", "hessian")]
+    if not (lengths and wanted):
+        return []
+    special = Distribution(definition.fix(dict.fromkeys(sorted(lengths), Fraction(2))))
+    case = ", ".join(f"${symbol_latex(name)} = 2$" for name in sorted(lengths))
+    formulas = derive(special, ["loglik", *wanted]).formulas
+    return [rf"\section*{{The case {case}}}", *_blocks(special, formulas, headed=True)]
 
 
-def _legend(derivation: Derivation, pieces: dict[Expr, str], opening: str) -> str:
-    if not pieces:
-        return ""
-    of = derivation.distribution
-    rows = []
-    for piece, letter in pieces.items():
-        others = {each: name for each, name in pieces.items() if each != piece}
-        rows.append(_row(letter, Typesetter(others).lines(piece)))
-    legend = _environment(rows)
-    if any(formula.expression.has(of.observation) for formula in derivation.formulas):
-        x, observation = map(Typesetter().doprint, (of.x, of.observation))
-        legend += f"\nand a subscript ${of.index}$ puts ${observation}$ in place of ${x}$."
-    return f"{opening}\n{legend}"
-
-
-def _align(derivation: Derivation, formulas: tuple[Formula, ...], pieces: dict[Expr, str]) -> str:
-    printer = _printer(derivation, pieces)
-    return _environment([_row(_left(each), printer.lines(each.expression)) for each in formulas])
-
-
-def _environment(rows: list[str]) -> str:
-    return "\n".join([r"\begin{align}", " \\\\\n".join(rows), r"\end{align}"]) if rows else ""
-
-
-def _row(left: str, lines: list[str]) -> str:
-    return f"{left} &= " + " \\notag \\\\\n  &\\quad ".join(lines)
+def _blocks(of: Distribution, formulas: Sequence[Formula], headed: bool) -> list[str]:
+    """Equations by quantity, each block followed by the named pieces that it is first to use."""
+    blocks = []
+    short = Abbreviations(of, formulas)
+    for in_sample, group in groupby(formulas, lambda formula: formula.quantity in LIKELIHOOD):
+        members = list(group)
+        longest = max(len(_row("f(x)", formula.right).splitlines()) for formula in members)
+        if longest > _LINES_IN_FULL[in_sample]:
+            members = short.shortened(members)
+        for quantity, same in groupby(members, lambda formula: formula.quantity):
+            block = list(same)
+            blocks += [rf"\subsection*{{{_QUANTITIES[quantity][0]}}}"] if headed else []
+            rows = [_row(_left(formula), formula.right) for formula in block]
+            legend = [_row(typeset(name), text) for name, text in short.first_used(block)]
+            blocks += [_align(rows), "where", _align(legend)] if legend else [_align(rows)]
+    return blocks
 
 
 def _left(formula: Formula) -> str:
-    letter = _QUANTITIES[formula.quantity][1]
-    arguments = [Typesetter().doprint(argument) for argument in formula.arguments]
-    match formula.quantity, arguments:
-        case "loglik", _:
-            return letter
-        case "score", [by]:
-            return rf"\frac{{\partial {letter}}}{{\partial {by}}}"
-        case "hessian", [first, second] if first == second:
-            return rf"\frac{{\partial^2 {letter}}}{{\partial {first}^2}}"
-        case "hessian", [first, second]:
-            return rf"\frac{{\partial^2 {letter}}}{{\partial {first} \, \partial {second}}}"
-    return f"{letter}({', '.join(arguments)})"
+    arguments = [typeset(formula_text(argument)) for argument in formula.arguments]
+    notation = _QUANTITIES[formula.quantity][1]
+    if formula.quantity != "hessian":
+        return notation.replace("#1", ", ".join(arguments))
+    if arguments[0] == arguments[1]:
+        return rf"\frac{{\partial^2 \ell}}{{\partial {arguments[0]}^2}}"
+    return notation.replace("#1", arguments[0]).replace("#2", arguments[1])
+
+
+def _row(left: str, right: str) -> str:
+    setter = Typesetter(right)
+    return _joined(f"{left} &= ", lines(setter, setter.root, PAGE_WIDTH - _LEFT_WIDTH))
+
+
+def _rows(setter: Typesetter, relation: Syntax) -> list[str]:
+    """One row for each link of a chain. A long left side stands on lines of its own."""
+    first, *rest = relation.children if relation.data == "relation" else [relation]
+    left, limit, rows = setter.tex(first), PAGE_WIDTH - _LEFT_WIDTH, []
+    if width(left) > 2 * _LEFT_WIDTH or not rest:
+        rows, left = [_joined("& ", lines(setter, first, limit)) + r" \notag" * bool(rest)], ""
+    limit = min(limit, PAGE_WIDTH - width(left) - 15)
+    for sign, side in zip(rest[::2], rest[1::2], strict=True):
+        rows.append(_joined(f"{left} &{sign_latex(sign)} ", lines(setter, side, limit)))
+        left = ""
+    return rows
+
+
+def _joined(opening: str, broken: list[str]) -> str:
+    return opening + " \\notag \\\\\n  &".join(broken)
+
+
+def _align(rows: list[str], numbered: bool = True) -> str:
+    name = "align" if numbered else "align*"
+    return "\n".join([rf"\begin{{{name}}}", " \\\\\n".join(rows), rf"\end{{{name}}}"])

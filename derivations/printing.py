@@ -18,7 +18,8 @@ def formula_text(expr: Expr) -> str:
 def natural_terms(total: Expr) -> list[Expr]:
     """The terms of a sum as people order them: simple ones first, and no leading minus."""
     terms = sorted(total.args, key=lambda term: (_bulk(term), sympy.default_sort_key(term)))
-    if terms[0].is_Rational and terms[0] < 0:
+    is_index = not (_varies(total) or total.atoms(sympy.Function, sympy.Sum))  # as n - i + 1
+    if terms[0].is_Rational and (terms[0] < 0 or is_index):
         terms.append(terms.pop(0))
     leading = next((term for term in terms if not is_negated(term)), terms[0])
     if not leading.has(sympy.Sum):
@@ -32,14 +33,30 @@ def is_negated(term: Expr) -> bool:
 
 
 def natural_factors(product: Expr) -> list[Expr]:
-    """The factors of a product: numbers, then symbols, then ever larger pieces."""
+    """The factors of a product: numbers, constants, functions of x, logarithms and sums."""
     factors = sympy.Mul.make_args(product)
-    return sorted(factors, key=lambda factor: (_bulk(factor), sympy.default_sort_key(factor)))
+
+    def place(factor: Expr) -> tuple[object, ...]:
+        is_operator, leaves = _bulk(factor)
+        base = factor.as_base_exp()[0]
+        is_x = isinstance(base, sympy.Symbol | sympy.Indexed) and base.name.partition("[")[0] == "x"
+        stage = is_operator, isinstance(base, sympy.log), _varies(factor), not is_x
+        return *stage, leaves, sympy.default_sort_key(factor)
+
+    return sorted(factors, key=place)
+
+
+def _varies(expr: Expr) -> bool:
+    """Whether x appears, in person or as a capital that abbreviates a function of it."""
+    capitals = (base for base in expr.atoms(sympy.IndexedBase) if base.name.isupper())
+    return any(symbol.name == "x" for symbol in expr.atoms(sympy.Symbol)) or any(capitals)
 
 
 def _bulk(expr: Expr) -> tuple[bool, int]:
     leaves = sum(1 for node in sympy.preorder_traversal(expr) if node.is_Symbol)
-    return expr.has(sympy.Sum, sympy.Integral), leaves if leaves or expr.is_Rational else 1
+    return expr.has(
+        sympy.Sum, sympy.Product, sympy.Integral
+    ), leaves if leaves or expr.is_Rational else 1
 
 
 class _Printer(StrPrinter):
@@ -135,6 +152,9 @@ class _Printer(StrPrinter):
         for value, condition in reversed(cases):
             text = f"if({self._print(condition)}, {self._print(value)}, {text})"
         return text
+
+    def _print_Choice(self, expr: Expr) -> str:
+        return self._call("if", *expr.args)
 
     def _print_Relational(self, expr: Expr) -> str:
         return f"{self._print(expr.lhs)} {expr.rel_op} {self._print(expr.rhs)}"

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 from ogive.derivations import tree
 from ogive.derivations.definitions import Definition
-from ogive.derivations.domains import SAMPLE, Domain
+from ogive.derivations.domains import SAMPLE, Domain, is_below
 from ogive.derivations.errors import Source
 from ogive.derivations.reader import Reader, Syntax
 from ogive.derivations.tree import INFINITY, ONE, ZERO, Node
@@ -50,9 +50,9 @@ def quantity(
     below, above = _OUTSIDE[name]
     for argument in arguments:
         known = ranges.get(argument, Domain(argument, argument))
-        if not ((definition.is_joint and name == "cdf") or _is_below(known.upper, support.upper)):
+        if not ((definition.is_joint and name == "cdf") or is_below(known.upper, support.upper)):
             node = tree.call("if", tree.call(">", argument, support.upper), above, node)
-        if not _is_below(support.lower, known.lower):
+        if not is_below(support.lower, known.lower):
             node = tree.call("if", tree.call("<", argument, support.lower), below, node)
     return node
 
@@ -63,13 +63,6 @@ def loglik(definition: Definition, size: Node) -> Node:
     value = tree.call("element", tree.symbol(SAMPLE), tree.symbol(index))
     density = tree.substitute(definition.formula("pdf"), {definition.variables[0]: value})
     return tree.bind("sum", index, tree.call("log", density), ONE, size)
-
-
-def _is_below(left: Node, right: Node) -> bool:
-    """Whether left <= right is evident."""
-    if left is right or left is tree.MINUS_INFINITY or right is INFINITY:
-        return True
-    return left.op == right.op == "number" and bool(left.label <= right.label)
 
 
 @lru_cache(maxsize=512)

@@ -12,6 +12,8 @@ from ogive.derivations.domains import SAMPLE, Domain
 from ogive.derivations.errors import Source, did_you_mean
 from ogive.derivations.reader import Reader, Syntax
 from ogive.derivations.syntax import spell
+from ogive.derivations.tex.names import Names
+from ogive.derivations.tex.statements import Translation, is_latex, translate, translate_domain
 from ogive.derivations.tree import Node
 from ogive.derivations.vocabulary import (
     ALL_QUANTITIES,
@@ -90,6 +92,49 @@ class Resolver(Reader):
         self.expanded: dict[str, str] = {}  # the defined names met so far, with their plain text
         self._expanding: list[str] = []
         self._length = 0
+
+    def in_plain(self, source: Source, start: str) -> Source:
+        plain, conditions = self.translated(source, start)
+        # A defined name is read only where it is used, so its own conditions have no say.
+        for text, position in () if self._expanding else conditions:
+            if not self.is_declared(text, exactly=True):
+                advice = "state it in `support`, `parameters` or `given`, or remove it"
+                raise source.error(f"'{text}' is not what was declared: {advice}", position)
+        return plain
+
+    def translated(self, source: Source, start: str) -> tuple[Source, tuple[tuple[str, int], ...]]:
+        """The plain text of a formula, and the conditions that trail it if it is LaTeX."""
+        if not is_latex(source.text):
+            return source, ()
+        read = translate_domain if start == "domain" else translate
+        translation: Translation = read(source, self.latex_names())
+        return Source(translation.text, f"{source.place} (as read)"), translation.conditions
+
+    def latex_names(self) -> Names:
+        return Names(
+            scalars=self.scope.scalars,
+            integers={node.label for node, domain in self.scope.ranges.items() if domain.integer},
+            vectors={*self.scope.vectors, *(self.subject.variables if self.subject else ())},
+            defines={name: len(define.formals) for name, define in self.library.defines.items()},
+            distributions=self.library.distributions,
+        )
+
+    def is_declared(self, condition: str, exactly: bool = False) -> bool:
+        """Whether the domains imply a condition; `exactly`, it must also restate the support."""
+        whole = self.comparison(Source(condition))
+        for part in whole.args if whole.op == "and" else [whole]:
+            if part.op not in ("<", "<=", ">", ">="):
+                return False
+            value, bound, sign = *part.args, part.op
+            if value not in self.scope.ranges:
+                value, bound, sign = bound, value, sign.translate(str.maketrans("<>", "><"))
+            domain = self.scope.ranges.get(value)
+            if domain is None:
+                return False
+            is_support = exactly and value.label not in self.scope.parameters
+            if not (domain.end(sign)[0] is bound if is_support else domain.implies(sign, bound)):
+                return False
+        return True
 
     def comparison(self, source: Source) -> Node:
         with self.reading(source) as syntax:

@@ -36,6 +36,8 @@ class Distribution:
         self.parameters: tuple[Expr, ...] = tuple(symbols[p.name] for p in definition.parameters)
         self.support: tuple[Expr, Expr] = self.ends(definition.support)
         self.expression: Expr = self._translate(definition.expression)
+        conditions = map(self._translate, definition.given)
+        self.conditions: tuple[Expr, ...] = tuple(c for c in conditions if c is not sympy.true)
 
         taken = {*symbols, *(name for n in tree.walk(definition.expression) for name in n.bound)}
         self.p: Expr = _unused("puq", taken, positive=True)
@@ -47,7 +49,7 @@ class Distribution:
         return f"<Distribution {self.name}: {self.definition.kind} = {self.definition.text}>"
 
     def _repr_latex_(self) -> str:
-        return f"$F({sympy.latex(self.x)}) = {sympy.latex(self.cdf)}$"
+        return f"$F({', '.join(map(sympy.latex, self.variables))}) = {sympy.latex(self.cdf)}$"
 
     @cached_property
     def cdf(self) -> Expr:
@@ -66,7 +68,7 @@ class Distribution:
                 return self.expression
             case "hazard" | "cumhazard":
                 return sympy.exp(-self.cumhazard)
-        return factored(1 - self.cdf)
+        return algebra.complement(self.cdf)
 
     @cached_property
     def pdf(self) -> Expr:
@@ -113,7 +115,7 @@ class Distribution:
         self._require_one_variable("quantile")
         if self.cdf.has(sympy.Sum, sympy.Product, sympy.Integral, sympy.Indexed, sympy.Piecewise):
             return None
-        return invert(self.cdf, self.x, self.p, self._trials())
+        return invert(self.cdf, self.x, self.p, self.trials)
 
     @cached_property
     def continuous_parameters(self) -> tuple[Expr, ...]:
@@ -188,16 +190,17 @@ class Distribution:
 
     def _agree(self, closed: Expr, integral: Expr) -> bool:
         """SymPy's antiderivatives are sometimes wrong, so each is tried against quadrature."""
-        for values in self._trials()[:3]:
+        for values in self.trials[:3]:
             expected = integral.xreplace(values).evalf(12)
             if not abs(closed.xreplace(values).evalf(20) - expected) <= 1e-8 * abs(expected):
                 return False
         return True
 
-    def _trials(self) -> list[Values]:
+    @cached_property
+    def trials(self) -> list[Values]:
         """Reproducible values of the parameters and x, spread over their domains."""
         generator = random.Random(0)
-        conditions = sympy.And(*map(self._translate, self.definition.given))
+        conditions = sympy.And(*self.conditions)
         trials = []
         for _ in range(20 * _QUANTILE_TRIALS):
             values: Values = {}

@@ -64,6 +64,26 @@ class NoSymbolicForm(OgiveError):
     """The formula uses something that is defined only numerically."""
 
 
+class Choice(sympy.Function):
+    """if(condition, yes, no) under a binder.
+
+    A Piecewise will not do there: SymPy lifts it out of an inner sum or product, although its
+    condition depends on that index.
+    """
+
+    is_commutative = True
+
+    @classmethod
+    def eval(cls, condition: Expr, yes: Expr, no: Expr) -> Expr | None:
+        if condition is sympy.false:
+            return no
+        return yes if condition is sympy.true or yes == no else None
+
+    def _eval_derivative(self, by: Expr) -> Expr:
+        condition, yes, no = self.args
+        return Choice(condition, yes.diff(by), no.diff(by))
+
+
 class Translator:
     """Translates formulas over the given variables, whose domains become assumptions."""
 
@@ -71,6 +91,7 @@ class Translator:
         self.symbols: dict[str, Expr] = {}
         self._done: dict[Node, Expr] = {}
         self._unrolled = 0
+        self._under_binder = False
         for variable in variables:
             make = sympy.IndexedBase if variable.length else sympy.Symbol
             name = "x" if variable.name == SAMPLE else variable.name
@@ -101,16 +122,17 @@ class Translator:
             case Node(op) if op in _CONSTANTS:
                 return _CONSTANTS[op]
             case Node("element", (Node("vector", entries), index)):
-                position = self(index)
-                cases = [(self(entry), sympy.Eq(position, k)) for k, entry in enumerate(entries, 1)]
-                return sympy.Piecewise(*cases[:-1], (cases[-1][0], True))
+                value = self(entries[-1])
+                for k in range(len(entries) - 1, 0, -1):
+                    value = self._choice(sympy.Eq(self(index), k), self(entries[k - 1]), value)
+                return value
             case Node("element", (vector, index)):
                 return self(vector)[self(index)]
             case Node("if", (condition, yes, no)):
                 test = self(condition)
                 if test in (sympy.true, sympy.false):
                     return self(yes if test else no)
-                return sympy.Piecewise((self(yes), test), (self(no), True))
+                return self._choice(test, self(yes), self(no))
             case Node("sum" | "product"):
                 return self._repeated(node)
             case Node("integral" | "expectation", (_, lower, upper)):
@@ -128,6 +150,11 @@ class Translator:
                 _check_size(op, operands)
                 return _OPERATIONS[op](*operands)
         raise NoSymbolicForm(f"'{node.op}' has no symbolic form")
+
+    def _choice(self, test: Expr, yes: Expr, no: Expr) -> Expr:
+        if self._under_binder:
+            return Choice(test, yes, no)
+        return sympy.Piecewise((yes, test), (no, True))
 
     def _repeated(self, node: Node) -> Expr:
         body, lower, upper = node.args
@@ -147,6 +174,7 @@ class Translator:
         """The body of a binder, over new symbols named apart from all that are in scope."""
         inner = Translator(())
         inner.symbols, inner._unrolled = dict(self.symbols), self._unrolled
+        inner._under_binder = binder.op != "diff" or self._under_binder
         taken = {str(symbol) for symbol in self.symbols.values()}
         for name in binder.bound:
             plain = name.rstrip("'_")

@@ -1,6 +1,7 @@
 """A distribution from a CDF typed in place, whose parameters are whatever symbols it uses."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from ogive.derivations import tree
 from ogive.derivations.definitions import Definition
@@ -11,6 +12,7 @@ from ogive.derivations.reader import Syntax
 from ogive.derivations.resolver import Library, Resolver, Scope
 from ogive.derivations.schema import DistributionTable
 from ogive.derivations.syntax import spell
+from ogive.derivations.tex.names import Names
 
 TYPED_NAME = "custom"
 
@@ -28,7 +30,8 @@ def typed_definition(cdf: str, domains: Mapping[str, str], support: str | None) 
         raise OgiveError(f"the CDF has no parameter '{name}'{did_you_mean(name, names)}")
     if "e" in names and "e" not in keys:
         advice = 'write e^z as exp(z), or declare a parameter with --param "e=(0, inf)"'
-        raise Source(cdf, "CDF").error(f"'e' is ambiguous: {advice}", collector.seen["e"])
+        source = collector.in_plain(Source(cdf, "CDF"), "formula")
+        raise source.error(f"'e' is ambiguous: {advice}", collector.seen["e"])
     parameters = {
         keys.get(name, name): domains.get(keys.get(name, ""), POSITIVE.text) for name in names
     }
@@ -43,6 +46,12 @@ class _Collector(Resolver):
         super().__init__(scope, library)
         self.declared = {*scope.scalars, *scope.vectors}
         self.seen: dict[str, int] = {}
+
+    def in_plain(self, source: Source, start: str) -> Source:
+        return self.translated(source, start)[0]
+
+    def latex_names(self) -> Names:
+        return replace(super().latex_names(), scalars={"x", *self.scope.scalars}, open=True)
 
     def name(self, name: str, at: Syntax) -> tree.Node:
         if name in self.declared or name not in self.scope:

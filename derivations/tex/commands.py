@@ -1,0 +1,187 @@
+"""LaTeX commands with arguments or a scope: fractions, roots, sums, integrals and derivatives."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+
+from ogive.derivations.tex import fragments
+from ogive.derivations.tex.arithmetic import Stream, Tokens
+from ogive.derivations.tex.fragments import Fragment
+from ogive.derivations.tex.symbols import Symbols
+from ogive.derivations.tex.tokens import Token, spelling, split
+
+_ONE = Fragment("1")
+_MAX_ORDER = 9
+
+
+class Parser(Symbols):
+    """Reads a whole LaTeX expression."""
+
+    def command(self, token: Token, stream: Stream) -> Fragment:
+        match token.text:
+            case "frac":
+                above, below = self.argument(stream), self.argument(stream)
+                if above and below and self._is_d(above[0]) and self._is_d(below[0]):
+                    return self._derivative(above, below, stream)
+                return fragments.quotient(*(self.expression(p, token) for p in (above, below)))
+            case "binom":
+                parts = self.argument(stream), self.argument(stream)
+                return fragments.call("binomial", *(self.expression(p, token) for p in parts))
+            case "sqrt":
+                return self._root(token, stream)
+            case "sum" | "prod":
+                return self._repeated(token, stream)
+            case "int":
+                return self._integral(token, stream)
+            case "lim":
+                return self._limit(token, stream)
+        return self._accented(token, stream)
+
+    def factor(self, stream: Stream) -> Fragment:
+        marks = spelling(tuple(stream.peek(ahead) for ahead in range(3)))
+        if marks.startswith(("_1", "_2")) and stream.peek().text in ("{", "_"):
+            stream.tokens.appendleft(self._hypergeometric(stream))
+        return super().factor(stream)
+
+    def _hypergeometric(self, stream: Stream) -> Token:
+        r"""Take {}_1F_1, {}_2F_1 or {}_1\tilde{F}_1 from the stream, and give its name."""
+        first, taken = stream.peek(), ""
+        while stream.tokens and not stream.peek().is_bracket and len(taken) < 12:
+            taken += spelling((stream.take(),))
+        if taken == "_1tildeF_1" and len(parts := split(stream.peek().items, ",")) == 3:
+            bracket = stream.take()
+            name = replace(first, kind="name", text="hyp1f1", items=())
+            gamma = replace(name, text="Gamma"), replace(bracket, items=parts[1])
+            return replace(bracket, items=(name, bracket, Token("/", "/", first.position), *gamma))
+        if taken not in ("_1F_1", "_2F_1"):
+            raise self.error("expected {}_1F_1(a; b; z) or {}_2F_1(a, b; c; z)", first)
+        return Token("name", f"hyp{taken[1]}f1", first.position)
+
+    @contextmanager
+    def _binding(self, variables: Sequence[str]) -> Iterator[None]:
+        outer = self.names
+        self.names = replace(outer, scalars={*outer.scalars, *variables})
+        yield
+        self.names = outer
+
+    def _accented(self, accent: Token, stream: Stream) -> Fragment:
+        stem = spelling(self.argument(stream))
+        for name in (f"{stem}_{accent.text}", stem + accent.text):
+            if name in self.names:
+                return self.named(replace(accent, kind="name", text=name), stream)
+        advice = "declare it, or add it to [define]"
+        raise self.error(f"unknown symbol '{stem}_{accent.text}'; {advice}", accent)
+
+    def _root(self, token: Token, stream: Stream) -> Fragment:
+        degree = self.expression(stream.take().items, token) if stream.peek().text == "[" else None
+        radicand = self.expression(self.argument(stream), token)
+        if degree is None:
+            return fragments.call("sqrt", radicand)
+        return fragments.power(radicand, fragments.quotient(_ONE, degree))
+
+    def _repeated(self, token: Token, stream: Stream) -> Fragment:
+        marks = self.scripts(token, stream)
+        clauses = split(marks.below, ",")
+        skipped = clauses.pop() if any(each.text == "!=" for each in clauses[-1]) else ()
+        *others, last = clauses or [()]
+        sides = split(last, "relation")
+        if not marks.above or {each.text for each in last if each.kind == "relation"} != {"="}:
+            raise self.error(rf"give both limits, as in \{token.text}_{{j=0}}^{{n}}", token)
+        lower, upper = self.expression(sides[-1], token), self.expression(marks.above, token)
+        indices = [self.new_name(each) for each in (*others, *sides[:-1])]
+        with self._binding(indices):
+            factors = self.factors(stream)
+            body = fragments.product(factors)
+            if skipped:
+                neutral = Fragment("0") if token.text == "sum" else _ONE
+                body = fragments.call("if", self.comparison(skipped, token), body, neutral)
+        if token.text == "sum":
+            return fragments.binder("sum", body, indices, lower, upper)
+        if len(factors) > 1 and factors[-1][1].symbols.isdisjoint(indices):
+            advice = "put brackets round the product, or round what it multiplies"
+            raise self.error(f"where does this product end? {advice.capitalize()}", token)
+        for index in reversed(indices):
+            body = fragments.binder("product", body, [index], lower, upper)
+        return body
+
+    def _integral(self, token: Token, stream: Stream) -> Fragment:
+        marks = self.scripts(token, stream)
+        if not (marks.below and marks.above):
+            raise self.error(r"give both limits, as in \int_0^\infty", token)
+        lower, upper = self.expression(marks.below, token), self.expression(marks.above, token)
+        length = self._integrand_length(token, tuple(stream.tokens))
+        integrand = tuple(stream.take() for _ in range(length))
+        stream.take()
+        variable = self.new_name(self._subscripted(stream))
+        with self._binding([variable]):
+            body = self.expression(integrand, token) if integrand else _ONE
+        if not integrand and stream.at_factor:
+            raise self.error(f"put d{variable} after the integrand", token)
+        return fragments.binder("integral", body, [variable], lower, upper)
+
+    def _integrand_length(self, sign: Token, tokens: Tokens) -> int:
+        """The position of the differential that closes this integral."""
+        differentials = [
+            k
+            for k, token in enumerate(tokens[:-1])
+            if token.text in ("d", "upright d")
+            and tokens[k + 1].kind == "name"
+            and (k == 0 or tokens[k - 1].kind not in ("_", "^"))
+        ]
+        inner = [k for k, token in enumerate(tokens) if token.text == "int"]
+        upright = [k for k in differentials if tokens[k].text != "d"]
+        differentials = upright or differentials
+        if "d" in self.names and not upright and len(differentials) > len(inner) + 1:
+            raise self.error(r"'d' is declared here: write the differential as \mathrm{d}x", sign)
+        for closed, position in enumerate(differentials):
+            if sum(k < position for k in inner) == closed:
+                return position
+        raise self.error("this integral needs its differential, such as dx, at its end", sign)
+
+    def _subscripted(self, stream: Stream) -> Tokens:
+        return tuple(stream.take() for _ in range(3 if _has_subscript(stream) else 1))
+
+    def _limit(self, token: Token, stream: Stream) -> Fragment:
+        parts = split(self.scripts(token, stream).below, "to")
+        if len(parts) != 2:
+            raise self.error(r"a limit is written \lim_{t \to a}", token)
+        variable, target = self.new_name(parts[0]), self.expression(parts[1], token)
+        with self._binding([variable]):
+            return fragments.binder("limit", self.term(stream), [variable], target)
+
+    def _is_d(self, token: Token) -> bool:
+        return token.text in ("partial", "upright d") or (
+            token.text == "d" and "d" not in self.names
+        )
+
+    def _derivative(self, above: Tokens, below: Tokens, stream: Stream) -> Fragment:
+        top, bottom = Stream(above[1:], above[0]), Stream(below, below[0])
+        order = self._order(top)
+        variables: list[Fragment] = []
+        while bottom.tokens:
+            if not (self._is_d(bottom.take()) and bottom.peek().kind == "name"):
+                raise self.error(r"expected \partial and a symbol, such as \partial x", bottom.last)
+            variable = self.expression(self._subscripted(bottom), bottom.last)
+            variables += [variable] * self._order(bottom)
+        if len(variables) != order:
+            raise self.error("the orders above and below the bar differ", above[0])
+        if top.tokens:
+            value = self.expression(tuple(top.tokens), above[0])
+        else:
+            value = self.factor(stream)
+            if stream.at_factor or stream.peek().kind in ("*", "/"):
+                raise self.error("put brackets round all that is differentiated", stream.peek())
+        for variable in variables:
+            value = fragments.call("diff", value, variable)
+        return value
+
+    def _order(self, stream: Stream) -> int:
+        mark = stream.accept("^")
+        order = spelling(self.argument(stream)) if mark else "1"
+        if order not in map(str, range(1, _MAX_ORDER + 1)):
+            raise self.error(f"the order of a derivative is from 1 to {_MAX_ORDER}", stream.last)
+        return int(order)
+
+
+def _has_subscript(stream: Stream) -> bool:
+    return stream.peek(1).kind == "_" and stream.peek(2).kind != "end"
