@@ -44,7 +44,6 @@ class Source:
 
 def did_you_mean(word: str, known: Iterable[str], likeness: float = 0.6) -> str:
     """A suggestion to append to a message, or nothing when no known word is close."""
-    candidates = sorted(known)
-    matches = [name for name in candidates if name.lower() == word.lower()]
-    matches = matches or get_close_matches(word, candidates, n=1, cutoff=likeness)
-    return f"; did you mean '{matches[0]}'?" if matches else ""
+    candidates = {name.lower(): name for name in sorted(known)}
+    matches = get_close_matches(word.lower(), candidates, n=1, cutoff=likeness)
+    return f"; did you mean '{candidates[matches[0]]}'?" if matches else ""

@@ -45,7 +45,8 @@ def decode(raw: bytes, place: str) -> str:
         line = raw.count(b"\n", 0, error.start) + 1
         problem = f"{place}, line {line}: not UTF-8 text"
         declared = encoding or raw.startswith(codecs.BOM_UTF8)
-        guess = None if declared else _likeliest(raw, _CODE_PAGES + _CODE_PAGES_EAST_ASIAN)
+        foreign = b" ".join(word for word in raw.split() if not word.isascii())
+        guess = None if declared else _likeliest(foreign, _CODE_PAGES + _CODE_PAGES_EAST_ASIAN)
         if guess is None:
             raise OgiveError(f"{problem}; save the file as UTF-8") from None
         advice = "save the file as UTF-8 if its letters look wrong"
@@ -57,16 +58,16 @@ def decode(raw: bytes, place: str) -> str:
 
 
 def _likeliest(raw: bytes, encodings: tuple[str, ...]) -> str | None:
-    """The first of the encodings that give the least garbled text."""
+    """The encoding that gives the least garbled text; a tie goes to the first, then by language."""
     from charset_normalizer import from_bytes  # slow to import, and seldom needed
 
     # Formulas look like noise to the detector, so it only ranks and never rejects.
-    chaos = {
-        encoding: match.chaos
+    ranks = {
+        encoding: (match.chaos, encoding != encodings[0], -match.coherence)
         for encoding in encodings
         for match in from_bytes(raw, cp_isolation=[encoding], threshold=10, enable_fallback=False)
     }
-    return min(chaos, key=chaos.__getitem__, default=None)
+    return min(ranks, key=ranks.__getitem__, default=None)
 
 
 def write_atomically(path: Path, text: str) -> None:

@@ -10,16 +10,16 @@ T = TypeVar("T")
 _RETRY_SECONDS = 0.05
 
 
-class _TimeIsUp(BaseException):
-    """Not an Exception, so that SymPy's own handlers let it pass."""
-
-
 def attempt(seconds: float, work: Callable[[], T]) -> T | None:
     """The result of `work`, or None if it fails or takes longer than `seconds`.
 
     The interruption is an asynchronous exception, because a signal would work only in the main
     thread and not on Windows.
     """
+
+    class _TimeIsUp(BaseException):
+        """Not an Exception, so that SymPy lets it pass; one class a call, so that calls nest."""
+
     thread = ctypes.c_ulong(threading.get_ident())
     finished = threading.Event()
     lock = threading.Lock()

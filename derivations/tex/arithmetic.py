@@ -178,7 +178,10 @@ class Arithmetic:
         """What a command or a script mark takes: braces, or one character."""
         token = stream.peek()
         if token.text == "{":
-            return stream.take().items
+            items = stream.take().items
+            while len(items) == 1 and items[0].text == "{":
+                items = items[0].items
+            return items
         is_word = len(token.text) > 1 and self.source.text.startswith(token.text, token.position)
         is_character = token.kind in ("name", "'", "*", "+") or token.text in tuple("0123456789")
         if is_character and not is_word:

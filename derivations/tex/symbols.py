@@ -174,6 +174,9 @@ class Symbols(Arithmetic):
         quantity = name.rpartition(".")[2]
         if quantity in ALL_QUANTITIES and bare:
             return self._raised(self._quantity(name, quantity, stream), word, is_function=True)
+        if name == "if" and len(parts := split(stream.peek().items, ",")) == 3:
+            values = (self.expression(part, word.token) for part in parts[1:])
+            return fragments.call("if", self.comparison(parts[0], stream.take()), *values)
         if name in BINDERS:
             raise self.error(rf"in LaTeX, write \sum, \prod, \int or \lim for {name}", word.token)
         return self._special(name, word, stream) if stream.peek().is_bracket else None

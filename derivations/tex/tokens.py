@@ -229,6 +229,8 @@ class _Lexer:
                 return [Token("command", "frac", at), *(Token("number", d, at) for d in text[-2:])]
             case "number":
                 return [Token("number", text, at)]
+            case "text" if text == r"\operatorname{if}":
+                return [Token("name", "if", at)]
             case "text":
                 return self._text(match["text"].strip().replace(r"\_", "_"), at)
             case "run":

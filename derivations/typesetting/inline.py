@@ -77,7 +77,9 @@ class Typesetter:
             case "power":
                 return self.power(first, self.script(rest[0]))
             case "sum":
-                return " ".join(f"{sign} {self._term(term)}" for sign, term in terms(node)).strip()
+                return " ".join(
+                    f"{sign} {self._term(sign, term)}" for sign, term in terms(node)
+                ).strip()
             case "relation":
                 links = zip(rest[::2], rest[1::2], strict=True)
                 return self.tex(first) + "".join(
@@ -88,6 +90,8 @@ class Typesetter:
                     self._grouped(each) if bare(each).data in _JOINTS else self.tex(each)
                     for each in node.children
                 )
+            case "signed" if is_scientific(rest[0]):
+                return "-" * (first.type == "MINUS") + self.tex(rest[0])
         negative, fractions = fractions_of(node)
         return "-" * negative + self.product(fractions)
 
@@ -106,9 +110,8 @@ class Typesetter:
     def _grouped(self, node: Syntax) -> str:
         return bracketed(self.tex(node))
 
-    def _term(self, node: Syntax) -> str:
-        is_leading = node.data in ("signed", "term")  # without parentheses of its own
-        return self._grouped(node) if is_signed_sum(node) and not is_leading else self.tex(node)
+    def _term(self, sign: str, node: Syntax) -> str:
+        return self._grouped(node) if sign and is_signed_sum(node) else self.tex(node)
 
     def product(self, fractions: list[Quotient]) -> str:
         texts = []

@@ -90,7 +90,7 @@ class _Breaker:
         return _wrapped(opener, pieces, closer + script)
 
     def _term(self, sign: str, term: Syntax) -> list[Piece]:
-        is_grouped = term.data == "group" and is_signed_sum(term)
+        is_grouped = sign and is_signed_sum(term)
         first, *rest = _wrapped(sign, self._group(term) if is_grouped else self.pieces(term))
         return [replace(first, leads=bool(rest)), *rest]
 

@@ -32,14 +32,16 @@ def width(latex: str) -> float:
 
 
 def _group(tokens: Iterator[str], in_script: bool) -> float:
-    total = below = 0.0
+    widest = total = below = 0.0
     for token in tokens:
-        if token == "}":
+        if token in ("}", r"\end"):
             break
+        if token == r"\\":  # between the rows of cases
+            widest, total = max(widest, total), 0.0
         size = _token(token, tokens, in_script)
         total += max(size - below, 0) if token == "^" else size  # scripts stand one above the other
         below = size if token == "_" else 0.0
-    return total
+    return max(widest, total)
 
 
 def _token(token: str, tokens: Iterator[str], in_script: bool) -> float:
@@ -50,6 +52,8 @@ def _token(token: str, tokens: Iterator[str], in_script: bool) -> float:
         return _group(tokens, in_script)
     if token in (r"\frac", r"\binom"):
         return max(argument(), argument()) + (2.4 if token == r"\frac" else 15)
+    if token == r"\begin":  # its name counts for the brace, and for columns of unequal widths
+        return _group(tokens, in_script) + argument()
     if token in ("^", "_"):
         return _SCRIPT_SCALE * argument(in_script=True) + 0.5
     if token in (r"\sum", r"\prod"):  # its limits stand below and above it

@@ -1,0 +1,81 @@
+import re
+from dataclasses import replace
+
+import mpmath
+import pytest
+
+from ogive.derivations import catalogue, latex, papers
+from ogive.derivations.declarations import in_order, scope_of
+from ogive.derivations.domains import Variable
+from ogive.derivations.errors import Source
+from ogive.derivations.formulas import derive
+from ogive.derivations.resolver import Library, Resolver
+from ogive.derivations.symbolic import Distribution
+from ogive.derivations.typed import typed_definition
+
+HOSTILE = r"50% of $5 & a_b^c #1 {\input{x}} ~ <Rényi> " + "\u03bb \u4e2d\n\n\\end{document}"
+
+
+def page(body, packages="amsmath"):
+    preamble = (
+        rf"\documentclass{{article}}\usepackage{{{packages}}}\setlength{{\textwidth}}{{16cm}}"
+    )
+    return "\n".join([preamble, r"\allowdisplaybreaks\begin{document}", body, r"\end{document}"])
+
+
+@pytest.mark.parametrize("name", papers.bundled_names())
+def test_a_paper_fits_the_page_with_its_hessian(name, pdflatex):
+    text = latex.document(derive(Distribution(papers.bundled_paper(name).distributions[name])))
+    assert r"\partial^2 \ell" in text
+    assert pdflatex(text) == []
+
+
+def test_an_unfamiliar_distribution_fits_the_page_under_any_title(pdflatex):
+    cdf = "(1 - exp(-rate_1*(exp(shape*x^b) - 1)))^a/(1 + p*exp(-rate_1*(exp(shape*x^b) - 1)))"
+    definition = replace(typed_definition(cdf, {}, None), title=HOSTILE)
+    assert pdflatex(latex.document(derive(Distribution(definition)))) == []
+
+
+def test_every_bundled_claim_fits_the_page(pdflatex):
+    claims = [claim for paper in papers.bundled() for claim in paper.claims]
+    assert pdflatex(page("\n".join(latex.display(claim.as_read) for claim in claims))) == []
+
+
+def test_repeated_pieces_are_named_and_explained():
+    kw_ete = Distribution(papers.bundled_paper("kw_ete").distributions["kw_ete"])
+    text = latex.equations(derive(kw_ete, ["hessian"]))
+    assert text.partition("where\n")[2].splitlines()[1:-1] == [
+        r"c &= 1 - e^{-\lambda} \\",
+        r"G_{i} &= 1 - e^{-\beta c x_{i}} \\",
+        r"U_{i} &= 1 - G_{i}^{\theta}",
+    ]
+
+
+@pytest.mark.parametrize(
+    "name", [name for name, each in catalogue.catalogue().items() if not each.is_joint]
+)
+def test_the_exported_pdf_and_hazard_read_back(name, evaluate, point):
+    definition = catalogue.catalogue()[name]
+    variables = [*in_order(definition.parameters, name), Variable("x", definition.support)]
+    at = point(variables)
+    distribution = Distribution(definition)
+    for quantity in ("pdf", "hazard"):
+        text = latex.equations(derive(distribution, [quantity]))
+        (right,) = re.findall(r"&=(.*?)\\end\{align\}", text, re.DOTALL)
+        node = Resolver(scope_of(variables), Library()).formula(Source(right + r"\,"))
+        assert mpmath.almosteq(
+            evaluate(node, at), evaluate(definition.formula(quantity), at), 1e-18
+        )
+
+
+def test_text_stays_text():
+    assert latex.escape(r"\input{a} 5% $x$") == r"\textbackslash{}input\{a\} 5\% \$x\$"
+    assert latex.escape("Rényi \u03bb") == r"R\'{e}nyi $\lambda$"
+
+
+def test_a_table_sets_numbers_and_letters_as_mathematics(pdflatex):
+    rows = [["alpha", "-1.5e-07"], ["[a] & b", "2"]]
+    text = latex.table(["parameter", "estimate"], rows, HOSTILE)
+    assert r"\begin{tabular}{lr}" in text
+    assert r"$\alpha$ & $-1.5 \times 10^{-7}$" in text
+    assert pdflatex(page(text, "amsmath,booktabs")) == []

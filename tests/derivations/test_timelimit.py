@@ -1,0 +1,31 @@
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+from ogive.derivations.timelimit import attempt
+
+
+def stubborn():
+    while True:
+        try:
+            sum(range(100))
+        except Exception:
+            continue
+
+
+def test_a_result_in_time_is_returned_and_nothing_strikes_later():
+    assert attempt(0.05, lambda: 7) == 7
+    time.sleep(0.15)
+
+
+def test_a_failure_gives_none():
+    assert attempt(1, lambda: 1 / 0) is None
+
+
+def test_endless_work_is_stopped_in_any_thread():
+    assert attempt(0.05, stubborn) is None
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(attempt, 0.05, stubborn).result(timeout=20) is None
+
+
+def test_an_outer_limit_is_not_swallowed_by_an_inner_one():
+    assert attempt(0.05, lambda: [attempt(30, stubborn), "went on"]) is None
