@@ -1,28 +1,58 @@
-"""Finding a distribution: by catalogue name, in a paper file, or from a CDF typed in place."""
+"""Finding a distribution: by catalogue name, in a paper file, typed in place, or composed."""
 
 import os
 import re
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 
 from ogive.derivations import papers
 from ogive.derivations.definitions import Definition
 from ogive.derivations.errors import OgiveError, did_you_mean
+from ogive.derivations.generators import compose, generators
 from ogive.derivations.syntax import is_name
 from ogive.derivations.typed import typed_definition
 
 _FILE = re.compile(r"(.*\.toml)(?::(\w+))?", re.IGNORECASE | re.DOTALL)
+_COMPOSED = re.compile(r"\s*(\w+)\s*\((.+)\)\s*", re.DOTALL)
+_MOST_GENERATORS = 8
+
+
+@cache
+def standard() -> Mapping[str, Definition]:
+    """The standard lifetime families."""
+    return papers.load(Path(__file__).with_suffix(".toml")).distributions
 
 
 def catalogue() -> dict[str, Definition]:
-    """Every distribution that has a name."""
-    return {name: each for paper in papers.bundled() for name, each in paper.distributions.items()}
+    """Every distribution that has a name: those of the papers, then the standard families."""
+    named = {name: each for paper in papers.bundled() for name, each in paper.distributions.items()}
+    return named | dict(standard())
 
 
 def find(
     text: str, parameters: Mapping[str, str] | None = None, support: str | None = None
 ) -> Definition:
-    """The distribution that `text` stands for. Domains and a support apply to a typed CDF."""
+    """The distribution that `text` stands for. Domains and a support apply to a typed CDF.
+
+    A generator takes any of these as its baseline, as in kumaraswamy(weibull).
+    """
+    outer = []
+    while (composed := _COMPOSED.fullmatch(text)) and composed[1] in generators():
+        outer.append(generators()[composed[1]])
+        text = composed[2].strip()
+        if len(outer) > _MOST_GENERATORS:
+            raise OgiveError(f"at most {_MOST_GENERATORS} generators can be nested")
+    if composed and composed[2].strip() in catalogue():
+        hint = did_you_mean(composed[1], generators()) or f"; choose from {', '.join(generators())}"
+        raise OgiveError(f"no generator '{composed[1]}'{hint}")
+    definition = _single(text, parameters, support)
+    for generator in reversed(outer):
+        definition = compose(generator, definition)
+    return definition
+
+
+def _single(text: str, parameters: Mapping[str, str] | None, support: str | None) -> Definition:
     file = _FILE.fullmatch(text)
     named = is_name(text) and text != "x"
     if not (file or named or os.path.isfile(text)):
@@ -31,6 +61,8 @@ def find(
         raise OgiveError(f"{text} declares its own domains; these options are for a typed CDF")
     if named and text in papers.bundled_names():
         return papers.bundled_paper(text).distributions[text]
+    if named and text in standard():
+        return standard()[text]
     if named and not os.path.isfile(text):
         return _pick(text, catalogue(), "the catalogue")
     path, name = file.groups() if file else (text, None)

@@ -1,0 +1,83 @@
+"""The logarithm of a lowered product as a sum, which neither overflows nor underflows."""
+
+from collections.abc import Callable
+
+from ogive.codegen import functions as fn
+from ogive.codegen.algebra import (
+    ONE,
+    Expr,
+    add,
+    contains,
+    exponent,
+    mul,
+    ordered,
+    parts,
+    split,
+    terms,
+    walk,
+)
+from ogive.codegen.ranges import Ranges
+
+_STAGES = ("stage_pdf", "stage_cdf", "stage_sf")
+# The runtime has the logarithm of each of these, under its name with log_ in front.
+_HAVE_LOGS = ("gamma_p", "gamma_q", *_STAGES)
+
+
+class Logarithms:
+    def __init__(self, ranges: Ranges, varies: Callable[[Expr], bool]) -> None:
+        self.ranges, self.varies = ranges, varies
+
+    def of(self, monomial: Expr, *, absolute: bool = False) -> Expr:
+        """log(monomial), or log(abs(monomial)), with a small absolute error in each term."""
+        rest, y = exponent(monomial)
+        pieces = [y]
+        for known in reversed(ordered(walk(y))):
+            if count := self._times_within(known, rest):
+                rest, more = exponent(rest / known.args[0] ** count)
+                pieces += [count * known, more]
+        for atom, power in parts(rest)[1].items():
+            if (sign := self.ranges.sign(atom)) and self.varies(atom):
+                pieces.append(power * self._of_atom(atom, sign))
+                rest /= (sign * atom) ** int(power)
+        if absolute and not self.ranges.sign(rest):
+            return add(*pieces, fn.log(rest**2) / 2)
+        return add(*pieces, fn.log(rest * self.ranges.sign(rest) if absolute else rest))
+
+    def _times_within(self, known: Expr, monomial: Expr) -> int:
+        """The power to which the monomial holds the argument of a logarithm already at hand."""
+        if known.op not in ("log", "log_near"):
+            return 0
+        own = parts(split(exponent(known.args[0])[0], self.varies)[1])[1]
+        powers = parts(monomial)[1]
+        counts = {powers.get(atom, 0) / power for atom, power in own.items()}
+        return int(counts.pop()) if len(counts) == 1 and min(counts) % 1 == 0 else 0
+
+    def _of_atom(self, atom: Expr, sign: int) -> Expr:
+        if atom.op in _HAVE_LOGS:
+            return fn.call(f"log_{atom.op}", *atom.args)
+        if atom.op == "sqrt":
+            return self.of(atom.args[0]) / 2
+        if atom.op == "total" and contains(atom, "exp"):
+            body, index = atom.args
+            logs = terms(self.of(sign * body))
+            inside = add(*(term for term in logs if index.label in term.free))
+            return add(*logs) - inside + fn.call("log_total", inside, index)
+        return fn.log(sign * atom)
+
+    def in_range(self, expr: Expr) -> Expr:
+        """With long sums of exponentials taken about their largest term, and stages by logs."""
+
+        def rule(each: Expr) -> Expr:
+            constant, atom = split(each, lambda atom: atom.op in ("total", *_STAGES))
+            if atom.op not in ("total", *_STAGES) or not (sign := self.ranges.sign(atom)):
+                return each
+            logarithm = self._of_atom(atom, sign)
+            return each if logarithm.op == "log" else mul(sign, constant, fn.exp(logarithm))
+
+        return fn.rewritten(expr, rule) if contains(expr, "total", *_STAGES) else expr
+
+    @staticmethod
+    def near_one(value: Expr, excess: Expr) -> Expr:
+        """log(value) with a small relative error, given excess = value - 1."""
+        rest, y = exponent(value)
+        return y if rest is ONE and y.op != "sum" else fn.log_near(value, excess)

@@ -1,0 +1,152 @@
+"""A definition's parameters as the generated code takes them, and all that is known of them."""
+
+import math
+import random
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from typing import Any
+
+from ogive.codegen import polynomials, printer, schedule
+from ogive.codegen.algebra import ONE, ZERO, Expr, contains, ordered, symbol, walk
+from ogive.codegen.limits import End, is_infinite
+from ogive.codegen.ranges import Ranges
+from ogive.codegen.reading import Unsupported, read
+from ogive.codegen.runtime import precise
+from ogive.codegen.schedule import Setting
+from ogive.derivations.declarations import in_order
+from ogive.derivations.definitions import Definition
+from ogive.derivations.domains import Variable
+from ogive.derivations.tree import Node
+
+_IDENTITY_TRIALS = 3
+_IDENTITY_BITS = 256
+
+
+class Parameters:
+    """A vector's length is read from its array, so the parameter that names it is no argument."""
+
+    def __init__(self, definition: Definition) -> None:
+        self.definition = definition
+        declared = {each.name: each for each in definition.parameters}
+        self.lengths: dict[str, Expr] = {}
+        for each in definition.parameters:
+            if each.length and each.length.op == "symbol" and each.length.label in declared:
+                self.lengths.setdefault(each.length.label, Expr("length", (symbol(each.name),)))
+        self.taken = tuple(each for each in definition.parameters if each.name not in self.lengths)
+        self.names = tuple(each.name for each in self.taken)
+        self.kinds = tuple(map(_kind, self.taken))
+        self.has_vector = "vector" in self.kinds
+        self.continuous = [symbol(each.name) for each in self.taken if _kind(each) == "real"]
+        self.integers = {each.name for each in self.taken if each.domain.integer}
+        self.setting = Setting(frozenset(), self.ranges([]), guarded=False)
+
+    def read(self, node: Node) -> Expr:
+        return read(node, self.lengths)
+
+    def ends(self, variables: Sequence[str]) -> list[End]:
+        support = self.definition.support
+        places = {-1: self.read(support.lower), 1: self.read(support.upper)}
+        return [End(symbol(name), side, at) for name in variables for side, at in places.items()]
+
+    def ranges(self, ends: Sequence[End]) -> Ranges:
+        """What holds for valid parameters, with each variable between its `ends`."""
+        orders = []
+        for each in in_order(self.definition.parameters, self.definition.name):
+            value = self.lengths.get(each.name, symbol(each.name))
+            orders += [(self.read(each.domain.lower), value), (value, self.read(each.domain.upper))]
+        for condition in self.definition.given:
+            if condition.op in ("<", "<=", ">", ">="):
+                left, right = map(self.read, condition.args)
+                orders.append((left, right) if "<" in condition.op else (right, left))
+        orders += [(e.place, e.variable) if e.side < 0 else (e.variable, e.place) for e in ends]
+        ranges = Ranges()
+        for low, high in orders:
+            if not (is_infinite(low) or is_infinite(high)):
+                ranges.assume_order(low, high)
+        return ranges
+
+    # The kernels that check arguments.
+
+    def checks(self, cdf: Expr) -> dict[str, Expr]:
+        """The conditions on the parameters, the support, and the length of each sum."""
+        support = self.definition.support
+        checks = {
+            "domain": Expr("tuple", tuple(self._conditions())),
+            "support": self._steps(self.read(support.lower), self.read(support.upper)),
+        }
+        longest: dict[str, Expr] = {}
+        for index in ordered(each for each in walk(cdf) if each.op == "index"):
+            longest.setdefault(index.label, index.args[1] - index.args[0] + 1)
+        if longest:
+            checks["loops"] = self._steps(*longest.values())
+        return checks
+
+    def _steps(self, *values: Expr) -> Expr:
+        return schedule.tuple_steps(values, self.setting)
+
+    def _compare(self, op: str, left: Expr, right: Expr) -> Expr:
+        if left.op == "number":
+            op, left, right = op.translate(str.maketrans("<>", "><")), right, left
+        return Expr(op, self._steps(left, right).args)
+
+    def _conditions(self) -> Iterator[Expr]:
+        for each in self.definition.parameters:
+            value, domain = self.lengths.get(each.name, symbol(each.name)), each.domain
+            yield self._compare(
+                ">=" if domain.lower_closed else ">", value, self.read(domain.lower)
+            )
+            yield self._compare(
+                "<=" if domain.upper_closed else "<", value, self.read(domain.upper)
+            )
+            if domain.integer and each.name not in self.lengths:
+                yield Expr("==", (Expr("%", (value, ONE)), ZERO))
+            if each.length and (length := Expr("length", (value,))) is not self.read(each.length):
+                yield self._compare("==", length, self.read(each.length))
+        yield from map(self._condition, self.definition.given)
+
+    def _condition(self, node: Node) -> Expr:
+        if node.op in ("and", "or"):
+            op = "&" if node.op == "and" else "|"
+            return reduce(
+                lambda one, other: Expr(op, (one, other)), map(self._condition, node.args)
+            )
+        return self._compare("==" if node.op == "=" else node.op, *map(self.read, node.args))
+
+    # Identities among the parameters.
+
+    def is_zero(self, expr: Expr) -> bool:
+        """No algebra here shows that weights add up to 1, so that is tried at random values."""
+        if polynomials.is_zero(expr):
+            return True
+        numeric = contains(expr, "total") and not contains(expr, "switch")
+        return numeric and expr.free <= set(self.names) and self._vanishes(expr)
+
+    def _vanishes(self, expr: Expr) -> bool:
+        names = {name: f"v{k}" for k, name in enumerate(self.names)}
+        scope: dict[str, Any] = {"Any": Any, "inf": math.inf}
+        exec(*printer.kernel("constant", self._steps(expr), names, self.setting), scope)
+        generator, xp = random.Random(0), precise.Precise(_IDENTITY_BITS)
+        for _ in range(_IDENTITY_TRIALS):
+            values = [self._somewhere(each, generator) for each in self.taken]
+            (ball,) = precise.balls(xp, scope["constant"], values)
+            if ball.top > -_IDENTITY_BITS / 2:
+                return False
+        return True
+
+    def _somewhere(self, parameter: Variable, generator: random.Random) -> Any:
+        low, high = self.setting.ranges(symbol(parameter.name))
+        low = min(high, 0.0) - 4 if low == -math.inf else low
+        high = low + 8 if high == math.inf else high
+        values = [generator.uniform(low + (high - low) / 4, high) for _ in range(16)]
+        if parameter.domain.integer:
+            values = [float(math.floor(value)) for value in values]
+        if parameter.length is None:
+            return values[0]
+        fixed = parameter.length.op == "number"
+        return tuple(values[: int(parameter.length.label) if fixed else 3])
+
+
+def _kind(parameter: Variable) -> str:
+    if parameter.length and parameter.domain.integer:
+        raise Unsupported(f"{parameter.name} is a vector of integers, which evaluators cannot take")
+    return "vector" if parameter.length else "integer" if parameter.domain.integer else "real"

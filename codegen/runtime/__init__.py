@@ -1,0 +1,11 @@
+"""What generated modules run on. It needs NumPy alone, and SciPy for special functions.
+
+A kernel is straight-line code over an arithmetic `xp`. Each element is evaluated in the first
+of three arithmetics that can vouch for its result: `fast`, `tracked`, then `precise`.
+"""
+
+from .family import Family, Forms, Tail
+from .joint import Joint
+from .tiers import AccuracyWarning, Findings
+
+__all__ = ["AccuracyWarning", "Family", "Findings", "Forms", "Joint", "Tail"]

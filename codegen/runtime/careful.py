@@ -1,0 +1,179 @@
+"""What the careful arithmetics share: every function that follows from a few primitive ones."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import reduce
+from operator import add
+from typing import Any
+
+import numpy as np
+
+from . import special, stages
+
+Number = Any
+Kernel = Callable[..., Any]
+
+
+class Careful(ABC):
+    """An arithmetic whose numbers carry their own error, so that nothing needs a guard."""
+
+    bits: int
+    pi: Number
+    exp: Kernel
+    expm1: Kernel
+    log: Kernel
+    log1p: Kernel
+    sqrt: Kernel
+    sin: Kernel
+    cos: Kernel
+    atan: Kernel
+
+    @abstractmethod
+    def number(self, value: Any) -> Number:
+        """An exact float, integer or array of them, as a number of this arithmetic."""
+
+    @abstractmethod
+    def estimate(self, value: Number) -> Any:
+        """The nearest floats, good for choosing a method."""
+
+    @abstractmethod
+    def sign(self, value: Number) -> Any:
+        """-1, 0 or 1, and NaN where the error hides it."""
+
+    @abstractmethod
+    def choose(self, mask: Any, yes: Number, no: Number) -> Number: ...
+
+    @abstractmethod
+    def widen(self, value: Number, by: Number) -> Number:
+        """Add the size of `by` to the error."""
+
+    @abstractmethod
+    def settled(self, change: Number, value: Number) -> bool:
+        """Whether `change` is lost in the precision of `value`, or in its error, everywhere."""
+
+    @abstractmethod
+    def rearrange(self, value: Number, move: Callable[[np.ndarray], Any]) -> Number:
+        """Apply an indexing or reshaping, which does not round."""
+
+    @abstractmethod
+    def total(self, terms: Number, index: Number) -> Number:
+        """The sum along the axis of `index`."""
+
+    @abstractmethod
+    def log_stage(self, kind: str, rates: Number) -> Number:
+        """The logarithm of the pdf, cdf or sf at 1 of a sum of exponentials with these rates."""
+
+    log_stage_pdf, log_stage_cdf, log_stage_sf = stages.METHODS
+
+    def ratio(self, numerator: int, denominator: int) -> Number:
+        return self.number(numerator) / self.number(denominator)
+
+    def add(self, *terms: Number) -> Number:
+        return reduce(add, terms)
+
+    add_logs = add
+
+    def carefully(self, constants: Kernel, *parameters: Number) -> tuple[Number, ...]:
+        return constants(self, *parameters)
+
+    def sums(self, *features: Number) -> "_Products":
+        return _Products(features)
+
+    def fading(self, y: Number) -> Number:
+        return self.exp(y)
+
+    def complement(self, log_p: Number) -> Number:
+        return -self.expm1(log_p)
+
+    def log_complement(self, log_p: Number) -> Number:
+        return self.log_near_one(-self.expm1(log_p), -self.exp(log_p))
+
+    def log_near_one(self, value: Number, excess: Number) -> Number:
+        near = np.abs(self.estimate(excess)) < 0.5
+        return self.branch(near, lambda: self.log1p(excess), lambda: self.log(value))
+
+    def acot(self, y: Number) -> Number:
+        large = self.estimate(y) > 1
+        return self.branch(large, lambda: self.atan(1 / y), lambda: self.pi / 2 - self.atan(y))
+
+    def branch(self, mask: Any, yes: Callable[[], Number], no: Callable[[], Number]) -> Number:
+        """Choose between two methods, running only those that some element needs."""
+        if np.all(mask):
+            return yes()
+        return self.choose(mask, yes(), no()) if np.any(mask) else no()
+
+    def switch(self, test: Number, negative: Number, zero: Number, positive: Number) -> Number:
+        sign = self.sign(test)
+        value = self.choose(sign == 0, zero, self.number(math.nan))
+        return self.choose(sign < 0, negative, self.choose(sign > 0, positive, value))
+
+    def indices(self, first: Number, last: Number, depth: int) -> Number:
+        """The integers from first to last, along an axis of their own."""
+        first, last = (round(np.asarray(self.estimate(end)).item()) for end in (first, last))
+        return self.number(np.arange(first, last + 1.0).reshape(-1, *[1] * depth))
+
+    def length(self, vector: Number) -> Number:
+        return self.number(len(self.estimate(vector)))
+
+    def element(self, vector: Number, index: Number) -> Number:
+        position = np.rint(self.estimate(index)).astype(int) - 1
+        if np.any((position < 0) | (position >= len(self.estimate(vector)))):
+            raise ValueError("the formula uses an entry that the vector does not have")
+        return self.rearrange(vector, lambda array: array[position])
+
+    def log_total(self, logs: Number, index: Number) -> Number:
+        """log(sum(exp(logs))), taken about the largest term."""
+        rough = self.estimate(logs) + 0 * self.estimate(index)
+        peak = np.max(rough, axis=-np.ndim(self.estimate(index)), keepdims=True, initial=-np.inf)
+        shift = self.number(np.where(np.isfinite(peak), peak, 0))
+        return shift + self.log(self.total(self.exp(logs - shift), index))
+
+    def share(self, logs: Number, index: Number) -> Number:
+        return self.exp(logs - self.log_total(logs, index))
+
+    def lgamma(self, a: Number) -> Number:
+        return self.polygamma(-1, a)
+
+    def polygamma(self, order: int, a: Number) -> Number:
+        return special.polygamma(self, order, self.number(a))
+
+    def log_gamma_p(self, a: Number, z: Number) -> Number:
+        return self.log_gamma(self.number(a), self.number(z), upper=False)
+
+    def log_gamma_q(self, a: Number, z: Number) -> Number:
+        return self.log_gamma(self.number(a), self.number(z), upper=True)
+
+    def log_gamma(self, a: Number, z: Number, *, upper: bool) -> Number:
+        if special.is_ladder(self.estimate(a), np.ndim(self.estimate(z))):
+            return special.log_gamma_ladder(self, a, z, upper=upper)
+        return special.log_incomplete_gamma(self, a, z, upper=upper)
+
+    def gamma_p(self, a: Number, z: Number) -> Number:
+        return self.exp(self.log_gamma_p(a, z))
+
+    def gamma_q(self, a: Number, z: Number) -> Number:
+        return self.exp(self.log_gamma_q(a, z))
+
+    def beta_i(self, a: Number, b: Number, z: Number, rest: Number) -> Number:
+        return special.incomplete_beta(self, *map(self.number, (a, b, z, rest)))
+
+    def erf(self, y: Number) -> Number:
+        return special.error_function(self, self.number(y), complement=False)
+
+    def erfc(self, y: Number) -> Number:
+        return special.error_function(self, self.number(y), complement=True)
+
+    def erfcx(self, y: Number) -> Number:
+        return special.scaled_erfc(self, self.number(y))
+
+
+class _Products(dict[tuple[int, int], Number]):
+    """Products of features, element by element, so that each element keeps its own error."""
+
+    def __init__(self, features: tuple[Number, ...]) -> None:
+        self.features = (1, *features)
+
+    def __missing__(self, pair: tuple[int, int]) -> Number:
+        self[pair] = self.features[pair[0]] * self.features[pair[1]]
+        return self[pair]

@@ -1,0 +1,230 @@
+"""Plain doubles. Whatever could make a result wrong raises FloatingPointError instead.
+
+Lost range is caught by the processor's flags, which callers turn on. Cancellation is caught
+here, in the few sums that the compiler could not prove safe.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from . import precise
+from .careful import Kernel, Number
+
+# A sum may be this much smaller than its terms, which leaves about 13 digits.
+CANCELLATION = 128.0
+# Beyond this, exp() underflows or overflows, so only the relative error of a logarithm counts.
+_LOG_RANGE = 750.0
+_SMALLEST = 1e-300
+# Up to this length, one matrix product is quicker than a dot product for each pair.
+_SHORT_SAMPLE = 400
+# Beyond this shape, SciPy's incomplete gamma series stops before it has converged.
+_LARGEST_SHAPE = 5e4
+
+
+class Doubt(FloatingPointError):
+    """Some elements may have lost their digits. The others can be done again without them."""
+
+    def __init__(self, mask: Any) -> None:
+        self.mask = mask
+
+
+def trust(sound: Any) -> None:
+    if not sound.all():
+        raise Doubt(~sound)
+
+
+def largest(values: Any) -> Any:
+    """The maximum, or NaN if there is one. For a short array, argmax is the quicker way."""
+    return values.item(values.argmax()) if isinstance(values, np.ndarray) else values
+
+
+@cache
+def scipy_special() -> Any:
+    """Imported on first use, so that a module with no special function needs no SciPy."""
+    from scipy import special
+
+    return special
+
+
+def _in_range(values: Number) -> Number:
+    """SciPy's functions underflow without raising a flag."""
+    trust(values > _SMALLEST)
+    return values
+
+
+class Fast:
+    """The functions that a kernel may call. The careful arithmetics have the same ones."""
+
+    number: Kernel = np.float64
+    pi: Number = np.float64(math.pi)
+    # How much may cancel among logarithms, and among the terms of a sample's sums.
+    slack = CANCELLATION
+
+    exp, expm1, log, log1p = np.exp, np.expm1, np.log, np.log1p
+    sqrt, atan = np.sqrt, np.arctan
+
+    def run(self, kernel: Kernel, arguments: Sequence[Any]) -> Any:
+        return kernel(self, *arguments)
+
+    def ratio(self, numerator: int, denominator: int) -> Number:
+        try:
+            return _in_range(self.number(abs(numerator)) / self.number(denominator)) * (
+                1 if numerator > 0 else -1
+            )
+        except OverflowError:
+            raise FloatingPointError("a constant is out of range") from None
+
+    def add(self, first: Number, *others: Number) -> Number:
+        """A sum whose terms may cancel."""
+        total, size = first, abs(first)
+        for term in others[:-1]:
+            total, size = total + term, size + abs(term)
+        total = total + others[-1]
+        sound = size <= CANCELLATION * abs(total)
+        if sound is not np.True_:
+            trust(np.asarray(sound))
+        return total
+
+    def add_logs(self, first: Number, *others: Number) -> Number:
+        """A sum of logarithms, in which a small absolute error does no harm."""
+        total, high = first, not largest(first) < self.slack
+        for term in others:
+            total, high = total + term, high or not largest(term) < self.slack
+        # Much can cancel only if some term is large and positive.
+        if high:
+            gain = sum(np.maximum(term, 0) for term in (first, *others))
+            room = np.where(abs(total) < _LOG_RANGE, 2 + abs(total) / CANCELLATION, abs(total))
+            trust(gain / self.slack <= room)
+        return total
+
+    def carefully(self, constants: Kernel, *parameters: Number) -> tuple[Number, ...]:
+        """Functions of the parameters, redone precisely if they cancel: the arrays need not be."""
+        try:
+            return constants(self, *parameters)
+        except FloatingPointError:
+            if any(np.ndim(parameter) for parameter in parameters):
+                raise
+        balls = precise.constants(constants, *map(float, parameters))
+        if not all(ball.sign == 0 or -1000 < ball.top < 1000 for ball in balls):
+            raise FloatingPointError("a constant is out of range")
+        # The second part is for a float longer than a double.
+        with np.errstate(under="ignore"):
+            return tuple(self.number(float(ball)) + float(ball - float(ball)) for ball in balls)
+
+    def sums(self, *features: np.ndarray) -> Any:
+        """sums[i, j] is the sum of features i and j multiplied, where feature 0 is the number 1."""
+        ones = _ONES[: len(features[0])]
+        if len(ones) <= _SHORT_SAMPLE:
+            matrix = np.array((ones, *features))
+            try:
+                return matrix @ matrix.T
+            except FloatingPointError:
+                pass  # Perhaps only in a product that nobody wants.
+        return DotProducts((ones, *features))
+
+    def fading(self, y: Number) -> Number:
+        """exp(y), where it is right for the result to underflow."""
+        with np.errstate(under="ignore"):
+            return self.exp(y)
+
+    def complement(self, log_p: Number) -> Number:
+        """1 - p."""
+        with np.errstate(under="ignore"):
+            return -self.expm1(log_p)
+
+    def log_complement(self, log_p: Number) -> Number:
+        """log(1 - p)."""
+        with np.errstate(under="ignore"):
+            return -self.log1p(self.exp(log_p) / -self.expm1(log_p))
+
+    def log_near_one(self, value: Number, excess: Number) -> Number:
+        """log(value), given also excess = value - 1, which may have either sign."""
+        return np.copysign(self.log1p(abs(excess) / np.minimum(value, 1.0)), excess)
+
+    def switch(self, test: Number, negative: Number, zero: Number, positive: Number) -> Number:
+        return np.where(test < 0, negative, np.where(test > 0, positive, zero))[()]
+
+    def sin(self, y: Number) -> Number:
+        return self._off_its_zeros(np.sin(y), y)
+
+    def cos(self, y: Number) -> Number:
+        return self._off_its_zeros(np.cos(y), y)
+
+    def _off_its_zeros(self, wave: Number, y: Number) -> Number:
+        trust(abs(wave) * CANCELLATION >= abs(y))
+        return wave
+
+    def acot(self, y: Number) -> Number:
+        return np.arctan2(1.0, y)
+
+    # Special functions.
+
+    def special(self, name: str, *arguments: Number) -> Number:
+        return getattr(scipy_special(), name)(*arguments)
+
+    def lgamma(self, a: Number) -> Number:
+        trust(np.greater(a, _SMALLEST) & np.less(a, 1 / _SMALLEST))
+        return self.special("gammaln", a)
+
+    def polygamma(self, order: int, a: Number) -> Number:
+        if order == 0:
+            return self.special("psi", a)
+        hurwitz = _in_range(self.special("zeta", order + 1, a))
+        trust(hurwitz < np.inf)
+        return (-1) ** (order + 1) * math.factorial(order) * hurwitz
+
+    def gamma_p(self, a: Number, z: Number) -> Number:
+        trust(np.less(a, _LARGEST_SHAPE))
+        return _in_range(self.special("gammainc", a, z))
+
+    def gamma_q(self, a: Number, z: Number) -> Number:
+        trust(np.less(a, _LARGEST_SHAPE))
+        return _in_range(self.special("gammaincc", a, z))
+
+    def log_gamma_p(self, a: Number, z: Number) -> Number:
+        return self.log_gamma(a, z, upper=False)
+
+    def log_gamma_q(self, a: Number, z: Number) -> Number:
+        return self.log_gamma(a, z, upper=True)
+
+    def log_gamma(self, a: Number, z: Number, *, upper: bool) -> Number:
+        from .wide import log_incomplete_gamma
+
+        trust(np.less(a, _LARGEST_SHAPE))
+        return self.number(log_incomplete_gamma(a, z, upper=upper))
+
+    def beta_i(self, a: Number, b: Number, z: Number, rest: Number) -> Number:
+        """I(a, b, z), from whichever of z and rest = 1 - z holds more digits."""
+        a, b, z, rest = np.broadcast_arrays(a, b, z, rest)
+        low, high = z <= 0.9, ~(z <= 0.9)
+        value = np.empty_like(z, dtype=self.pi.dtype)
+        value[low] = self.special("betainc", a[low], b[low], z[low])
+        value[high] = self.special("betaincc", b[high], a[high], rest[high])
+        return _in_range(value[()])
+
+    def erf(self, y: Number) -> Number:
+        return self.special("erf", y)
+
+    def erfc(self, y: Number) -> Number:
+        return _in_range(self.special("erfc", y))
+
+    def erfcx(self, y: Number) -> Number:
+        value = self.special("erfcx", y)
+        trust(value < np.inf)
+        return value
+
+
+_ONES = np.ones(1 << 14)
+
+
+class DotProducts(dict[tuple[int, int], Any]):
+    def __init__(self, features: Sequence[np.ndarray]) -> None:
+        self.features = features
+
+    def __missing__(self, pair: tuple[int, int]) -> Any:
+        self[pair] = self.features[pair[0]] @ self.features[pair[1]]
+        return self[pair]

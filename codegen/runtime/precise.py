@@ -1,0 +1,183 @@
+"""The last resort: ball arithmetic, one element at a time, with as many bits as it takes."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from . import elementary, special, stages
+from .ball import UNKNOWN, Ball
+from .careful import Careful, Kernel, Number
+
+PRECISIONS = (128, 256, 512, 1280, 2560, 5120, 10240)
+_WANTED_BITS = 64
+_BELOW_FLOATS = -1080
+# A result that is still unknown at this precision is sought as a limit, from 2^-nudge away.
+_SINGULAR_BITS = 256
+_NUDGES = (100, 140)
+_NUDGED_BITS = 1024
+
+
+def _elementwise(function: Callable[[Ball], Ball]) -> Kernel:
+    return lambda self, value: _each(function, self.number(value))
+
+
+def _each(function: Kernel, *values: Any) -> Any:
+    """Under a sum, a number is an array of balls."""
+    if any(isinstance(value, np.ndarray) for value in values):
+        return np.frompyfunc(function, len(values), 1)(*values)
+    return function(*values)
+
+
+class Precise(Careful):
+    def __init__(self, bits: int) -> None:
+        self.bits = bits
+        self.pi = elementary.pi(bits)
+
+    exp = _elementwise(elementary.exp)
+    expm1 = _elementwise(elementary.expm1)
+    log = _elementwise(elementary.log)
+    log1p = _elementwise(elementary.log1p)
+    sqrt = _elementwise(elementary.sqrt)
+    sin = _elementwise(elementary.sin)
+    cos = _elementwise(elementary.cos)
+    atan = _elementwise(elementary.atan)
+
+    def number(self, value: Any) -> Number:
+        if isinstance(value, Ball):
+            return value
+        if isinstance(value, np.ndarray | tuple):
+            return _each(self.number, np.asarray(value))
+        return Ball.exactly(value, self.bits)
+
+    def estimate(self, value: Number) -> Any:
+        return np.asarray(_each(float, value), dtype=float)[()]
+
+    def sign(self, value: Number) -> Any:
+        return np.asarray(_each(lambda ball: ball.sign, self.number(value)), dtype=float)[()]
+
+    def choose(self, mask: Any, yes: Number, no: Number) -> Number:
+        yes, no = self.number(yes), self.number(no)
+        if np.ndim(mask):
+            return np.where(mask, yes, no)
+        return yes if mask else no
+
+    def widen(self, value: Number, by: Number) -> Number:
+        return _each(lambda ball, error: ball.widened(error), self.number(value), self.number(by))
+
+    def settled(self, change: Number, value: Number) -> bool:
+        def lost(step: Ball, whole: Ball) -> bool:
+            return not step.sign or step.top <= whole.top - self.bits
+
+        return bool(np.all(_each(lost, self.number(change), self.number(value))))
+
+    def rearrange(self, value: Number, move: Callable[[np.ndarray], Any]) -> Number:
+        return move(np.asarray(self.number(value)))
+
+    def total(self, terms: Number, index: Number) -> Number:
+        spread = np.broadcast_arrays(self.number(terms), index)[0]
+        return spread.sum(axis=-index.ndim, keepdims=True, initial=self.number(0))
+
+    def log_running_total(self, first: Number, logs: Number) -> Number:
+        return self.log(np.cumsum(self.exp(np.concatenate([first, logs])), axis=0))
+
+    def log_stage(self, kind: str, rates: Number) -> Number:
+        rows = rates.reshape(len(rates), -1).T
+        tops = [max(ball.top for ball in row) for row in rows]
+        if not (max(tops) < stages.MOST_SQUARINGS and (self.sign(rows) > 0).all()):
+            return UNKNOWN
+        slowest = np.array([min(row, key=lambda ball: float(ball / row[0])) for row in rows])
+        least = slowest * (kind != "cdf")
+        squarings = np.array([max(int(top) + 1, 0) for top in tops])
+
+        def ldexp(balls: Number, powers: Any) -> Number:
+            return _each(lambda ball, power: ball.scaled(int(power)), balls, powers)
+
+        top = min(-1, int(max(tops)))
+        scaled = stages.chain(kind, rows, least, squarings, top, ldexp, self.exp, self.bits)
+        truncation = self.number(int(squarings.max()) + 1).scaled(len(rates) - self.bits)
+        return self.widen(self.log(scaled) - least, truncation).reshape(1, *rates.shape[1:])
+
+    def polygamma(self, order: int, a: Number) -> Number:
+        def remembered(ball: Ball) -> Ball:
+            if ball is UNKNOWN:
+                return ball
+            return _polygamma(order, ball.middle, ball.exponent, ball.radius, self.bits)
+
+        return _each(remembered, self.number(a))
+
+
+@lru_cache(maxsize=1 << 16)
+def _polygamma(order: int, middle: int, exponent: int, radius: int, bits: int) -> Ball:
+    """Shape parameters are the same for every element, so these are worth keeping."""
+    a = Ball(middle, exponent, radius, bits)
+    if order < 0 and ((a - 1) * (a - 2)).sign == 0:
+        return Ball.exactly(0, bits)
+    return special.polygamma(Precise(bits), order, a)
+
+
+def balls(xp: Precise, kernel: Kernel, arguments: Sequence[Any]) -> list[Ball]:
+    """The results of a kernel that returns a sequence, at one point."""
+    with np.errstate(all="ignore"):
+        results = kernel(xp, *map(xp.number, arguments))
+    return [np.asarray(xp.number(result)).item() for result in results]
+
+
+def is_certain(ball: Ball) -> bool:
+    """Whether the ball pins down a float."""
+    return ball.has_bits(_WANTED_BITS) or ball.top < _BELOW_FLOATS
+
+
+def arithmetics(least_bits: int = 0) -> Iterator[Precise]:
+    return (Precise(bits) for bits in PRECISIONS if bits >= least_bits)
+
+
+def certain_balls(kernel: Kernel, arguments: Sequence[Any]) -> list[Ball]:
+    """The results of a kernel at the first precision that settles them; others are UNKNOWN."""
+    for xp in arithmetics():
+        results = balls(xp, kernel, arguments)
+        if xp.bits == _SINGULAR_BITS and UNKNOWN in results:
+            results = _limits(kernel, arguments) or results
+        if all(map(is_certain, results)):
+            return results
+    return [ball if is_certain(ball) else UNKNOWN for ball in results]
+
+
+def _limits(kernel: Kernel, arguments: Sequence[Any]) -> list[Ball] | None:
+    """The values at a removable singularity, such as 0/0 where two parameters are equal."""
+    xp = Precise(_NUDGED_BITS)
+    near, nearer = (balls(xp, kernel, _nudged(xp, arguments, depth)) for depth in _NUDGES)
+    limits = []
+    for first, second in zip(near, nearer, strict=True):
+        if not (is_certain(first) and is_certain(second)):
+            return None
+        if (first - second).top < second.top - _WANTED_BITS or first.top < _BELOW_FLOATS:
+            limits.append(second)
+        elif second.top < first.top - (_NUDGES[1] - _NUDGES[0]) // 2:
+            limits.append(xp.number(0))
+        else:
+            return None
+    return limits
+
+
+def _nudged(xp: Precise, arguments: Sequence[Any], depth: int) -> list[Any]:
+    """Each argument moved a little, and no two in the same proportion."""
+    amounts = (xp.number(k * k + 1).scaled(-depth) for k in itertools.count())
+
+    def moved(ball: Ball) -> Ball:
+        return ball + next(amounts) * (ball if ball.sign else 1)
+
+    return [_each(moved, xp.number(each)) for each in arguments]
+
+
+@lru_cache(maxsize=256)
+def constants(kernel: Kernel, *parameters: float) -> tuple[Ball, ...]:
+    """Functions of the parameters alone, which every block and element would ask for again."""
+    return tuple(certain_balls(kernel, parameters))
+
+
+def to_float(ball: Ball) -> float:
+    return float(ball) if is_certain(ball) else math.nan

@@ -1,0 +1,161 @@
+"""Evaluating a kernel in the quickest arithmetic that can vouch for each element."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from . import precise
+from .careful import Kernel
+from .fast import Doubt, Fast
+from .tracked import TRACKED, Long
+
+# One array for each variable, then the parameters: floats, arrays as long, or tuples for vectors.
+Arguments = Sequence[Any]
+
+# The relative error that a bound must show. Actual errors are several times smaller.
+TOLERANCE = 2e-13
+# A form for a tail is used where all that it leaves out is below exp() of this.
+LOG_NEGLIGIBLE = -46.0
+# Errors below the smallest double cannot be seen.
+INVISIBLE = Long(np.finfo(float).smallest_subnormal)
+
+
+class AccuracyWarning(RuntimeWarning):
+    """A value cannot be vouched for. If no precision settled it, NaN stands in its place."""
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The functions that failed the self-check in their fast forms, and in every form."""
+
+    distrusted: tuple[str, ...] = ()
+    inaccurate: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.inaccurate:
+            message = f"{', '.join(self.inaccurate)} failed the self-check: see the module's header"
+            warnings.warn(message, AccuracyWarning, stacklevel=3)
+
+
+def only_with_bounds(kernel: Kernel) -> Kernel:
+    def refusing(xp: Any, *arguments: Any) -> Any:
+        if isinstance(xp, Fast):
+            raise FloatingPointError("the self-check found this form wanting")
+        return kernel(xp, *arguments)
+
+    return refusing
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The kernel for a quantity, and (neglected, kernel) for each tail that has its own form."""
+
+    name: str
+    body: Kernel
+    tails: tuple[tuple[Kernel, Kernel], ...] = ()
+
+
+def take(arguments: Arguments, where: Any) -> list[Any]:
+    return [each[where] if isinstance(each, np.ndarray) else each for each in arguments]
+
+
+def evaluate(xp: Fast, plan: Plan, arguments: Arguments) -> Any:
+    """The values at points inside the support. Floating-point flags must be set to raise."""
+    try:
+        return xp.run(plan.body, arguments)
+    except FloatingPointError:
+        values = np.empty(len(arguments[0]))
+    for kernel, where, _ in regions(xp, plan, arguments):
+        values[where] = _attempt(xp, plan.name, kernel, take(arguments, where))
+    return values
+
+
+def regions(xp: Fast, plan: Plan, arguments: Arguments) -> Iterator[tuple[Kernel, Any, float]]:
+    """Each form with the elements it is for, and the logarithm of the most that it neglects."""
+    rest = np.ones(len(arguments[0]), dtype=bool)
+    for neglected, kernel in plan.tails:
+        sizes = _neglected(xp, neglected, arguments)
+        where = rest & (sizes < LOG_NEGLIGIBLE)
+        if np.count_nonzero(where):
+            rest ^= where
+            yield kernel, where, sizes[where].max()
+    if np.count_nonzero(rest):
+        yield plan.body, rest, -np.inf
+
+
+@np.errstate(all="ignore")
+def _neglected(xp: Fast, kernel: Kernel, arguments: Arguments) -> np.ndarray:
+    sizes = np.full(len(arguments[0]), -np.inf)
+    try:
+        for each in xp.run(kernel, arguments):
+            sizes = np.maximum(sizes, _by_element(each))
+    except FloatingPointError as trouble:
+        sound = ~doubted(trouble, len(sizes))
+        sizes[:] = 0
+        if sound.any():
+            sizes[sound] = _neglected(xp, kernel, take(arguments, sound))
+    return sizes
+
+
+def _by_element(values: Any) -> Any:
+    """The largest over the axes of any sums."""
+    return values.max(axis=tuple(range(values.ndim - 1))) if np.ndim(values) > 1 else values
+
+
+def doubted(trouble: FloatingPointError, count: int) -> np.ndarray:
+    """The elements to blame. A flag of the processor does not say which."""
+    return np.broadcast_to(_by_element(trouble.mask) if isinstance(trouble, Doubt) else True, count)
+
+
+def _attempt(xp: Fast, name: str, kernel: Kernel, arguments: Arguments) -> Any:
+    try:
+        return xp.run(kernel, arguments)
+    except FloatingPointError as trouble:
+        doubtful = doubted(trouble, len(arguments[0]))
+    if doubtful.all():
+        return _carefully(name, kernel, arguments)
+    values = np.empty(len(doubtful))
+    values[doubtful] = _carefully(name, kernel, take(arguments, doubtful))
+    values[~doubtful] = _attempt(xp, name, kernel, take(arguments, ~doubtful))
+    return values
+
+
+@np.errstate(all="ignore")
+def _carefully(name: str, kernel: Kernel, arguments: Arguments) -> np.ndarray:
+    def single(*operands: Any) -> list[Any]:
+        return [kernel(*operands)]
+
+    (value,), (error,) = bounded(single, arguments)
+    values = value.astype(float)
+    for index in np.flatnonzero(~is_sound(value, error, abs(value))):
+        (values[index],) = exactly(name, single, take(arguments, index))
+    return values
+
+
+def bounded(kernel: Kernel, arguments: Arguments) -> tuple[np.ndarray, np.ndarray]:
+    """Values and error bounds, with a row for each result and a column for each element."""
+    results = kernel(TRACKED, *map(TRACKED.number, arguments))
+    values, errors = np.empty((2, len(results), len(arguments[0])), dtype=Long)
+    for row, result in enumerate(map(TRACKED.number, results)):
+        values[row], errors[row] = np.ravel(result.value), np.ravel(result.error)
+    return values, errors
+
+
+def is_sound(value: Any, error: Any, scale: Any) -> Any:
+    return np.isfinite(value) & (error <= TOLERANCE * scale + INVISIBLE)
+
+
+def exactly(name: str, kernel: Kernel, point: Arguments) -> list[float]:
+    values = [precise.to_float(ball) for ball in precise.certain_balls(kernel, point)]
+    if np.isnan(values).any():
+        complain(name, point)
+    return values
+
+
+def complain(name: str, point: Arguments) -> None:
+    shown = ", ".join(str(np.asarray(each).tolist()) for each in point)
+    message = f"{name}({shown}) is NaN: no precision gave it a real value"
+    warnings.warn(message, AccuracyWarning, stacklevel=2)

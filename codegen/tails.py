@@ -1,0 +1,147 @@
+"""Forms for a far tail, in which expm1(y) is y and the like, so that logarithms come apart.
+
+Each approximation records what it neglects. The generated module uses a form only at points where
+all of that is far below the rounding error, so a wrong guess at a limit does no harm.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+from ogive.codegen import functions as fn
+from ogive.codegen import rewrites
+from ogive.codegen.algebra import (
+    ONE,
+    ZERO,
+    Expr,
+    add,
+    contains,
+    distributed,
+    mul,
+    number,
+    ordered,
+    parts,
+    terms,
+)
+from ogive.codegen.limits import End, Limits, is_infinite, main_argument
+from ogive.codegen.logarithms import Logarithms
+from ogive.codegen.polynomials import factored, is_zero, with_equal_exponents
+
+# The logarithm of what is neglected in taking a branch where it does hold.
+_NOTHING = number(-10_000)
+
+
+@dataclass(frozen=True)
+class TailForms:
+    """Logarithms of what is neglected, of the density, of the tail's mass, and of their ratio."""
+
+    side: int
+    neglected: tuple[Expr, ...]
+    logpdf: Expr
+    logmass: Expr
+    lograte: Expr
+
+
+def tail_forms(pdf: Expr, mass: Expr, end: End, logarithms: Logarithms) -> TailForms:
+    """`mass` is the lowered cdf at the lower end, and the lowered sf at the upper."""
+    limits = Limits(end, logarithms.ranges.sign, is_zero)
+    approximate = _Approximation(limits, logarithms, limits.level(mass))
+    (pdf, dropped), (mass, more) = approximate.of(pdf), approximate.of(mass)
+    logmass = logarithms.of(mass)
+    sizes = ordered({logarithms.of(each, absolute=True) for each in dropped | more})
+    neglected = tuple(sizes) or (logmass,)
+    return TailForms(end.side, neglected, logarithms.of(pdf), logmass, logarithms.of(pdf / mass))
+
+
+# An approximation, and the relative errors that it commits.
+Approximate = tuple[Expr, frozenset[Expr]]
+
+
+class _Approximation:
+    """Only what vanishes at least as steeply as `level` is neglected.
+
+    Beside exp(-x), a correction 1/x would not be negligible until long after the tail underflows.
+    """
+
+    def __init__(self, limits: Limits, logarithms: Logarithms, level: int) -> None:
+        self.limits, self.logarithms, self.level = limits, logarithms, level
+        self.ranges = logarithms.ranges
+        self.of = cache(self._leading)
+
+    def _is_negligible(self, small: Expr) -> bool:
+        return self.limits.of(small) is ZERO and self.limits.level(small) >= self.level
+
+    def _neglecting(self, value: Expr, small: Expr) -> Approximate:
+        (value, dropped), (size, more) = self.of(value), self.of(small)
+        return value, dropped | more | ({size} - {ZERO})
+
+    def _leading(self, expr: Expr) -> Approximate:
+        if not self.limits.end.moves(expr) or expr.op == "symbol":
+            return expr, frozenset()
+        match expr.op:
+            case "sum":
+                return self._sum(expr)
+            case "product" | "exp":
+                return self._product(expr)
+            case "switch":
+                return self._switch(expr)
+            case "total" if not self.ranges.sign(expr):
+                return expr, frozenset()
+        inner = main_argument(expr)
+        at = self.limits.of(inner)
+        if expr.op in ("log", "log_near") and (at is ZERO or is_infinite(at)):
+            value, dropped = self.of(inner)
+            return self.logarithms.of(value), dropped
+        # A plain argument cannot underflow, and the function has a logarithm of its own.
+        plain = expr.op == "gamma_p" and at is ZERO and not contains(inner, "exp", "expm1")
+        row = None if plain else rewrites.leading(expr, at)
+        if row and (row[1] is ZERO or self._is_negligible(row[1])):
+            return self._neglecting(*row)
+        dropped = frozenset[Expr]().union(*(self.of(arg)[1] for arg in expr.args))
+        return fn.rebuilt(expr, lambda arg: self.of(arg)[0]), dropped
+
+    def _product(self, monomial: Expr) -> Approximate:
+        scale, powers = parts(monomial)
+        factors = []
+        for atom, n in powers.items():
+            if atom.op == "exp":
+                factors.append(self._exponential(atom.args[0] * n))
+            else:
+                value, dropped = self.of(atom)
+                factors.append((value ** int(n), dropped))
+        values, errors = zip(*factors, strict=True)
+        return mul(scale, *values), frozenset[Expr]().union(*errors)
+
+    def _exponential(self, y: Expr) -> Approximate:
+        linear = all(atom.op == "symbol" or not self.limits.end.moves(atom) for atom in parts(y)[1])
+        if self._is_negligible(y) and not (
+            linear and parts(y)[1].get(self.limits.end.variable) == 1
+        ):
+            return self._neglecting(ONE, y)
+        value, dropped = self.of(y)
+        # A logarithm that came apart is multiplied out, so that its terms can cancel others.
+        for atom, power in parts(value)[1].items():
+            is_new = atom not in parts(y)[1] and atom is not value
+            if atom.op == "sum" and power == 1 and is_new and self.limits.end.moves(atom):
+                return fn.exp(distributed(value / atom, atom)), dropped
+        return fn.exp(value), dropped
+
+    def _sum(self, total: Expr) -> Approximate:
+        values, errors = zip(*map(self.of, terms(total)), strict=True)
+        ratios = {}
+        for value in values:
+            small = (value / other for other in values if other is not ZERO)
+            ratios[value] = next(filter(self._is_negligible, small), None)
+        kept = [value for value in values if ratios[value] is None]
+        dropped = frozenset(filter(None, ratios.values())).union(*errors)
+        if dropped and len(kept) != 1 and not self.ranges.agree(*kept):
+            return total, frozenset()  # Cancellation would magnify whatever was neglected.
+        return factored(with_equal_exponents(add(*kept))), dropped
+
+    def _switch(self, switch: Expr) -> Approximate:
+        branch = self.limits.branch(switch)
+        if branch is None:
+            return switch, frozenset()
+        test, *branches = switch.args
+        elsewhere = fn.switch(test, *(_NOTHING if each is branch else ZERO for each in branches))
+        value, dropped = self.of(branch)
+        return value, dropped | {fn.exp(elsewhere)}
