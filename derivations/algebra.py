@@ -123,7 +123,7 @@ def factored(expr: Expr) -> Expr:
     """A sum with its common factors in front, over one denominator where that is shorter."""
     if not expr.is_Add:
         return expr
-    options = [_common_factors(expr, denominators) for denominators in (False, True)]
+    options = [common_factors(expr, denominators) for denominators in (False, True)]
     return min(options, key=sympy.count_ops)
 
 
@@ -138,7 +138,7 @@ def complement(expr: Expr) -> Expr:
     return factored(1 - expr)
 
 
-def _common_factors(total: Expr, denominators: bool) -> Expr:
+def common_factors(total: Expr, denominators: bool) -> Expr:
     terms = [powers_of(term) for term in total.args]
     common: Powers = {}
     for base in sympy.ordered({base for term in terms for base in term if not base.is_Number}):
@@ -152,7 +152,7 @@ def _common_factors(total: Expr, denominators: bool) -> Expr:
     expanded = Add(*(_distributed(term) for term in Add.make_args(rest)))
     if sympy.count_ops(expanded) < sympy.count_ops(rest):
         rest = expanded
-    return merged(_product(common), _common_factors(rest, False) if rest.is_Add else rest)
+    return merged(_product(common), common_factors(rest, False) if rest.is_Add else rest)
 
 
 def _without_content(total: Expr) -> Expr:

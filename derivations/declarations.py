@@ -49,11 +49,16 @@ def declare(table: Mapping[str, str], resolver: Resolver, locate: Locate) -> lis
     ]
 
 
+def is_interval(text: str) -> bool:
+    return _INTERVAL.match(text) is not None
+
+
 def _domain(resolver: Resolver, source: Source) -> Domain:
     """An interval, or a single value."""
     unknown_word = source.text.strip().isalpha() and not _is_symbol(resolver, source)
-    if _INTERVAL.match(source.text) or unknown_word:
+    if is_interval(source.text) or unknown_word:
         return resolver.domain(source)
+    source = resolver.in_plain(source, "formula")
     value = resolver.formula(source)
     return Domain(value, value, lower_closed=True, upper_closed=True, text=source.text.strip())
 

@@ -18,8 +18,10 @@ _MARKS = (
 )
 
 # What Windows saves in, from the most widespread. Few letters are no evidence for a rarer one.
-_CODE_PAGES = ("cp1252", "cp1253", "cp1250", "cp1251", "cp1254", "cp1256")
-_CODE_PAGES_EAST_ASIAN = ("gb18030", "cp932", "cp949", "big5")
+_CODE_PAGES = (
+    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1256"),
+    *("gb18030", "cp932", "cp949", "big5"),
+)
 
 
 def read_text(path: Path) -> str:
@@ -45,8 +47,7 @@ def decode(raw: bytes, place: str) -> str:
         line = raw.count(b"\n", 0, error.start) + 1
         problem = f"{place}, line {line}: not UTF-8 text"
         declared = encoding or raw.startswith(codecs.BOM_UTF8)
-        foreign = b" ".join(word for word in raw.split() if not word.isascii())
-        guess = None if declared else _likeliest(foreign, _CODE_PAGES + _CODE_PAGES_EAST_ASIAN)
+        guess = None if declared else _code_page(raw)
         if guess is None:
             raise OgiveError(f"{problem}; save the file as UTF-8") from None
         advice = "save the file as UTF-8 if its letters look wrong"
@@ -55,6 +56,15 @@ def decode(raw: bytes, place: str) -> str:
     if "\0" in text:
         raise OgiveError(f"{place}: not text; save the file as UTF-8")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _code_page(raw: bytes) -> str | None:
+    """The likeliest code page; None for UTF-8 that is sound but for a few stray bytes."""
+    foreign = b" ".join(word for word in raw.split() if not word.isascii()) + b" "
+    survivors = foreign.decode(errors="replace")
+    if sum(not char.isascii() for char in survivors) > 3 * survivors.count("\ufffd"):
+        return None
+    return _likeliest(foreign * (1 + 200 // len(foreign)), _CODE_PAGES)  # enough to tell a language
 
 
 def _likeliest(raw: bytes, encodings: tuple[str, ...]) -> str | None:

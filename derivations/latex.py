@@ -7,7 +7,8 @@ from fractions import Fraction
 from itertools import groupby
 
 from ogive.derivations.abbreviations import Abbreviations
-from ogive.derivations.domains import Domain
+from ogive.derivations.declarations import is_interval
+from ogive.derivations.expansions.results import Expansion
 from ogive.derivations.formulas import Derivation, Formula, derive
 from ogive.derivations.printing import formula_text
 from ogive.derivations.reader import Syntax
@@ -41,6 +42,16 @@ _QUANTITIES = {
     "loglik": ("Log-likelihood", r"\ell"),
     "score": ("Score", r"\frac{\partial \ell}{\partial #1}"),
     "hessian": ("Hessian", r"\frac{\partial^2 \ell}{\partial #1 \, \partial #2}"),
+}
+
+_LETTERS = {
+    **{name: notation for name, (_, notation) in _QUANTITIES.items()},
+    "moment": r"\mu'_{#1}",
+    "incomplete_moment": "m_{#1}(#2)",
+    "mgf": "M(#1)",
+    "pwm": r"\rho_{#1, #2}",
+    "order_pdf": "f_{#1:#2}(#3)",
+    "order_moment": r"E\bigl[X_{#1:#2}^{#3}\bigr]",
 }
 
 _PREAMBLE = r"""\documentclass[a4paper]{article}
@@ -100,6 +111,22 @@ def display(text: str, *, numbered: bool = False, letters: Mapping[str, str] | N
     return _align([row for each in relations for row in _rows(setter, bare(each))], numbered)
 
 
+def expansions(results: Iterable[Expansion]) -> str:
+    """Numbered equations, each with its range and its order of summation."""
+    blocks = []
+    for result in results:
+        clauses = [
+            rf"{'integer ' * ('integer' in domain)}${symbol_latex(name)} \in {_interval(domain)}$"
+            for name, domain in result.where.items()
+        ]
+        clauses += [f"${typeset(condition)}$" for condition in result.given]
+        notes = [f"for {', '.join(clauses)}"] if clauses else []
+        notes += ["summed from the innermost sign outwards"] if len(result.order) > 1 else []
+        blocks.append(display(result.states, numbered=True, letters=_LETTERS))
+        blocks += [f"{'; '.join(notes)}."] if notes else []
+    return "\n".join(blocks)
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], caption: str = "") -> str:
     """A table that needs booktabs. Cells are text; a column of numbers is set to the right."""
     body = [list(row) for row in rows]
@@ -154,25 +181,24 @@ def _escape_character(char: str) -> str:
     return f"[U+{ord(char):04X}]"
 
 
-def interval(domain: Domain) -> str:
-    """The interval of a domain, or its single value."""
-    if domain.lower is domain.upper:
-        return rf"\{{{typeset(domain.text)}\}}"
-    ends = Typesetter(f"[{domain.text.removeprefix('integer').strip()[1:-1]}]")
+def _interval(domain: str) -> str:
+    """The plain text of a domain, which may be a single value, as a set."""
+    text = domain.removeprefix("integer").strip()
+    ends = Typesetter(f"[{text[1:-1] if is_interval(domain) else text}]")
     inside = ", ".join(map(ends.tex, ends.root.children))
-    return f"{'(['[domain.lower_closed]}{inside}{')]'[domain.upper_closed]}"
+    return f"{text[0]}{inside}{text[-1]}" if is_interval(domain) else rf"\{{{inside}\}}"
 
 
 def _domains(of: Distribution) -> str:
     definition = of.definition
     clauses = [
-        rf"${symbol_latex(name)} \in {interval(definition.support)}$"
+        rf"${symbol_latex(name)} \in {_interval(definition.support.text)}$"
         for name in definition.variables
     ]
     for parameter in definition.parameters:
         name = typeset(f"{parameter.name}[j]" if parameter.length else parameter.name)
         kind = "integer " if parameter.domain.integer else ""
-        clauses.append(rf"{kind}${name} \in {interval(parameter.domain)}$")
+        clauses.append(rf"{kind}${name} \in {_interval(parameter.domain.text)}$")
     conditions = " and ".join(f"${typeset(formula_text(each))}$" for each in of.conditions)
     return f"For {', '.join(clauses)}{conditions and ', with ' + conditions}."
 

@@ -21,6 +21,8 @@ def natural_terms(total: Expr) -> list[Expr]:
     is_index = not (_varies(total) or total.atoms(sympy.Function, sympy.Sum))  # as n - i + 1
     if terms[0].is_Rational and (terms[0] < 0 or is_index):
         terms.append(terms.pop(0))
+    if is_index and all(term.as_coeff_Mul()[1].is_Atom for term in terms):
+        terms.sort(key=lambda term: (term.is_Rational, is_negated(term)))
     leading = next((term for term in terms if not is_negated(term)), terms[0])
     if not leading.has(sympy.Sum):
         terms.remove(leading)
@@ -40,7 +42,7 @@ def natural_factors(product: Expr) -> list[Expr]:
         is_operator, leaves = _bulk(factor)
         base = factor.as_base_exp()[0]
         is_x = isinstance(base, sympy.Symbol | sympy.Indexed) and base.name.partition("[")[0] == "x"
-        stage = is_operator, isinstance(base, sympy.log), _varies(factor), not is_x
+        stage = base != -1, is_operator, isinstance(base, sympy.log), _varies(factor), not is_x
         return *stage, leaves, sympy.default_sort_key(factor)
 
     return sorted(factors, key=place)
@@ -166,6 +168,12 @@ class _Printer(StrPrinter):
         return f"({' or '.join(map(self._print, expr.args))})"
 
 
+def _belongs_below(power: Expr) -> bool:
+    """A constant with a negative exponent does; papers leave x^(-c) and the like on the line."""
+    is_negative = all(map(is_negated, sympy.Add.make_args(power.exp)))
+    return is_negative and (power.exp.is_Rational or not _varies(power))
+
+
 def split_fraction(product: Expr) -> tuple[list[Expr], list[Expr]]:
     """The factors above and below the bar, leaving out the sign."""
     above, below = [], []
@@ -173,7 +181,7 @@ def split_fraction(product: Expr) -> tuple[list[Expr], list[Expr]]:
         if factor.is_Rational:
             above.append(sympy.Integer(abs(factor.p)))
             below.append(sympy.Integer(factor.q))
-        elif factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
+        elif factor.is_Pow and _belongs_below(factor):
             below.append(factor.base if factor.exp == -1 else factor.base**-factor.exp)
         else:
             above.append(-factor if factor is sympy.S.NegativeInfinity else factor)

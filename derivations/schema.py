@@ -149,6 +149,10 @@ def _hint(text: str, problem: str) -> str:
     line = text.split("\n")[int(found[1]) - 1 if found else -1]
     if "\\" in problem:
         return "; text with a backslash goes in 'single quotes'"
+    if line.startswith("```"):
+        return "; remove the ``` lines that came with a copied block"
+    if "\N{NO-BREAK SPACE}" in line:
+        return "; this line has a no-break space, as copied text may: type an ordinary one"
     if re.search("=\\s*[\u2018\u201c\u201e]", line):
         return '; these quotation marks are curly: type straight ones, "like this"'
     if re.match(r"\s*\w*([(\[]\w|[^\x00-\x7f])[^=\"]*=", line):

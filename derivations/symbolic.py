@@ -40,9 +40,9 @@ class Distribution:
         self.conditions: tuple[Expr, ...] = tuple(c for c in conditions if c is not sympy.true)
 
         taken = {*symbols, *(name for n in tree.walk(definition.expression) for name in n.bound)}
-        self.p: Expr = _unused("puq", taken, positive=True)
-        self.n: Expr = _unused("nN", taken, positive=True, integer=True)
-        self.index: Expr = _unused("itr", taken, positive=True, integer=True)
+        self.p: Expr = unused_symbol("puq", taken, positive=True)
+        self.n: Expr = unused_symbol("nN", taken, positive=True, integer=True)
+        self.index: Expr = unused_symbol("itr", taken, positive=True, integer=True)
         self.observation: Expr = sympy.IndexedBase(self.x.name, **self.x.assumptions0)[self.index]
 
     def __repr__(self) -> str:
@@ -179,7 +179,9 @@ class Distribution:
 
     def _accumulated(self, rate: Expr) -> Expr:
         """The integral from the lower end of the support to x, in closed form if one is found."""
-        t = _unused("tuv", {str(each) for each in rate.atoms(sympy.Symbol)}, **self.x.assumptions0)
+        t = unused_symbol(
+            "tuv", {str(each) for each in rate.atoms(sympy.Symbol)}, **self.x.assumptions0
+        )
         integral = sympy.Integral(rate.xreplace({self.x: t}), (t, self.support[0], self.x))
         closed = attempt(INTEGRATION_SECONDS, integral.doit)
         if closed is None or closed.has(sympy.Integral, sympy.I, sympy.oo, sympy.nan, sympy.zoo):
@@ -235,6 +237,6 @@ def _between(lower: Expr, upper: Expr, share: Expr) -> Expr:
     return lower + odds if upper.is_infinite else lower + share * (upper - lower)
 
 
-def _unused(letters: str, taken: set[str], **facts: bool) -> Expr:
+def unused_symbol(letters: str, taken: set[str], **facts: bool) -> Expr:
     name = next((each for each in letters if each not in taken), tree.fresh(letters[0], taken))
     return sympy.Symbol(name, **facts)

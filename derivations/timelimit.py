@@ -1,13 +1,31 @@
 """A time limit for SymPy calls, which offer none and may never return."""
 
 import ctypes
+import sys
 import threading
 from collections.abc import Callable
-from typing import TypeVar
+from functools import cache
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 
 _RETRY_SECONDS = 0.05
+
+
+class _Interruption(BaseException):
+    """Not an Exception, so that SymPy's own handlers let it pass."""
+
+
+@cache
+def _silence_lost_interruptions() -> None:
+    """One that lands in a finaliser is lost and sent again; Python need not report it."""
+    report = sys.unraisablehook
+
+    def hook(unraisable: Any) -> None:
+        if not isinstance(unraisable.exc_value, _Interruption):
+            report(unraisable)
+
+    sys.unraisablehook = hook
 
 
 def attempt(seconds: float, work: Callable[[], T]) -> T | None:
@@ -17,9 +35,10 @@ def attempt(seconds: float, work: Callable[[], T]) -> T | None:
     thread and not on Windows.
     """
 
-    class _TimeIsUp(BaseException):
-        """Not an Exception, so that SymPy lets it pass; one class a call, so that calls nest."""
+    class _TimeIsUp(_Interruption):
+        """One class for each call, so that calls can nest."""
 
+    _silence_lost_interruptions()
     thread = ctypes.c_ulong(threading.get_ident())
     finished = threading.Event()
     lock = threading.Lock()

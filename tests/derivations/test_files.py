@@ -33,7 +33,10 @@ def test_a_code_page_is_guessed_aloud(title, encoding):
         assert files.decode(text.encode(encoding), "paper") == text
 
 
-@pytest.mark.parametrize("raw", [codecs.BOM_UTF8 + b"a\xe9", b"PK\x03\x04" + bytes(100) + b"\x01"])
+@pytest.mark.parametrize(
+    "raw",
+    [codecs.BOM_UTF8 + b"a\xe9", TEXT.encode() + b"\xe9", b"PK\x03\x04" + bytes(100) + b"\x01"],
+)
 def test_what_is_not_text_is_refused(raw):
     with pytest.raises(OgiveError, match="save the file as UTF-8"):
         files.decode(raw, "paper")

@@ -40,6 +40,8 @@ def test_a_bundled_paper_has_its_own_distribution_first(name):
     ("old", "new", "message"),
     [
         ("format = 1", "format = 2", "format 2 is not known to this Ogive; upgrade"),
+        ("format = 1", "```toml\nformat = 1", "remove the ``` lines"),
+        ("format = 1", "format =\u00a01", "no-break space"),
         ("title", "titel", "unknown key 'titel'; did you mean 'title'"),
         ("states", "state", "claim 1: unknown key 'state'; did you mean 'states'"),
         ("cdf", "CDF", "distribution lomax: unknown key 'CDF'; did you mean 'cdf'"),

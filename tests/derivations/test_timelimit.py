@@ -1,3 +1,5 @@
+import subprocess
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -25,6 +27,27 @@ def test_endless_work_is_stopped_in_any_thread():
     assert attempt(0.05, stubborn) is None
     with ThreadPoolExecutor(1) as pool:
         assert pool.submit(attempt, 0.05, stubborn).result(timeout=20) is None
+
+
+def test_only_an_interruption_is_lost_in_silence():
+    script = """
+from ogive.derivations.timelimit import attempt
+class Slow:
+    def __del__(self):
+        while True: pass
+class Broken:
+    def __del__(self):
+        1/0
+def work():
+    Slow()
+    while True: pass
+print(attempt(0.05, work))
+Broken()
+"""
+    result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert result.stdout == "None\n"
+    assert result.stderr.count("Exception ignored") == 1
+    assert "ZeroDivisionError" in result.stderr
 
 
 def test_an_outer_limit_is_not_swallowed_by_an_inner_one():
