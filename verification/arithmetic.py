@@ -76,6 +76,11 @@ def may_be_zero(value: Number) -> bool:
     return bool(value == 0 if is_exact(value) else value.contains(0))
 
 
+def is_lost(value: Number) -> bool:
+    """Whether not even the sign is known. (For balls, `!= 0` means certainly not zero.)"""
+    return may_be_zero(value) and not is_zero(value)
+
+
 def finite(value: Number) -> Number:
     if is_exact(value) or value.is_finite():
         return value

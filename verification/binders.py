@@ -10,7 +10,15 @@ from flint import ctx
 from ogive.derivations import tree
 from ogive.derivations.tree import Node, call
 from ogive.verification import limits, quadrature, series, solving
-from ogive.verification.arithmetic import Number, as_integer, ball, is_infinite, magnitude, real
+from ogive.verification.arithmetic import (
+    Number,
+    as_integer,
+    ball,
+    is_exact,
+    is_infinite,
+    magnitude,
+    real,
+)
 from ogive.verification.calculus import derivative
 from ogive.verification.line import Line
 from ogive.verification.machine import Builder, Frame, Machine, Thunk
@@ -34,21 +42,31 @@ def _index(value: Number) -> float:
     return index
 
 
-def _bound_frames(names: frozenset[str], frame: Frame) -> list[Frame]:
-    return [owner for name in sorted(names) if (owner := frame.owner(frozenset([name]))).parent]
+def _inputs(node: Node, frame: Frame, hidden: frozenset[str] = frozenset()) -> Iterator[Node]:
+    """The largest parts of a binder that change with the binders around it, and not within it."""
+    for position, arg in enumerate(node.args):
+        inner = hidden.union(node.bound) if position == 0 else hidden
+        if frame.owner(arg.free - inner).parent:
+            is_input = arg.free.isdisjoint(inner) and arg.op in ("symbol", "add", "mul")
+            yield from [arg] if is_input and _is_polynomial(arg) else _inputs(arg, frame, inner)
+
+
+def _is_polynomial(node: Node) -> bool:
+    return all(each.op in ("symbol", "number", "add", "mul") for each in tree.walk(node))
 
 
 def _tabulated(machine: Machine, node: Node, frame: Frame, compute: Thunk) -> Thunk:
-    """Remember the value for each combination of outer indices, which nested sums revisit."""
-    frames = _bound_frames(node.free, frame)
+    """Remember the value for each combination of its inputs, which nested sums revisit."""
+    inputs = [machine.compile(each, frame) for each in dict.fromkeys(_inputs(node, frame))]
     is_sum = node.op == "sum"
 
     def lookup() -> Number:
-        indices = [each.value for each in frames]
-        if not all(type(index) is int for index in indices):
+        values = [each() for each in inputs]
+        if not all(map(is_exact, values)):
             return compute()
         # More precision helps a sum, but the goal alone limits the other methods.
-        key = (compute, machine.effort.goal, is_sum and ctx.prec, *indices)
+        exactly = ((value.numerator, value.denominator) for value in values)
+        key = (compute, machine.effort.goal, is_sum and ctx.prec, *exactly)
         if key not in machine.tables:
             machine.tables[key] = compute()
         return machine.tables[key]
@@ -130,8 +148,8 @@ def _integral(machine: Machine, node: Node, frame: Frame) -> Thunk:
                 raise Nonexistent("the integral that defines it is infinite") from None
             raise
 
-    moving = [end for end in node.args[1:] if _bound_frames(end.free, frame)]
-    if len(moving) == 1 and not _bound_frames(node.args[0].free.difference(node.bound), frame):
+    moving = [end for end in node.args[1:] if frame.owner(end.free).parent]
+    if len(moving) == 1 and not frame.owner(node.args[0].free.difference(node.bound)).parent:
         is_upper = moving[0] is node.args[2]
         return _running(machine, f, upper if is_upper else lower, 1 if is_upper else -1, whole)
     return _tabulated(machine, node, frame, whole)
@@ -193,7 +211,13 @@ def _limit(machine: Machine, node: Node, frame: Frame) -> Thunk:
     # At an end of the support, which shows as a case for the outside, the limit is from inside.
     x, cases = tree.symbol(node.bound[0]), set(tree.walk(node.args[0]))
     side = (call("<", x, node.args[1]) in cases) - (call(">", x, node.args[1]) in cases)
-    return _tabulated(machine, node, frame, lambda: limits.limit(machine, f, point, side))
+    costly = any(
+        each.op in ("integral", "expectation") and x.label in each.args[0].free - {*each.bound}
+        for each in cases
+    )
+    return _tabulated(
+        machine, node, frame, lambda: limits.limit(machine, f, point, side, costly=costly)
+    )
 
 
 def _diff(machine: Machine, node: Node, frame: Frame) -> Thunk:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from flint import ctx
 
-from ogive.verification.outcomes import OutOfTime, OutOfWork
+from ogive.verification.outcomes import OutOfTime, OutOfWork, Unresolved
 
 MAX_PRECISION = 8192
 
@@ -27,12 +27,15 @@ class Effort:
     spent: float = 0
     notes: set[str] = field(default_factory=set)
     estimated: bool = False  # whether any error bound is an estimate rather than an enclosure
-    _nested: bool = False
+    is_nested: bool = False
+
+    def __post_init__(self) -> None:
+        self._enough = 0.7 * self.work
 
     @property
     def is_tired(self) -> bool:
         """Time to settle for the accuracy reached, while there is work left to finish with."""
-        return self.spent > 0.6 * self.work
+        return self.spent > self._enough
 
     def spend(self, units: float) -> None:
         self.spent += units * (0.7 + (ctx.prec / 900) ** 1.5)
@@ -42,12 +45,25 @@ class Effort:
             raise OutOfTime
 
     @contextmanager
+    def sparing(self, units: float) -> Iterator[None]:
+        """Give up on something optional, as Unresolved, after this much more work."""
+        whole, self.work = self.work, min(self.work, self.spent + units)
+        try:
+            yield
+        except OutOfWork:
+            if self.spent > whole:
+                raise
+            raise Unresolved("it takes too many operations") from None
+        finally:
+            self.work = whole
+
+    @contextmanager
     def nested(self) -> Iterator[None]:
         """Aim higher for values that are about to be summed or differenced, and may cancel."""
-        outer = self.goal, self._nested
-        if not self._nested:
-            self.goal, self._nested = self.goal + ctx.prec // 5, True
+        outer = self.goal, self.is_nested
+        if not self.is_nested:
+            self.goal, self.is_nested = self.goal + ctx.prec // 5, True
         try:
             yield
         finally:
-            self.goal, self._nested = outer
+            self.goal, self.is_nested = outer

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from flint import ctx
 
-from ogive.derivations.tree import Node
+from ogive.derivations.tree import Node, walk
 from ogive.verification.arithmetic import (
     Number,
     accuracy,
@@ -18,6 +18,7 @@ from ogive.verification.effort import MAX_PRECISION, Effort
 from ogive.verification.machine import Machine, Values
 from ogive.verification.outcomes import Imprecise, OutOfWork
 from ogive.verification.preparation import prepared
+from ogive.verification.summands import is_series
 
 # A value this many bits short of the goal is not worth another attempt.
 _SHORTFALL = 12
@@ -30,7 +31,7 @@ def evaluate(formula: Node, values: Values, effort: Effort, most: int = MAX_PREC
     """
     machine = _machine(formula)
     best = None
-    precision = 64 * ((2 * effort.goal + 80) // 64 + 1)
+    precision = 64 * ((2 * effort.goal + 80) // 64 + 1) + _headroom(formula)
     while True:
         try:
             with ctx.workprec(precision):
@@ -56,6 +57,14 @@ def evaluate(formula: Node, values: Values, effort: Effort, most: int = MAX_PREC
 def is_true(condition: Node, values: Values) -> bool:
     with ctx.workprec(128):
         return bool(_machine(condition).run(values, Effort(48, work=200_000)))
+
+
+@lru_cache(maxsize=128)
+def _headroom(formula: Node) -> int:
+    """Nested series nearly always cancel, and a first attempt without room for it is wasted."""
+    series = [node for node in walk(formula) if is_series(node)]
+    is_nested = any(len(s.bound) > 1 or any(map(is_series, walk(s.args[0]))) for s in series)
+    return 320 if is_nested else 0
 
 
 @lru_cache(maxsize=128)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from itertools import pairwise
 
-from flint import arb, ctx
+from flint import arb, ctx, fmpq
 
 from ogive.verification.arithmetic import (
     INFINITY,
@@ -27,11 +27,17 @@ Function = Callable[[Number], Number]
 # The distances tried are 2^-k for these k.
 _CLOSENESS = (*(2**k for k in range(1, 13)), *(4**k for k in range(7, 14)))
 
+_SPACING = 20  # interpolation nodes are 2^-20 apart
 
-def limit(machine: Machine, f: Function, point: Callable[[], Number], side: int) -> Number:
+
+def limit(
+    machine: Machine, f: Function, point: Callable[[], Number], side: int, *, costly: bool
+) -> Number:
     """The limit from one side, or from both if `side` is 0."""
     if is_infinite(point()):
         side = -sign(point())
+    elif costly and (value := _interpolated(machine, f, point(), side)) is not None:
+        return value
     if side:
         return one_sided(machine, f, point, side)
     found = []
@@ -48,6 +54,29 @@ def limit(machine: Machine, f: Function, point: Callable[[], Number], side: int)
     if len(found) == 2 and not (found[0] == found[1] or ball(found[0]).overlaps(ball(found[1]))):
         raise Unresolved("the limits from the two sides differ")
     return found[0]
+
+
+def _interpolated(machine: Machine, f: Function, point: Number, side: int) -> Number | None:
+    """The value of a polynomial through a few nearby points, if f is smooth enough for that.
+
+    An integral is too costly to be had at the precision that coming very close would need.
+    """
+    machine.effort.estimated = True
+    goal = machine.effort.goal
+    offsets = [k * (side or (-1) ** k) for k in range(1, goal // _SPACING + 4)]
+    try:
+        with machine.effort.nested():
+            values = {k: finite(f(point + fmpq(k, 2**_SPACING))) for k in offsets}
+    except OutOfWork:
+        raise
+    except NoValue:
+        return None
+    best, rougher = (
+        sum(ball(values[k]) * math.prod(fmpq(j, j - k) for j in nodes if j != k) for k in nodes)
+        for nodes in (offsets, offsets[:-1])
+    )
+    value = widened(best, magnitude(best.mid() - rougher.mid()) + 4)
+    return value if accuracy(value) > goal - 12 else None
 
 
 def one_sided(machine: Machine, f: Function, point: Callable[[], Number], side: int) -> Number:

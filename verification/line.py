@@ -27,7 +27,7 @@ class Line:
             return self.upper - distance, distance
         if is_infinite(self.upper):
             distance = s.exp()
-            return self.lower + distance if self.lower != 0 else distance, distance
+            return self.lower + distance, distance
         odds = (-abs(s)).exp()
         share = odds / (1 + odds)
         distance = (self.upper - self.lower) * share

@@ -12,7 +12,16 @@ from flint import arb, ctx
 from ogive.derivations import tree
 from ogive.derivations.tree import Node
 from ogive.verification import arithmetic
-from ogive.verification.arithmetic import Number, accuracy, as_integer, ball, sign, uncertainty
+from ogive.verification.arithmetic import (
+    Number,
+    accuracy,
+    as_integer,
+    ball,
+    finite,
+    is_infinite,
+    sign,
+    uncertainty,
+)
 from ogive.verification.effort import MAX_PRECISION, Effort
 from ogive.verification.functions import COSTS, FUNCTIONS
 from ogive.verification.outcomes import Divergent, Imprecise, OutOfWork, Singular, Unresolved
@@ -95,24 +104,28 @@ class Machine:
 
         return at
 
-    def sharply(self, thunk: Thunk, bits: float, floor: float = -math.inf) -> Number:
-        """A value good to `bits`, or to within 2^floor, if more precision can make it so."""
+    def sharply(
+        self, thunk: Thunk, bits: float, floor: float = -math.inf, most: int = MAX_PRECISION
+    ) -> Number:
+        """A value good to `bits`, or to within 2^floor, if `most` bits of precision make it so."""
         best = None
         precision = ctx.prec
         while True:
             try:
-                value = arithmetic.finite(self._at_precision(thunk, precision))
-                if accuracy(value) >= bits or uncertainty(value) <= floor:
+                value = self._at_precision(thunk, precision)
+                if accuracy(value) >= bits and not is_infinite(value):
+                    return value
+                if uncertainty(finite(value)) <= floor:
                     return value
                 if best is not None and accuracy(best) > 4 and accuracy(value) < accuracy(best) + 8:
                     return value  # something other than rounding sets the limit
                 best = value
             except Imprecise:
-                if precision >= MAX_PRECISION and best is None:
+                if precision >= most and best is None:
                     raise
-            if precision >= MAX_PRECISION:
+            if precision >= most:
                 return best
-            precision = min(3 * precision, MAX_PRECISION)
+            precision = min(3 * precision, most)
 
     def _at_precision(self, thunk: Thunk, precision: int) -> Number:
         if precision == ctx.prec:
@@ -126,7 +139,7 @@ class Machine:
         if node.bound:
             return self._binders[node.op](self, node, frame)
         if node.op == "mul":
-            return self._product(node.args, frame)
+            return self._product(node, frame)
         if node.op in ("either", "orders"):
             return _first_with_value([self._lazily(arg, frame) for arg in node.args], node.op)
         args = [self.compile(arg, frame) for arg in node.args]
@@ -138,9 +151,11 @@ class Machine:
                 name = node.label
                 return (lambda: frame.value) if frame.parent else (lambda: frame.value[name])
             case "add":
-                return _folded(operator.add, args)
+                return _folded(operator.add, self._grouped(node, frame))
             case "if" | "shortcut":
                 return _branch(*args)
+            case "unless_divergent":
+                return _unless_divergent(*args)
             case "and":
                 return lambda: all(arg() for arg in args)
             case "or":
@@ -155,15 +170,21 @@ class Machine:
                 return _applied(lambda a, b: (0 if a == b else sign(a - b)) in SIGNS[op], args)
         return _CONSTANTS.get(node.op) or _applied(FUNCTIONS[node.op], args)
 
-    def _product(self, factors: tuple[Node, ...], frame: Frame) -> Thunk:
+    def _grouped(self, node: Node, frame: Frame) -> list[Thunk]:
+        """The operands of a sum or product, with those that are constant here taken as one."""
+        constant = [arg for arg in node.args if frame.owner(arg.free) is not frame]
+        if len(constant) < 2:
+            return [self.compile(arg, frame) for arg in node.args]
+        varying = [arg for arg in node.args if arg not in constant]
+        return [self.compile(arg, frame) for arg in (node.with_args(*constant), *varying)]
+
+    def _product(self, node: Node, frame: Frame) -> Thunk:
         """Sums come last, and are skipped under a zero coefficient: all their terms vanish."""
-        is_sum = [factor.op in ("sum", "either", "orders") for factor in factors]
-        thunks = [self.compile(factor, frame) for factor in factors]
-        sums = [thunk for thunk, last in zip(thunks, is_sum, strict=True) if last]
-        others = [thunk for thunk, last in zip(thunks, is_sum, strict=True) if not last]
+        sums = [factor for factor in node.args if factor.op in ("sum", "either", "orders")]
+        others = [factor for factor in node.args if factor not in sums]
         if not (sums and others):
-            return _folded(operator.mul, thunks)
-        coefficient, total = _folded(operator.mul, others), _folded(operator.mul, sums)
+            return _folded(operator.mul, self._grouped(node, frame))
+        coefficient, total = (self.compile(tree.mul(*each), frame) for each in (others, sums))
         return lambda: 0 if (scale := coefficient()) == 0 else scale * total()
 
     def _lazily(self, node: Node, frame: Frame) -> Thunk:
@@ -222,6 +243,16 @@ def _branch(condition: Thunk, yes: Thunk, no: Thunk) -> Thunk:
         return chosen()
 
     return branch
+
+
+def _unless_divergent(value: Thunk, otherwise: Thunk) -> Thunk:
+    def choose() -> Number:
+        try:
+            return value()
+        except Divergent:
+            return otherwise()
+
+    return choose
 
 
 def _element(vector: tuple[Number, ...], index: Number) -> Number:

@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable
 from itertools import pairwise
 
-from flint import arb
+from flint import arb, ctx
 
 from ogive.verification.arithmetic import (
     Number,
@@ -22,6 +22,7 @@ from ogive.verification.arithmetic import (
     sign,
     widened,
 )
+from ogive.verification.effort import MAX_PRECISION
 from ogive.verification.line import Line
 from ogive.verification.machine import Machine
 from ogive.verification.outcomes import Divergent, Imprecise, OutOfWork, Singular, Unresolved
@@ -117,7 +118,9 @@ class _Integral:
         for step in (0, *_STEPS):
             s = _CENTRE + direction * step
             try:
-                self._size(s)
+                self._size(
+                    s, 3 * ctx.prec if reach and self._is_spent(reach[-1]) else MAX_PRECISION
+                )
             except OutOfWork:
                 raise
             except Unresolved:
@@ -128,10 +131,13 @@ class _Integral:
             reach.append(s)
         return reach
 
+    def _is_spent(self, s: float) -> bool:
+        return self.sizes[s] < max(self.sizes.values()) - 2 * self.goal
+
     def _close_in(self, reach: list[float], failed: float) -> None:
         """Get nearer to where precision ran out, unless the integrand has died away by then."""
         for _ in range(4):
-            if self.sizes[reach[-1]] < max(self.sizes.values()) - 2 * self.goal:
+            if self._is_spent(reach[-1]):
                 return
             middle = (reach[-1] + failed) / 2
             try:
@@ -140,9 +146,9 @@ class _Integral:
             except Imprecise:
                 failed = middle
 
-    def _size(self, s: float) -> float:
+    def _size(self, s: float, most: int = MAX_PRECISION) -> float:
         if s not in self.sizes:
-            value = self.machine.sharply(lambda: self.mapped(arb(s)), 24)
+            value = self.machine.sharply(lambda: self.mapped(arb(s)), 24, most=most)
             size = magnitude(value)
             # A ball around zero still bounds the integrand, which is enough if it is tiny.
             if accuracy(value) < 4 and size > max(self.sizes.values(), default=-1000) - 1000:
@@ -157,7 +163,7 @@ class _Integral:
     def _beyond(self, reach: list[float]) -> float:
         """The size of the integral past the last point surveyed."""
         if len(reach) < 3:
-            if reach and self.sizes[reach[-1]] < max(self.sizes.values()) - 2 * self.goal:
+            if reach and self._is_spent(reach[-1]):
                 return self._weight(reach[-1])
             raise Imprecise("an integrand cannot be followed to the end of its range")
         a, b, c = reach[-3:]

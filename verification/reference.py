@@ -57,7 +57,7 @@ class Reference:
         value = real(finite(evaluate(formula, values, Effort(BITS + 16, _WORK), _MOST_PRECISION)))
         if by and may_be_zero(value) and magnitude(value) < -3322:
             return mpmath.mpf(0)
-        if value != 0 and accuracy(value) < BITS:
+        if accuracy(value) < BITS:
             raise Imprecise(f"the {quantity} cannot be computed to 25 digits here")
         return as_mpf(value)
 

@@ -5,13 +5,15 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from itertools import islice, pairwise
 
+from flint import ctx
+
 from ogive.verification import acceleration, tails
 from ogive.verification.arithmetic import (
     Number,
     accuracy,
     finite,
+    is_lost,
     magnitude,
-    may_be_zero,
     uncertainty,
     widened,
 )
@@ -53,17 +55,33 @@ class _Series:
         self.stream = terms.stream(first)
         self.seen: list[Number] = []
         self.sum: Number = 0
-        self.asymptote = tails.asymptote(terms)
-        self.is_probed = self.asymptote is not None and not terms.is_nested
+        self.asymptote = None
+        if (terms, "out of reach") not in terms.machine.tables:
+            self.asymptote = tails.asymptote(terms.machine, terms.at)
+        self.is_probed = self.asymptote is not None
+        if terms.is_nested and not self.is_probed:
+            terms.machine.tables[terms, "out of reach"] = True
+            self.asymptote = tails.asymptote(terms.machine, terms.guide)
 
     def value(self) -> Number:
         if self.asymptote and self.is_probed:
-            self.asymptote.check_convergence()
+            self.asymptote.check_convergence(self.terms)
+            if self.effort.is_nested and self.asymptote.rate < -0.5 and not self.terms.is_nested:
+                self.goal = max(self.goal, ctx.prec - 64)  # cheap, and an outer sum may need it
         onset = math.ceil(max(self.terms.onset(), self.first, 0))
         if onset - self.first > MAX_TERMS:
             raise Unresolved("a series changes its behaviour too late to be summed")
-        self._advance(onset - self.first + 3 * _WINDOW)
-        checkpoint = 3 * onset - self.first + 32
+        while self._next < onset + 3 * _WINDOW:
+            self._advance(2 * _WINDOW)
+        try:
+            return self._summed_on(checkpoint=3 * onset - self.first + 32)
+        except Imprecise:
+            bound = self._tail()  # what was summed before rounding took over may still serve
+            if bound > magnitude(self.sum) - 16:
+                raise
+            return widened(self.sum, bound)
+
+    def _summed_on(self, checkpoint: int) -> Number:
         while True:
             bound = self._tail() if self._looks_finished() else math.inf
             if bound <= self._tolerance() + 2:
@@ -84,14 +102,11 @@ class _Series:
             raise Unresolved("a series converges too slowly")
         with self.effort.nested() if self.terms.is_nested else nullcontext():
             fresh = list(islice(self.stream, count))
-        self.seen += fresh
-        self.sum = finite(sum(fresh, self.sum))
-        last = fresh[-1]
-        drowned = (
-            may_be_zero(last) and last != 0 and uncertainty(last) > magnitude(self.sum) - self.goal
-        )
-        if drowned:
+        total, last = finite(sum(fresh, self.sum)), fresh[-1]
+        if is_lost(last) and uncertainty(last) > magnitude(total) - self.goal:
             raise Imprecise("the terms of a series are lost in rounding")
+        self.seen += fresh
+        self.sum = total
         return fresh
 
     def _size(self, end: int) -> float:
@@ -113,7 +128,7 @@ class _Series:
     def _tail(self) -> float:
         """The size of all that has not been summed."""
         size = self._size(self._next)
-        if not self.terms.is_nested:
+        if self.is_probed or not self.terms.is_nested:
             try:
                 return tails.envelope(self._probe, self._next, size)
             except OutOfWork:
@@ -131,7 +146,9 @@ class _Series:
 
     def _probe(self, index: int) -> float:
         width = 1 if self.asymptote else _WINDOW
-        return max(tails.guide_size(self.terms, index + k) for k in range(width))
+        return max(
+            tails.size_at(self.terms.machine, self.terms.at, index + k) for k in range(width)
+        )
 
     def _trend(self) -> tails.Trend | None:
         index = self._next
@@ -151,7 +168,7 @@ class _Series:
     def _guide(self, end: int) -> float:
         """The guide's counterpart of `_size`."""
         ends = {max(end - _WINDOW, self.first), max(end - 1, self.first)}
-        return max(tails.guide_size(self.terms, index) for index in ends)
+        return max(tails.size_at(self.terms.machine, self.terms.guide, index) for index in ends)
 
     def _follow_to_explosion(self) -> None:
         """The terms are small, but their ratio grows without bound. Look for the turn."""
@@ -172,8 +189,8 @@ class _Series:
         """For terms with no far view: what can be had, once more of them would add little."""
         trend = self._trend()
         if trend and len(self.seen) >= 64 and accuracy(self.seen[-1]) > 8:
-            if trend.is_plainly_divergent(self._has_signs(1)):
-                raise Divergent("the terms of a series do not fall fast enough")
+            if trend.explodes():
+                raise Divergent("the terms of a series do not tend to 0")
             if self._has_signs(-1) and abs(trend.sizes[2] - trend.sizes[1]) < 12:
                 model = trend.size()
                 if trend.sizes[2] < trend.sizes[1] - 0.5 and model(tails.FAR) < trend.sizes[2] - 40:
@@ -213,16 +230,20 @@ class _Series:
     def _of_one_sign(self, missing: float) -> Number | None:
         assert self.asymptote
         if self.asymptote.is_algebraic:
-            head, start = self.sum, self._next
+            head, start, fall = self.sum, self._next, self.asymptote.exponent - 1
             fresh = self._advance(max(int(missing / 4), 0) + 14)
             tail = acceleration.algebraic(fresh, start, self.asymptote.exponent)
             if tail is not None and uncertainty(tail) <= self._tolerance() + 10:
-                return head + tail
+                near = math.log2(start)
+                wanted = near + (magnitude(tail) - self._tolerance()) / fall
+                unseen = (self.asymptote.horizon(self.terms, wanted) - near) * fall
+                return head + widened(tail, magnitude(tail) - unseen + 2)
             if len(self.seen) < 100 + missing:
                 return None
 
         def term(index: int) -> Number:
-            return self.terms.machine.sharply(lambda: self.terms.at(index), self.goal + 16)
+            with self.effort.nested():
+                return self.terms.machine.sharply(lambda: self.terms.at(index), self.goal + 16)
 
         bound = self._tail()
         if bound == math.inf:

@@ -7,7 +7,7 @@ from itertools import pairwise
 from flint import arb
 
 from ogive.verification import limits
-from ogive.verification.arithmetic import Number, ball, is_infinite, magnitude, real, sign
+from ogive.verification.arithmetic import Number, ball, is_infinite, is_lost, magnitude, real, sign
 from ogive.verification.line import Line
 from ogive.verification.machine import Machine
 from ogive.verification.outcomes import Imprecise, Nonexistent, OutOfWork, Singular, Unresolved
@@ -61,7 +61,7 @@ def _crossing(f: Function, a: Number, b: Number, at_a: Number, at_b: Number, goa
         if stalled or not (guess - a) * (guess - b) < 0:
             guess = ((a + b) / 2).mid()
         value = f(guess)
-        if value.contains(0) and value != 0:
+        if is_lost(value):
             return _within_noise(f, guess, nudge, a.union(b))
         if value * at_a > 0:
             a, at_a = guess, value

@@ -7,21 +7,28 @@ decide nothing. Sizes are base-2 logarithms throughout.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+
+from flint import ctx
 
 from ogive.verification.arithmetic import Number, accuracy, ball, log_sum, magnitude
+from ogive.verification.machine import Machine
 from ogive.verification.outcomes import Divergent, NoValue, OutOfWork, Unresolved
 from ogive.verification.terms import Terms
 
-NEAR, FAR = 2**64, 2**128
+_FAR_BITS, FARTHEST = 128, 6000
+NEAR, FAR = 2**64, 2**_FAR_BITS
 
 # At such indices, a drift smaller than this is a limit that has been reached.
 _SETTLED = 1e-9
+_PROBE_WORK = 12_000
 
 
 @dataclass(frozen=True)
 class Asymptote:
     """How terms behave at a huge index."""
 
+    size: float  # of the term at FAR
     rate: float  # the size of the ratio of successive terms
     drift: float  # how much `rate` rose between NEAR and FAR
     exponent: float  # p, where terms are like j^-p
@@ -31,20 +38,58 @@ class Asymptote:
     def is_algebraic(self) -> bool:
         return abs(self.rate) < _SETTLED and abs(self.exponent) < 1e6
 
-    def check_convergence(self) -> None:
-        if self.rate > _SETTLED and self.drift < -_SETTLED:
-            raise Unresolved("the terms of a series grow for too long to be summed")
+    def check_convergence(self, terms: Terms) -> None:
         if self.exponent < _SETTLED:
-            raise Divergent("the terms of a series do not tend to 0")
-        if self.sign > 0 and self.exponent < 1 + _SETTLED:
-            raise Divergent(f"the terms of a series fall only like j^-{self.exponent:.3g}")
+            fault = "do not tend to 0"
+        elif self.sign > 0 and self.exponent < 1 + _SETTLED:
+            fault = f"fall only like j^-{self.exponent:.3g}"
+        else:
+            return
+        if self.is_algebraic:
+            is_lasting = self.horizon(terms, FARTHEST) == FARTHEST
+        else:
+            size = _farthest_size(terms, FARTHEST)
+            is_lasting = self.drift > -_SETTLED and (size is None or size > self.size)
+        if not is_lasting:
+            raise Unresolved("a series takes too long to show whether it converges")
+        raise Divergent(f"the terms of a series {fault}")
+
+    def horizon(self, terms: Terms, wanted: float) -> int:
+        """log2 of an index, the one wanted if possible, up to which terms keep to j^-exponent.
+
+        A factor such as exp(-j/10^100) is invisible at FAR, yet it cuts off a slow tail.
+        """
+        bits = math.ceil(min(wanted, FARTHEST))
+        if bits <= _FAR_BITS // 2 or terms.hides_a_rate():
+            return _FAR_BITS // 2
+        size = _farthest_size(terms, bits)
+        expected = self.size - self.exponent * (bits - _FAR_BITS)
+        # A power of a logarithm bends the line a little, and either way is no cut-off.
+        keeps = size is not None and size > expected - 1 - 0.1 * abs(bits - _FAR_BITS) * (
+            self.exponent < 0.8
+        )
+        return bits if keeps else _FAR_BITS // 2
 
 
-def asymptote(terms: Terms) -> Asymptote | None:
-    """That of the guide, or None where its far terms vanish or cannot be computed."""
+def _farthest_size(terms: Terms, bits: int) -> float | None:
+    try:
+        with terms.machine.effort.sparing(10 * _PROBE_WORK):
+            term = terms.machine.sharply(partial(terms.at, 1 << bits), 4)
+    except OutOfWork:
+        raise
+    except NoValue:
+        return None
+    return magnitude(term) if accuracy(term) >= 4 or magnitude(term) < 0 else None
+
+
+def asymptote(machine: Machine, term: Callable[[int], Number]) -> Asymptote | None:
+    """None where far terms vanish, or cannot be had cheaply."""
     indices = (NEAR, NEAR + 1, FAR, FAR + 1, FAR + 2, 2 * FAR)
     try:
-        values = [ball(terms.machine.sharply(lambda j=j: terms.guide(j), 48)) for j in indices]
+        with machine.effort.sparing(_PROBE_WORK), machine.effort.nested():
+            values = [
+                ball(machine.sharply(partial(term, j), 48, most=3 * ctx.prec)) for j in indices
+            ]
     except OutOfWork:
         raise
     except NoValue:
@@ -58,7 +103,7 @@ def asymptote(terms: Terms) -> Asymptote | None:
         return None  # the terms oscillate in size, so no single ratio speaks for them
     signs = {_sign(ratio) for ratio in ratios}
     sign = signs.pop() if len(signs) == 1 else 0
-    return Asymptote(late, late - early, -magnitude(double / far), sign)
+    return Asymptote(magnitude(far), late, late - early, -magnitude(double / far), sign)
 
 
 def _sign(ratio: Number) -> int:
@@ -89,8 +134,8 @@ def envelope(size: Callable[[int], float], start: int, first: float) -> float:
     return log_sum([*parts, previous - math.log2(1 - 2**-fall)]) + 1
 
 
-def guide_size(terms: Terms, index: int) -> float:
-    return magnitude(terms.machine.sharply(lambda: terms.guide(index), 4))
+def size_at(machine: Machine, term: Callable[[int], Number], index: int) -> float:
+    return magnitude(machine.sharply(partial(term, index), 4))
 
 
 @dataclass(frozen=True)
@@ -120,12 +165,8 @@ class Trend:
         # Allow for a factor such as a power of a logarithm, which flatters the exponent seen.
         return lambda j: self.guide(j) + level + (rise + 0.1) * math.log2(j / self.index)
 
-    def is_plainly_divergent(self, one_sign: bool) -> bool:
-        """Terms grow no slower than they did, or have settled on too gentle a fall."""
+    def explodes(self) -> bool:
+        """Whether the terms grow geometrically or faster, with nothing in sight to stop them."""
         earlier, rise = self.sizes[1] - self.sizes[0], self.sizes[2] - self.sizes[1]
         model = self.size()
-        if rise > 8 and rise > 1.9 * earlier > 0:
-            return model(2 * FAR) > model(FAR) > self.sizes[2]
-        far_rise = model(2 * FAR) - model(FAR)
-        settled = abs(rise - earlier) < 0.02 and abs(far_rise - rise) < 0.2
-        return settled and rise > (-0.5 if one_sign else 0.1)
+        return rise > 8 and rise > 1.9 * earlier > 0 and model(2 * FAR) > model(FAR) > self.sizes[2]

@@ -2,16 +2,26 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache, cached_property
 
-from flint import fmpq
+from flint import ctx, fmpq
 
 from ogive.derivations import tree
 from ogive.derivations.tree import ONE, Node, call, negate
-from ogive.verification.arithmetic import Number, as_fraction, as_integer, ball, is_exact, real
+from ogive.verification.arithmetic import (
+    Number,
+    as_fraction,
+    as_integer,
+    ball,
+    is_exact,
+    is_zero,
+    magnitude,
+    real,
+)
 from ogive.verification.calculus import factors_of, linear, plus, raised
 from ogive.verification.machine import SIGNS, Frame, Machine, Thunk, cost
-from ogive.verification.outcomes import NoValue
+from ogive.verification.outcomes import NoValue, Singular
 from ogive.verification.summands import is_series, vanishing_argument
 
 MAX_SLOPE = 4
@@ -38,16 +48,23 @@ class Terms:
                 others.append(factor)
                 continue
             stepped.append(factor)
-        self._stepped, self._others, self._ratio = (
-            self._compile(tree.mul(*factors)) for factors in (stepped, others, ratios)
+        # Factors of this index alone are the same each time an outer index moves on.
+        own = [f for f in others if parent.parent and not parent.owner(f.free - {index}).parent]
+        others = [factor for factor in others if factor not in own]
+        self._stepped, self._ratio = (self._compile(tree.mul(*each)) for each in (stepped, ratios))
+        self._own, self._others = (
+            self._compile(tree.mul(*f)) if f else None for f in (own, others)
         )
-        self._restart_cost = cost(tree.mul(*stepped), index)
-        self._step_cost = cost(tree.mul(*others), index) + 1
+        self._restart_cost, self._own_cost, self._step_cost = (
+            cost(tree.mul(*factors), index) for factors in (stepped, own, others)
+        )
         self._ends = [end for factor in factors_of(body) if (end := self._end_of(factor))]
 
     def stream(self, first: int, exactly: bool = False) -> Iterator[Number]:
         """The terms from index `first` on."""
-        frame, others, spend = self._frame, self._others, self.machine.effort.spend
+        frame, own, others, effort = self._frame, self._own, self._others, self.machine.effort
+        spend = effort.spend
+        table = self.machine.tables.setdefault((self, ctx.prec, effort.goal), {})
         frame.set(first)
         steps = self._linear_factors()
         j, value = first, None
@@ -62,7 +79,13 @@ class Terms:
                     yield 0
                     continue
                 value = fmpq(value) if exactly and is_exact(value) else ball(value)
-            yield value * others()
+            term = value
+            if own:
+                if j not in table:
+                    spend(self._own_cost)
+                    table[j] = own()
+                term = value * table[j]
+            yield term * others() if others else term
             if steps is None:
                 j, value = j + 1, None
                 continue
@@ -91,6 +114,25 @@ class Terms:
                 continue  # the slope is zero here, or the expression lies in a case not taken
         return max(crossings, default=-math.inf)
 
+    def hides_a_rate(self) -> bool:
+        """Whether some c^j has c so near to 1 that no index within reach would show it."""
+        for ratio in self._ratios:
+            with suppress(Singular):
+                distance = abs(ratio()) - 1
+                if not is_zero(distance) and magnitude(distance) < -100:
+                    return True
+        return False
+
+    @cached_property
+    def _ratios(self) -> list[Thunk]:
+        nodes = [
+            n
+            for n in tree.walk(self._outline)
+            if self._index in n.free and n.free <= self._body.free
+        ]
+        ratios = filter(None, (_geometric_ratio(node, self._index) for node in nodes))
+        return [self.machine.compile(ratio, self._parent) for ratio in ratios]
+
     @cached_property
     def is_nested(self) -> bool:
         """Whether a term holds a sum or integral of its own, so that far ones are out of reach."""
@@ -102,7 +144,7 @@ class Terms:
 
     @cached_property
     def guide(self) -> Callable[[int], Number]:
-        """The term at any index, however large, with inner sums cut to their first terms."""
+        """The term at any index, however large, with its inner sums cut to their first terms."""
         return self.machine.function(self._outline, self._index, self._parent)
 
     @cached_property

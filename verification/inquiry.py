@@ -1,0 +1,149 @@
+"""Trying a claim at points, and cross-examining any point that seems to refute it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ogive.derivations import quantities, tree
+from ogive.derivations.claims import Claim
+from ogive.derivations.tree import bind, symbol
+from ogive.verification import plans
+from ogive.verification.arithmetic import DIGITS_PER_BIT, ball, magnitude
+from ogive.verification.outcomes import Singular, Unresolved
+from ogive.verification.points import Point, Recipe, Sampler, is_fractional, is_real
+from ogive.verification.trials import MARGIN, Finding, Trial, attempt
+
+# Goals in bits: for looking around, and for the digits that a verdict rests on.
+SURVEY, SHARP = 48, 100
+
+# Work for one side at one point.
+POINT_WORK = 500_000
+
+_APPROXIMATE = ("integral", "expectation", "root", "argmax", "limit")
+
+
+class Inquiry:
+    """The trials of one claim. A finding of DIFFERS among them has been confirmed."""
+
+    def __init__(self, claim: Claim, seed: int | str, deadline: float) -> None:
+        self.claim, self.seed, self.deadline = claim, seed, deadline
+        self.sampler = Sampler(claim, seed)
+        self.trials: list[Trial] = []
+        self.work = 0.0
+        self.trusts_differences = False  # once a verdict no longer hangs on them
+        self.has_series = plans.has_series(claim)
+        self._ops = {node.op for node in plans.nodes_of(claim)}
+        self.goal = SURVEY if self.has_series or self._ops.intersection(_APPROXIMATE) else SHARP
+        self._further = plans.further(claim, self.sampler.random)
+
+    @property
+    def is_inequality(self) -> bool:
+        return all(relation.op != "=" for relation in self.claim.relations)
+
+    def found(self, finding: Finding) -> list[Trial]:
+        return [trial for trial in self.trials if trial.finding is finding]
+
+    def further(self, count: int, work: float) -> Iterator[Recipe]:
+        """Up to `count` more recipes, for as long as less than `work` has gone into them."""
+        limit = self.work + work
+        for _ in range(count):
+            if self.work >= limit:
+                return
+            yield next(self._further)
+
+    def visit(self, recipe: Recipe, work: float = POINT_WORK) -> Trial | None:
+        """Try a new point. None means that there is none of that kind."""
+        point = self.sampler.draw(recipe)
+        self.work += 300
+        if point is None or any(point == trial.point for trial in self.trials):
+            return None
+        self.trials.append(self._examined(point, self.goal, work))
+        return self.trials[-1]
+
+    def retry(self, trial: Trial, goal: int, work: float) -> None:
+        """Try a point again with more effort, and keep whichever trial says more."""
+        again = self._examined(trial.point, goal, work)
+        is_better = again.finding is Finding.AGREES and again.digits > trial.digits
+        if is_better or again.finding >= Finding.DOUBTFUL:
+            self.trials[self.trials.index(trial)] = again
+
+    def is_generic(self, point: Point) -> bool:
+        reals = [variable for variable in self.claim.variables if is_real(variable)]
+        return all(is_fractional(point[each.name]) or point[each.name] == () for each in reals)
+
+    def _attempt(self, point: Point, goal: int, work: float, claim: Claim | None = None) -> Trial:
+        trial = attempt(claim or self.claim, point, goal, work, self.deadline)
+        self.work += trial.work
+        return trial
+
+    def _examined(self, point: Point, goal: int, work: float) -> Trial:
+        trial = self._attempt(point, goal, work)
+        if trial.finding not in (Finding.DIFFERS, Finding.DOUBTFUL):
+            return trial
+        if self.trusts_differences and trial.margin > 2 * MARGIN:
+            return trial
+        if trial.estimated and not isinstance(trial.obstacle, Unresolved):
+            trial = self._repeated(trial, goal + 24, 2 * work)
+        if trial.finding is Finding.DIFFERS and self._misses_mass(point):
+            lost = Unresolved("quadrature does not recover the whole probability")
+            return replace(trial, finding=Finding.UNRESOLVED, left=lost)
+        if trial.finding is Finding.DIFFERS and self._is_isolated(trial):
+            return replace(trial, finding=Finding.VOID, right=Singular("a pole cancels here"))
+        return trial
+
+    def _repeated(self, trial: Trial, goal: int, work: float) -> Trial:
+        """Estimated bounds are believed only if a finer run, on other nodes, lands inside them."""
+        again = self._attempt(trial.point, goal, work)
+        if again.finding is Finding.UNRESOLVED:
+            return trial if trial.margin > 2 * MARGIN else replace(trial, finding=Finding.DOUBTFUL)
+        if (
+            again.finding is Finding.DIFFERS
+            and again.relation is trial.relation
+            and not (again.obstacle or trial.obstacle)
+        ):
+            gap = magnitude(ball(again.left) - again.right)
+            shifts = (
+                ball(again.left).mid() - ball(trial.left).mid(),
+                ball(again.right).mid() - ball(trial.right).mid(),
+            )
+            if gap < math.inf and max(map(magnitude, shifts)) > gap - 4:
+                return replace(again, finding=Finding.DOUBTFUL)
+        return again
+
+    def _misses_mass(self, point: Point) -> bool:
+        """Whether the density has a peak that quadrature cannot find."""
+        of = self.claim.of
+        if "expectation" not in self._ops or not of or of.is_joint or of.kind in ("pdf", "hazard"):
+            return False
+        (name,), support = of.variables, of.support
+        cdf = quantities.quantity(of, "cdf", [symbol(name)], {}, {})
+        mass = bind("expectation", name, of.formula("pdf"), support.lower, support.upper)
+        rise = tree.subtract(
+            bind("limit", name, cdf, support.upper), bind("limit", name, cdf, support.lower)
+        )
+        check = tree.call("=", mass, rise)
+        if not check.free <= point.keys():
+            return False
+        trial = self._attempt(
+            point, SURVEY, POINT_WORK, replace(self.claim, relations=(check,), rounded=False)
+        )
+        return trial.finding is Finding.DIFFERS
+
+    def _is_isolated(self, trial: Trial) -> bool:
+        """Whether the sides agree right beside this point.
+
+        A term whose coefficient is zero is dropped, though a pole in it could cancel that zero.
+        """
+        if "sum" not in self._ops or trial.obstacle or trial.relation.op != "=":
+            return False
+        if self.is_generic(trial.point) and trial.estimated and trial.work > POINT_WORK / 10:
+            return False
+        near = self.sampler.neighbour(trial.point)
+        if near is None or near == trial.point:
+            return False
+        beside = self._attempt(near, 24, POINT_WORK / 2)
+        if beside.finding is not Finding.AGREES:
+            return False
+        left, right = ball(trial.left), ball(trial.right)
+        gap = magnitude(left - right) - max(magnitude(left), magnitude(right))
+        return beside.digits > 2 - gap * DIGITS_PER_BIT

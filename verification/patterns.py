@@ -1,0 +1,214 @@
+"""Where a refuted claim is right after all, or by how much it is always wrong."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import combinations, permutations
+
+from flint import arb, ctx
+
+from ogive.derivations import tree
+from ogive.derivations.claims import Claim
+from ogive.derivations.domains import Variable
+from ogive.derivations.tree import call, number, symbol
+from ogive.verification import plans
+from ogive.verification.arithmetic import (
+    Number,
+    accuracy,
+    as_fraction,
+    ball,
+    exact,
+    magnitude,
+    power,
+)
+from ogive.verification.inquiry import POINT_WORK, Inquiry
+from ogive.verification.outcomes import NoValue, OutOfTime
+from ogive.verification.points import Recipe, Sampler, Style, is_real
+from ogive.verification.trials import Finding, Trial
+
+_WORK = 800_000
+_THRESHOLDS = (1, 0, 2, Fraction(1, 2), 3, 4, -1)
+_BAD = (Finding.DIFFERS, Finding.DIVERGES)
+
+
+@dataclass(frozen=True)
+class Region:
+    """A part of a claim's domain. `where` is the same as an entry of `where`, if it can be."""
+
+    words: str
+    claim: Claim
+    where: tuple[str, str] | None = None
+
+
+def describe(inquiry: Inquiry) -> str:
+    """A pattern that held at every point tried, or nothing."""
+    if not inquiry.claim.variables:
+        return ""
+    inquiry.trusts_differences = True
+    with suppress(OutOfTime):
+        for recipe in inquiry.further(200 if inquiry.is_inequality else 12, _WORK / 2):
+            inquiry.visit(recipe, POINT_WORK / 3)
+        if offset := _offset(inquiry):
+            return offset
+        for region in regions(inquiry):
+            return f"{'true' if inquiry.is_inequality else 'agrees'} only {region.words}"
+        return _pins(inquiry)
+    return ""
+
+
+def _offset(inquiry: Inquiry) -> str:
+    trials = [
+        trial
+        for trial in inquiry.trials
+        if trial.finding in (Finding.AGREES, Finding.DIFFERS) and _is_plain(trial)
+    ]
+    if (
+        inquiry.is_inequality
+        or all(t.finding is Finding.AGREES for t in trials)
+        or len({t.relation for t in trials}) > 1
+    ):
+        return ""
+    names = [variable.name for variable in inquiry.claim.variables if variable.length is None]
+    monomials = [("", 0), *((name, k) for k in (1, -1, 2, -2) for name in names)]
+    with ctx.workprec(256):
+        for name, k in monomials:
+            with suppress(NoValue):
+                scales = [power(trial.point[name], -k) if k else 1 for trial in trials]
+                pairs = [
+                    (ball(t.left), ball(t.right), s) for t, s in zip(trials, scales, strict=True)
+                ]
+                if factor := _constant([right / left * scale for left, right, scale in pairs]):
+                    return f"always off by the factor {_monomial(factor, name, k)}"
+                if excess := _constant([(right - left) * scale for left, right, scale in pairs]):
+                    size = "large" if excess > 0 else "small"
+                    return (
+                        f"the right side is always too {size} by {_monomial(abs(excess), name, k)}"
+                    )
+    return ""
+
+
+def _is_plain(trial: Trial) -> bool:
+    sides = trial.left, trial.right
+    return not trial.obstacle and all(
+        type(ball(s)) is arb and s != 0 and accuracy(s) > 40 for s in sides
+    )
+
+
+def _constant(values: list[Number]) -> Fraction | None:
+    """The simple fraction that all the values equal, if there is one."""
+    sharp = [value for value in values if accuracy(value) > 36]
+    if len(sharp) < 4 or abs(magnitude(sharp[0])) > 20:
+        return None
+    guess = as_fraction(sharp[0]).limit_denominator(64)
+    return guess if all((value - exact(guess)).contains(0) for value in values) else None
+
+
+def _monomial(coefficient: Fraction, name: str, k: int) -> str:
+    factor = f"{name}^{abs(k)}" if abs(k) > 1 else name
+    top = [str(abs(coefficient.numerator))] * (abs(coefficient.numerator) != 1 or k <= 0) + [
+        factor
+    ] * (k > 0)
+    bottom = [str(coefficient.denominator)] * (coefficient.denominator != 1) + [factor] * (k < 0)
+    below = "" if not bottom else f"/{bottom[0]}" if len(bottom) == 1 else f"/({'*'.join(bottom)})"
+    return f"{'-' * (coefficient < 0)}{'*'.join(top)}{below}"
+
+
+def regions(inquiry: Inquiry) -> Iterator[Region]:
+    """Simple parts of the domain that hold no bad point, and pass at fresh ones."""
+    bad = [trial.point for trial in inquiry.trials if trial.finding in _BAD]
+    limit = inquiry.work + _WORK
+    for region in _candidate_regions(inquiry.claim) if bad else ():
+        sampler = Sampler(region.claim, 0)
+        if inquiry.work < limit and not any(map(sampler.admits, bad)):
+            if _passes(inquiry, region.claim, 300 if inquiry.is_inequality else 8):
+                yield region
+
+
+def _candidate_regions(claim: Claim) -> Iterator[Region]:
+    """Wider ones come before narrower ones of the same kind."""
+    scalars = [
+        v for v in claim.variables if v.length is None and v.domain.lower is not v.domain.upper
+    ]
+    for variable in scalars:
+        domain, name = variable.domain, variable.name
+        opener, closer = domain.text.rpartition(",")[0], domain.text.partition(",")[2]
+        kind = "integer " if domain.integer else ""
+        for bound in sorted(filter(lambda t: _is_inside(variable, t), _THRESHOLDS), reverse=True):
+            condition = call("<=", symbol(name), number(bound))
+            yield Region(
+                f"for {name} <= {bound}", _given(claim, condition), (name, f"{opener}, {bound}]")
+            )
+        for bound in sorted(filter(lambda t: _is_inside(variable, t), _THRESHOLDS)):
+            condition = call(">", symbol(name), number(bound))
+            yield Region(
+                f"for {name} > {bound}",
+                _given(claim, condition),
+                (name, f"{kind}({bound},{closer}"),
+            )
+    for variable in filter(is_real, claim.variables):
+        if variable.name not in claim.observed:
+            whole = replace(variable, domain=replace(variable.domain, integer=True))
+            variables = tuple(whole if each is variable else each for each in claim.variables)
+            where = variable.name, f"integer {variable.domain.text}"
+            yield Region(f"for integer {variable.name}", replace(claim, variables=variables), where)
+    for a, b in permutations(filter(is_real, scalars), 2):
+        if (
+            claim.observed.isdisjoint((a.name, b.name))
+            and a.name not in b.needs
+            and b.name not in a.needs
+        ):
+            yield Region(
+                f"for {a.name} < {b.name}", _given(claim, call("<", symbol(a.name), symbol(b.name)))
+            )
+
+
+def _is_inside(variable: Variable, value: Fraction | int) -> bool:
+    lower, upper = variable.domain.lower, variable.domain.upper
+    above = lower is tree.MINUS_INFINITY or (lower.op == "number" and lower.label < value)
+    below = upper is tree.INFINITY or (upper.op == "number" and value < upper.label)
+    return above and below and (not variable.domain.integer or value == int(value))
+
+
+def _pins(inquiry: Inquiry) -> str:
+    """The special values, such as a = 1, at which the fault is invisible."""
+    claim = inquiry.claim
+    if inquiry.is_inequality:
+        return ""
+    names = [v.name for v in claim.variables if v.length is None and v.name not in claim.observed]
+    pins = [(name, number(value)) for value in (1, 0) for name in names]
+    pins += [(b, symbol(a)) for a, b in combinations(names, 2)]
+    limit = inquiry.work + _WORK / 2
+    pinned = {
+        f"{name} = {value}": _given(claim, call("=", symbol(name), value)) for name, value in pins
+    }
+    found = [
+        words for words in pinned if inquiry.work < limit and _passes(inquiry, pinned[words], 2)
+    ]
+    is_complete = inquiry.work < limit and all(
+        any(Sampler(pinned[words], 0).admits(trial.point) for words in found)
+        for trial in inquiry.found(Finding.AGREES)
+    )
+    return f"agrees{' only' * is_complete} at {' or '.join(found)}" if found else ""
+
+
+def _given(claim: Claim, condition: tree.Node) -> Claim:
+    return replace(claim, given=(*claim.given, condition))
+
+
+def _passes(parent: Inquiry, claim: Claim, count: int) -> bool:
+    """Whether a narrower claim agrees at most of `count` fresh points, and is refuted at none."""
+    inquiry = Inquiry(claim, f"{parent.seed} narrower", parent.deadline)
+    inquiry.trusts_differences = True
+    whole = dict.fromkeys(plans.exponents(claim), Style.FEW)
+    recipes = [Recipe(styles=whole), Recipe(level=0.7), Recipe(Style.SMALL, whole, level=0.3)]
+    try:
+        for source in (recipes, inquiry.further(count - 2, _WORK / 2)):
+            for recipe in source:
+                trial = inquiry.visit(recipe, POINT_WORK / 3)
+                if (trial and trial.finding in _BAD) or not inquiry.trials:
+                    return False
+        agreeing = [trial for trial in inquiry.found(Finding.AGREES) if trial.digits >= 10]
+        return len(agreeing) >= min(max(2, count / 4), len(inquiry.trials))
+    finally:
+        parent.work += inquiry.work

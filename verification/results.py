@@ -1,0 +1,91 @@
+"""What verification found, as plain data. `as_json` gives the form that `--json` prints."""
+
+from collections import Counter
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
+
+Verdict = Literal["holds", "fails", "diverges", "undecided"]
+VERDICTS: tuple[Verdict, ...] = ("fails", "diverges", "undecided", "holds")
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """Numbers are decimal strings. A side without a value says so in words."""
+
+    at: dict[str, str | list[str]]
+    left: str
+    right: str
+
+
+@dataclass(frozen=True)
+class ClaimResult:
+    """`digits` is the best agreement, among `points` points that had a value on both sides."""
+
+    id: str
+    verdict: Verdict
+    proved: bool = False
+    digits: int | None = None
+    points: int = 0
+    counterexample: Counterexample | None = None
+    suggestion: str | None = None
+    suggestion_where: dict[str, str] = field(default_factory=dict)
+    suggestion_note: str = ""
+    reason: str = ""
+    pattern: str = ""
+    notes: tuple[str, ...] = ()
+    states: str = ""
+    about: str = ""
+    reading: str = ""
+
+
+@dataclass(frozen=True)
+class DistributionResult:
+    """None means that the question was not settled; `notes` then say why."""
+
+    name: str
+    valid: bool | None
+    identifiable: bool | None
+    combinations: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class PaperResult:
+    name: str
+    title: str
+    source: str
+    distributions: tuple[DistributionResult, ...]
+    claims: tuple[ClaimResult, ...]
+    fits: tuple[Any, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def claim(self, id: str) -> ClaimResult:
+        return {claim.id: claim for claim in self.claims}[id]
+
+    @property
+    def counts(self) -> dict[Verdict, int]:
+        found = Counter(claim.verdict for claim in self.claims)
+        return {verdict: found[verdict] for verdict in VERDICTS}
+
+    @property
+    def ok(self) -> bool:
+        """Whether every claim and printed fit holds, and no definition is shown to be invalid."""
+        claims = all(claim.verdict == "holds" for claim in self.claims)
+        valid = all(each.valid is not False for each in self.distributions)
+        return claims and valid and all(fit.ok for fit in self.fits)
+
+
+@dataclass(frozen=True)
+class Report:
+    """After an interruption, what was not finished is `undecided`."""
+
+    papers: tuple[PaperResult, ...]
+    seed: int = 0
+    interrupted: bool = False
+
+    @property
+    def ok(self) -> bool:
+        return all(paper.ok for paper in self.papers)
+
+    def as_json(self) -> dict[str, Any]:
+        return asdict(self)

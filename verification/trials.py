@@ -1,0 +1,176 @@
+"""Both sides of a claim at one point, and what that shows."""
+
+import math
+from dataclasses import dataclass, replace
+from enum import IntEnum
+
+from flint import acb, ctx
+
+from ogive.derivations.claims import Claim
+from ogive.derivations.tree import Node
+from ogive.verification.arithmetic import (
+    DIGITS_PER_BIT,
+    Number,
+    ball,
+    is_infinite,
+    magnitude,
+    may_be_zero,
+    uncertainty,
+)
+from ogive.verification.effort import MAX_PRECISION, Effort
+from ogive.verification.evaluation import evaluate
+from ogive.verification.machine import SIGNS
+from ogive.verification.outcomes import (
+    Divergent,
+    Nonexistent,
+    NoValue,
+    Singular,
+    Suspect,
+    Unresolved,
+)
+from ogive.verification.points import Point
+
+MAX_DIGITS = 50
+
+# An estimated error bound must be exceeded by this many bits before a difference counts.
+MARGIN = 10
+
+
+class Finding(IntEnum):
+    """In rising order of how much they matter, when a claim has several relations."""
+
+    AGREES = 0
+    VOID = 1  # neither side has a value
+    UNRESOLVED = 2
+    SINGULAR = 3
+    DOUBTFUL = 4
+    DIVERGES = 5
+    DIFFERS = 6
+
+
+@dataclass(frozen=True)
+class Trial:
+    """`left` and `right` are balls, or the reasons that there are none."""
+
+    point: Point
+    finding: Finding
+    relation: Node
+    left: Number | NoValue
+    right: Number | NoValue
+    digits: float = 0  # of agreement
+    margin: float = math.inf  # bits by which a difference exceeds the error bounds
+    at_zero: bool = False  # the sides agree only in both being tiny
+    estimated: bool = False
+    work: float = 0
+    notes: frozenset[str] = frozenset()
+
+    @property
+    def obstacle(self) -> NoValue | None:
+        errors = [side for side in (self.right, self.left) if isinstance(side, NoValue)]
+        return max(
+            errors, key=lambda error: isinstance(error, Divergent | Nonexistent), default=None
+        )
+
+
+def attempt(claim: Claim, point: Point, goal: int, work: float, deadline: float) -> Trial:
+    """The gravest finding among the claim's relations. Each side may use up to `work`."""
+    sides: dict[Node, Number | NoValue] = {}
+    efforts = []
+
+    def side(formula: Node) -> Number | NoValue:
+        if formula not in sides:
+            efforts.append(Effort(goal, work, deadline))
+            try:
+                sides[formula] = evaluate(formula, point, efforts[-1])
+            except NoValue as error:
+                sides[formula] = error.with_traceback(None)
+        return sides[formula]
+
+    trials = []
+    for relation in claim.relations:
+        right = side(relation.args[1])
+        left = side(relation.args[0])
+        estimated = any(effort.estimated for effort in efforts)
+        with ctx.workprec(MAX_PRECISION):
+            trials.append(
+                _compared(
+                    Trial(point, Finding.UNRESOLVED, relation, left, right, estimated=estimated),
+                    claim.rounded,
+                )
+            )
+        if trials[-1].finding is Finding.DIFFERS:
+            break
+    gravest = max(trials, key=lambda trial: (trial.finding, -trial.digits))
+    notes = frozenset[str]().union(*(effort.notes for effort in efforts))
+    return replace(gravest, work=sum(effort.spent for effort in efforts), notes=notes)
+
+
+def _compared(trial: Trial, rounded: bool) -> Trial:
+    sides = trial.left, trial.right
+    errors = [side for side in sides if isinstance(side, NoValue)]
+    values = [ball(side) for side in sides if not isinstance(side, NoValue)]
+    if errors:
+        return replace(trial, finding=_without_value(errors, values, trial.relation.op))
+    left, right = values
+    if is_infinite(left) or is_infinite(right):
+        order = 0 if left == right else 1 if left.real > right.real else -1
+        holds = order in SIGNS[trial.relation.op]
+        return replace(
+            trial, finding=Finding.AGREES if holds else Finding.DIFFERS, digits=MAX_DIGITS
+        )
+
+    exactly_equal = trial.left == trial.right
+    gap = ball(0) if exactly_equal else left - right
+    if trial.relation.op != "=":
+        is_real = type(gap) is not acb or gap.imag.contains(0)
+        order = 1 if gap.real > 0 else -1 if gap.real < 0 else 0
+        if is_real and order == 0 and not exactly_equal:
+            # Too close to call. That supports <=, if the two sides are known well.
+            is_close = 0 in SIGNS[trial.relation.op] and _digits(left, right, gap) >= 12
+            return replace(
+                trial, finding=Finding.AGREES if is_close else Finding.UNRESOLVED, digits=MAX_DIGITS
+            )
+        if is_real and order in SIGNS[trial.relation.op]:
+            return replace(trial, finding=Finding.AGREES, digits=MAX_DIGITS)
+        if exactly_equal:
+            return replace(trial, finding=Finding.DIFFERS)
+    elif may_be_zero(gap):
+        at_zero = may_be_zero(left) and may_be_zero(right)
+        # A printed rounding is met only if the other side is known far better than it.
+        is_sharp = abs(uncertainty(left) - uncertainty(right)) > MARGIN
+        digits = _digits(left, right, gap)
+        if rounded and is_sharp:
+            return replace(trial, finding=Finding.AGREES, digits=max(digits, 0))
+        finding = Finding.AGREES if digits > (12 if rounded else 1) else Finding.UNRESOLVED
+        return replace(trial, finding=finding, digits=max(digits, 0), at_zero=at_zero)
+
+    noise = min(map(uncertainty, values)) if rounded else uncertainty(gap)
+    margin = magnitude(gap.abs_lower()) - noise
+    is_clear = margin >= MARGIN or not trial.estimated
+    return replace(trial, finding=Finding.DIFFERS if is_clear else Finding.DOUBTFUL, margin=margin)
+
+
+def _digits(left: Number, right: Number, gap: Number) -> float:
+    """Leading digits in common, or decimal places where both sides may be zero."""
+    scale = (
+        0 if may_be_zero(left) and may_be_zero(right) else max(magnitude(left), magnitude(right))
+    )
+    return min((scale - magnitude(gap)) * DIGITS_PER_BIT, MAX_DIGITS)
+
+
+def _without_value(errors: list[NoValue], values: list[Number], op: str) -> Finding:
+    if {Nonexistent, Unresolved} == set(map(type, errors)):
+        return Finding.DOUBTFUL  # whether the other side has a value or none, this cannot hold
+    for kind, finding in (
+        (Divergent, Finding.DIVERGES),
+        (Suspect, Finding.DOUBTFUL),
+        (Unresolved, Finding.UNRESOLVED),
+    ):
+        if any(isinstance(error, kind) for error in errors):
+            return finding
+    if not (values and values[0].is_finite() and values[0].imag.contains(0)):
+        return Finding.VOID
+    if isinstance(errors[0], Nonexistent):
+        return Finding.DIFFERS if op == "=" else Finding.VOID
+    assert isinstance(errors[0], Singular)
+    return Finding.SINGULAR
