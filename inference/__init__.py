@@ -1,0 +1,1 @@
+"""Data files, fitting, fit statistics, printed tables and simulation."""

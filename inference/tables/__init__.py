@@ -1,0 +1,1 @@
+"""Checking the fits that a paper prints."""
