@@ -99,12 +99,15 @@ def write_atomically(path: Path, text: str) -> None:
 
 def write_generated(path: Path, text: str, *, force: bool = False) -> None:
     """Write `text`, replacing only a file that opens with the same banner line."""
-    banner = text.partition("\n")[0].encode()
-    if path.is_file() and not force:
-        try:
-            ours = path.read_bytes().startswith(banner)
-        except OSError as error:
-            raise OgiveError(f"{path}: cannot be read ({error.strerror})") from None
-        if not ours:
-            raise OgiveError(f"{path}: exists and was not written by Ogive; --force replaces it")
+    if not force:
+        refuse_foreign(path, text.partition("\n")[0])
     write_atomically(path, text)
+
+
+def refuse_foreign(path: Path, banner: str) -> None:
+    try:
+        ours = not path.is_file() or path.read_bytes().startswith(banner.encode())
+    except OSError as error:
+        raise OgiveError(f"{path}: cannot be read ({error.strerror})") from None
+    if not ours:
+        raise OgiveError(f"{path}: exists and was not written by Ogive; --force replaces it")

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 import mpmath
-from flint import acb, arb, fmpq
+from flint import acb, arb, ctx, fmpq
 
 from ogive.verification.outcomes import Imprecise, LogNearZero, LogOfZero, Singular, Unresolved
 
@@ -54,8 +54,9 @@ def as_fraction(value: Number) -> Fraction:
 
 
 def as_mpf(value: Number) -> mpmath.mpf:
-    """The middle of a real ball, with all its bits."""
-    mantissa, exponent = ball(value).mid().man_exp()
+    """The middle of a real ball with all its bits, or a rational to 512."""
+    with ctx.workprec(512):
+        mantissa, exponent = ball(value).mid().man_exp()
     return mpmath.mp.make_mpf(mpmath.libmp.from_man_exp(int(mantissa), int(exponent)))
 
 

@@ -55,7 +55,13 @@ def unfinished(claim: Claim, reason: str) -> ClaimResult:
 
 def _blank(claim: Claim, verdict: Verdict) -> ClaimResult:
     return ClaimResult(
-        claim.id, verdict, states=claim.states, about=claim.about, reading=claim.reading
+        claim.id,
+        verdict,
+        states=claim.states,
+        about=claim.about,
+        reading=claim.reading,
+        as_read=claim.as_read,
+        defines=dict(claim.defines),
     )
 
 

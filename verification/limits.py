@@ -106,6 +106,8 @@ def one_sided(machine: Machine, f: Function, point: Callable[[], Number], side: 
         if len(values) > 1 and uncertainty(value) > magnitude(values[-1] - values[-2]) + 8:
             break  # rounding or quadrature now hides more than nearness shows
         values.append(value)
+        if len(values) > 4 and magnitude(value) < -1e6:
+            break
         if k >= 256 and len(values) > 2 and magnitude(value - values[-3]) < magnitude(value) - goal:
             break
     return _destination(values)

@@ -1,31 +1,28 @@
 """Where a refuted claim is right after all, or by how much it is always wrong."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import combinations, permutations
 
-from flint import arb, ctx
+from flint import ctx
 
 from ogive.derivations import tree
 from ogive.derivations.claims import Claim
 from ogive.derivations.domains import Variable
 from ogive.derivations.tree import call, number, symbol
-from ogive.verification import plans
+from ogive.verification import plans, residuals
 from ogive.verification.arithmetic import (
     Number,
     accuracy,
-    as_fraction,
     ball,
-    exact,
     magnitude,
-    power,
 )
 from ogive.verification.inquiry import POINT_WORK, Inquiry
-from ogive.verification.outcomes import NoValue, OutOfTime
+from ogive.verification.outcomes import OutOfTime
 from ogive.verification.points import Recipe, Sampler, Style, is_real
-from ogive.verification.trials import Finding, Trial
+from ogive.verification.trials import Finding
 
 _WORK = 800_000
 _THRESHOLDS = (1, 0, 2, Fraction(1, 2), 3, 4, -1)
@@ -45,73 +42,63 @@ def describe(inquiry: Inquiry) -> str:
     """A pattern that held at every point tried, or nothing."""
     if not inquiry.claim.variables:
         return ""
-    inquiry.trusts_differences = True
     with suppress(OutOfTime):
-        for recipe in inquiry.further(200 if inquiry.is_inequality else 12, _WORK / 2):
-            inquiry.visit(recipe, POINT_WORK / 3)
-        if offset := _offset(inquiry):
-            return offset
+        widen(inquiry)
+        if ratio := factor(inquiry):
+            return f"always off by the factor {ratio}"
+        if term := excess(inquiry):
+            size = "small" if term.startswith("-") else "large"
+            return f"the right side is always too {size} by {term.removeprefix('-')}"
         for region in regions(inquiry):
             return f"{'true' if inquiry.is_inequality else 'agrees'} only {region.words}"
         return _pins(inquiry)
     return ""
 
 
-def _offset(inquiry: Inquiry) -> str:
-    trials = [
-        trial
-        for trial in inquiry.trials
-        if trial.finding in (Finding.AGREES, Finding.DIFFERS) and _is_plain(trial)
+def widen(inquiry: Inquiry) -> None:
+    """Try more points, of which a refutation needed only one."""
+    inquiry.trusts_differences = True
+    whole = dict.fromkeys(plans.exponents(inquiry.claim), Style.FEW)
+    limit = inquiry.work + _WORK
+    for level in (0.2, 0.4, 0.6, 0.8):
+        if inquiry.work < limit:
+            inquiry.visit(
+                Recipe(Style.SMALL if whole and level < 0.5 else Style.MODERATE, whole, level),
+                POINT_WORK / 2,
+            )
+    for recipe in inquiry.further(200 if inquiry.is_inequality else 8, _WORK / 3):
+        inquiry.visit(recipe, POINT_WORK / 4)
+
+
+def factor(inquiry: Inquiry, *, inverse: bool = False) -> str:
+    """The right side over the left (or the inverse), if that is one simple formula."""
+    return _residual(inquiry, lambda left, right: left / right if inverse else right / left)
+
+
+def excess(inquiry: Inquiry) -> str:
+    """The right side less the left, if that is one simple formula."""
+    return _residual(inquiry, lambda left, right: right - left)
+
+
+def _residual(inquiry: Inquiry, measure: Callable[[Number, Number], Number]) -> str:
+    differing = inquiry.found(Finding.DIFFERS)
+    agrees_too = any(inquiry.is_generic(trial.point) for trial in inquiry.found(Finding.AGREES))
+    if inquiry.is_inequality or agrees_too or len({trial.relation for trial in differing}) != 1:
+        return ""
+    with ctx.workprec(256):
+        pairs = [
+            (measure(ball(t.left), ball(t.right)), t.point) for t in differing if not t.obstacle
+        ]
+    pairs = [
+        (value, point)
+        for value, point in pairs
+        if accuracy(value) > 34 and abs(magnitude(value)) < 200
     ]
-    if (
-        inquiry.is_inequality
-        or all(t.finding is Finding.AGREES for t in trials)
-        or len({t.relation for t in trials}) > 1
-    ):
+    if len(pairs) < len(differing) / 2:
         return ""
     names = [variable.name for variable in inquiry.claim.variables if variable.length is None]
-    monomials = [("", 0), *((name, k) for k in (1, -1, 2, -2) for name in names)]
-    with ctx.workprec(256):
-        for name, k in monomials:
-            with suppress(NoValue):
-                scales = [power(trial.point[name], -k) if k else 1 for trial in trials]
-                pairs = [
-                    (ball(t.left), ball(t.right), s) for t, s in zip(trials, scales, strict=True)
-                ]
-                if factor := _constant([right / left * scale for left, right, scale in pairs]):
-                    return f"always off by the factor {_monomial(factor, name, k)}"
-                if excess := _constant([(right - left) * scale for left, right, scale in pairs]):
-                    size = "large" if excess > 0 else "small"
-                    return (
-                        f"the right side is always too {size} by {_monomial(abs(excess), name, k)}"
-                    )
-    return ""
-
-
-def _is_plain(trial: Trial) -> bool:
-    sides = trial.left, trial.right
-    return not trial.obstacle and all(
-        type(ball(s)) is arb and s != 0 and accuracy(s) > 40 for s in sides
-    )
-
-
-def _constant(values: list[Number]) -> Fraction | None:
-    """The simple fraction that all the values equal, if there is one."""
-    sharp = [value for value in values if accuracy(value) > 36]
-    if len(sharp) < 4 or abs(magnitude(sharp[0])) > 20:
-        return None
-    guess = as_fraction(sharp[0]).limit_denominator(64)
-    return guess if all((value - exact(guess)).contains(0) for value in values) else None
-
-
-def _monomial(coefficient: Fraction, name: str, k: int) -> str:
-    factor = f"{name}^{abs(k)}" if abs(k) > 1 else name
-    top = [str(abs(coefficient.numerator))] * (abs(coefficient.numerator) != 1 or k <= 0) + [
-        factor
-    ] * (k > 0)
-    bottom = [str(coefficient.denominator)] * (coefficient.denominator != 1) + [factor] * (k < 0)
-    below = "" if not bottom else f"/{bottom[0]}" if len(bottom) == 1 else f"/({'*'.join(bottom)})"
-    return f"{'-' * (coefficient < 0)}{'*'.join(top)}{below}"
+    values, points = zip(*pairs, strict=True)
+    return next(residuals.recognised(values, points, residuals.simple_factors(names[:8])), "")
 
 
 def regions(inquiry: Inquiry) -> Iterator[Region]:

@@ -117,7 +117,7 @@ class Sampler:
     def admits(self, point: Point) -> bool:
         try:
             return all(is_true(condition, point) for condition in self.claim.given) and all(
-                _contains(variable.domain, entry, point)
+                contains(variable.domain, entry, point)
                 for variable in self.claim.variables
                 for entry in entries(point[variable.name])
             )
@@ -178,7 +178,7 @@ class Sampler:
             if exact(value) not in taken:
                 break
         assert value is not None
-        if not _contains(domain, exact(value), point):
+        if not contains(domain, exact(value), point):
             raise _Rejected
         taken.append(exact(value))
         return taken[-1]
@@ -306,13 +306,13 @@ def _pinned(variable: Variable, conditions: list[Node], point: Point) -> Number 
         ):
             if this is tree.symbol(variable.name) and other.free <= point.keys():
                 value = _exactly(other, point)
-                if not is_exact(value) or not _contains(variable.domain, value, point):
+                if not is_exact(value) or not contains(variable.domain, value, point):
                     raise _Rejected
                 return value
     return None
 
 
-def _contains(domain: Domain, value: Number, point: Point) -> bool:
+def contains(domain: Domain, value: Number, point: Point) -> bool:
     if domain.lower is domain.upper:
         return True
     if domain.integer and as_integer(value) is None:

@@ -18,6 +18,16 @@ class Counterexample:
 
 
 @dataclass(frozen=True)
+class Curves:
+    """Both sides as one variable moves away from the counterexample. None is no real value."""
+
+    variable: str
+    at: tuple[float, ...]
+    left: tuple[float | None, ...]
+    right: tuple[float | None, ...]
+
+
+@dataclass(frozen=True)
 class ClaimResult:
     """`digits` is the best agreement, among `points` points that had a value on both sides."""
 
@@ -34,8 +44,11 @@ class ClaimResult:
     pattern: str = ""
     notes: tuple[str, ...] = ()
     states: str = ""
+    as_read: str = ""
+    defines: dict[str, str] = field(default_factory=dict)
     about: str = ""
     reading: str = ""
+    curves: Curves | None = None
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from typing import Any
 import loky
 
 # A task keeps its own time limit. This long after that, it is taken to be stuck in a library.
-_GRACE_SECONDS = 10
+_GRACE_SECONDS = 4
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,8 @@ from ogive.verification.outcomes import (
 )
 from ogive.verification.points import Point
 
+Sides = dict[Node, Number | NoValue]
+
 MAX_DIGITS = 50
 
 # An estimated error bound must be exceeded by this many bits before a difference counts.
@@ -72,9 +74,14 @@ class Trial:
         )
 
 
-def attempt(claim: Claim, point: Point, goal: int, work: float, deadline: float) -> Trial:
-    """The gravest finding among the claim's relations. Each side may use up to `work`."""
-    sides: dict[Node, Number | NoValue] = {}
+def attempt(
+    claim: Claim, point: Point, goal: int, work: float, deadline: float, known: Sides | None = None
+) -> Trial:
+    """The gravest finding among the claim's relations. Each side may use up to `work`.
+
+    `known` holds sides already evaluated at this point, and gains the others.
+    """
+    sides = {} if known is None else known
     efforts = []
 
     def side(formula: Node) -> Number | NoValue:

@@ -1,0 +1,96 @@
+"""`ogive verify` and `ogive init`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from ogive.commands.options import Force, Json, Seed
+
+INTERRUPTED = 130
+
+
+def verify(
+    papers: Annotated[
+        list[str] | None,
+        Argument(
+            metavar="[PAPER]...",
+            help="Files, folders or bundled names. By default, the bundled papers.",
+        ),
+    ] = None,
+    claim: Annotated[
+        list[str] | None, Option(metavar="ID", help="Check only this claim or fit.")
+    ] = None,
+    json: Json = False,
+    report: Annotated[
+        Path | None, Option(metavar="FILE", help="Also write a report: .html, .tex or .md.")
+    ] = None,
+    strict: Annotated[
+        bool, Option("--strict", help="Exit with 1 unless everything holds.")
+    ] = False,
+    seed: Seed = 0,
+    jobs: Annotated[
+        int | None,
+        Option(metavar="N", min=1, help="Processes to use. By default, one for each core."),
+    ] = None,
+    timeout: Annotated[
+        float | None, Option(metavar="SECONDS", help="Time allowed for each claim. By default, 25.")
+    ] = None,
+    repairs: Annotated[bool, Option(help="Search for a repair of each refuted claim.")] = True,
+    force: Force = False,
+) -> None:
+    """Give a verdict on each claim and printed fit of a paper.
+
+    Example: ogive verify kw_ete --claim 25
+    """
+    from ogive import terminal, verifying
+    from ogive.reports import screen, writing
+    from ogive.verification.judge import SECONDS
+    from ogive.verification.results import Report
+
+    if report:
+        writing.check_target(report, force=force)
+    shown = []
+
+    def show(verdicts: Report) -> None:
+        bar("", 0, 0)
+        if not json:
+            screen.verdicts(verdicts)
+            shown.append(verdicts)
+
+    with terminal.progress() as bar:
+        result = verifying.verify(
+            *(papers or ()),
+            claims=claim or (),
+            seed=seed,
+            jobs=jobs,
+            timeout=SECONDS if timeout is None else timeout,
+            repairs=repairs,
+            plots=report is not None and writing.has_plots(report),
+            progress=bar,
+            on_verdicts=show,
+        )
+    if json:
+        terminal.emit_json(result.as_json())
+    else:
+        screen.repairs(result, shown[0])
+    if report:
+        writing.report(result, report, force=force)
+    if result.interrupted:
+        terminal.complain("warning", "interrupted; what was not finished is shown as undecided")
+        raise Exit(INTERRUPTED)
+    raise Exit(1 if strict and not result.ok else 0)
+
+
+def init(
+    file: Annotated[Path, Argument(help="Where to write it.")] = Path("paper.toml"),
+    force: Force = False,
+) -> None:
+    """Write a commented paper file to start from.
+
+    Example: ogive init my_paper.toml
+    """
+    from ogive import api, terminal
+
+    written = api.init(file, force=force)
+    terminal.say(f"Wrote {written}. Edit it, then run: ogive verify {written}")

@@ -1,0 +1,65 @@
+"""A report in Markdown."""
+
+import re
+from collections.abc import Iterator
+
+from ogive.reports import wording
+from ogive.terminal import plain
+from ogive.verification.results import ClaimResult, PaperResult, Report
+
+BANNER = "<!-- Written by Ogive. -->"
+
+
+def render(report: Report) -> str:
+    blocks = ["# Verification report", f"{wording.CAVEAT} Seed: {report.seed}."]
+    blocks += [block for paper in report.papers for block in paper_blocks(paper)]
+    return f"{BANNER}\n" + "\n\n".join(blocks) + "\n"
+
+
+def paper_blocks(paper: PaperResult, *, evidence: bool = True) -> Iterator[str]:
+    """With no `evidence`, the claims that hold are only named."""
+    yield f"## {_text(paper.title or paper.name)}"
+    if paper.source:
+        yield _text(paper.source)
+    yield wording.summary(paper)
+    yield from map(_text, paper.notes)
+    if paper.distributions:
+        yield "\n".join(
+            f"- {_code(d.name)}: {_text(wording.status(d))}" for d in paper.distributions
+        )
+    for claim in wording.findings(paper):
+        yield from _finding(claim)
+    for fit in paper.fits:
+        yield f"### Fit {_text(fit.id)}: {'holds' if fit.ok else 'has findings'}"
+        if fit.findings:
+            yield "\n".join(f"- {_text(finding)}" for finding in fit.findings)
+    if claims := wording.holding(paper):
+        yield "### Claims that hold"
+        if not evidence:
+            yield ", ".join(_text(claim.id) for claim in claims) + "."
+            return
+        rows = [["claim", "about", "digits", "points", ""], ["---", "---", "--:", "--:", "---"]]
+        rows += [[_text(c.id), _text(wording.description(c)), *wording.evidence(c)] for c in claims]
+        yield "\n".join(f"| {' | '.join(row)} |" for row in rows)
+
+
+def _finding(claim: ClaimResult) -> Iterator[str]:
+    yield f"### ({_text(claim.id)}) {_text(claim.about)}".rstrip() + f": {claim.verdict}"
+    yield f"    {plain(claim.as_read)}"
+    lines = [f"- {label}: {_text(text)}" for label, text in wording.details(claim)]
+    if claim.suggestion:
+        note = "".join(
+            _code(part) if is_code else _text(part, keep_ends=True)
+            for part, is_code in wording.pieces(wording.repair_note(claim))
+        )
+        lines += [f"- repair: {note}", f"- holds: {_code(claim.suggestion)}"]
+    yield "\n".join(lines)
+
+
+def _text(text: str, *, keep_ends: bool = False) -> str:
+    line = text if keep_ends else plain(text)
+    return re.sub(r"[\\`*\[\]<>|&$~#!]|\b_|_\b|^[-+=]|(?<=^\d)\.(?= )", r"\\\g<0>", line)
+
+
+def _code(text: str) -> str:
+    return f"`{plain(text).replace('`', '')}`"

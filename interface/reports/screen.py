@@ -1,0 +1,86 @@
+"""A report in the terminal, findings first."""
+
+from dataclasses import replace
+
+from rich import box
+from rich.table import Table
+from rich.text import Text
+
+from ogive.reports import wording
+from ogive.terminal import console, plain, say
+from ogive.verification.results import ClaimResult, PaperResult, Report
+
+_STYLES = {"fails": "bold red", "diverges": "bold magenta", "undecided": "bold yellow"}
+
+
+def verdicts(report: Report) -> None:
+    for paper in report.papers:
+        say(f"{paper.name}: {paper.title}" if paper.title else paper.name, "bold underline")
+        say(wording.summary(paper))
+        for claim in wording.findings(paper):
+            _finding(claim)
+        for fit in paper.fits:
+            say()
+            _heading("holds" if fit.ok else "fails", f"fit {fit.id}", "")
+            for finding in fit.findings:
+                say(finding, indent=2, label="- ")
+        for note in paper.notes:
+            say()
+            say(note)
+        if paper.distributions:
+            say()
+        for each in paper.distributions:
+            is_plain = each.valid and each.identifiable
+            say(
+                wording.status(each),
+                "" if is_plain else "yellow",
+                label=f"{plain(each.name)[:30]}: ",
+            )
+        _holding(paper)
+        say()
+
+
+def repairs(report: Report, before: Report) -> None:
+    """What was found after the verdicts of `before` were shown."""
+    for paper, earlier in zip(report.papers, before.papers, strict=True):
+        repaired = [claim for claim in paper.claims if claim.suggestion]
+        if repaired:
+            say(f"{paper.name}: repairs, each verified at fresh points", "bold underline")
+            for note in (note for note in paper.notes if note not in earlier.notes):
+                say(note)
+        for claim in repaired:
+            say()
+            say(f"({claim.id}) {claim.about}", "bold")
+            say(wording.repair_note(claim), indent=2, label="change   ")
+            say(claim.suggestion or "", "green", indent=2, label="holds    ")
+        if repaired:
+            say()
+
+
+def _heading(verdict: str, name: str, about: str) -> None:
+    parts = (verdict.upper(), _STYLES.get(verdict, "bold green")), " ", (plain(name), "bold")
+    console().print(Text.assemble(*parts, f" {plain(about)}" if about else ""))
+
+
+def _finding(claim: ClaimResult) -> None:
+    say()
+    _heading(claim.verdict, f"({claim.id})", claim.about)
+    label = "states" if claim.as_read == claim.states else "read as"
+    for name, text in ((label, claim.as_read), *wording.details(claim)):
+        say(text, indent=2, label=f"{name:<9}")
+
+
+def _holding(paper: PaperResult) -> None:
+    claims = wording.holding(paper)
+    if not claims:
+        return
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    table.add_column("holds", "green", overflow="fold")
+    table.add_column("about", overflow="fold")
+    for heading in ("digits", "points", ""):
+        table.add_column(heading, justify="right", no_wrap=True)
+    for claim in claims:
+        about = wording.description(replace(claim, reading=""))
+        table.add_row(plain(claim.id), plain(about), *wording.evidence(claim))
+    say()
+    console().print(table)

@@ -1,0 +1,104 @@
+"""A report as a LaTeX document, which needs only the standard packages."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from ogive.derivations import latex
+from ogive.derivations.latex import escape
+from ogive.reports import charts, wording
+from ogive.verification.results import ClaimResult, PaperResult, Report
+
+BANNER = latex.BANNER
+
+_PREAMBLE = r"""\documentclass[a4paper]{article}
+\usepackage[margin=25mm]{geometry}
+\usepackage{amsmath,booktabs,longtable}
+\allowdisplaybreaks
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{0.5em}
+\raggedright
+\begin{document}"""
+
+# The plot's frame, in points.
+_WIDTH, _HEIGHT = 260, 110
+
+
+def render(report: Report) -> str:
+    blocks = [r"\section*{Verification report}", f"{wording.CAVEAT} Seed: {report.seed}."]
+    blocks += [block for paper in report.papers for block in _paper(paper)]
+    return f"{BANNER}\n{_PREAMBLE}\n" + "\n\n".join(blocks) + "\n\\end{document}\n"
+
+
+def _paper(paper: PaperResult) -> Iterator[str]:
+    yield rf"\section*{{{escape(paper.title or paper.name)}}}"
+    yield escape(paper.source)
+    yield rf"\textbf{{{wording.summary(paper)}}}"
+    yield from map(_prose, paper.notes)
+    yield _described([(each.name, wording.status(each)) for each in paper.distributions])
+    for claim in wording.findings(paper):
+        yield from _finding(claim)
+    for fit in paper.fits:
+        yield rf"\subsection*{{Fit {escape(fit.id)}: {'holds' if fit.ok else 'has findings'}}}"
+        yield from map(_prose, fit.findings)
+    if claims := wording.holding(paper):
+        rows = [
+            [escape(c.id), _prose(wording.description(c)), *wording.evidence(c)] for c in claims
+        ]
+        yield "\n".join(
+            [
+                r"\subsection*{Claims that hold}",
+                r"\begin{longtable}{p{32mm}p{72mm}rrl}",
+                r"\toprule claim & about & digits & points & \\ \midrule \endhead",
+                *("{}" + " & ".join(row) + r" \\" for row in rows),
+                r"\bottomrule\end{longtable}",
+            ]
+        )
+
+
+def _finding(claim: ClaimResult) -> Iterator[str]:
+    title = rf"\subsection*{{({escape(claim.id)}) {escape(claim.about)}: {claim.verdict}}}"
+    yield f"{title}\n{latex.display(claim.as_read)}"
+    yield _described(list(wording.details(claim)))
+    if claim.curves:
+        yield _picture(charts.chart(claim.curves))
+    if claim.suggestion:
+        pieces = wording.pieces(wording.repair_note(claim))
+        note = "".join(
+            rf" \texttt{{{_prose(part)}}} " if is_code else escape(part) for part, is_code in pieces
+        )
+        yield (
+            rf"\textbf{{Repair:}} {note.strip()}. This holds at fresh points:"
+            + f"\n{latex.display(claim.suggestion)}"
+        )
+
+
+def _prose(text: str) -> str:
+    """Escaped text, in which a line may break after the * of a long formula."""
+    return escape(text).replace("*", r"*\allowbreak{}")
+
+
+def _described(entries: list[tuple[str, str]]) -> str:
+    items = [rf"\item[{{{escape(label)}}}] {_prose(text)}" for label, text in entries]
+    opening = r"\begin{description}\setlength{\itemsep}{0pt}\setlength{\parskip}{0pt}"
+    return "\n".join([opening, *items, r"\end{description}"]) if items else ""
+
+
+def _picture(chart: charts.Chart) -> str:
+    marks = [rf"\put(0,0){{\framebox({_WIDTH},{_HEIGHT}){{}}}}"]
+    marks += [
+        rf"\put({_WIDTH * x:.1f},-7){{\makebox(0,0){{{label}}}}}" for x, label in chart.x_ticks
+    ]
+    marks += [
+        rf"\put(-4,{_HEIGHT * y:.1f}){{\makebox(0,0)[r]{{{label}}}}}" for y, label in chart.y_ticks
+    ]
+    marks.append(rf"\put({_WIDTH // 2},-18){{\makebox(0,0){{{escape(chart.variable)}}}}}")
+    for (x0, y0), (x1, y1) in (segment for line in chart.left for segment in pairwise(line)):
+        points = (x0, y0), ((x0 + x1) / 2, (y0 + y1) / 2), (x1, y1)
+        marks.append(
+            r"\qbezier" + "".join(f"({_WIDTH * x:.1f},{_HEIGHT * y:.1f})" for x, y in points)
+        )
+    for x, y in (point for line in chart.right for point in line):
+        marks.append(rf"\put({_WIDTH * x:.1f},{_HEIGHT * y:.1f}){{\circle*{{2.5}}}}")
+    opening = rf"\begin{{center}}\footnotesize\begin{{picture}}({_WIDTH},{_HEIGHT + 26})(0,-24)"
+    caption = r"\end{picture}\\ The left side (line) and the right side (dots).\end{center}"
+    return "\n".join([opening, *marks, caption])

@@ -1,0 +1,97 @@
+"""The sentences that every form of a report shares."""
+
+from collections.abc import Iterator
+
+from ogive.verification import display
+from ogive.verification.results import VERDICTS, ClaimResult, DistributionResult, PaperResult
+
+_PLURALS = {"fails": "fail", "diverges": "diverge", "undecided": "undecided", "holds": "hold"}
+
+CAVEAT = (
+    "A claim holds when both sides agree at every point tried, which is evidence and not proof, "
+    "unless it is marked as proved. A counterexample can be checked independently. Each verdict "
+    "is on the formula as it is written in the paper file."
+)
+
+
+def summary(paper: PaperResult) -> str:
+    counts = [
+        f"{n} {verdict if n == 1 else _PLURALS[verdict]}"
+        for verdict, n in paper.counts.items()
+        if n
+    ]
+    total = len(paper.claims)
+    parts = [f"{total} claim{'s' * (total != 1)}: {', '.join(counts)}." if total else "No claims."]
+    if paper.fits:
+        faulty = sum(not fit.ok for fit in paper.fits)
+        parts.append(
+            f"{len(paper.fits)} printed fit{'s' * (len(paper.fits) != 1)}: {faulty} with findings."
+        )
+    return " ".join(parts)
+
+
+def findings(paper: PaperResult) -> list[ClaimResult]:
+    """The claims that do not hold, gravest first."""
+    found = (claim for claim in paper.claims if claim.verdict != "holds")
+    return sorted(found, key=lambda claim: VERDICTS.index(claim.verdict))
+
+
+def holding(paper: PaperResult) -> list[ClaimResult]:
+    return [claim for claim in paper.claims if claim.verdict == "holds"]
+
+
+def details(claim: ClaimResult) -> Iterator[tuple[str, str]]:
+    """What there is to say of a finding besides its formulas, as labelled lines."""
+    yield "why", claim.reason
+    if example := claim.counterexample:
+        if example.at:
+            yield "at", display.place(example.at)
+        yield "left", example.left
+        yield "right", example.right
+    if claim.pattern:
+        yield "pattern", claim.pattern
+    yield from (("note", note) for note in claim.notes)
+    if claim.reading:
+        yield "reading", claim.reading
+
+
+def repair_note(claim: ClaimResult) -> str:
+    domains = "".join(
+        f", with {name} in {domain}" for name, domain in claim.suggestion_where.items()
+    )
+    return claim.suggestion_note + domains
+
+
+def evidence(claim: ClaimResult) -> tuple[str, str, str]:
+    """The digits, the points and the proof of a claim that holds."""
+    return (
+        "" if claim.digits is None else str(claim.digits),
+        str(claim.points),
+        "proved" * claim.proved,
+    )
+
+
+def status(distribution: DistributionResult) -> str:
+    valid = {True: "a distribution", False: "not a proper distribution", None: "validity undecided"}
+    identifiable = {
+        True: "identifiable",
+        False: "not identifiable",
+        None: "identifiability undecided",
+    }
+    return "; ".join(
+        [
+            f"{valid[distribution.valid]}, {identifiable[distribution.identifiable]}",
+            *distribution.notes,
+        ]
+    )
+
+
+def description(claim: ClaimResult) -> str:
+    """All that a table says of a claim that holds."""
+    read = [f"read as {claim.as_read}"] if claim.as_read != claim.states else []
+    return "; ".join(filter(None, [claim.about, *read, *claim.notes, claim.reading]))
+
+
+def pieces(note: str) -> list[tuple[str, bool]]:
+    """A repair's note in pieces, each with whether it is a formula."""
+    return [(piece, k % 2 == 1) for k, piece in enumerate(note.split("`")) if piece]

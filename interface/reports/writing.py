@@ -1,0 +1,41 @@
+"""A report as a file to send: HTML, LaTeX or Markdown, by its extension."""
+
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+
+from ogive.derivations.errors import OgiveError
+from ogive.derivations.files import refuse_foreign, write_generated
+from ogive.verification.results import Report
+
+_FORMS = {
+    ".html": "html",
+    ".htm": "html",
+    ".tex": "tex",
+    ".md": "markdown",
+    ".markdown": "markdown",
+}
+
+
+def report(result: Report, path: str | Path, *, force: bool = False) -> None:
+    """Write what `verify` returned. Pass it `plots=True` for plots of the two sides."""
+    write_generated(Path(path), _form(Path(path)).render(result), force=force)
+
+
+def check_target(path: Path, *, force: bool) -> None:
+    """Refuse now what `report` would refuse after a long run."""
+    banner = _form(path).BANNER
+    if path.is_dir():
+        raise OgiveError(f"{path}: is a folder")
+    if not force:
+        refuse_foreign(path, banner)
+
+
+def has_plots(path: Path) -> bool:
+    return _FORMS[path.suffix.lower()] != "markdown"
+
+
+def _form(path: Path) -> ModuleType:
+    if path.suffix.lower() not in _FORMS:
+        raise OgiveError(f"{path}: a report's name ends in .html, .tex or .md")
+    return import_module(f"ogive.reports.{_FORMS[path.suffix.lower()]}")

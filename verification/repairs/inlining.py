@@ -1,0 +1,54 @@
+"""Writing a defined name out, so that a repair of it can be stated without changing the file."""
+
+from collections.abc import Mapping
+
+from ogive.derivations.errors import Source
+from ogive.derivations.reader import Syntax
+from ogive.derivations.syntax import parse, spell
+
+# The arguments and the text of each defined name.
+Defines = Mapping[str, tuple[tuple[str, ...], str]]
+
+
+def inlined(text: str, name: str, defines: Defines) -> str:
+    """The text with `name` written out, and with it every defined name that leads to it."""
+    leading = {name}
+    while more := {each for each, (_, body) in defines.items() if _names(body) & leading} - leading:
+        leading |= more
+    return _written_out(text, {each: defines[each] for each in leading}, {})
+
+
+def _names(text: str) -> set[str]:
+    nodes = parse(Source(text)).iter_subtrees()
+    return {spell(node.children[0]) for node in nodes if node.data in ("name", "call")}
+
+
+def _written_out(text: str, defines: Defines, values: Mapping[str, str]) -> str:
+    def write(node: Syntax) -> str:
+        name = spell(node.children[0]) if node.data in ("name", "call", "element") else ""
+        if name in values and node.data == "name":
+            return values[name]
+        if name in defines and node.data != "element":
+            formals, body = defines[name]
+            given = node.children[1].children if node.data == "call" else []
+            arguments = {
+                formal: _grouped(write(each)) for formal, each in zip(formals, given, strict=True)
+            }
+            return _grouped(_written_out(body, defines, arguments))
+        pieces, position = [], node.meta.start_pos
+        for child in (child for child in node.children if hasattr(child, "meta")):
+            pieces += [text[position : child.meta.start_pos], write(child)]
+            position = child.meta.end_pos
+        whole = "".join([*pieces, text[position : node.meta.end_pos]])
+        return (
+            values[name] + whole[whole.index("[") :]
+            if name in values and node.data == "element"
+            else whole
+        )
+
+    return write(parse(Source(text)).children[0])
+
+
+def _grouped(text: str) -> str:
+    is_atom = parse(Source(text)).children[0].data not in ("sum", "term", "signed", "power")
+    return text if is_atom else f"({text})"
