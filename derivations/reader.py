@@ -17,6 +17,7 @@ from ogive.derivations.tree import Node
 from ogive.derivations.vocabulary import ALIASES, BINDERS, CONSTANTS, FUNCTIONS
 
 MAX_DIGITS = 1000
+MAX_OPERANDS = 100_000  # of one sum or product, which definitions can double at each step
 
 _RELATION_SIGNS = {"==": "=", "≠": "!=", "≤": "<=", "≥": ">="}
 
@@ -76,6 +77,8 @@ class Reader:
 
     def value(self, syntax: Syntax) -> Node:
         node: Node = getattr(self, f"_read_{syntax.data}")(syntax)
+        if len(node.args) > MAX_OPERANDS:
+            raise self.error(f"this has more than the limit of {MAX_OPERANDS} operands", syntax)
         return node
 
     def condition(self, syntax: Syntax) -> Node:

@@ -13,7 +13,10 @@ FORMAT = 1
 
 # Comments and strings; the group is a string in which TOML gives backslashes a meaning.
 _STRING = re.compile(
-    r"""\#.*|'''[\s\S]*?'''|'.*?'|("{3}(?:[^\\]|\\[\s\S])*?"{3}|"(?:[^"\\\n]|\\.)*")"""
+    r"""  \#.* | '{3} (?:[^']|'(?!''))*+ (?:'{3})? | '[^'\n]*'?
+        | ( "{3} (?:[^"\\]|"(?!"")|\\[\s\S])*+ (?:"{3})? | " (?:[^"\\\n]|\\.)*+ "? )
+    """,
+    re.VERBOSE,
 )
 # LaTeX commands that TOML would refuse, and those it would take for a tab or the like.
 _ESCAPE = re.compile(

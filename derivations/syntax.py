@@ -32,7 +32,7 @@ _HINTS = {
 def parse(source: Source, start: str = "formula") -> Syntax:
     """The parse tree of a `formula` or a `domain`."""
     check_length(source)
-    return _parse(source, start)
+    return (_parse_short if len(source.text) < 2000 else _parse)(source, start)
 
 
 def check_length(source: Source) -> None:
@@ -40,7 +40,6 @@ def check_length(source: Source) -> None:
         raise source.error(f"longer than the limit of {MAX_LENGTH} characters")
 
 
-@lru_cache(maxsize=256)  # a defined name is read again at each use
 def _parse(source: Source, start: str) -> Syntax:
     if touching := _TOUCHING_LETTERS.search(source.text):
         raise _missing_star(source, touching.start())
@@ -52,6 +51,9 @@ def _parse(source: Source, start: str) -> Syntax:
         raise _explain(source, error, start) from None
     _check_depth(source, tree)
     return tree
+
+
+_parse_short = lru_cache(maxsize=256)(_parse)  # a defined name is read again at each use
 
 
 def spell(name: str) -> str:

@@ -11,19 +11,38 @@ from ogive.derivations.tex.tokens import MAX_NESTING, Token, spelling, split
 
 Tokens = tuple[Token, ...]
 
+# Functions that may go without brackets, as in \log x.
+OPERATORS = (
+    "exp",
+    "log",
+    "ln",
+    "sin",
+    "cos",
+    "tan",
+    "asin",
+    "acos",
+    "atan",
+    "sinh",
+    "cosh",
+    "tanh",
+)
+
+# An exponent or a factorial at the end of these is inside them, if anywhere.
+_OPEN_ENDED = ("sum", "prod", "int", "lim", *OPERATORS)
+
 
 class Stream:
     """Tokens that are still to be read. An error at their end points at `last`."""
 
     def __init__(self, tokens: Iterable[Token], last: Token) -> None:
         self.tokens = deque(tokens)
-        self.last = last
+        self.last = self.before_last = last
 
     def peek(self, ahead: int = 0) -> Token:
         return self.tokens[ahead] if ahead < len(self.tokens) else Token("end", "", 0)
 
     def take(self) -> Token:
-        self.last = self.tokens.popleft()
+        self.before_last, self.last = self.last, self.tokens.popleft()
         return self.last
 
     def accept(self, *kinds: str) -> Token | None:
@@ -127,7 +146,9 @@ class Arithmetic:
         self._depth += 1
         if self._depth > MAX_NESTING:
             raise self.error(f"nested deeper than the limit of {MAX_NESTING}", stream.peek())
-        value = self._postfixed(stream.peek().kind == "name", self._atom(stream), stream)
+        first, value = stream.peek(), self._atom(stream)
+        if first.text not in _OPEN_ENDED:
+            value = self._postfixed(first.kind == "name", value, stream)
         self._depth -= 1
         return value
 
@@ -146,6 +167,11 @@ class Arithmetic:
                 return self._braced(token, stream)
             case "group", "|":
                 return fragments.call("abs", self.expression(token.items, token))
+            case "group", "binomial":
+                rows = [self.expression(row, token) for row in split(token.items, r"\\") if row]
+                if len(rows) != 2:
+                    raise self.error("a binomial coefficient has two rows", token)
+                return fragments.call("binomial", *rows)
             case "group", "cases":
                 return self._cases(token)
             case "group", _:
@@ -157,7 +183,8 @@ class Arithmetic:
         value = self.expression(group.items, group)
         kinds = {token.kind for token in group.items}
         is_fraction = "over" in kinds or group.items[0].text == "frac"
-        raised = stream.peek().kind in ("^", "!") and value.rank < Rank.ATOM and not is_fraction
+        is_loose = value.rank < Rank.ATOM or "^" in kinds or group.items[0].text in _OPEN_ENDED
+        raised = stream.peek().kind in ("^", "!") and is_loose and not is_fraction
         if raised or (value.rank == Rank.SUM and "over" not in kinds):
             raise self.error(r"braces do not print: write \{...\} or (...) to group", group)
         return value

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from ogive.derivations.tex import fragments
-from ogive.derivations.tex.arithmetic import Stream, Tokens
+from ogive.derivations.tex.arithmetic import OPERATORS, Stream, Tokens
 from ogive.derivations.tex.fragments import Fragment
 from ogive.derivations.tex.symbols import Symbols
 from ogive.derivations.tex.tokens import Token, spelling, split
@@ -38,8 +38,10 @@ class Parser(Symbols):
         return self._accented(token, stream)
 
     def factor(self, stream: Stream) -> Fragment:
-        marks = spelling(tuple(stream.peek(ahead) for ahead in range(3)))
-        if marks.startswith(("_1", "_2")) and stream.peek().text in ("{", "_"):
+        first = stream.peek()
+        if first.kind == "_" or (
+            first.text == "{" and not first.items and stream.peek(1).kind == "_"
+        ):
             stream.tokens.appendleft(self._hypergeometric(stream))
         return super().factor(stream)
 
@@ -80,6 +82,8 @@ class Parser(Symbols):
         return fragments.power(radicand, fragments.quotient(_ONE, degree))
 
     def _repeated(self, token: Token, stream: Stream) -> Fragment:
+        # A factor without the index can go inside a sum or after it, unless the sum is an operand.
+        end_matters = token.text == "prod" or stream.before_last.text in ("/", *OPERATORS)
         marks = self.scripts(token, stream)
         clauses = split(marks.below, ",")
         skipped = clauses.pop() if any(each.text == "!=" for each in clauses[-1]) else ()
@@ -95,11 +99,11 @@ class Parser(Symbols):
             if skipped:
                 neutral = Fragment("0") if token.text == "sum" else _ONE
                 body = fragments.call("if", self.comparison(skipped, token), body, neutral)
+        if end_matters and len(factors) > 1 and factors[-1][1].symbols.isdisjoint(indices):
+            advice = "Put brackets round it, or round its term"
+            raise self.error(rf"where does this \{token.text} end? {advice}", token)
         if token.text == "sum":
             return fragments.binder("sum", body, indices, lower, upper)
-        if len(factors) > 1 and factors[-1][1].symbols.isdisjoint(indices):
-            advice = "put brackets round the product, or round what it multiplies"
-            raise self.error(f"where does this product end? {advice.capitalize()}", token)
         for index in reversed(indices):
             body = fragments.binder("product", body, [index], lower, upper)
         return body
@@ -109,33 +113,33 @@ class Parser(Symbols):
         if not (marks.below and marks.above):
             raise self.error(r"give both limits, as in \int_0^\infty", token)
         lower, upper = self.expression(marks.below, token), self.expression(marks.above, token)
-        length = self._integrand_length(token, tuple(stream.tokens))
-        integrand = tuple(stream.take() for _ in range(length))
-        stream.take()
+        integrand = self._integrand(token, stream)
         variable = self.new_name(self._subscripted(stream))
+        if self.names.defines.get(variable) or stream.peek().text == "(":
+            raise self.error(
+                "integrate by a variable, and put factors before the sign", stream.last
+            )
         with self._binding([variable]):
             body = self.expression(integrand, token) if integrand else _ONE
         if not integrand and stream.at_factor:
             raise self.error(f"put d{variable} after the integrand", token)
         return fragments.binder("integral", body, [variable], lower, upper)
 
-    def _integrand_length(self, sign: Token, tokens: Tokens) -> int:
-        """The position of the differential that closes this integral."""
-        differentials = [
-            k
-            for k, token in enumerate(tokens[:-1])
-            if token.text in ("d", "upright d")
-            and tokens[k + 1].kind == "name"
-            and (k == 0 or tokens[k - 1].kind not in ("_", "^"))
-        ]
-        inner = [k for k, token in enumerate(tokens) if token.text == "int"]
-        upright = [k for k in differentials if tokens[k].text != "d"]
-        differentials = upright or differentials
-        if "d" in self.names and not upright and len(differentials) > len(inner) + 1:
+    def _integrand(self, sign: Token, stream: Stream) -> Tokens:
+        """Take all up to the d that closes this integral; a declared d closes none."""
+        letter = "upright d" if "d" in self.names else "d"
+        tokens: list[Token] = []
+        unclosed = 1
+        while stream.tokens:
+            token = stream.take()
+            is_script = stream.before_last.kind in ("_", "^")
+            closes = token.text == letter and stream.peek().kind == "name" and not is_script
+            unclosed += (token.text == "int") - closes
+            if not unclosed:
+                return tuple(tokens)
+            tokens.append(token)
+        if "d" in self.names:
             raise self.error(r"'d' is declared here: write the differential as \mathrm{d}x", sign)
-        for closed, position in enumerate(differentials):
-            if sum(k < position for k in inner) == closed:
-                return position
         raise self.error("this integral needs its differential, such as dx, at its end", sign)
 
     def _subscripted(self, stream: Stream) -> Tokens:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from ogive.derivations.errors import OgiveError, Source, did_you_mean
 from ogive.derivations.tex import fragments
-from ogive.derivations.tex.arithmetic import Arithmetic, Stream, Tokens
+from ogive.derivations.tex.arithmetic import OPERATORS, Arithmetic, Stream, Tokens
 from ogive.derivations.tex.fragments import Fragment, Rank
 from ogive.derivations.tex.names import Names
 from ogive.derivations.tex.tokens import Token, spelling, split
@@ -17,9 +17,6 @@ from ogive.derivations.vocabulary import (
     FUNCTIONS,
     QUANTITIES,
 )
-
-# Functions that may go without brackets, as in \log x.
-_OPERATORS = ("exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
 
 # Another shape of a letter is the same name, unless the formula has both.
 _VARIANTS = {"ell": "l", **{f"var{each}": each for each in ("phi", "theta", "epsilon", "rho")}}
@@ -130,6 +127,10 @@ class Symbols(Arithmetic):
         after = stream.peek()
         if name in self.names.vectors and after.text == "[" and len(after.items) == 1:
             raise self.error(f"in LaTeX an entry is written {name}_i", after)
+        if name == "p" and after.is_bracket and spelling(after.items) == "x":
+            raise self.error(
+                "'p' is a probability here: define a function under another name", after
+            )
         if name == "e" and word.above:
             advice = r"write \exp(...) for the exponential, or (e)^{...} for its power"
             raise self.error(f"'e' is declared here: {advice}", word.token)
@@ -169,7 +170,7 @@ class Symbols(Arithmetic):
             return fragments.call("exp", exponent)
         if (name, spelling(word.below)) == ("gamma", "E") or (name in CONSTANTS and bare):
             return self._raised(Fragment("euler_gamma" if word.below else name), word)
-        if name in _OPERATORS and not word.primes:
+        if name in OPERATORS and not word.primes:
             return self._operator(name, word, stream)
         quantity = name.rpartition(".")[2]
         if quantity in ALL_QUANTITIES and bare:
@@ -197,7 +198,7 @@ class Symbols(Arithmetic):
         return fragments.call(name, *arguments)
 
     def _operator(self, name: str, word: Scripted, stream: Stream) -> Fragment:
-        if spelling(word.above) == "-1" and f"a{name}" in _OPERATORS:
+        if spelling(word.above) == "-1" and f"a{name}" in OPERATORS:
             name, word = f"a{name}", replace(word, above=())
         if word.below and name != "log":
             raise self._unknown(word)
@@ -216,7 +217,7 @@ class Symbols(Arithmetic):
         else:
             value = self.factor(stream)
             after = stream.peek()
-            ends = after.text in ("sum", "prod", "int", "ln", *_OPERATORS) or not stream.at_factor
+            ends = after.text in ("sum", "prod", "int", *OPERATORS) or not stream.at_factor
             unclear = not ends or after.kind == "/"
         if unclear:
             raise self.error(f"where does the argument of {name} end? {advice.capitalize()}", token)

@@ -6,7 +6,7 @@ r"""LaTeX as a tree of tokens, with its brackets paired and its layout removed.
 | number   | its digits                                                   |
 | plain    | a left side that stays in the plain language                 |
 | command  | frac, sum, ...                                               |
-| group    | the opening bracket: ( [ \{ |, an invisible {, or cases      |
+| group    | the opening bracket: ( [ \{ |, an invisible {, cases, binomial |
 | relation | = < <= > >= != in                                            |
 | others   | + - * / ^ _ ! ' , & \\ and others, which are their own kind  |
 """
@@ -44,7 +44,7 @@ class Token:
         return self.kind == "group" and self.text in ("(", "[", r"\{")
 
 
-_CLOSERS = {"(": ")", "[": "]", r"\{": r"\}", "{": "}", "|": "|", "cases": "cases"}
+_CLOSERS = {"(": ")", "[": "]", r"\{": r"\}", "{": "}"}  # the others close as they open
 _OPERATORS = ("+", "-", "*", "/", "relation", "and")
 _BUILT_IN = frozenset({*FUNCTIONS, *ALIASES, *CONSTANTS, *ALL_QUANTITIES, *BINDERS, *LETTERS})
 _BUILT_IN_WORDS = _BUILT_IN - {"if", "oo", "Ei"}  # these are likelier to be products
@@ -105,9 +105,11 @@ _TEXT_WORDS = {
 _LEXEME = re.compile(
     r"""
       (?P<cases>\\(?:begin|end)\s*\{d?cases\})
+    | (?P<binomial>\\(?:begin|end)\s*\{pmatrix\}
+        | \\left\(\s*\\begin\s*\{array\}\s*\{c\} | \\end\s*\{array\}\s*\\right\))
     | (?P<bar>\\(?:left|right|[Bb]igg?[lr])\s*(?:\||\\vert(?![A-Za-z])))
     | (?P<layout>
-          \s+ | [~$] | \\[ ,;:!>\n()\[\]] | \{\s*\}(?!\s*[_^]) | (?<!\S)%[^\n]*
+          \s+ | [~$] | \\[ ,;:!>\n()\[\]] | \{\s*\}(?!\s*[_^]) | %[ \t]*\n
         | \\(?:left|right)\s*\.
         | \\(?:begin|end)\s*\{(?:equation|align|aligned|eqnarray|gather|gathered|split|multline
                                |displaymath)\*?\}
@@ -124,7 +126,7 @@ _LEXEME = re.compile(
     """,
     re.VERBOSE | re.DOTALL,
 )
-_LONG_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)*(?:\.([A-Za-z_]+))?")
+_LONG_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+){0,9}(?:\.([A-Za-z_]+))?")
 _LONE_LETTER = re.compile(r"(?<![A-Za-z\\])[A-Za-z](?![A-Za-z])")
 
 
@@ -157,13 +159,13 @@ def _check_pair(source: Source, opener: Token, closer: Token, items: list[Token]
     if not opener.text:
         raise source.error(f"this '{closer.text}' closes nothing", closer.position)
     half_open = opener.text + closer.text in ("(]", "[)") and any(t.kind == "," for t in items)
-    if closer.text != _CLOSERS[opener.text] and not half_open:
+    if closer.text != _CLOSERS.get(opener.text, opener.text) and not half_open:
         raise source.error(f"this '{opener.text}' is closed by '{closer.text}'", opener.position)
 
 
 def _without_layout(source: Source, items: list[Token], opener: str) -> tuple[Token, ...]:
     """Drop alignment marks and line breaks, and a sign that is repeated across a break."""
-    if opener == "cases":
+    if opener in ("cases", "binomial"):
         return tuple(token for token in items if token.kind != "quad")
     kept: list[Token] = []
     gap: dict[str, Token] = {}
@@ -216,8 +218,8 @@ class _Lexer:
         match match.lastgroup:
             case "layout":
                 return []
-            case "cases":
-                return [Token("open" if "begin" in text else "close", "cases", at)]
+            case "cases" | "binomial" as name:
+                return [Token("open" if "begin" in text else "close", name, at)]
             case "bar":
                 closes = re.match(r"\\(right|[Bb]igg?r)", text)
                 return [Token("close" if closes else "open", "|", at)]

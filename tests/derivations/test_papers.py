@@ -69,6 +69,12 @@ def test_faults_of_a_file_are_named(old, new, message):
         edited(old, new)
 
 
+def test_distributions_that_double_at_each_step_are_refused():
+    steps = (f"d{k + 1}.cdf = 'd{k}.cdf(x) + d{k}.cdf(x)'" for k in range(40))
+    with pytest.raises(OgiveError, match="more than the limit of 100000 operands"):
+        papers.loads("\n".join(["[distributions]", "d0.cdf = 'x'", *steps]))
+
+
 def test_ordinary_escapes_and_comments_are_no_latex():
     assert edited('"Lomax"', r'"Lo\u006dax\tII\\beta"  # "\beta"').title == "Lomax\tII\\beta"
 
