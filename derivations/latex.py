@@ -104,15 +104,15 @@ def statement(text: str) -> str:
 
 
 def display(text: str, *, numbered: bool = False, letters: Mapping[str, str] | None = None) -> str:
-    """The same as an `align` environment, in lines that fit a page 16 cm wide."""
+    """The same as `align` environments, in lines that fit a page 16 cm wide."""
     setter = Typesetter(text, letters)
     root = bare(setter.root)
     relations = root.children if root.data == "conjunction" else [root]
-    return _align([row for each in relations for row in _rows(setter, bare(each))], numbered)
+    return "\n".join(_align(_rows(setter, bare(each)), numbered) for each in relations)
 
 
-def expansions(results: Iterable[Expansion]) -> str:
-    """Numbered equations, each with its range and its order of summation."""
+def expansions(results: Sequence[Expansion]) -> str:
+    """Numbered equations, each with the range in which it holds."""
     blocks = []
     for result in results:
         clauses = [
@@ -120,10 +120,10 @@ def expansions(results: Iterable[Expansion]) -> str:
             for name, domain in result.where.items()
         ]
         clauses += [f"${typeset(condition)}$" for condition in result.given]
-        notes = [f"for {', '.join(clauses)}"] if clauses else []
-        notes += ["summed from the innermost sign outwards"] if len(result.order) > 1 else []
         blocks.append(display(result.states, numbered=True, letters=_LETTERS))
-        blocks += [f"{'; '.join(notes)}."] if notes else []
+        blocks += [f"for {', '.join(clauses)}."] if clauses else []
+    if any(len(result.order) > 1 for result in results):
+        blocks.append("Repeated sums are taken in the order shown, the innermost first.")
     return "\n".join(blocks)
 
 
@@ -255,7 +255,8 @@ def _rows(setter: Typesetter, relation: Syntax) -> list[str]:
     """One row for each link of a chain. A long left side stands on lines of its own."""
     first, *rest = relation.children if relation.data == "relation" else [relation]
     left, limit, rows = setter.tex(first), PAGE_WIDTH - _LEFT_WIDTH, []
-    if width(left) > 2 * _LEFT_WIDTH or not rest:
+    is_long = width(left) > 2 * _LEFT_WIDTH and width(setter.tex(relation)) > limit
+    if is_long or not rest:
         rows, left = [_joined("& ", lines(setter, first, limit)) + r" \notag" * bool(rest)], ""
     limit = min(limit, PAGE_WIDTH - width(left) - 15)
     for sign, side in zip(rest[::2], rest[1::2], strict=True):

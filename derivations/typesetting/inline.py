@@ -13,8 +13,8 @@ from ogive.derivations.typesetting.notation import (
     juxtaposed,
     parenthesised,
     sign_latex,
+    spelt,
     symbol_latex,
-    upright,
 )
 from ogive.derivations.typesetting.shapes import (
     Quotient,
@@ -72,7 +72,7 @@ class Typesetter:
             case "call":
                 return self._binder(node) if is_binder(node) else self._call(node)
             case "qualified":
-                head = upright(f"{spell(first)}.{spell(rest[0])}")
+                head = spelt(f"{spell(first)}.{spell(rest[0])}", "mathrm")
                 return self._applied(head, rest[1].children if rest[1] else [])
             case "power":
                 return self.power(first, self.script(rest[0]))
@@ -104,7 +104,7 @@ class Typesetter:
 
     def _name(self, name: str) -> str:
         if name in ALL_QUANTITIES:
-            return self.letters.get(name) or upright(name)
+            return self.letters.get(name) or spelt(name, "mathrm")
         return _CONSTANTS.get(ALIASES.get(name, name)) or symbol_latex(name)
 
     def _grouped(self, node: Syntax) -> str:
@@ -176,7 +176,7 @@ class Typesetter:
         if name in ("min", "max"):
             return self._applied(rf"\{name}", arguments)
         is_word = (name in FUNCTIONS and (inside or name != "zeta")) or name in ALL_QUANTITIES
-        return self._applied(upright(name) if is_word else symbol_latex(name), arguments)
+        return self._applied(spelt(name) if is_word else symbol_latex(name), arguments)
 
     def _filled(self, template: str, arguments: list[Syntax]) -> str:
         def argument(slot: re.Match[str]) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from ogive.derivations.reader import Syntax
 from ogive.derivations.typesetting.inline import Typesetter
-from ogive.derivations.typesetting.notation import OPERATORS, bracketed, upright
+from ogive.derivations.typesetting.notation import OPERATORS, bracketed, spelt
 from ogive.derivations.typesetting.shapes import (
     Quotient,
     arguments_of,
@@ -76,7 +76,7 @@ class _Breaker:
         if name:
             *others, last = map(self.pieces, arguments_of(node))
             inside = [piece for each in others for piece in _wrapped("", each, ",")]
-            head = OPERATORS.get(name) or upright(name)
+            head = OPERATORS.get(name) or spelt(name)
             return _wrapped(rf"{head}\Bigl[", [*inside, *last], r"\Bigr]")
         return [Piece(text)]
 

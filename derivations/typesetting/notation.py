@@ -48,11 +48,11 @@ def _word(name: str) -> str:
     if name in LETTERS:
         return "\\" + name
     is_plain = name.isdigit() or (len(name) == 1 and name != "_")
-    return name if is_plain else r"\mathit{" + name.replace("_", r"\_") + "}"
+    return name if is_plain else spelt(name, "mathit")
 
 
-def upright(name: str) -> str:
-    return r"\operatorname{" + name.replace("_", r"\_") + "}"
+def spelt(name: str, command: str = "operatorname") -> str:
+    return f"\\{command}{{" + name.replace("_", r"\_") + "}"
 
 
 def sign_latex(token: str) -> str:
@@ -64,7 +64,7 @@ def juxtaposed(texts: list[str]) -> str:
     joined = texts[0] if texts else ""
     for text in texts[1:]:
         is_numeric = re.match(r"[0-9.]|\\frac\{\d+\}\{\d+\}", text)
-        spaced = joined.endswith("!") or text.startswith((r"\mathit", "{}"))
+        spaced = joined.endswith("!") or text.startswith((r"\mathit", r"\mathrm", "{}"))
         joined += (r" \cdot " if is_numeric else r" \, " if spaced else " ") + text
     return joined
 

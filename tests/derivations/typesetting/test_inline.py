@@ -18,7 +18,7 @@ from ogive.derivations.typesetting.inline import typeset
         ("product(if(j == i, 1, j), j, 1, m)", r"\prod_{j=1,\, j \ne i}^{m} j"),
         ("lowergamma(a, x)", r"\gamma(a, x)"),
         ("lowergamma(gamma, x)", r"\operatorname{lowergamma}(\gamma, x)"),
-        ("mean <= ete.pdf(x, b = 2)", r"\operatorname{mean} \le \operatorname{ete.pdf}(x, b = 2)"),
+        ("mean <= ete.pdf(x, b = 2)", r"\mathrm{mean} \le \mathrm{ete.pdf}(x, b = 2)"),
     ],
 )
 def test_a_formula_is_set_as_written(formula, tex):
