@@ -26,7 +26,12 @@ def standard() -> Mapping[str, Definition]:
 
 def catalogue() -> dict[str, Definition]:
     """Every distribution that has a name: those of the papers, then the standard families."""
-    named = {name: each for paper in papers.bundled() for name, each in paper.distributions.items()}
+    named = {
+        name: each
+        for paper in papers.bundled()
+        for name, each in paper.distributions.items()
+        if not paper.table.distributions[name].competitor
+    }
     return named | dict(standard())
 
 

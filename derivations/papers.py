@@ -34,6 +34,7 @@ class Paper:
     data: Mapping[str, schema.DataTable]
     fits: tuple[schema.FitTable, ...]
     table: schema.PaperTable = field(default_factory=schema.PaperTable, repr=False)  # as typed
+    folder: Path = Path()  # where its data files are looked for
 
     def claim_table(self, id_: str) -> schema.ClaimTable:
         return next(claim for claim in self.table.claims if claim.id == id_)
@@ -93,7 +94,7 @@ def find_papers(text: str | Path) -> list[Paper]:
 
 
 def load(path: Path) -> Paper:
-    return loads(read_text(path), path.stem, str(path))
+    return replace(loads(read_text(path), path.stem, str(path)), folder=path.absolute().parent)
 
 
 def loads(text: str, name: str = "paper", place: str | None = None) -> Paper:

@@ -55,6 +55,7 @@ class DistributionTable(_Table):
     given: Texts = Field(default_factory=list)
     title: Text = ""
     about: Text = ""
+    competitor: bool = False  # it is there for a table of fits, and stays out of the catalogue
 
 
 class ClaimTable(_Table):
@@ -74,6 +75,9 @@ class DataTable(_Table):
     file: Text | None = None
     column: Text | None = None
     event: Text | list[bool] | None = None
+    censored: Text | None = None
+    sheet: Text | None = None
+    decimal: Text | None = None
     about: Text = ""
     source: Text = ""
 
@@ -83,6 +87,8 @@ class FitTable(_Table):
     of: Text | None = None
     data: Text
     estimates: dict[str, Text | list[Text]] = Field(default_factory=dict)
+    fixed: dict[str, Text] = Field(default_factory=dict)
+    method: Text = "likelihood"
     printed: dict[str, Text | dict[str, Text | list[Text]]] = Field(default_factory=dict)
     about: Text = ""
     reading: Text = ""
