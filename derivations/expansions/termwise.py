@@ -193,6 +193,11 @@ class _Deriver:
                     baseline, tuple(p.scaled(t**r / sympy.factorial(r)) for p in parts)
                 )
                 found = self._sum("mgf", left, taylor, moment, conditions)
+                states = f"{left} = sum({t}^{r}/factorial({r})*moment({r}), {r}, 0, inf)"
+                unexpanded = replace(
+                    found, about=f"{left} from the moments", states=states, order=()
+                )
+                found = _falling_back(found, unexpanded)
                 yield _with_domain(found, str(t), "(-inf, inf)")
 
     def _closed(
