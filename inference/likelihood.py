@@ -75,13 +75,15 @@ class Likelihood:
         value = float(self.model.module.loglik(data.values, *arguments, event=data.event))
         return value if math.isfinite(value) else -math.inf
 
-    def derivatives(self, point: Point) -> Expansion:
-        """With the score and Hessian, in the model's `score_order`."""
+    def derivatives(self, point: Point, rough: bool = False) -> Expansion:
+        """With the score and Hessian in the model's `score_order`; `rough` ones only steer."""
         data, arguments = self.sample, self.model.arguments(point)
-        return self.model.module.loglik_score_hessian(data.values, *arguments, event=data.event)
+        function = self.model.module.loglik_score_hessian
+        return function(data.values, *arguments, event=data.event, rough=rough)
 
-    def axis(self, slot: Slot, near: float) -> Axis:
-        low, high = self.bounds[slot.label]
+    def axis(self, slot: Slot, near: float, *, declared: bool = False) -> Axis:
+        """Between the bounds that keep the data inside the support, or else the `declared` ones."""
+        low, high = (slot.low, slot.high) if declared else self.bounds[slot.label]
         if low > -math.inf or high < math.inf:
             return Axis(low, high)
         unit = abs(near) or 1.0
@@ -89,7 +91,9 @@ class Likelihood:
             unit = min(unit, self.sample.spread)
         return Axis(low, high, near, unit)
 
-    def climb(self, start: Point, steps: int = 200, holding: str = "") -> Summit | None:
+    def climb(
+        self, start: Point, steps: int = 200, *, holding: str = "", rival: float = -math.inf
+    ) -> Summit | None:
         """The local maximum above `start`, by the free slots other than `holding`."""
         slots = tuple(slot for slot in self.model.free if slot.label != holding)
         axes = tuple(self.axis(slot, start[slot.label]) for slot in slots)
@@ -97,7 +101,7 @@ class Likelihood:
         z = np.array([a.locate(start[slot.label]) for slot, a in zip(slots, axes, strict=True)])
         gaps = []
         for surface.barrier in _BARRIERS if self.walls else (0.0,):
-            ascent = ascend(surface, z, steps)
+            ascent = ascend(surface, z, steps, -math.inf if self.walls else rival)
             if ascent is None:
                 return None
             z = ascent.z
@@ -187,7 +191,7 @@ class _Surface:
 
     def __call__(self, z: np.ndarray) -> Expansion | None:
         point, slopes, bends = self.expand(z)
-        value, score, hessian = self.likelihood.derivatives(point)
+        value, score, hessian = self.likelihood.derivatives(point, rough=True)
         if not math.isfinite(value):
             return None
         if not self.is_whole:

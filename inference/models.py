@@ -160,7 +160,7 @@ def lay_out(
     """The model with these values fixed, not yet examined for identifiability."""
     if definition.is_joint:
         raise OgiveError(f"{definition.name} is a joint distribution; only one variable is fitted")
-    given = flatten(definition, fixed or {})
+    given = {label: float(value) for label, value in flatten(definition, fixed or {}).items()}
     lengths = _length_names(definition)
     declared = {each.name: each for each in definition.parameters}
     slots = [
@@ -181,10 +181,10 @@ def lay_out(
     return Model(definition, tuple(s for s in slots if s.name not in lengths), given, check)
 
 
-def flatten(definition: Definition, values: Mapping[str, Any]) -> dict[str, float]:
-    """Values by label. A list gives each entry of a vector, and its length."""
+def flatten(definition: Definition, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Numbers of any type, by label. A list gives each entry of a vector, and its length."""
     declared = {each.name: each for each in definition.parameters}
-    flat: dict[str, float] = {}
+    flat: dict[str, Any] = {}
     for key, value in values.items():
         name = spell(key.strip())
         name = name if name in declared else name.removesuffix("_")
@@ -203,8 +203,8 @@ def flatten(definition: Definition, values: Mapping[str, Any]) -> dict[str, floa
                 number = float(entry)
             except (TypeError, ValueError):
                 raise OgiveError(f"{definition.name}: {label} = {entry} is not a number") from None
-            if flat.setdefault(label, number) != number and not math.isnan(number):
-                both = f"{flat[label]:g} and {number:g}"
+            if float(flat.setdefault(label, entry)) != number and not math.isnan(number):
+                both = f"{float(flat[label]):g} and {number:g}"
                 raise OgiveError(f"{definition.name}: {label} cannot be both {both}")
     return flat
 

@@ -21,6 +21,7 @@ _FIRST_RADIUS, _LEAST_RADIUS, _MOST_RADIUS = 2.0, 1e-10, 32.0
 _SHORT_STEP = 1e-3
 _PEAK_GAIN, _PLAIN_GAIN = 1e-11, 1e-8
 _ROUNDING = 2e-14
+_PATIENCE = 8
 
 
 class Stop(Enum):
@@ -44,8 +45,11 @@ class Ascent:
         return self.trail[-1][0]
 
 
-def ascend(function: Function, z: np.ndarray, steps: int) -> Ascent | None:
-    """Climb from z, with at most this many evaluations. None if there is no value at z."""
+def ascend(function: Function, z: np.ndarray, steps: int, rival: float = -math.inf) -> Ascent | None:
+    """Climb from z, with at most this many evaluations. None if there is no value at z.
+
+    A climb that is slowing down, and at its pace cannot reach the `rival` height, is given up.
+    """
     here = function(z)
     if here is None:
         return None
@@ -54,7 +58,7 @@ def ascend(function: Function, z: np.ndarray, steps: int) -> Ascent | None:
     radius, stop = _FIRST_RADIUS, Stop.TIRED
     if not len(z):
         return Ascent(Stop.PEAK, trail, gradient, hessian)
-    for _ in range(steps):
+    for step in range(steps):
         curvatures, directions, _ = dsyev(-hessian)
         along, gain, is_newton = _step(curvatures.tolist(), (gradient @ directions).tolist(), radius)
         length, noise = math.hypot(*along), _ROUNDING * abs(value)
@@ -65,6 +69,11 @@ def ascend(function: Function, z: np.ndarray, steps: int) -> Ascent | None:
         elif length >= _SHORT_STEP and gain < _PLAIN_GAIN * min(1, length) + noise:
             stop = Stop.PLAIN
             break
+
+        if len(trail) > _PATIENCE and not (is_newton and length < 0.3):
+            earlier, later = trail[-4][1] - trail[-7][1], value - trail[-4][1]
+            if later < earlier and value + later / 3 * (steps - step) < rival:
+                break
 
         trial = z + directions @ along
         there = function(trial)

@@ -134,11 +134,16 @@ def _climbs(
     """Scout a little way from every start, and follow only the highest to their ends."""
     drawn = itertools.islice(starts(likelihood, held, rng), count)
     points = [*({**hint, **held} for hint in hints), *(each for each in drawn if each is not None)]
-    climbed = (likelihood.climb(point, _SCOUTING_STEPS) for point in points)
-    summits = _highest_first(list(filter(None, climbed)))
+    summits, rival = [], -math.inf
+    for point in points:
+        if summit := likelihood.climb(point, _SCOUTING_STEPS, rival=rival):
+            summits.append(summit)
+            if summit.stop in (Stop.PEAK, Stop.PLAIN):
+                rival = max(rival, summit.loglik)
+    summits = _highest_first(summits)
     for k, summit in enumerate(summits[:_FINALISTS]):
         if summit.stop is Stop.TIRED:
-            summits[k] = likelihood.climb(summit.point, _STEPS) or summit
+            summits[k] = likelihood.climb(summit.point, _STEPS, rival=rival) or summit
     return _highest_first(summits)
 
 

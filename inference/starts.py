@@ -13,6 +13,8 @@ from ogive.inference.models import Model, Point, Slot
 
 # Each start is the likeliest of a few draws: enough to shun the hopeless, and yet stay varied.
 _DRAWS, _MOST_DRAWS = 3, 60
+# A fair fit costs about 1.5 an observation, beside a density of one over the spread.
+_IMPLAUSIBLE = 8.0
 _WIDTHS = (0.7, 1.5, 2.5, 1.5, 3.5)
 _AIMING_STEPS = 6
 _DIFFERENCE = 1e-4
@@ -21,12 +23,19 @@ _DIFFERENCE = 1e-4
 def starts(likelihood: Likelihood, held: Point, rng: np.random.Generator) -> Iterator[Point | None]:
     """Starts without end, and None for each attempt at which the data had no likelihood."""
     dimensions = _dimensions(likelihood.model)
+    sample = likelihood.sample
+    plausible = -len(sample.observed) * math.log(sample.spread) - _IMPLAUSIBLE * len(sample)
     for turn in itertools.count():
         width = _WIDTHS[turn % len(_WIDTHS)]
-        draws = (_draw(likelihood, held, dimensions, width, turn, rng) for _ in range(_MOST_DRAWS))
-        possible = (pair for pair in ((likelihood(p), p) for p in draws) if pair[0] > -math.inf)
-        best = max(itertools.islice(possible, _DRAWS), key=lambda pair: pair[0], default=None)
-        yield best and best[1]
+        best, highest, merit = None, -math.inf, 0.0
+        for _ in range(_MOST_DRAWS):
+            point = _draw(likelihood, held, dimensions, width, turn, rng)
+            if (value := likelihood(point)) > highest:
+                best, highest = point, value
+            merit += 1 if value > plausible else 0.2 if value > -math.inf else 0
+            if merit >= _DRAWS:
+                break
+        yield best
 
 
 def _draw(
@@ -57,9 +66,10 @@ def _draw(
         elif axis.ends == 0:
             z[k] = 0
     z += direction * math.log(size)
-    if dimensions is None or not direction.any():
+    is_scale = dimensions is not None and bool(direction.any())
+    if not is_scale:
         direction = np.eye(len(slots))[rng.integers(len(slots))]
-    return _aimed(likelihood, held, axes, z, direction)
+    return _aimed(likelihood, held, axes, z, direction, is_scale)
 
 
 def _unbounded(likelihood: Likelihood, slot: Slot, width: float, rng: np.random.Generator) -> float:
@@ -75,7 +85,7 @@ def _unbounded(likelihood: Likelihood, slot: Slot, width: float, rng: np.random.
 
 
 def _aimed(
-    likelihood: Likelihood, held: Point, axes: list[Axis], z: np.ndarray, direction: np.ndarray
+    likelihood: Likelihood, held: Point, axes: list[Axis], z: np.ndarray, direction: np.ndarray, is_scale: bool
 ) -> Point:
     """The point on a line that puts about the right mass below the middle of the data."""
     model, sample = likelihood.model, likelihood.sample
@@ -95,7 +105,7 @@ def _aimed(
         if not 0.2 < abs(earlier) < math.inf or not math.isfinite(now := miss(t)) or now == earlier:
             break
         tried.append((t, now))
-        reach = 4 + abs(now)
+        reach = 2 + abs(now) if is_scale else 2
         t -= max(-reach, min(reach, now * (t - before) / (now - earlier)))
     return at(min(tried, key=lambda pair: abs(pair[1]))[0])
 

@@ -1,0 +1,63 @@
+"""What one cell of a data file says: a number in either decimal convention, an event, or nothing."""
+
+import re
+import unicodedata
+from typing import Any
+
+# A spreadsheet's own numbers arrive as floats, and all else as text.
+Cell = str | float
+
+_MISSING = frozenset(["", "-", ".", "?", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "missing"])
+_EVENTS = {
+    **dict.fromkeys(["true", "t", "yes", "y", "wahr", "vrai", "verdadero"], True),
+    **dict.fromkeys(["false", "f", "no", "n", "falsch", "faux", "falso"], False),
+}
+_DASHES = str.maketrans("\u2212\u2013\u2012\u2014\u2019", "----'", "\u200b\ufeff\u200e\u200f")
+_POWER = re.compile(r"\s*[x\u00d7*]\s*10\^\{?([-+]?\d+)\}?$")
+
+
+def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
+    whole = rf"\d+|[1-9]\d{{0,2}}([{grouping} '])\d{{3}}(?:\1\d{{3}})*"
+    return re.compile(rf"[-+]?(?:(?:{whole})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?")
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_PLAIN = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
+_SUPERSCRIPT = re.compile("[\u207b\u207a\u2070\u00b9\u00b2\u00b3\u2074-\u2079]+")
+
+
+def tidy(text: str) -> str:
+    """Text with typographic minus signs, spaces, digits and powers of ten as ASCII."""
+    if text.isascii():
+        return text
+    # Normalising alone would turn 10 squared into 102.
+    return unicodedata.normalize("NFKC", _SUPERSCRIPT.sub(r"^\g<0>", text)).translate(_DASHES)
+
+
+def as_cell(value: Any) -> Cell:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value)
+    return tidy(str(value)).strip()
+
+
+def number(cell: Cell, decimal: str) -> float | None:
+    if isinstance(cell, float):
+        return cell
+    if "^" in cell:
+        cell = _POWER.sub(r"e\1", cell)
+    return float(cell.translate(_PLAIN[decimal])) if _PATTERNS[decimal].fullmatch(cell) else None
+
+
+def is_number(cell: Cell) -> bool:
+    return number(cell, ".") is not None or number(cell, ",") is not None
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.lower() in _MISSING
+
+
+def event(cell: Cell) -> bool | None:
+    if isinstance(cell, str) and cell.lower() in _EVENTS:
+        return _EVENTS[cell.lower()]
+    value = number(cell.replace(",", ".") if isinstance(cell, str) else cell, ".")
+    return bool(value) if value in (0, 1) else None

@@ -1,0 +1,112 @@
+"""The method of moments: as many of the sample's moments are matched as there are parameters."""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from ogive.derivations.errors import OgiveError
+from ogive.inference.likelihood import Likelihood
+from ogive.inference.models import Model, Point, Slot
+from ogive.inference.search import scan
+from ogive.inference.starts import starts
+
+# The tanh-sinh rule for an integral over probabilities, on the half that runs from 1/2 to 1e-270.
+_STEP = 1 / 12
+_NODES = _STEP * np.arange(72)
+_LEVELS = 1 / (1 + np.exp(math.pi * np.sinh(_NODES)))
+_WEIGHTS = _STEP * math.pi * np.cosh(_NODES) * _LEVELS * (1 - _LEVELS) / np.where(_NODES, 1, 2)
+
+_MATCHED = 1e-7
+_STARTS = 6
+_NO_MOMENT = 1e3
+
+
+def match_moments(
+    likelihood: Likelihood, hint: Point, rng: np.random.Generator
+) -> tuple[Point, float]:
+    """The estimates, and by how much they miss the moments, which is 0 if they match.
+
+    Whole numbers cannot match a moment exactly, so they are chosen to come nearest the next ones.
+    """
+    point, misses = _over_integers(likelihood, hint, likelihood.model.integers, rng)
+    miss = float(np.abs(misses[: _continuous(likelihood.model)]).max(initial=0))
+    if miss >= _NO_MOMENT:
+        name = likelihood.model.definition.name
+        raise OgiveError(f"{name}: the moments to be matched do not exist for any parameters tried")
+    return point, miss if miss > _MATCHED else 0.0
+
+
+def moments(model: Model, point: Point, centre: float, unit: float, count: int) -> np.ndarray:
+    """E[((X - centre)/unit)^r] for r from 1, with NaN where the integral does not settle."""
+    orders = np.arange(1, count + 1)[:, None]
+    halves = [((model.call(name, _LEVELS, point) - centre) / unit) for name in ("ppf", "isf")]
+    # The weight goes inside the power, where it keeps a heavy tail from overflowing.
+    terms = np.array([(half * _WEIGHTS ** (1 / orders)) ** orders for half in halves])
+    size = np.abs(terms).sum(axis=(0, 2))
+    fine, coarse = terms.sum(axis=(0, 2)), 2 * terms[..., ::2].sum(axis=(0, 2))
+    has_settled = (np.abs(terms[..., -1]).max(axis=0) < 1e-10 * size) & (abs(fine - coarse) < 1e-4 * size)
+    return np.where(has_settled, fine, math.nan)
+
+
+def _continuous(model: Model) -> int:
+    return model.count - len(model.integers)
+
+
+def _over_integers(
+    likelihood: Likelihood, hint: Point, integers: Sequence[Slot], rng: np.random.Generator
+) -> tuple[Point, np.ndarray]:
+    if not integers:
+        return _solved(likelihood, hint, rng)
+    slot, *rest = integers
+    found: dict[float, tuple[Point, np.ndarray]] = {}
+    heights: dict[float, float] = {}
+    exact = _continuous(likelihood.model)
+
+    def height(value: float) -> float:
+        nearest = min(found, key=lambda other: abs(other - value), default=None)
+        start = hint if nearest is None or heights[nearest] < -_NO_MOMENT else found[nearest][0]
+        found[value] = _over_integers(likelihood, {**start, slot.label: value}, rest, rng)
+        misses = np.abs(found[value][1])
+        unmatched = misses[:exact].max(initial=0)
+        penalty = _NO_MOMENT * (1 + unmatched) if unmatched > _MATCHED else 0
+        heights[value] = -penalty - float(np.linalg.norm(misses))
+        return heights[value]
+
+    scan(slot, height, 1e-6)
+    return found[max(heights, key=heights.__getitem__)]
+
+
+def _solved(
+    likelihood: Likelihood, hint: Point, rng: np.random.Generator
+) -> tuple[Point, np.ndarray]:
+    model, values = likelihood.model, likelihood.sample.values
+    centre, unit = float(values.mean()), float(values.std()) or 1.0
+    targets = [np.mean(((values - centre) / unit) ** (r + 1)) for r in range(model.count)]
+    # A moment estimate is not bound to keep the data inside the support.
+    axes = [likelihood.axis(slot, hint[slot.label], declared=True) for slot in model.free]
+    exact = _continuous(model)
+
+    def at(z: np.ndarray) -> Point:
+        moved = zip(model.free, axes, z.tolist(), strict=True)
+        return {**hint, **{slot.label: axis.value(each) for slot, axis, each in moved}}
+
+    def misses(z: np.ndarray) -> np.ndarray:
+        gaps = np.arcsinh(moments(model, at(z), centre, unit, model.count) - targets)
+        return np.nan_to_num(gaps, nan=_NO_MOMENT, posinf=_NO_MOMENT, neginf=_NO_MOMENT)
+
+    if not axes:
+        return hint, misses(np.zeros(0))
+    drawn = itertools.islice(starts(likelihood, hint, rng), 1 if model.integers else _STARTS)
+    solutions = []
+    for start in itertools.chain([hint], filter(None, drawn)):
+        z = [axis.locate(start[slot.label]) for slot, axis in zip(model.free, axes, strict=True)]
+        z = np.clip(z, -600, 600).tolist()
+        solved = least_squares(lambda z: misses(z)[:exact], z, gtol=1e-13, ftol=1e-4, max_nfev=40)
+        solutions.append(solved)
+        if np.abs(solved.fun).max() < _MATCHED:
+            break
+    best = min(solutions, key=lambda each: each.cost).x
+    return at(best), misses(best)

@@ -1,0 +1,166 @@
+"""One printed fit, read from a paper file: its model, its data, and its numbers as printed."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from ogive.derivations.errors import OgiveError, did_you_mean
+from ogive.derivations.papers import Paper
+from ogive.derivations.schema import FitTable
+from ogive.inference import cells
+from ogive.inference.datafiles import Options, read_sample
+from ogive.inference.likelihood import Likelihood
+from ogive.inference.models import Model, flatten, lay_out
+from ogive.inference.samples import Sample, as_sample
+from ogive.inference.statistics import CRITERIA, DISTANCES
+
+CELLS = ("loglik", "m2loglik", *CRITERIA, *DISTANCES)
+ERROR = "se."
+
+_METHODS = ("likelihood", "moments", "other")
+_DIGITS = re.compile(r"[-+]?[\d, ']*(?:\.(\d*))?(?:\s*(?:[eE]|[x\u00d7*]\s*10\^\{?)([-+]?\d+)\}?)?")
+
+
+@dataclass(frozen=True)
+class Printed:
+    """A number whose last printed digit is worth `unit`."""
+
+    text: str
+    value: float
+    unit: float
+
+    def __float__(self) -> float:
+        return self.value
+
+    @property
+    def digits(self) -> int:
+        return len(str(round(abs(self.value) / self.unit)))
+
+    @property
+    def zeros(self) -> int:
+        """How many of the decimals after the first are trailing zeros."""
+        decimals = re.fullmatch(r"[-+]?\d*\.\d(\d*)", self.text)
+        return len(decimals[1]) - len(decimals[1].rstrip("0")) if decimals else 0
+
+    def times(self, factor: float) -> "Printed":
+        value = float(Decimal(repr(self.value)) * Decimal(repr(factor)))
+        return Printed(f"{value:.{self.digits}g}", value, self.unit * abs(factor))
+
+
+@dataclass(frozen=True)
+class Row:
+    """A standard error is the cell "se.NAME"."""
+
+    id: str
+    data: str
+    method: str
+    model: Model
+    sample: Sample
+    estimates: Mapping[str, Printed]
+    cells: Mapping[str, Printed]
+
+
+def validate(paper: Paper) -> None:
+    """Raise for bad input in the paper's data or fits, before any work is done on them."""
+    for name in paper.data:
+        sample_of(paper, name)
+    for fit in paper.fits:
+        row = read_row(paper, fit.id)
+        try:
+            Likelihood(row.model, row.sample)
+        except OgiveError as error:
+            raise OgiveError(f"{paper.name}: fit {fit.id}: {error}") from None
+
+
+def sample_of(paper: Paper, name: str) -> Sample:
+    table = paper.data[name]
+    try:
+        if (table.values is None) == (table.file is None):
+            raise OgiveError("give either `values` or `file`")
+        if table.file is None:
+            if isinstance(table.event, str) or table.column or table.censored or table.sheet:
+                raise OgiveError("columns and sheets belong to a `file`; `event` is a list here")
+            return as_sample(table.values, table.event, name)
+        if isinstance(table.event, list):
+            raise OgiveError("with a `file`, `event` names one of its columns")
+        options = Options(table.column, table.event, table.censored, table.sheet, table.decimal)
+        return read_sample(paper.folder / table.file, options)
+    except OgiveError as error:
+        message = re.sub(r"--(column|event|censored|sheet|decimal) ?", r"the key `\1` ", str(error))
+        raise OgiveError(f"{paper.name}: data {name}: {message.removeprefix(f'{name}: ')}") from None
+
+
+def fit_table(paper: Paper, fit_id: str) -> FitTable:
+    for fit in paper.fits:
+        if fit.id == fit_id:
+            return fit
+    hint = did_you_mean(fit_id, [fit.id for fit in paper.fits])
+    raise OgiveError(f"{paper.name}: no fit '{fit_id}'{hint}")
+
+
+def subject(paper: Paper, fit: FitTable) -> str:
+    return fit.of or next(iter(paper.distributions), "")
+
+
+def read_row(paper: Paper, fit_id: str) -> Row:
+    """The row, with a model that has not yet been examined for identifiability."""
+    fit = fit_table(paper, fit_id)
+    sample = sample_of(paper, fit.data)
+    try:
+        return _row(paper, fit, sample)
+    except OgiveError as error:
+        raise OgiveError(f"{paper.name}: fit {fit.id}: {error}") from None
+
+
+def _row(paper: Paper, fit: FitTable, sample: Sample) -> Row:
+    if not paper.distributions:
+        raise OgiveError("the file defines no distribution to fit")
+    if fit.method not in _METHODS:
+        raise OgiveError(f"method is one of {', '.join(_METHODS)}, and not '{fit.method}'")
+    definition = paper.distributions[subject(paper, fit)]
+    lengths = {p.length.label for p in definition.parameters if p.length and p.length.op == "symbol"}
+    estimates = flatten(definition, _read_all(fit.estimates))
+    fixed = {k: float(v) for k, v in flatten(definition, _read_all(fit.fixed)).items()}
+    fixed |= {name: float(estimates.pop(name)) for name in lengths & estimates.keys()}
+    # Each row is confirmed by the reference at its own points, so the self-check would add little.
+    model = lay_out(definition, fixed, check=False)
+
+    printed = {}
+    for name, text in fit.printed.items():
+        if name == "se" and isinstance(text, dict):
+            errors = flatten(definition, _read_all(text))
+            printed |= {ERROR + label: errors[label] for label in errors if label not in lengths}
+        elif name in CELLS and isinstance(text, str):
+            printed[name] = _read(name, text)
+        elif name in (*CELLS, "se"):
+            raise OgiveError('printed: se is a table such as { a = "0.12" }, and the rest numbers')
+        else:
+            hint = did_you_mean(name, CELLS) or f"; choose from {', '.join(CELLS)} and se"
+            raise OgiveError(f"printed: unknown cell '{name}'{hint}")
+    labels = [slot.label for slot in model.estimated]
+    for label in (*estimates, *(k.removeprefix(ERROR) for k in printed if k.startswith(ERROR))):
+        if label not in labels:
+            hint = did_you_mean(label, labels)
+            raise OgiveError(f"'{label}' is no estimated parameter of {definition.name}{hint}")
+    return Row(fit.id, fit.data, fit.method, model, sample, estimates, printed)
+
+
+def _read_all(table: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        name: [_read(name, each) for each in text] if isinstance(text, list) else _read(name, text)
+        for name, text in table.items()
+    }
+
+
+def _read(name: str, text: str) -> Printed:
+    plain = cells.tidy(text).strip()
+    value, shape = cells.number(plain, "."), _DIGITS.fullmatch(plain)
+    if value is None or shape is None or not math.isfinite(value) or len(plain) > 60:
+        raise OgiveError(f"{name} = '{text}' is not a number such as 0.0125 or 3.7e-5")
+    if "," in plain and "." not in plain:
+        raise OgiveError(f"{name} = '{text}' is ambiguous; write it without the comma")
+    place = int(shape[2] or 0) - len(shape[1] or "")
+    return Printed(plain, value, 10.0 ** min(max(place, -300), 300))
