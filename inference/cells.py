@@ -7,7 +7,9 @@ from typing import Any
 # A spreadsheet's own numbers arrive as floats, and all else as text.
 Cell = str | float
 
-_MISSING = frozenset(["", "-", ".", "?", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "missing"])
+_MISSING = frozenset(
+    ["", "-", ".", "?", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "missing"]
+)
 _EVENTS = {
     **dict.fromkeys(["true", "t", "yes", "y", "wahr", "vrai", "verdadero"], True),
     **dict.fromkeys(["false", "f", "no", "n", "falsch", "faux", "falso"], False),

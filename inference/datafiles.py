@@ -69,7 +69,9 @@ def parse_sample(raw: bytes, place: str, options: Options) -> Sample:
     elif options.sheet:
         raise OgiveError(f"{place}: not a spreadsheet, so it has no sheet '{options.sheet}'")
     else:
-        by_position = options.column and (options.column.isdigit() or options.column == EVERY_COLUMN)
+        by_position = options.column and (
+            options.column.isdigit() or options.column == EVERY_COLUMN
+        )
         separate = bool(options.event or options.censored or by_position)
         grid = grids.from_text(raw, place, decimal=options.decimal, commas_separate=separate)
     return _Reader(grid, place, options).sample()
@@ -88,7 +90,9 @@ class _Reader:
         options = self.options
         marker = options.event or options.censored
         status = self._column(marker) if marker else None
-        if options.column == EVERY_COLUMN or (not options.column and status is None and self._is_list()):
+        if options.column == EVERY_COLUMN or (
+            not options.column and status is None and self._is_list()
+        ):
             if marker:
                 raise self._error(f"--column {EVERY_COLUMN} leaves no column for the events")
             name = self.place
@@ -98,7 +102,11 @@ class _Reader:
             column = self._column(options.column) if options.column else self._only_column(status)
             if column == status:
                 raise self._error("the values and the events cannot be the same column")
-            name = f"{self.place}, column {self._name(column)}" if self.headings or self.width > 1 else self.place
+            name = (
+                f"{self.place}, column {self._name(column)}"
+                if self.headings or self.width > 1
+                else self.place
+            )
             entries = self._entries(column)
             self._check_rows(column, status)
         marks = [] if status is None else self._entries(status)
@@ -112,9 +120,17 @@ class _Reader:
 
     def _first_of_the_body(self) -> int:
         rows = self.grid.rows
-        numeric = _numeric_columns(rows[len(rows) // 2 :][-_JUDGED:]) or _numeric_columns(rows[:_JUDGED], 0)
+        numeric = _numeric_columns(rows[len(rows) // 2 :][-_JUDGED:]) or _numeric_columns(
+            rows[:_JUDGED], 0
+        )
         for index, (_, row) in enumerate(rows):
-            own = [cell for k, cell in enumerate(row) if k in numeric or self.grid.separator == " " and len(row) > max(numeric, default=0) + 1]
+            own = [
+                cell
+                for k, cell in enumerate(row)
+                if k in numeric
+                or self.grid.separator == " "
+                and len(row) > max(numeric, default=0) + 1
+            ]
             filled = [cell for cell in own if cell != ""]
             if 2 * sum(map(_is_value, filled)) > len(filled):
                 if any(is_number(cell) for _, each in rows[index:] for cell in each):
@@ -146,7 +162,9 @@ class _Reader:
         has_names = len(self.headings) >= self.width and all(self.headings)
         if has_names or self.width < _NARROWEST_LIST or not self.grid.separator:
             return False
-        if len(self.body) >= 5 and any(self._is_counter(k) or self._is_status(k) for k in range(self.width)):
+        if len(self.body) >= 5 and any(
+            self._is_counter(k) or self._is_status(k) for k in range(self.width)
+        ):
             return False
         if len(lengths) == 1 and self.grid.separator == " ":
             self.warnings.append(
@@ -251,11 +269,16 @@ class _Reader:
         if not with_commas and self.grid.separator != ";":
             return "."
         only_with = {
-            mark: sum(cells.number(c, mark) is not None and cells.number(c, other) is None for _, c in texts)
+            mark: sum(
+                cells.number(c, mark) is not None and cells.number(c, other) is None
+                for _, c in texts
+            )
             for mark, other in (".,", ",.")
         }
         if with_commas and self.grid.open_commas and not only_with["."]:
-            is_named = bool(self.headings) and not all(c[-2:] in (",0", ",1") for _, c in with_commas)
+            is_named = bool(self.headings) and not all(
+                c[-2:] in (",0", ",1") for _, c in with_commas
+            )
             if not (is_named or self.width > 1):
                 raise self._error(
                     f"the comma in {_listed(with_commas[:1])} is ambiguous: --decimal , makes it a "
@@ -297,7 +320,11 @@ def _numeric_columns(rows: Sequence[Row], share: float = 0.5) -> list[int]:
 
 def _is_value(cell: Cell) -> bool:
     """A number, or an attempt at one, which must not pass for a heading."""
-    return is_number(cell) or is_missing(cell) or bool(re.fullmatch(r"[#<>~]\S+|[-+.]?\d\S*( \w+)?", str(cell)))
+    return (
+        is_number(cell)
+        or is_missing(cell)
+        or bool(re.fullmatch(r"[#<>~]\S+|[-+.]?\d\S*( \w+)?", str(cell)))
+    )
 
 
 def _trimmed(row: list[Cell]) -> list[Cell]:

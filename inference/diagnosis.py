@@ -8,6 +8,7 @@ from enum import StrEnum
 import numpy as np
 from scipy.optimize import minimize
 
+from ogive.derivations import tree
 from ogive.inference.likelihood import Likelihood, Summit
 from ogive.inference.models import Point
 from ogive.inference.newton import Stop
@@ -19,7 +20,9 @@ _LAST_STRETCH = 1e-3
 _PROBES = (2.0, 6.0, 18.0, 54.0)
 # A gain for each e-fold change that has not died away by the limit of doubles never will.
 _UNDYING_SLOPE = 0.02
+_FAR = 20.0
 _MOST_RESUMED = 5
+_KINKED = ("abs", "min", "max", "if")
 
 
 class Kind(StrEnum):
@@ -69,17 +72,20 @@ def _classified(likelihood: Likelihood, summit: Summit) -> Optimum | Point:
         return _on_a_plain(likelihood, summit)
     trail, z = summit.ascent.trail, summit.ascent.z
     exhausted = [k for k, axis in enumerate(summit.axes) if axis.is_exhausted(z[k])]
-    travel = np.abs(z - trail[0][0]).max()
-    if summit.stop is Stop.WALL and not (exhausted or summit.walls or travel > 25):
+    has_kinks = any(
+        node.op in _KINKED for node in tree.walk(likelihood.model.definition.expression)
+    )
+    if summit.stop is Stop.WALL and has_kinks and not (exhausted or summit.walls):
         return _at_a_corner(likelihood, summit)
 
-    earlier, value = next((each for each in reversed(trail) if abs(z - each[0]).max() > 3), trail[0])
+    earlier, value = next(
+        (each for each in reversed(trail) if abs(z - each[0]).max() > 3), trail[0]
+    )
     moved = z - earlier
     distance = max(abs(moved).max(), 1e-9)
     limits = _limits(summit, np.where(abs(moved) > max(distance / 10, 0.1), moved, 0))
-    is_steep = trail[-1][1] - value > _UNDYING_SLOPE * distance
-    if summit.stop is Stop.TIRED and not exhausted:
-        return Optimum(summit, Kind.RISING, limits)
+    is_far = bool(exhausted) or (summit.stop is Stop.WALL and abs(z - trail[0][0]).max() > _FAR)
+    is_steep = is_far and trail[-1][1] - value > _UNDYING_SLOPE * distance
     if summit.walls:
         is_steep = _soars_at_a_wall(likelihood, summit)
     return Optimum(summit, Kind.UNBOUNDED if is_steep else Kind.RISING, limits)

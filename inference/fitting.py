@@ -134,7 +134,12 @@ def _by_likelihood(
 ) -> Fit:
     best, model = search.best, likelihood.model
     found = _described(
-        likelihood, best.point, "likelihood", best.kind, confirmed, *remarks.on_search(model, search)
+        likelihood,
+        best.point,
+        "likelihood",
+        best.kind,
+        confirmed,
+        *remarks.on_search(model, search),
     )
     covariance = uncertainty.covariance(likelihood, best)
     errors, z = covariance.errors, uncertainty.critical(level)
@@ -148,14 +153,21 @@ def _by_likelihood(
         se=errors,
         covariance=covariance,
         level=level,
-        wald={name: (centres[name] - z * se, centres[name] + z * se) for name, se in errors.items()},
-        profile=uncertainty.profile_intervals(likelihood, search, errors, level) if wants_profile else {},
+        wald={
+            name: (centres[name] - z * se, centres[name] + z * se) for name, se in errors.items()
+        },
+        profile=uncertainty.profile_intervals(likelihood, search, errors, level)
+        if wants_profile
+        else {},
     )
 
 
 def _by_moments(likelihood: Likelihood, search: Search, seed: int) -> Fit:
-    point, miss = match_moments(likelihood, search.best.point, np.random.default_rng(seed))
-    notes = ["The method of moments gives no standard errors, and its criteria are not for ranking."]
+    with likelihood.exploring():
+        point, miss = match_moments(likelihood, search.best.point, np.random.default_rng(seed))
+    notes = [
+        "The method of moments gives no standard errors, and its criteria are not for ranking."
+    ]
     if miss:
         notes.append(
             "No parameters were found that match the sample's moments. These come closest, and "
@@ -169,7 +181,12 @@ def _by_moments(likelihood: Likelihood, search: Search, seed: int) -> Fit:
 
 
 def _described(
-    likelihood: Likelihood, point: Point, method: str, status: str, confirmed: bool | None, *notes: str
+    likelihood: Likelihood,
+    point: Point,
+    method: str,
+    status: str,
+    confirmed: bool | None,
+    *notes: str,
 ) -> Fit:
     model, sample = likelihood.model, likelihood.sample
     loglik = likelihood(point)

@@ -55,7 +55,9 @@ def from_workbook(raw: bytes, place: str, sheet: str | None) -> Grid:
         raise OgiveError(f"{place}: not a spreadsheet that can be read ({error})") from None
     filled = [k for k, rows in sheets.items() if any(any(map(is_number, row)) for _, row in rows)]
     if len(filled) > 1:
-        raise OgiveError(f"{place}: the sheets {', '.join(filled)} hold numbers; choose with --sheet")
+        raise OgiveError(
+            f"{place}: the sheets {', '.join(filled)} hold numbers; choose with --sheet"
+        )
     return Grid(sheets[filled[0]] if filled else [])
 
 
@@ -75,7 +77,9 @@ def from_text(raw: bytes, place: str, *, decimal: str | None, commas_separate: b
         return _delimited(lines[1:], declared[1], place)
     judged = [line for _, line in lines[-_JUDGED:] if any(map(str.isdigit, line))]
     for separator in "\t;|":
-        if 2 * sum(separator in line.rstrip() or line.endswith(";") for line in judged) > len(judged):
+        if 2 * sum(separator in line.rstrip() or line.endswith(";") for line in judged) > len(
+            judged
+        ):
             return _delimited(lines, separator, place)
 
     if _has_heading(lines):
@@ -125,7 +129,9 @@ def _refuse_swallowed(lines: list[tuple[int, str]], separator: str, place: str) 
 
 
 def _split(lines: list[tuple[int, str]], between: re.Pattern[str]) -> list[Row]:
-    return [(k, [*map(_unwrapped, between.split(line.strip().removesuffix(",")))]) for k, line in lines]
+    return [
+        (k, [*map(_unwrapped, between.split(line.strip().removesuffix(",")))]) for k, line in lines
+    ]
 
 
 def _unwrapped(word: str) -> str:

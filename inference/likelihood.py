@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -75,11 +75,16 @@ class Likelihood:
         value = float(self.model.module.loglik(data.values, *arguments, event=data.event))
         return value if math.isfinite(value) else -math.inf
 
-    def derivatives(self, point: Point, rough: bool = False) -> Expansion:
-        """With the score and Hessian in the model's `score_order`; `rough` ones only steer."""
+    def derivatives(self, point: Point) -> Expansion:
+        """With the score and Hessian, in the model's `score_order`."""
         data, arguments = self.sample, self.model.arguments(point)
-        function = self.model.module.loglik_score_hessian
-        return function(data.values, *arguments, event=data.event, rough=rough)
+        return self.model.module.loglik_score_hessian(data.values, *arguments, event=data.event)
+
+    @contextmanager
+    def exploring(self) -> Iterator[None]:
+        """Within this, a value that only arbitrary precision could give counts as no value."""
+        with quietly(), self.model.module.hurried():
+            yield
 
     def axis(self, slot: Slot, near: float, *, declared: bool = False) -> Axis:
         """Between the bounds that keep the data inside the support, or else the `declared` ones."""
@@ -97,14 +102,27 @@ class Likelihood:
         """The local maximum above `start`, by the free slots other than `holding`."""
         slots = tuple(slot for slot in self.model.free if slot.label != holding)
         axes = tuple(self.axis(slot, start[slot.label]) for slot in slots)
-        surface = _Surface(self, start, slots, axes)
         z = np.array([a.locate(start[slot.label]) for slot, a in zip(slots, axes, strict=True)])
-        gaps = []
+        return self._climb(_Surface(self, start, slots, axes), z, steps, rival)
+
+    def climb_on(self, summit: Summit, steps: int, rival: float = -math.inf) -> Summit:
+        """Go on from where a climb tired, keeping its trail, which shows where it is heading."""
+        surface = _Surface(self, summit.point, summit.slots, summit.axes)
+        further = self._climb(surface, summit.ascent.z, steps, rival)
+        if further is None:
+            return summit
+        trail = summit.ascent.trail + further.ascent.trail
+        return replace(further, ascent=replace(further.ascent, trail=trail))
+
+    def _climb(self, surface: "_Surface", z: np.ndarray, steps: int, rival: float) -> Summit | None:
+        slots, axes = surface.slots, tuple(axis for _, axis in surface.axes)
+        gaps, trail = [], []
         for surface.barrier in _BARRIERS if self.walls else (0.0,):
             ascent = ascend(surface, z, steps, -math.inf if self.walls else rival)
             if ascent is None:
                 return None
             z = ascent.z
+            trail += ascent.trail
             point = surface.expand(z)[0]
             gaps.append([self.gap(wall, point) for wall in self.walls])
         if not self.walls:
@@ -112,7 +130,7 @@ class Likelihood:
         # A wall is leant on if the room left to it shrinks with the barrier.
         pairs = zip(self.walls, gaps[-2], gaps[-1], strict=True)
         leant = (w for w, before, now in pairs if now < max(before / 10, 1e-9 * w.scale))
-        return Summit(point, self(point), ascent, slots, axes, tuple(leant))
+        return Summit(point, self(point), replace(ascent, trail=trail), slots, axes, tuple(leant))
 
     def gap(self, wall: Wall, point: Point) -> float:
         return wall.side * (self.model.value(wall.formula, point) - wall.level)
@@ -191,7 +209,7 @@ class _Surface:
 
     def __call__(self, z: np.ndarray) -> Expansion | None:
         point, slopes, bends = self.expand(z)
-        value, score, hessian = self.likelihood.derivatives(point, rough=True)
+        value, score, hessian = self.likelihood.derivatives(point)
         if not math.isfinite(value):
             return None
         if not self.is_whole:

@@ -161,7 +161,7 @@ def lay_out(
     if definition.is_joint:
         raise OgiveError(f"{definition.name} is a joint distribution; only one variable is fitted")
     given = {label: float(value) for label, value in flatten(definition, fixed or {}).items()}
-    lengths = _length_names(definition)
+    lengths = length_names(definition)
     declared = {each.name: each for each in definition.parameters}
     slots = [
         slot
@@ -179,6 +179,18 @@ def lay_out(
             domain = labelled[label].domain.text
             raise OgiveError(f"{definition.name}: {label} = {value:g} is outside {domain}")
     return Model(definition, tuple(s for s in slots if s.name not in lengths), given, check)
+
+
+def complete_point(definition: Definition, values: Mapping[str, Any]) -> tuple[Model, Point]:
+    """A model with every parameter fixed at these values, which must be valid together."""
+    model = lay_out(definition, values)
+    if model.estimated:
+        names = ", ".join(slot.label for slot in model.estimated)
+        example = f"--at {model.estimated[0].label}=1"
+        raise OgiveError(f"{definition.name}: no value for {names}; give one, as in {example}")
+    if math.isnan(model.module.support(*model.arguments(model.fixed))[0]):
+        raise OgiveError(f"{definition.name}: these values break a condition on the parameters")
+    return model, model.fixed
 
 
 def flatten(definition: Definition, values: Mapping[str, Any]) -> dict[str, Any]:
@@ -209,7 +221,7 @@ def flatten(definition: Definition, values: Mapping[str, Any]) -> dict[str, Any]
     return flat
 
 
-def _length_names(definition: Definition) -> set[str]:
+def length_names(definition: Definition) -> set[str]:
     lengths = (each.length for each in definition.parameters)
     return {length.label for length in lengths if length and length.op == "symbol"}
 

@@ -47,7 +47,9 @@ def moments(model: Model, point: Point, centre: float, unit: float, count: int) 
     terms = np.array([(half * _WEIGHTS ** (1 / orders)) ** orders for half in halves])
     size = np.abs(terms).sum(axis=(0, 2))
     fine, coarse = terms.sum(axis=(0, 2)), 2 * terms[..., ::2].sum(axis=(0, 2))
-    has_settled = (np.abs(terms[..., -1]).max(axis=0) < 1e-10 * size) & (abs(fine - coarse) < 1e-4 * size)
+    has_settled = (np.abs(terms[..., -1]).max(axis=0) < 1e-10 * size) & (
+        abs(fine - coarse) < 1e-4 * size
+    )
     return np.where(has_settled, fine, math.nan)
 
 

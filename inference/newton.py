@@ -45,7 +45,9 @@ class Ascent:
         return self.trail[-1][0]
 
 
-def ascend(function: Function, z: np.ndarray, steps: int, rival: float = -math.inf) -> Ascent | None:
+def ascend(
+    function: Function, z: np.ndarray, steps: int, rival: float = -math.inf
+) -> Ascent | None:
     """Climb from z, with at most this many evaluations. None if there is no value at z.
 
     A climb that is slowing down, and at its pace cannot reach the `rival` height, is given up.
@@ -60,7 +62,9 @@ def ascend(function: Function, z: np.ndarray, steps: int, rival: float = -math.i
         return Ascent(Stop.PEAK, trail, gradient, hessian)
     for step in range(steps):
         curvatures, directions, _ = dsyev(-hessian)
-        along, gain, is_newton = _step(curvatures.tolist(), (gradient @ directions).tolist(), radius)
+        along, gain, is_newton = _step(
+            curvatures.tolist(), (gradient @ directions).tolist(), radius
+        )
         length, noise = math.hypot(*along), _ROUNDING * abs(value)
         if is_newton and length < _SHORT_STEP:
             if gain < _PEAK_GAIN + noise:

@@ -52,7 +52,9 @@ def equivalent(model: Model, point: Point) -> dict[str, float] | None:
     targets = [(node, model.value(node, point)) for _, node in model.combinations]
 
     def at(z: np.ndarray) -> dict[str, float]:
-        return moved | {k: axis.value(each) for (k, axis), each in zip(axes.items(), z, strict=True)}
+        return moved | {
+            k: axis.value(each) for (k, axis), each in zip(axes.items(), z, strict=True)
+        }
 
     def misses(z: np.ndarray) -> np.ndarray:
         # On this scale, a product is linear in the coordinates until it is far too small.

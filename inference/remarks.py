@@ -20,7 +20,7 @@ def assignments(values: Mapping[str, float]) -> str:
 
 
 def on_identifiability(model: Model) -> Iterator[str]:
-    counted = f"so k counts {model.count} parameters and not {len(model.estimated)}"
+    counted = f"so the count of parameters is {model.count} and not {len(model.estimated)}"
     if model.identifiable is None:
         yield "Whether the parameters are identifiable could not be decided."
     elif model.combinations:

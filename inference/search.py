@@ -9,7 +9,7 @@ import numpy as np
 
 from ogive.derivations.errors import OgiveError
 from ogive.inference.diagnosis import Kind, Optimum, diagnose
-from ogive.inference.likelihood import Likelihood, Summit, quietly
+from ogive.inference.likelihood import Likelihood, Summit
 from ogive.inference.models import Point, Slot
 from ogive.inference.newton import Stop
 from ogive.inference.starts import starts
@@ -51,7 +51,7 @@ def maximise(
     model, sample = likelihood.model, likelihood.sample
     count = default_starts(len(model.free)) if count is None else count
     scout = Likelihood(model, sample.thinned(SEARCHED)) if len(sample) > SEARCHED else likelihood
-    with quietly():
+    with likelihood.exploring():
         summits = _over_integers(scout, model.held, model.integers, rng, count, hints)
         if scout is not likelihood:
             leaders = _distinct(summits)[:_FINALISTS]
@@ -129,7 +129,11 @@ def _over_integers(
 
 
 def _climbs(
-    likelihood: Likelihood, held: Point, rng: np.random.Generator, count: int, hints: Sequence[Point]
+    likelihood: Likelihood,
+    held: Point,
+    rng: np.random.Generator,
+    count: int,
+    hints: Sequence[Point],
 ) -> list[Summit]:
     """Scout a little way from every start, and follow only the highest to their ends."""
     drawn = itertools.islice(starts(likelihood, held, rng), count)
@@ -143,7 +147,7 @@ def _climbs(
     summits = _highest_first(summits)
     for k, summit in enumerate(summits[:_FINALISTS]):
         if summit.stop is Stop.TIRED:
-            summits[k] = likelihood.climb(summit.point, _STEPS, rival=rival) or summit
+            summits[k] = likelihood.climb_on(summit, _STEPS, rival)
     return _highest_first(summits)
 
 

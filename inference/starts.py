@@ -85,7 +85,12 @@ def _unbounded(likelihood: Likelihood, slot: Slot, width: float, rng: np.random.
 
 
 def _aimed(
-    likelihood: Likelihood, held: Point, axes: list[Axis], z: np.ndarray, direction: np.ndarray, is_scale: bool
+    likelihood: Likelihood,
+    held: Point,
+    axes: list[Axis],
+    z: np.ndarray,
+    direction: np.ndarray,
+    is_scale: bool,
 ) -> Point:
     """The point on a line that puts about the right mass below the middle of the data."""
     model, sample = likelihood.model, likelihood.sample

@@ -102,7 +102,9 @@ def profile_intervals(
             continue
         (slot,) = involved
         error = errors[name] / abs(_slope(model, formula, slot, involved, best.point))
-        ends = [_profile_end(likelihood, slot, inside, best.loglik, floor, s * error) for s in (-1, 1)]
+        with likelihood.exploring():
+            steps = (-error, error)
+            ends = [_profile_end(likelihood, slot, inside, best.loglik, floor, s) for s in steps]
         if formula is not slot.node:
             ends = [_at_end(model, formula, best.point, slot, end) for end in ends]
         if not any(map(math.isnan, ends)):
@@ -111,7 +113,12 @@ def profile_intervals(
 
 
 def _profile_end(
-    likelihood: Likelihood, slot: Slot, inside: Sequence[Point], top: float, floor: float, step: float
+    likelihood: Likelihood,
+    slot: Slot,
+    inside: Sequence[Point],
+    top: float,
+    floor: float,
+    step: float,
 ) -> float:
     """March outwards from the furthest optimum that is above the floor, and then close in."""
     start = max(inside, key=lambda point: point[slot.label] * step)
@@ -141,7 +148,9 @@ def _profile_end(
 
 
 def _at_end(model: Model, formula: Node, point: Point, slot: Slot, end: float) -> float:
-    if math.isfinite(end) and math.isfinite(value := model.value(formula, {**point, slot.label: end})):
+    if math.isfinite(end) and math.isfinite(
+        value := model.value(formula, {**point, slot.label: end})
+    ):
         return value
     far = model.value(formula, {**point, slot.label: min(max(end, -1e300), 1e300) or 1e-300})
     return math.copysign(math.inf, far) if abs(far) > 1e100 else far

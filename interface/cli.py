@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from typer import Exit, Option, Typer
 
 import ogive
-from ogive.commands import checking, deriving
+from ogive.commands import checking, deriving, fitting
 
 BAD_INPUT = 2
 
@@ -22,6 +22,10 @@ app.command()(checking.verify)
 app.command()(deriving.derive)
 app.command()(deriving.latex)
 app.command()(deriving.generate)
+app.command()(fitting.fit)
+app.command()(fitting.compare)
+app.command()(fitting.simulate)
+app.command()(fitting.plot)
 app.command("list")(deriving.list_catalogue)
 app.command()(checking.init)
 

@@ -39,7 +39,9 @@ def unfinished(paper: Paper, fit_id: str, reason: str) -> FitResult:
         id=fit.id,
         of=subject(paper, fit),
         data=fit.data,
-        cells={k: Cell(c.text, None, UNDECIDED, reason="was not checked") for k, c in row.cells.items()},
+        cells={
+            k: Cell(c.text, None, UNDECIDED, reason="was not checked") for k, c in row.cells.items()
+        },
         findings=(f"This fit was not checked: {reason.rstrip('.')}.",),
         maximum=UNDECIDED,
         estimates={label: each.text for label, each in row.estimates.items()},
@@ -66,11 +68,13 @@ def _audited(paper: Paper, row: Row, seed: int) -> FitResult:
     maximum = _maximum(row, reading, search, confirmed)
     if maximum == HOLDS:
         reading.admit(search.best.point)  # the authors computed from more digits than they print
+    reading.is_approximate = bool(missing)
     cells = {name: judging.judge(row, reading, name) for name in row.cells}
     cause = None
     if not missing and FAILS in (maximum, *(cell.verdict for cell in cells.values())):
         others = {name: sample_of(paper, name) for name in paper.data if name != row.data}
-        cause = find_cause(row, reading, best.loglik if maximum else None, others)
+        with likelihood.exploring():
+            cause = find_cause(row, reading, best.loglik if maximum else None, others)
 
     loglik = judging.finite(reading.value("loglik")) if row.estimates else None
     sentences = [*findings.on_cells(cells)]
@@ -80,7 +84,7 @@ def _audited(paper: Paper, row: Row, seed: int) -> FitResult:
     if maximum:
         sentences.append(findings.on_maximum(maximum, loglik, best))
     elif not row.estimates:
-        sentences.append(f"The maximum is {best.loglik:.4f}, at {remarks.assignments(best.estimates)}.")
+        sentences.append(findings.on_refit(best))
     if "loglik" in row.cells and cells["loglik"].verdict == FAILS:
         if row.cells["loglik"].value > best.loglik + row.cells["loglik"].unit and not search.escape:
             sentences.append("The printed log-likelihood is higher than any that was found.")

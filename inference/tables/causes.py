@@ -50,7 +50,9 @@ def find_cause(
     return None if leader is printed else leader
 
 
-def _trials(row: Row, reading: Reading, others: Mapping[str, Sample]) -> Iterator[tuple[str, Reading]]:
+def _trials(
+    row: Row, reading: Reading, others: Mapping[str, Sample]
+) -> Iterator[tuple[str, Reading]]:
     """The simpler changes first."""
     yield from _misprints(reading)
     if repeat := repeated_block(row.sample.values):
@@ -64,7 +66,10 @@ def _trials(row: Row, reading: Reading, others: Mapping[str, Sample]) -> Iterato
             likelihood = Likelihood(row.model, sample)
         except OgiveError:
             continue
-        yield f"the data {name} in place of {row.data}", Reading(likelihood, reading.estimates, reading.rest)
+        yield (
+            f"the data {name} in place of {row.data}",
+            Reading(likelihood, reading.estimates, reading.rest),
+        )
 
 
 def _misprints(reading: Reading) -> Iterator[tuple[str, Reading]]:

@@ -1,5 +1,6 @@
 """The verdict on each cell of a row, under one reading of its estimates and data."""
 
+import itertools
 import math
 from collections.abc import Iterable
 from dataclasses import replace
@@ -44,7 +45,10 @@ def judge(row: Row, reading: Reading, name: str) -> Cell:
 def explanation(row: Row, reading: Reading, name: str) -> Recipe | None:
     """The right recipe, or else the common slip, that gives the printed cell."""
     counts = _counts(row, reading)
-    for each in (recipes.right(name, counts), recipes.mistaken(name, counts, row.cells)):
+    agreed = _consensus(row, reading)
+    slips = recipes.mistaken(name, counts, row.cells)
+    likely = (slip for slip in slips if not agreed or _fits(row, name, slip, agreed))
+    for each in (recipes.right(name, counts), likely):
         recipe = _matching(row, reading, name, each)
         if recipe and not _is_coarse(reading, recipe, row.cells[name]):
             return recipe
@@ -67,25 +71,30 @@ def _verdict(row: Row, reading: Reading, name: str) -> tuple[str, Recipe]:
 
     is_error, label = name.startswith(ERROR), name.removeprefix(ERROR)
     if is_error and label in row.model.entangled:
-        return because(FAILS, "does not exist, as the parameter is not identifiable")
-    if is_error and (row.method != "likelihood" or any(s.label == label for s in row.model.integers)):
+        return because(FAILS, "does not exist, as only a combination is identifiable")
+    if is_error and (
+        row.method != "likelihood" or any(s.label == label for s in row.model.integers)
+    ):
         return because(UNDECIDED, "does not come from the information matrix")
     if name in DISTANCES and reading.likelihood.sample.censored:
         return because(UNDECIDED, "has no one definition for censored data")
     if math.isnan(reading.span("loglik")[0]):
         return because(UNDECIDED, "cannot be computed, as the estimates give no likelihood")
     if is_error and math.isnan(reading.span(name)[0]):
-        if row.model.surplus > len(row.model.pinned) or reading.likelihood.thresholds:
-            return because(UNDECIDED, "cannot be computed, as the information matrix is singular")
-        return because(FAILS, "does not exist, as the information is not positive definite there")
+        problem = "the information at the printed estimates is not positive definite"
+        return because(UNDECIDED, f"cannot be computed, as {problem}")
 
     if recipe := _matching(row, reading, name, right):
+        agreed = _consensus(row, reading)
+        if agreed and reading.reaches("loglik", *agreed) and not _fits(row, name, recipe, agreed):
+            implied = recipe.apply(sum(agreed) / 2)
+            return because(FAILS, f"disagrees with the other cells, which imply {implied:.6g}")
         if _is_coarse(reading, recipe, printed):
-            return because(UNDECIDED, "is in range, but the estimates are too coarse to check it")
+            return because(UNDECIDED, "is in range, but the estimates are too coarse for a check")
         return HOLDS, recipe
     if len(row.estimates) not in (0, len(row.model.estimated)):
         return because(UNDECIDED, "is not reproduced, but some estimates are not given")
-    if not row.estimates and row.method != "likelihood":
+    if not row.estimates and (row.method != "likelihood" or right[0].measure != "loglik"):
         return because(UNDECIDED, "cannot be computed without the estimates")
     if is_error:
         slack = _ERRORS_MAY_AGREE * abs(printed.value)
@@ -97,6 +106,41 @@ def _verdict(row: Row, reading: Reading, name: str) -> tuple[str, Recipe]:
 
 
 def _matching(row: Row, reading: Reading, name: str, candidates: Iterable[Recipe]) -> Recipe | None:
+    if name in DISTANCES and isinstance(candidates, list):  # several may be in range
+        value = row.cells[name].value
+        candidates = sorted(
+            candidates, key=lambda r: abs(r.apply(reading.value(r.measure)) - value) > 0.02 * value
+        )
+    for recipe in candidates:
+        low, high = _window(row, name, recipe)
+        if reading.is_approximate and recipe.measure == "loglik":
+            high += NEAR_ENOUGH
+        if math.isfinite(low) and reading.reaches(recipe.measure, low, high):
+            return recipe
+    return None
+
+
+def _consensus(row: Row, reading: Reading) -> tuple[float, float] | None:
+    """The log-likelihoods on which most of the cells that depend on it agree, if most do.
+
+    Each may lie in its own rounding range, and yet no one set of estimates give them all.
+    """
+    mains = {name: recipes.right(name, _counts(row, reading)) for name in row.cells}
+    mains = {name: each for name, each in mains.items() if each[0].measure == "loglik"}
+    windows = [[_window(row, name, recipe) for recipe in each] for name, each in mains.items()]
+    for point, _ in itertools.chain(*windows):
+        sharing = [(a, b) for a, b in itertools.chain(*windows) if a <= point <= b]
+        if len(sharing) > max(1, len(windows) / 2):
+            return point, min(high for _, high in sharing)
+    return None
+
+
+def _fits(row: Row, name: str, recipe: Recipe, agreed: tuple[float, float]) -> bool:
+    low, high = _window(row, name, recipe)
+    return recipe.measure != "loglik" or (low <= agreed[1] and agreed[0] <= high)
+
+
+def _window(row: Row, name: str, recipe: Recipe) -> tuple[float, float]:
     """A cell may be off by one in its last digit, since many are truncated or rounded twice."""
     printed = row.cells[name]
     is_padded = any(c.zeros >= _PADDING for k, c in row.cells.items() if not k.startswith(ERROR))
@@ -104,16 +148,14 @@ def _matching(row: Row, reading: Reading, name: str, candidates: Iterable[Recipe
     if name.startswith(ERROR):
         slack = max(slack, _ERRORS_AGREE * abs(printed.value))
     slack = max(slack, printed.unit, 1e-9 * abs(printed.value))
-    for recipe in candidates:
-        window = recipe.invert(printed.value - slack, printed.value + slack)
-        if math.isfinite(recipe.offset) and reading.reaches(recipe.measure, *window):
-            return recipe
-    return None
+    return recipe.invert(printed.value - slack, printed.value + slack)
 
 
 def _is_coarse(reading: Reading, recipe: Recipe, printed: Printed) -> bool:
     low, high = map(recipe.apply, reading.span(recipe.measure))
-    size = max(abs(printed.value), len(reading.likelihood.sample) if recipe.measure == "loglik" else 0)
+    size = max(
+        abs(printed.value), len(reading.likelihood.sample) if recipe.measure == "loglik" else 0
+    )
     is_exact = abs(recipe.apply(reading.value(recipe.measure)) - printed.value) <= printed.unit
     return abs(high - low) > _TOO_COARSE * size and not is_exact
 

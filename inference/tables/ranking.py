@@ -20,20 +20,34 @@ def ranking_notes(paper: Paper, results: Sequence[FitResult]) -> tuple[str, ...]
         printed = {row.id: read_row(paper, row.id).cells for row in rows}
         reordered = []
         for name in ("loglik", "m2loglik", *CRITERIA, *DISTANCES):
-            if name == "m2loglik" and all("loglik" in each for each in printed.values() if name in each):
+            if name == "m2loglik" and all(
+                "loglik" in each for each in printed.values() if name in each
+            ):
                 continue
             sign = -1 if name == "loglik" else 1
-            before = {id_: sign * cells[name].value for id_, cells in printed.items() if name in cells}
-            after = {id_: value for id_, value in _refitted(rows, name) if id_ in before or not printed[id_]}
+            before = {
+                id_: sign * cells[name].value for id_, cells in printed.items() if name in cells
+            }
+            after = {
+                id_: value
+                for id_, value in _refitted(rows, name)
+                if id_ in before or not printed[id_]
+            }
             leaders = _leaders(before)
             if len(before) < 2 or after.keys().isdisjoint(leaders):
                 continue
             if set(leaders).isdisjoint(_leaders(after)):
                 notes.append(_overturned(data, name, rows, leaders, after))
-            elif any(before[a] < before[b] and after[a] > after[b] + _TIE for a in after.keys() & before for b in after.keys() & before):
+            elif any(
+                before[a] < before[b] and after[a] > after[b] + _TIE
+                for a in after.keys() & before
+                for b in after.keys() & before
+            ):
                 reordered.append(recipes.title(name))
         if reordered:
-            notes.append(f"On {data}, refitting keeps the first by {joined(reordered)}, but reorders the rest.")
+            notes.append(
+                f"On {data}, refitting keeps the first by {joined(reordered)}, but reorders the rest."
+            )
     return tuple(notes)
 
 
@@ -42,14 +56,20 @@ def _refitted(rows: Sequence[FitResult], name: str) -> Iterator[tuple[str, float
     measure = _meaning(rows, name)
     for row in rows:
         if row.best and row.best.status != "unbounded":
-            known = {"loglik": -row.best.loglik, "m2loglik": -2 * row.best.loglik, **row.best.statistics}
+            known = {
+                "loglik": -row.best.loglik,
+                "m2loglik": -2 * row.best.loglik,
+                **row.best.statistics,
+            }
             if measure in known:
                 yield row.id, known[measure]
 
 
 def _meaning(rows: Sequence[FitResult], name: str) -> str:
     """Which of two statistics a column holds, going by those of its cells that are reproduced."""
-    notes = [r.cells[name].reason for r in rows if name in r.cells and r.cells[name].verdict == HOLDS]
+    notes = [
+        r.cells[name].reason for r in rows if name in r.cells and r.cells[name].verdict == HOLDS
+    ]
     for plain, starred in recipes.PAIRS:
         if name in (plain, starred) and notes:
             return starred if 2 * notes.count(recipes.CHEN) > len(notes) else plain
@@ -65,8 +85,14 @@ def _overturned(
 ) -> str:
     families = [row.of for row in rows]
     called = {row.id: row.of if families.count(row.of) == 1 else row.id for row in rows}
+    for row in rows:
+        if row.best and row.best.status in ("boundary", "rising"):
+            called[row.id] += " (at the edge of its parameters)"
     sign = -1 if name == "loglik" else 1
-    winners, former = _leaders(after), min((each for each in leaders if each in after), key=after.__getitem__)
+    winners, former = (
+        _leaders(after),
+        min((each for each in leaders if each in after), key=after.__getitem__),
+    )
     is_recounted = name in CRITERIA and any(row.k != row.k_identifiable for row in rows if row.best)
     counting = ", counting identifiable parameters" if is_recounted else ""
     return (

@@ -25,7 +25,9 @@ class Reading:
     A measure is "loglik", a name from `statistics.DISTANCES`, or "se.NAME".
     """
 
-    def __init__(self, likelihood: Likelihood, estimates: Mapping[str, Printed], rest: Point) -> None:
+    def __init__(
+        self, likelihood: Likelihood, estimates: Mapping[str, Printed], rest: Point
+    ) -> None:
         self.likelihood, self.estimates, self.rest = likelihood, estimates, rest
         self.centre = {**rest, **{label: each.value for label, each in estimates.items()}}
         whole = {slot.label for slot in likelihood.model.integers}
@@ -33,6 +35,7 @@ class Reading:
         self._found: dict[str, list[tuple[float, Sequence[float] | None]]] = {}
         self._searched: set[tuple[str, int]] = set()
         self._groups: dict[tuple[str, tuple[float, ...]], Mapping[str, float]] = {}
+        self.is_approximate = False  # whether Ogive's own estimates stand in for unprinted ones
         self.also: list[Point] = []  # points outside the box that the authors may have used
 
     def value(self, measure: str) -> float:
@@ -74,7 +77,13 @@ class Reading:
             return side * (best - value) / width
 
         options = {"maxfun": 60 * len(self._halves), "eps": 1e-6, "ftol": 1e-12, "gtol": 1e-7}
-        minimize(shortfall, start, method="L-BFGS-B", bounds=[(-1, 1)] * len(self._halves), options=options)
+        minimize(
+            shortfall,
+            start,
+            method="L-BFGS-B",
+            bounds=[(-1, 1)] * len(self._halves),
+            options=options,
+        )
 
     def admit(self, point: Point) -> None:
         self.also.append(point)
@@ -86,7 +95,10 @@ class Reading:
     def _corners(self) -> list[Sequence[float]]:
         size = len(self._halves)
         if 2**size > _MOST_CORNERS:
-            return [[0] * size, *np.random.default_rng(0).choice([-1, 1], (_MOST_CORNERS, size)).tolist()]
+            return [
+                [0] * size,
+                *np.random.default_rng(0).choice([-1, 1], (_MOST_CORNERS, size)).tolist(),
+            ]
         return [[0] * size, *itertools.product((-1, 1), repeat=size)]
 
     def _at(self, offsets: Sequence[float]) -> Point:

@@ -90,7 +90,10 @@ def mistaken(name: str, counts: Counts, neighbours: Iterable[str]) -> Iterator[R
                 yield replace(recipe, note=f"belongs in the place of {title(other)}{further}")
     for power in (1, -1, 2, -2, 3, -3):
         for recipe in right(name, counts)[:2]:
-            scale, note = 10.0**power, f"is {10 ** abs(power)} times too {'large' if power > 0 else 'small'}"
+            scale, note = (
+                10.0**power,
+                f"is {10 ** abs(power)} times too {'large' if power > 0 else 'small'}",
+            )
             yield Recipe(recipe.measure, recipe.factor * scale, recipe.offset * scale, note)
 
 

@@ -13,7 +13,7 @@ from ogive.derivations.schema import FitTable
 from ogive.inference import cells
 from ogive.inference.datafiles import Options, read_sample
 from ogive.inference.likelihood import Likelihood
-from ogive.inference.models import Model, flatten, lay_out
+from ogive.inference.models import Model, flatten, lay_out, length_names
 from ogive.inference.samples import Sample, as_sample
 from ogive.inference.statistics import CRITERIA, DISTANCES
 
@@ -90,7 +90,9 @@ def sample_of(paper: Paper, name: str) -> Sample:
         return read_sample(paper.folder / table.file, options)
     except OgiveError as error:
         message = re.sub(r"--(column|event|censored|sheet|decimal) ?", r"the key `\1` ", str(error))
-        raise OgiveError(f"{paper.name}: data {name}: {message.removeprefix(f'{name}: ')}") from None
+        raise OgiveError(
+            f"{paper.name}: data {name}: {message.removeprefix(f'{name}: ')}"
+        ) from None
 
 
 def fit_table(paper: Paper, fit_id: str) -> FitTable:
@@ -121,7 +123,7 @@ def _row(paper: Paper, fit: FitTable, sample: Sample) -> Row:
     if fit.method not in _METHODS:
         raise OgiveError(f"method is one of {', '.join(_METHODS)}, and not '{fit.method}'")
     definition = paper.distributions[subject(paper, fit)]
-    lengths = {p.length.label for p in definition.parameters if p.length and p.length.op == "symbol"}
+    lengths = length_names(definition)
     estimates = flatten(definition, _read_all(fit.estimates))
     fixed = {k: float(v) for k, v in flatten(definition, _read_all(fit.fixed)).items()}
     fixed |= {name: float(estimates.pop(name)) for name in lengths & estimates.keys()}

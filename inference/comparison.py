@@ -1,0 +1,147 @@
+"""Several distributions on one sample: their order, and likelihood-ratio tests where one nests."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import chdtrc
+
+from ogive.derivations.errors import OgiveError
+from ogive.inference.fitting import Fit, fit
+from ogive.inference.likelihood import Likelihood
+from ogive.inference.models import Model, Slot
+from ogive.inference.samples import Sample
+from ogive.inference.search import maximise
+from ogive.inference.statistics import CRITERIA
+
+# Sub-models are looked for at these values, and at the finite ends of each domain.
+_SPECIAL = (1.0, 0.0, 2.0)
+_MOST_FIXED = 3
+_JUST_INSIDE = 1e-30
+_SAME_CURVE = 1e-5
+_STARTS = 4
+_SIZE = 200
+
+
+@dataclass(frozen=True)
+class RatioTest:
+    """The test of `null` against `alternative`, which becomes it under the `restriction`.
+
+    On the `boundary` of the parameters the p-value comes from an equal mixture of chi-squared
+    laws if there is one restriction, and is otherwise the usual one, which is then too large.
+    """
+
+    null: str
+    alternative: str
+    restriction: Mapping[str, float]
+    statistic: float
+    df: int
+    p_value: float
+    boundary: bool
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`fits` is in order of the `criterion`, best first. `failures` says why others have none."""
+
+    criterion: str
+    fits: Mapping[str, Fit]
+    tests: tuple[RatioTest, ...]
+    failures: Mapping[str, str]
+
+    def as_dict(self) -> dict[str, Any]:
+        return {
+            "criterion": self.criterion,
+            "fits": [{"name": name, **each.as_dict()} for name, each in self.fits.items()],
+            "tests": [vars(test) for test in self.tests],
+            "failures": self.failures,
+        }
+
+
+def compare(
+    models: Mapping[str, Model],
+    sample: Sample,
+    *,
+    criterion: str = "aic",
+    seed: int = 0,
+    progress: Callable[[str, int, int], None] = lambda *_: None,
+) -> Comparison:
+    if criterion not in CRITERIA:
+        raise OgiveError(f"unknown criterion '{criterion}'; choose from {', '.join(CRITERIA)}")
+    fits, failures = {}, {}
+    for done, (name, model) in enumerate(models.items()):
+        progress(name, done, len(models) + 1)
+        try:
+            fits[name] = fit(model, sample, seed=seed, profile=False)
+        except OgiveError as error:
+            failures[name] = str(error)
+    if not fits:
+        raise OgiveError(next(iter(failures.values()), "name a distribution to compare"))
+
+    def rank(name: str) -> tuple[bool, float]:
+        value = getattr(fits[name], criterion)
+        return fits[name].status == "unbounded", math.inf if math.isnan(value) else value
+
+    ranked = {name: fits[name] for name in sorted(fits, key=rank)}
+    progress("sub-models", len(models), len(models) + 1)
+    tests = tuple(_tests(ranked, seed))
+    progress("sub-models", len(models) + 1, len(models) + 1)
+    return Comparison(criterion, ranked, tests, failures)
+
+
+def _tests(fits: Mapping[str, Fit], seed: int) -> Iterator[RatioTest]:
+    usable = {name: each for name, each in fits.items() if each.status != "unbounded"}
+    for (null, small), (alternative, large) in itertools.permutations(usable.items(), 2):
+        df = large.k - small.k
+        if not 0 < df <= _MOST_FIXED or large.loglik < small.loglik - 1e-6 or large.model.integers:
+            continue
+        if restriction := _restriction(small, large, seed):
+            ends = {slot.label: (slot.low, slot.high) for slot in large.model.slots}
+            boundary = any(value in ends[label] for label, value in restriction.items())
+            statistic = max(0.0, 2 * (large.loglik - small.loglik))
+            p_value = float(chdtrc(df, statistic))
+            if boundary and df == 1:
+                p_value = p_value / 2 if statistic > 1e-6 else 1.0
+            yield RatioTest(null, alternative, restriction, statistic, df, p_value, boundary)
+
+
+def _restriction(small: Fit, large: Fit, seed: int) -> dict[str, float] | None:
+    """Values for some parameters of the larger family, at which its fit is the smaller one's.
+
+    No family is known by name, so each choice is tried, and must give the very same fitted CDF.
+    """
+    sample = small.sample.thinned(_SIZE)
+    if sample is not small.sample:
+        small = fit(small.model, sample, seed=seed, profile=False)
+    curve = small.evaluate("cdf", sample.values)
+    is_limit = small.status != "maximum"
+    for slots in itertools.combinations(large.model.free, large.k - small.k):
+        for values in itertools.product(*map(_special_values, slots)):
+            inside = {s.label: _inside(s, value) for s, value in zip(slots, values, strict=True)}
+            model = large.model.also_fixing(inside)
+            try:
+                likelihood = Likelihood(model, sample)
+                best = maximise(
+                    likelihood, np.random.default_rng(seed), _STARTS, [large.point]
+                ).best
+            except OgiveError:
+                continue
+            if abs(best.loglik - small.loglik) < 1e-5 and (is_limit or best.is_interior):
+                if np.abs(model.call("cdf", sample.values, best.point) - curve).max() < _SAME_CURVE:
+                    return {slot.label: value for slot, value in zip(slots, values, strict=True)}
+    return None
+
+
+def _special_values(slot: Slot) -> list[float]:
+    ends = [end for end in (slot.low, slot.high) if math.isfinite(end)]
+    return [*dict.fromkeys([*filter(slot.admits, _SPECIAL), *ends])]
+
+
+def _inside(slot: Slot, value: float) -> float:
+    """Many families have a sub-model only as a limit, where their own formula is 0/0."""
+    if value == 0:
+        return -_JUST_INSIDE if slot.high == 0 else _JUST_INSIDE
+    return value if slot.admits(value) else float(np.nextafter(value, slot.low / 2 + slot.high / 2))
