@@ -25,7 +25,7 @@ Powers: TypeAlias = "dict[Expr, Fraction | int]"
 
 # The last argument of each of these is an index, which the result no longer depends on.
 REDUCTIONS = frozenset(
-    {"total", "log_total", "stage_pdf", "stage_cdf", "stage_sf"}
+    {"total", "log_total", "least", "stage_pdf", "stage_cdf", "stage_sf"}
     | {"log_stage_pdf", "log_stage_cdf", "log_stage_sf"}
 )
 

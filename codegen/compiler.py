@@ -21,7 +21,7 @@ from ogive.codegen import closed_forms, likelihood, schedule
 from ogive.codegen import functions as fn
 from ogive.codegen.algebra import ONE, ZERO, Expr, exponent, symbol, walk
 from ogive.codegen.calculus import NoDerivative, derivative
-from ogive.codegen.limits import End, is_finite
+from ogive.codegen.limits import End, Limits, is_finite
 from ogive.codegen.logarithms import Logarithms
 from ogive.codegen.lowering import Lowering
 from ogive.codegen.parameters import Parameters
@@ -165,7 +165,8 @@ class _Unit:
             self.lower.limits, (cdf, 1 - cdf), (below, above), strict=False
         ):
             if limits.of(mass) is ZERO:
-                found = tail_forms(density, lowered, limits.end, self.logarithms)
+                near = Limits(limits.end, self.setting.ranges.sign, self.parameters.is_zero)
+                found = tail_forms(density, lowered, near, self.logarithms)
                 tails[limits.end.side] = self._tail(found, complete)
         return Law(forms, tails)
 

@@ -5,11 +5,12 @@ from collections.abc import Callable
 from ogive.codegen import functions as fn
 from ogive.codegen.algebra import (
     ONE,
+    ZERO,
     Expr,
     add,
     contains,
     exponent,
-    mul,
+    number,
     ordered,
     parts,
     split,
@@ -19,8 +20,9 @@ from ogive.codegen.algebra import (
 from ogive.codegen.ranges import Ranges
 
 _STAGES = ("stage_pdf", "stage_cdf", "stage_sf")
-# The runtime has the logarithm of each of these, under its name with log_ in front.
-_HAVE_LOGS = ("gamma_p", "gamma_q", *_STAGES)
+# The runtime has the logarithm of each of these, under its name with log_ in front. That of a
+# stage_pdf or stage_sf leaves out the decay at the least rate, so that it cancels in a hazard.
+_HAVE_LOGS = ("gamma_p", "gamma_q", "stage_cdf")
 
 
 class Logarithms:
@@ -40,7 +42,9 @@ class Logarithms:
                 pieces.append(power * self._of_atom(atom, sign))
                 rest /= (sign * atom) ** int(power)
         if absolute and not self.ranges.sign(rest):
-            return add(*pieces, fn.log(rest**2) / 2)
+            scale, powers = parts(rest)
+            sizes = (n * fn.log(fn.call("abs", atom)) for atom, n in powers.items())
+            return add(*pieces, fn.log(number(abs(scale))), *sizes)
         return add(*pieces, fn.log(rest * self.ranges.sign(rest) if absolute else rest))
 
     def _times_within(self, known: Expr, monomial: Expr) -> int:
@@ -53,26 +57,42 @@ class Logarithms:
         return int(counts.pop()) if len(counts) == 1 and min(counts) % 1 == 0 else 0
 
     def _of_atom(self, atom: Expr, sign: int) -> Expr:
+        if atom.op in ("stage_pdf", "stage_sf"):
+            return fn.call(f"log_{atom.op}", *atom.args) - fn.call("least", *atom.args)
         if atom.op in _HAVE_LOGS:
             return fn.call(f"log_{atom.op}", *atom.args)
         if atom.op == "sqrt":
             return self.of(atom.args[0]) / 2
         if atom.op == "total" and contains(atom, "exp"):
-            body, index = atom.args
-            logs = terms(self.of(sign * body))
-            inside = add(*(term for term in logs if index.label in term.free))
-            return add(*logs) - inside + fn.call("log_total", inside, index)
+            weight, logarithm = self._about_largest(atom, sign)
+            return logarithm + fn.log(weight)
         return fn.log(sign * atom)
+
+    def _about_largest(self, total: Expr, sign: int) -> tuple[Expr, Expr]:
+        """(w, y) where sign*total = w*exp(y). A factor such as i, which may be 0, goes into w."""
+        body, index = total.args
+        _, counts = split(
+            body, lambda atom: atom is index or (atom.op == "sum" and index in atom.args)
+        )
+        counts *= self.ranges.sign(counts)
+        if self.ranges(counts)[0] > 0 or counts is ZERO:
+            counts = ONE
+        logs = terms(self.of(sign * body / counts))
+        inside = add(*(term for term in logs if index.label in term.free))
+        weight = fn.total(fn.call("share", inside, index) * counts, index)
+        return weight, add(*logs) - inside + fn.call("log_total", inside, index)
 
     def in_range(self, expr: Expr) -> Expr:
         """With long sums of exponentials taken about their largest term, and stages by logs."""
 
         def rule(each: Expr) -> Expr:
-            constant, atom = split(each, lambda atom: atom.op in ("total", *_STAGES))
-            if atom.op not in ("total", *_STAGES) or not (sign := self.ranges.sign(atom)):
+            if each.op in _STAGES:
+                return fn.exp(self._of_atom(each, 1))
+            sign = each.op == "total" and self.ranges.sign(each)
+            if not sign or not contains(each, "exp") or contains(each, "share"):
                 return each
-            logarithm = self._of_atom(atom, sign)
-            return each if logarithm.op == "log" else mul(sign, constant, fn.exp(logarithm))
+            weight, logarithm = self._about_largest(each, sign)
+            return sign * weight * fn.exp(logarithm)
 
         return fn.rewritten(expr, rule) if contains(expr, "total", *_STAGES) else expr
 

@@ -35,6 +35,7 @@ from ogive.codegen.ranges import Ranges
 Form = list[Expr]
 
 _LONGEST_POWER = 8
+_INPUTS = ("symbol", "element", "index", "length", "pi", "inf")
 
 
 class Lowering:
@@ -84,12 +85,11 @@ class Lowering:
         if rest is ONE:
             return y
         limits = [each.of(v) for each in self._ends_of(v)]
-        if ONE not in terms(v) and not any(at and self.is_zero(at - 1) for at in limits):
+        clear = all(at and _is_rational(at) and not self.is_zero(at - 1) for at in limits)
+        if clear and ONE not in terms(v):
             if limits and not self._ends_of(rest):
                 return y + fn.log(rest)
-            atoms = (atom for term in terms(value) for atom in parts(term)[1])
-            plain = all(atom.op in ("symbol", "element", "pi") for atom in atoms)
-            if plain or (limits and None not in limits):
+            if limits or all(_is_simple(term) for term in terms(value)):
                 return fn.log(value)
         return fn.log_near(value, self(v - 1))
 
@@ -97,10 +97,9 @@ class Lowering:
         """A sine or cosine that vanishes at an end is the sine of the distance from there."""
         (angle,) = wave.args
         phase = PI / 2 if wave.op == "cos" else ZERO
-        for limits in self._ends_of(angle):
-            at = limits.of(angle)
-            if at is not None and at is not ZERO and limits.of(wave) is ZERO:
-                return fn.cos(at + phase) * fn.sin(self(angle - at))
+        zeros = [each.of(angle) for each in self._ends_of(angle) if each.of(wave) is ZERO]
+        if zeros and zeros[0] and ZERO not in zeros:
+            return fn.cos(zeros[0] + phase) * fn.sin(self(angle - zeros[0]))
         return fn.call(wave.op, self(angle))
 
     def _sum(self, total: Expr) -> Expr:
@@ -157,10 +156,15 @@ class Lowering:
             return
         vanishes = [each.of(total) is ZERO for each in ends]
         groups = polynomials.collected(total, ends[0].end.moves)
-        if form := self._as_bernstein(groups, ends):
-            yield form, any(vanishes)
+        polynomial = polynomials.in_one_atom(groups)
+        bernstein = polynomial and self._as_bernstein(*polynomial, ends)
+        # A straight line has a shorter form about either limit, if its signs allow.
+        if bernstein and len(bernstein) > 2:
+            yield bernstein, any(vanishes)
         for limits, zero in sorted(zip(ends, vanishes, strict=True), key=lambda pair: not pair[1]):
             yield self._about_limit(groups, limits), zero
+        if bernstein and len(bernstein) == 2:
+            yield bernstein, False
 
     def _as_expm1(self, first: Expr, second: Expr) -> Iterator[tuple[Form, bool]]:
         (front, a), (other, b) = exponent(first), exponent(-second)
@@ -175,11 +179,7 @@ class Lowering:
             return -self(fn.exp(a)) * fn.call("expm1", -y)
         return self(fn.exp(b)) * fn.call("expm1", y)
 
-    def _as_bernstein(self, groups: dict[Expr, Expr], ends: list[Limits]) -> Form | None:
-        found = polynomials.in_one_atom(groups)
-        if found is None:
-            return None
-        u, coefficients = found
+    def _as_bernstein(self, u: Expr, coefficients: list[Expr], ends: list[Limits]) -> Form | None:
         anchors = [(at, each) for each in ends if (at := each.of(u)) and is_finite(at)]
         gaps = [self._gap(u, limits) for _, limits in anchors]
         if not anchors or None in gaps:
@@ -265,6 +265,16 @@ class Lowering:
             return anchor**n * fn.call("expm1", n * fn.log_near(value / anchor, gap / anchor))
         geometric = add(*(value**k * anchor ** (abs(n) - 1 - k) for k in range(abs(n))))
         return gap * geometric * (1 if n > 0 else -((value * anchor) ** n))
+
+
+def _is_rational(expr: Expr) -> bool:
+    """Whether it holds no function, so that `is_zero` can be relied on to find it equal to 1."""
+    return all(each.op in (*_INPUTS, "number", "sum", "product") for each in walk(expr))
+
+
+def _is_simple(monomial: Expr) -> bool:
+    """Whether a rounding error in it is no worse than one in an input."""
+    return all(atom.op in _INPUTS for atom in parts(monomial)[1])
 
 
 def is_exact(total: Expr) -> bool:

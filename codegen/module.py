@@ -34,6 +34,7 @@ _SAMPLE = {
     "hessian": "The second derivatives of loglik in the continuous parameters.",
     "loglik_score_hessian": "All three, from one pass over the data.",
 }
+_HURRIED = "A context for searches: 9 digits or NaN, and no promise for the score or Hessian."
 _RESERVED = ("xp", "inf", "Any", "Joint", "Tail", "data", "event", "size", "rng", "__debug__")
 _SIDES = {-1: "lower", 1: "upper"}
 
@@ -169,6 +170,7 @@ class _Module:
             "rvs", f"{about} `rng` is a Generator or a seed.", [], "rvs(", ["size", "rng"]
         )
         yield self._public("support", "The two ends of the support.", [], "interval(")
+        yield f'def hurried() -> Any:\n    """{_HURRIED}"""\n    return _FAMILY.hurried()'
 
     def _public(
         self, name: str, about: str, leading: Sequence[str], call: str, options: Sequence[str] = ()

@@ -135,7 +135,7 @@ def collected(total: Expr, varies: Test) -> dict[Expr, Expr]:
 
 
 def in_one_atom(coefficients: dict[Expr, Expr]) -> tuple[Expr, list[Expr]] | None:
-    """(u, c) for a sum that is c[0] + c[1]*u + c[2]*u^2 + ..., of degree 2 or more."""
+    """(u, c) for a sum that is c[0] + c[1]*u + c[2]*u^2 + ...."""
     rows = [parts(monomial)[1] for monomial in coefficients]
     atoms = {atom for row in rows for atom in row}
     if len(atoms) != 1:
@@ -146,7 +146,7 @@ def in_one_atom(coefficients: dict[Expr, Expr]) -> tuple[Expr, list[Expr]] | Non
     step = Fraction(math.gcd(*(int(power * scale) for power in powers)), scale)
     step = -step if max(powers) <= 0 else step
     degrees = [int(power / step) for power in powers]
-    if min(degrees) < 0 or not 2 <= max(degrees) <= _HIGHEST_DEGREE:
+    if min(degrees) < 0 or max(degrees) > _HIGHEST_DEGREE:
         return None
     by_degree = dict(zip(degrees, coefficients.values(), strict=True))
     return product(1, {atom: step}), [by_degree.get(k, ZERO) for k in range(max(degrees) + 1)]

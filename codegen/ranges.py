@@ -37,11 +37,9 @@ _FIXED: dict[str, Interval] = {
     "pi": (math.pi, math.pi),
     "inf": (math.inf, math.inf),
     "length": (1.0, math.inf),
-    **dict.fromkeys(["erfcx", "stage_pdf"], _POSITIVE),
+    **dict.fromkeys(["erfcx", "stage_pdf", "least", "abs"], _POSITIVE),
     **dict.fromkeys(["gamma_p", "gamma_q", "beta_i", "share", "stage_cdf", "stage_sf"], _UNIT),
-    **dict.fromkeys(
-        ["log_gamma_p", "log_gamma_q", "log_stage_cdf", "log_stage_sf"], (-math.inf, 0.0)
-    ),
+    **dict.fromkeys(["log_gamma_p", "log_gamma_q", "log_stage_cdf"], (-math.inf, 0.0)),
 }
 
 

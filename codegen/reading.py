@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import reduce
 
 from ogive.codegen import functions as fn
-from ogive.codegen import stages
+from ogive.codegen import closed_sums
 from ogive.codegen.algebra import INFINITY, ONE, PI, ZERO, Expr, add, mul, number, symbol
 from ogive.codegen.calculus import derivative
 from ogive.codegen.functions import call, exp, log, sqrt, switch
@@ -158,17 +158,22 @@ class _Reader:
     def _repeated(self, node: Node) -> Expr:
         (body, *ends), (name,) = node.args, node.bound
         first, last = map(self, ends)
-        if any(each.startswith("#") for each in first.free | last.free):
-            raise Unsupported("the range of a sum or product may not depend on another's index")
         if last is INFINITY or first is -INFINITY:
             raise Unsupported(f"no evaluator can be generated for an infinite {node.op}")
         index = Expr("index", (first, last), f"#{self.depth + 1}")
-        if node.op == "sum" and (found := stages.divided_difference(node)):
-            rate, weighted = (self._under(each, name, index) for each in found)
-            if closed := stages.closed_form(rate, weighted, index):
-                return closed
+        if node.op == "sum" and (closed := self._closed_sum(node, index)):
+            return closed
+        if any(each.startswith("#") for each in first.free | last.free):
+            raise Unsupported("the range of a sum or product may not depend on another's index")
         if first.op == last.op == "number" and last.label - first.label < _MOST_UNROLLED:
             values = map(number, range(int(first.label), int(last.label) + 1))
             return (add if node.op == "sum" else mul)(*(self._under(body, name, j) for j in values))
         term = self._under(body, name, index)
         return fn.total(term, index) if node.op == "sum" else exp(fn.total(log(term), index))
+
+    def _closed_sum(self, node: Node, index: Expr) -> Expr | None:
+        (name,) = node.bound
+        if found := closed_sums.divided_difference(node):
+            rate, weighted = (self._under(each, name, index) for each in found)
+            return closed_sums.of_stages(rate, weighted, index)
+        return closed_sums.of_exponential_series(self._under(node.args[0], name, index), index)

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ogive.codegen.algebra import INFINITY, ONE, PI, ZERO, Expr
-from ogive.codegen.functions import call, cos, exp, log, sin, sqrt
+from ogive.codegen.functions import call, cos, exp, log, sin, sqrt, switch
 from ogive.codegen.limits import MINUS_INFINITY, is_finite
 
 
@@ -63,6 +63,11 @@ def _small_beta(a: Expr, b: Expr, z: Expr) -> Expr:
     return exp(a * log(z) + call("lgamma", a + b) - call("lgamma", a + 1) - call("lgamma", b))
 
 
+def _if_positive(y: Expr, error: Expr) -> Expr:
+    """An error that is small for large y of either sign, where only one sign will do."""
+    return switch(y, ONE, ONE, error)
+
+
 LEADING = (
     Leading("expm1", ZERO, lambda y: (y, y)),
     Leading("expm1", MINUS_INFINITY, lambda y: (-ONE, exp(y))),
@@ -71,11 +76,11 @@ LEADING = (
     Leading("sin", ZERO, lambda y: (y, y**2)),
     Leading("cos", ZERO, lambda y: (ONE, y**2)),
     Leading("atan", ZERO, lambda y: (y, y**2)),
-    Leading("atan", INFINITY, lambda y: (PI / 2, 1 / y)),
-    Leading("acot", INFINITY, lambda y: (1 / y, y**-2)),
-    Leading("acot", MINUS_INFINITY, lambda y: (PI, 1 / y)),
+    Leading("atan", INFINITY, lambda y: (PI / 2, _if_positive(y, 1 / y))),
+    Leading("acot", INFINITY, lambda y: (1 / y, _if_positive(y, y**-2))),
+    Leading("acot", MINUS_INFINITY, lambda y: (PI, _if_positive(-y, 1 / y))),
     Leading("erf", ZERO, lambda y: (2 * y / sqrt(PI), y**2)),
-    Leading("erf", INFINITY, lambda y: (ONE, exp(-(y**2)))),
+    Leading("erf", INFINITY, lambda y: (ONE, call("erfc", y))),
     Leading("erfc", ZERO, lambda y: (ONE, 2 * y)),
     Leading("erfc", INFINITY, lambda y: (exp(-(y**2)) * call("erfcx", y), ZERO)),
     Leading("erfc", MINUS_INFINITY, lambda y: (2 * ONE, call("erfc", -y))),

@@ -15,6 +15,7 @@ from ogive.codegen.algebra import (
     ONE,
     Expr,
     add,
+    contains,
     number,
     ordered,
     parts,
@@ -220,7 +221,8 @@ class _Steps:
             case "log_near", (v, excess):
                 if self.ranges.sign(excess) > 0:
                     return 1, _step("log1p", self.value(excess))
-                if self.ranges.sign(excess) < 0:
+                # In one case of a switch, v may be exactly zero.
+                if self.ranges.sign(excess) < 0 and not contains(v, "switch"):
                     return -1, _step("log1p", self.value(-excess / v))
                 return 1, _step("log_near_one", self.value(v), self.value(excess))
             case "index", (first, last):

@@ -12,9 +12,13 @@ from ogive.codegen.comparison import POINTWISE, TOLERANCE, Comparison, Trial, qu
 from ogive.codegen.compiler import Program
 from ogive.codegen.module import Measured
 from ogive.codegen.points import Values, across_the_support, draw_parameters
+from ogive.derivations import tree
 
 # How far each set of parameters strays, in decades: moderate, extreme, and one near a limit.
 _SPREADS = ((0.5,), (0.5,), (2.5,), (8.0, 0.5))
+# At large shapes the reference takes many seconds over one value of these.
+_SLOW_AT_EXTREMES = ("lowergamma", "uppergamma", "betainc")
+_TAME_SPREADS = ((0.5,), (0.5,), (1.5,), (2.0, 0.5))
 _MASSES = (1e-300, 1e-30, 1e-4, 0.3)
 # Derivatives are many, so only every so many points has them tried.
 _DERIVATIVE_STRIDE = 3
@@ -74,7 +78,8 @@ def _not_a_distribution(trials: list[Trial]) -> Iterator[str]:
 def _trials(program: Program, module: ModuleType) -> tuple[list[Trial], int]:
     generator, comparison = random.Random(0), Comparison(program.parameters, module)
     trials: list[Trial] = []
-    for turn, spread in enumerate(_SPREADS):
+    tame = any(node.op in _SLOW_AT_EXTREMES for node in tree.walk(program.definition.expression))
+    for turn, spread in enumerate(_TAME_SPREADS if tame else _SPREADS):
         values = draw_parameters(program.parameters, module, generator, spread)
         if values is not None and program.joint:
             trials += _joint_trials(comparison, values, turn)

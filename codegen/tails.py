@@ -22,12 +22,16 @@ from ogive.codegen.algebra import (
     parts,
     terms,
 )
-from ogive.codegen.limits import End, Limits, is_infinite, main_argument
+from ogive.codegen.limits import Limits, is_infinite, main_argument
 from ogive.codegen.logarithms import Logarithms
-from ogive.codegen.polynomials import factored, is_zero, with_equal_exponents
+from ogive.codegen.polynomials import factored, with_equal_exponents
 
 # The logarithm of what is neglected in taking a branch where it does hold.
 _NOTHING = number(-10_000)
+# Forms that neglect nothing are given this power of the mass, and so serve from about the median.
+_EXACT = 64
+# These have zeros, beside which a small change of the argument is a large one of the value.
+_SENSITIVE = ("log", "sin", "cos", "lgamma", "polygamma")
 
 
 @dataclass(frozen=True)
@@ -41,15 +45,16 @@ class TailForms:
     lograte: Expr
 
 
-def tail_forms(pdf: Expr, mass: Expr, end: End, logarithms: Logarithms) -> TailForms:
+def tail_forms(pdf: Expr, mass: Expr, limits: Limits, logarithms: Logarithms) -> TailForms:
     """`mass` is the lowered cdf at the lower end, and the lowered sf at the upper."""
-    limits = Limits(end, logarithms.ranges.sign, is_zero)
     approximate = _Approximation(limits, logarithms, limits.level(mass))
-    (pdf, dropped), (mass, more) = approximate.of(pdf), approximate.of(mass)
-    logmass = logarithms.of(mass)
+    (density, dropped), (rest, more) = approximate.of(pdf), approximate.of(mass)
+    if ZERO in (density, rest):  # The distribution ends before its declared support does.
+        density, rest, dropped, more = pdf, mass, frozenset(), frozenset()
+    logpdf, logmass, lograte = map(logarithms.of, (density, rest, density / rest))
     sizes = ordered({logarithms.of(each, absolute=True) for each in dropped | more})
-    neglected = tuple(sizes) or (logmass,)
-    return TailForms(end.side, neglected, logarithms.of(pdf), logmass, logarithms.of(pdf / mass))
+    neglected = tuple(sizes) or (_EXACT * logmass,)
+    return TailForms(limits.end.side, neglected, logpdf, logmass, lograte)
 
 
 # An approximation, and the relative errors that it commits.
@@ -88,6 +93,8 @@ class _Approximation:
                 return expr, frozenset()
         inner = main_argument(expr)
         at = self.limits.of(inner)
+        if expr.op == "log_near" and self.limits.of(expr.args[1]) is ZERO:
+            at = ONE
         if expr.op in ("log", "log_near") and (at is ZERO or is_infinite(at)):
             value, dropped = self.of(inner)
             return self.logarithms.of(value), dropped
@@ -96,6 +103,8 @@ class _Approximation:
         row = None if plain else rewrites.leading(expr, at)
         if row and (row[1] is ZERO or self._is_negligible(row[1])):
             return self._neglecting(*row)
+        if expr.op in _SENSITIVE:
+            return expr, frozenset()
         dropped = frozenset[Expr]().union(*(self.of(arg)[1] for arg in expr.args))
         return fn.rebuilt(expr, lambda arg: self.of(arg)[0]), dropped
 

@@ -16,7 +16,7 @@ from typing import Any
 from ._runtime import Family, Findings, Forms, Tail
 
 # Self-check:
-#   The worst relative error in 277 values is 1.2e-13. One above 1e-12 is first scaled by what the
+#   The worst relative error in 308 values is 9.6e-14. One above 1e-12 is first scaled by what the
 #     condition number allows.
 _FINDINGS = Findings()
 # End of the self-check.
@@ -102,6 +102,11 @@ def rvs(a: Any, b: Any, size: Any = None, rng: Any = None) -> Any:
 def support(a: Any, b: Any) -> Any:
     """The two ends of the support."""
     return _FAMILY.interval(a, b)
+
+
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
 
 
 def _domain(xp: Any, a: Any, b: Any) -> Any:

@@ -16,7 +16,7 @@ from typing import Any
 from ._runtime import Family, Findings, Forms, Tail
 
 # Self-check:
-#   The worst relative error in 410 values is 4.6e-13. One above 1e-12 is first scaled by what the
+#   The worst relative error in 410 values is 3.4e-13. One above 1e-12 is first scaled by what the
 #     condition number allows.
 _FINDINGS = Findings()
 # End of the self-check.
@@ -102,6 +102,11 @@ def rvs(shape: Any, scale: Any, size: Any = None, rng: Any = None) -> Any:
 def support(shape: Any, scale: Any) -> Any:
     """The two ends of the support."""
     return _FAMILY.interval(shape, scale)
+
+
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
 
 
 def _domain(xp: Any, shape: Any, scale: Any) -> Any:
@@ -253,9 +258,9 @@ def _censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 
 def _lower_neglected(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     total1 = x - scale
+    term1 = 32 / (scale * (shape * shape)) * (total1 * total1 / x)
     erfcx1 = xp.erfcx(-(total1 / xp.sqrt(scale * x) / (xp.sqrt(2) * shape)))
-    total2 = xp.log(0.5) - total1 * total1 / x / (2 * (scale * (shape * shape)))
-    return (total2 + xp.log(erfcx1),)
+    return (64 * xp.log(0.5) - term1 + 64 * xp.log(erfcx1),)
 
 
 # 12 array operations
@@ -268,9 +273,9 @@ def _lower_logmass(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 
 def _upper_neglected(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     total1 = x - scale
+    term1 = 32 / (scale * (shape * shape)) * (total1 * total1 / x)
     log1 = xp.log(xp.erfcx(total1 / xp.sqrt(scale * x) / (xp.sqrt(2) * shape)))
-    total2 = xp.log(0.5) - total1 * total1 / x / (2 * (scale * (shape * shape)))
-    return (total2 + log1,)
+    return (64 * xp.log(0.5) - term1 + 64 * log1,)
 
 
 # 11 array operations

@@ -165,6 +165,11 @@ def support(
     return _FAMILY.interval(theta1, alpha1, beta1, lambda1, theta2, alpha2, beta2, lambda2, phi)
 
 
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
+
+
 def _domain(
     xp: Any,
     theta1: Any,
@@ -257,7 +262,7 @@ def _first_cdf(
     return xp.switch(x, 0, ratio1, ratio1)
 
 
-# 22 array operations
+# 19 array operations
 def _first_logcdf(
     xp: Any,
     x: Any,
@@ -271,17 +276,17 @@ def _first_logcdf(
     lambda2: Any,
     phi: Any,
 ) -> Any:
-    term1 = -alpha1 * xp.log1p(1 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
     c1 = -theta1
+    term1 = -alpha1 * xp.log1p(1 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
     term2 = c1 * xp.exp(term1)
     c2 = xp.expm1(c1)
-    minus1 = -(xp.expm1(theta1 * xp.expm1(term1)) * xp.exp(term2) / c2)
     ratio1 = xp.expm1(term2) / c2
-    ratio2 = xp.switch(x, -1, minus1, minus1) / xp.switch(x, 0, ratio1, ratio1)
-    return -xp.log1p(-ratio2)
+    minus1 = -(xp.expm1(theta1 * xp.expm1(term1)) * xp.exp(term2) / c2)
+    switch1 = xp.switch(x, -1, minus1, minus1)
+    return xp.log_near_one(xp.switch(x, 0, ratio1, ratio1), switch1)
 
 
-# 22 array operations
+# 21 array operations
 def _first_logsf(
     xp: Any,
     x: Any,
@@ -295,14 +300,14 @@ def _first_logsf(
     lambda2: Any,
     phi: Any,
 ) -> Any:
-    c1 = -theta1
     term1 = -alpha1 * xp.log1p(1 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
+    c1 = -theta1
     term2 = c1 * xp.exp(term1)
     c2 = xp.expm1(c1)
-    ratio1 = xp.expm1(term2) / c2
     minus1 = -(xp.expm1(theta1 * xp.expm1(term1)) * xp.exp(term2) / c2)
-    ratio2 = xp.switch(x, 0, ratio1, ratio1) / xp.switch(x, -1, minus1, minus1)
-    return -xp.log1p(-ratio2)
+    ratio1 = xp.expm1(term2) / c2
+    minus2 = -xp.switch(x, -1, minus1, minus1)
+    return xp.log_near_one(minus2, -xp.switch(x, 0, ratio1, ratio1))
 
 
 def _first_lower_neglected(
@@ -574,7 +579,7 @@ def _second_cdf(
     return xp.switch(y, 0, ratio1, ratio1)
 
 
-# 22 array operations
+# 19 array operations
 def _second_logcdf(
     xp: Any,
     y: Any,
@@ -588,17 +593,17 @@ def _second_logcdf(
     lambda2: Any,
     phi: Any,
 ) -> Any:
-    term1 = -alpha2 * xp.log1p(1 / xp.expm1(-(beta2 * xp.expm1(-lambda2)) * y))
     c1 = -theta2
+    term1 = -alpha2 * xp.log1p(1 / xp.expm1(-(beta2 * xp.expm1(-lambda2)) * y))
     term2 = c1 * xp.exp(term1)
     c2 = xp.expm1(c1)
-    minus1 = -(xp.expm1(theta2 * xp.expm1(term1)) * xp.exp(term2) / c2)
     ratio1 = xp.expm1(term2) / c2
-    ratio2 = xp.switch(y, -1, minus1, minus1) / xp.switch(y, 0, ratio1, ratio1)
-    return -xp.log1p(-ratio2)
+    minus1 = -(xp.expm1(theta2 * xp.expm1(term1)) * xp.exp(term2) / c2)
+    switch1 = xp.switch(y, -1, minus1, minus1)
+    return xp.log_near_one(xp.switch(y, 0, ratio1, ratio1), switch1)
 
 
-# 22 array operations
+# 21 array operations
 def _second_logsf(
     xp: Any,
     y: Any,
@@ -612,14 +617,14 @@ def _second_logsf(
     lambda2: Any,
     phi: Any,
 ) -> Any:
-    c1 = -theta2
     term1 = -alpha2 * xp.log1p(1 / xp.expm1(-(beta2 * xp.expm1(-lambda2)) * y))
+    c1 = -theta2
     term2 = c1 * xp.exp(term1)
     c2 = xp.expm1(c1)
-    ratio1 = xp.expm1(term2) / c2
     minus1 = -(xp.expm1(theta2 * xp.expm1(term1)) * xp.exp(term2) / c2)
-    ratio2 = xp.switch(y, 0, ratio1, ratio1) / xp.switch(y, -1, minus1, minus1)
-    return -xp.log1p(-ratio2)
+    ratio1 = xp.expm1(term2) / c2
+    minus2 = -xp.switch(y, -1, minus1, minus1)
+    return xp.log_near_one(minus2, -xp.switch(y, 0, ratio1, ratio1))
 
 
 def _second_lower_neglected(
@@ -899,7 +904,7 @@ def _conditional_support(
     return 0, inf
 
 
-# 55 array operations
+# 60 array operations
 def _conditional_logpdf(
     xp: Any,
     y: Any,
@@ -923,24 +928,28 @@ def _conditional_logpdf(
     term2 = c2 * exp1
     exp2 = xp.exp(term2)
     term3 = c1 * alpha2 * theta2 / c3 * (exp1 * exp2 / gap1)
-    minus1 = -(xp.expm1(theta2 * xp.expm1(term1)) * exp2 / c3)
-    switch1 = xp.switch(y, -1, minus1, minus1)
-    total1 = xp.add(1, phi * switch1)
-    term4 = -alpha1 * xp.log1p(1 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
-    c4 = -theta1
-    term5 = xp.expm1(theta1 * xp.expm1(term4)) * xp.exp(c4 * xp.exp(term4))
-    minus2 = -(term5 / xp.expm1(c4))
-    switch2 = xp.switch(x, -1, minus2, minus2)
-    total2 = xp.add(-1, phi * (switch2 * switch1))
     ratio1 = xp.expm1(term2) / c3
-    switch3 = xp.switch(y, 0, ratio1, ratio1)
-    term6 = -2 * phi * (switch2 * switch3 * total1)
-    total3 = xp.add(total1 * total2, term6, phi * (switch3 * total2))
-    log1 = xp.log(total3 / (total2 * total2 * total2))
-    return xp.add_logs(xp.log(xp.switch(y, 0, term3, term3)), log1)
+    switch1 = xp.switch(y, 0, ratio1, ratio1)
+    minus1 = -(xp.expm1(theta2 * xp.expm1(term1)) * exp2 / c3)
+    switch2 = xp.switch(y, -1, minus1, minus1)
+    c4 = phi - 1
+    term4 = -alpha1 * xp.log1p(1 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
+    c5 = -theta1
+    term5 = c5 * xp.exp(term4)
+    c6 = xp.expm1(c5)
+    minus2 = -(xp.expm1(theta1 * xp.expm1(term4)) * xp.exp(term5) / c6)
+    switch3 = xp.switch(x, -1, minus2, minus2)
+    ratio2 = xp.expm1(term5) / c6
+    term6 = switch2 * (c4 * switch3 + xp.switch(x, 0, ratio2, ratio2))
+    total1 = switch1 + c4 * switch2
+    total2 = term6 - switch1
+    term7 = 2 * phi * (switch3 * switch1 * total1)
+    log1 = xp.log(xp.add(term7, -(total1 * total2), -phi * (switch1 * total2)))
+    log2 = xp.log(xp.switch(y, 0, term3, term3))
+    return xp.add_logs(log2, -3 * xp.log(switch1 - term6), log1)
 
 
-# 41 array operations
+# 45 array operations
 def _conditional_cdf(
     xp: Any,
     y: Any,
@@ -960,18 +969,22 @@ def _conditional_cdf(
     term2 = c1 * xp.exp(term1)
     c2 = xp.expm1(c1)
     ratio1 = xp.expm1(term2) / c2
+    switch1 = xp.switch(y, 0, ratio1, ratio1)
+    c3 = phi - 1
     minus1 = -(xp.expm1(theta2 * xp.expm1(term1)) * xp.exp(term2) / c2)
-    switch1 = xp.switch(y, -1, minus1, minus1)
+    switch2 = xp.switch(y, -1, minus1, minus1)
     term3 = -alpha1 * xp.log1p(1 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
-    c3 = -theta1
-    term4 = xp.expm1(theta1 * xp.expm1(term3)) * xp.exp(c3 * xp.exp(term3))
-    minus2 = -(term4 / xp.expm1(c3))
-    total1 = xp.add(-1, phi * (xp.switch(x, -1, minus2, minus2) * switch1))
-    term5 = xp.switch(y, 0, ratio1, ratio1) * xp.add(1, phi * switch1)
-    return term5 / (total1 * total1)
+    c4 = -theta1
+    term4 = c4 * xp.exp(term3)
+    c5 = xp.expm1(c4)
+    minus2 = -(xp.expm1(theta1 * xp.expm1(term3)) * xp.exp(term4) / c5)
+    ratio2 = xp.expm1(term4) / c5
+    term5 = c3 * xp.switch(x, -1, minus2, minus2)
+    total1 = switch2 * (term5 + xp.switch(x, 0, ratio2, ratio2)) - switch1
+    return switch1 * (switch1 + c3 * switch2) / (total1 * total1)
 
 
-# 51 array operations
+# 56 array operations
 def _conditional_logcdf(
     xp: Any,
     y: Any,
@@ -991,24 +1004,28 @@ def _conditional_logcdf(
     term2 = c1 * xp.exp(term1)
     c2 = xp.expm1(c1)
     ratio1 = xp.expm1(term2) / c2
+    switch1 = xp.switch(y, 0, ratio1, ratio1)
+    c3 = phi - 1
     minus1 = -(xp.expm1(theta2 * xp.expm1(term1)) * xp.exp(term2) / c2)
-    switch1 = xp.switch(y, -1, minus1, minus1)
-    total1 = xp.add(1, phi * switch1)
+    switch2 = xp.switch(y, -1, minus1, minus1)
+    total1 = switch1 + c3 * switch2
     term3 = -alpha1 * xp.log1p(1 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
-    c3 = -theta1
-    term4 = xp.expm1(theta1 * xp.expm1(term3)) * xp.exp(c3 * xp.exp(term3))
-    minus2 = -(term4 / xp.expm1(c3))
-    switch2 = xp.switch(x, -1, minus2, minus2)
-    term5 = phi * (switch2 * switch1)
-    total2 = xp.add(-1, term5)
+    c4 = -theta1
+    term4 = c4 * xp.exp(term3)
+    c5 = xp.expm1(c4)
+    minus2 = -(xp.expm1(theta1 * xp.expm1(term3)) * xp.exp(term4) / c5)
+    switch3 = xp.switch(x, -1, minus2, minus2)
+    ratio2 = xp.expm1(term4) / c5
+    term5 = switch2 * (c3 * switch3 + xp.switch(x, 0, ratio2, ratio2))
+    total2 = term5 - switch1
     term6 = total2 * total2
-    ratio2 = total1 / term6
-    total3 = xp.add(-phi, -ratio2, phi * (ratio2 * switch2 * xp.add(-2, term5)))
-    ratio3 = xp.switch(y, 0, ratio1, ratio1) * total1 / term6
-    return xp.log_near_one(ratio3, -(switch1 * total3))
+    ratio3 = total1 / term6
+    term7 = phi * (ratio3 * switch3 * (term5 - 1 - switch1))
+    minus3 = -(switch2 * xp.add(-phi, -ratio3, term7))
+    return xp.log_near_one(switch1 * total1 / term6, minus3)
 
 
-# 50 array operations
+# 55 array operations
 def _conditional_logsf(
     xp: Any,
     y: Any,
@@ -1029,18 +1046,22 @@ def _conditional_logsf(
     c2 = xp.expm1(c1)
     minus1 = -(xp.expm1(theta2 * xp.expm1(term1)) * xp.exp(term2) / c2)
     switch1 = xp.switch(y, -1, minus1, minus1)
+    ratio1 = xp.expm1(term2) / c2
+    switch2 = xp.switch(y, 0, ratio1, ratio1)
+    c3 = phi - 1
     term3 = -alpha1 * xp.log1p(1 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
-    c3 = -theta1
-    term4 = xp.expm1(theta1 * xp.expm1(term3)) * xp.exp(c3 * xp.exp(term3))
-    minus2 = -(term4 / xp.expm1(c3))
-    switch2 = xp.switch(x, -1, minus2, minus2)
-    term5 = phi * (switch2 * switch1)
-    total1 = xp.add(-1, term5)
-    ratio1 = xp.add(1, phi * switch1) / (total1 * total1)
-    total2 = xp.add(-phi, -ratio1, phi * (ratio1 * switch2 * xp.add(-2, term5)))
-    ratio2 = xp.expm1(term2) / c2
-    minus3 = -(ratio1 * xp.switch(y, 0, ratio2, ratio2))
-    return xp.log_near_one(switch1 * total2, minus3)
+    c4 = -theta1
+    term4 = c4 * xp.exp(term3)
+    c5 = xp.expm1(c4)
+    minus2 = -(xp.expm1(theta1 * xp.expm1(term3)) * xp.exp(term4) / c5)
+    switch3 = xp.switch(x, -1, minus2, minus2)
+    ratio2 = xp.expm1(term4) / c5
+    term5 = switch1 * (c3 * switch3 + xp.switch(x, 0, ratio2, ratio2))
+    total1 = term5 - switch2
+    ratio3 = (switch2 + c3 * switch1) / (total1 * total1)
+    term6 = phi * (ratio3 * switch3 * (term5 - 1 - switch2))
+    term7 = switch1 * xp.add(-phi, -ratio3, term6)
+    return xp.log_near_one(term7, -(ratio3 * switch2))
 
 
 def _conditional_lower_neglected(
@@ -1057,38 +1078,53 @@ def _conditional_lower_neglected(
     lambda2: Any,
     phi: Any,
 ) -> Any:
-    c1 = beta2 * xp.expm1(-lambda2)
-    c2 = xp.log(-c1)
-    c3 = alpha2 * c2
+    c1 = xp.log(-(beta2 * xp.expm1(-lambda2)))
+    c2 = alpha2 * c1
     log_y = xp.log(y)
     term1 = alpha2 * log_y
-    total1 = c3 + term1
+    c3 = phi - 1
+    c4 = xp.expm1(-theta2)
+    c5 = xp.log(xp.abs(phi))
+    c6 = xp.log(xp.abs(theta2))
+    c7 = xp.log(xp.abs(c4))
     term2 = beta1 * xp.expm1(-lambda1) * x
     term3 = -alpha1 * xp.log1p(-(xp.exp(term2) / xp.expm1(term2)))
-    c4 = -theta1
-    term4 = xp.expm1(theta1 * xp.expm1(term3)) * xp.exp(c4 * xp.exp(term3))
-    minus1 = -(term4 / xp.expm1(c4))
+    c8 = -theta1
+    term4 = c8 * xp.exp(term3)
+    c9 = xp.expm1(c8)
+    minus1 = -(xp.expm1(theta1 * xp.expm1(term3)) * xp.exp(term4) / c9)
     switch1 = xp.switch(x, -1, minus1, minus1)
-    c5 = -theta2
-    c6 = xp.expm1(c5)
-    c7 = phi * phi * (theta2 * theta2) / (c6 * c6)
-    term5 = c1 * y
-    term6 = -alpha2 * xp.log1p(-(xp.exp(term5) / xp.expm1(term5)))
-    ratio1 = xp.expm1(theta2 * xp.expm1(term6)) * xp.exp(c5 * xp.exp(term6)) / c6
-    minus2 = -ratio1
-    switch2 = xp.switch(y, -1, minus2, minus2)
-    total2 = phi * (switch1 * switch2) - 1
-    total3 = 1 + phi * switch2
+    ratio1 = xp.expm1(term4) / c9
+    log1 = xp.log(c3 * switch1 + xp.switch(x, 0, ratio1, ratio1))
     return (
         xp.switch(y, 0, -10000, -10000),
-        xp.log(theta2) + c3 + term1,
-        c2 + log_y,
-        total1 + xp.log(-switch1) + xp.log(4 * c7 / (total2 * total2)) / 2,
-        total1 + xp.log(c7 / (total3 * total3)) / 2,
+        xp.log(theta2) + c2 + term1,
+        c2 + term1,
+        c2 + xp.log(theta2 / (c3 * c4)) + term1,
+        c1 + log_y,
+        c2 + c5 + c6 - xp.log(xp.abs(c3)) - c7 + term1,
+        xp.log(2) + c2 + c5 + c6 - c7 + term1 + xp.log(-switch1) - log1,
+        c2 + xp.log(-(theta2 / c4)) + term1 - log1,
     )
 
 
-# 43 array operations
+def _conditional_lower_logpdf_constants(
+    xp: Any,
+    theta1: Any,
+    alpha1: Any,
+    beta1: Any,
+    lambda1: Any,
+    theta2: Any,
+    alpha2: Any,
+    beta2: Any,
+    lambda2: Any,
+    phi: Any,
+) -> Any:
+    c1 = xp.log(alpha2 * theta2 * (phi - 1) / xp.expm1(-theta2))
+    return (xp.add_logs(c1, alpha2 * xp.log(-(beta2 * xp.expm1(-lambda2)))),)
+
+
+# 26 array operations
 def _conditional_lower_logpdf(
     xp: Any,
     y: Any,
@@ -1103,26 +1139,47 @@ def _conditional_lower_logpdf(
     lambda2: Any,
     phi: Any,
 ) -> Any:
-    c1 = beta2 * xp.expm1(-lambda2)
-    c2 = -c1
-    c3 = -theta2
-    c4 = xp.expm1(c3)
-    term1 = -alpha2 * xp.log1p(1 / xp.expm1(c2 * y))
-    ratio1 = xp.expm1(theta2 * xp.expm1(term1)) * xp.exp(c3 * xp.exp(term1)) / c4
-    minus1 = -ratio1
-    switch1 = xp.switch(y, -1, minus1, minus1)
-    term2 = -alpha1 * xp.log1p(1 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
-    c5 = -theta1
-    term3 = xp.expm1(theta1 * xp.expm1(term2)) * xp.exp(c5 * xp.exp(term2))
-    minus2 = -(term3 / xp.expm1(c5))
-    total1 = xp.add(-1, phi * (xp.switch(x, -1, minus2, minus2) * switch1))
-    ratio2 = xp.add(1, phi * switch1) / (total1 * total1)
-    log1 = xp.log(-(alpha2 * theta2 / c4) * ratio2)
-    term4 = (alpha2 - 1) * xp.log(y)
-    return xp.add_logs(alpha2 * xp.log(c2), c1 * y, term4, log1)
+    k = xp.carefully(
+        _conditional_lower_logpdf_constants,
+        theta1,
+        alpha1,
+        beta1,
+        lambda1,
+        theta2,
+        alpha2,
+        beta2,
+        lambda2,
+        phi,
+    )
+    term1 = -alpha1 * xp.log1p(1 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
+    c1 = -theta1
+    term2 = c1 * xp.exp(term1)
+    c2 = xp.expm1(c1)
+    minus1 = -(xp.expm1(theta1 * xp.expm1(term1)) * xp.exp(term2) / c2)
+    ratio1 = xp.expm1(term2) / c2
+    term3 = (phi - 1) * xp.switch(x, -1, minus1, minus1)
+    term4 = -2 * xp.log(term3 + xp.switch(x, 0, ratio1, ratio1))
+    term5 = beta2 * xp.expm1(-lambda2) * y
+    return xp.add_logs(k[0], term5, (alpha2 - 1) * xp.log(y), term4)
 
 
-# 42 array operations
+def _conditional_lower_logmass_constants(
+    xp: Any,
+    theta1: Any,
+    alpha1: Any,
+    beta1: Any,
+    lambda1: Any,
+    theta2: Any,
+    alpha2: Any,
+    beta2: Any,
+    lambda2: Any,
+    phi: Any,
+) -> Any:
+    c1 = alpha2 * xp.log(-(beta2 * xp.expm1(-lambda2)))
+    return (xp.add(c1, xp.log(theta2 * (phi - 1) / xp.expm1(-theta2))),)
+
+
+# 25 array operations
 def _conditional_lower_logmass(
     xp: Any,
     y: Any,
@@ -1137,20 +1194,27 @@ def _conditional_lower_logmass(
     lambda2: Any,
     phi: Any,
 ) -> Any:
-    c1 = -(beta2 * xp.expm1(-lambda2))
-    c2 = -theta2
-    c3 = xp.expm1(c2)
-    term1 = -alpha2 * xp.log1p(1 / xp.expm1(c1 * y))
-    ratio1 = xp.expm1(theta2 * xp.expm1(term1)) * xp.exp(c2 * xp.exp(term1)) / c3
-    minus1 = -ratio1
-    switch1 = xp.switch(y, -1, minus1, minus1)
-    term2 = -alpha1 * xp.log1p(1 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
-    c4 = -theta1
-    term3 = xp.expm1(theta1 * xp.expm1(term2)) * xp.exp(c4 * xp.exp(term2))
-    minus2 = -(term3 / xp.expm1(c4))
-    total1 = xp.add(-1, phi * (xp.switch(x, -1, minus2, minus2) * switch1))
-    term4 = -(theta2 / c3) * (xp.add(1, phi * switch1) / (total1 * total1))
-    return xp.add(alpha2 * xp.log(c1), alpha2 * xp.log(y), xp.log(term4))
+    k = xp.carefully(
+        _conditional_lower_logmass_constants,
+        theta1,
+        alpha1,
+        beta1,
+        lambda1,
+        theta2,
+        alpha2,
+        beta2,
+        lambda2,
+        phi,
+    )
+    term1 = -alpha1 * xp.log1p(1 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
+    c1 = -theta1
+    term2 = c1 * xp.exp(term1)
+    c2 = xp.expm1(c1)
+    minus1 = -(xp.expm1(theta1 * xp.expm1(term1)) * xp.exp(term2) / c2)
+    ratio1 = xp.expm1(term2) / c2
+    term3 = (phi - 1) * xp.switch(x, -1, minus1, minus1)
+    term4 = -2 * xp.log(term3 + xp.switch(x, 0, ratio1, ratio1))
+    return xp.add(k[0], alpha2 * xp.log(y), term4)
 
 
 def _conditional_upper_neglected(
@@ -1169,23 +1233,25 @@ def _conditional_upper_neglected(
 ) -> Any:
     term1 = beta2 * xp.expm1(-lambda2) * y
     c1 = alpha2 * theta2
-    c2 = xp.expm1(-theta2)
-    c3 = xp.log(c1 * alpha2 * (phi * phi) * theta2 / (c2 * c2)) / 2 - theta2
     term2 = beta1 * xp.expm1(-lambda1) * x
     term3 = -alpha1 * xp.log1p(-(xp.exp(term2) / xp.expm1(term2)))
-    c4 = -theta1
-    term4 = xp.expm1(theta1 * xp.expm1(term3)) * xp.exp(c4 * xp.exp(term3))
-    minus1 = -(term4 / xp.expm1(c4))
+    c2 = -theta1
+    term4 = c2 * xp.exp(term3)
+    c3 = xp.expm1(c2)
+    minus1 = -(xp.expm1(theta1 * xp.expm1(term3)) * xp.exp(term4) / c3)
+    ratio1 = xp.expm1(term4) / c3
+    term5 = (phi - 1) * xp.switch(x, -1, minus1, minus1)
+    total1 = xp.log(-(c1 / xp.expm1(-theta2))) - theta2 + term1
     return (
         term1,
         xp.switch(y, 0, -10000, -10000),
         xp.log(c1) + term1,
         xp.log(alpha2) + term1,
-        c3 + term1 + xp.log(-xp.switch(x, -1, minus1, minus1)),
+        total1 + xp.log(term5 + xp.switch(x, 0, ratio1, ratio1)),
     )
 
 
-# 49 array operations
+# 53 array operations
 def _conditional_upper_logpdf(
     xp: Any,
     y: Any,
@@ -1203,26 +1269,29 @@ def _conditional_upper_logpdf(
     c1 = -theta2
     c2 = beta2 * xp.expm1(-lambda2)
     c3 = xp.expm1(c1)
-    term1 = -alpha2 * xp.log1p(1 / xp.expm1(-c2 * y))
-    term2 = c1 * xp.exp(term1)
-    minus1 = -(xp.expm1(theta2 * xp.expm1(term1)) * xp.exp(term2) / c3)
-    switch1 = xp.switch(y, -1, minus1, minus1)
-    total1 = xp.add(1, phi * switch1)
-    term3 = -alpha1 * xp.log1p(1 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
+    term1 = -alpha1 * xp.log1p(1 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
     c4 = -theta1
-    term4 = xp.expm1(theta1 * xp.expm1(term3)) * xp.exp(c4 * xp.exp(term3))
-    minus2 = -(term4 / xp.expm1(c4))
-    switch2 = xp.switch(x, -1, minus2, minus2)
-    total2 = xp.add(-1, phi * (switch2 * switch1))
-    ratio1 = xp.expm1(term2) / c3
-    switch3 = xp.switch(y, 0, ratio1, ratio1)
-    term5 = -2 * phi * (switch2 * switch3 * total1)
-    total3 = xp.add(total1 * total2, term5, phi * (switch3 * total2))
+    term2 = c4 * xp.exp(term1)
+    c5 = xp.expm1(c4)
+    minus1 = -(xp.expm1(theta1 * xp.expm1(term1)) * xp.exp(term2) / c5)
+    switch1 = xp.switch(x, -1, minus1, minus1)
+    term3 = -alpha2 * xp.log1p(1 / xp.expm1(-c2 * y))
+    term4 = c1 * xp.exp(term3)
+    ratio1 = xp.expm1(term4) / c3
+    switch2 = xp.switch(y, 0, ratio1, ratio1)
+    c6 = phi - 1
+    minus2 = -(xp.expm1(theta2 * xp.expm1(term3)) * xp.exp(term4) / c3)
+    switch3 = xp.switch(y, -1, minus2, minus2)
+    total1 = switch2 + c6 * switch3
+    ratio2 = xp.expm1(term2) / c5
+    total2 = switch3 * (c6 * switch1 + xp.switch(x, 0, ratio2, ratio2)) - switch2
+    term5 = -2 * phi * (switch1 * switch2 * total1)
+    total3 = xp.add(term5, total1 * total2, phi * (switch2 * total2))
     log1 = xp.log(-(c2 * alpha2 * theta2 / c3) * total3)
     return xp.add_logs(c1, c2 * y, log1)
 
 
-# 47 array operations
+# 55 array operations
 def _conditional_upper_logmass(
     xp: Any,
     y: Any,
@@ -1241,22 +1310,28 @@ def _conditional_upper_logmass(
     c2 = beta2 * xp.expm1(-lambda2)
     c3 = xp.expm1(c1)
     term1 = -alpha2 * xp.log1p(1 / xp.expm1(-c2 * y))
-    ratio1 = xp.expm1(theta2 * xp.expm1(term1)) * xp.exp(c1 * xp.exp(term1)) / c3
-    minus1 = -ratio1
-    switch1 = xp.switch(y, -1, minus1, minus1)
-    term2 = -alpha1 * xp.log1p(1 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
-    c4 = -theta1
-    term3 = xp.expm1(theta1 * xp.expm1(term2)) * xp.exp(c4 * xp.exp(term2))
-    minus2 = -(term3 / xp.expm1(c4))
-    switch2 = xp.switch(x, -1, minus2, minus2)
-    term4 = phi * (switch2 * switch1)
-    total1 = xp.add(-1, term4)
-    ratio2 = xp.add(1, phi * switch1) / (total1 * total1)
-    total2 = xp.add(-phi, -ratio2, phi * (ratio2 * switch2 * xp.add(-2, term4)))
-    return xp.add(c1, c2 * y, xp.log(alpha2 * theta2 / c3 * total2))
+    term2 = c1 * xp.exp(term1)
+    ratio1 = xp.expm1(term2) / c3
+    switch1 = xp.switch(y, 0, ratio1, ratio1)
+    c4 = phi - 1
+    minus1 = -(xp.expm1(theta2 * xp.expm1(term1)) * xp.exp(term2) / c3)
+    switch2 = xp.switch(y, -1, minus1, minus1)
+    term3 = -alpha1 * xp.log1p(1 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
+    c5 = -theta1
+    term4 = c5 * xp.exp(term3)
+    c6 = xp.expm1(c5)
+    minus2 = -(xp.expm1(theta1 * xp.expm1(term3)) * xp.exp(term4) / c6)
+    switch3 = xp.switch(x, -1, minus2, minus2)
+    ratio2 = xp.expm1(term4) / c6
+    term5 = switch2 * (c4 * switch3 + xp.switch(x, 0, ratio2, ratio2))
+    total1 = term5 - switch1
+    ratio3 = (switch1 + c4 * switch2) / (total1 * total1)
+    term6 = phi * (ratio3 * switch3 * (term5 - 1 - switch1))
+    log1 = xp.log(alpha2 * theta2 / c3 * xp.add(-phi, -ratio3, term6))
+    return xp.add(c1, c2 * y, log1)
 
 
-# 42 array operations
+# 43 array operations
 def _cdf(
     xp: Any,
     x: Any,
@@ -1276,19 +1351,21 @@ def _cdf(
     term2 = c1 * xp.exp(term1)
     c2 = xp.expm1(c1)
     ratio1 = xp.expm1(term2) / c2
+    switch1 = xp.switch(x, 0, ratio1, ratio1)
     c3 = -theta2
     term3 = -alpha2 * xp.log1p(1 / xp.expm1(-(beta2 * xp.expm1(-lambda2)) * y))
     term4 = c3 * xp.exp(term3)
     c4 = xp.expm1(c3)
     ratio2 = xp.expm1(term4) / c4
+    switch2 = xp.switch(y, 0, ratio2, ratio2)
     minus1 = -(xp.expm1(theta1 * xp.expm1(term1)) * xp.exp(term2) / c2)
     minus2 = -(xp.expm1(theta2 * xp.expm1(term3)) * xp.exp(term4) / c4)
-    term5 = xp.switch(x, -1, minus1, minus1) * xp.switch(y, -1, minus2, minus2)
-    term6 = xp.switch(x, 0, ratio1, ratio1) * xp.switch(y, 0, ratio2, ratio2)
-    return -(term6 / xp.add(-1, phi * term5))
+    total1 = switch2 + (phi - 1) * xp.switch(y, -1, minus2, minus2)
+    total2 = xp.switch(x, -1, minus1, minus1) * total1 - switch1
+    return -(switch1 * switch2 / total2)
 
 
-# 63 array operations
+# 59 array operations
 def _pdf(
     xp: Any,
     x: Any,
@@ -1322,23 +1399,20 @@ def _pdf(
     exp4 = xp.exp(term5)
     term6 = c4 * alpha2 * theta2 / c6 * (exp3 * exp4 / gap2)
     minus1 = -(exp2 * xp.expm1(theta1 * xp.expm1(term1)) / c3)
-    switch1 = xp.switch(x, -1, minus1, minus1)
+    ratio1 = xp.expm1(term5) / c6
+    switch1 = xp.switch(y, 0, ratio1, ratio1)
     minus2 = -(xp.expm1(theta2 * xp.expm1(term4)) * exp4 / c6)
-    switch2 = xp.switch(y, -1, minus2, minus2)
-    term7 = switch1 * switch2
-    total1 = xp.add(-1, phi * term7)
-    ratio1 = xp.expm1(term2) / c3
-    term8 = phi * (xp.switch(x, 0, ratio1, ratio1) * switch2)
-    total2 = xp.add(1, -phi * term7, term8)
-    ratio2 = xp.expm1(term5) / c6
-    switch3 = xp.switch(y, 0, ratio2, ratio2)
-    term9 = -2 * phi * (switch1 * switch3 * total2)
-    term10 = xp.switch(x, 0, term3, term3) * xp.switch(y, 0, term6, term6)
-    term11 = term10 * xp.add(total1 * total2, term9, phi * (switch3 * total1))
-    return term11 / (total1 * total1 * total1)
+    total1 = switch1 + (phi - 1) * xp.switch(y, -1, minus2, minus2)
+    term7 = xp.switch(x, -1, minus1, minus1) * total1
+    ratio2 = xp.expm1(term2) / c3
+    total2 = term7 - xp.switch(x, 0, ratio2, ratio2)
+    term8 = -2 * phi * (term7 * switch1)
+    term9 = xp.switch(x, 0, term3, term3) * xp.switch(y, 0, term6, term6)
+    term10 = term9 * xp.add(term8, total1 * total2, phi * (switch1 * total2))
+    return term10 / (total2 * total2 * total2)
 
 
-# 65 array operations
+# 62 array operations
 def _logpdf(
     xp: Any,
     x: Any,
@@ -1371,22 +1445,20 @@ def _logpdf(
     term5 = c5 * exp3
     exp4 = xp.exp(term5)
     term6 = c4 * alpha2 * theta2 / c6 * (exp3 * exp4 / gap2)
-    minus1 = -(exp2 * xp.expm1(theta1 * xp.expm1(term1)) / c3)
-    switch1 = xp.switch(x, -1, minus1, minus1)
-    minus2 = -(xp.expm1(theta2 * xp.expm1(term4)) * exp4 / c6)
-    switch2 = xp.switch(y, -1, minus2, minus2)
-    term7 = switch1 * switch2
-    total1 = xp.add(-1, phi * term7)
     ratio1 = xp.expm1(term2) / c3
-    term8 = phi * (xp.switch(x, 0, ratio1, ratio1) * switch2)
-    total2 = xp.add(1, -phi * term7, term8)
+    switch1 = xp.switch(x, 0, ratio1, ratio1)
+    minus1 = -(exp2 * xp.expm1(theta1 * xp.expm1(term1)) / c3)
     ratio2 = xp.expm1(term5) / c6
-    switch3 = xp.switch(y, 0, ratio2, ratio2)
-    term9 = -2 * phi * (switch1 * switch3 * total2)
-    total3 = xp.add(total1 * total2, term9, phi * (switch3 * total1))
-    log1 = xp.log(total3 / (total1 * total1 * total1))
+    switch2 = xp.switch(y, 0, ratio2, ratio2)
+    minus2 = -(xp.expm1(theta2 * xp.expm1(term4)) * exp4 / c6)
+    total1 = switch2 + (phi - 1) * xp.switch(y, -1, minus2, minus2)
+    term7 = xp.switch(x, -1, minus1, minus1) * total1
+    total2 = term7 - switch1
+    term8 = 2 * phi * (term7 * switch2)
+    log1 = xp.log(xp.add(term8, -(total1 * total2), -phi * (switch2 * total2)))
     log2 = xp.log(xp.switch(x, 0, term3, term3))
-    return xp.add_logs(log2, xp.log(xp.switch(y, 0, term6, term6)), log1)
+    log3 = xp.log(xp.switch(y, 0, term6, term6))
+    return xp.add_logs(log2, log3, -3 * xp.log(switch1 - term7), log1)
 
 
 _FIRST = Family(

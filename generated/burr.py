@@ -105,6 +105,11 @@ def support(c: Any, k: Any, scale: Any) -> Any:
     return _FAMILY.interval(c, k, scale)
 
 
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
+
+
 def _domain(xp: Any, c: Any, k: Any, scale: Any) -> Any:
     return c > 0, c < inf, k > 0, k < inf, scale > 0, scale < inf
 

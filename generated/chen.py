@@ -104,6 +104,11 @@ def support(lambda_: Any, beta: Any) -> Any:
     return _FAMILY.interval(lambda_, beta)
 
 
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
+
+
 def _domain(xp: Any, lambda_: Any, beta: Any) -> Any:
     return lambda_ > 0, lambda_ < inf, beta > 0, beta < inf
 
@@ -229,7 +234,7 @@ def _lower_observed(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
 
 
 def _upper_neglected(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
-    return (-lambda_ * xp.expm1(xp.exp(beta * xp.log(x))),)
+    return (-64 * lambda_ * xp.expm1(xp.exp(beta * xp.log(x))),)
 
 
 # 5 array operations

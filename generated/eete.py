@@ -105,6 +105,11 @@ def support(theta: Any, beta: Any, lambda_: Any) -> Any:
     return _FAMILY.interval(theta, beta, lambda_)
 
 
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
+
+
 def _domain(xp: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     return theta > 0, theta < inf, beta > 0, beta < inf, lambda_ > 0, lambda_ < inf
 

@@ -17,7 +17,7 @@ from typing import Any
 from ._runtime import Family, Findings, Forms, Tail
 
 # Self-check:
-#   The worst relative error in 373 values is 1.1e-14. One above 1e-12 is first scaled by what the
+#   The worst relative error in 373 values is 7.1e-16. One above 1e-12 is first scaled by what the
 #     condition number allows.
 _FINDINGS = Findings()
 # End of the self-check.
@@ -105,6 +105,11 @@ def support(alpha: Any, k: Any) -> Any:
     return _FAMILY.interval(alpha, k)
 
 
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
+
+
 def _domain(xp: Any, alpha: Any, k: Any) -> Any:
     c1 = xp.length(alpha)
     return c1 >= 1, c1 < inf, alpha > 0, alpha < inf, k > 0, k < inf
@@ -118,82 +123,92 @@ def _loops(xp: Any, alpha: Any, k: Any) -> Any:
     return (xp.length(alpha),)
 
 
-# 14 array operations
+# 16 array operations
 def _logpdf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     term1 = x * xp.element(alpha, i)
-    total1 = xp.add_logs(-xp.log_stage_cdf(term1, i), xp.log_stage_sf(term1, i))
-    term2 = -(k - 1) * xp.log1p(xp.exp(total1))
+    minus1 = -xp.least(term1, i)
+    minus2 = -xp.log_stage_cdf(term1, i)
+    exp1 = xp.exp(xp.add_logs(minus1, minus2, xp.log_stage_sf(term1, i)))
     log_stage_pdf1 = xp.log_stage_pdf(term1, i)
-    return xp.add_logs(xp.log(k), -xp.log(x), log_stage_pdf1, term2)
+    term2 = -(k - 1) * xp.log1p(exp1)
+    return xp.add_logs(xp.log(k), -xp.log(x), minus1, log_stage_pdf1, term2)
 
 
-# 11 array operations
+# 13 array operations
 def _cdf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     term1 = x * xp.element(alpha, i)
-    total1 = xp.add_logs(-xp.log_stage_cdf(term1, i), xp.log_stage_sf(term1, i))
+    minus1 = -xp.log_stage_cdf(term1, i)
+    total1 = xp.add_logs(-xp.least(term1, i), minus1, xp.log_stage_sf(term1, i))
     return xp.exp(-k * xp.log1p(xp.exp(total1)))
 
 
-# 10 array operations
+# 12 array operations
 def _logcdf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     term1 = x * xp.element(alpha, i)
-    total1 = xp.add_logs(-xp.log_stage_cdf(term1, i), xp.log_stage_sf(term1, i))
+    minus1 = -xp.log_stage_cdf(term1, i)
+    total1 = xp.add_logs(-xp.least(term1, i), minus1, xp.log_stage_sf(term1, i))
     return -k * xp.log1p(xp.exp(total1))
 
 
-# 14 array operations
+# 16 array operations
 def _logsf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     term1 = x * xp.element(alpha, i)
-    total1 = xp.add_logs(-xp.log_stage_cdf(term1, i), xp.log_stage_sf(term1, i))
+    minus1 = -xp.log_stage_cdf(term1, i)
+    total1 = xp.add_logs(-xp.least(term1, i), minus1, xp.log_stage_sf(term1, i))
     return -xp.log1p(1 / xp.expm1(k * xp.log1p(xp.exp(total1))))
 
 
-# 15 array operations
+# 17 array operations
 def _pdf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     term1 = x * xp.element(alpha, i)
-    minus1 = -xp.log_stage_cdf(term1, i)
-    log1 = xp.log1p(xp.exp(xp.add_logs(minus1, xp.log_stage_sf(term1, i))))
-    exp1 = xp.exp(xp.add_logs(minus1, xp.log_stage_pdf(term1, i), -k * log1))
-    return k * (exp1 / x)
+    minus1 = -xp.least(term1, i)
+    minus2 = -xp.log_stage_cdf(term1, i)
+    exp1 = xp.exp(xp.add_logs(minus1, minus2, xp.log_stage_sf(term1, i)))
+    log_stage_pdf1 = xp.log_stage_pdf(term1, i)
+    total1 = xp.add_logs(minus1, minus2, log_stage_pdf1, -k * xp.log1p(exp1))
+    return k * (xp.exp(total1) / x)
 
 
-# 12 array operations
+# 14 array operations
 def _sf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     term1 = x * xp.element(alpha, i)
-    total1 = xp.add_logs(-xp.log_stage_cdf(term1, i), xp.log_stage_sf(term1, i))
+    minus1 = -xp.log_stage_cdf(term1, i)
+    total1 = xp.add_logs(-xp.least(term1, i), minus1, xp.log_stage_sf(term1, i))
     return -xp.expm1(-k * xp.log1p(xp.exp(total1)))
 
 
-# 17 array operations
+# 19 array operations
 def _hazard(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
     c1 = -k
     i = xp.indices(1, xp.length(alpha), 1)
     term1 = x * xp.element(alpha, i)
-    minus1 = -xp.log_stage_cdf(term1, i)
-    log1 = xp.log1p(xp.exp(xp.add_logs(minus1, xp.log_stage_sf(term1, i))))
-    term2 = c1 * log1
-    exp1 = xp.exp(xp.add_logs(minus1, xp.log_stage_pdf(term1, i), term2))
-    return c1 * (exp1 / (x * xp.expm1(term2)))
+    minus1 = -xp.least(term1, i)
+    minus2 = -xp.log_stage_cdf(term1, i)
+    exp1 = xp.exp(xp.add_logs(minus1, minus2, xp.log_stage_sf(term1, i)))
+    term2 = c1 * xp.log1p(exp1)
+    total1 = xp.add_logs(minus1, minus2, xp.log_stage_pdf(term1, i), term2)
+    return c1 * (xp.exp(total1) / (x * xp.expm1(term2)))
 
 
 def _lower_neglected(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    return (k * xp.log_stage_cdf(x * xp.element(alpha, i), i),)
+    return (64 * k * xp.log_stage_cdf(x * xp.element(alpha, i), i),)
 
 
-# 9 array operations
+# 11 array operations
 def _lower_logpdf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     term1 = x * xp.element(alpha, i)
     term2 = (k - 1) * xp.log_stage_cdf(term1, i)
     log_stage_pdf1 = xp.log_stage_pdf(term1, i)
-    return xp.add_logs(xp.log(k), -xp.log(x), term2, log_stage_pdf1)
+    minus1 = -xp.least(term1, i)
+    return xp.add_logs(xp.log(k), -xp.log(x), minus1, term2, log_stage_pdf1)
 
 
 # 5 array operations
@@ -204,21 +219,26 @@ def _lower_logmass(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
 
 def _upper_neglected(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    log_stage_sf1 = xp.log_stage_sf(x * xp.element(alpha, i), i)
-    return log_stage_sf1, xp.log(k) + log_stage_sf1
+    term1 = x * xp.element(alpha, i)
+    least1 = xp.least(term1, i)
+    log_stage_sf1 = xp.log_stage_sf(term1, i)
+    return xp.log(k) - least1 + log_stage_sf1, log_stage_sf1 - least1
+
+
+# 9 array operations
+def _upper_logpdf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
+    i = xp.indices(1, xp.length(alpha), 1)
+    term1 = x * xp.element(alpha, i)
+    log_stage_pdf1 = xp.log_stage_pdf(term1, i)
+    minus1 = -xp.least(term1, i)
+    return xp.add_logs(xp.log(k), -xp.log(x), minus1, log_stage_pdf1)
 
 
 # 7 array operations
-def _upper_logpdf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
-    i = xp.indices(1, xp.length(alpha), 1)
-    log_stage_pdf1 = xp.log_stage_pdf(x * xp.element(alpha, i), i)
-    return xp.add_logs(xp.log(k), -xp.log(x), log_stage_pdf1)
-
-
-# 5 array operations
 def _upper_logmass(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    return xp.add(xp.log(k), xp.log_stage_sf(x * xp.element(alpha, i), i))
+    term1 = x * xp.element(alpha, i)
+    return xp.add(xp.log(k), -xp.least(term1, i), xp.log_stage_sf(term1, i))
 
 
 # 9 array operations

@@ -16,7 +16,7 @@ from typing import Any
 from ._runtime import Family, Findings, Forms, Tail
 
 # Self-check:
-#   The worst relative error in 368 values is 1.4e-13. One above 1e-12 is first scaled by what the
+#   The worst relative error in 368 values is 1.0e-13. One above 1e-12 is first scaled by what the
 #     condition number allows.
 _FINDINGS = Findings()
 # End of the self-check.
@@ -102,6 +102,11 @@ def rvs(alpha: Any, n: Any, size: Any = None, rng: Any = None) -> Any:
 def support(alpha: Any, n: Any) -> Any:
     """The two ends of the support."""
     return _FAMILY.interval(alpha, n)
+
+
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
 
 
 def _domain(xp: Any, alpha: Any, n: Any) -> Any:
@@ -191,7 +196,7 @@ def _censored(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
 
 
 def _lower_neglected(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
-    return (xp.log_gamma_p(n, alpha * x),)
+    return (64 * xp.log_gamma_p(n, alpha * x),)
 
 
 def _lower_logpdf_constants(xp: Any, alpha: Any, n: Any) -> Any:
@@ -226,7 +231,7 @@ def _lower_observed(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
 
 
 def _upper_neglected(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
-    return (xp.log_gamma_q(n, alpha * x),)
+    return (64 * xp.log_gamma_q(n, alpha * x),)
 
 
 # 2 array operations

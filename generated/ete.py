@@ -104,6 +104,11 @@ def support(beta: Any, lambda_: Any) -> Any:
     return _FAMILY.interval(beta, lambda_)
 
 
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
+
+
 def _domain(xp: Any, beta: Any, lambda_: Any) -> Any:
     return beta > 0, beta < inf, lambda_ > 0, lambda_ < inf
 
@@ -202,7 +207,7 @@ def _lower_logmass(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:
 
 
 def _upper_neglected(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:
-    return (beta * xp.expm1(-lambda_) * x,)
+    return (64 * (beta * xp.expm1(-lambda_)) * x,)
 
 
 def _upper_loghazard(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:

@@ -103,6 +103,11 @@ def support(lambda_: Any) -> Any:
     return _FAMILY.interval(lambda_)
 
 
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
+
+
 def _domain(xp: Any, lambda_: Any) -> Any:
     return lambda_ > 0, lambda_ < inf
 
@@ -179,7 +184,7 @@ def _lower_logmass(xp: Any, x: Any, lambda_: Any) -> Any:
 
 
 def _upper_neglected(xp: Any, x: Any, lambda_: Any) -> Any:
-    return (-lambda_ * x,)
+    return (-64 * lambda_ * x,)
 
 
 def _upper_loghazard(xp: Any, x: Any, lambda_: Any) -> Any:

@@ -104,6 +104,11 @@ def support(alpha: Any, lambda_: Any) -> Any:
     return _FAMILY.interval(alpha, lambda_)
 
 
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
+
+
 def _domain(xp: Any, alpha: Any, lambda_: Any) -> Any:
     return alpha > 0, alpha < inf, lambda_ > 0, lambda_ < inf
 

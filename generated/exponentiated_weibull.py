@@ -105,6 +105,11 @@ def support(a: Any, c: Any, scale: Any) -> Any:
     return _FAMILY.interval(a, c, scale)
 
 
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
+
+
 def _domain(xp: Any, a: Any, c: Any, scale: Any) -> Any:
     return a > 0, a < inf, c > 0, c < inf, scale > 0, scale < inf
 

@@ -104,6 +104,11 @@ def support(alpha: Any, beta: Any) -> Any:
     return _FAMILY.interval(alpha, beta)
 
 
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
+
+
 def _domain(xp: Any, alpha: Any, beta: Any) -> Any:
     return alpha > 0, alpha < inf, beta > 0, beta < inf
 
@@ -250,7 +255,8 @@ def _lower_observed(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
 
 def _upper_neglected(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
     c1 = alpha + beta
-    return (xp.log(c1 + alpha * beta * x) - xp.log(c1) - alpha * x,)
+    total1 = 64 * xp.log(c1 + alpha * beta * x) - 64 * xp.log(c1)
+    return (total1 - 64 * alpha * x,)
 
 
 # 5 array operations

@@ -17,9 +17,8 @@ from typing import Any
 from ._runtime import Family, Findings, Forms, Tail
 
 # Self-check:
-#   The worst relative error in 350 values is 3.1e-13. One above 1e-12 is first scaled by what the
+#   The worst relative error in 397 values is 7.4e-13. One above 1e-12 is first scaled by what the
 #     condition number allows.
-#   The reference could not vouch for 15 more.
 _FINDINGS = Findings()
 # End of the self-check.
 
@@ -104,6 +103,11 @@ def rvs(a: Any, c: Any, scale: Any, size: Any = None, rng: Any = None) -> Any:
 def support(a: Any, c: Any, scale: Any) -> Any:
     """The two ends of the support."""
     return _FAMILY.interval(a, c, scale)
+
+
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
 
 
 def _domain(xp: Any, a: Any, c: Any, scale: Any) -> Any:
@@ -243,7 +247,7 @@ def _lower_observed(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
 
 
 def _upper_neglected(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
-    return (xp.log_gamma_q(a, xp.exp(c * xp.log(x) - c * xp.log(scale))),)
+    return (64 * xp.log_gamma_q(a, xp.exp(c * xp.log(x) - c * xp.log(scale))),)
 
 
 def _upper_logpdf_constants(xp: Any, a: Any, c: Any, scale: Any) -> Any:

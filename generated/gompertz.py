@@ -104,6 +104,11 @@ def support(eta: Any, b: Any) -> Any:
     return _FAMILY.interval(eta, b)
 
 
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
+
+
 def _domain(xp: Any, eta: Any, b: Any) -> Any:
     return eta > 0, eta < inf, b > 0, b < inf
 
@@ -211,7 +216,7 @@ def _lower_observed(xp: Any, x: Any, eta: Any, b: Any) -> Any:
 
 
 def _upper_neglected(xp: Any, x: Any, eta: Any, b: Any) -> Any:
-    return (-eta * xp.expm1(b * x),)
+    return (-64 * eta * xp.expm1(b * x),)
 
 
 _FAMILY = Family(

@@ -105,6 +105,11 @@ def support(lambda_: Any, eta: Any, b: Any) -> Any:
     return _FAMILY.interval(lambda_, eta, b)
 
 
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
+
+
 def _domain(xp: Any, lambda_: Any, eta: Any, b: Any) -> Any:
     return lambda_ > 0, lambda_ < inf, eta > 0, eta < inf, b > 0, b < inf
 
@@ -263,7 +268,7 @@ def _lower_observed(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
 
 
 def _upper_neglected(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
-    return (-lambda_ * x - eta * xp.expm1(b * x),)
+    return (-64 * lambda_ * x - 64 * eta * xp.expm1(b * x),)
 
 
 # 5 array operations

@@ -104,6 +104,11 @@ def support(mu: Any, sigma: Any) -> Any:
     return _FAMILY.interval(mu, sigma)
 
 
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
+
+
 def _domain(xp: Any, mu: Any, sigma: Any) -> Any:
     return mu > -inf, mu < inf, sigma > 0, sigma < inf
 
@@ -207,7 +212,7 @@ def _isf(xp: Any, p: Any, mu: Any, sigma: Any) -> Any:
 
 
 def _lower_neglected(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
-    return (-xp.exp(-((x - mu) / sigma)),)
+    return (-64 * xp.exp(-((x - mu) / sigma)),)
 
 
 def _upper_neglected(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:

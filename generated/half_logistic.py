@@ -103,6 +103,11 @@ def support(scale: Any) -> Any:
     return _FAMILY.interval(scale)
 
 
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
+
+
 def _domain(xp: Any, scale: Any) -> Any:
     return scale > 0, scale < inf
 

@@ -15,7 +15,7 @@ from typing import Any
 from ._runtime import Family, Findings, Forms, Tail
 
 # Self-check:
-#   The worst relative error in 368 values is 1.5e-13. One above 1e-12 is first scaled by what the
+#   The worst relative error in 368 values is 7.2e-14. One above 1e-12 is first scaled by what the
 #     condition number allows.
 _FINDINGS = Findings()
 # End of the self-check.
@@ -101,6 +101,11 @@ def rvs(sigma: Any, size: Any = None, rng: Any = None) -> Any:
 def support(sigma: Any) -> Any:
     """The two ends of the support."""
     return _FAMILY.interval(sigma)
+
+
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
 
 
 def _domain(xp: Any, sigma: Any) -> Any:
@@ -210,8 +215,8 @@ def _lower_observed(xp: Any, x: Any, sigma: Any) -> Any:
 
 
 def _upper_neglected(xp: Any, x: Any, sigma: Any) -> Any:
-    log1 = xp.log(xp.erfcx(x / (xp.sqrt(2) * sigma)))
-    return (log1 - x * x / (2 * (sigma * sigma)),)
+    term1 = 64 * xp.log(xp.erfcx(x / (xp.sqrt(2) * sigma)))
+    return (term1 - 32 / (sigma * sigma) * (x * x),)
 
 
 # 6 array operations

@@ -17,7 +17,7 @@ from typing import Any
 from ._runtime import Family, Findings, Forms, Tail
 
 # Self-check:
-#   The worst relative error in 365 values is 2.2e-14. One above 1e-12 is first scaled by what the
+#   The worst relative error in 365 values is 7.0e-16. One above 1e-12 is first scaled by what the
 #     condition number allows.
 _FINDINGS = Findings()
 # End of the self-check.
@@ -105,6 +105,11 @@ def support(alpha: Any) -> Any:
     return _FAMILY.interval(alpha)
 
 
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
+
+
 def _domain(xp: Any, alpha: Any) -> Any:
     c1 = xp.length(alpha)
     return c1 >= 1, c1 < inf, alpha > 0, alpha < inf
@@ -118,11 +123,12 @@ def _loops(xp: Any, alpha: Any) -> Any:
     return (xp.length(alpha),)
 
 
-# 7 array operations
+# 9 array operations
 def _logpdf(xp: Any, x: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    log_stage_pdf1 = xp.log_stage_pdf(x * xp.element(alpha, i), i)
-    return xp.add_logs(-xp.log(x), log_stage_pdf1)
+    term1 = x * xp.element(alpha, i)
+    log_stage_pdf1 = xp.log_stage_pdf(term1, i)
+    return xp.add_logs(-xp.log(x), -xp.least(term1, i), log_stage_pdf1)
 
 
 # 5 array operations
@@ -131,32 +137,38 @@ def _cdf(xp: Any, x: Any, alpha: Any) -> Any:
     return xp.exp(xp.log_stage_cdf(x * xp.element(alpha, i), i))
 
 
-# 10 array operations
+# 12 array operations
 def _logcdf(xp: Any, x: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     term1 = x * xp.element(alpha, i)
-    total1 = xp.add_logs(-xp.log_stage_cdf(term1, i), xp.log_stage_sf(term1, i))
+    minus1 = -xp.log_stage_cdf(term1, i)
+    total1 = xp.add_logs(-xp.least(term1, i), minus1, xp.log_stage_sf(term1, i))
     return -xp.log1p(xp.exp(total1))
 
 
-# 10 array operations
+# 11 array operations
 def _logsf(xp: Any, x: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     term1 = x * xp.element(alpha, i)
-    total1 = xp.add_logs(xp.log_stage_cdf(term1, i), -xp.log_stage_sf(term1, i))
-    return -xp.log1p(xp.exp(total1))
+    log_stage_cdf1 = xp.log_stage_cdf(term1, i)
+    minus1 = -xp.log_stage_sf(term1, i)
+    exp1 = xp.exp(xp.add_logs(xp.least(term1, i), log_stage_cdf1, minus1))
+    return -xp.log1p(exp1)
 
 
-# 6 array operations
+# 9 array operations
 def _pdf(xp: Any, x: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    return xp.exp(xp.log_stage_pdf(x * xp.element(alpha, i), i)) / x
+    term1 = x * xp.element(alpha, i)
+    exp1 = xp.exp(xp.add_logs(-xp.least(term1, i), xp.log_stage_pdf(term1, i)))
+    return exp1 / x
 
 
-# 5 array operations
+# 8 array operations
 def _sf(xp: Any, x: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    return xp.exp(xp.log_stage_sf(x * xp.element(alpha, i), i))
+    term1 = x * xp.element(alpha, i)
+    return xp.exp(xp.add_logs(-xp.least(term1, i), xp.log_stage_sf(term1, i)))
 
 
 # 9 array operations
@@ -169,7 +181,7 @@ def _hazard(xp: Any, x: Any, alpha: Any) -> Any:
 
 def _lower_neglected(xp: Any, x: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    return (xp.log_stage_cdf(x * xp.element(alpha, i), i),)
+    return (64 * xp.log_stage_cdf(x * xp.element(alpha, i), i),)
 
 
 # 4 array operations
@@ -180,13 +192,15 @@ def _lower_logmass(xp: Any, x: Any, alpha: Any) -> Any:
 
 def _upper_neglected(xp: Any, x: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    return (xp.log_stage_sf(x * xp.element(alpha, i), i),)
+    term1 = x * xp.element(alpha, i)
+    return (64 * xp.log_stage_sf(term1, i) - 64 * xp.least(term1, i),)
 
 
-# 4 array operations
+# 7 array operations
 def _upper_logmass(xp: Any, x: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    return xp.log_stage_sf(x * xp.element(alpha, i), i)
+    term1 = x * xp.element(alpha, i)
+    return xp.add(-xp.least(term1, i), xp.log_stage_sf(term1, i))
 
 
 # 9 array operations

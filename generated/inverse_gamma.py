@@ -16,7 +16,7 @@ from typing import Any
 from ._runtime import Family, Findings, Forms, Tail
 
 # Self-check:
-#   The worst relative error in 385 values is 1.2e-13. One above 1e-12 is first scaled by what the
+#   The worst relative error in 385 values is 1.1e-13. One above 1e-12 is first scaled by what the
 #     condition number allows.
 _FINDINGS = Findings()
 # End of the self-check.
@@ -104,6 +104,11 @@ def support(shape: Any, scale: Any) -> Any:
     return _FAMILY.interval(shape, scale)
 
 
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
+
+
 def _domain(xp: Any, shape: Any, scale: Any) -> Any:
     return shape > 0, shape < inf, scale > 0, scale < inf
 
@@ -177,7 +182,7 @@ def _observed(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 
 
 def _lower_neglected(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
-    return (xp.log_gamma_q(shape, scale / x),)
+    return (64 * xp.log_gamma_q(shape, scale / x),)
 
 
 def _lower_logpdf_constants(xp: Any, shape: Any, scale: Any) -> Any:

@@ -104,6 +104,11 @@ def support(mu: Any, lambda_: Any) -> Any:
     return _FAMILY.interval(mu, lambda_)
 
 
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
+
+
 def _domain(xp: Any, mu: Any, lambda_: Any) -> Any:
     return mu > 0, mu < inf, lambda_ > 0, lambda_ < inf
 
@@ -363,11 +368,12 @@ def _censored(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
 
 def _lower_neglected(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
     total1 = x - mu
+    term1 = 32 * (lambda_ / (mu * mu)) * (total1 * total1 / x)
     root1 = xp.sqrt(lambda_ / x)
     c1 = xp.sqrt(2)
     erfcx1 = xp.erfcx(-(root1 * total1 / (c1 * mu)))
-    total2 = xp.log(0.5) - lambda_ / (mu * mu) / 2 * (total1 * total1 / x)
-    return (total2 + xp.log(xp.erfcx((1 + x / mu) * root1 / c1) + erfcx1),)
+    term2 = 64 * xp.log(xp.erfcx((1 + x / mu) * root1 / c1) + erfcx1)
+    return (64 * xp.log(0.5) - term1 + term2,)
 
 
 # 18 array operations
@@ -386,8 +392,8 @@ def _upper_neglected(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
     total1 = x - mu
     c1 = xp.sqrt(2)
     ratio1 = xp.erfcx(root1 * total1 / (c1 * mu)) / 2
-    log1 = xp.log(ratio1 - xp.erfcx((1 + x / mu) * root1 / c1) / 2)
-    return (log1 - lambda_ / (mu * mu) / 2 * (total1 * total1 / x),)
+    term1 = 64 * xp.log(ratio1 - xp.erfcx((1 + x / mu) * root1 / c1) / 2)
+    return (term1 - 32 * (lambda_ / (mu * mu)) * (total1 * total1 / x),)
 
 
 # 19 array operations

@@ -105,6 +105,11 @@ def support(theta: Any, alpha: Any, beta: Any) -> Any:
     return _FAMILY.interval(theta, alpha, beta)
 
 
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
+
+
 def _domain(xp: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     return theta > 0, theta < inf, alpha > 0, alpha < inf, beta > 0, beta < inf
 

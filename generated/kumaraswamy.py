@@ -104,6 +104,11 @@ def support(a: Any, b: Any) -> Any:
     return _FAMILY.interval(a, b)
 
 
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
+
+
 def _domain(xp: Any, a: Any, b: Any) -> Any:
     return a > 0, a < inf, b > 0, b < inf
 

@@ -103,6 +103,11 @@ def support(theta: Any) -> Any:
     return _FAMILY.interval(theta)
 
 
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
+
+
 def _domain(xp: Any, theta: Any) -> Any:
     return theta > 0, theta < inf
 
@@ -227,7 +232,7 @@ def _lower_observed(xp: Any, x: Any, theta: Any) -> Any:
 
 
 def _upper_neglected(xp: Any, x: Any, theta: Any) -> Any:
-    return (xp.log(1 + theta / (1 + theta) * x) - theta * x,)
+    return (64 * xp.log(1 + theta / (1 + theta) * x) - 64 * theta * x,)
 
 
 # 5 array operations

@@ -104,6 +104,11 @@ def support(mu: Any, sigma: Any) -> Any:
     return _FAMILY.interval(mu, sigma)
 
 
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
+
+
 def _domain(xp: Any, mu: Any, sigma: Any) -> Any:
     return mu > -inf, mu < inf, sigma > 0, sigma < inf
 

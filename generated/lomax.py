@@ -104,6 +104,11 @@ def support(shape: Any, scale: Any) -> Any:
     return _FAMILY.interval(shape, scale)
 
 
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
+
+
 def _domain(xp: Any, shape: Any, scale: Any) -> Any:
     return shape > 0, shape < inf, scale > 0, scale < inf
 

@@ -17,7 +17,7 @@ from typing import Any
 from ._runtime import Family, Findings, Forms, Tail
 
 # Self-check:
-#   The worst relative error in 440 values is 2.0e-14. One above 1e-12 is first scaled by what the
+#   The worst relative error in 440 values is 2.1e-14. One above 1e-12 is first scaled by what the
 #     condition number allows.
 _FINDINGS = Findings()
 # End of the self-check.
@@ -103,6 +103,11 @@ def rvs(lambda_: Any, alpha: Any, size: Any = None, rng: Any = None) -> Any:
 def support(lambda_: Any, alpha: Any) -> Any:
     """The two ends of the support."""
     return _FAMILY.interval(lambda_, alpha)
+
+
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
 
 
 def _domain(xp: Any, lambda_: Any, alpha: Any) -> Any:

@@ -17,7 +17,7 @@ from typing import Any
 from ._runtime import Family, Findings, Forms, Tail
 
 # Self-check:
-#   The worst relative error in 425 values is 4.5e-13. One above 1e-12 is first scaled by what the
+#   The worst relative error in 425 values is 3.1e-13. One above 1e-12 is first scaled by what the
 #     condition number allows.
 _FINDINGS = Findings()
 # End of the self-check.
@@ -103,6 +103,11 @@ def rvs(a: Any, b: Any, lambda_: Any, size: Any = None, rng: Any = None) -> Any:
 def support(a: Any, b: Any, lambda_: Any) -> Any:
     """The two ends of the support."""
     return _FAMILY.interval(a, b, lambda_)
+
+
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
 
 
 def _domain(xp: Any, a: Any, b: Any, lambda_: Any) -> Any:
@@ -255,7 +260,7 @@ def _lower_observed(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
 
 
 def _upper_neglected(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
-    return (-a * xp.exp(lambda_ * x + b * xp.log(x)),)
+    return (-64 * a * xp.exp(lambda_ * x + b * xp.log(x)),)
 
 
 # 7 array operations

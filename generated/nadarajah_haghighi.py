@@ -104,6 +104,11 @@ def support(alpha: Any, lambda_: Any) -> Any:
     return _FAMILY.interval(alpha, lambda_)
 
 
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
+
+
 def _domain(xp: Any, alpha: Any, lambda_: Any) -> Any:
     return alpha > 0, alpha < inf, lambda_ > 0, lambda_ < inf
 
@@ -240,7 +245,7 @@ def _lower_observed(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
 
 
 def _upper_neglected(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
-    return (1 - xp.exp(alpha * xp.log(1 + lambda_ * x)),)
+    return (64 - 64 * xp.exp(alpha * xp.log(1 + lambda_ * x)),)
 
 
 def _upper_logpdf_constants(xp: Any, alpha: Any, lambda_: Any) -> Any:

@@ -113,6 +113,11 @@ def support(theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     return _FAMILY.interval(theta, alpha, beta, lambda_)
 
 
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
+
+
 def _domain(xp: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     return (
         theta > 0,

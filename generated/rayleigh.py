@@ -103,6 +103,11 @@ def support(sigma: Any) -> Any:
     return _FAMILY.interval(sigma)
 
 
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
+
+
 def _domain(xp: Any, sigma: Any) -> Any:
     return sigma > 0, sigma < inf
 
@@ -196,7 +201,7 @@ def _lower_observed(xp: Any, x: Any, sigma: Any) -> Any:
 
 
 def _upper_neglected(xp: Any, x: Any, sigma: Any) -> Any:
-    return (x * x / (-2 * (sigma * sigma)),)
+    return (-32 / (sigma * sigma) * (x * x),)
 
 
 _FAMILY = Family(

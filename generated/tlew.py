@@ -105,6 +105,11 @@ def support(alpha: Any, a: Any, b: Any) -> Any:
     return _FAMILY.interval(alpha, a, b)
 
 
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
+
+
 def _domain(xp: Any, alpha: Any, a: Any, b: Any) -> Any:
     return alpha > 0, alpha < inf, a > 0, a < inf, b > 0, b < inf
 

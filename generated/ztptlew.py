@@ -113,6 +113,11 @@ def support(lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     return _FAMILY.interval(lambda_, alpha, a, b)
 
 
+def hurried() -> Any:
+    """A context for searches: 9 digits or NaN, and no promise for the score or Hessian."""
+    return _FAMILY.hurried()
+
+
 def _domain(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     return (
         lambda_ > -inf,
@@ -540,23 +545,23 @@ def _ppf(xp: Any, p: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
 
 # 31 array operations
 def _isf(xp: Any, p: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
-    c1 = xp.expm1(-lambda_)
+    c1 = -lambda_
+    c2 = xp.exp(c1)
     total1 = p - 1
-    term1 = -c1 * total1
-    c2 = xp.exp(lambda_)
-    log1 = xp.log_near_one(-c2 * xp.add(-1, c1 * total1), -(c1 * c2) * p)
-    minus1 = -(xp.log_near_one(xp.add(1, term1), term1) / lambda_)
-    ratio1 = xp.log_near_one(minus1, -(log1 / lambda_)) / alpha
-    root1 = xp.sqrt(-xp.expm1(ratio1))
-    ratio2 = 1 / xp.expm1(xp.log1p(root1 * (1 + root1) * xp.exp(-ratio1)) / a)
-    return xp.exp(xp.log(xp.log1p(ratio2)) / b)
+    term1 = c2 * total1
+    c3 = xp.expm1(c1)
+    ratio1 = xp.log_near_one(-(1 / c2) * (term1 - p), -(c3 / c2) * p) / lambda_
+    minus1 = -(xp.log_near_one(p - term1, -c3 * total1) / lambda_)
+    ratio2 = xp.log_near_one(minus1, -ratio1) / alpha
+    root1 = xp.sqrt(-xp.expm1(ratio2))
+    ratio3 = 1 / xp.expm1(xp.log1p(root1 * (1 + root1) * xp.exp(-ratio2)) / a)
+    return xp.exp(xp.log(xp.log1p(ratio3)) / b)
 
 
 def _lower_neglected(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = a * b
     log_x = xp.log(x)
-    c2 = xp.log(2) * alpha + xp.log(lambda_ * lambda_) / 2
-    return c1 * log_x, b * log_x, c2 + c1 * alpha * log_x
+    return c1 * log_x, b * log_x, xp.log(2) * alpha + xp.log(xp.abs(lambda_)) + c1 * alpha * log_x
 
 
 def _lower_logpdf_constants(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
@@ -621,12 +626,12 @@ def _lower_observed(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -
 def _upper_neglected(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     exp1 = xp.exp(b * xp.log(x))
     c1 = a * a
-    c2 = c1 * alpha
     term1 = 2 * exp1
+    c2 = 2 * xp.log(xp.abs(a)) + xp.log(xp.abs(alpha))
     return (
         -exp1,
-        xp.log(c2) - term1,
-        xp.log(c2 * c1 * alpha * (lambda_ * lambda_)) / 2 - term1,
+        xp.log(c1 * alpha) - term1,
+        c2 + xp.log(xp.abs(lambda_)) - term1,
         xp.log(c1) - term1,
         xp.log(a) - exp1,
     )

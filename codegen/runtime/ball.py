@@ -1,6 +1,7 @@
 """Numbers of any precision and range, each with a bound on its error."""
 
 import math
+import sys
 from typing import Any
 
 # A radius needs few digits, and a midpoint none that lie far below it.
@@ -39,8 +40,8 @@ class Ball:
 
     def widened(self, by: "Ball") -> "Ball":
         """The same midpoint, with the size of `by` added to the radius."""
-        if by is UNKNOWN:
-            return by
+        if by.top == math.inf:
+            return UNKNOWN
         return self + Ball(0, by.exponent, abs(by.middle) + by.radius, self.bits)
 
     @property
@@ -143,3 +144,65 @@ class _Unknown(Ball):
 
 
 UNKNOWN: Ball = _Unknown(0, 0, 1, 0)
+
+
+class Huge(Ball):
+    """A number of which only the sign is known, and that its size is at least 2^least."""
+
+    def __init__(self, sign: int, least: int, bits: int) -> None:
+        # To code that knows only balls, this is one that holds zero and so says nothing.
+        super().__init__(0, 0, 1, bits)
+        self._sign, self.least = sign, least
+
+    def with_bits(self, bits: int) -> Ball:
+        return self
+
+    def scaled(self, power: int) -> Ball:
+        return Huge(self._sign, self.least + power, self.bits)
+
+    @property
+    def top(self) -> float:
+        return math.inf
+
+    @property
+    def sign(self) -> int:
+        return self._sign
+
+    def __float__(self) -> float:
+        return self._sign * math.inf if self.least >= sys.float_info.max_exp else math.nan
+
+    def __neg__(self) -> Ball:
+        return Huge(-self._sign, self.least, self.bits)
+
+    def __add__(self, other: Any) -> Ball:
+        if not isinstance(other, Ball):
+            return self + self._like(other) if isinstance(other, int | float) else NotImplemented
+        if other.sign == self._sign:
+            return self
+        return self.scaled(-1) if other.top < self.least else UNKNOWN
+
+    def __mul__(self, other: Any) -> Ball:
+        if not isinstance(other, Ball):
+            return self * self._like(other) if isinstance(other, int | float) else NotImplemented
+        if not other.sign:
+            return UNKNOWN
+        return Huge(self._sign * other.sign, self.least + bottom(other), self.bits)
+
+    def __truediv__(self, other: Any) -> Ball:
+        return self * (1 / other) if isinstance(other, Ball | int | float) else NotImplemented
+
+    def __rtruediv__(self, other: Any) -> Ball:
+        return Ball(0, -self.least, 1, self.bits) * other
+
+    def widened(self, by: Ball) -> Ball:
+        return self.scaled(-1) if by.top < self.least else UNKNOWN
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+
+def bottom(ball: Ball) -> int:
+    """No number in the ball is smaller in size than 2^bottom. It must not hold zero."""
+    if isinstance(ball, Huge):
+        return ball.least
+    return ball.exponent + (abs(ball.middle) - ball.radius).bit_length() - 1

@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from . import special, stages
+from . import special
+from .stages import Stages
 
 Number = Any
 Kernel = Callable[..., Any]
 
 
-class Careful(ABC):
+class Careful(Stages, ABC):
     """An arithmetic whose numbers carry their own error, so that nothing needs a guard."""
 
     bits: int
@@ -60,12 +61,6 @@ class Careful(ABC):
     def total(self, terms: Number, index: Number) -> Number:
         """The sum along the axis of `index`."""
 
-    @abstractmethod
-    def log_stage(self, kind: str, rates: Number) -> Number:
-        """The logarithm of the pdf, cdf or sf at 1 of a sum of exponentials with these rates."""
-
-    log_stage_pdf, log_stage_cdf, log_stage_sf = stages.METHODS
-
     def ratio(self, numerator: int, denominator: int) -> Number:
         return self.number(numerator) / self.number(denominator)
 
@@ -79,6 +74,9 @@ class Careful(ABC):
 
     def sums(self, *features: Number) -> "_Products":
         return _Products(features)
+
+    def abs(self, value: Number) -> Number:
+        return self.choose(self.sign(value) < 0, -value, value)
 
     def fading(self, y: Number) -> Number:
         return self.exp(y)

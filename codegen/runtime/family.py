@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 
 from . import quantiles, sample, tiers
 from .careful import Kernel
+from .fast import BLOCK, Fast
 from .jets import differentiated
 from .model import Model
 from .tiers import Arguments, Findings, Plan, take
@@ -24,6 +25,7 @@ _OUTSIDE = {
     "hazard": (0.0, np.nan),
 }
 _DENSITIES = ("pdf", "logpdf", "hazard")
+_DOUBLE = np.dtype(float)
 
 
 @dataclass(frozen=True)
@@ -97,6 +99,7 @@ class Family(Model):
     ) -> None:
         super().__init__(kinds, domain, support, loops)
         self.forms, self.distrusted = forms, findings.distrusted
+        self._is_long = type(self.xp) is not Fast
         self.tails = {side: tail for side, tail in ((-1, lower), (1, upper)) if tail}
         self._plans = {name: self._plan(name) for name in _OUTSIDE if getattr(forms, name)}
         self._pointwise = {name: partial(self._block, plan) for name, plan in self._plans.items()}
@@ -124,10 +127,33 @@ class Family(Model):
 
     # Functions of x.
 
+    @np.errstate(all="raise")
     def evaluate(self, name: str, x: Any, *parameters: Any) -> Any:
         if name == "cumhazard":
             return 0.0 - self.evaluate("logsf", x, *parameters)
+        if arguments := self._plain_call(x, parameters):
+            values = tiers.evaluate(self.xp, self._plans[name], arguments)
+            # A kernel may give back a constant, or its own argument.
+            is_new = isinstance(values, np.ndarray) and values.ndim and values is not x
+            return values if is_new else np.full(len(x), values, dtype=float)
         return self.elementwise(self._pointwise[name], (x,), parameters)
+
+    def _plain_call(self, x: Any, given: Sequence[Any]) -> Arguments | None:
+        """The arguments, if they are one block inside the support and one valid set of parameters.
+
+        Most calls are, and with few points the general route would take longer than the kernel.
+        """
+        if type(x) is not np.ndarray or x.dtype is not _DOUBLE or x.ndim != 1 or self._is_long:
+            return None
+        parameters, plain = self.convert(given)
+        try:
+            if plain and 0 < len(x) <= BLOCK and all(self.domain(self.xp, *parameters)):
+                low, high = self.support(self.xp, *parameters)
+                if low < x[x.argmin()] and x[x.argmax()] < high:
+                    return x, *parameters
+        except FloatingPointError:
+            pass
+        return None
 
     def _block(self, plan: Plan, arguments: Arguments) -> Any:
         x = arguments[0]
@@ -168,8 +194,14 @@ class Family(Model):
         return self.elementwise(partial(self._quantiles, side), (probability,), parameters)
 
     def rvs(self, *parameters: Any, size: Any, rng: Any) -> Any:
-        shape = self.batch_shape(parameters, size)
-        return self.quantile("ppf", np.random.default_rng(rng).random(shape), *parameters)
+        """The draws are made a block at a time, so that they take no memory of their own."""
+        generator = np.random.default_rng(rng)
+
+        def draw(arguments: Arguments) -> Any:
+            return self._quantiles(-1, [generator.random(len(arguments[0])), *arguments[1:]])
+
+        places = np.broadcast_to(0.0, self.batch_shape(parameters, size))
+        return self.elementwise(draw, (places,), parameters)
 
     def _quantiles(self, side: int, arguments: Arguments) -> Any:
         p = arguments[0]
@@ -220,7 +252,13 @@ class Family(Model):
             start = np.where(inside, median, _somewhere(*ends))
             if not np.isfinite(anchor).all():
                 anchor = start - side * self.xp.exp(-log_density(start, np.arange(len(half))))
-        return solve(probability=mass, start=start, anchor=anchor)
+        roots = solve(probability=mass, start=start, anchor=anchor)
+        name = "cdf" if side < 0 else "sf"
+        return (
+            quantiles.polish(curve(name), log_density, side, mass, roots)
+            if name in self._plans
+            else roots
+        )
 
     # Sums over a sample.
 
@@ -250,11 +288,14 @@ class Family(Model):
         self, data: Any, *parameters: Any, event: Any, order: int | None = None
     ) -> tuple[Any, Any, Any]:
         """The log-likelihood, score and Hessian. With an `order`, only that one is vouched for."""
+        if event is None and (arguments := self._plain_call(data, parameters)):
+            shape = sample.layout(self._reals)
+            if sums := sample.Total(self.xp, shape, order).at_once(self._observed, arguments):
+                return shape.unpack(sums)
         converted, plain = self.convert(parameters)
         shape = sample.layout(self.dimension(converted))
         if plain:
-            totals = np.array(self._totals(data, converted, event, shape, order))
-            return totals[0], totals[1 : 1 + shape.count], totals[shape.hessian]
+            return shape.unpack(self._totals(data, converted, event, shape, order))
         batch, sets = self.parameter_sets(converted)
         rows = [self._totals(data, each, event, shape, order) for each in sets]
         totals = np.reshape(rows, (*batch, shape.length))
@@ -266,9 +307,10 @@ class Family(Model):
         if not self.admits(parameters):
             return [np.nan] * shape.length
         low, high = self.ends(parameters)
-        total = sample.Total(self.xp, shape, order)
+        edges: list[list[float]] = []
 
         def blocks() -> sample.Blocks:
+            edges.clear()
             for observed, x in _blocks(data, event, self.block_length(parameters)):
                 plan = self._observed if observed else self._censored
                 if not _is_inside(x, low, high):
@@ -276,12 +318,13 @@ class Family(Model):
                     values, counts = np.unique(x[~inside], return_counts=True)
                     for value, count in zip(values, counts.tolist(), strict=True):
                         row = self._edge_row(plan, [value, *parameters], shape)
-                        total.include([count * each for each in row])
+                        edges.append([count * each for each in row])
                     x = x[inside]
                 if len(x):
                     yield plan, [x, *parameters]
 
-        return total.over(blocks)
+        inner = sample.Total(self.xp, shape, order).over(blocks)
+        return reduce(sample.added, edges, inner)
 
     def _edge_row(self, plan: Plan, point: Arguments, shape: sample.Layout) -> Sequence[float]:
         """What an observation at or beyond an end of the support contributes."""

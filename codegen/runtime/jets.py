@@ -109,7 +109,6 @@ def _atan_slopes(y: Number) -> tuple[Number, Number]:
 class Jets(Careful):
     def __init__(self, base: Careful) -> None:
         self.base, self.bits, self.pi = base, base.bits, base.pi
-        self._chains: dict[tuple[int, tuple[int, ...]], tuple[Number, Number]] = {}
 
     exp = _chained("exp", lambda _, __, value: (value, value))
     expm1 = _chained("expm1", lambda xp, y, _: (xp.exp(y),) * 2)
@@ -177,41 +176,32 @@ class Jets(Careful):
         seconds = Jet({key: part for key, part in centred.parts.items() if len(key) == 2})
         return Jet({(): value, **means}) + self.total(seconds, index)
 
-    def log_stage(self, kind: str, rates: Number) -> Number:
-        """A rate's derivatives are densities of the chain with that stage once or twice more."""
-        if not isinstance(rates, Jet):
-            return self.base.log_stage(kind, rates)
-        base, values = self.base, rates.parts[()]
-        count = len(base.estimate(values))
-        level = base.log_stage(kind, values)
+    def log_divided(self, decays: Number) -> Number:
+        """A derivative by a node is, but for its sign, E with that node once more."""
+        if not isinstance(decays, Jet):
+            return self.base.log_divided(decays)
+        base, nodes = self.base, decays.parts[()]
+        count, *shape = np.shape(base.estimate(nodes))
+        logs = base.log_divided(nodes)
 
-        def longer(*extra: int) -> Number:
-            key = (id(values), extra)
-            if key not in self._chains:
-                stages = base.rearrange(values, lambda array: array[[*range(count), *extra]])
-                self._chains[key] = values, base.log_stage("pdf", stages)
-            return base.exp(self._chains[key][1] - level)
+        def ratio(*extra: int) -> Number:
+            longer = base.rearrange(nodes, lambda array: array[[*extra, *range(count)]])
+            rows = base.rearrange(base.log_divided(longer), lambda array: array[len(extra) :])
+            has_them = np.arange(count + 1).reshape(-1, *[1] * len(shape)) > max(extra)
+            return base.choose(has_them, base.exp(rows - logs), 0)
 
-        u, changes = zip(*(self._stage(rates, i) for i in range(count)), strict=True)
-        once, sign = [longer(i) for i in range(count)], -1 if kind == "sf" else 1
-        slopes = [1 - f if kind == "pdf" else sign * f / u[i] for i, f in enumerate(once)]
-        result = sum((each * slopes[i] for i, each in enumerate(changes)), Jet({(): level}))
+        changes = [self._change(row) for row in self._rows(decays)]
+        once = [ratio(i) for i in range(count)]
+        result = Jet({(): logs}) - sum(each * once[i] for i, each in enumerate(changes))
         for i, j in combinations_with_replacement(range(count), 2):
-            twice = longer(i, j)
-            if kind == "pdf":
-                curve = 2 * (twice - once[i]) if i == j else 1 - once[i] - once[j] + twice
-            else:
-                curve = sign * (-2 * twice if i == j else once[i] - twice) / u[i]
-            bend = (curve - slopes[i] * slopes[j]) * (0.5 if i == j else 1)
+            bend = ratio(i, j) - once[i] * once[j] * (0.5 if i == j else 1)
             result = result + changes[i] * changes[j] * bend
         return result
 
-    def _stage(self, rates: Jet, i: int) -> tuple[Number, Jet]:
-        """One rate, and its relative change, without the derivatives that are zero."""
-        rows = rates.map(lambda part: self.base.rearrange(part, lambda array: array[i : i + 1]))
-        value = rows.parts.pop(())
-        relative = (rows / value).parts.items()
-        return value, Jet({key: part for key, part in relative if self.base.estimate(part).any()})
+    def _change(self, value: Jet) -> Jet:
+        """Its derivatives alone, without those that are zero."""
+        parts = value.parts.items()
+        return Jet({key: part for key, part in parts if key and self.base.estimate(part).any()})
 
     def _linear(self, function: Kernel, value: Number) -> Number:
         return value.map(function) if isinstance(value, Jet) else function(value)

@@ -9,8 +9,10 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
+
 from . import precise, tiers
-from .ball import UNKNOWN, Ball
+from .ball import UNKNOWN, Ball, Huge
 from .careful import Kernel
 
 # Distances from the end, as powers of two, each row for when the one above gives no value.
@@ -26,6 +28,7 @@ def approach(xp: precise.Precise, end: Any, side: int, depth: int) -> Ball:
 
 
 @lru_cache(maxsize=256)
+@np.errstate(all="ignore")
 def limit(
     plan: tiers.Plan, support: Kernel, sides: tuple[int, ...], point: tuple[Any, ...]
 ) -> list[float]:
@@ -56,7 +59,8 @@ def limit(
 def _at(xp: precise.Precise, plan: tiers.Plan, arguments: Sequence[Any]) -> list[Ball]:
     kernel = plan.body
     for neglected, form in plan.tails:
-        if all(float(size) < -xp.bits for size in precise.balls(xp, neglected, arguments)):
+        sizes = neglected(xp, *map(xp.number, arguments))
+        if all(np.all(xp.estimate(xp.number(size)) < -xp.bits) for size in sizes):
             kernel = form
 
     def listed(*operands: Any) -> Any:
@@ -69,7 +73,11 @@ def _at(xp: precise.Precise, plan: tiers.Plan, arguments: Sequence[Any]) -> list
 def _destination(first: Ball, second: Ball, last: Ball) -> float:
     if last is UNKNOWN or not all(map(precise.is_certain, (first, second, last))):
         return math.nan
-    if float(last) == 0 or math.isclose(float(second), float(last), rel_tol=1e-15):
+    if (
+        isinstance(last, Huge)
+        or float(last) == 0
+        or math.isclose(float(second), float(last), rel_tol=1e-15)
+    ):
         return float(last)
     # A power or a logarithm moves at least as far in each step as in the one before.
     if abs(float((last - second) / (second - first))) > 0.99:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from . import elementary, special, stages
-from .ball import UNKNOWN, Ball
+from .ball import UNKNOWN, Ball, Huge
 from .careful import Careful, Kernel, Number
 
 PRECISIONS = (128, 256, 512, 1280, 2560, 5120, 10240)
@@ -19,6 +19,7 @@ _BELOW_FLOATS = -1080
 _SINGULAR_BITS = 256
 _NUDGES = (100, 140)
 _NUDGED_BITS = 1024
+_MOST_SQUARINGS = 20_000
 
 
 def _elementwise(function: Callable[[Ball], Ball]) -> Kernel:
@@ -84,27 +85,27 @@ class Precise(Careful):
     def log_running_total(self, first: Number, logs: Number) -> Number:
         return self.log(np.cumsum(self.exp(np.concatenate([first, logs])), axis=0))
 
-    def log_stage(self, kind: str, rates: Number) -> Number:
-        rows = rates.reshape(len(rates), -1).T
-        tops = [max(ball.top for ball in row) for row in rows]
-        if not (max(tops) < stages.MOST_SQUARINGS and (self.sign(rows) > 0).all()):
-            return UNKNOWN
-        slowest = np.array([min(row, key=lambda ball: float(ball / row[0])) for row in rows])
-        least = slowest * (kind != "cdf")
+    def log_divided(self, decays: Number) -> Number:
+        shape = (len(decays) + 1, *decays.shape[1:])
+        nodes = np.concatenate([np.full((1, *shape[1:]), self.number(0)), decays])
+        rows = nodes.reshape(len(nodes), -1).T
+        tops = [max(-self.bits, *(ball.top for ball in row)) for row in rows]
+        if max(tops) > _MOST_SQUARINGS or (self.estimate(rows) < -1e-3).any():
+            return np.full(shape, UNKNOWN)
         squarings = np.array([max(int(top) + 1, 0) for top in tops])
 
         def ldexp(balls: Number, powers: Any) -> Number:
             return _each(lambda ball, power: ball.scaled(int(power)), balls, powers)
 
         top = min(-1, int(max(tops)))
-        scaled = stages.chain(kind, rows, least, squarings, top, ldexp, self.exp, self.bits)
-        truncation = self.number(int(squarings.max()) + 1).scaled(len(rates) - self.bits)
-        return self.widen(self.log(scaled) - least, truncation).reshape(1, *rates.shape[1:])
+        values = stages.convolutions(rows, squarings, top, ldexp, self.exp, self.bits)
+        truncation = self.number(int(squarings.max()) + 1).scaled(len(nodes) - self.bits)
+        return self.widen(self.log(values), truncation).T.reshape(shape)
 
     def polygamma(self, order: int, a: Number) -> Number:
         def remembered(ball: Ball) -> Ball:
-            if ball is UNKNOWN:
-                return ball
+            if ball.top == math.inf:
+                return UNKNOWN
             return _polygamma(order, ball.middle, ball.exponent, ball.radius, self.bits)
 
         return _each(remembered, self.number(a))
@@ -128,6 +129,8 @@ def balls(xp: Precise, kernel: Kernel, arguments: Sequence[Any]) -> list[Ball]:
 
 def is_certain(ball: Ball) -> bool:
     """Whether the ball pins down a float."""
+    if isinstance(ball, Huge):
+        return math.isinf(float(ball))
     return ball.has_bits(_WANTED_BITS) or ball.top < _BELOW_FLOATS
 
 
@@ -153,6 +156,8 @@ def _limits(kernel: Kernel, arguments: Sequence[Any]) -> list[Ball] | None:
     limits = []
     for first, second in zip(near, nearer, strict=True):
         if not (is_certain(first) and is_certain(second)):
+            return None
+        if isinstance(second, Huge):
             return None
         if (first - second).top < second.top - _WANTED_BITS or first.top < _BELOW_FLOATS:
             limits.append(second)

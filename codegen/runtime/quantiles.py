@@ -18,6 +18,7 @@ _NEWTON_STEPS = 30
 # Bisection halves the number of doubles in the bracket, of which there are fewer than 2^64.
 _BISECTIONS = 66
 _CLOSE = 1e-9
+_FAR = 1e-20
 
 
 @np.errstate(all="ignore")
@@ -72,6 +73,20 @@ def solve(
         active, x, anchor, low, high, target, before, unsure = (each[~done] for each in state)
         if not len(active):
             break
+    return roots
+
+
+@np.errstate(all="ignore")
+def polish(
+    tail: Curve, log_density: Curve, side: int, probability: np.ndarray, roots: np.ndarray
+) -> np.ndarray:
+    """One step on the tail itself, where its logarithm is too large to hold all of its digits."""
+    far = np.flatnonzero((probability < _FAR) & (probability > np.finfo(float).tiny))
+    if len(far):
+        x, mass = roots[far], probability[far]
+        excess = tail(x, far) / mass - 1
+        step = side * excess * np.exp(np.log(mass) - log_density(x, far))
+        roots[far] += np.where(np.isfinite(step) & (abs(excess) < _CLOSE), step, 0)
     return roots
 
 

@@ -2,9 +2,11 @@
 
 The list holds the log-likelihood, the score, and the Hessian's upper triangle row by row. A sum
 is accurate when its error is small beside the sizes of what the observations contribute.
+In a crowd of them it may instead be small beside the scale that the information sets.
 """
 
 import math
+import operator
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -24,9 +26,12 @@ _CROWD = 16
 _LONELY = 8
 # What a tail's form leaves out could be all there is to an entry, unless it is below this.
 _LOG_NOTHING = -2000.0
+_LARGEST = 1e307
 
-# A kernel, and the observations that it is for.
-Part = tuple[Kernel, Arguments]
+# Sums in doubles, and the sizes of their terms.
+Rough = tuple[list[float], list[float]]
+# A kernel, the observations that it is for, and their sums unless doubles will not do.
+Part = tuple[Kernel, Arguments, Rough | None]
 Blocks = Iterator[tuple[Plan, Arguments]]
 
 
@@ -68,7 +73,16 @@ class Layout:
     @cached_property
     def entries(self) -> dict[int | None, slice]:
         """Where the derivatives of each order are."""
-        return {None: slice(None), 1: slice(1, 1 + self.count), 2: slice(1 + self.count, None)}
+        return {
+            None: slice(None),
+            0: slice(1),
+            1: slice(1, 1 + self.count),
+            2: slice(1 + self.count, None),
+        }
+
+    def unpack(self, sums: list[float]) -> tuple[Any, Any, Any]:
+        totals = np.array(sums)
+        return totals[0], totals[1 : 1 + self.count], totals[self.hessian]
 
     def floors(self, totals: Sequence[float], size: int) -> list[float]:
         """The sizes that the sums would have but for chance, judged by the information."""
@@ -85,36 +99,36 @@ class Total:
 
     def __init__(self, xp: Fast, shape: Layout, order: int | None) -> None:
         self.xp, self.shape = xp, shape
-        self.wanted = shape.entries[order]
-        self.rows: list[list[float]] = []
+        self.wanted = shape.entries[0 if tiers.HURRIED.get() else order]
 
-    def include(self, row: list[float]) -> None:
-        self.rows.append(row)
+    def at_once(self, plan: Plan, arguments: Arguments) -> list[float] | None:
+        """The sums over one block, unless they need more than a single pass in doubles."""
+        try:
+            totals, sizes = self._in_doubles(plan.body, arguments)
+        except FloatingPointError:
+            return None
+        return totals if self._are_sound(totals, sizes, len(arguments[0])) else None
 
     def over(self, blocks: Callable[[], Blocks]) -> list[float]:
         """Add the blocks up in doubles, and again with error bounds if too much cancels."""
-        sizes, count = [], 0
-        for plan, arguments in blocks():
-            count += len(arguments[0])
-            for part, terms in _fast_parts(self.xp, plan, arguments):
-                if terms is None:
-                    self.include(_careful(plan.name, *part, self.wanted))
-                else:
-                    self.include([float(sum(each)) for each in terms])
-                    sizes.append(list(starmap(math.hypot, terms)))
-        totals = self._added(self.rows)
-        if not sizes or self._are_sound(totals, self._added(sizes), count):
+        totals, sizes, count = self._pass(blocks(), doubles=True)
+        if self._are_sound(totals, sizes, count):
             return totals
-        self.rows.clear()
-        for plan, arguments in blocks():
-            for part, _ in _fast_parts(self.xp, plan, arguments):
-                self.include(_careful(plan.name, *part, self.wanted))
-        return self._added(self.rows)
+        return self._pass(blocks(), doubles=False)[0]
 
-    def _added(self, rows: list[list[float]]) -> list[float]:
-        if len(rows) == 1:
-            return rows[0]
-        return [sum(column) for column in zip(*rows, [0.0] * self.shape.length, strict=True)]
+    def _pass(self, blocks: Blocks, *, doubles: bool) -> tuple[list[float], list[float], int]:
+        totals, sizes, count = [0.0] * self.shape.length, [0.0] * self.shape.length, 0
+        for plan, arguments in blocks:
+            # Parts with error bounds come last, when most is known of the size of the sums.
+            parts = sorted(self._parts(plan, arguments), key=lambda part: part[2] is None)
+            for kernel, part, found in parts:
+                count += len(part[0])
+                if found and doubles:
+                    row, sizes = found[0], added(sizes, found[1])
+                else:
+                    row = self._with_bounds(plan.name, kernel, part, totals, count)
+                totals = added(totals, row)
+        return totals, sizes, count
 
     def _are_sound(self, totals: list[float], sizes: list[float], count: int) -> bool:
         slack = self.xp.slack if count >= _CROWD else self.xp.slack / _LONELY
@@ -125,52 +139,63 @@ class Total:
         floors = self.shape.floors(totals, count)
         return all(sizes[k] <= slack * floors[k] for k in doubtful)
 
+    def _parts(self, plan: Plan, arguments: Arguments) -> list[Part]:
+        try:
+            return [(plan.body, arguments, self._in_doubles(plan.body, arguments))]
+        except FloatingPointError:
+            regions = list(tiers.regions(self.xp, plan, arguments))
+        crowded = regions[-1][0] is plan.body or len(arguments[0]) >= _CROWD
+        parts: list[Part] = []
+        for kernel, where, neglected in regions:
+            part = tiers.take(arguments, where)
+            if crowded or neglected < _LOG_NOTHING:
+                parts += self._sifted(kernel, part)
+            else:
+                parts.append((plan.body, part, None))
+        return parts
 
-def _fast_parts(xp: Fast, plan: Plan, arguments: Arguments) -> Iterator[tuple[Part, Any]]:
-    """The parts of a block, each with its terms, or None where doubles will not do."""
-    try:
-        yield (plan.body, arguments), _terms(xp, plan.body, arguments)
-        return
-    except FloatingPointError:
-        regions = list(tiers.regions(xp, plan, arguments))
-    has_body = regions[-1][0] is plan.body
-    for kernel, where, neglected in regions:
-        part = tiers.take(arguments, where)
-        if has_body or neglected < _LOG_NOTHING:
-            yield from _sifted(xp, kernel, part)
-        else:
-            yield (plan.body, part), None
+    def _sifted(self, kernel: Kernel, arguments: Arguments) -> list[Part]:
+        try:
+            return [(kernel, arguments, self._in_doubles(kernel, arguments))]
+        except FloatingPointError as trouble:
+            doubtful = tiers.doubted(trouble, len(arguments[0]))
+        others = [] if doubtful.all() else self._sifted(kernel, tiers.take(arguments, ~doubtful))
+        return [*others, (kernel, tiers.take(arguments, doubtful), None)]
+
+    def _in_doubles(self, kernel: Kernel, arguments: Arguments) -> Rough:
+        if not isinstance(kernel, Terms):
+            raise FloatingPointError("derivatives that are taken as it runs need error bounds")
+        terms = self.xp.run(kernel.kernel, arguments)
+        sizes = list(starmap(math.hypot, terms))
+        if not sum(sizes) < _LARGEST:
+            raise FloatingPointError("a term is beyond the range of doubles")
+        return list(map(self.xp.add_up, terms)), sizes
+
+    @np.errstate(all="ignore")
+    def _with_bounds(
+        self, name: str, kernel: Kernel, arguments: Arguments, before: list[float], count: int
+    ) -> list[float]:
+        """The sums over one part, where `before` and it together hold `count` observations."""
+        values, errors = tiers.bounded(kernel, arguments)
+        certain = np.where(abs(values) > errors, abs(values) - errors, 0)
+        scales = certain.sum(axis=1) + np.abs(before)
+        if count >= _CROWD:
+            scales = np.fmax(scales, self.shape.floors(scales.astype(float).tolist(), count))
+        scales = scales[:, None]
+        sound = tiers.is_sound(values, errors, np.maximum(certain, scales / count))
+        # A few poor elements may stay if the sum as a whole has room for their errors.
+        sound |= tiers.is_sound(values, errors.sum(axis=1, keepdims=True), scales)
+
+        for index in np.flatnonzero(~sound[self.wanted].all(axis=0)):
+            rows = [k for k in range(self.shape.length)[self.wanted] if not sound[k, index]]
+
+            def chosen(*operands: Any, rows: list[int] = rows) -> Any:
+                results = kernel(*operands)
+                return [results[k] for k in rows]
+
+            values[rows, index] = tiers.exactly(name, chosen, tiers.take(arguments, index))
+        return values.sum(axis=1).astype(float).tolist()
 
 
-def _sifted(xp: Fast, kernel: Kernel, arguments: Arguments) -> Iterator[tuple[Part, Any]]:
-    try:
-        yield (kernel, arguments), _terms(xp, kernel, arguments)
-        return
-    except FloatingPointError as trouble:
-        doubtful = tiers.doubted(trouble, len(arguments[0]))
-    yield (kernel, tiers.take(arguments, doubtful)), None
-    if not doubtful.all():
-        yield from _sifted(xp, kernel, tiers.take(arguments, ~doubtful))
-
-
-def _terms(xp: Fast, kernel: Kernel, arguments: Arguments) -> Any:
-    if not isinstance(kernel, Terms):
-        raise FloatingPointError("derivatives that are taken as it runs need error bounds")
-    return xp.run(kernel.kernel, arguments)
-
-
-@np.errstate(all="ignore")
-def _careful(name: str, kernel: Kernel, arguments: Arguments, wanted: slice) -> list[float]:
-    values, errors = tiers.bounded(kernel, arguments)
-    certain = np.where(abs(values) > errors, abs(values) - errors, 0)
-    typical = certain.mean(axis=1, keepdims=True)
-    sound = tiers.is_sound(values, errors, np.maximum(certain, typical))
-    # A few poor elements may stay if the sum as a whole has room for their errors.
-    sound |= tiers.is_sound(values, errors.sum(axis=1, keepdims=True), typical * values.shape[1])
-
-    def chosen(*operands: Any) -> Any:
-        return kernel(*operands)[wanted]
-
-    for index in np.flatnonzero(~sound[wanted].all(axis=0)):
-        values[wanted, index] = tiers.exactly(name, chosen, tiers.take(arguments, index))
-    return values.sum(axis=1).astype(float).tolist()
+def added(one: Sequence[float], other: Sequence[float]) -> list[float]:
+    return list(map(operator.add, one, other))

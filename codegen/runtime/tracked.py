@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from . import precise, stages
-from .ball import UNKNOWN, Ball
+from .ball import Ball
 from .careful import Careful, Kernel, Number
 
 Long = np.longdouble
@@ -87,7 +87,7 @@ def _exactly(value: float) -> Bounded:
 
 
 def _from_ball(ball: Ball) -> Bounded:
-    if ball is UNKNOWN or ball.sign == 0:
+    if ball.top == math.inf or ball.sign == 0:
         return Bounded(Long(float(ball)))
     short = ball.with_bits(100)
     high = float(short.middle)
@@ -175,11 +175,11 @@ class Tracked(Careful):
         inherited = np.maximum.accumulate(np.concatenate([each.error for each in rows]))
         return Bounded(values, inherited + (1 + abs(values)) * (math.sqrt(len(values)) * _ROUNDING))
 
-    def log_stage(self, kind: str, rates: Number) -> Bounded:
-        logs, roundings = stages.in_long_floats(kind, rates.value)
-        # A relative error in a rate u moves the logarithm by at most 1 + min(u, m - logs) times it.
-        reach = 1 + np.minimum(rates.value, len(rates.value) + abs(logs))
-        inherited = (rates.error / rates.value * reach).sum(axis=0, keepdims=True)
+    def log_divided(self, decays: Number) -> Bounded:
+        logs, roundings = stages.in_long_floats(decays.value)
+        # The derivative by a node d is the share of the time spent in its stage: at most 1 and 1/d.
+        least = np.maximum(decays.value - decays.error, 1)
+        inherited = (decays.error / least).sum(axis=0, keepdims=True)
         return Bounded(logs, inherited + roundings * _ROUNDING)
 
     def carefully(self, constants: Kernel, *parameters: Number) -> tuple[Number, ...]:

@@ -24,7 +24,7 @@ _FAR = 1e-8
 _FRACTION_DEPTH = 40
 
 
-class Wide(Fast):
+class Wide(Fast, stages.Stages):
     number: Kernel = Long
     pi = _PI
     slack = CANCELLATION * 2.0 ** (BITS - 53)
@@ -35,6 +35,10 @@ class Wide(Fast):
             return result
         with np.errstate(under="ignore"):
             return np.ravel(result).astype(float)
+
+    @staticmethod
+    def add_up(terms: Sequence[Number]) -> float:
+        return float(sum(terms))
 
     def special(self, name: str, *arguments: Number) -> Number:
         return Long(super().special(name, *map(np.float64, arguments)))
@@ -62,11 +66,11 @@ class Wide(Fast):
         total = terms.sum(axis=-index.ndim, keepdims=True)
         if terms.size and terms.min() < 0 < terms.max():
             trust(abs(terms).sum(axis=-index.ndim, keepdims=True) <= CANCELLATION * abs(total))
-        return total
+        return _single(total)
 
     def log_total(self, logs: Number, index: Number) -> Number:
         peak, _, total = _weights(logs, index)
-        return peak + np.log(total)
+        return _single(peak + np.log(total))
 
     def share(self, logs: Number, index: Number) -> Number:
         _, weights, total = _weights(logs, index)
@@ -84,12 +88,18 @@ class Wide(Fast):
         with np.errstate(under="ignore"):
             return np.logaddexp.accumulate(np.concatenate([first, logs]))
 
-    def log_stage(self, kind: str, rates: Number) -> Number:
-        logs, _ = stages.in_long_floats(kind, rates)
+    def estimate(self, value: Number) -> Number:
+        return value
+
+    def log_divided(self, decays: Number) -> Number:
+        logs, _ = stages.in_long_floats(decays)
         trust(np.isfinite(logs))
         return logs
 
-    log_stage_pdf, log_stage_cdf, log_stage_sf = stages.METHODS
+
+def _single(values: np.ndarray) -> Number:
+    """A sum that does not depend on the data is one number."""
+    return values.flat[0] if values.size == 1 else values
 
 
 def _weights(logs: Number, index: Number) -> tuple[Number, Number, Number]:

@@ -4,7 +4,7 @@
 import math
 from functools import cache
 
-from .ball import UNKNOWN, Ball
+from .ball import UNKNOWN, Ball, Huge, bottom
 
 # Extra bits for the roundings of a series, of which the lowest `_SLACK` are not trusted.
 _GUARD = 40
@@ -19,7 +19,7 @@ def pi(bits: int) -> Ball:
 
 def exp(y: Ball) -> Ball:
     if y is UNKNOWN or y.top > _LARGEST_ARGUMENT_BITS or _radius(y).top > -1:
-        return _vanishing(y)
+        return _beyond_reach(y)
     if y.sign == 0:
         return y + 1
     point = y.bits + _GUARD
@@ -36,6 +36,10 @@ def expm1(y: Ball) -> Ball:
 
 
 def log(z: Ball) -> Ball:
+    if z.sign == 0:
+        return Huge(-1, 1 << _LARGEST_ARGUMENT_BITS, z.bits)
+    if isinstance(z, Huge) and z.sign > 0 and z.least > 1:
+        return Huge(1, z.least.bit_length() - 2, z.bits)
     if z.middle <= 2 * z.radius:
         return UNKNOWN
     if (z - 1).sign == 0:
@@ -61,6 +65,8 @@ def log1p(y: Ball) -> Ball:
 
 
 def sqrt(z: Ball) -> Ball:
+    if isinstance(z, Huge) and z.sign > 0:
+        return Huge(1, z.least // 2, z.bits)
     if z.sign != 1:
         return z if z.sign == 0 else UNKNOWN
     shift = 2 * z.bits + z.exponent % 2
@@ -93,6 +99,8 @@ def cos(y: Ball) -> Ball:
 
 
 def atan(y: Ball) -> Ball:
+    if isinstance(y, Huge):
+        return (pi(y.bits).scaled(-1) * y.sign).widened(1 / y)
     if y is UNKNOWN or y.top < -y.bits:
         return y.widened(y * y)
     halvings = 4
@@ -105,13 +113,12 @@ def atan(y: Ball) -> Ball:
     return angle.widened(_radius(y)).scaled(halvings)
 
 
-def _vanishing(y: Ball) -> Ball:
+def _beyond_reach(y: Ball) -> Ball:
     """A bound on exp(y) where y is too large or too vague for its digits to be found."""
-    if y.sign != -1:
+    if not y.sign:
         return UNKNOWN
-    shift = min(y.exponent, _LARGEST_ARGUMENT_BITS)
-    least = -y.middle - y.radius
-    return Ball(0, -(least << shift if shift >= 0 else least >> -shift), 1, y.bits)
+    least = 1 << min(bottom(y), _LARGEST_ARGUMENT_BITS) if bottom(y) >= 0 else 0
+    return Huge(1, least, y.bits) if y.sign > 0 else Ball(0, -least, 1, y.bits)
 
 
 def _lengthened(y: Ball) -> Ball:

@@ -6,8 +6,9 @@ here, in the few sums that the compiler could not prove safe.
 """
 
 import math
+import operator
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, reduce
 from typing import Any
 
 import numpy as np
@@ -15,11 +16,15 @@ import numpy as np
 from . import precise
 from .careful import Kernel, Number
 
+# Blocks of this length keep a kernel's temporaries in the processor's cache.
+BLOCK = 16384
 # A sum may be this much smaller than its terms, which leaves about 13 digits.
 CANCELLATION = 128.0
 # Beyond this, exp() underflows or overflows, so only the relative error of a logarithm counts.
 _LOG_RANGE = 750.0
 _SMALLEST = 1e-300
+_TINY = 1e-6
+_TINY_BUDGET = CANCELLATION * -math.log(_TINY)
 # Up to this length, one matrix product is quicker than a dot product for each pair.
 _SHORT_SAMPLE = 400
 # Beyond this shape, SciPy's incomplete gamma series stops before it has converged.
@@ -36,11 +41,6 @@ class Doubt(FloatingPointError):
 def trust(sound: Any) -> None:
     if not sound.all():
         raise Doubt(~sound)
-
-
-def largest(values: Any) -> Any:
-    """The maximum, or NaN if there is one. For a short array, argmax is the quicker way."""
-    return values.item(values.argmax()) if isinstance(values, np.ndarray) else values
 
 
 @cache
@@ -66,18 +66,17 @@ class Fast:
     slack = CANCELLATION
 
     exp, expm1, log, log1p = np.exp, np.expm1, np.log, np.log1p
-    sqrt, atan = np.sqrt, np.arctan
+    sqrt, atan, abs = np.sqrt, np.arctan, np.abs
+
+    add_up: Kernel = staticmethod(math.fsum)
 
     def run(self, kernel: Kernel, arguments: Sequence[Any]) -> Any:
         return kernel(self, *arguments)
 
     def ratio(self, numerator: int, denominator: int) -> Number:
-        try:
-            return _in_range(self.number(abs(numerator)) / self.number(denominator)) * (
-                1 if numerator > 0 else -1
-            )
-        except OverflowError:
-            raise FloatingPointError("a constant is out of range") from None
+        if max(abs(numerator), denominator).bit_length() > 1000:
+            raise FloatingPointError("a constant is out of range")
+        return self.number(numerator) / self.number(denominator)
 
     def add(self, first: Number, *others: Number) -> Number:
         """A sum whose terms may cancel."""
@@ -85,21 +84,25 @@ class Fast:
         for term in others[:-1]:
             total, size = total + term, size + abs(term)
         total = total + others[-1]
-        sound = size <= CANCELLATION * abs(total)
+        allowed = CANCELLATION
+        if type(size) is np.ndarray and size.size and size.item(size.argmin()) < _TINY:
+            # A term as small as exp(-y) comes with y times the error of a rounding.
+            allowed = np.clip(_TINY_BUDGET / -np.log(np.clip(size, _SMALLEST, _TINY)), 3, allowed)
+        sound = size <= allowed * abs(total)
         if sound is not np.True_:
             trust(np.asarray(sound))
         return total
 
-    def add_logs(self, first: Number, *others: Number) -> Number:
+    def add_logs(self, *terms: Number) -> Number:
         """A sum of logarithms, in which a small absolute error does no harm."""
-        total, high = first, not largest(first) < self.slack
-        for term in others:
-            total, high = total + term, high or not largest(term) < self.slack
-        # Much can cancel only if some term is large and positive.
-        if high:
-            gain = sum(np.maximum(term, 0) for term in (first, *others))
-            room = np.where(abs(total) < _LOG_RANGE, 2 + abs(total) / CANCELLATION, abs(total))
-            trust(gain / self.slack <= room)
+        total = reduce(operator.add, terms)
+        # Much can cancel only if some term is large and positive. argmax is quicker than max.
+        for term in terms:
+            if not (term.item(term.argmax()) if type(term) is np.ndarray else term) < self.slack:
+                gain = sum(np.maximum(each, 0) for each in terms)
+                room = np.where(abs(total) < _LOG_RANGE, 2 + abs(total) / CANCELLATION, abs(total))
+                trust(gain / self.slack <= room)
+                break
         return total
 
     def carefully(self, constants: Kernel, *parameters: Number) -> tuple[Number, ...]:
@@ -122,7 +125,7 @@ class Fast:
         if len(ones) <= _SHORT_SAMPLE:
             matrix = np.array((ones, *features))
             try:
-                return matrix @ matrix.T
+                return (matrix @ matrix.T).data  # A memoryview is the quickest to index.
             except FloatingPointError:
                 pass  # Perhaps only in a product that nobody wants.
         return DotProducts((ones, *features))
@@ -219,12 +222,13 @@ class Fast:
         return value
 
 
-_ONES = np.ones(1 << 14)
+_ONES = np.ones(BLOCK)
 
 
 class DotProducts(dict[tuple[int, int], Any]):
     def __init__(self, features: Sequence[np.ndarray]) -> None:
         self.features = features
+        self[0, 0] = float(len(features[0]))
 
     def __missing__(self, pair: tuple[int, int]) -> Any:
         self[pair] = self.features[pair[0]] @ self.features[pair[1]]

@@ -3,20 +3,29 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cache, reduce
 from typing import Any
 
 import numpy as np
 
 from . import limits, tiers
 from .careful import Kernel
-from .fast import Fast
+from .fast import BLOCK, Fast
 from .tiers import Arguments, Plan
 from .wide import Wide
 
-# Blocks of this length keep a kernel's temporaries in the processor's cache.
-BLOCK = 8192
 # Under a sum every term has its own row, and a block may hold this many numbers in all.
 _LOOP_BUDGET = 1 << 17
+_SCALARS = (float, int)
+
+
+@cache
+def keep_scratch_memory() -> None:
+    """Stop glibc from handing a block's temporaries back to the system, to fault them in again.
+
+    Once it has freed an allocation of this size, it keeps twice as much in hand (see mallopt(3)).
+    """
+    np.empty(1 << 20)
 
 
 class Model:
@@ -35,11 +44,13 @@ class Model:
         self.xp = Wide() if loops or self._has_vector else Fast()
         self._reals = kinds.count("real")
 
+    hurried = staticmethod(tiers.hurried)
+
     def convert(self, parameters: Sequence[Any]) -> tuple[list[Any], bool]:
         """The parameters as NumPy floats or arrays, and whether none is to be broadcast."""
         if not self._has_vector:
             for each in parameters:
-                if not isinstance(each, float):
+                if not isinstance(each, _SCALARS):
                     break
             else:
                 return list(map(np.float64, parameters)), True
@@ -88,13 +99,19 @@ class Model:
 
     def interval(self, *given: Any) -> tuple[Any, Any]:
         """The ends of the support, which are NaN where the parameters are invalid."""
-        shape, sets = self.parameter_sets(self.convert(given)[0])
+        parameters, _ = self.convert(given)
+        valid = np.ones(self.batch_shape(parameters), dtype=bool)
         with np.errstate(all="ignore"):
-            rows = [self.ends(each) if self.admits(each) else (np.nan, np.nan) for each in sets]
-        ends = np.array(rows, dtype=float).reshape(*shape, 2)
-        return ends[..., 0][()], ends[..., 1][()]
+            if self._has_vector:
+                sets = self.parameter_sets(parameters)[1]
+                valid &= np.reshape([self.admits(each) for each in sets], valid.shape)
+            else:
+                valid = reduce(np.logical_and, self.domain(self.xp, *parameters), valid)
+            low, high = self.ends(parameters)
+        return np.where(valid, low, np.nan)[()], np.where(valid, high, np.nan)[()]
 
     def block_length(self, parameters: Arguments) -> int:
+        keep_scratch_memory()
         if self.loops is None:
             return BLOCK
         terms = math.prod(max(1, int(each)) for each in self._plainly(self.loops, parameters))

@@ -3,6 +3,8 @@
 
 import warnings
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,8 +22,21 @@ Arguments = Sequence[Any]
 TOLERANCE = 2e-13
 # A form for a tail is used where all that it leaves out is below exp() of this.
 LOG_NEGLIGIBLE = -46.0
+_FAINT = 1e-6
 # Errors below the smallest double cannot be seen.
 INVISIBLE = Long(np.finfo(float).smallest_subnormal)
+
+HURRIED = ContextVar("hurried", default=False)
+_HURRIED_TOLERANCE = 1e-9
+
+
+@contextmanager
+def hurried() -> Iterator[None]:
+    token = HURRIED.set(True)
+    try:
+        yield
+    finally:
+        HURRIED.reset(token)
 
 
 class AccuracyWarning(RuntimeWarning):
@@ -68,9 +83,14 @@ def evaluate(xp: Fast, plan: Plan, arguments: Arguments) -> Any:
     try:
         return xp.run(plan.body, arguments)
     except FloatingPointError:
-        values = np.empty(len(arguments[0]))
+        values = np.zeros(len(arguments[0]))
     for kernel, where, _ in regions(xp, plan, arguments):
         values[where] = _attempt(xp, plan.name, kernel, take(arguments, where))
+        if plan.name == "logpdf" and kernel is not plan.body:
+            # Where the density tends to 1, what a tail's form neglects is all there is.
+            faint = where & (abs(values) < _FAINT)
+            if np.count_nonzero(faint):
+                values[faint] = _attempt(xp, plan.name, plan.body, take(arguments, faint))
     return values
 
 
@@ -146,10 +166,13 @@ def bounded(kernel: Kernel, arguments: Arguments) -> tuple[np.ndarray, np.ndarra
 
 
 def is_sound(value: Any, error: Any, scale: Any) -> Any:
-    return np.isfinite(value) & (error <= TOLERANCE * scale + INVISIBLE)
+    tolerance = _HURRIED_TOLERANCE if HURRIED.get() else TOLERANCE
+    return np.isfinite(value) & (error <= tolerance * scale + INVISIBLE)
 
 
 def exactly(name: str, kernel: Kernel, point: Arguments) -> list[float]:
+    if HURRIED.get():
+        return [np.nan]
     values = [precise.to_float(ball) for ball in precise.certain_balls(kernel, point)]
     if np.isnan(values).any():
         complain(name, point)

@@ -1,5 +1,10 @@
-"""Recognising a divided difference of exponentials, which is the law of a sum of stages.
+"""Recognising sums that are special functions, and that would cancel if they were added up.
 
+The start of the exponential series is an incomplete gamma function:
+
+    sum(z^j/j!, j, 0, n) = exp(z)*gamma_q(n + 1, z)
+
+A divided difference of exponentials is the law of a sum of stages.
 With weights A[i] = product(r[j]/(r[j] - r[i]), j != i), which cancel without bound as two rates
 meet, these hold, and their right sides are smooth there:
 
@@ -8,11 +13,23 @@ meet, these hold, and their right sides are smooth there:
     sum(A[i]*r[i]*exp(-r[i]*t)) = stage_pdf(r*t)/t
 """
 
-from ogive.codegen.algebra import ONE, Expr, add, exponent, split, terms
+from ogive.codegen.algebra import ONE, ZERO, Expr, add, distributed, exponent, split, terms
 from ogive.codegen.functions import call, exp
 from ogive.codegen.polynomials import expanded
 from ogive.derivations import tree
 from ogive.derivations.tree import Node
+
+
+def of_exponential_series(term: Expr, index: Expr) -> Expr | None:
+    """The sum of `term` over the index, if it is a multiple of z^j/j! from j = 0."""
+    first, last = index.args
+    front, y = exponent(term * exp(call("lgamma", index + 1)))
+    moving = add(*(each for each in terms(y) if index.label in each.free))
+    log_z = distributed(1 / index, moving)
+    if first is not ZERO or log_z is ZERO or index.label in front.free | log_z.free:
+        return None
+    z = exp(log_z)
+    return front * exp(y - moving + z) * call("gamma_q", last + 1, z)
 
 
 def divided_difference(total: Node) -> tuple[Node, Node] | None:
@@ -48,7 +65,7 @@ def _rate(weight: Node, outer: str) -> Node | None:
     return None
 
 
-def closed_form(rate: Expr, weighted: Expr, index: Expr) -> Expr | None:
+def of_stages(rate: Expr, weighted: Expr, index: Expr) -> Expr | None:
     """sum(A[i]*weighted), if each of its terms is one of the three."""
 
     def moves(atom: Expr) -> bool:

@@ -1,0 +1,59 @@
+import mpmath as mp
+import pytest
+
+from ogive.codegen.algebra import parts
+from ogive.codegen.reading import read
+from ogive.derivations.catalogue import find
+
+FUNCTIONS = {
+    **{name: getattr(mp, name) for name in "exp expm1 log sqrt sin cos atan erf erfc".split()},
+    "pi": lambda: +mp.pi,
+    "log_near": lambda v, excess: mp.log(v) if abs(v - 1 - excess) < 1e-40 else mp.nan,
+    "acot": lambda y: mp.pi / 2 - mp.atan(y),
+    "erfcx": lambda y: mp.erfc(y) * mp.exp(y * y),
+    "lgamma": mp.loggamma,
+    "polygamma": lambda order, a: mp.psi(int(order), a),
+    "gamma_p": lambda a, z: mp.gammainc(a, 0, z, regularized=True),
+    "gamma_q": lambda a, z: mp.gammainc(a, z, mp.inf, regularized=True),
+    "log_gamma_p": lambda a, z: mp.log(mp.gammainc(a, 0, z, regularized=True)),
+    "log_gamma_q": lambda a, z: mp.log(mp.gammainc(a, z, mp.inf, regularized=True)),
+    "beta_i": lambda a, b, z, rest: mp.betainc(a, b, 0, z, regularized=True),
+    "switch": lambda test, below, at, above: below if test < 0 else above if test > 0 else at,
+}
+
+
+def _two_stages(op, u, v):
+    sf = (v * mp.exp(-u) - u * mp.exp(-v)) / (v - u)
+    return sf if op == "stage_sf" else 1 - sf
+
+
+def _value(expr, values):
+    if expr.op == "number":
+        return mp.mpf(expr.label.numerator) / expr.label.denominator
+    if expr.op in ("symbol", "index"):
+        return mp.mpf(values[expr.label])
+    if expr.op == "sum":
+        return mp.fsum(_value(term, values) for term in expr.args)
+    if expr.op == "product":
+        scale, powers = parts(expr)
+        factors = (
+            _value(atom, values) ** (mp.mpf(n.numerator) / n.denominator)
+            for atom, n in powers.items()
+        )
+        return mp.fprod(factors) * scale.numerator / scale.denominator
+    if expr.op.startswith("stage"):
+        rate, index = expr.args
+        return _two_stages(expr.op, *(_value(rate, values | {index.label: k}) for k in (1, 2)))
+    return FUNCTIONS[expr.op](*(_value(arg, values) for arg in expr.args))
+
+
+@pytest.fixture
+def value():
+    """An expression's value by mpmath, at 120 digits throughout the test."""
+    with mp.workdps(120):
+        yield lambda expr, **values: _value(expr, values)
+
+
+@pytest.fixture
+def formula():
+    return lambda text: read(find(text).expression)

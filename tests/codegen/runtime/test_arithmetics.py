@@ -1,0 +1,147 @@
+"""Each arithmetic against mpmath: a bound must hold, and a fast value be right or refused."""
+
+import math
+import random
+
+import mpmath as mp
+import numpy as np
+import pytest
+
+from ogive.codegen.runtime import precise
+from ogive.codegen.runtime.ball import UNKNOWN
+from ogive.codegen.runtime.fast import Doubt, Fast
+from ogive.codegen.runtime.jets import differentiated
+from ogive.codegen.runtime.tracked import TRACKED
+from ogive.codegen.runtime.wide import Wide
+
+
+def lower(a, z):
+    return mp.gammainc(a, 0, z, regularized=True)
+
+
+def upper(a, z):
+    return mp.gammainc(a, z, mp.inf, regularized=True)
+
+
+ANY, POSITIVE, SHAPE = (-30, 1.3, True), (-200, 200, False), (-3, 2.5, False)
+
+# The function by mpmath, and for each argument its decades and whether it may be negative.
+FUNCTIONS = {
+    "exp": (mp.exp, [ANY]),
+    "expm1": (mp.expm1, [ANY]),
+    "log": (mp.log, [POSITIVE]),
+    "log1p": (mp.log1p, [POSITIVE]),
+    "sqrt": (mp.sqrt, [POSITIVE]),
+    "sin": (mp.sin, [ANY]),
+    "cos": (mp.cos, [ANY]),
+    "atan": (mp.atan, [(-30, 30, True)]),
+    "acot": (lambda y: mp.pi / 2 - mp.atan(y), [(-30, 30, True)]),
+    "erf": (mp.erf, [(-3, 1.3, True)]),
+    "erfc": (mp.erfc, [(-3, 1.3, True)]),
+    "erfcx": (lambda y: mp.erfc(y) * mp.exp(y * y), [(-3, 3, False)]),
+    "lgamma": (mp.loggamma, [(-8, 8, False)]),
+    "log_gamma_p": (
+        lambda a, z: mp.log1p(-upper(a, z)) if z > a else mp.log(lower(a, z)),
+        [SHAPE] * 2,
+    ),
+    "log_gamma_q": (
+        lambda a, z: mp.log(upper(a, z)) if z > a else mp.log1p(-lower(a, z)),
+        [SHAPE] * 2,
+    ),
+    "log_complement": (lambda y: mp.log1p(-mp.exp(y)), [(-20, 2, None)]),
+}
+
+
+def cases(name):
+    function, ranges = FUNCTIONS[name]
+    generator = random.Random(name)
+    for _ in range(12):
+        signs = {True: (1, -1), False: (1,), None: (-1,)}
+        arguments = [
+            generator.choice(signs[s]) * 10 ** generator.uniform(a, b) for a, b, s in ranges
+        ]
+        yield arguments, function(*map(mp.mpf, arguments))
+
+
+def exactly(value):
+    top, bottom = np.ravel(value)[0].as_integer_ratio()
+    return mp.mpf(top) / bottom
+
+
+@pytest.fixture(autouse=True)
+def digits():
+    with mp.workdps(150):
+        yield
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_ball_holds_the_true_value_and_is_narrow(name):
+    xp = precise.Precise(256)
+    for arguments, true in cases(name):
+        ball = getattr(xp, name)(*map(xp.number, arguments))
+        assert abs(mp.ldexp(true, -ball.exponent) - ball.middle) <= ball.radius, arguments
+        assert ball.has_bits(150), arguments
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+@np.errstate(all="ignore")
+def test_a_running_bound_holds_and_is_of_use(name):
+    for arguments, true in cases(name):
+        found = getattr(TRACKED, name)(*(TRACKED.number(np.array([each])) for each in arguments))
+        assert abs(exactly(found.value) - true) <= exactly(found.error) < 1e-10 * abs(true), (
+            arguments
+        )
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.parametrize("xp", [Fast(), Wide()], ids=["fast", "wide"])
+@np.errstate(all="raise")
+def test_a_fast_value_is_right_or_refused(xp, name):
+    right = 0
+    for arguments, true in cases(name):
+        try:
+            found = getattr(xp, name)(*(xp.number([each]) for each in arguments))
+        except FloatingPointError:
+            continue
+        assert abs(exactly(found) - true) <= 1e-12 * abs(true) + 1e-308, arguments
+        right += 1
+    assert right >= 9
+
+
+def test_a_sum_blames_only_the_elements_that_cancel():
+    with pytest.raises(Doubt) as caught:
+        Fast().add(np.array([1.0, 1.0, 5.0]), np.array([-0.5, -0.99999, 1.0]))
+    assert caught.value.mask.tolist() == [False, True, False]
+
+
+def test_numbers_too_large_to_write_down_still_give_their_limits():
+    xp = precise.Precise(128)
+    huge = xp.exp(xp.exp(xp.number(1e30)))
+    assert [float(each) for each in (huge, -2 * huge, 3 / huge, xp.exp(-huge))] == [
+        math.inf,
+        -math.inf,
+        0,
+        0,
+    ]
+    assert float(xp.log(xp.number(0))) == -math.inf
+    assert huge - huge is UNKNOWN and 0 * huge is UNKNOWN
+
+
+def test_a_removable_singularity_is_its_limit_and_a_pole_is_unknown():
+    (ball,) = precise.certain_balls(lambda xp, k, x: [xp.log1p(k * x) / k], [0.0, 3.0])
+    assert float(ball) == 3
+    assert precise.certain_balls(lambda xp, a, b: [1 / (a - b)], [2.0, 2.0]) == [UNKNOWN]
+
+
+def test_derivatives_carried_through_a_continued_fraction():
+    def kernel(xp, z, a, b):
+        return xp.log(xp.beta_i(a, b, z, 1 - z))
+
+    def plain(a, b):
+        return mp.log(mp.betainc(a, b, 0, 0.75, regularized=True))
+
+    found = precise.certain_balls(differentiated(kernel, [True, True]), [0.75, 2.5, 1.25])
+    with mp.workdps(25):
+        orders = [(0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2)]
+        true = [float(mp.diff(plain, (2.5, 1.25), order)) for order in orders]
+    assert list(map(float, found)) == pytest.approx(true, rel=1e-15)

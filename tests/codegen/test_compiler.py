@@ -1,0 +1,88 @@
+"""What the compiler makes of a CDF. Its numbers are tested in tests/generated."""
+
+import pytest
+
+from ogive.codegen.algebra import walk
+from ogive.codegen.compiler import compile_definition
+from ogive.codegen.schedule import array_steps
+from ogive.derivations.catalogue import find
+from ogive.derivations.errors import OgiveError
+
+
+def family(text, *domains):
+    return compile_definition(find(text, *domains)).laws["family"]
+
+
+def operations(kernel):
+    return [step.op for step in array_steps(kernel.steps, kernel.setting)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1 - 3*exp(-2*x/t) + 2*exp(-3*x/t)",
+        "odd_log_logistic(exponential)",
+        "marshall_olkin(weibull)",
+        "topp_leone(lomax)",
+        "transmuted(log_logistic)",
+        "sin(pi/2*(1 - exp(-x)))",
+        "(1 - exp(-a*x))*(1 - exp(-b*x))",
+        "birnbaum_saunders",
+        "pareto",
+    ],
+)
+def test_no_sum_that_can_cancel_is_left(text):
+    law = family(text)
+    for name in ("pdf", "cdf", "sf", "hazard", "logcdf", "logsf"):
+        assert "add" not in operations(law.forms[name]), name
+    assert set(law.tails) == {-1, 1}
+
+
+def test_a_sum_that_must_cancel_is_guarded():
+    assert "add" in operations(family("1 - (1 + x)*exp(-x)").forms["cdf"])
+
+
+def test_factors_cancel_in_the_hazard():
+    assert operations(family("exponential").forms["hazard"]) == []
+    assert operations(family("gompertz").forms["hazard"]).count("exp") == 1
+
+
+def test_the_hessian_takes_few_operations_on_arrays():
+    steps = operations(family("kw_ete").forms["observed"])
+    assert len(steps) <= 30
+    assert sum(op in ("exp", "expm1", "log", "log1p") for op in steps) <= 4
+
+
+def test_a_cure_fraction_has_no_upper_tail():
+    assert set(family("p*(1 - exp(-x))", {"p": "(0, 1)"}).tails) == {-1}
+
+
+@pytest.mark.parametrize(
+    "weight",
+    ["if(j == i, 1, r[j]/(r[j] - r[i]))", "if(i != j, 1/(1 - r[i]/r[j]), 1)"],
+)
+def test_a_divided_difference_is_recognised_by_its_structure(weight):
+    text = f"1 - sum(exp(-r[i]*x^c)*product({weight}, j, 1, 3), i, 1, 3)"
+    steps = family(text, {"r[3]": "(0, inf)"}).forms["sf"].steps
+    assert "log_stage_sf" in {step.op for step in walk(steps)}
+
+
+def test_the_start_of_the_exponential_series_is_an_incomplete_gamma_function():
+    law = family("1 - exp(-r*x)*sum((r*x)^j/factorial(j), j, 0, n - 1)", {"n": "integer [1, inf)"})
+    assert operations(law.forms["cdf"]) == ["*", "gamma_p"]
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        ("1 - zeta(2 + x)/zeta(2)", "'zeta'"),
+        ("sum((1 - exp(-x))^j/2^j, j, 1, inf)", "infinite sum"),
+        ("x/(a - a)", "divides by zero"),
+        ("1 - x/x", "does not depend on x"),
+        ("uppergamma(x, 1)/Gamma(x)", "no derivative"),
+        ("(1 - exp(-x))^(10^9)", "too large"),
+    ],
+)
+def test_what_cannot_be_compiled_is_refused_with_the_reason(text, reason):
+    with pytest.raises(OgiveError, match=reason):
+        family(text)
