@@ -62,7 +62,7 @@ def derive(dist: Dist, *quantities: str) -> Derivation:
 def expand(
     dist: Dist, *quantities: str, progress: Callable[[str], None] = lambda _: None
 ) -> "VerifiedExpansions":
-    """The mixture expansion and the series that follow from it, each verified before it is given."""
+    """The mixture expansion and the series that follow from it, each of them verified."""
     from ogive.verification.expansions import expand as verified
 
     return verified(distribution(dist), quantities, progress=progress)

@@ -60,7 +60,8 @@ def _loaded(paper: str | Path | Paper) -> list[Paper]:
 
 def _wanted(papers: Sequence[Paper], ids: str | Collection[str]) -> frozenset[str]:
     wanted = frozenset([ids] if isinstance(ids, str) else map(str, ids))
-    known = {entry.id for paper in papers for entry in (*paper.claims, *paper.fits)}
+    known = {claim.id for paper in papers for claim in paper.claims}
+    known |= {fit.id for paper in papers for fit in paper.fits}
     for missing in sorted(wanted - known):
         raise OgiveError(f"no claim or fit has the id '{missing}'{did_you_mean(missing, known)}")
     return wanted
@@ -181,4 +182,5 @@ def _common_causes(repairs: dict[str, Repair | None]) -> Iterator[str]:
             claims[repair.through].append(id_)
     for (name, text), ids in claims.items():
         if len(ids) > 1:
-            yield f"Claims {', '.join(ids)} fail through the one definition of {name}. They hold when it is {text}"
+            cause = f"Claims {', '.join(ids)} fail through the one definition of {name}."
+            yield f"{cause} They hold when it is {text}"

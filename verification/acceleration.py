@@ -65,7 +65,10 @@ def algebraic(terms: Sequence[Number], start: int, exponent: float) -> Number | 
 def _extrapolated(
     values: Sequence[Number], scales: Sequence[Number], start: int, lag: int = 0
 ) -> Number:
-    """L, where values[k] = L + scales[k]*(a series in 1/j from the power 1 - lag), j = start + k."""
+    """L, from values at j = start, start + 1, ... that are L + scale*(c0 + c1/j + ...).
+
+    With no `lag`, c0 is taken to be 0.
+    """
     order = len(values) - 1
     weights = [
         arb((-1) ** k * math.comb(order, k) * (start + k) ** (order - lag)) / scale

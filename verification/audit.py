@@ -22,7 +22,7 @@ def check_distribution(definition: Definition, seed: int, seconds: float) -> Dis
             notes.append(f"the distribution does not depend on {names}")
         else:
             notes.append(
-                f"{names} cannot all be told apart: of {found.count} parameters, {found.rank} suffice"
+                f"{names} cannot be told apart: {found.rank} of {found.count} parameters suffice"
             )
     return DistributionResult(
         definition.name, sound.valid, found.identifiable, combinations, tuple(dict.fromkeys(notes))

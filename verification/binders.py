@@ -12,6 +12,7 @@ from ogive.derivations.tree import Node, call
 from ogive.verification import limits, quadrature, series, solving
 from ogive.verification.arithmetic import (
     Number,
+    accuracy,
     as_integer,
     ball,
     is_exact,
@@ -23,7 +24,11 @@ from ogive.verification.calculus import derivative
 from ogive.verification.line import Line
 from ogive.verification.machine import Builder, Frame, Machine, Thunk
 from ogive.verification.outcomes import Divergent, Nonexistent, Singular, Unresolved
+from ogive.verification.pieces import CASES
 from ogive.verification.terms import Terms
+
+# A running integral starts this much better than it must be, since errors gather along it.
+_SPARE_BITS = 14
 
 
 def _parts(
@@ -57,19 +62,21 @@ def _is_polynomial(node: Node) -> bool:
 
 def _tabulated(machine: Machine, node: Node, frame: Frame, compute: Thunk) -> Thunk:
     """Remember the value for each combination of its inputs, which nested sums revisit."""
-    inputs = [machine.compile(each, frame) for each in dict.fromkeys(_inputs(node, frame))]
-    is_sum = node.op == "sum"
+    parts = tuple(dict.fromkeys(_inputs(node, frame)))
+    inputs = [machine.compile(part, frame) for part in parts]
 
     def lookup() -> Number:
         values = [each() for each in inputs]
         if not all(map(is_exact, values)):
             return compute()
+        effort = machine.effort
+        key = (node, parts, effort.goal, *((each.numerator, each.denominator) for each in values))
         # More precision helps a sum, but the goal alone limits the other methods.
-        exactly = ((value.numerator, value.denominator) for value in values)
-        key = (compute, machine.effort.goal, is_sum and ctx.prec, *exactly)
-        if key not in machine.tables:
-            machine.tables[key] = compute()
-        return machine.tables[key]
+        table, key = (machine.tables, (*key, ctx.prec)) if node.op == "sum" else (effort.found, key)
+        if key not in table:
+            table[key] = compute()
+        effort.estimated |= node.op != "sum"
+        return table[key]
 
     return lookup
 
@@ -94,8 +101,7 @@ def _sum(machine: Machine, node: Node, frame: Frame) -> Thunk:
 
 
 def _product(machine: Machine, node: Node, frame: Frame) -> Thunk:
-    body, lower, upper = node.args
-    if tree.is_infinite(lower) or tree.is_infinite(upper):
+    if any(map(tree.is_infinite, node.args[1:])):
         return _infinite_product(machine, node, frame)
     factor, (first, last) = _parts(machine, node, frame)
 
@@ -140,13 +146,20 @@ def _compositions(machine: Machine, node: Node, frame: Frame) -> Thunk:
 def _integral(machine: Machine, node: Node, frame: Frame) -> Thunk:
     f, (lower, upper) = _parts(machine, node, frame)
 
+    has_cases = any(
+        each.op in CASES and node.bound[0] in each.free for each in tree.walk(node.args[0])
+    )
+
+    def ends() -> tuple[Number, Number]:
+        return real(lower()), real(upper())
+
     def whole() -> Number:
         try:
-            return quadrature.integrate(machine, f, lambda: (real(lower()), real(upper())))
-        except Divergent as error:
-            if node.op == "expectation" and str(error).startswith("an integrand"):
+            return quadrature.integrate(machine, f, ends, has_cases=has_cases)
+        except quadrature.Infinite as error:
+            if node.op == "expectation":
                 raise Nonexistent("the integral that defines it is infinite") from None
-            raise
+            raise Divergent(str(error)) from None
 
     moving = [end for end in node.args[1:] if frame.owner(end.free).parent]
     if len(moving) == 1 and not frame.owner(node.args[0].free.difference(node.bound)).parent:
@@ -167,19 +180,20 @@ def _running(
         x = ball(real(end()))
         if is_infinite(x):
             return whole()
-        known = machine.tables.setdefault((whole, machine.effort.goal), [])
-        place = (direction * x).mid()
-        position = bisect.bisect_right(known, place, key=lambda entry: entry[0])
-        result = None
-        if position:
-            _, start, so_far = known[position - 1]
-            step = quadrature.across(
-                machine, f, start, x, magnitude(so_far) - machine.effort.goal - 8
-            )
-            result = None if step is None else so_far + direction * step
-        if result is None:
-            result = whole()
-        known.insert(position, (place, x, result))
+        goal = machine.effort.goal
+        known = machine.tables.setdefault((whole, goal), [])
+        position = bisect.bisect_right(known, x.mid(), key=lambda entry: entry[0].mid())
+        nearest = sorted(
+            known[max(position - 1, 0) : position + 1], key=lambda e: magnitude(e[0] - x)
+        )
+        for start, so_far in nearest:
+            step = quadrature.across(machine, f, start, x, magnitude(so_far) - goal - _SPARE_BITS)
+            if step is not None and accuracy(result := so_far + direction * step) >= goal:
+                break
+        else:
+            with machine.effort.aiming(goal + _SPARE_BITS):
+                result = whole()
+        known.insert(position, (x, result))
         return result
 
     return value

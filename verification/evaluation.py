@@ -38,9 +38,9 @@ def evaluate(formula: Node, values: Values, effort: Effort, most: int = MAX_PREC
                 value = machine.run(values, effort)
             if is_infinite(value) or accuracy(finite(value)) >= effort.goal - _SHORTFALL:
                 return value
-            if best is not None and uncertainty(value) > uncertainty(best) - 8:
-                if not may_be_zero(best) or effort.estimated:
-                    return min(best, value, key=uncertainty)  # rounding is not what limits it
+            is_stuck = best is not None and uncertainty(value) > uncertainty(best) - 8
+            if is_stuck and (effort.estimated or not may_be_zero(best)):
+                return min(best, value, key=uncertainty)  # rounding is not what limits it
             best = value
             if effort.is_tired:
                 return best

@@ -21,10 +21,11 @@ from ogive.derivations.to_sympy import Translator
 from ogive.derivations.tree import Node, call, symbol
 from ogive.verification.arithmetic import as_mpf, finite, magnitude, real, uncertainty
 from ogive.verification.calculus import raised
+from ogive.verification.draws import Style
 from ogive.verification.effort import Effort
 from ogive.verification.evaluation import evaluate
 from ogive.verification.outcomes import Imprecise, NoValue, OutOfTime
-from ogive.verification.points import Point, Recipe, Sampler, Style, is_real
+from ogive.verification.points import Point, Recipe, Sampler, is_real
 from ogive.verification.soundness import about
 
 _POINTS = 3
@@ -58,7 +59,7 @@ class _Blindness:
 
 
 def identify(definition: Definition, seed: int = 0, seconds: float = 20) -> Identifiability:
-    deadline = time.monotonic() + seconds
+    deadline = time.process_time() + seconds
     sampler = Sampler(about(definition, observed=True), seed)
     found: list[_Blindness] = []
     with mpmath.workprec(2 * _BITS):

@@ -34,6 +34,7 @@ class Inquiry:
         self.has_series = plans.has_series(claim)
         self._ops = {node.op for node in plans.nodes_of(claim)}
         self.goal = SURVEY if self.has_series or self._ops.intersection(_APPROXIMATE) else SHARP
+        self._dearness = 8 if plans.has_nested_integrals(claim) else 1
         self._further = plans.further(claim, self.sampler.random)
 
     @property
@@ -53,8 +54,9 @@ class Inquiry:
 
     def visit(self, recipe: Recipe, work: float = POINT_WORK) -> Trial | None:
         """Try a new point. None means that there is none of that kind."""
+        before = self.sampler.work
         point = self.sampler.draw(recipe)
-        self.work += 300
+        self.work += 300 + self.sampler.work - before
         if point is None or any(point == trial.point for trial in self.trials):
             return None
         self.trials.append(self._examined(point, self.goal, work))
@@ -71,8 +73,17 @@ class Inquiry:
         reals = [variable for variable in self.claim.variables if is_real(variable)]
         return all(is_fractional(point[each.name]) or point[each.name] == () for each in reals)
 
-    def _attempt(self, point: Point, goal: int, work: float, claim: Claim | None = None) -> Trial:
-        trial = attempt(claim or self.claim, point, goal, work, self.deadline)
+    def _attempt(
+        self,
+        point: Point,
+        goal: int,
+        work: float,
+        claim: Claim | None = None,
+        *,
+        hasty: bool = True,
+    ) -> Trial:
+        work *= self._dearness
+        trial = attempt(claim or self.claim, point, goal, work, self.deadline, hasty=hasty)
         self.work += trial.work
         return trial
 
@@ -80,10 +91,10 @@ class Inquiry:
         trial = self._attempt(point, goal, work)
         if trial.finding not in (Finding.DIFFERS, Finding.DOUBTFUL):
             return trial
-        if self.trusts_differences and trial.margin > 2 * MARGIN:
+        if self.trusts_differences and _is_glaring(trial):
             return trial
         if trial.estimated and not isinstance(trial.obstacle, Unresolved):
-            trial = self._repeated(trial, goal + 24, 2 * work)
+            trial = self._repeated(trial, goal + 12, 2 * work)
         if trial.finding is Finding.DIFFERS and self._misses_mass(point):
             lost = Unresolved("quadrature does not recover the whole probability")
             return replace(trial, finding=Finding.UNRESOLVED, left=lost)
@@ -92,10 +103,10 @@ class Inquiry:
         return trial
 
     def _repeated(self, trial: Trial, goal: int, work: float) -> Trial:
-        """Estimated bounds are believed only if a finer run, on other nodes, lands inside them."""
-        again = self._attempt(trial.point, goal, work)
+        """Estimated bounds are believed only if a finer and more cautious run bears them out."""
+        again = self._attempt(trial.point, goal, work, hasty=False)
         if again.finding is Finding.UNRESOLVED:
-            return trial if trial.margin > 2 * MARGIN else replace(trial, finding=Finding.DOUBTFUL)
+            return trial if _is_glaring(trial) else replace(trial, finding=Finding.DOUBTFUL)
         if (
             again.finding is Finding.DIFFERS
             and again.relation is trial.relation
@@ -125,7 +136,11 @@ class Inquiry:
         if not check.free <= point.keys():
             return False
         trial = self._attempt(
-            point, SURVEY, POINT_WORK, replace(self.claim, relations=(check,), rounded=False)
+            point,
+            SURVEY,
+            POINT_WORK,
+            replace(self.claim, relations=(check,), rounded=False),
+            hasty=False,
         )
         return trial.finding is Finding.DIFFERS
 
@@ -144,6 +159,14 @@ class Inquiry:
         beside = self._attempt(near, 24, POINT_WORK / 2)
         if beside.finding is not Finding.AGREES:
             return False
-        left, right = ball(trial.left), ball(trial.right)
-        gap = magnitude(left - right) - max(magnitude(left), magnitude(right))
-        return beside.digits > 2 - gap * DIGITS_PER_BIT
+        return beside.digits > 2 - _gap(trial) * DIGITS_PER_BIT
+
+
+def _gap(trial: Trial) -> float:
+    """log2 of the relative difference between the sides."""
+    left, right = ball(trial.left), ball(trial.right)
+    return magnitude(left - right) - max(magnitude(left), magnitude(right))
+
+
+def _is_glaring(trial: Trial) -> bool:
+    return trial.margin > 2 * MARGIN and (bool(trial.obstacle) or not _gap(trial) < -2 * MARGIN)

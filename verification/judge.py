@@ -7,9 +7,11 @@ from dataclasses import replace
 
 from ogive.derivations.claims import Claim
 from ogive.verification import display, patterns, plans
+from ogive.verification.arithmetic import ball
+from ogive.verification.draws import Style
 from ogive.verification.inquiry import POINT_WORK, SHARP, SURVEY, Inquiry
 from ogive.verification.outcomes import LogNearZero, LogOfZero, OutOfTime
-from ogive.verification.points import Style, is_fractional, is_real
+from ogive.verification.points import is_fractional, is_real
 from ogive.verification.results import ClaimResult, Verdict
 from ogive.verification.trials import Finding, Trial
 
@@ -19,6 +21,8 @@ SECONDS = 25.0
 DIGITS, SLOW_SERIES_DIGITS = 25, 12
 # ...and this many points with this many digits, among them a non-integer for each real variable.
 POINTS, POINT_DIGITS = 3, 10
+
+_DEAR = 4_000_000  # work, past which a claim is tried at no more points than it must be
 
 
 def judge(
@@ -32,14 +36,16 @@ def examine(
     claim: Claim, seed: int | str, seconds: float, *, explain: bool = True
 ) -> tuple[ClaimResult, Inquiry]:
     """The verdict, with the trials behind it."""
-    inquiry = Inquiry(claim, seed, time.monotonic() + seconds)
+    inquiry = Inquiry(claim, seed, time.process_time() + seconds)
     try:
         _gather(inquiry)
         result = _verdict(inquiry)
     except OutOfTime:
         result = _verdict(inquiry)
         if result.verdict in ("holds", "undecided"):
-            return unfinished(claim, f"no verdict within {seconds:g} seconds"), inquiry
+            return unfinished(
+                claim, f"no verdict within {seconds:g} seconds of processor time"
+            ), inquiry
     if explain and result.verdict in ("fails", "diverges"):
         result = replace(result, pattern=patterns.describe(inquiry))
     if explain and result.verdict == "holds":
@@ -72,12 +78,17 @@ def _gather(inquiry: Inquiry) -> None:
         return bool(inquiry.found(Finding.DIFFERS))
 
     for recipe in plans.essential(inquiry.claim):
-        inquiry.visit(recipe, POINT_WORK * (2 if Style.LARGE in recipe.styles.values() else 0.5))
+        if inquiry.work > _DEAR and len(_witnesses(inquiry)) > POINTS and not inquiry.has_series:
+            break
+        # A large exponent is the way to many digits at a non-integer, so it may need more work.
+        large = [name for name, style in recipe.styles.items() if style is Style.LARGE]
+        is_needed = any(not _is_tried_between_integers(inquiry, name) for name in large)
+        inquiry.visit(recipe, POINT_WORK * (2 if is_needed else 0.5))
         if is_refuted():
             return
     has_inequality = any(relation.op != "=" for relation in inquiry.claim.relations)
     rounds = [(6, 500_000), (600, 1_000_000) if has_inequality else (42, 100_000)]
-    for count, work in rounds if inquiry.claim.variables else ():
+    for count, work in rounds if inquiry.claim.variables and inquiry.work < _DEAR else ():
         for recipe in inquiry.further(count, work):
             inquiry.visit(recipe, POINT_WORK / 3)
             if is_refuted():
@@ -122,13 +133,16 @@ def _best_digits(inquiry: Inquiry) -> int:
 
 def _untried_fractions(inquiry: Inquiry) -> list[str]:
     """The real variables that were given non-integer values, but never with success."""
-    witnesses = _witnesses(inquiry)
     return [
         variable.name
         for variable in filter(is_real, inquiry.claim.variables)
         if any(is_fractional(trial.point[variable.name]) for trial in inquiry.trials)
-        and not any(is_fractional(trial.point[variable.name]) for trial in witnesses)
+        and not _is_tried_between_integers(inquiry, variable.name)
     ]
+
+
+def _is_tried_between_integers(inquiry: Inquiry, name: str) -> bool:
+    return any(is_fractional(trial.point[name]) for trial in _witnesses(inquiry))
 
 
 def _verdict(inquiry: Inquiry) -> ClaimResult:
@@ -140,7 +154,7 @@ def _verdict(inquiry: Inquiry) -> ClaimResult:
             _blank(inquiry.claim, verdict),
             points=len(compared),
             reason=reason,
-            counterexample=trial and display.counterexample(trial),
+            counterexample=display.counterexample(trial) if trial else None,
             notes=tuple(sorted(notes)),
         )
 
@@ -183,10 +197,7 @@ def _failure(claim: Claim, trial: Trial) -> str:
     if obstacle := trial.obstacle:
         side = "left" if obstacle is trial.left else "right"
         return f"the {side} side has no value: {obstacle}{part}"
-    if any(
-        not getattr(value, "imag", 0) == 0 and not value.imag.contains(0)
-        for value in (trial.left, trial.right)
-    ):
+    if not all(ball(value).imag.contains(0) for value in (trial.left, trial.right)):
         return f"one side is not real{part}"
     return (
         f"the two sides differ{part}"

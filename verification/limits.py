@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 
 from flint import arb, ctx, fmpq
@@ -75,7 +76,7 @@ def _interpolated(machine: Machine, f: Function, point: Number, side: int) -> Nu
         sum(ball(values[k]) * math.prod(fmpq(j, j - k) for j in nodes if j != k) for k in nodes)
         for nodes in (offsets, offsets[:-1])
     )
-    value = widened(best, magnitude(best.mid() - rougher.mid()) + 4)
+    value = widened(best, magnitude(ball(best).mid() - ball(rougher).mid()) + 4)
     return value if accuracy(value) > goal - 12 else None
 
 
@@ -94,7 +95,7 @@ def one_sided(machine: Machine, f: Function, point: Callable[[], Number], side: 
         floor = magnitude(values[-1]) - 2 * goal if values else -math.inf
         try:
             with machine.effort.nested():
-                value = ball(real(machine.sharply(lambda k=k: near(k), goal + 8, floor)))
+                value = ball(real(machine.sharply(partial(near, k), goal + 8, floor)))
         except OutOfWork:
             raise
         except NoValue:
@@ -103,7 +104,10 @@ def one_sided(machine: Machine, f: Function, point: Callable[[], Number], side: 
             if k > 16:
                 raise
             continue  # the function may not exist so far from the point
-        if len(values) > 1 and uncertainty(value) > magnitude(values[-1] - values[-2]) + 8:
+        is_blurred = len(values) > 1 and uncertainty(value) > magnitude(values[-1] - values[-2]) + 8
+        if is_blurred and not (
+            accuracy(value) > 8 and magnitude(value) > magnitude(values[-1]) + 1
+        ):
             break  # rounding or quadrature now hides more than nearness shows
         values.append(value)
         if len(values) > 4 and magnitude(value) < -1e6:

@@ -1,7 +1,8 @@
 """One Gauss-Legendre panel, on mpmath's nodes, with an error estimate that a kink cannot evade."""
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import mpmath
@@ -16,6 +17,12 @@ class Panel:
     value: Number
     error: float  # log2, like `noise`
     noise: float  # the error that the radii of the integrand's values would explain
+
+    def hastily(self) -> "Panel":
+        """With the error to expect of an analytic integrand: nearly the square of the miss."""
+        size = magnitude(self.value)
+        is_converging = -math.inf < self.error < size - 8
+        return replace(self, error=size + 1.8 * (self.error - size)) if is_converging else self
 
 
 @dataclass(frozen=True)

@@ -19,13 +19,14 @@ from ogive.verification.arithmetic import (
     ball,
     magnitude,
 )
+from ogive.verification.draws import Style
 from ogive.verification.inquiry import POINT_WORK, Inquiry
 from ogive.verification.outcomes import OutOfTime
-from ogive.verification.points import Recipe, Sampler, Style, is_real
+from ogive.verification.points import Recipe, Sampler, is_real
 from ogive.verification.trials import Finding
 
 _WORK = 800_000
-_THRESHOLDS = (1, 0, 2, Fraction(1, 2), 3, 4, -1)
+_THRESHOLDS = tuple(map(Fraction, ("-1", "0", "1/2", "1", "2", "3", "4")))
 _BAD = (Finding.DIFFERS, Finding.DIVERGES)
 
 
@@ -107,9 +108,9 @@ def regions(inquiry: Inquiry) -> Iterator[Region]:
     limit = inquiry.work + _WORK
     for region in _candidate_regions(inquiry.claim) if bad else ():
         sampler = Sampler(region.claim, 0)
-        if inquiry.work < limit and not any(map(sampler.admits, bad)):
-            if _passes(inquiry, region.claim, 300 if inquiry.is_inequality else 8):
-                yield region
+        is_candidate = inquiry.work < limit and not any(map(sampler.admits, bad))
+        if is_candidate and _passes(inquiry, region.claim, 300 if inquiry.is_inequality else 8):
+            yield region
 
 
 def _candidate_regions(claim: Claim) -> Iterator[Region]:
@@ -121,12 +122,13 @@ def _candidate_regions(claim: Claim) -> Iterator[Region]:
         domain, name = variable.domain, variable.name
         opener, closer = domain.text.rpartition(",")[0], domain.text.partition(",")[2]
         kind = "integer " if domain.integer else ""
-        for bound in sorted(filter(lambda t: _is_inside(variable, t), _THRESHOLDS), reverse=True):
+        bounds = [bound for bound in _THRESHOLDS if _is_inside(variable, bound)]
+        for bound in reversed(bounds):
             condition = call("<=", symbol(name), number(bound))
             yield Region(
                 f"for {name} <= {bound}", _given(claim, condition), (name, f"{opener}, {bound}]")
             )
-        for bound in sorted(filter(lambda t: _is_inside(variable, t), _THRESHOLDS)):
+        for bound in bounds:
             condition = call(">", symbol(name), number(bound))
             yield Region(
                 f"for {name} > {bound}",

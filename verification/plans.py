@@ -12,7 +12,8 @@ from itertools import count, cycle
 from ogive.derivations import tree
 from ogive.derivations.claims import Claim
 from ogive.derivations.tree import Node
-from ogive.verification.points import SPREAD, Recipe, Style, is_real
+from ogive.verification.draws import SPREAD, Style
+from ogive.verification.points import Recipe, is_real
 from ogive.verification.summands import GAMMAS, is_series
 
 _LEVELS = (0.3, 0.8, 0.02, 0.98, 0.6, 1e-6, 0.1, 1 - 1e-6, 0.9, 1e-3, 0.999)
@@ -24,6 +25,14 @@ def nodes_of(claim: Claim) -> list[Node]:
 
 def has_series(claim: Claim) -> bool:
     return any(map(is_series, nodes_of(claim)))
+
+
+def has_nested_integrals(claim: Claim) -> bool:
+    def integrals(root: Node) -> Iterator[Node]:
+        return (node for node in tree.walk(root) if node.op in ("integral", "expectation"))
+
+    outer = (node for relation in claim.relations for node in integrals(relation))
+    return any(node.bound[0] in inner.free for node in outer for inner in integrals(node.args[0]))
 
 
 def exponents(claim: Claim) -> list[str]:
@@ -45,12 +54,9 @@ def essential(claim: Claim) -> list[Recipe]:
         Recipe(Style.SMALL, whole) if whole else Recipe(Style.WHOLE),
         Recipe(styles=whole, level=0.75),
     ]
+    recipes.append(Recipe(level=0.4))
     recipes += [Recipe(styles=whole | {name: Style.LARGE}, level=0.6) for name in whole]
-    recipes += [
-        Recipe(level=0.4),
-        Recipe(Style.SMALL, level=0.7),
-        Recipe(Style.BIG, whole, level=0.2),
-    ]
+    recipes += [Recipe(Style.SMALL, level=0.7), Recipe(Style.BIG, whole, level=0.2)]
     if whole:
         recipes.append(Recipe(Style.WHOLE, level=0.9))
     if any(v.domain.lower_closed or v.domain.upper_closed for v in claim.variables):

@@ -1,14 +1,8 @@
-"""Seeded points of a claim's domain.
+"""Seeded points of a claim's domain."""
 
-Values are short decimals, held as exact rationals: a pole is hit exactly or not at all, and a
-counterexample can be typed into a calculator.
-"""
-
-import math
 import random
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from enum import Enum
 from fractions import Fraction
 from typing import Any
 
@@ -25,6 +19,7 @@ from ogive.verification.arithmetic import (
     magnitude,
     real,
 )
+from ogive.verification.draws import SPREAD, Interval, Style, short
 from ogive.verification.effort import Effort
 from ogive.verification.evaluation import evaluate, is_true
 from ogive.verification.outcomes import NoValue
@@ -34,24 +29,6 @@ Point = Mapping[str, Any]  # a Number, or a tuple of them for a vector
 MAX_LENGTH = 200
 _ATTEMPTS = 60
 _STEP = Fraction(1, 10**9)
-
-
-class Style(Enum):
-    """How far a value lies from the end of its domain, as a real number and as an integer."""
-
-    WHOLE = (2, 4), (1, 3)
-    FEW = (2, 3), (1, 2)
-    MODERATE = (0.4, 4), (1, 3)
-    TINY = (0.015, 0.06), (0, 0)
-    SMALL = (0.1, 0.6), (0, 1)
-    BIG = (4, 12), (3, 5)
-    LARGE = (18, 26), (2, 4)
-    HUGE = (30, 80), (8, 14)
-    LOWEST = (0.05, 0.2), (0, 0)  # the end itself, where it is closed
-    HIGHEST = (8, 16), (4, 6)
-
-
-SPREAD = (Style.TINY, Style.SMALL, Style.MODERATE, Style.MODERATE, Style.BIG, Style.HUGE)
 
 
 @dataclass(frozen=True)
@@ -72,6 +49,7 @@ class Sampler:
     def __init__(self, claim: Claim, seed: int | str) -> None:
         self.claim = claim
         self.random = random.Random(f"{seed}")
+        self.work = 0.0  # spent on finding quantiles
         self._lengths = set[str]().union(*(v.length.free for v in claim.variables if v.length))
 
     def draw(self, recipe: Recipe) -> Point | None:
@@ -162,75 +140,24 @@ class Sampler:
         if domain.lower is domain.upper:
             return _exactly(domain.lower, point)
         lower, upper = _end(domain.lower, point), _end(domain.upper, point)
-        if lower > upper:
+        if lower is not None and upper is not None and lower > upper:
             raise _Rejected
-        value = (
-            self._observation(level, lower, upper, point)
-            if variable.name in self.claim.observed
-            else None
-        )
-        for _ in range(8 if value is None else 0):  # distinct values, where the domain has them
-            if domain.integer:
-                short = variable.name in self._lengths and style is Style.HUGE
-                value = self._integer(domain, lower, upper, Style.BIG if short else style)
-            else:
-                value = self._real(domain, lower, upper, style)
-            if exact(value) not in taken:
-                break
-        assert value is not None
-        if not contains(domain, exact(value), point):
+        interval = Interval(lower, upper, domain.lower_closed, domain.upper_closed)
+        is_observed = variable.name in self.claim.observed
+        value = self._observation(level, interval, point) if is_observed else None
+        if value is None:
+            draw = interval.integer if domain.integer else interval.real
+            is_too_long = variable.name in self._lengths and style is Style.HUGE
+            for _ in range(8):  # distinct values, where the domain has them
+                value = exact(draw(Style.BIG if is_too_long else style, self.random))
+                if value not in taken:
+                    break
+        if not contains(domain, value, point):
             raise _Rejected
-        taken.append(exact(value))
-        return taken[-1]
+        taken.append(value)
+        return value
 
-    def _integer(
-        self, domain: Domain, lower: Fraction | float, upper: Fraction | float, style: Style
-    ) -> int:
-        offset = self.random.randint(*style.value[1])
-        if lower == -math.inf and upper == math.inf:
-            return offset * self.random.choice((-1, 1))
-        if upper < math.inf:
-            last = math.floor(upper) if domain.upper_closed else math.ceil(upper) - 1
-            if lower == -math.inf or style is Style.HIGHEST:
-                return last - (offset if lower == -math.inf else 0)
-        first = math.ceil(lower) if domain.lower_closed else math.floor(lower) + 1
-        if upper < math.inf and first + offset > last >= first:
-            return self.random.randint(first, last)
-        return first + offset
-
-    def _real(
-        self, domain: Domain, lower: Fraction | float, upper: Fraction | float, style: Style
-    ) -> Fraction:
-        if lower == upper or (style is Style.LOWEST and domain.lower_closed):
-            return Fraction(lower)
-        if style is Style.HIGHEST and domain.upper_closed:
-            return Fraction(upper)
-        if style in (Style.WHOLE, Style.FEW):
-            first = 2 if lower < 2 < upper else math.floor(max(lower, min(upper, 2) - 5)) + 1
-            wholes = [
-                n
-                for n in range(first, first + int(style.value[0][1]) - 1)
-                if n < upper and n not in (0, 1)
-            ]
-            if wholes:
-                return Fraction(self.random.choice(wholes))
-        size = Fraction(math.exp(self.random.uniform(*map(math.log, style.value[0]))))
-        if lower == -math.inf and upper == math.inf:
-            return _short(size * self.random.choice((-1, 1)), size)
-        if lower == -math.inf:
-            return _short(Fraction(upper) - size, size)
-        if upper == math.inf:
-            return _short(Fraction(lower) + size, size)
-        if style is Style.MODERATE:
-            size = size * 4 / 5  # as often below the middle as above it
-        width = Fraction(upper - lower)
-        return _short(
-            Fraction(lower) + width * size / (1 + size), width * min(size, 1) / (1 + size)
-        )
-
-    def _observation(
-        self, level: float, lower: Fraction | float, upper: Fraction | float, point: Point
-    ) -> Fraction | None:
+    def _observation(self, level: float, interval: Interval, point: Point) -> Number | None:
         """A value near a quantile of the claim's distribution, if that can be found."""
         of = self.claim.of
         assert of
@@ -242,19 +169,18 @@ class Sampler:
         if not quantile.free <= {*point, "level'"}:
             return None
         odds = Fraction(level / (1 - level) * self.random.uniform(0.7, 1.4))
+        effort = Effort(14, 80_000)
         try:
-            found = evaluate(
-                quantile, {**point, "level'": exact(odds / (1 + odds))}, Effort(14, 150_000), 1024
-            )
+            found = evaluate(quantile, {**point, "level'": exact(odds / (1 + odds))}, effort, 1024)
             if magnitude(found) > 200:
                 return None
             value = as_fraction(found)
         except NoValue:
             return None
-        room = min(value - lower, upper - value, abs(value) + 1 if lower == -math.inf else math.inf)
-        if not Fraction(1, 10**60) < room < 10**60:
-            return None
-        return _short(value, Fraction(room) / 10)
+        finally:
+            self.work += effort.spent
+        room = interval.room(value)
+        return exact(short(value, room / 10)) if room > Fraction(1, 10**60) else None
 
 
 def is_real(variable: Variable) -> bool:
@@ -270,26 +196,13 @@ def is_fractional(value: Any) -> bool:
     return any(as_integer(entry) is None for entry in entries(value))
 
 
-def _short(value: Fraction, scale: Fraction) -> Fraction:
-    """A nearby decimal, to about a hundredth of `scale`, whose small multiples are not integers."""
-    unit = (
-        Fraction(10) ** min(math.floor(math.log10(scale)) - 1, -2)
-        if scale < 1000
-        else Fraction(1, 100)
-    )
-    count = round(value / unit)
-    while math.gcd(count, 10) > 1:
-        count += 1
-    return count * unit
-
-
 def _exactly(formula: Node, point: Point) -> Number:
     return real(evaluate(formula, point, Effort(400, 300_000)))
 
 
-def _end(formula: Node, point: Point) -> Fraction | float:
+def _end(formula: Node, point: Point) -> Fraction | None:
     if tree.is_infinite(formula):
-        return math.inf if formula is tree.INFINITY else -math.inf
+        return None
     if formula.op == "number":
         return Fraction(formula.label)
     end = real(evaluate(formula, point, Effort(48, 300_000)))

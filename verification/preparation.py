@@ -8,13 +8,13 @@ from functools import lru_cache
 
 from ogive.derivations import tree
 from ogive.derivations.tree import MINUS_ONE, ONE, Node, call, negate
-from ogive.verification import summands
+from ogive.verification import pieces, summands
 from ogive.verification.calculus import HALF, derivative, plus, raised, times
 
 
 @lru_cache(maxsize=256)
 def prepared(formula: Node) -> Node:
-    plain = tree.rewrite(formula, _plain)
+    plain = tree.rewrite(tree.rewrite(formula, _plain), _cut)
     return tree.rewrite(summands.arranged(tree.rewrite(plain, _flat)), _stable)
 
 
@@ -28,8 +28,6 @@ def _plain(node: Node) -> Node:
             return tree.mul(call("Gamma", a), call("Gamma", b), call("rgamma", plus(a, b)))
         case Node("diff", (body, point), (name,)):
             return tree.substitute(derivative(body, name), {name: point})
-        case Node("integral" | "expectation", (body, lower, upper), (name,)):
-            return node.with_args(_unguarded(body, tree.symbol(name), lower, upper), lower, upper)
     return _flat(node)
 
 
@@ -50,22 +48,8 @@ def _flat(node: Node) -> Node:
     return node
 
 
-def _unguarded(body: Node, x: Node, lower: Node, upper: Node) -> Node:
-    """Without the cases for values outside the range of integration."""
-    impossible = {call("<", x, lower), call(">", x, upper)}
-    rebound = any(
-        not x.free.union(lower.free, upper.free).isdisjoint(n.bound) for n in tree.walk(body)
-    )
-    if rebound or not _is_ordered(lower, upper):
-        return body
-    return tree.rewrite(
-        body, lambda n: n.args[2] if n.op == "if" and n.args[0] in impossible else n
-    )
-
-
-def _is_ordered(lower: Node, upper: Node) -> bool:
-    numbers = lower.op == upper.op == "number" and lower.label < upper.label
-    return numbers or upper is tree.INFINITY or lower is tree.MINUS_INFINITY
+def _cut(node: Node) -> Node:
+    return pieces.cut(node) if node.op in ("integral", "expectation") else node
 
 
 def _stable(node: Node) -> Node:

@@ -8,6 +8,7 @@ Sizes are base-2 logarithms.
 import heapq
 import math
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 
 from flint import arb, ctx
@@ -17,6 +18,7 @@ from ogive.verification.arithmetic import (
     accuracy,
     ball,
     is_infinite,
+    is_lost,
     log_sum,
     magnitude,
     sign,
@@ -29,8 +31,10 @@ from ogive.verification.outcomes import Divergent, Imprecise, OutOfWork, Singula
 from ogive.verification.panels import Panel, rule_for
 
 Function = Callable[[Number], Number]
+Ends = Callable[[], tuple[Number, Number]]
 
 MAX_PANELS = 600
+_VAST = 1e9  # sizes beyond this are too coarse, as floats, to steer by
 
 # Off the simple numbers, where an integrand may have a removable singularity.
 _CENTRE = 0.0859375
@@ -54,44 +58,62 @@ _STEPS = (
 )
 
 
-def integrate(machine: Machine, f: Function, ends: Callable[[], tuple[Number, Number]]) -> Number:
+class Infinite(Divergent):
+    """The integral in hand, rather than a series inside it, has no value."""
+
+
+def integrate(machine: Machine, f: Function, ends: Ends, *, has_cases: bool) -> Number:
     """The integral of f. `ends` gives its limits, at whatever precision is then current."""
     machine.effort.estimated = True
     lower, upper = ends()
-    if lower == upper:
+    if lower is upper or lower == upper:
         return 0
     if is_infinite(lower) and is_infinite(upper):
         halves = (lambda: (lower, 0)), (lambda: (0, upper))
-        return sum(integrate(machine, f, half) for half in halves)
-    if sign(upper - lower) < 0:
-        return -integrate(machine, f, lambda: (ends()[1], ends()[0]))
+        return sum(integrate(machine, f, half, has_cases=has_cases) for half in halves)
+    if is_lost(width := upper - lower):
+        return f(ball(lower).union(ball(upper))) * width
+    if sign(width) < 0:
+        return -integrate(machine, f, lambda: (ends()[1], ends()[0]), has_cases=has_cases)
 
     def mapped(s: Number) -> Number:
         x, slope = Line(*ends()).at(s)
         return f(x) * slope
 
-    return _Integral(machine, mapped).value()
+    return _Integral(machine, mapped, has_cases).value()
 
 
 def across(machine: Machine, f: Function, a: Number, b: Number, error: float) -> Number | None:
-    """The integral over a short stretch, if one panel has it to within 2^error."""
+    """The integral over a short stretch, if a few panels have it to within 2^error."""
+    if a > 0 and b > 0 and not b / 2 < a < 2 * b:
+        return _bridged(machine, lambda s: f(x := s.exp()) * x, a.log(), b.log(), error, 2)
+    return _bridged(machine, f, a, b, error, 2)
+
+
+def _bridged(
+    machine: Machine, f: Function, a: Number, b: Number, error: float, halvings: int
+) -> Number | None:
+    goal = machine.effort.goal
     try:
         ends = f(a), f(b)
         for short in (True, False):
-            panel = rule_for(machine.effort.goal, short).panel(f, a, b, ends)
-            allowed = max(error, magnitude(panel.value) - machine.effort.goal)
-            if max(panel.error, panel.noise) <= allowed:
-                return widened(panel.value, allowed)
+            panel = rule_for(goal, short).panel(f, a, b, ends)
+            miss = max(panel.error, panel.noise)
+            if miss <= max(error, magnitude(panel.value) - goal):
+                return widened(panel.value, miss)
     except (Singular, Imprecise):
-        pass
-    return None
+        return None
+    middle = (a + b) / 2
+    first = _bridged(machine, f, a, middle, error, halvings - 1) if halvings else None
+    second = None if first is None else _bridged(machine, f, middle, b, error, halvings - 1)
+    return None if second is None else first + second
 
 
 class _Integral:
     """The integral of `mapped` over the real line."""
 
-    def __init__(self, machine: Machine, mapped: Function) -> None:
-        self.machine, self.mapped = machine, mapped
+    def __init__(self, machine: Machine, mapped: Function, has_cases: bool) -> None:
+        self.machine, self.mapped, self.has_cases = machine, mapped, has_cases
         self.goal = machine.effort.goal
         self.sizes: dict[float, float] = {}
         self.floor = -math.inf
@@ -100,17 +122,24 @@ class _Integral:
         reaches = [self._survey(direction) for direction in (-1, 1)]
         if not self.sizes:
             raise Imprecise("an integrand is lost in rounding")
-        beyond = [self._beyond(reach) for reach in reaches]
+        if max(self.sizes.values()) == -math.inf:
+            if self.has_cases:
+                raise Unresolved("an integrand is zero wherever it was sampled")
+            return 0
         peaks = self._peaks()
-        if not peaks:
-            raise Unresolved("an integrand is zero wherever it was sampled")
+        top = max(self.sizes.values())
+        if top < -_VAST:
+            return widened(arb(0), top / 2)
+        beyond = [self._beyond(reach) for reach in reaches]
+        if top > _VAST:
+            raise Unresolved("an integral is too large to compute")
         mass = max(self.sizes[s] + math.log2(width) for s, width in peaks.items())
         negligible = mass - self.goal - 6
         cuts, neglected = self._cuts(peaks, negligible)
         self.floor = negligible - math.log2(cuts[-1] - cuts[0])
-        return widened(
-            self._adaptively(cuts, negligible + 3), log_sum([*beyond, neglected, negligible])
-        )
+        value = self._adaptively(cuts, negligible + 3)
+        claimed = max(negligible, magnitude(value) - self.goal - 8)
+        return widened(value, log_sum([*beyond, neglected, claimed]))
 
     def _survey(self, direction: int) -> list[float]:
         """Sizes outward from the centre, for as far as they can be computed."""
@@ -148,7 +177,8 @@ class _Integral:
 
     def _size(self, s: float, most: int = MAX_PRECISION) -> float:
         if s not in self.sizes:
-            value = self.machine.sharply(lambda: self.mapped(arb(s)), 24, most=most)
+            floor = max(self.sizes.values(), default=0) - 1001
+            value = self.machine.sharply(lambda: self.mapped(arb(s)), 24, floor, most)
             size = magnitude(value)
             # A ball around zero still bounds the integrand, which is enough if it is tiny.
             if accuracy(value) < 4 and size > max(self.sizes.values(), default=-1000) - 1000:
@@ -175,14 +205,14 @@ class _Integral:
         slopes = [(self.sizes[t] - self.sizes[s]) / abs(t - s) for s, t in ((a, b), (b, c))]
         is_far = abs(c) > 1000 and (slopes[1] > 0.99 * slopes[0] or abs(slopes[1]) < 1e-9)
         is_exploding = slopes[1] > slopes[0] > 0 and self.sizes[c] > self.sizes[a] + 100
-        if (is_far or is_exploding or self.sizes[c] > 1e9) and self._keeps_sign(b):
-            raise Divergent("an integrand does not decay at an end of its range")
+        if (is_far or is_exploding or self.sizes[c] > _VAST) and self._keeps_sign(b):
+            raise Infinite("an integrand does not decay at an end of its range")
         raise Unresolved("an integrand decays too slowly to tell whether its integral exists")
 
     def _keeps_sign(self, s: float) -> bool:
         """An oscillating integrand may have an integral without decaying."""
         points = [arb(s * (1 - k / 61)) for k in range(24)]
-        values = [self.machine.sharply(lambda s=s: self.mapped(s), 4) for s in points]
+        values = [self.machine.sharply(partial(self.mapped, s), 4) for s in points]
         return len({sign(ball(value).real) for value in values}) == 1
 
     def _peaks(self) -> dict[float, float]:
@@ -194,8 +224,7 @@ class _Integral:
                 place, width = self._summit(a, b, c)
                 peaks[place] = width
         top = max(self.sizes, key=self.sizes.__getitem__)
-        if self.sizes[top] > -math.inf:
-            peaks.setdefault(top, 1)
+        peaks.setdefault(top, 1)
         return {
             s: width
             for s, width in peaks.items()
@@ -206,9 +235,10 @@ class _Integral:
         for _ in range(60):
             drops = [self.sizes[b] - self.sizes[s] for s in (a, c)]
             is_edge = max(drops) == math.inf and min(drops) < 8
-            if max(drops) < 24 or is_edge or c - a < 1e-13 * abs(b):
+            is_balanced = 1 / 4 <= (b - a) / (c - b) <= 4  # else a peak may hide in the wider part
+            if (is_balanced and (max(drops) < 24 or is_edge)) or c - a < 1e-13 * abs(b):
                 break
-            probe = (a + b) / 2 if drops[0] > drops[1] else (b + c) / 2
+            probe = (a + b) / 2 if b - a > c - b else (b + c) / 2
             if self._size(probe) > self.sizes[b]:
                 a, b, c = (a, probe, b) if probe < b else (b, probe, c)
             else:
@@ -257,6 +287,8 @@ class _Integral:
         def push(a: Number, b: Number, at_a: Number, at_b: Number) -> None:
             nonlocal count
             panel = rule.panel(self._exactly, a, b, (at_a, at_b))
+            if self.machine.effort.hasty and not self.has_cases:
+                panel = panel.hastily()
             excess = panel.error - max(tolerance, panel.noise + 1)
             count += 1
             heapq.heappush(heap, (-excess, count, panel, (a, b, at_a, at_b)))
@@ -272,6 +304,8 @@ class _Integral:
         panels = [entry[2] for entry in heap]
         value = widened(sum(panel.value for panel in panels), log_sum([p.error for p in panels]))
         if heap[0][0] < 0 and accuracy(value) < 24:
+            if self.machine.effort.is_tired:
+                raise OutOfWork("it takes too many operations")
             raise Unresolved("an integrand is too rough to integrate")
         return value
 

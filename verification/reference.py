@@ -40,7 +40,7 @@ class Reference:
         self.definition = definition
 
     def value(self, quantity: str, x: Any, parameters: Mapping[str, Any]) -> mpmath.mpf:
-        """A pointwise quantity, its logarithm (`logpdf`), `quantile` or `isf`, inside the support."""
+        """A pointwise quantity inside the support, its logarithm, `quantile` or `isf`."""
         return self.derivative(quantity, (), x, parameters)
 
     def derivative(
@@ -84,6 +84,6 @@ def _formula(definition: Definition, quantity: str, by: tuple[Parameter, ...]) -
 
 
 def _exactly(value: Any) -> Number:
-    if hasattr(value, "__len__") and getattr(value, "ndim", 1):
+    if hasattr(value, "__len__") and getattr(value, "ndim", 1) > 0:
         return tuple(map(_exactly, value))
     return exact(value if isinstance(value, int | Fraction) else float(value))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import nullcontext
+from dataclasses import replace
 from itertools import islice, pairwise
 
 from flint import ctx
@@ -32,6 +33,8 @@ MAX_EXACT_TERMS = 48
 
 # The size of "the terms here" is the largest of this many, since some may vanish.
 _WINDOW = 4
+# Terms that lose this many bits each time the index doubles are worth summing directly.
+_BRISK = 6
 
 
 def total(terms: Terms, first: int, last: float) -> Number:
@@ -44,6 +47,11 @@ def total(terms: Terms, first: int, last: float) -> Number:
         raise Unresolved(f"a sum has more than {MAX_TERMS:,} terms")
     with terms.machine.effort.nested() if count > 1 and terms.has_series else nullcontext():
         return sum(islice(terms.stream(first, exactly=count <= MAX_EXACT_TERMS), count))
+
+
+def _level(index: int) -> float:
+    """The guide that knows nothing."""
+    return 0.0
 
 
 class _Series:
@@ -142,6 +150,9 @@ class _Series:
         bound = tails.envelope(trend.size(), self._next, size) if trend else math.inf
         if bound == math.inf and self.asymptote and self.asymptote.drift > 0.1:
             self._follow_to_explosion()
+        if bound == math.inf and trend and trend.sizes[2] < trend.sizes[1] - _BRISK:
+            # The guide falls geometrically and the rest rises to match, which no model resolves.
+            bound = tails.envelope(replace(trend, guide=_level).size(), self._next, size)
         return bound + 2
 
     def _probe(self, index: int) -> float:
@@ -155,7 +166,7 @@ class _Series:
         a, b, c = (self._size(index >> k) for k in (2, 1, 0))
         if not all(map(math.isfinite, (a, b, c))):
             return None
-        guide: Callable[[int], float] = self._guide if self.asymptote else lambda _: 0.0
+        guide: Callable[[int], float] = self._guide if self.asymptote else _level
         try:
             if all(math.isfinite(guide(index >> k)) for k in (2, 1, 0)):
                 return tails.Trend(guide, index, (a, b, c))
@@ -163,7 +174,7 @@ class _Series:
             raise
         except NoValue:
             pass
-        return tails.Trend(lambda _: 0.0, index, (a, b, c))
+        return tails.Trend(_level, index, (a, b, c))
 
     def _guide(self, end: int) -> float:
         """The guide's counterpart of `_size`."""
@@ -199,7 +210,7 @@ class _Series:
             if trend is None or len(self.seen) < 64:
                 return None
             earlier, fall = trend.sizes[0] - trend.sizes[1], trend.sizes[1] - trend.sizes[2]
-            if not 0 < fall < min(6, 1.3 * earlier):
+            if not 0 < fall < min(_BRISK, 1.3 * earlier):
                 return None  # the fall is quick, or quickening
         bound = self._tail()
         if bound > magnitude(self.sum) - 4:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 
 from flint import arb
@@ -16,13 +17,8 @@ Function = Callable[[Number], Number]
 
 _MAX_STEPS = 400
 _OFFSET = 0.0859375  # off the simple numbers
-_GRID = sorted(
-    {
-        _OFFSET + side * step
-        for side in (-1, 1)
-        for step in (*(k / 8 for k in range(64)), *range(8, 24), 32, 48, 64, 128, 256, 1024)
-    }
-)
+_STEPS = (*(k / 8 for k in range(64)), *range(8, 24), 32, 48, 64, *(4**k for k in range(4, 20)))
+_GRID = sorted({_OFFSET + side * step for side in (-1, 1) for step in _STEPS})
 
 
 def root(machine: Machine, excess: Function, line: Callable[[], Line]) -> Number:
@@ -104,9 +100,11 @@ def argmax(machine: Machine, f: Function, slope: Function, line: Callable[[], Li
         if at_a > 0 and at_b < 0:
             x = line().at(_crossing(along, a, b, at_a, at_b, machine.effort.goal))[0]
             heights.append((ball(real(f(x))), x))
-    for end, side, value in ((line().lower, 1, survey[0][1]), (line().upper, -1, survey[-1][1])):
+    for end, side, (s, value) in ((line().lower, 1, survey[0]), (line().upper, -1, survey[-1])):
         if sign(value) == -side and not is_infinite(end):
-            heights.append((ball(limits.one_sided(machine, f, lambda end=end: end, side)), end))
+            height = ball(limits.one_sided(machine, f, partial(ball, end), side))
+            # A peak may yet lie between the end and the last point surveyed.
+            heights.append((height, ball(end).union(line().at(s)[0])))
     for height, x in heights:
         if all(other is height or height > other for other, _ in heights):
             return x

@@ -39,7 +39,7 @@ def about(definition: Definition, *relations: Node, observed: bool = False) -> C
 
 
 def check(definition: Definition, seed: int, seconds: float) -> Soundness:
-    deadline = time.monotonic() + seconds
+    deadline = time.process_time() + seconds
     faults, gaps = [], []
     for requirement, claim, count in _requirements(definition):
         try:

@@ -130,13 +130,8 @@ def _gamma_integral(node: Node) -> Node | None:
     body, lower, upper = node.args
     (name,) = node.bound
     x = tree.symbol(name)
-    match body:
-        case Node("mul", factors):
-            factors = tuple(piece for f in factors for piece in factors_of(_positive_case(f, x)))
-        case _:
-            factors = factors_of(_positive_case(body, x))
     shape, rate, constants = ONE, ZERO, []
-    for factor in factors:
+    for factor in factors_of(body):
         base, power = factor.args if factor.op == "pow" else (factor, ONE)
         if name not in factor.free:
             constants.append(factor)
@@ -154,10 +149,6 @@ def _gamma_integral(node: Node) -> Node | None:
     )
     valid = call("and", *(call(">", each, ZERO) for each in (shape, rate, upper)))
     return call("shortcut", valid, times(*constants, area, raised(rate, negate(shape))), node)
-
-
-def _positive_case(node: Node, x: Node) -> Node:
-    return node.args[2] if node.op == "if" and node.args[0] is call("<", x, ZERO) else node
 
 
 def _by_parts(body: Node, order: tuple[str, ...], limits: list[Node]) -> Node:

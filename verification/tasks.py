@@ -6,12 +6,16 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import loky
 
-# A task keeps its own time limit. This long after that, it is taken to be stuck in a library.
-_GRACE_SECONDS = 4
+# A task keeps its own limit on processor time. This long after it, the task is taken to be
+# stuck in a library, and its process is ended.
+_GRACE_SECONDS = 3
+# The same by the wall clock, with room for a busy machine, for systems with no such timer.
+_PATIENCE = 6
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,7 @@ def run(tasks: Sequence[Task], jobs: int) -> Iterator[tuple[int, Any]]:
     """Each task's position and result, as it finishes. With no `jobs`, all run in this process."""
     if not jobs:
         for position, task in enumerate(tasks):
-            yield position, _outcome(task, lambda task=task: task.function(*task.arguments))
+            yield position, _outcome(task, partial(task.function, *task.arguments))
         return
 
     # Each worker has an executor of its own, so that one can be killed and the rest go on.
@@ -43,8 +47,12 @@ def run(tasks: Sequence[Task], jobs: int) -> Iterator[tuple[int, Any]]:
         while waiting or running:
             while waiting and idle:
                 (position, task), worker = waiting.popleft(), idle.pop()
-                limit = time.monotonic() + task.seconds + _GRACE_SECONDS
-                running[worker.submit(task.function, *task.arguments)] = position, worker, limit
+                limit = time.monotonic() + _PATIENCE * (task.seconds + _GRACE_SECONDS)
+                running[worker.submit(_timed, task.seconds, task.function, *task.arguments)] = (
+                    position,
+                    worker,
+                    limit,
+                )
             patience = min(limit for _, _, limit in running.values()) - time.monotonic()
             wait(running, timeout=max(patience, 0), return_when=FIRST_COMPLETED)
             for future, (position, worker, limit) in list(running.items()):
@@ -68,9 +76,22 @@ def run(tasks: Sequence[Task], jobs: int) -> Iterator[tuple[int, Any]]:
             worker.shutdown(kill_workers=True)
 
 
+def _timed(seconds: float, function: Callable[..., Any], *arguments: Any) -> Any:
+    """SIGPROF ends a process even inside compiled code, which no Python handler could."""
+    if not hasattr(signal, "setitimer"):
+        return function(*arguments)
+    signal.setitimer(signal.ITIMER_PROF, seconds + _GRACE_SECONDS)
+    try:
+        return function(*arguments)
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+
+
 def _outcome(task: Task, result: Callable[[], Any]) -> Any:
     try:
         return result()
+    except loky.BrokenProcessPool:
+        return task.fallback(f"stopped: it took over {task.seconds:g} seconds, or too much memory")
     except (MemoryError, RecursionError):
         return task.fallback("the formula is too large to evaluate")
     except Exception as error:  # a fault of Ogive's own must cost one result, not the run

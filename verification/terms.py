@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache, cached_property
+from typing import NamedTuple
 
 from flint import ctx, fmpq
 
@@ -28,6 +29,19 @@ MAX_SLOPE = 4
 
 # Gamma(slope*j + offset)^power, with the offset still a formula.
 _Gamma = tuple[int, Node, int]
+
+# Factors slope*j + offset, in integers.
+_Linear = list[tuple[int, int]]
+
+
+class _Step(NamedTuple):
+    """The ratio of successive terms: ratio*up/down*product(rising)/product(falling)."""
+
+    ratio: Number | None
+    up: int
+    down: int
+    rising: _Linear
+    falling: _Linear
 
 
 class Terms:
@@ -66,7 +80,7 @@ class Terms:
         spend = effort.spend
         table = self.machine.tables.setdefault((self, ctx.prec, effort.goal), {})
         frame.set(first)
-        steps = self._linear_factors()
+        steps = self._step()
         j, value = first, None
         while True:
             frame.set(j)
@@ -167,7 +181,7 @@ class Terms:
 
     @cached_property
     def _crossings(self) -> list[Thunk]:
-        crossings = {}
+        crossings: dict[Node, None] = {}
         in_scope = self._body.free
         for node in tree.walk(self._outline):
             if node.op in SIGNS or node.op in ("min", "max"):
@@ -200,26 +214,22 @@ class Terms:
 
         return end
 
-    def _linear_factors(
-        self,
-    ) -> tuple[Number, int, int, list[tuple[int, int]], list[tuple[int, int]]] | None:
-        """The ratio of successive terms as ratio*up/down*prod(rising)/prod(falling), in integers."""
+    def _step(self) -> "_Step | None":
         try:
             ratio, offsets = self._ratio(), [offset() for _, offset, _ in self._gammas]
         except NoValue:
             return None
         if not all(map(is_exact, offsets)):
             return None
-        scales, sides = [1, 1], ([], [])
-        if is_exact(ratio):
-            ratio, scales = None, [int(ratio.numerator), int(ratio.denominator)]
+        sides: tuple[_Linear, _Linear] = [], []
+        scales = [int(ratio.numerator), int(ratio.denominator)] if is_exact(ratio) else [1, 1]
         for (slope, _, power), offset in zip(self._gammas, offsets, strict=True):
             p, q = int(offset.numerator), int(offset.denominator)
             side = 0 if (slope > 0) == (power > 0) else 1
             for shift in [*range(min(slope, 0), max(slope, 0))] * abs(power):
                 sides[side].append((slope * q, p + shift * q))
                 scales[1 - side] *= q
-        return ratio, scales[0], scales[1], *sides
+        return _Step(None if is_exact(ratio) else ratio, scales[0], scales[1], *sides)
 
 
 def _geometric_ratio(factor: Node, index: str) -> Node | None:

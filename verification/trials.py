@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from typing import Any
 
 from flint import acb, ctx
 
@@ -30,7 +31,7 @@ from ogive.verification.outcomes import (
 )
 from ogive.verification.points import Point
 
-Sides = dict[Node, Number | NoValue]
+Known = dict[Any, Number | NoValue]
 
 MAX_DIGITS = 50
 
@@ -75,18 +76,26 @@ class Trial:
 
 
 def attempt(
-    claim: Claim, point: Point, goal: int, work: float, deadline: float, known: Sides | None = None
+    claim: Claim,
+    point: Point,
+    goal: int,
+    work: float,
+    deadline: float,
+    known: Known | None = None,
+    *,
+    hasty: bool = True,
 ) -> Trial:
     """The gravest finding among the claim's relations. Each side may use up to `work`.
 
-    `known` holds sides already evaluated at this point, and gains the others.
+    `known` holds the sides and integrals already evaluated at this point, and gains the others.
+    Haste cannot make two sides agree, but a difference found in haste needs confirming.
     """
     sides = {} if known is None else known
     efforts = []
 
     def side(formula: Node) -> Number | NoValue:
         if formula not in sides:
-            efforts.append(Effort(goal, work, deadline))
+            efforts.append(Effort(goal, work, deadline, sides, hasty))
             try:
                 sides[formula] = evaluate(formula, point, efforts[-1])
             except NoValue as error:
@@ -142,7 +151,7 @@ def _compared(trial: Trial, rounded: bool) -> Trial:
         if exactly_equal:
             return replace(trial, finding=Finding.DIFFERS)
     elif may_be_zero(gap):
-        at_zero = may_be_zero(left) and may_be_zero(right)
+        at_zero = may_be_zero(left) and may_be_zero(right) and not exactly_equal
         # A printed rounding is met only if the other side is known far better than it.
         is_sharp = abs(uncertainty(left) - uncertainty(right)) > MARGIN
         digits = _digits(left, right, gap)

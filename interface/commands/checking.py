@@ -34,7 +34,8 @@ def verify(
         Option(metavar="N", min=1, help="Processes to use. By default, one for each core."),
     ] = None,
     timeout: Annotated[
-        float | None, Option(metavar="SECONDS", help="Time allowed for each claim. By default, 25.")
+        float | None,
+        Option(metavar="SECONDS", help="Processor time for each claim. By default, 25."),
     ] = None,
     repairs: Annotated[bool, Option(help="Search for a repair of each refuted claim.")] = True,
     force: Force = False,
@@ -50,7 +51,7 @@ def verify(
 
     if report:
         writing.check_target(report, force=force)
-    shown = []
+    shown: list[Report] = []
 
     def show(verdicts: Report) -> None:
         bar("", 0, 0)

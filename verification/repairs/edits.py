@@ -4,8 +4,7 @@ import re
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import combinations, pairwise
-from os.path import commonprefix
+from itertools import combinations, pairwise, takewhile
 
 from ogive.derivations.errors import Source
 from ogive.derivations.reader import Syntax
@@ -50,8 +49,8 @@ class Edit:
             _TOKEN.findall(" ".join(each.split()))
             for each in (self.text[self.start : self.end], self.new)
         )
-        head = len(commonprefix([old, new]))
-        tail = len(commonprefix([old[head:][::-1], new[head:][::-1]]))
+        head = _in_common(old, new)
+        tail = _in_common(old[head:][::-1], new[head:][::-1])
         head, tail = (count - _CONTEXT if count > 2 * _CONTEXT else 0 for count in (head, tail))
         old_text, new_text = (
             "..." * bool(head) + "".join(each[head : len(each) - tail]).strip() + "..." * bool(tail)
@@ -60,9 +59,17 @@ class Edit:
         return f"`{old_text}` becomes `{new_text}`"
 
 
+def _in_common(first: list[str], second: list[str]) -> int:
+    return len(list(takewhile(lambda pair: pair[0] == pair[1], zip(first, second, strict=False))))
+
+
+def parsed(text: str) -> Syntax:
+    return parse(Source(text)).children[0]
+
+
 def sides(text: str) -> list[list[Syntax]]:
     """The sides of each relation in a statement."""
-    root = parse(Source(text)).children[0]
+    root = parsed(text)
     return [
         each.children[::2] for each in (root.children if root.data == "conjunction" else [root])
     ]
@@ -89,7 +96,7 @@ def printed_parts(text: str) -> list[Syntax]:
 
 
 class Editor:
-    """Edits of some parts of a text. `symbols` are those that a slip may have put in or left out."""
+    """Edits of some parts of a text. A slip may have put in or left out any of `symbols`."""
 
     def __init__(self, text: str, parts: list[Syntax], symbols: Collection[str]) -> None:
         self.text, self.parts, self.symbols = text, parts, list(symbols)
@@ -129,7 +136,9 @@ class Editor:
     def within(self, node: Syntax, changes: list[tuple[Syntax, str]]) -> Edit:
         """An edit of `node`, in which some of its pieces are replaced."""
         text = self.text[: node.meta.end_pos]
-        spans = [(getattr(piece, "meta", piece), new) for piece, new in changes]
+        spans: list[tuple[Syntax, str]] = [
+            (getattr(piece, "meta", piece), new) for piece, new in changes
+        ]
         for span, new in sorted(spans, key=lambda each: -each[0].start_pos):
             text = text[: span.start_pos] + new + text[span.end_pos :]
         return self.replace(node, text[node.meta.start_pos :])

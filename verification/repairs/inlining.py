@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from ogive.derivations.errors import Source
 from ogive.derivations.reader import Syntax
-from ogive.derivations.syntax import parse, spell
+from ogive.derivations.syntax import spell
+from ogive.verification.repairs.edits import parsed
 
 # The arguments and the text of each defined name.
 Defines = Mapping[str, tuple[tuple[str, ...], str]]
@@ -19,7 +19,7 @@ def inlined(text: str, name: str, defines: Defines) -> str:
 
 
 def _names(text: str) -> set[str]:
-    nodes = parse(Source(text)).iter_subtrees()
+    nodes = parsed(text).iter_subtrees()
     return {spell(node.children[0]) for node in nodes if node.data in ("name", "call")}
 
 
@@ -46,9 +46,9 @@ def _written_out(text: str, defines: Defines, values: Mapping[str, str]) -> str:
             else whole
         )
 
-    return write(parse(Source(text)).children[0])
+    return write(parsed(text))
 
 
 def _grouped(text: str) -> str:
-    is_atom = parse(Source(text)).children[0].data not in ("sum", "term", "signed", "power")
+    is_atom = parsed(text).data not in ("sum", "term", "signed", "power")
     return text if is_atom else f"({text})"

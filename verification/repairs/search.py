@@ -9,9 +9,9 @@ from fractions import Fraction
 from flint import ctx
 
 from ogive.derivations.claims import Claim
-from ogive.derivations.errors import OgiveError, Source
+from ogive.derivations.errors import OgiveError
 from ogive.derivations.papers import Paper
-from ogive.derivations.syntax import parse, spell
+from ogive.derivations.syntax import spell
 from ogive.derivations.timelimit import attempt as within_seconds
 from ogive.derivations.tree import Node
 from ogive.verification import patterns
@@ -19,9 +19,9 @@ from ogive.verification.arithmetic import as_fraction, ball, exact, finite, is_l
 from ogive.verification.inquiry import Inquiry
 from ogive.verification.judge import examine, judge
 from ogive.verification.outcomes import NoValue, OutOfTime
-from ogive.verification.repairs.edits import Edit, Editor, is_quantity, printed_parts, sides
+from ogive.verification.repairs.edits import Edit, Editor, is_quantity, parsed, printed_parts, sides
 from ogive.verification.repairs.inlining import inlined
-from ogive.verification.trials import Finding, Sides, Trial, attempt
+from ogive.verification.trials import Finding, Known, Trial, attempt
 
 SECONDS = 20.0
 
@@ -46,7 +46,7 @@ def repair(
     paper: Paper, claim: Claim, seed: int = 0, sound: Collection[str] = (), seconds: float = SECONDS
 ) -> Repair | None:
     """`sound` are the defined names that other claims vouch for, which are left alone."""
-    deadline = time.monotonic() + seconds
+    deadline = time.process_time() + seconds
     result, inquiry = examine(claim, seed, seconds, explain=False)
     if result.verdict not in ("fails", "diverges"):
         return None
@@ -58,7 +58,7 @@ def repair(
                 changed = paper.reread(claim.id, candidate.states, where=candidate.where)
                 if any(relation.args[0] is relation.args[1] for relation in changed.relations):
                     continue
-                left = deadline - time.monotonic()
+                left = deadline - time.process_time()
                 if judge(changed, f"{seed} afresh", left, explain=False).verdict == "holds":
                     return replace(candidate, states=" ".join(candidate.states.split()))
             checks += 1
@@ -72,7 +72,7 @@ class _Search:
         self.paper, self.inquiry, self.claim = paper, inquiry, inquiry.claim
         self.text = self.claim.as_read
         self.work = 0.0
-        self.known: dict[int, Sides] = {}
+        self.known: dict[int, Known] = {}
         formals = {
             spell(key.partition("(")[0].strip()): _formals(key) for key in paper.table.define
         }
@@ -114,9 +114,7 @@ class _Search:
         }
         for name in self.suspects:
             formals, text = self.defines[name]
-            editors[name] = Editor(
-                text, parse(Source(text)).children, dict.fromkeys([*symbols, *formals])
-            )
+            editors[name] = Editor(text, [parsed(text)], dict.fromkeys([*symbols, *formals]))
         return editors
 
     def _edited(self, work: float) -> Iterator[Repair]:
@@ -160,10 +158,10 @@ class _Search:
             return replace(screen, finding=Finding.UNRESOLVED)
         known = self.known.setdefault(id(screen), {})
         work = 3 * screen.work + 40_000
-        trial = attempt(claim, point, _GOAL, work, self.inquiry.deadline, known)
-        # Only the printed sides are worth keeping: a side with the unknown in it would go stale.
-        for side in set(known).difference(*(relation.args for relation in self.claim.relations)):
-            del known[side]
+        # What depends on the unknown constant would go stale, so it is not kept.
+        trial = attempt(
+            claim, point, _GOAL, work, self.inquiry.deadline, dict(known) if more else known
+        )
         self.work += trial.work
         return (
             trial
