@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from ogive.derivations import papers as paper_files
@@ -22,7 +24,8 @@ Progress = Callable[[str, int, int], None]
 # A result is filed under its paper's position, its kind, and its name within the paper.
 _Key = tuple[int, str, str]
 
-_FIT_SECONDS = 120.0
+# A printed fit may take this many times as long as a claim.
+_FIT_SHARE = 4
 
 
 def verify(
@@ -38,7 +41,7 @@ def verify(
 ) -> Report:
     """Check papers, each a file, a folder of files or a bundled name; by default all the bundled.
 
-    `claims` restricts the run to some ids. `timeout` is in seconds for each claim. With
+    `claims` restricts the run to some ids. `timeout` is in seconds of processor time, for each claim. With
     `jobs=0` everything runs in this process. `plots` adds the curves that a report draws.
     `on_verdicts` receives the report before any repair is searched for. An interruption
     returns what is finished, with `interrupted` set.
@@ -46,12 +49,20 @@ def verify(
     if (jobs is not None and jobs < 0) or not 0 < timeout < 1e6:
         raise OgiveError("jobs cannot be negative, and the timeout is a positive number of seconds")
     found = [each for paper in papers for each in _loaded(paper)] or list(paper_files.bundled())
+    for paper in found:
+        if paper.data or paper.fits:
+            _tables().validate(paper)
     run = _Run(found, _wanted(found, claims), seed, tasks.cores() if jobs is None else jobs)
     run.perform("Verifying", dict(run.checks(timeout)), progress)
     on_verdicts(run.report())
     if not run.interrupted:
         run.perform("Looking for repairs", dict(run.sequels(repairs, plots)), progress)
     return run.report()
+
+
+def _tables() -> ModuleType:
+    """Imported only for a paper with data, since fitting brings in all of SciPy and SymPy."""
+    return import_module("ogive.inference.tables")
 
 
 def _loaded(paper: str | Path | Paper) -> list[Paper]:
@@ -90,52 +101,35 @@ class _Run:
 
     def checks(self, seconds: float) -> Iterator[tuple[_Key, Task]]:
         for k, paper in enumerate(self.papers):
+            for id_ in filter(self._is_wanted, (fit.id for fit in paper.fits)):
+                work = partial(_tables().audit, paper, id_, self.seed)
+                fallback = partial(_tables().unfinished, paper, id_)
+                yield (k, "fit", id_), Task(work, fallback, _FIT_SHARE * seconds)
             claims = [claim for claim in paper.claims if self._is_wanted(claim.id)]
             for claim in claims:
-                yield (
-                    (k, "claim", claim.id),
-                    Task(
-                        judge.judge,
-                        (claim, self.seed, seconds),
-                        partial(judge.unfinished, claim),
-                        seconds,
-                    ),
-                )
+                work = partial(judge.judge, claim, self.seed, seconds)
+                yield (k, "claim", claim.id), Task(work, partial(judge.unfinished, claim), seconds)
             for name, each in paper.distributions.items():
                 if not self.wanted or any(claim.of is each for claim in claims):
+                    work = partial(audit.check_distribution, each, self.seed, seconds)
                     yield (
-                        (k, "distribution", name),
-                        Task(
-                            audit.check_distribution,
-                            (each, self.seed, seconds),
-                            partial(audit.unchecked, each),
-                            seconds,
-                        ),
+                        (k, "definition", name),
+                        Task(work, partial(audit.unchecked, each), seconds),
                     )
 
     def sequels(self, repairs: bool, plots: bool) -> Iterator[tuple[_Key, Task]]:
         """The work on refuted claims, for which their verdicts do not wait."""
         for k, paper in enumerate(self.papers):
             verdicts = {id_: result.verdict for id_, result in self._of(k, "claim").items()}
-            sound = {
-                name for c in paper.claims if verdicts.get(c.id) == "holds" for name in c.defines
-            }
+            holding = [claim for claim in paper.claims if verdicts.get(claim.id) == "holds"]
+            sound = {name for claim in holding for name in claim.defines}
             for claim in (c for c in paper.claims if verdicts.get(c.id) in ("fails", "diverges")):
                 if repairs:
-                    yield (
-                        (k, "repair", claim.id),
-                        Task(
-                            search.repair,
-                            (paper, claim, self.seed, sound),
-                            lambda _: None,
-                            search.SECONDS,
-                        ),
-                    )
+                    work = partial(search.repair, paper, claim, self.seed, sound)
+                    yield (k, "repair", claim.id), Task(work, lambda _: None, search.SECONDS)
                 if plots:
-                    yield (
-                        (k, "curves", claim.id),
-                        Task(curves.curves, (claim, self.seed), lambda _: None, curves.SECONDS),
-                    )
+                    work = partial(curves.curves, claim, self.seed)
+                    yield (k, "curves", claim.id), Task(work, lambda _: None, curves.SECONDS)
 
     def report(self) -> Report:
         results = [self._paper(k, paper) for k, paper in enumerate(self.papers)]
@@ -154,13 +148,16 @@ class _Run:
             _with_repair(replace(result, curves=plots.get(id_)), repairs.get(id_))
             for id_, result in self._of(k, "claim").items()
         ]
+        fits = tuple(self._of(k, "fit").values())
+        rankings = _tables().ranking_notes(paper, fits) if fits else ()
         return PaperResult(
             name=paper.name,
             title=paper.title,
             source=paper.source,
-            distributions=tuple(self._of(k, "distribution").values()),
+            distributions=tuple(self._of(k, "definition").values()),
             claims=tuple(claims),
-            notes=tuple(_common_causes(repairs)),
+            fits=fits,
+            notes=(*rankings, *_common_causes(repairs)),
         )
 
 

@@ -6,7 +6,6 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import loky
@@ -20,10 +19,9 @@ _PATIENCE = 6
 
 @dataclass(frozen=True)
 class Task:
-    """`fallback` makes the result from the reason why `function(*arguments)` gave none."""
+    """`work` can be pickled. `fallback` makes the result from the reason why `work` gave none."""
 
-    function: Callable[..., Any]
-    arguments: tuple[Any, ...]
+    work: Callable[[], Any]
     fallback: Callable[[str], Any]
     seconds: float
 
@@ -36,7 +34,7 @@ def run(tasks: Sequence[Task], jobs: int) -> Iterator[tuple[int, Any]]:
     """Each task's position and result, as it finishes. With no `jobs`, all run in this process."""
     if not jobs:
         for position, task in enumerate(tasks):
-            yield position, _outcome(task, partial(task.function, *task.arguments))
+            yield position, _outcome(task, task.work)
         return
 
     # Each worker has an executor of its own, so that one can be killed and the rest go on.
@@ -48,7 +46,7 @@ def run(tasks: Sequence[Task], jobs: int) -> Iterator[tuple[int, Any]]:
             while waiting and idle:
                 (position, task), worker = waiting.popleft(), idle.pop()
                 limit = time.monotonic() + _PATIENCE * (task.seconds + _GRACE_SECONDS)
-                running[worker.submit(_timed, task.seconds, task.function, *task.arguments)] = (
+                running[worker.submit(_timed, task.seconds, task.work)] = (
                     position,
                     worker,
                     limit,
@@ -76,13 +74,13 @@ def run(tasks: Sequence[Task], jobs: int) -> Iterator[tuple[int, Any]]:
             worker.shutdown(kill_workers=True)
 
 
-def _timed(seconds: float, function: Callable[..., Any], *arguments: Any) -> Any:
+def _timed(seconds: float, work: Callable[[], Any]) -> Any:
     """SIGPROF ends a process even inside compiled code, which no Python handler could."""
     if not hasattr(signal, "setitimer"):
-        return function(*arguments)
+        return work()
     signal.setitimer(signal.ITIMER_PROF, seconds + _GRACE_SECONDS)
     try:
-        return function(*arguments)
+        return work()
     finally:
         signal.setitimer(signal.ITIMER_PROF, 0)
 

@@ -30,9 +30,9 @@ def paper_blocks(paper: PaperResult, *, evidence: bool = True) -> Iterator[str]:
     for claim in wording.findings(paper):
         yield from _finding(claim)
     for fit in paper.fits:
-        yield f"### Fit {_text(fit.id)}: {'holds' if fit.ok else 'has findings'}"
-        if fit.findings:
-            yield "\n".join(f"- {_text(finding)}" for finding in fit.findings)
+        yield f"### Fit {_text(fit.id)}, {_text(wording.subject(fit))}: {fit.verdict}"
+        if findings := wording.fit_details(fit):
+            yield "\n".join(f"- {_text(finding)}" for finding in findings)
     if claims := wording.holding(paper):
         yield "### Claims that hold"
         if not evidence:

@@ -21,8 +21,8 @@ def verdicts(report: Report) -> None:
             _finding(claim)
         for fit in paper.fits:
             say()
-            _heading("holds" if fit.ok else "fails", f"fit {fit.id}", "")
-            for finding in fit.findings:
+            _heading(fit.verdict, f"fit {fit.id}", wording.subject(fit))
+            for finding in wording.fit_details(fit):
                 say(finding, indent=2, label="- ")
         for note in paper.notes:
             say()

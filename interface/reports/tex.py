@@ -38,8 +38,9 @@ def _paper(paper: PaperResult) -> Iterator[str]:
     for claim in wording.findings(paper):
         yield from _finding(claim)
     for fit in paper.fits:
-        yield rf"\subsection*{{Fit {escape(fit.id)}: {'holds' if fit.ok else 'has findings'}}}"
-        yield from map(_prose, fit.findings)
+        title = escape(f"Fit {fit.id}, {wording.subject(fit)}: {fit.verdict}")
+        yield rf"\subsection*{{{title}}}"
+        yield from map(_prose, wording.fit_details(fit))
     if claims := wording.holding(paper):
         rows = [
             [escape(c.id), _prose(wording.description(c)), *wording.evidence(c)] for c in claims

@@ -1,9 +1,13 @@
 """The sentences that every form of a report shares."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from ogive.verification import display
 from ogive.verification.results import VERDICTS, ClaimResult, DistributionResult, PaperResult
+
+if TYPE_CHECKING:
+    from ogive.inference.tables import FitResult
 
 _PLURALS = {"fails": "fail", "diverges": "diverge", "undecided": "undecided", "holds": "hold"}
 
@@ -69,6 +73,14 @@ def evidence(claim: ClaimResult) -> tuple[str, str, str]:
         str(claim.points),
         "proved" * claim.proved,
     )
+
+
+def subject(fit: "FitResult") -> str:
+    return f"{fit.of} on {fit.data}"
+
+
+def fit_details(fit: "FitResult") -> list[str]:
+    return [*fit.findings, *([f"Reading: {fit.reading}"] if fit.reading else [])]
 
 
 def status(distribution: DistributionResult) -> str:

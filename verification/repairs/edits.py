@@ -233,7 +233,7 @@ class Editor:
         """Each place where a wrong constant could stand, with `{}` for the constant."""
         for node in self._all("number"):
             yield self.replace(node, "{}")
-        for term in self._terms():
+        for term in self.terms():
             if not self.of(term).lstrip("-")[0].isdigit():
                 yield self.replace(term, f"{{}}*{self.of(term)}")
 
@@ -274,7 +274,7 @@ class Editor:
             self.of(each) for each in self._factors() if each.data in ("call", "group", "element")
         ]
         for factor in dict.fromkeys([*factors, *(each for each in seen if len(each) < 32)]):
-            for term in self._terms():
+            for term in self.terms():
                 text = self.of(term)
                 yield self.replace(
                     term,
@@ -317,7 +317,7 @@ class Editor:
             if n.data not in skipped and id(n) not in self._declared and self.of(n) != "inf"
         ]
 
-    def _terms(self) -> list[Syntax]:
+    def terms(self) -> list[Syntax]:
         return [
             term
             for slot in self._slots()
@@ -327,7 +327,7 @@ class Editor:
     def _factors(self) -> list[Syntax]:
         return [
             f
-            for term in self._terms()
+            for term in self.terms()
             for f in (term.children[::2] if term.data == "term" else [term])
         ]
 
