@@ -20,6 +20,7 @@ _LAST_STRETCH = 1e-3
 _PROBES = (2.0, 6.0, 18.0, 54.0)
 # A gain for each e-fold change that has not died away by the limit of doubles never will.
 _UNDYING_SLOPE = 0.02
+_SLIGHT = 0.01
 _FAR = 20.0
 _MOST_RESUMED = 5
 _KINKED = ("abs", "min", "max", "if")
@@ -87,13 +88,25 @@ def _classified(likelihood: Likelihood, summit: Summit) -> Optimum | Point:
     is_far = bool(exhausted) or (summit.stop is Stop.WALL and abs(z - trail[0][0]).max() > _FAR)
     is_steep = is_far and trail[-1][1] - value > _UNDYING_SLOPE * distance
     if summit.walls:
-        is_steep = _soars_at_a_wall(likelihood, summit)
+        is_steep = summit.is_pole
     return Optimum(summit, Kind.UNBOUNDED if is_steep else Kind.RISING, limits)
 
 
-def _soars_at_a_wall(likelihood: Likelihood, summit: Summit) -> bool:
-    """A finite supremum leaves the barrier some room; only a pole pulls through it."""
-    return any(likelihood.gap(wall, summit.point) < 1e-12 * wall.scale for wall in summit.walls)
+def pole_at_a_threshold(likelihood: Likelihood, near: Optimum) -> Optimum | None:
+    """Where the support may start on an observation, some shape may make its density infinite.
+
+    No climb need come near there, as with a shifted Weibull whose shape is well above 1.
+    """
+    summit = near.summit
+    for label, side in likelihood.thresholds.items():
+        edge = likelihood.bounds[label][side < 0]
+        is_free = any(slot.label == label for slot in summit.slots)
+        for step in np.eye(len(summit.slots)) if is_free else ():
+            for distance in (-5, 5):
+                point = summit.at(summit.ascent.z + distance * step) | {label: edge}
+                if likelihood.raw(point) == math.inf:
+                    return Optimum(replace(summit, point=point), Kind.UNBOUNDED, {label: edge})
+    return None
 
 
 def _on_a_plain(likelihood: Likelihood, summit: Summit) -> Optimum | Point:
@@ -113,6 +126,7 @@ def _on_a_plain(likelihood: Likelihood, summit: Summit) -> Optimum | Point:
             continue
         direction = flat @ flat[k]
         direction /= abs(direction).max()
+        direction[abs(direction) < _SLIGHT] = 0
         falls = []
         for side in (-1, 1):
             for distance in _PROBES:
@@ -123,11 +137,11 @@ def _on_a_plain(likelihood: Likelihood, summit: Summit) -> Optimum | Point:
                 if change < -_LAST_STRETCH:
                     break
             falls.append(distance if -math.inf < change < -_LAST_STRETCH else math.inf)
-        if falls[0] == falls[1]:
+        if not 3 * min(falls) < max(falls):
             undetermined.append(summit.slots[k].label)
         else:
             side = 1 if falls[0] < falls[1] else -1
-            heading = np.where((heading == 0) & (abs(direction) > 0.05), side * direction, heading)
+            heading = np.where((heading == 0) & (direction != 0), side * direction, heading)
     limits = _limits(summit, heading)
     kind = Kind.BOUNDARY if limits or summit.walls else Kind.MAXIMUM
     return Optimum(summit, kind, limits, tuple(k for k in undetermined if k not in limits))

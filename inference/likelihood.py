@@ -43,6 +43,7 @@ class Summit:
     slots: tuple[Slot, ...]
     axes: tuple[Axis, ...]
     walls: tuple[Wall, ...] = ()
+    is_pole: bool = False  # whether the likelihood soars at one of those walls
 
     @property
     def stop(self) -> Stop:
@@ -71,9 +72,12 @@ class Likelihood:
 
     def __call__(self, point: Point) -> float:
         """The log-likelihood, which is -inf wherever it has no finite value."""
-        data, arguments = self.sample, self.model.arguments(point)
-        value = float(self.model.module.loglik(data.values, *arguments, event=data.event))
+        value = self.raw(point)
         return value if math.isfinite(value) else -math.inf
+
+    def raw(self, point: Point) -> float:
+        data, arguments = self.sample, self.model.arguments(point)
+        return float(self.model.module.loglik(data.values, *arguments, event=data.event))
 
     def derivatives(self, point: Point) -> Expansion:
         """With the score and Hessian, in the model's `score_order`."""
@@ -130,7 +134,10 @@ class Likelihood:
         # A wall is leant on if the room left to it shrinks with the barrier.
         pairs = zip(self.walls, gaps[-2], gaps[-1], strict=True)
         leant = (w for w, before, now in pairs if now < max(before / 10, 1e-9 * w.scale))
-        return Summit(point, self(point), replace(ascent, trail=trail), slots, axes, tuple(leant))
+        # A finite supremum leaves the highest barrier some room; only a pole pulls through it.
+        is_pole = any(gap < 1e-8 * w.scale for w, gap in zip(self.walls, gaps[0], strict=True))
+        ascent = replace(ascent, trail=trail)
+        return Summit(point, self(point), ascent, slots, axes, tuple(leant), is_pole)
 
     def gap(self, wall: Wall, point: Point) -> float:
         return wall.side * (self.model.value(wall.formula, point) - wall.level)

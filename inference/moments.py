@@ -8,16 +8,16 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from ogive.derivations.errors import OgiveError
+from ogive.inference.axes import Axis
 from ogive.inference.likelihood import Likelihood
 from ogive.inference.models import Model, Point, Slot
 from ogive.inference.search import scan
-from ogive.inference.starts import starts
 
 # The tanh-sinh rule for an integral over probabilities, on the half that runs from 1/2 to 1e-270.
 _STEP = 1 / 12
 _NODES = _STEP * np.arange(72)
 _LEVELS = 1 / (1 + np.exp(math.pi * np.sinh(_NODES)))
-_WEIGHTS = _STEP * math.pi * np.cosh(_NODES) * _LEVELS * (1 - _LEVELS) / np.where(_NODES, 1, 2)
+_WEIGHTS = _STEP * math.pi * np.cosh(_NODES) * _LEVELS * (1 - _LEVELS)
 
 _MATCHED = 1e-7
 _STARTS = 6
@@ -41,16 +41,42 @@ def match_moments(
 
 def moments(model: Model, point: Point, centre: float, unit: float, count: int) -> np.ndarray:
     """E[((X - centre)/unit)^r] for r from 1, with NaN where the integral does not settle."""
+    x, weights = _by_density(model, point, centre, unit)
+    if abs(weights.sum() - 1) < 1e-10:
+        found = _integrals((x - centre) / unit, weights, count)
+        if np.isfinite(found).all():
+            return found
+    # The mass is elsewhere, or crowds against an end, or has a very long tail.
+    x = np.append(model.call("ppf", _LEVELS, point)[:0:-1], model.call("isf", _LEVELS, point))
+    return _integrals((x - centre) / unit, np.append(_WEIGHTS[:0:-1], _WEIGHTS), count)
+
+
+def _integrals(values: np.ndarray, weights: np.ndarray, count: int) -> np.ndarray:
     orders = np.arange(1, count + 1)[:, None]
-    halves = [((model.call(name, _LEVELS, point) - centre) / unit) for name in ("ppf", "isf")]
     # The weight goes inside the power, where it keeps a heavy tail from overflowing.
-    terms = np.array([(half * _WEIGHTS ** (1 / orders)) ** orders for half in halves])
-    size = np.abs(terms).sum(axis=(0, 2))
-    fine, coarse = terms.sum(axis=(0, 2)), 2 * terms[..., ::2].sum(axis=(0, 2))
-    has_settled = (np.abs(terms[..., -1]).max(axis=0) < 1e-10 * size) & (
-        abs(fine - coarse) < 1e-4 * size
+    terms = (values * weights ** (1 / orders)) ** orders
+    size, fine, coarse = abs(terms).sum(axis=1), terms.sum(axis=1), 2 * terms[:, ::2].sum(axis=1)
+    has_decayed = abs(terms[:, [0, -1]]).max(axis=1) < 1e-10 * size
+    return np.where(has_decayed & (abs(fine - coarse) < 1e-4 * size), fine, math.nan)
+
+
+def _by_density(
+    model: Model, point: Point, centre: float, unit: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """A double-exponential rule about the sample's mean, which needs no quantiles."""
+    low, high = map(float, model.module.support(*model.arguments(point)))
+    if not low < centre < high:
+        return np.zeros(0), np.zeros(0)
+    axis = Axis(low, high, centre, unit)
+    middle = axis.locate(centre)
+    width = min(1, unit / axis.expand(middle)[1])
+    reach = math.asinh(100 / width)
+    t, step = np.linspace(-reach, reach, 401, retstep=True)
+    x, slopes, _ = np.transpose([axis.expand(z) for z in middle + width * np.sinh(t)])
+    inside = (low < x) & (x < high)
+    return x[inside], (step * width * np.cosh(t) * slopes)[inside] * model.call(
+        "pdf", x[inside], point
     )
-    return np.where(has_settled, fine, math.nan)
 
 
 def _continuous(model: Model) -> int:
@@ -101,14 +127,15 @@ def _solved(
 
     if not axes:
         return hint, misses(np.zeros(0))
-    drawn = itertools.islice(starts(likelihood, hint, rng), 1 if model.integers else _STARTS)
+    # The hint fits the data, but may have no moments; then some point around it must stand in.
+    first = np.array([a.locate(hint[s.label]) for s, a in zip(model.free, axes, strict=True)])
+    around = (first + 2 * rng.standard_normal(len(axes)) for _ in range(10 * _STARTS))
+    possible = (z for z in itertools.chain([first], around) if misses(z).max() < _NO_MOMENT)
     solutions = []
-    for start in itertools.chain([hint], filter(None, drawn)):
-        z = [axis.locate(start[slot.label]) for slot, axis in zip(model.free, axes, strict=True)]
-        z = np.clip(z, -600, 600).tolist()
-        solved = least_squares(lambda z: misses(z)[:exact], z, gtol=1e-13, ftol=1e-4, max_nfev=40)
+    for z in itertools.islice(possible, 1 if model.integers else _STARTS):
+        solved = least_squares(lambda z: misses(z)[:exact], z, gtol=1e-13, ftol=1e-4, max_nfev=60)
         solutions.append(solved)
         if np.abs(solved.fun).max() < _MATCHED:
             break
-    best = min(solutions, key=lambda each: each.cost).x
+    best = min(solutions, key=lambda each: each.cost).x if solutions else first
     return at(best), misses(best)

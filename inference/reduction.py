@@ -59,7 +59,8 @@ def equivalent(model: Model, point: Point) -> dict[str, float] | None:
     def misses(z: np.ndarray) -> np.ndarray:
         # On this scale, a product is linear in the coordinates until it is far too small.
         ratios = [model.value(node, at(z)) / (target or 1e-300) for node, target in targets]
-        return np.nan_to_num(np.arcsinh(np.multiply(ratios, 1e30)) - math.asinh(1e30), nan=1e3)
+        scaled = 1e30 * np.clip(ratios, -1e200, 1e200)
+        return np.nan_to_num(np.arcsinh(scaled) - math.asinh(1e30), nan=1e3)
 
     start = [axis.locate(point[label]) for label, axis in axes.items()]
     for guess in (start, np.negative(start)):

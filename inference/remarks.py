@@ -56,7 +56,7 @@ def on_search(model: Model, search: Search) -> Iterator[str]:
     elif best.kind is Kind.CORNER:
         yield "The likelihood is not smooth at its maximum, so it gives no standard errors."
     if best.undetermined:
-        yield f"At the optimum the likelihood is flat in {joined(best.undetermined)}."
+        yield f"At the optimum the likelihood is flat in {joined(best.undetermined)}, so there are no standard errors."
     if model.integers and best.kind in (Kind.MAXIMUM, Kind.BOUNDARY):
         known = joined([slot.label for slot in model.integers])
         yield f"Standard errors and intervals take {known} as known, and so are too narrow."

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ogive.derivations.errors import OgiveError
-from ogive.inference.diagnosis import Kind, Optimum, diagnose
-from ogive.inference.likelihood import Likelihood, Summit
+from ogive.inference.diagnosis import Kind, Optimum, diagnose, pole_at_a_threshold
+from ogive.inference.likelihood import Likelihood, Summit, quietly
 from ogive.inference.models import Point, Slot
 from ogive.inference.newton import Stop
 from ogive.inference.starts import starts
@@ -64,6 +64,8 @@ def maximise(
     if escape:
         optima = [each for each in optima if each.kind not in (Kind.UNBOUNDED, Kind.RISING)]
     best, *others = optima or [escape or optima[0]]
+    with quietly():
+        escape = escape or pole_at_a_threshold(likelihood, best)
     for slot in model.integers:
         if abs(best.point[slot.label]) >= _MOST_WHOLE:
             end = math.copysign(math.inf, best.point[slot.label])

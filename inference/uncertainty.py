@@ -1,24 +1,28 @@
 """Covariance from the observed information, and intervals from the profile likelihood."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 
 import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtri
 
+from ogive.derivations.errors import OgiveError
 from ogive.derivations.tree import Node
 from ogive.inference.diagnosis import FLAT, Kind, Optimum
-from ogive.inference.likelihood import Likelihood, derivative
+from ogive.inference.likelihood import Likelihood, Summit, derivative
 from ogive.inference.models import Model, Point, Slot
-from ogive.inference.search import Search
+from ogive.inference.newton import Stop
+from ogive.inference.search import SEARCHED, Search, maximise
 
 Interval = tuple[float, float]
 
 # A profile that has not fallen far enough after this many e-folds is taken never to.
-_ENDLESS = 40.0
-_PROFILE_STEPS = 60
+_ENDLESS = 15.0
+_PROFILE_STEPS = 100
+_MOST_STRIDES = 60
+_FRESH_STARTS = 3
 
 
 @dataclass(frozen=True)
@@ -40,11 +44,15 @@ def critical(level: float) -> float:
 def covariance(likelihood: Likelihood, optimum: Optimum) -> Covariance:
     """At a boundary, that of the limiting model, in what does not run to the boundary."""
     model, summit = likelihood.model, optimum.summit
-    if optimum.kind not in (Kind.MAXIMUM, Kind.BOUNDARY) or not summit.slots:
+    if (
+        optimum.kind not in (Kind.MAXIMUM, Kind.BOUNDARY)
+        or optimum.undetermined
+        or not summit.slots
+    ):
         return Covariance()
     slopes = [axis.expand(z)[1] for axis, z in zip(summit.axes, summit.ascent.z, strict=True)]
     is_regular = optimum.kind is Kind.MAXIMUM and model.surplus == len(model.pinned)
-    if is_regular and not optimum.undetermined:
+    if is_regular:
         inverse = inverse_information(likelihood, optimum.point)
     else:
         curvatures, directions = np.linalg.eigh(-summit.ascent.hessian)
@@ -52,9 +60,8 @@ def covariance(likelihood: Likelihood, optimum: Optimum) -> Covariance:
         inverse = kept / curvatures[curvatures > FLAT] @ kept.T
     if inverse is None:
         return Covariance()
-    lost = {*optimum.limits, *optimum.undetermined}
     walled = {name for wall in summit.walls for name in wall.formula.free}
-    return propagated(model, optimum.point, inverse, lost | walled)
+    return propagated(model, optimum.point, inverse, {*optimum.limits, *walled})
 
 
 def inverse_information(likelihood: Likelihood, point: Point) -> np.ndarray | None:
@@ -89,11 +96,12 @@ def profile_intervals(
 ) -> dict[str, Interval]:
     """The values that a likelihood-ratio test would not reject, for each quantity with an error.
 
-    An end of the domain stands where the profile never falls far enough.
+    An end of the domain stands where the profile never falls far enough, and NaN where it could
+    not be followed.
     """
     model, best = likelihood.model, search.best
-    floor = best.loglik - critical(level) ** 2 / 2
-    inside = [each.point for each in (best, *search.others) if each.loglik > floor]
+    drop = critical(level) ** 2 / 2
+    inside = [each.point for each in (best, *search.others) if each.loglik > best.loglik - drop]
     inside = [p for p in inside if all(p[s.label] == best.point[s.label] for s in model.integers)]
     intervals = {}
     for name, formula in _formulas(model).items():
@@ -102,52 +110,84 @@ def profile_intervals(
             continue
         (slot,) = involved
         error = errors[name] / abs(_slope(model, formula, slot, involved, best.point))
-        with likelihood.exploring():
-            steps = (-error, error)
-            ends = [_profile_end(likelihood, slot, inside, best.loglik, floor, s) for s in steps]
+        ends = []
+        for step, pick in ((-error, min), (error, max)):
+            furthest = pick(inside, key=itemgetter(slot.label))
+            with likelihood.exploring():
+                ends.append(_Profile(likelihood, slot, furthest, best.loglik, drop).end(step))
         if formula is not slot.node:
             ends = [_at_end(model, formula, best.point, slot, end) for end in ends]
-        if not any(map(math.isnan, ends)):
-            intervals[name] = (min(ends), max(ends))
+        is_rising = _slope(model, formula, slot, involved, best.point) > 0
+        intervals[name] = (ends[0], ends[1]) if is_rising else (ends[1], ends[0])
     return intervals
 
 
-def _profile_end(
-    likelihood: Likelihood,
-    slot: Slot,
-    inside: Sequence[Point],
-    top: float,
-    floor: float,
-    step: float,
-) -> float:
-    """March outwards from the furthest optimum that is above the floor, and then close in."""
-    start = max(inside, key=lambda point: point[slot.label] * step)
-    axis = likelihood.axis(slot, start[slot.label])
-    origin = axis.locate(start[slot.label])
-    visited = {origin: start}
-    excesses = {origin: -math.sqrt(top - floor)}
+class _Profile:
+    """The profile of one slot, on the scale of the root of the deviance, where it is near straight."""
 
-    def excess(z: float) -> float:
-        """On the scale of the root of the deviance, where a regular profile is a straight line."""
-        if z not in excesses:
-            nearest = visited[min(visited, key=lambda each: abs(each - z))]
-            moved = {**nearest, slot.label: axis.value(z)}
-            summit = likelihood.climb(moved, _PROFILE_STEPS, holding=slot.label)
-            if summit and summit.loglik > floor:
-                visited[z] = summit.point
-            fall = min(max(top - summit.loglik, 0), 1e4) if summit else 1e4
-            excesses[z] = math.sqrt(fall) - math.sqrt(top - floor)
-        return excesses[z]
+    def __init__(
+        self, likelihood: Likelihood, slot: Slot, start: Point, top: float, drop: float
+    ) -> None:
+        self.likelihood, self.label, self.top, self.drop = likelihood, slot.label, top, drop
+        self.axis = likelihood.axis(slot, start[slot.label])
+        self.origin = self.axis.locate(start[slot.label])
+        self.inside = {self.origin: start}
+        self.excesses = {self.origin: -math.sqrt(drop)}
+        self.unsettled: set[float] = set()
 
-    z, stride = origin, math.copysign(min(abs(step) / axis.expand(origin)[1], 0.5), step)
-    while abs(z - origin) < _ENDLESS and not axis.is_exhausted(z + stride):
-        if excess(z + stride) > 0:
-            return axis.value(brentq(excess, z, z + stride, xtol=1e-6 * abs(stride)))
-        z, stride = z + stride, math.copysign(min(1.5 * abs(stride), 4), stride)
-    return axis.end(step)
+    def excess(self, z: float) -> float:
+        """Positive outside the interval."""
+        if z not in self.excesses:
+            nearest = self.inside[min(self.inside, key=lambda each: abs(each - z))]
+            moved = {**nearest, self.label: self.axis.value(z)}
+            self._record(z, self.likelihood.climb(moved, _PROFILE_STEPS, holding=self.label))
+        return self.excesses[z]
+
+    def end(self, step: float) -> float:
+        """March outwards and then close in. NaN if the profile cannot be followed to its end."""
+        z = self.origin
+        stride = math.copysign(min(2 * abs(step) / self.axis.expand(z)[1], 0.5), step)
+        for _ in range(_MOST_STRIDES):
+            if abs(z - self.origin) > _ENDLESS or self.axis.is_exhausted(z + stride):
+                return self.axis.end(step)
+            if self.excess(z + stride) <= 0:
+                z, stride = z + stride, math.copysign(min(1.5 * abs(stride), 4), stride)
+                continue
+            z = brentq(self.excess, z, z + stride, xtol=1e-6 * abs(stride))
+            if not self._has_higher_branch(z):
+                is_crossing = abs(self.excess(z)) < 1e-3 and z not in self.unsettled
+                return self.axis.value(z) if is_crossing else math.nan
+        return math.nan
+
+    def _record(self, z: float, summit: Summit | None) -> None:
+        fall = min(max(self.top - summit.loglik, 0), 1e4) if summit else 1e4
+        self.excesses[z] = math.sqrt(fall) - math.sqrt(self.drop)
+        if summit and fall < self.drop:
+            self.inside[z] = summit.point
+        if not summit or summit.stop in (Stop.WALL, Stop.TIRED):
+            self.unsettled.add(z)
+
+    def _has_higher_branch(self, z: float) -> bool:
+        """Following one ridge may miss another, which fresh starts can find."""
+        model, sample = self.likelihood.model, self.likelihood.sample
+        if len(model.free) == 1 or len(sample) > SEARCHED:
+            return False
+        known = {slot.label: self.inside[self.origin][slot.label] for slot in model.integers}
+        held = Likelihood(model.also_fixing({**known, self.label: self.axis.value(z)}), sample)
+        try:
+            best = maximise(held, np.random.default_rng(0), _FRESH_STARTS).best
+        except OgiveError:
+            return False
+        if best.kind is Kind.UNBOUNDED or best.loglik < self.top - self.drop + 1e-3:
+            return False
+        self.excesses = {at: each for at, each in self.excesses.items() if each <= 0}
+        self._record(z, best.summit)
+        return True
 
 
 def _at_end(model: Model, formula: Node, point: Point, slot: Slot, end: float) -> float:
+    if math.isnan(end):
+        return end
     if math.isfinite(end) and math.isfinite(
         value := model.value(formula, {**point, slot.label: end})
     ):

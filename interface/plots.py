@@ -47,8 +47,13 @@ def against_data(fits: Mapping[str, Fit]) -> Figure:
     # Kaplan and Meier's masses make the histogram right for censored data too.
     heights = np.histogram(steps.times, edges, weights=steps.masses)[0] / np.diff(edges)
     density.stairs(heights, edges, fill=True, facecolor=_FILL)
-    rates = curves.binned_hazard(sample, edges)
-    hazard.stairs(np.nan_to_num(rates), edges, fill=True, facecolor=_FILL)
+    # Bins with equally many failures are equally noisy.
+    cuts = np.quantile(
+        sample.observed, np.linspace(0, 1, min(len(edges), 3 + len(sample.observed) // 8))[1:-1]
+    )
+    cuts = np.unique([edges[0], *cuts, edges[-1]])
+    rates = curves.binned_hazard(sample, cuts)
+    hazard.stairs(np.nan_to_num(rates), cuts, fill=True, facecolor=_FILL)
     _draw_steps(survival, sample, steps, shown, edges[0])
     scaled = curves.total_time_on_test(steps.times, steps.survival, origin)
     ttt.plot(1 - steps.survival[shown], scaled[shown], ".", color=_DATA, markersize=4)
