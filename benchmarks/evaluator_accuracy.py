@@ -19,7 +19,7 @@ from ogive.codegen.comparison import POINTWISE, Comparison, Trial
 from ogive.codegen.package import load, shipped
 from ogive.codegen.parameters import Parameters
 from ogive.codegen.points import Values, across_the_support, draw_parameters
-from ogive.derivations import tree
+from ogive.codegen.selfcheck import survey_for
 from ogive.derivations.catalogue import find
 from ogive.derivations.definitions import Definition
 
@@ -63,19 +63,15 @@ OTHERS: list[tuple[str, dict[str, str], str | None]] = [
     ("kumaraswamy(marshall_olkin(gompertz))", {}, None),
 ]
 
-# In decades, by turns: moderate, extreme, and one parameter near a limit.
-SPREADS = ((0.5,), (2.5,), (8.0, 0.5))
-# The reference takes many seconds over one of these functions at a large shape.
-TAME_SPREADS = ((0.5,), (1.5,), (2.0, 0.5))
-SLOW = ("lowergamma", "uppergamma", "betainc")
-
 
 def trials_of(definition: Definition, sets: int, seed: int, tally: Counter[str]) -> Iterator[Trial]:
     module, parameters = load(definition, check=False), Parameters(definition)
     comparison, generator = Comparison(parameters, module), random.Random(seed)
-    is_slow = any(node.op in SLOW for node in tree.walk(definition.expression))
+    spreads = survey_for(definition).spreads
+    # The reference is slow over far derivatives of the functions for which it limits the spread.
+    is_slow = max(map(max, spreads)) < 8
     for turn in range(sets):
-        spread = (TAME_SPREADS if is_slow else SPREADS)[turn % 3]
+        spread = spreads[turn % 3]
         values = draw_parameters(parameters, module, generator, spread)
         if values is None:
             continue

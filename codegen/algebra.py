@@ -163,7 +163,7 @@ def product(scale: Fraction | int, powers: Mapping[Expr, Fraction | int]) -> Exp
         return ZERO
     kept = {atom: power for atom, power in powers.items() if power}
     for atom, power in kept.items():
-        if atom.op == "sqrt" and abs(power) > 1:
+        if atom.op == "sqrt" and power not in (-1, 1):
             whole = int(power / 2)
             return product(scale, kept | {atom: power - 2 * whole}) * atom.args[0] ** whole
         if atom.op == "exp" and atom.args[0].op in ("log", "log_near") and power.denominator == 1:

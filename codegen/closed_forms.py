@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import sympy
 
+from ogive.codegen.reading import MEANINGS
 from ogive.derivations import tree
 from ogive.derivations.definitions import Definition
 from ogive.derivations.errors import OgiveError
@@ -37,14 +38,16 @@ def quantile(definition: Definition) -> Node | None:
         return None
 
 
-def cdf(definition: Definition) -> Node:
-    """The CDF, with its integral done if SymPy can do it."""
-    if definition.kind in ("pdf", "hazard"):
-        try:
-            return _tree(Distribution(definition).cdf)
-        except (_NotInTheLanguage, OgiveError):
-            pass
-    return definition.formula("cdf")
+def cdf(definition: Definition) -> Node | None:
+    """The CDF, or None where that is an integral which SymPy cannot do in our functions."""
+    if definition.kind not in ("pdf", "hazard"):
+        return definition.formula("cdf")
+    try:
+        closed = _tree(Distribution(definition).cdf)
+    except (_NotInTheLanguage, OgiveError):
+        return None
+    known = all(node.op in ("number", "symbol", *MEANINGS) for node in tree.walk(closed))
+    return closed if known else None
 
 
 def _tree(expr: sympy.Expr) -> Node:

@@ -73,7 +73,9 @@ class Comparison:
             self.module.loglik_score_hessian, [x], *values.values(), event=observed
         )
         entries = _entries(self.parameters, values)
-        found = {(entry,): score[i] for i, entry in enumerate(entries)}
+        found: dict[tuple[Any, ...], float] = {
+            (entry,): score[i] for i, entry in enumerate(entries)
+        }
         for i, j in combinations_with_replacement(range(len(entries)), 2):
             found[entries[i], entries[j]] = hessian[i, j]
         name, logarithm = ("observed", "logpdf") if observed else ("censored", "logsf")

@@ -74,7 +74,7 @@ def _exponential_units(monomials: Sequence[Expr]) -> dict[Expr, Fraction | int]:
     units: dict[Expr, Fraction | int] = {}
     for monomial in monomials:
         for atom, power in parts(monomial)[1].items():
-            if atom.op == "exp" and (atom not in units or abs(power) < abs(units[atom])):
+            if atom.op == "exp" and (atom not in units or power**2 < units[atom] ** 2):
                 units[atom] = power
     return units
 

@@ -124,7 +124,9 @@ class Limits:
         return factors if y is ZERO else [*factors, (Expr("exp", (y,)), 1)]
 
     def _of_product(self, monomial: Expr) -> Expr | None:
-        finite, vanishing, growing = [], [], []
+        finite: list[Expr] = []
+        vanishing: list[int] = []
+        growing: list[int] = []
         for factor, power in self._factors(monomial):
             limit = self.of(factor)
             if limit is None:

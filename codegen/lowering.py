@@ -132,7 +132,12 @@ class Lowering:
         """Whether no sum among its factors can cancel, apart from those that were there before."""
         sums = [atom for atom in parts(monomial)[1] if atom.op == "sum" and atom not in inherited]
         varying = [atom for atom in sums if self._ends_of(atom)]
-        return all(is_exact(atom) or self.ranges.agree(*atom.args) for atom in varying or sums)
+        return all(
+            is_exact(atom) or self.ranges.agree(*self._pieces(atom)) for atom in varying or sums
+        )
+
+    def _pieces(self, total: Expr) -> Sequence[Expr]:
+        return polynomials.pieces(total, self._ends_of) if self._ends_of(total) else total.args
 
     def _gathered(self, total: Expr, ends: list[Limits]) -> Form:
         """Its terms, with the coefficients of like ones added first."""
@@ -196,7 +201,8 @@ class Lowering:
         return [self._constant(w) * p**j * q ** (degree - j) for j, w in enumerate(weights)]
 
     def _about_limit(self, groups: dict[Expr, Expr], limits: Limits) -> Form:
-        anchors, form = [], []
+        anchors: list[Expr] = []
+        form: Form = []
         for varying, constant in groups.items():
             gap, at = self._gap(varying, limits), limits.of(varying)
             if gap is None or at is None:

@@ -124,7 +124,8 @@ class Parameters:
     def _vanishes(self, expr: Expr) -> bool:
         names = {name: f"v{k}" for k, name in enumerate(self.names)}
         scope: dict[str, Any] = {"Any": Any, "inf": math.inf}
-        exec(*printer.kernel("constant", self._steps(expr), names, self.setting), scope)
+        (text,) = printer.kernel("constant", self._steps(expr), names, self.setting)
+        exec(text, scope)
         generator, xp = random.Random(0), precise.Precise(_IDENTITY_BITS)
         for _ in range(_IDENTITY_TRIALS):
             values = [self._somewhere(each, generator) for each in self.taken]

@@ -134,6 +134,14 @@ def collected(total: Expr, varies: Test) -> dict[Expr, Expr]:
     return {varying: gathered(constants) for varying, constants in groups.items()}
 
 
+def pieces(total: Expr, varies: Test) -> list[Expr]:
+    """Its terms with like ones gathered. All that do not vary are one piece, which comes first."""
+    groups = collected(total, varies)
+    constant = add(*(term for term in terms(total) if not varies(term)))
+    varying = [groups[each] * each for each in ordered(groups) if each is not ONE]
+    return varying if constant is ZERO else [constant, *varying]
+
+
 def in_one_atom(coefficients: dict[Expr, Expr]) -> tuple[Expr, list[Expr]] | None:
     """(u, c) for a sum that is c[0] + c[1]*u + c[2]*u^2 + ...."""
     rows = [parts(monomial)[1] for monomial in coefficients]

@@ -171,6 +171,8 @@ class _Function:
                 return text, _ATOM if value >= 0 else _UNARY
             case "symbol", _:
                 return self.names[step.label], _ATOM
+            case "function", _:
+                return step.label, _ATOM
             case "inf" | "pi", _:
                 return "inf" if step.op == "inf" else "xp.pi", _ATOM
             case "neg", (inner,):

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping
 from functools import reduce
 
-from ogive.codegen import functions as fn
 from ogive.codegen import closed_sums
+from ogive.codegen import functions as fn
 from ogive.codegen.algebra import INFINITY, ONE, PI, ZERO, Expr, add, mul, number, symbol
 from ogive.codegen.calculus import derivative
 from ogive.codegen.functions import call, exp, log, sqrt, switch
@@ -129,8 +129,12 @@ class _Reader:
                 return fn.substituted(slope, {variable: self(point)})
             case Node(op, args) if op in MEANINGS:
                 return MEANINGS[op](*map(self, args))
-        what = "an integral with no closed form" if node.op == "expectation" else f"'{node.op}'"
-        raise Unsupported(f"no evaluator can be generated for {what}")
+        if node.op in ("integral", "expectation"):
+            advice = "define the distribution by its pdf or hazard instead"
+            raise Unsupported(
+                f"no evaluator can be generated for an integral in a formula; {advice}"
+            )
+        raise Unsupported(f"no evaluator can be generated for '{node.op}'")
 
     def _under(self, body: Node, name: str, value: Expr) -> Expr:
         return read(body, {**self.names, name: value}, self.depth + 1)

@@ -10,7 +10,7 @@ from fractions import Fraction
 from functools import cache, reduce
 
 from ogive.codegen import functions as fn
-from ogive.codegen import likelihood
+from ogive.codegen import likelihood, polynomials
 from ogive.codegen.algebra import (
     ONE,
     Expr,
@@ -26,7 +26,6 @@ from ogive.codegen.algebra import (
     walk,
 )
 from ogive.codegen.lowering import is_exact
-from ogive.codegen.polynomials import collected
 from ogive.codegen.ranges import Ranges
 
 _OPERATORS = ("+", "-", "*", "/", "neg")
@@ -177,7 +176,9 @@ class _Steps:
         powers = parts(monomial)[1]
         for atom in powers:
             self._prepare(atom)
-        sign, above, below = 1, [], []
+        sign = 1
+        above: list[Expr] = []
+        below: list[Expr] = []
         for known in sorted(self._monomials, key=lambda each: -len(each.args)):
             own = parts(known)[1]
             if len(own) > 1 and all(powers.get(a, 0) / n >= 1 for a, n in own.items()):
@@ -237,15 +238,8 @@ class _Steps:
     # Sums.
 
     def _sum(self, total: Expr, guard: str) -> Expr:
-        groups = collected(total, self.setting.on_data)
-        if set(groups) == {ONE}:
-            pieces = list(total.args)
-        else:
-            pieces = [
-                groups[varying] * varying for varying in ordered(groups) if varying is not ONE
-            ]
-            free = add(*(term for term in total.args if not self.setting.on_data(term)))
-            pieces = [free, *pieces] if ONE in groups else pieces
+        on_data = self.setting.on_data
+        pieces = polynomials.pieces(total, on_data) if on_data(total) else total.args
         if len(pieces) == 1:
             return self.value(pieces[0])
 

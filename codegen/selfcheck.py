@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from types import ModuleType
 
@@ -13,18 +13,36 @@ from ogive.codegen.compiler import Program
 from ogive.codegen.module import Measured
 from ogive.codegen.points import Values, across_the_support, draw_parameters
 from ogive.derivations import tree
+from ogive.derivations.definitions import Definition
 
-# How far each set of parameters strays, in decades: moderate, extreme, and one near a limit.
-_SPREADS = ((0.5,), (0.5,), (2.5,), (8.0, 0.5))
-# At large shapes the reference takes many seconds over one value of these.
-_SLOW_AT_EXTREMES = ("lowergamma", "uppergamma", "betainc")
-_TAME_SPREADS = ((0.5,), (0.5,), (1.5,), (2.0, 0.5))
-_MASSES = (1e-300, 1e-30, 1e-4, 0.3)
 # Derivatives are many, so only every so many points has them tried.
 _DERIVATIVE_STRIDE = 3
 _PAIRS = 8
+_INCOMPLETE = ("lowergamma", "uppergamma", "betainc")
 
 _PUBLIC_NAMES = {"observed": "score and hessian", "censored": "censored score and hessian"}
+
+
+@dataclass(frozen=True)
+class Survey:
+    """How far each set of parameters strays, in decades, and the masses to cut off each tail."""
+
+    spreads: tuple[tuple[float, ...], ...]
+    masses: tuple[float, ...]
+    beyond: bool = True
+
+
+def survey_for(definition: Definition) -> Survey:
+    """Moderate parameters, extreme ones, and one near a limit, as far as the reference allows.
+
+    It takes many seconds over an incomplete gamma function of large shape, or a far quadrature.
+    """
+    if definition.kind in ("pdf", "hazard"):
+        return Survey(((0.5,), (1.0,)), (1e-12, 0.3), beyond=False)
+    masses = (1e-300, 1e-30, 1e-4, 0.3)
+    if any(node.op in _INCOMPLETE for node in tree.walk(definition.expression)):
+        return Survey(((0.5,), (1.5,), (2.0, 0.5), (0.5,)), masses)
+    return Survey(((0.5,), (2.5,), (8.0, 0.5), (0.5,)), masses)
 
 
 @dataclass(frozen=True)
@@ -78,33 +96,34 @@ def _not_a_distribution(trials: list[Trial]) -> Iterator[str]:
 def _trials(program: Program, module: ModuleType) -> tuple[list[Trial], int]:
     generator, comparison = random.Random(0), Comparison(program.parameters, module)
     trials: list[Trial] = []
-    tame = any(node.op in _SLOW_AT_EXTREMES for node in tree.walk(program.definition.expression))
-    for turn, spread in enumerate(_TAME_SPREADS if tame else _SPREADS):
+    for turn, spread in enumerate(survey_for(program.definition).spreads):
         values = draw_parameters(program.parameters, module, generator, spread)
         if values is not None and program.joint:
             trials += _joint_trials(comparison, values, turn)
         elif values is not None:
-            trials += _family_trials(comparison, values, turn, program.laws["family"].forms)
+            trials += _family_trials(comparison, values, turn, program)
     return trials, comparison.unvouched
 
 
 def _family_trials(
-    comparison: Comparison, values: Values, turn: int, compiled: Collection[str]
+    comparison: Comparison, values: Values, turn: int, program: Program
 ) -> Iterator[Trial]:
-    points = quietly(across_the_support, comparison.module, values, _MASSES)
+    survey = survey_for(program.definition)
+    points = quietly(across_the_support, comparison.module, values, survey.masses)
     for point in points:
         yield from comparison.quantile(point, values)
+    points = [each for each in points if not math.isnan(each.x) and (each.mass or survey.beyond)]
     low, high = map(float, comparison.module.support(*values.values()))
     # These do not lean on the module's own quantiles, which a formula that is no CDF defeats.
     plain = [x for x in (low + 0.375, high - 0.375, low / 2 + high / 2, 2.5) if low < x < high]
-    points = [point for point in points if not math.isnan(point.x)]
-    xs = [point.x for point in points] + (plain[:2] if turn < 2 else [])
+    xs = [point.x for point in points] + (plain[:2] if turn == 0 else [])
     for name in POINTWISE if xs else ():
         yield from comparison.pointwise(name, xs, values)
     for position in range(turn % _DERIVATIVE_STRIDE, len(points), _DERIVATIVE_STRIDE):
         observed = (position + turn) % 2 == 0
         # Derivatives taken as the module runs carry their own error bounds, and are slow far out.
-        if ("observed" if observed else "censored") in compiled or points[position].mass > 1e-9:
+        compiled = ("observed" if observed else "censored") in program.laws["family"].forms
+        if compiled or points[position].mass > 1e-9:
             yield from comparison.derivatives(points[position].x, values, observed=observed)
 
 

@@ -20,11 +20,10 @@ from ogive.codegen.algebra import (
     number,
     ordered,
     parts,
-    terms,
 )
 from ogive.codegen.limits import Limits, is_infinite, main_argument
 from ogive.codegen.logarithms import Logarithms
-from ogive.codegen.polynomials import factored, with_equal_exponents
+from ogive.codegen.polynomials import factored, pieces, with_equal_exponents
 
 # The logarithm of what is neglected in taking a branch where it does hold.
 _NOTHING = number(-10_000)
@@ -135,7 +134,7 @@ class _Approximation:
         return fn.exp(value), dropped
 
     def _sum(self, total: Expr) -> Approximate:
-        values, errors = zip(*map(self.of, terms(total)), strict=True)
+        values, errors = zip(*map(self.of, pieces(total, self.limits.end.moves)), strict=True)
         ratios = {}
         for value in values:
             small = (value / other for other in values if other is not ZERO)

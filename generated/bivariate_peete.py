@@ -23,7 +23,7 @@ from typing import Any
 from ._runtime import Family, Findings, Forms, Joint, Tail
 
 # Self-check:
-#   The worst relative error in 96 values is 3.0e-14. One above 1e-12 is first scaled by what the
+#   The worst relative error in 96 values is 1.7e-14. One above 1e-12 is first scaled by what the
 #     condition number allows.
 _FINDINGS = Findings()
 # End of the self-check.

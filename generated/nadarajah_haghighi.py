@@ -16,9 +16,10 @@ from typing import Any
 from ._runtime import Family, Findings, Forms, Tail
 
 # Self-check:
-#   The worst relative error in 410 values is 9.1e-13. One above 1e-12 is first scaled by what the
+#   The worst relative error in 396 values is 1.3e-15. One above 1e-12 is first scaled by what the
 #     condition number allows.
-_FINDINGS = Findings()
+#   These fell short in doubles, and use a slower form: cdf, hazard, logcdf, logpdf, logsf, pdf, sf.
+_FINDINGS = Findings(distrusted=("cdf", "hazard", "logcdf", "logpdf", "logsf", "pdf", "sf"))
 # End of the self-check.
 
 PARAMETERS = ("alpha", "lambda_")

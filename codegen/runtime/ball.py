@@ -133,7 +133,12 @@ class _Unknown(Ball):
         return self
 
     __add__ = __radd__ = __mul__ = __rmul__ = __truediv__ = __rtruediv__ = __neg__ = _itself
-    with_bits = scaled = widened = _itself
+
+    def with_bits(self, bits: int) -> Ball:
+        return self
+
+    def scaled(self, power: int) -> Ball:
+        return self
 
     @property
     def top(self) -> float:

@@ -64,8 +64,9 @@ class Fast:
     # How much may cancel among logarithms, and among the terms of a sample's sums.
     slack = CANCELLATION
 
-    exp, expm1, log, log1p = np.exp, np.expm1, np.log, np.log1p
-    sqrt, atan, abs = np.sqrt, np.arctan, np.abs
+    exp: Kernel = np.exp
+    log: Kernel = np.log
+    expm1, log1p, sqrt, atan, abs = np.expm1, np.log1p, np.sqrt, np.arctan, np.abs
 
     add_up: Kernel = staticmethod(math.fsum)
 

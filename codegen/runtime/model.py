@@ -53,7 +53,7 @@ class Model:
                     break
             else:
                 return list(map(np.float64, parameters)), True
-        converted = [np.asarray(each, dtype=float)[()] for each in parameters]
+        converted: list[Any] = [np.asarray(each, dtype=float)[()] for each in parameters]
         for position, kind in enumerate(self.kinds):
             if kind == "vector":
                 if converted[position].ndim != 1:

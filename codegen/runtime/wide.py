@@ -88,6 +88,11 @@ class Wide(Fast, stages.Stages):
         with np.errstate(under="ignore"):
             return np.logaddexp.accumulate(np.concatenate([first, logs]))
 
+    def log_area(self, *_: Any) -> Number:
+        raise FloatingPointError("quadrature is done only with error bounds")
+
+    log_mass = log_area
+
     def estimate(self, value: Number) -> Number:
         return value
 
@@ -133,7 +138,7 @@ def log_incomplete_gamma(a: Number, z: Number, *, upper: bool) -> Number:
     far = (value < _FAR) & (point > shape + 8 if upper else point < shape)
     trust(far | ((value > 1e-300) & (point > 1e-300)))
     with np.errstate(all="ignore"):
-        logs = np.where(other < 0.5, np.log1p(-Long(other)), np.log(Long(value)))
+        logs: Number = np.where(other < 0.5, np.log1p(-Long(other)), np.log(Long(value)))
     if far.any():
         a, z, shape, point = a[far], z[far], shape[far], point[far]
         rest = _fraction(a, z) if upper else scipy.hyp1f1(1, shape + 1, point) / a

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from . import special
+from . import quadrature, special
 from .stages import Stages
 
 Number = Any
@@ -61,6 +61,8 @@ class Careful(Stages, ABC):
     @abstractmethod
     def total(self, terms: Number, index: Number) -> Number:
         """The sum along the axis of `index`."""
+
+    log_area, log_mass = quadrature.log_area, quadrature.log_mass
 
     def ratio(self, numerator: int, denominator: int) -> Number:
         return self.number(numerator) / self.number(denominator)

@@ -171,7 +171,7 @@ class Jets(Careful):
             return self.base.log_total(logs, index)
         value = self.base.log_total(logs.parts[()], index)
         weights = self.base.exp(logs.parts[()] - value)
-        firsts = {key: part for key, part in logs.parts.items() if len(key) == 1}
+        firsts: Parts = {key: part for key, part in logs.parts.items() if len(key) == 1}
         means = {key: self.base.total(weights * part, index) for key, part in firsts.items()}
         centred = (logs - Jet(means)).through(value, weights, weights)
         seconds = Jet({key: part for key, part in centred.parts.items() if len(key) == 2})
@@ -223,7 +223,7 @@ def differentiated(kernel: Kernel, continuous: Sequence[bool]) -> Kernel:
             shape = np.shape(xp.estimate(parameter))
             units = np.eye(*shape) if shape else [1]
             if varies:
-                slopes = {(count + k,): xp.number(unit) for k, unit in enumerate(units)}
+                slopes: Parts = {(count + k,): xp.number(unit) for k, unit in enumerate(units)}
                 parameter = Jet({(): parameter, **slopes})
                 count += len(units)
             seeded.append(parameter)

@@ -5,8 +5,9 @@ from ogive.codegen.algebra import parts
 from ogive.codegen.reading import read
 from ogive.derivations.catalogue import find
 
+SAME_NAME = ("exp", "expm1", "log", "sqrt", "sin", "cos", "atan", "erf", "erfc")
 FUNCTIONS = {
-    **{name: getattr(mp, name) for name in "exp expm1 log sqrt sin cos atan erf erfc".split()},
+    **{name: getattr(mp, name) for name in SAME_NAME},
     "pi": lambda: +mp.pi,
     "log_near": lambda v, excess: mp.log(v) if abs(v - 1 - excess) < 1e-40 else mp.nan,
     "acot": lambda y: mp.pi / 2 - mp.atan(y),

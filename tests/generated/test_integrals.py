@@ -1,0 +1,74 @@
+"""Distributions given by a density or hazard, with the integral in closed form and without."""
+
+import mpmath as mp
+import numpy as np
+import pytest
+from scipy import stats
+
+from ogive.codegen import closed_forms
+from ogive.codegen.package import load
+from ogive.derivations import papers
+
+POSITIVE = 'parameters = { a = "(0, inf)", b = "(0, inf)" }'
+
+
+def module_for(lines):
+    return load(papers.loads(f"[distributions.law]\n{lines}").distributions["law"], check=False)
+
+
+@pytest.fixture
+def no_closed_form(monkeypatch):
+    """SymPy takes seconds to give up, and where it succeeds there is a true value to compare."""
+    monkeypatch.setattr(closed_forms, "cdf", lambda _: None)
+
+
+def test_an_integral_in_closed_form(oracle):
+    module = module_for(f'hazard = "a + b*x"\n{POSITIVE}')
+    truth = oracle(lambda x, a, b: -mp.expm1(-a * x - b * x**2 / 2), (1.5, 0.75))
+    truth.check(module, [1e-200, 0.7, 45.0])
+    assert not hasattr(module, "_integrand")
+
+
+@pytest.mark.usefixtures("no_closed_form")
+@pytest.mark.parametrize(
+    ("lines", "cdf", "parameters", "xs"),
+    [
+        (
+            'pdf = "a*b*x^(a - 1)*exp(-b*x^a)"',
+            lambda x, a, b: -mp.expm1(-b * x**a),
+            (1.5, 0.75),
+            [1e-200, 0.7, 4.0, 110.0],
+        ),
+        (
+            'pdf = "a*b*x^(a - 1)*(1 - x^a)^(b - 1)"\nsupport = "(0, 1)"',
+            lambda x, a, b: 1 - (1 - x**a) ** b,
+            (0.05, 0.5),
+            [1e-200, 1e-3, 0.7, 1 - 1e-12],
+        ),
+        (
+            'pdf = "b/(pi*(b^2 + (x - a)^2))"\nsupport = "(-inf, inf)"',
+            lambda x, a, b: 0.5 + mp.atan((x - a) / b) / mp.pi,
+            (1.5, 0.75),
+            [-1e100, -0.7, 4.0, 1e100],
+        ),
+        (
+            'hazard = "a*b*x^(b - 1)/(1 + x^b)"',
+            lambda x, a, b: 1 - (1 + x**b) ** -a,
+            (1.5, 2.5),
+            [1e-100, 0.7, 4.0, 1e3],
+        ),
+    ],
+    ids=["half line", "singular at both ends", "whole line", "hazard"],
+)
+def test_quadrature(oracle, lines, cdf, parameters, xs):
+    module, truth = module_for(f"{lines}\n{POSITIVE}"), oracle(cdf, parameters)
+    truth.check(module, xs)
+    truth.check_likelihood(module, xs[1:], [False, True, False])
+    assert module.ppf(float(truth.values(xs[1])["cdf"]), *parameters) == pytest.approx(xs[1], 1e-12)
+
+
+@pytest.mark.usefixtures("no_closed_form")
+def test_a_narrow_peak_is_not_lost():
+    module = module_for(f'pdf = "b^a*x^(a - 1)*exp(-b*x)/Gamma(a)"\n{POSITIVE}')
+    x = np.array([1.0, 970.0, 1000.0, 1030.0, 1e6])
+    np.testing.assert_allclose(module.cdf(x, 1e4, 10), stats.gamma.cdf(10 * x, 1e4), 1e-11)
