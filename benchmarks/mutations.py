@@ -1,6 +1,6 @@
 """Change each true claim of the bundled papers by one slip, and see that none goes unnoticed.
 
-    python benchmarks/mutations.py [--seed N] [--share 0.1] [PAPER...]
+    python benchmarks/mutations.py [--seed N] [--share 0.1] [--repair] [PAPER...]
 
 A mutant may hold because it is equal to the original, as when two factors are exchanged. Each
 one that holds is therefore compared with the original directly, at many more points and far more
@@ -25,11 +25,13 @@ from ogive.verification import tasks
 from ogive.verification.inquiry import SHARP, Inquiry
 from ogive.verification.judge import SECONDS, judge
 from ogive.verification.repairs.edits import Edit, Editor, printed_parts
-from ogive.verification.trials import Finding
+from ogive.verification.repairs.search import repair
+from ogive.verification.trials import BAD
 
 
 def slips(editor: Editor) -> dict[str, list[Edit]]:
-    nudged = [editor.replace(term, f"{editor.of(term)}*1.00000001") for term in editor.terms()]
+    terms = [term for term in editor.terms() if editor.of(term) != "0"]
+    nudged = [editor.replace(term, f"{editor.of(term)}*1.00000001") for term in terms]
     return {
         "sign": list(editor.signs()),
         "index bound": list(editor.bounds()),
@@ -63,10 +65,10 @@ def really_differs(original: Claim, mutant: Claim) -> bool:
     inquiry.goal = SHARP
     for recipe in inquiry.further(200, 4e6):
         inquiry.visit(recipe)
-    return bool(inquiry.found(Finding.DIFFERS) or inquiry.found(Finding.DIVERGES))
+    return any(trial.finding in BAD for trial in inquiry.trials)
 
 
-def sweep(paper: Paper, claim: Claim, seed: int) -> list[tuple[str, str, str]]:
+def sweep(paper: Paper, claim: Claim, seed: int, mend: bool) -> list[tuple[str, str, str]]:
     """The kind, the outcome and the description of each mutant, if the claim itself holds."""
     is_equation = all(relation.op == "=" for relation in claim.relations) and not claim.rounded
     if not is_equation or judge(claim, seed, explain=False).verdict != "holds":
@@ -76,6 +78,13 @@ def sweep(paper: Paper, claim: Claim, seed: int) -> list[tuple[str, str, str]]:
         outcome: str = judge(mutant, seed, explain=False).verdict
         if outcome == "holds":
             outcome = "ESCAPED" if really_differs(claim, mutant) else "equal"
+        elif mend and outcome != "undecided":
+            found = repair(paper, mutant, seed, sound=claim.defines)
+            outcome = (
+                "repaired"
+                if found and "derived" not in found.note and not found.where
+                else "unrepaired"
+            )
         rows.append((kind, outcome, f"{paper.name} ({claim.id}): {edit}"))
     return rows
 
@@ -85,6 +94,7 @@ def main() -> int:
     parser.add_argument("papers", nargs="*", default=papers.bundled_names())
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--share", type=float, default=1, help="of the claims to use")
+    parser.add_argument("--repair", action="store_true", help="also try to undo each slip")
     parser.add_argument("--jobs", type=int, default=tasks.cores())
     options = parser.parse_args()
     found = [paper for name in options.papers for paper in papers.find_papers(name)]
@@ -92,22 +102,23 @@ def main() -> int:
     chosen = random.Random(options.seed).sample(claims, math.ceil(options.share * len(claims)))
     work = [
         tasks.Task(
-            partial(sweep, paper, claim, options.seed),
+            partial(sweep, paper, claim, options.seed, options.repair),
             lambda why, name=f"{paper.name} ({claim.id})": [("any", "CRASHED", f"{name}: {why}")],
             20 * SECONDS,
         )
         for paper, claim in chosen
     ]
     counts: Counter[tuple[str, str]] = Counter()
-    for _, rows in tasks.run(work, options.jobs):
-        for kind, outcome, description in rows:
+    with tasks.Workers(options.jobs) as workers:
+        for kind, outcome, description in (row for _, rows in workers.run(work) for row in rows):
             counts[kind, outcome] += 1
-            if outcome not in ("fails", "diverges"):
-                print(f"{outcome:10}{description}", flush=True)
-    outcomes = ("fails", "diverges", "undecided", "equal", "ESCAPED", "CRASHED")
-    print(f"\n{'':18}" + "".join(f"{outcome:>10}" for outcome in outcomes))
+            if outcome not in ("fails", "diverges", "repaired"):
+                print(f"{outcome:11}{description}", flush=True)
+    caught = ("repaired", "unrepaired") if options.repair else ("fails", "diverges")
+    outcomes = (*caught, "undecided", "equal", "ESCAPED", "CRASHED")
+    print(f"\n{'':18}" + "".join(f"{outcome:>11}" for outcome in outcomes))
     for kind in dict.fromkeys(kind for kind, _ in counts):
-        print(f"{kind:18}" + "".join(f"{counts[kind, outcome]:10}" for outcome in outcomes))
+        print(f"{kind:18}" + "".join(f"{counts[kind, outcome]:11}" for outcome in outcomes))
     return int(any(outcome.isupper() for _, outcome in counts))
 
 

@@ -16,7 +16,7 @@ from ogive.verification import audit, curves, judge, tasks
 from ogive.verification.repairs import search
 from ogive.verification.repairs.search import Repair
 from ogive.verification.results import ClaimResult, PaperResult, Report
-from ogive.verification.tasks import Task
+from ogive.verification.tasks import Task, Workers
 
 # Told the stage, how many of its tasks are done, and how many it has.
 Progress = Callable[[str, int, int], None]
@@ -41,22 +41,24 @@ def verify(
 ) -> Report:
     """Check papers, each a file, a folder of files or a bundled name; by default all the bundled.
 
-    `claims` restricts the run to some ids. `timeout` is in seconds of processor time, for each claim. With
-    `jobs=0` everything runs in this process. `plots` adds the curves that a report draws.
-    `on_verdicts` receives the report before any repair is searched for. An interruption
+    `claims` restricts the run to some ids. `timeout` is each claim's seconds of processor time.
+    With `jobs=0` everything runs in this process. `plots` adds the curves that a report
+    draws. `on_verdicts` receives the report before any repair is searched for. An interruption
     returns what is finished, with `interrupted` set.
     """
     if (jobs is not None and jobs < 0) or not 0 < timeout < 1e6:
         raise OgiveError("jobs cannot be negative, and the timeout is a positive number of seconds")
     found = [each for paper in papers for each in _loaded(paper)] or list(paper_files.bundled())
+    wanted = _wanted(found, claims)
     for paper in found:
-        if paper.data or paper.fits:
+        if (paper.data or paper.fits) and (not wanted or any(f.id in wanted for f in paper.fits)):
             _tables().validate(paper)
-    run = _Run(found, _wanted(found, claims), seed, tasks.cores() if jobs is None else jobs)
-    run.perform("Verifying", dict(run.checks(timeout)), progress)
-    on_verdicts(run.report())
-    if not run.interrupted:
-        run.perform("Looking for repairs", dict(run.sequels(repairs, plots)), progress)
+    with Workers(tasks.cores() if jobs is None else jobs) as workers:
+        run = _Run(found, wanted, seed, workers)
+        run.perform("Verifying", dict(run.checks(timeout)), progress)
+        on_verdicts(run.report())
+        if not run.interrupted:
+            run.perform("Looking for repairs", dict(run.sequels(repairs, plots)), progress)
     return run.report()
 
 
@@ -80,9 +82,9 @@ def _wanted(papers: Sequence[Paper], ids: str | Collection[str]) -> frozenset[st
 
 class _Run:
     def __init__(
-        self, papers: Sequence[Paper], wanted: frozenset[str], seed: int, jobs: int
+        self, papers: Sequence[Paper], wanted: frozenset[str], seed: int, workers: Workers
     ) -> None:
-        self.papers, self.wanted, self.seed, self.jobs = papers, wanted, seed, jobs
+        self.papers, self.wanted, self.seed, self.workers = papers, wanted, seed, workers
         self.results: dict[_Key, Any] = {}
         self.interrupted = False
 
@@ -93,7 +95,7 @@ class _Run:
         }
         try:
             progress(stage, 0, len(keys))
-            for done, (position, result) in enumerate(tasks.run(list(work.values()), self.jobs), 1):
+            for done, (position, result) in enumerate(self.workers.run(list(work.values())), 1):
                 self.results[keys[position]] = result
                 progress(stage, done, len(keys))
         except KeyboardInterrupt:

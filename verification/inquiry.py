@@ -89,6 +89,8 @@ class Inquiry:
 
     def _examined(self, point: Point, goal: int, work: float) -> Trial:
         trial = self._attempt(point, goal, work)
+        if trial.finding is Finding.SINGULAR and self._is_singular_all_around(trial, goal, work):
+            return replace(trial, finding=Finding.DIFFERS)
         if trial.finding not in (Finding.DIFFERS, Finding.DOUBTFUL):
             return trial
         if self.trusts_differences and _is_glaring(trial):
@@ -101,6 +103,15 @@ class Inquiry:
         if trial.finding is Finding.DIFFERS and self._is_isolated(trial):
             return replace(trial, finding=Finding.VOID, right=Singular("a pole cancels here"))
         return trial
+
+    def _is_singular_all_around(self, trial: Trial, goal: int, work: float) -> bool:
+        """Along an integer variable there is no neighbour, and the pole may be one that cancels."""
+        if any(variable.domain.integer for variable in self.claim.variables):
+            return False
+        near = self.sampler.neighbour(trial.point)
+        if near is None or near == trial.point or not self.is_generic(near):
+            return False
+        return self._attempt(near, goal, work).finding is Finding.SINGULAR
 
     def _repeated(self, trial: Trial, goal: int, work: float) -> Trial:
         """Estimated bounds are believed only if a finer and more cautious run bears them out."""

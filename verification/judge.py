@@ -222,7 +222,9 @@ def _lack(inquiry: Inquiry) -> str:
     witnesses = _witnesses(inquiry)
     if len(witnesses) < min(POINTS, len(inquiry.trials)):
         return f"too few points could be compared{why}"
-    if not inquiry.has_series and len(inquiry.found(Finding.UNRESOLVED)) > 2 * len(witnesses):
+    skipped = inquiry.found(Finding.SINGULAR)
+    skipped += [] if inquiry.has_series else inquiry.found(Finding.UNRESOLVED)
+    if len(skipped) > 2 * len(witnesses):
         return f"most points could not be compared{why}"
     if names := _untried_fractions(inquiry):
         return f"it could not be checked at non-integer {', '.join(names)}{why}"

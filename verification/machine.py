@@ -24,7 +24,14 @@ from ogive.verification.arithmetic import (
 )
 from ogive.verification.effort import MAX_PRECISION, Effort
 from ogive.verification.functions import COSTS, FUNCTIONS
-from ogive.verification.outcomes import Divergent, Imprecise, OutOfWork, Singular, Unresolved
+from ogive.verification.outcomes import (
+    Divergent,
+    Imprecise,
+    Nonexistent,
+    OutOfWork,
+    Singular,
+    Unresolved,
+)
 
 Thunk = Callable[[], Any]
 Values = Mapping[str, Any]  # a Number, or a tuple of them for a vector
@@ -258,7 +265,7 @@ def _unless_divergent(value: Thunk, otherwise: Thunk) -> Thunk:
 def _element(vector: tuple[Number, ...], index: Number) -> Number:
     position = as_integer(index)
     if position is None or not 1 <= position <= len(vector):
-        raise Singular(f"a vector of length {len(vector)} has no entry {index}")
+        raise Nonexistent(f"a vector of length {len(vector)} has no entry {index}")
     return vector[position - 1]
 
 

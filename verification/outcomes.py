@@ -18,7 +18,7 @@ class Divergent(NoValue):
 
 
 class Nonexistent(NoValue):
-    """A quantity of the distribution, such as a moment, has been shown not to exist."""
+    """Something that the formula refers to, such as a moment, has been shown not to exist."""
 
 
 class Unresolved(NoValue):

@@ -23,11 +23,11 @@ from ogive.verification.draws import Style
 from ogive.verification.inquiry import POINT_WORK, Inquiry
 from ogive.verification.outcomes import OutOfTime
 from ogive.verification.points import Recipe, Sampler, is_real
-from ogive.verification.trials import Finding
+from ogive.verification.trials import BAD, Finding
 
 _WORK = 800_000
+_STYLES = (Style.SMALL, Style.MODERATE, Style.SMALL, Style.WHOLE)
 _THRESHOLDS = tuple(map(Fraction, ("-1", "0", "1/2", "1", "2", "3", "4")))
-_BAD = (Finding.DIFFERS, Finding.DIVERGES)
 
 
 @dataclass(frozen=True)
@@ -61,12 +61,9 @@ def widen(inquiry: Inquiry) -> None:
     inquiry.trusts_differences = True
     whole = dict.fromkeys(plans.exponents(inquiry.claim), Style.FEW)
     limit = inquiry.work + _WORK
-    for level in (0.2, 0.4, 0.6, 0.8):
+    for style, level in zip(_STYLES, (0.2, 0.4, 0.6, 0.8), strict=True):
         if inquiry.work < limit:
-            inquiry.visit(
-                Recipe(Style.SMALL if whole and level < 0.5 else Style.MODERATE, whole, level),
-                POINT_WORK / 2,
-            )
+            inquiry.visit(Recipe(style, whole, level), POINT_WORK / 2)
     for recipe in inquiry.further(200 if inquiry.is_inequality else 8, _WORK / 3):
         inquiry.visit(recipe, POINT_WORK / 4)
 
@@ -104,9 +101,10 @@ def _residual(inquiry: Inquiry, measure: Callable[[Number, Number], Number]) -> 
 
 def regions(inquiry: Inquiry) -> Iterator[Region]:
     """Simple parts of the domain that hold no bad point, and pass at fresh ones."""
-    bad = [trial.point for trial in inquiry.trials if trial.finding in _BAD]
+    bad = [trial.point for trial in inquiry.trials if trial.finding in BAD]
     limit = inquiry.work + _WORK
-    for region in _candidate_regions(inquiry.claim) if bad else ():
+    is_mixed = bad and inquiry.found(Finding.AGREES)
+    for region in _candidate_regions(inquiry.claim) if is_mixed else ():
         sampler = Sampler(region.claim, 0)
         is_candidate = inquiry.work < limit and not any(map(sampler.admits, bad))
         if is_candidate and _passes(inquiry, region.claim, 300 if inquiry.is_inequality else 8):
@@ -195,7 +193,7 @@ def _passes(parent: Inquiry, claim: Claim, count: int) -> bool:
         for source in (recipes, inquiry.further(count - 2, _WORK / 2)):
             for recipe in source:
                 trial = inquiry.visit(recipe, POINT_WORK / 3)
-                if (trial and trial.finding in _BAD) or not inquiry.trials:
+                if (trial and trial.finding in BAD) or not inquiry.trials:
                     return False
         agreeing = [trial for trial in inquiry.found(Finding.AGREES) if trial.digits >= 10]
         return len(agreeing) >= min(max(2, count / 4), len(inquiry.trials))

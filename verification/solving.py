@@ -30,12 +30,24 @@ def root(machine: Machine, excess: Function, line: Callable[[], Line]) -> Number
     a = arb(_OFFSET)
     at_a = along(a)
     direction = -sign(at_a)
-    for doublings in range(48):
-        b = a + direction * max(1, 2 ** (doublings - 3))
-        at_b = along(b)
-        if sign(at_b) != -direction:
+    stride = 1.0
+    for count in range(_MAX_STEPS):
+        b = a + direction * stride
+        try:
+            at_b = along(b)
+            has_crossed = sign(at_b) != -direction
+        except Imprecise:  # too far into a tail for any precision
+            if stride < 2**-10:
+                raise
+            stride /= 4
+            continue
+        if has_crossed:
             return line().at(_crossing(along, a, b, at_a, at_b, machine.effort.goal))[0]
-        a, at_a = b, at_b
+        if stride > 2**44:
+            break
+        a, at_a, stride = b, at_b, stride * (2 if count > 2 else 1)
+    else:
+        raise Unresolved("a root was not found")
     raise Nonexistent("the distribution function never reaches that level")
 
 

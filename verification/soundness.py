@@ -15,9 +15,7 @@ from ogive.verification import display, plans
 from ogive.verification.arithmetic import ball
 from ogive.verification.inquiry import POINT_WORK, SURVEY, Inquiry
 from ogive.verification.outcomes import OutOfTime
-from ogive.verification.trials import Finding, Trial
-
-_BAD = (Finding.DIFFERS, Finding.DIVERGES)
+from ogive.verification.trials import BAD, Finding, Trial
 
 
 @dataclass(frozen=True)
@@ -46,7 +44,7 @@ def check(definition: Definition, seed: int, seconds: float) -> Soundness:
             trials = _trials(Inquiry(claim, seed, deadline), count)
         except OutOfTime:
             trials = []
-        if trials and trials[-1].finding in _BAD:
+        if trials and trials[-1].finding in BAD:
             faults.append(_fault(requirement, trials[-1]))
         elif sum(trial.finding is Finding.AGREES for trial in trials) < max(1, len(trials) / 3):
             gaps.append(f"could not check that {requirement}")
@@ -87,7 +85,7 @@ def _trials(inquiry: Inquiry, count: int) -> list[Trial]:
     for recipes in (essential, inquiry.further(count, POINT_WORK / 2)):
         for recipe in islice(recipes, None if inquiry.claim.variables else 1):
             trial = inquiry.visit(recipe, POINT_WORK / 3)
-            if trial and trial.finding in _BAD:
+            if trial and trial.finding in BAD:
                 return inquiry.trials
     return inquiry.trials
 

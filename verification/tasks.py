@@ -30,48 +30,54 @@ def cores() -> int:
     return int(loky.cpu_count())
 
 
-def run(tasks: Sequence[Task], jobs: int) -> Iterator[tuple[int, Any]]:
-    """Each task's position and result, as it finishes. With no `jobs`, all run in this process."""
-    if not jobs:
-        for position, task in enumerate(tasks):
-            yield position, _outcome(task, task.work)
-        return
+class Workers:
+    """Up to `jobs` processes, started when needed. With no `jobs`, tasks run in this process.
 
-    # Each worker has an executor of its own, so that one can be killed and the rest go on.
-    waiting = deque(enumerate(tasks))
-    idle = [_worker() for _ in range(min(jobs, len(tasks)))]
-    running: dict[Future[Any], tuple[int, Any, float]] = {}
-    try:
-        while waiting or running:
-            while waiting and idle:
-                (position, task), worker = waiting.popleft(), idle.pop()
-                limit = time.monotonic() + _PATIENCE * (task.seconds + _GRACE_SECONDS)
-                running[worker.submit(_timed, task.seconds, task.work)] = (
-                    position,
-                    worker,
-                    limit,
-                )
-            patience = min(limit for _, _, limit in running.values()) - time.monotonic()
-            wait(running, timeout=max(patience, 0), return_when=FIRST_COMPLETED)
-            for future, (position, worker, limit) in list(running.items()):
-                task = tasks[position]
-                if future.done():
-                    result = _outcome(task, future.result)
-                elif time.monotonic() > limit:
-                    result = task.fallback(f"no result within {task.seconds:g} seconds")
-                else:
-                    continue
-                if not future.done() or future.exception():
-                    worker.shutdown(kill_workers=True)
-                    worker = _worker()
-                del running[future]
-                idle.append(worker)
-                yield position, result
-    finally:
-        for worker in idle:
-            worker.shutdown(wait=False)
-        for _, worker, _ in running.values():
+    Each has an executor of its own, so that one can be ended while the rest go on.
+    """
+
+    def __init__(self, jobs: int) -> None:
+        self.jobs = jobs
+        self._idle: list[Any] = []
+        self._running: dict[Future[Any], tuple[int, Any, float]] = {}
+
+    def __enter__(self) -> "Workers":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for worker in (*self._idle, *(worker for _, worker, _ in self._running.values())):
             worker.shutdown(kill_workers=True)
+
+    def run(self, tasks: Sequence[Task]) -> Iterator[tuple[int, Any]]:
+        """Each task's position and result, as it finishes."""
+        waiting = deque(enumerate(tasks))
+        while waiting and not self.jobs:
+            position, task = waiting.popleft()
+            yield position, _outcome(task, task.work)
+        while waiting or self._running:
+            while waiting and len(self._running) < self.jobs:
+                position, task = waiting.popleft()
+                worker = self._idle.pop() if self._idle else _worker()
+                limit = time.monotonic() + _PATIENCE * (task.seconds + _GRACE_SECONDS)
+                future = worker.submit(_timed, task.seconds, task.work)
+                self._running[future] = position, worker, limit
+            patience = min(limit for _, _, limit in self._running.values()) - time.monotonic()
+            wait(self._running, timeout=max(patience, 0), return_when=FIRST_COMPLETED)
+            for future, (position, _, limit) in list(self._running.items()):
+                if future.done() or time.monotonic() > limit:
+                    yield position, self._collected(future, tasks[position])
+
+    def _collected(self, future: Future[Any], task: Task) -> Any:
+        _, worker, _ = self._running.pop(future)
+        if future.done():
+            result = _outcome(task, future.result)
+        else:
+            result = task.fallback(f"no result within {task.seconds:g} seconds")
+        if future.done() and not future.exception():
+            self._idle.append(worker)
+        else:
+            worker.shutdown(kill_workers=True)
+        return result
 
 
 def _timed(seconds: float, work: Callable[[], Any]) -> Any:

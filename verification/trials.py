@@ -51,6 +51,9 @@ class Finding(IntEnum):
     DIFFERS = 6
 
 
+BAD = (Finding.DIFFERS, Finding.DIVERGES)
+
+
 @dataclass(frozen=True)
 class Trial:
     """`left` and `right` are balls, or the reasons that there are none."""

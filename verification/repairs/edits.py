@@ -1,7 +1,7 @@
 """The slips that authors and typesetters make, as small edits of a formula's text."""
 
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations, pairwise, takewhile
@@ -98,6 +98,23 @@ def printed_parts(text: str) -> list[Syntax]:
 class Editor:
     """Edits of some parts of a text. A slip may have put in or left out any of `symbols`."""
 
+    # The methods that make edits, from the smallest and likeliest kind of slip to the largest.
+    KINDS = (
+        "signs",
+        "functions",
+        "bounds",
+        "stray_factors",
+        "exponents",
+        "shifted_symbols",
+        "constants",
+        "off_by_one",
+        "swapped_symbols",
+        "operators",
+        "stray_terms",
+        "unknown_constants",
+        "missing_factors",
+    )
+
     def __init__(self, text: str, parts: list[Syntax], symbols: Collection[str]) -> None:
         self.text, self.parts, self.symbols = text, parts, list(symbols)
         self.nodes = [node for part in parts for node in part.iter_subtrees_topdown()]
@@ -107,25 +124,13 @@ class Editor:
         self._declared = {
             id(name) for arguments in ranges for name in arguments[1].find_data("name")
         }
+        self._limits = {
+            id(end)
+            for call in self._all("call")
+            if call.children[0] in ("sum", "product")
+            for end in call.children[1].children[2:]
+        }
         self.indices = [self.of(name) for name in self._all("name") if id(name) in self._declared]
-
-    @property
-    def kinds(self) -> tuple[Callable[[], Iterator[Edit]], ...]:
-        """From the smallest and likeliest kind of slip to the largest."""
-        return (
-            self.signs,
-            self.functions,
-            self.stray_factors,
-            self.exponents,
-            self.bounds,
-            self.constants,
-            self.off_by_one,
-            self.swapped_symbols,
-            self.operators,
-            self.missing_factors,
-            self.shifted_symbols,
-            self.stray_terms,
-        )
 
     def of(self, node: Syntax) -> str:
         return self.text[node.meta.start_pos : node.meta.end_pos]
@@ -142,6 +147,15 @@ class Editor:
         for span, new in sorted(spans, key=lambda each: -each[0].start_pos):
             text = text[: span.start_pos] + new + text[span.end_pos :]
         return self.replace(node, text[node.meta.start_pos :])
+
+    def scaled(self, factor: str) -> Edit:
+        """The first part times a factor."""
+        part = self.parts[0]
+        text = self.of(part)
+        text = f"({text})" if part.data == "sum" or text.startswith("-") else text
+        if factor.startswith("1/"):
+            return self.replace(part, text + factor[1:])
+        return self.replace(part, f"-{text}" if factor == "-1" else f"{factor}*{text}")
 
     def signs(self) -> Iterator[Edit]:
         for node in self._all("sum"):
@@ -229,7 +243,7 @@ class Editor:
                 near = (int(digits) + 1, int(digits) - 1, 2 * int(digits), int(digits[::-1]))
                 yield from (self.replace(node, str(n)) for n in near if n >= 0)
 
-    def numbers(self) -> Iterator[Edit]:
+    def unknown_constants(self) -> Iterator[Edit]:
         """Each place where a wrong constant could stand, with `{}` for the constant."""
         for node in self._all("number"):
             yield self.replace(node, "{}")
@@ -314,7 +328,9 @@ class Editor:
         return [
             n
             for n in (*self.parts, *inner)
-            if n.data not in skipped and id(n) not in self._declared and self.of(n) != "inf"
+            if n.data not in skipped
+            and id(n) not in self._declared | self._limits
+            and self.of(n) != "inf"
         ]
 
     def terms(self) -> list[Syntax]:

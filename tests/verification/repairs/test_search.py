@@ -1,0 +1,63 @@
+from pathlib import Path
+
+import pytest
+
+from ogive.derivations import papers
+from ogive.verification.judge import judge
+from ogive.verification.repairs.inlining import inlined
+from ogive.verification.repairs.search import repair
+
+CORPUS = Path(__file__).parents[1] / "corpus"
+
+
+def repaired(paper, id_):
+    claim = next(each for each in paper.claims if each.id == id_)
+    return repair(paper, claim, sound=claim.defines, seconds=120)
+
+
+@pytest.mark.parametrize(
+    ("source", "id_", "fragment"),
+    [
+        ("kw_ete", "25", "1/(1 - delta)*log(sum("),
+        ("kw_ete", "46", "x[i]*theta*beta*G(x[i])"),
+        ("kw_ete", "51", "= -E*sum(x[i], i, 1, n)"),
+        ("mixed_erlang", "thm5", "binomial(n + i + k - 1, n + i - 1)"),
+        ("ztptlew", "9", "= a*sum("),
+        ("ztptlew", "loglik", "+ (b - 1)*sum(log(x[i])"),
+        (CORPUS / "exponentiated_weibull.toml", "9", "lowergamma"),
+        (CORPUS / "lindley.toml", "10", "44*theta^2"),
+        (CORPUS / "lindley.toml", "11", ", -1)"),
+        (CORPUS / "pareto_i.toml", "11", "exp(t*v)"),
+    ],
+)
+def test_known_slips(source, id_, fragment):
+    assert fragment in repaired(papers.find_papers(source)[0], id_).states
+
+
+def test_a_narrower_domain():
+    found = repaired(papers.load(CORPUS / "lindley.toml"), "6")
+    assert (found.states, found.where) == ("mode = (1 - theta)/theta", {"theta": "(0, 1]"})
+
+
+def test_the_derived_formula_when_no_small_change_helps(paper_of):
+    paper = paper_of("hazard(x) = lambda + sin(alpha*x)")
+    found = repaired(paper, "1")
+    assert "derived" in found.note
+    assert judge(paper.reread("1", found.states), seed=5).verdict == "holds"
+
+
+def test_a_fault_in_a_defined_name_is_written_out(paper_of):
+    paper = paper_of("cdf(x) = G(x)^alpha", keys='[define]\n"G(t)" = "1 - exp(lambda*t)"')
+    found = repair(paper, paper.claims[0])
+    assert found.states == "cdf(x) = (1 - exp(-lambda*x))^alpha"
+    assert found.through == ("G", "1 - exp(-lambda*t)")
+
+
+def test_nothing_is_offered_for_a_claim_that_holds_or_is_beyond_help(paper_of):
+    for states in ("sf(x) = 1 - cdf(x)", "median = erf(alpha)*zeta(lambda + 2) + sin(alpha)"):
+        assert repaired(paper_of(states), "1") is None
+
+
+def test_inlining_keeps_precedence_and_follows_other_names():
+    defines = {"u": (("t",), "1 - t"), "w": (("j",), "u(j + 1)^2"), "c": ((), "2*b")}
+    assert inlined("y = c*w(-k)", "u", defines) == "y = c*((1 - ((-k) + 1))^2)"

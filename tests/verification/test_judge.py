@@ -1,0 +1,112 @@
+import subprocess
+import sys
+from fractions import Fraction
+from pathlib import Path
+
+import mpmath as mp
+import pytest
+
+from ogive.derivations import formulas, papers
+from ogive.derivations.symbolic import Distribution
+from ogive.verification.judge import examine, judge
+from ogive.verification.points import is_fractional
+from ogive.verification.proof import is_proved
+from ogive.verification.trials import Finding
+
+PDF = "alpha*lambda*exp(-lambda*x)*(1 - exp(-lambda*x))^(alpha - 1)"
+MEAN = "alpha/lambda*sum((-1)^j*binomial(alpha - 1, j)/(j + 1)^2, j, 0, inf)"
+
+
+def test_a_counterexample_can_be_checked_by_hand(claim_of):
+    example = judge(claim_of("mean = digamma(alpha + 1)/lambda")).counterexample
+    alpha, rate = (Fraction(example.at[name]) for name in ("alpha", "lambda"))
+    printed = mp.digamma(alpha + 1) / float(rate)
+    assert float(example.right) == pytest.approx(printed, rel=1e-14)
+    assert float(example.left) == pytest.approx(printed + mp.euler / float(rate), rel=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("states", "pattern"),
+    [
+        (f"pdf(x) = {PDF}/alpha", "always off by the factor 1/alpha"),
+        (f"pdf(x) = {PDF} - 3*lambda", "the right side is always too small by 3*lambda"),
+        ("quantile(p) = -log(1 - p^alpha)/lambda", "agrees only at alpha = 1"),
+        ("mode = log(alpha)/lambda", "agrees only for alpha > 1"),
+        ("hazard(x) >= lambda", "true only for alpha <= 1"),
+        (f"mean = {MEAN.replace('inf', '99')}", "agrees only for integer alpha"),
+    ],
+)
+def test_patterns(claim_of, states, pattern):
+    result = judge(claim_of(states))
+    assert (result.verdict, result.pattern) == ("fails", pattern)
+
+
+def test_a_series_is_tried_between_the_integers(claim_of):
+    result, inquiry = examine(claim_of(f"mean = {MEAN}"), 0, 60)
+    assert result.verdict == "holds"
+    precise = [trial for trial in inquiry.found(Finding.AGREES) if trial.digits >= 12]
+    assert any(is_fractional(trial.point["alpha"]) for trial in precise)
+
+
+def test_the_order_of_a_multiple_sum_is_reported():
+    claim = next(each for each in papers.bundled_paper("kw_ete").claims if each.id == "9")
+    assert judge(claim).notes == ("summed over j, then k (innermost first)",)
+
+
+def test_the_seed_alone_decides_the_result(claim_of):
+    claim = claim_of(f"mean = {MEAN}*lambda")
+    assert judge(claim, 3) == judge(claim, 3) != judge(claim, 4)
+
+
+def test_time_running_out_is_undecided(claim_of):
+    result = judge(claim_of(f"mean = {MEAN}"), seconds=0.001)
+    assert (result.verdict, result.counterexample) == ("undecided", None)
+    assert "within 0.001 seconds" in result.reason
+
+
+@pytest.mark.parametrize(
+    ("states", "proved"),
+    [
+        (f"pdf(x) = {PDF}", True),
+        ("score(alpha) = n/alpha + sum(log(1 - exp(-lambda*x[i])), i, 1, n)", True),
+        ("score(alpha) = 1/alpha + sum(log(1 - exp(-lambda*x[i])), i, 1, n)", False),
+        ("sqrt((alpha - 1)^2) = alpha - 1", False),
+        ("((alpha - 1)^2)^lambda = (alpha - 1)^(2*lambda)", False),
+        ("sum(x[i], i, 1, n)^2 = n*sum(x[i]^2, i, 1, n)", False),
+    ],
+)
+def test_only_identities_are_proved(claim_of, states, proved):
+    assert is_proved(claim_of(states)) is proved
+
+
+def derived_cases():
+    for paper in papers.bundled():
+        for name, definition in paper.distributions.items():
+            is_claimed = name == paper.name or any(claim.of is definition for claim in paper.claims)
+            has_vector = any(parameter.length for parameter in definition.parameters)
+            for length in (2, 3) if has_vector else (None,):
+                if is_claimed:
+                    yield pytest.param(paper, definition, length, id=f"{name}-{length}")
+
+
+@pytest.mark.parametrize(("paper", "definition", "length"), list(derived_cases()))
+def test_derived_formulas_pass_when_pasted_back(paper, definition, length):
+    distribution = Distribution(definition.fix({"m": length}) if length else definition)
+    wanted = ["pdf"] if definition.is_joint else ["pdf", "hazard", "score", "hessian"]
+    derived = formulas.derive(distribution, wanted).formulas
+    for formula in (*derived[:3], *derived[3:][-2:]):
+        table = {"id": "pasted", "states": str(formula), "of": definition.name}
+        table |= {"where": {"m": str(length)} if length else {}, "sample_size": distribution.n.name}
+        claims = [type(paper.table.claims[0])(**table)]
+        (claim,) = papers.read_paper(
+            paper.table.model_copy(update={"claims": claims}), "", ""
+        ).claims
+        assert judge(claim, explain=False).verdict == "holds", str(formula)
+
+
+def test_a_sample_of_mutants_is_caught():
+    script = Path(__file__).parents[2] / "benchmarks" / "mutations.py"
+    command = [sys.executable, script, "--share", "0.15", "--jobs", "0", "mixed_erlang", "ehypo"]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr
+    assert int(result.stdout.split("relative 1e-8")[-1].split()[0]) >= 5

@@ -1,0 +1,20 @@
+import os
+from functools import partial
+
+from ogive.verification.tasks import Task, Workers
+
+
+def test_a_task_that_raises_dies_or_sticks_costs_only_its_own_result():
+    stuck_in_compiled_code = partial(sum, range(10**15))
+    works = [
+        partial(divmod, 1, 0),
+        partial(os._exit, 1),
+        stuck_in_compiled_code,
+        partial(pow, 2, 5),
+    ]
+    with Workers(2) as workers:
+        results = dict(workers.run([Task(work, str, 0.1) for work in works]))
+    assert results[0].startswith("internal error (ZeroDivisionError")
+    assert results[1].startswith("stopped")
+    assert results[2].startswith("stopped")
+    assert results[3] == 32
