@@ -1,6 +1,5 @@
 """Arranging sums: the order of several indices, and the factors that can wait outside."""
 
-from collections.abc import Iterator
 from itertools import islice, permutations
 
 from ogive.derivations import tree
@@ -54,7 +53,7 @@ def _arranged_sum(node: Node) -> Node:
         return _nested(arranged(body), node.bound, limits)
 
     choices = []
-    for order in islice(_orders(body, node.bound), MAX_ORDERS):
+    for order in islice(permutations(likeliest_order(body, node.bound)), MAX_ORDERS):
         # Taking the summand apart is quicker, but the parts may diverge where the whole does not.
         ways = dict.fromkeys(
             [_by_parts(body, order, limits), _nested(arranged(body), order, limits)]
@@ -78,8 +77,8 @@ def _renamed(binder: Node, taken: frozenset[str]) -> Node:
     return Node(binder.op, (body, *limits), tuple(names))
 
 
-def _orders(body: Node, indices: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
-    """Orders from the outermost index in, the likeliest to converge first.
+def likeliest_order(body: Node, indices: tuple[str, ...]) -> list[str]:
+    """The order, from the outermost index in, that is likeliest to converge.
 
     A factor 1/Gamma(A - j) puts j inside every index of A. Such chains are kept together, so
     that an inner sum depends on few indices and can be tabulated.
@@ -97,7 +96,7 @@ def _orders(body: Node, indices: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
         follows = [index for index in ready if order and order[-1] in outside[index]]
         leads = [index for index in ready if any(index in each for each in outside.values())]
         order.append((follows or leads or ready)[0])
-    return permutations(order)
+    return order
 
 
 def _nested(body: Node, order: tuple[str, ...], limits: list[Node]) -> Node:

@@ -72,7 +72,7 @@ def test_markdown_escapes_and_can_be_written_again(result, tmp_path):
         ogive.report(result, tmp_path / "report.md")
     text = (tmp_path / "report.md").read_text(encoding="utf-8")
     assert r"## \<script\>alert(1)\</script\> \[red\] \\input{x} \$5 \& 10% \*a_b\* \|" in text
-    assert "- holds: `pdf(x) = a*(exp(-a*x))`" in text
+    assert "- holds: `pdf(x) = a*exp(-a*x)`" in text
 
 
 def test_the_terminal_gets_no_markup_or_escapes_and_sees_how_latex_was_read(result, capsys):

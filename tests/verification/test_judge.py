@@ -6,8 +6,7 @@ from pathlib import Path
 import mpmath as mp
 import pytest
 
-from ogive.derivations import formulas, papers
-from ogive.derivations.symbolic import Distribution
+from ogive.derivations import papers
 from ogive.verification.judge import examine, judge
 from ogive.verification.points import is_fractional
 from ogive.verification.proof import is_proved
@@ -79,34 +78,17 @@ def test_only_identities_are_proved(claim_of, states, proved):
     assert is_proved(claim_of(states)) is proved
 
 
-def derived_cases():
-    for paper in papers.bundled():
-        for name, definition in paper.distributions.items():
-            is_claimed = name == paper.name or any(claim.of is definition for claim in paper.claims)
-            has_vector = any(parameter.length for parameter in definition.parameters)
-            for length in (2, 3) if has_vector else (None,):
-                if is_claimed:
-                    yield pytest.param(paper, definition, length, id=f"{name}-{length}")
+def benchmark(name, *arguments):
+    script = Path(__file__).parents[2] / "benchmarks" / name
+    result = subprocess.run([sys.executable, script, *arguments], capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
 
 
-@pytest.mark.parametrize(("paper", "definition", "length"), list(derived_cases()))
-def test_derived_formulas_pass_when_pasted_back(paper, definition, length):
-    distribution = Distribution(definition.fix({"m": length}) if length else definition)
-    wanted = ["pdf"] if definition.is_joint else ["pdf", "hazard", "score", "hessian"]
-    derived = formulas.derive(distribution, wanted).formulas
-    for formula in (*derived[:3], *derived[3:][-2:]):
-        table = {"id": "pasted", "states": str(formula), "of": definition.name}
-        table |= {"where": {"m": str(length)} if length else {}, "sample_size": distribution.n.name}
-        claims = [type(paper.table.claims[0])(**table)]
-        (claim,) = papers.read_paper(
-            paper.table.model_copy(update={"claims": claims}), "", ""
-        ).claims
-        assert judge(claim, explain=False).verdict == "holds", str(formula)
+def test_derived_formulas_pass_when_pasted_back():
+    assert "3 cases" in benchmark("pasted_back.py", "peete", "mixed_erlang", "bivariate_peete")
 
 
 def test_a_sample_of_mutants_is_caught():
-    script = Path(__file__).parents[2] / "benchmarks" / "mutations.py"
-    command = [sys.executable, script, "--share", "0.15", "--jobs", "0", "mixed_erlang", "ehypo"]
-    result = subprocess.run(command, capture_output=True, text=True)
-    assert result.returncode == 0, result.stdout + result.stderr
-    assert int(result.stdout.split("relative 1e-8")[-1].split()[0]) >= 5
+    table = benchmark("mutations.py", "--share", "0.15", "--jobs", "0", "mixed_erlang", "ehypo")
+    assert int(table.split("relative 1e-8")[-1].split()[0]) >= 5
