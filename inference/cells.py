@@ -1,4 +1,4 @@
-"""What one cell of a data file says: a number in either decimal convention, an event, or nothing."""
+"""What a cell of a data file says: a number with either decimal mark, an event, or nothing."""
 
 import re
 import unicodedata

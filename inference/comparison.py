@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -129,9 +129,10 @@ def _restriction(small: Fit, large: Fit, seed: int) -> dict[str, float] | None:
                 ).best
             except OgiveError:
                 continue
-            if abs(best.loglik - small.loglik) < 1e-5 and (is_limit or best.is_interior):
-                if np.abs(model.call("cdf", sample.values, best.point) - curve).max() < _SAME_CURVE:
-                    return {slot.label: value for slot, value in zip(slots, values, strict=True)}
+            if abs(best.loglik - small.loglik) > 1e-5 or not (is_limit or best.is_interior):
+                continue
+            if np.abs(model.call("cdf", sample.values, best.point) - curve).max() < _SAME_CURVE:
+                return {slot.label: value for slot, value in zip(slots, values, strict=True)}
     return None
 
 

@@ -96,7 +96,11 @@ def fit(
     with quietly():
         if method == "moments":
             return _by_moments(likelihood, search, seed)
-        return _by_likelihood(likelihood, search, confirmed, level, profile)
+        found, higher = _by_likelihood(likelihood, search, confirmed, level, profile)
+        if higher:
+            search, confirmed = confirmed_search(likelihood, seed, 1, [search.best.point, *higher])
+            found, _ = _by_likelihood(likelihood, search, confirmed, level, profile)
+        return found
 
 
 def check_settings(level: float, seed: int, starts: int | None) -> None:
@@ -126,25 +130,33 @@ def distances(model: Model, sample: Sample, point: Point) -> dict[str, float]:
     if sample.censored:
         return {}
     x = np.sort(sample.values)
-    return statistics.distances(model.call("logcdf", x, point), model.call("logsf", x, point))
+    tails = []
+    for name in ("logcdf", "logsf"):
+        with model.module.hurried():  # nine digits are plenty for a statistic
+            tails.append(model.call(name, x, point))
+        lost = np.isnan(tails[-1])
+        tails[-1][lost] = model.call(name, x[lost], point)
+    return statistics.distances(*tails)
 
 
 def _by_likelihood(
     likelihood: Likelihood, search: Search, confirmed: bool | None, level: float, profile: bool
-) -> Fit:
-    best, model = search.best, likelihood.model
-    found = _described(
-        likelihood,
-        best.point,
-        "likelihood",
-        best.kind,
-        confirmed,
-        *remarks.on_search(model, search),
-    )
+) -> tuple[Fit, list[Point]]:
+    """The fit, and any higher points that its profiles came across."""
+    best = search.best
     covariance = uncertainty.covariance(likelihood, best)
     errors, z = covariance.errors, uncertainty.critical(level)
-    centres = found.estimates
-    wants_profile = profile and best.kind is Kind.MAXIMUM
+    intervals: dict[str, Interval] = {}
+    higher: list[Point] = []
+    if profile and best.kind is Kind.MAXIMUM:
+        intervals, higher = uncertainty.profile_intervals(likelihood, search, errors, level)
+    notes = list(remarks.on_search(likelihood.model, search))
+    if lost := [name for name, ends in intervals.items() if any(map(math.isnan, ends))]:
+        notes.append(f"The profile of {remarks.joined(lost)} could not be followed to both ends.")
+    found = _described(likelihood, best.point, "likelihood", best.kind, confirmed, *notes)
+    wald = {
+        k: (found.estimates[k] - z * se, found.estimates[k] + z * se) for k, se in errors.items()
+    }
     return replace(
         found,
         boundary=not best.is_interior,
@@ -153,13 +165,9 @@ def _by_likelihood(
         se=errors,
         covariance=covariance,
         level=level,
-        wald={
-            name: (centres[name] - z * se, centres[name] + z * se) for name, se in errors.items()
-        },
-        profile=uncertainty.profile_intervals(likelihood, search, errors, level)
-        if wants_profile
-        else {},
-    )
+        wald=wald,
+        profile=intervals,
+    ), higher
 
 
 def _by_moments(likelihood: Likelihood, search: Search, seed: int) -> Fit:
@@ -171,7 +179,7 @@ def _by_moments(likelihood: Likelihood, search: Search, seed: int) -> Fit:
     if miss:
         notes.append(
             "No parameters were found that match the sample's moments. These come closest, and "
-            f"miss by {miss:.2g} in units of the standard deviation."
+            f"miss by {miss:.2g} in their standardised moments."
         )
     if not math.isfinite(likelihood(point)):
         notes.append("These estimates leave some of the data outside the support.")

@@ -17,6 +17,7 @@ _DECLARED = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
 _SPACED = re.compile(r"\s*,\s+|\s+,\s*|\s+")
 _ANY = re.compile(r"\s*,\s*|\s+")
 _WRAPPING = re.compile(r"^(?:c\(|[\[{(])|(?:[\]})]\.?|(?<=\.\d)\.|(?<=\.\d\d)\.|(?<=\.\d{3})\.)$")
+_GROUPED = re.compile(r"(?<![\w.])\d{1,3} \d{3}(?!\d)")
 _GAP = re.compile(r"(?<![:\d.-])[\d.]+\s+[-+]?[\d.]+(?![:\d.-])")
 
 Row = tuple[int, list[Cell]]
@@ -33,6 +34,7 @@ class Grid:
     rows: list[Row]
     separator: str = ""
     open_commas: bool = False
+    runs_on: bool = False  # whether lines end in commas, as in a sentence
 
 
 def is_workbook(raw: bytes) -> bool:
@@ -72,7 +74,9 @@ def from_text(raw: bytes, place: str, *, decimal: str | None, commas_separate: b
     """With `commas_separate`, the caller expects columns, so 12,1 is two numbers and not one."""
     text = tidy(decode(raw, place)).replace("\x1a", "")
     numbered = enumerate(text.split("\n"), 1)
-    lines = [(k, line) for k, line in numbered if line.strip() and not line.startswith("# ")]
+    lines = [
+        (k, line) for k, line in numbered if line.strip() and not line.startswith(("# ", "```"))
+    ]
     if lines and (declared := _DECLARED.fullmatch(lines[0][1].strip())):
         return _delimited(lines[1:], declared[1], place)
     judged = [line for _, line in lines[-_JUDGED:] if any(map(str.isdigit, line))]
@@ -91,7 +95,12 @@ def from_text(raw: bytes, place: str, *, decimal: str | None, commas_separate: b
     with_commas = [line for line in judged if "," in line]
     if '"' in text or (joined and not any(map(_GAP.search, with_commas))):
         return _delimited(lines, ",", place)
-    return Grid(_split(lines, _ANY), " ")
+    for k, line in lines[-_JUDGED:]:
+        if ", " in line and (grouped := _GROUPED.search(line)):
+            advice = "take out the space, or put a comma there"
+            raise OgiveError(f"{place}, row {k}: '{grouped[0]}' may be one number or two; {advice}")
+    runs_on = any(line.rstrip().endswith(",") for line in judged) and not joined
+    return Grid(_split(lines, _ANY), " ", runs_on=runs_on)
 
 
 def _has_heading(lines: list[tuple[int, str]]) -> bool:

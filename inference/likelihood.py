@@ -120,24 +120,27 @@ class Likelihood:
 
     def _climb(self, surface: "_Surface", z: np.ndarray, steps: int, rival: float) -> Summit | None:
         slots, axes = surface.slots, tuple(axis for _, axis in surface.axes)
-        gaps, trail = [], []
-        for surface.barrier in _BARRIERS if self.walls else (0.0,):
-            ascent = ascend(surface, z, steps, -math.inf if self.walls else rival)
+        if not self.walls:
+            ascent = ascend(surface, z, steps, rival)
             if ascent is None:
                 return None
-            z = ascent.z
-            trail += ascent.trail
+            return Summit(surface.expand(ascent.z)[0], ascent.trail[-1][1], ascent, slots, axes)
+        gaps, trail = [], []
+        for surface.barrier in _BARRIERS:
+            stage = ascend(surface, z, steps)
+            if stage is None:
+                return None
+            z = stage.z
+            trail += stage.trail
+            whole = replace(stage, trail=trail)
             point = surface.expand(z)[0]
             gaps.append([self.gap(wall, point) for wall in self.walls])
-        if not self.walls:
-            return Summit(point, ascent.trail[-1][1], ascent, slots, axes)
         # A wall is leant on if the room left to it shrinks with the barrier.
         pairs = zip(self.walls, gaps[-2], gaps[-1], strict=True)
         leant = (w for w, before, now in pairs if now < max(before / 10, 1e-9 * w.scale))
         # A finite supremum leaves the highest barrier some room; only a pole pulls through it.
         is_pole = any(gap < 1e-8 * w.scale for w, gap in zip(self.walls, gaps[0], strict=True))
-        ascent = replace(ascent, trail=trail)
-        return Summit(point, self(point), ascent, slots, axes, tuple(leant), is_pole)
+        return Summit(point, self(point), whole, slots, axes, tuple(leant), is_pole)
 
     def gap(self, wall: Wall, point: Point) -> float:
         return wall.side * (self.model.value(wall.formula, point) - wall.level)

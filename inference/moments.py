@@ -40,7 +40,10 @@ def match_moments(
 
 
 def moments(model: Model, point: Point, centre: float, unit: float, count: int) -> np.ndarray:
-    """E[((X - centre)/unit)^r] for r from 1, with NaN where the integral does not settle."""
+    """The mean, and the central moments from the second, of (X - centre)/unit.
+
+    NaN stands for one whose integral does not settle.
+    """
     x, weights = _by_density(model, point, centre, unit)
     if abs(weights.sum() - 1) < 1e-10:
         found = _integrals((x - centre) / unit, weights, count)
@@ -53,11 +56,21 @@ def moments(model: Model, point: Point, centre: float, unit: float, count: int) 
 
 def _integrals(values: np.ndarray, weights: np.ndarray, count: int) -> np.ndarray:
     orders = np.arange(1, count + 1)[:, None]
+    deviations = values - (orders > 1) * (values @ weights)
     # The weight goes inside the power, where it keeps a heavy tail from overflowing.
-    terms = (values * weights ** (1 / orders)) ** orders
+    terms = (deviations * weights ** (1 / orders)) ** orders
     size, fine, coarse = abs(terms).sum(axis=1), terms.sum(axis=1), 2 * terms[:, ::2].sum(axis=1)
     has_decayed = abs(terms[:, [0, -1]]).max(axis=1) < 1e-10 * size
     return np.where(has_decayed & (abs(fine - coarse) < 1e-4 * size), fine, math.nan)
+
+
+def _gaps(found: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    """Misses in location, spread and shape, on scales that have a slope however far off."""
+    if len(found) < 2:
+        return np.arcsinh(found)
+    spread = np.sqrt(found[1])
+    shapes = found[2:] / spread ** np.arange(3, len(found) + 1) - targets[2:]
+    return np.array([np.arcsinh(found[0] / spread), np.log(spread), *np.arcsinh(shapes)])
 
 
 def _by_density(
@@ -112,7 +125,7 @@ def _solved(
 ) -> tuple[Point, np.ndarray]:
     model, values = likelihood.model, likelihood.sample.values
     centre, unit = float(values.mean()), float(values.std()) or 1.0
-    targets = [np.mean(((values - centre) / unit) ** (r + 1)) for r in range(model.count)]
+    targets = np.array([np.mean(((values - centre) / unit) ** (r + 1)) for r in range(model.count)])
     # A moment estimate is not bound to keep the data inside the support.
     axes = [likelihood.axis(slot, hint[slot.label], declared=True) for slot in model.free]
     exact = _continuous(model)
@@ -122,7 +135,7 @@ def _solved(
         return {**hint, **{slot.label: axis.value(each) for slot, axis, each in moved}}
 
     def misses(z: np.ndarray) -> np.ndarray:
-        gaps = np.arcsinh(moments(model, at(z), centre, unit, model.count) - targets)
+        gaps = _gaps(moments(model, at(z), centre, unit, model.count), targets)
         return np.nan_to_num(gaps, nan=_NO_MOMENT, posinf=_NO_MOMENT, neginf=_NO_MOMENT)
 
     if not axes:

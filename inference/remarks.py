@@ -25,7 +25,8 @@ def on_identifiability(model: Model) -> Iterator[str]:
         yield "Whether the parameters are identifiable could not be decided."
     elif model.combinations:
         only = joined([text for text, _ in model.combinations])
-        yield f"No data can separate {joined(model.entangled)}: only {only} is estimated, {counted}."
+        merged = joined(model.entangled)
+        yield f"No data can separate {merged}: only {only} can be estimated, {counted}."
     elif model.entangled:
         yield (
             f"No data can determine {joined(model.entangled)}: the values shown are one of many "
@@ -36,7 +37,7 @@ def on_identifiability(model: Model) -> Iterator[str]:
 def on_search(model: Model, search: Search) -> Iterator[str]:
     best = search.best
     if best.kind is Kind.UNBOUNDED:
-        yield f"The likelihood is unbounded {course(best)}, and has no local maximum that was found."
+        yield f"The likelihood is unbounded {course(best)}, and no local maximum was found."
         yield "The values shown are only where the search stopped: they estimate nothing."
     elif search.escape:
         yield (
@@ -56,7 +57,8 @@ def on_search(model: Model, search: Search) -> Iterator[str]:
     elif best.kind is Kind.CORNER:
         yield "The likelihood is not smooth at its maximum, so it gives no standard errors."
     if best.undetermined:
-        yield f"At the optimum the likelihood is flat in {joined(best.undetermined)}, so there are no standard errors."
+        flat = joined(best.undetermined)
+        yield f"At the optimum the likelihood is flat in {flat}, so there are no standard errors."
     if model.integers and best.kind in (Kind.MAXIMUM, Kind.BOUNDARY):
         known = joined([slot.label for slot in model.integers])
         yield f"Standard errors and intervals take {known} as known, and so are too narrow."

@@ -1,4 +1,4 @@
-"""Starting values for any family, from the data and the family's own response to a change of unit."""
+"""Starting values for any family, from the data and from how it responds to a change of unit."""
 
 import itertools
 import math

@@ -21,7 +21,8 @@ Interval = tuple[float, float]
 # A profile that has not fallen far enough after this many e-folds is taken never to.
 _ENDLESS = 15.0
 _PROFILE_STEPS = 100
-_MOST_STRIDES = 60
+_MOST_BRANCHES = 3
+_MOST_UNSETTLED = 6
 _FRESH_STARTS = 3
 
 
@@ -93,17 +94,17 @@ def propagated(model: Model, point: Point, inverse: np.ndarray, lost: set[str]) 
 
 def profile_intervals(
     likelihood: Likelihood, search: Search, errors: dict[str, float], level: float
-) -> dict[str, Interval]:
+) -> tuple[dict[str, Interval], list[Point]]:
     """The values that a likelihood-ratio test would not reject, for each quantity with an error.
 
     An end of the domain stands where the profile never falls far enough, and NaN where it could
-    not be followed.
+    not be followed. Any points met that are higher than the optimum are returned too.
     """
     model, best = likelihood.model, search.best
     drop = critical(level) ** 2 / 2
     inside = [each.point for each in (best, *search.others) if each.loglik > best.loglik - drop]
     inside = [p for p in inside if all(p[s.label] == best.point[s.label] for s in model.integers)]
-    intervals = {}
+    intervals, higher = {}, []
     for name, formula in _formulas(model).items():
         involved = _involved(model, name, formula)
         if name not in errors or len(involved) != 1:
@@ -113,17 +114,19 @@ def profile_intervals(
         ends = []
         for step, pick in ((-error, min), (error, max)):
             furthest = pick(inside, key=itemgetter(slot.label))
+            profile = _Profile(likelihood, slot, furthest, best.loglik, drop)
             with likelihood.exploring():
-                ends.append(_Profile(likelihood, slot, furthest, best.loglik, drop).end(step))
+                ends.append(profile.end(step))
+            higher += profile.higher
         if formula is not slot.node:
             ends = [_at_end(model, formula, best.point, slot, end) for end in ends]
         is_rising = _slope(model, formula, slot, involved, best.point) > 0
         intervals[name] = (ends[0], ends[1]) if is_rising else (ends[1], ends[0])
-    return intervals
+    return intervals, higher
 
 
 class _Profile:
-    """The profile of one slot, on the scale of the root of the deviance, where it is near straight."""
+    """The profile of one slot, as the root of the deviance, in which it is nearly straight."""
 
     def __init__(
         self, likelihood: Likelihood, slot: Slot, start: Point, top: float, drop: float
@@ -134,6 +137,7 @@ class _Profile:
         self.inside = {self.origin: start}
         self.excesses = {self.origin: -math.sqrt(drop)}
         self.unsettled: set[float] = set()
+        self.higher: list[Point] = []
 
     def excess(self, z: float) -> float:
         """Positive outside the interval."""
@@ -147,7 +151,10 @@ class _Profile:
         """March outwards and then close in. NaN if the profile cannot be followed to its end."""
         z = self.origin
         stride = math.copysign(min(2 * abs(step) / self.axis.expand(z)[1], 0.5), step)
-        for _ in range(_MOST_STRIDES):
+        branches = 0
+        while branches < _MOST_BRANCHES and not self.higher:
+            if len(self.unsettled) > _MOST_UNSETTLED:
+                break
             if abs(z - self.origin) > _ENDLESS or self.axis.is_exhausted(z + stride):
                 return self.axis.end(step)
             if self.excess(z + stride) <= 0:
@@ -157,6 +164,7 @@ class _Profile:
             if not self._has_higher_branch(z):
                 is_crossing = abs(self.excess(z)) < 1e-3 and z not in self.unsettled
                 return self.axis.value(z) if is_crossing else math.nan
+            branches += 1
         return math.nan
 
     def _record(self, z: float, summit: Summit | None) -> None:
@@ -164,6 +172,8 @@ class _Profile:
         self.excesses[z] = math.sqrt(fall) - math.sqrt(self.drop)
         if summit and fall < self.drop:
             self.inside[z] = summit.point
+        if summit and summit.loglik > self.top + 1e-4:
+            self.higher.append(summit.point)
         if not summit or summit.stop in (Stop.WALL, Stop.TIRED):
             self.unsettled.add(z)
 

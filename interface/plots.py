@@ -125,7 +125,7 @@ def check_target(path: Path, *, force: bool) -> None:
 
 
 def save(figure: Figure, path: Path) -> None:
-    """Draw beside the target and then move, so that an interruption leaves an earlier plot whole."""
+    """Draw beside the target and move, so that an interruption leaves an earlier plot whole."""
     target, metadata = path.resolve(), {_METADATA[path.suffix.lower()]: _MAKER}
     try:
         target.parent.mkdir(parents=True, exist_ok=True)

@@ -85,9 +85,9 @@ def _audited(paper: Paper, row: Row, seed: int) -> FitResult:
         sentences.append(findings.on_maximum(maximum, loglik, best))
     elif not row.estimates:
         sentences.append(findings.on_refit(best))
-    if "loglik" in row.cells and cells["loglik"].verdict == FAILS:
-        if row.cells["loglik"].value > best.loglik + row.cells["loglik"].unit and not search.escape:
-            sentences.append("The printed log-likelihood is higher than any that was found.")
+    claimed = row.cells.get("loglik")
+    if claimed and claimed.value - claimed.unit > best.loglik and not search.escape:
+        sentences.append("The printed log-likelihood is higher than any that was found.")
     sentences += [*(findings.on_cause(cause) if cause else ()), *row.sample.warnings]
     sentences += remarks.on_identifiability(model)
     if search.escape:

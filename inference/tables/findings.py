@@ -20,9 +20,8 @@ def on_cells(cells: Mapping[str, Cell]) -> Iterator[str]:
         cell = cells[name]
         if not name.startswith(ERROR):
             cause = f": it {cell.reason}" if cell.reason else ""
-            yield _sentence(
-                f"{title(name)} is printed as {cell.printed}, but is {_like(cell)} at the printed estimates{cause}"
-            )
+            found = f"{_like(cell)} at the printed estimates{cause}"
+            yield _sentence(f"{title(name)} is printed as {cell.printed}, but is {found}")
     wrong = [name for name in failed if name.startswith(ERROR) and cells[name].computed is not None]
     if wrong:
         parts = [

@@ -17,6 +17,8 @@ NEAR_ENOUGH = 0.005
 # Agreement means nothing where rounding the estimates moves a cell by this much of itself.
 _TOO_COARSE = 0.25
 _PADDING = 3
+# Criteria that are worked out by hand gather a few units of rounding.
+_SLIP_UNITS = 3
 # Standard errors come from numerical Hessians, and sometimes from the expected information.
 _ERRORS_AGREE, _ERRORS_MAY_AGREE = 0.02, 0.25
 
@@ -47,8 +49,8 @@ def explanation(row: Row, reading: Reading, name: str) -> Recipe | None:
     counts = _counts(row, reading)
     agreed = _consensus(row, reading)
     slips = recipes.mistaken(name, counts, row.cells)
-    likely = (slip for slip in slips if not agreed or _fits(row, name, slip, agreed))
-    for each in (recipes.right(name, counts), likely):
+    likely = (slip for slip in slips if not agreed or _fits(row, name, slip, agreed, _SLIP_UNITS))
+    for each in (_right(row, reading, name), likely):
         recipe = _matching(row, reading, name, each)
         if recipe and not _is_coarse(reading, recipe, row.cells[name]):
             return recipe
@@ -63,8 +65,18 @@ def _counts(row: Row, reading: Reading) -> Counts:
     return Counts(len(reading.likelihood.sample), len(row.model.estimated), row.model.count)
 
 
+def _right(row: Row, reading: Reading, name: str) -> list[Recipe]:
+    """Several statistics may be in range, so one that is close at the estimates goes first."""
+    right, value = recipes.right(name, _counts(row, reading)), row.cells[name].value
+
+    def is_far(recipe: Recipe) -> bool:
+        return not math.isclose(recipe.apply(reading.value(recipe.measure)), value, rel_tol=0.02)
+
+    return sorted(right, key=is_far) if name in DISTANCES else right
+
+
 def _verdict(row: Row, reading: Reading, name: str) -> tuple[str, Recipe]:
-    printed, right = row.cells[name], recipes.right(name, _counts(row, reading))
+    printed, right = row.cells[name], _right(row, reading, name)
 
     def because(verdict: str, note: str) -> tuple[str, Recipe]:
         return verdict, replace(right[0], note=note)
@@ -106,11 +118,6 @@ def _verdict(row: Row, reading: Reading, name: str) -> tuple[str, Recipe]:
 
 
 def _matching(row: Row, reading: Reading, name: str, candidates: Iterable[Recipe]) -> Recipe | None:
-    if name in DISTANCES and isinstance(candidates, list):  # several may be in range
-        value = row.cells[name].value
-        candidates = sorted(
-            candidates, key=lambda r: abs(r.apply(reading.value(r.measure)) - value) > 0.02 * value
-        )
     for recipe in candidates:
         low, high = _window(row, name, recipe)
         if reading.is_approximate and recipe.measure == "loglik":
@@ -135,19 +142,19 @@ def _consensus(row: Row, reading: Reading) -> tuple[float, float] | None:
     return None
 
 
-def _fits(row: Row, name: str, recipe: Recipe, agreed: tuple[float, float]) -> bool:
-    low, high = _window(row, name, recipe)
+def _fits(row: Row, name: str, recipe: Recipe, agreed: tuple[float, float], units: int = 1) -> bool:
+    low, high = _window(row, name, recipe, units)
     return recipe.measure != "loglik" or (low <= agreed[1] and agreed[0] <= high)
 
 
-def _window(row: Row, name: str, recipe: Recipe) -> tuple[float, float]:
+def _window(row: Row, name: str, recipe: Recipe, units: int = 1) -> tuple[float, float]:
     """A cell may be off by one in its last digit, since many are truncated or rounded twice."""
     printed = row.cells[name]
     is_padded = any(c.zeros >= _PADDING for k, c in row.cells.items() if not k.startswith(ERROR))
     slack = printed.unit / 2 * 10**printed.zeros if is_padded else 0
     if name.startswith(ERROR):
         slack = max(slack, _ERRORS_AGREE * abs(printed.value))
-    slack = max(slack, printed.unit, 1e-9 * abs(printed.value))
+    slack = max(slack, units * printed.unit, 1e-9 * abs(printed.value))
     return recipe.invert(printed.value - slack, printed.value + slack)
 
 
@@ -156,7 +163,8 @@ def _is_coarse(reading: Reading, recipe: Recipe, printed: Printed) -> bool:
     size = max(
         abs(printed.value), len(reading.likelihood.sample) if recipe.measure == "loglik" else 0
     )
-    is_exact = abs(recipe.apply(reading.value(recipe.measure)) - printed.value) <= printed.unit
+    values = map(recipe.apply, reading.likeliest(recipe.measure))
+    is_exact = any(abs(value - printed.value) <= printed.unit for value in values)
     return abs(high - low) > _TOO_COARSE * size and not is_exact
 
 

@@ -42,6 +42,10 @@ class Reading:
         """At the estimates as they are printed."""
         return self._measured(measure, self.centre)
 
+    def likeliest(self, measure: str) -> list[float]:
+        """At the printed estimates, and at any point that was admitted."""
+        return [self._measured(measure, point) for point in (self.centre, *self.also)]
+
     def span(self, measure: str) -> tuple[float, float]:
         """The least and greatest values seen so far, or NaN where there is none."""
         values = [value for value, _ in self._samples(measure)]

@@ -130,7 +130,7 @@ def _row(paper: Paper, fit: FitTable, sample: Sample) -> Row:
     # Each row is confirmed by the reference at its own points, so the self-check would add little.
     model = lay_out(definition, fixed, check=False)
 
-    printed = {}
+    printed: dict[str, Printed] = {}
     for name, text in fit.printed.items():
         if name == "se" and isinstance(text, dict):
             errors = flatten(definition, _read_all(text))

@@ -1,0 +1,148 @@
+"""Fitting beside SciPy and lifelines, and at scale. Times are CPU time, the best of several turns.
+
+pip install -e ".[benchmarks]"
+python benchmarks/fitting_speed.py [local] [censored] [whole] [million]
+"""
+
+import os
+import resource
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy starts its threads
+
+import numpy as np
+import scipy.stats
+
+import ogive
+from ogive.derivations.catalogue import find
+from ogive.inference.likelihood import Likelihood
+from ogive.inference.reduction import model_of
+from ogive.inference.samples import as_sample
+
+TRUTH = {"a": 2.5, "c": 1.7, "scale": 1.3}
+START = {"a": 1.0, "c": 1.0, "scale": 1.0}
+FAMILIES = {
+    "weibull": (1.7, 1.3),
+    "exponentiated_weibull": (2.5, 1.7, 1.3),
+    "generalized_gamma": (2.5, 1.7, 1.3),
+    "kw_ete": (2.5, 1.7, 1.3, 0.8),
+    "peete": (2.5, 1.7, 1.3, 0.8),
+    "ztptlew": (2.5, 1.7, 1.3, 0.8),
+    "mixed_erlang": (2.0, 3.0, 5),
+    "ehypo": ([0.5, 3.0], 1.5),
+}
+ROUNDS = 7
+
+
+def race(
+    runners: dict[str, Callable[[], Any]], rounds: int = ROUNDS
+) -> dict[str, tuple[float, Any]]:
+    """The least time of each runner over turns taken in rotation, with its result."""
+    best = dict.fromkeys(runners, (np.inf, None))
+    for _ in range(rounds):
+        for name, run in runners.items():
+            for _ in range(3):
+                start = time.process_time()
+                result = run()
+                best[name] = min(best[name][0], time.process_time() - start), result
+                if best[name][0] > 0.01:
+                    break
+    return best
+
+
+def lifelines_model() -> Any:
+    """The exponentiated Weibull, as lifelines' manual says to write a custom model."""
+    from autograd import numpy as anp
+    from lifelines.fitters import ParametricUnivariateFitter
+
+    class Fitter(ParametricUnivariateFitter):
+        _fitted_parameter_names = ("a_", "c_", "scale_")
+
+        def _cumulative_hazard(self, params: Any, times: Any) -> Any:
+            a, c, scale = params
+            return -anp.log1p(-((-anp.expm1(-((times / scale) ** c))) ** a))
+
+    return Fitter()
+
+
+def local() -> None:
+    model, fitter = model_of(find("exponentiated_weibull")), lifelines_model()
+    a, c, scale = start = np.array([*START.values()])
+    for n in (100, 10_000):
+        x = model.module.rvs(**TRUTH, size=n, rng=1)
+        results = race(
+            {
+                "ogive": lambda x=x: Likelihood(model, as_sample(x)).climb(START).loglik,
+                "scipy": lambda x=x: scipy.stats.exponweib.fit(x, a, c, floc=0, scale=scale),
+                "lifelines": lambda x=x: fitter.fit(x, initial_point=start).log_likelihood_,
+            }
+        )
+        seconds, estimates = results["scipy"]
+        results["scipy"] = seconds, scipy.stats.exponweib.logpdf(x, *estimates).sum()
+        for name, (seconds, loglik) in results.items():
+            ratio = seconds / results["ogive"][0]
+            print(
+                f"n = {n:<6} {name:<10}{1e3 * seconds:9.2f} ms {ratio:6.0f}x  loglik {loglik:.6f}"
+            )
+
+
+def censored() -> None:
+    import lifelines
+
+    peers = {
+        "exponential": lifelines.ExponentialFitter(),
+        "weibull": lifelines.WeibullFitter(),
+        "lognormal": lifelines.LogNormalFitter(),
+        "log_logistic": lifelines.LogLogisticFitter(),
+        "exponentiated_weibull": lifelines_model(),
+    }
+    for name, peer in peers.items():
+        gaps = []
+        for seed in range(10):
+            rng = np.random.default_rng(seed)
+            lives, ends = rng.gamma(3, 0.5, 200), rng.uniform(0.5, 4, 200)
+            x, event = np.minimum(lives, ends), lives <= ends
+            ours = ogive.fit(name, x, event=event, profile=False)
+            gaps.append(ours.loglik - peer.fit(x, event).log_likelihood_)
+        print(f"{name:<22} Ogive less lifelines, in 10 samples: {min(gaps):.1e} to {max(gaps):.1e}")
+
+
+def drawn(name: str, n: int, seed: int) -> tuple[np.ndarray, dict[str, int]]:
+    truth = FAMILIES[name]
+    fix = {"m": len(truth[0])} if isinstance(truth[0], list) else {}
+    return model_of(find(name), fix).module.rvs(*truth, size=n, rng=seed), fix
+
+
+def whole() -> None:
+    """All of `ogive.fit`: the search, the confirmation, the statistics and the profiles."""
+    for name in FAMILIES:
+        seconds: dict[bool, list[float]] = {False: [], True: []}
+        for seed in range(5):
+            x, fix = drawn(name, 100, seed)
+            for profile, times in seconds.items():
+                start = time.process_time()
+                ogive.fit(name, x, fix=fix, profile=profile)
+                times.append(time.process_time() - start)
+        bare, full = (
+            f"{np.median(each):.2f} s (most {max(each):.2f})" for each in seconds.values()
+        )
+        print(f"{name:<22} n = 100, median of 5 samples: {bare}; with profiles {full}")
+
+
+def million() -> None:
+    for name in ("weibull", "exponentiated_weibull", "kw_ete", "peete", "ztptlew"):
+        x, _ = drawn(name, 1_000_000, 0)
+        start = time.process_time()
+        fit = ogive.fit(name, x)
+        seconds = time.process_time() - start
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+        print(f"{name:<22} n = 1e6: {seconds:.1f} s, {fit.status}, peak so far {peak:.0f} MB")
+
+
+if __name__ == "__main__":
+    parts = {each.__name__: each for each in (million, local, censored, whole)}
+    for chosen in sys.argv[1:] or parts:
+        parts[chosen]()

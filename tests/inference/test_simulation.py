@@ -1,0 +1,67 @@
+import math
+
+import pytest
+
+from ogive.derivations.catalogue import find
+from ogive.derivations.errors import OgiveError
+from ogive.inference.reduction import model_of
+from ogive.inference.simulation import simulate
+
+
+@pytest.fixture(scope="module")
+def weibull():
+    return model_of(find("weibull")), {"shape": 2.0, "scale": 1.0}, [8, 15], 55
+
+
+def test_the_exponential_rate_has_its_known_bias_and_error():
+    seen = []
+    model = model_of(find("ete"))
+    study = simulate(
+        model,
+        {"beta": 4, "lambda": math.log(2)},
+        [20],
+        1000,
+        starts=1,
+        jobs=1,
+        progress=lambda *at: seen.append(at),
+    )
+    (rate,) = study.blocks[0].estimates.values()
+    assert rate.true == pytest.approx(2)
+    assert rate.bias == pytest.approx(2 / 19, abs=3 * rate.bias_error)
+    assert rate.rmse == pytest.approx(2 * math.sqrt(22 / (19 * 18)), rel=0.1)
+    assert rate.width == pytest.approx(2 * 1.959964 * rate.mean / math.sqrt(20), rel=1e-5)
+    assert rate.coverage == pytest.approx(0.95, abs=0.02)
+    assert seen[-1] == ("n = 20", 1000, 1000)
+
+
+def test_fits_with_no_estimate_are_counted():
+    lomax = model_of(find("lomax"))
+    (block,) = simulate(lomax, {"shape": 20, "scale": 1}, [10], 30, starts=2, jobs=1).blocks
+    assert block.infinite > 10
+    assert block.fitted + block.infinite + block.failed == 30
+    model = model_of(find("exponential"))
+    (block,) = simulate(model, {"lambda": 1}, [2], 40, censor=0.3, starts=1, jobs=1).blocks
+    assert 10 < block.failed < 35  # both values are censored with probability 0.55
+
+
+def test_the_numbers_do_not_depend_on_the_workers(weibull):
+    alone = simulate(*weibull, starts=1, jobs=1)
+    assert simulate(*weibull, starts=1, jobs=2) == alone
+    assert simulate(*weibull, starts=1, jobs=1, seed=1).blocks != alone.blocks
+
+
+def test_a_dask_cluster_gives_the_same_numbers(weibull):
+    distributed = pytest.importorskip("distributed")
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 2}
+    with distributed.LocalCluster(n_workers=1, **options) as cluster:
+        remote = simulate(*weibull, starts=1, scheduler=cluster.scheduler_address)
+        assert cluster.scheduler.n_tasks > 0
+    assert remote == simulate(*weibull, starts=1, jobs=1)
+
+
+def test_a_cure_model_needs_a_censoring_time():
+    model = model_of(find("p*(1 - exp(-x))", {"p": "(0, 1)"}), check=False)
+    with pytest.raises(OgiveError, match="--censor"):
+        simulate(model, {"p": 0.5}, [30], 10)
+    (block,) = simulate(model, {"p": 0.5}, [200], 20, censor=9, starts=1).blocks
+    assert block.estimates["p"].mean == pytest.approx(0.5, abs=0.03)
