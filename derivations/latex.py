@@ -26,6 +26,7 @@ BANNER = "% Written by Ogive. Needs amsmath."
 # In points: a line of 16 cm, less the room for an equation's number.
 PAGE_WIDTH = 415.0
 _LEFT_WIDTH = 50.0
+_BREAK = " \\notag \\\\\n  &"
 
 # The most lines that a function of x, and a likelihood formula, may take without named pieces.
 _LINES_IN_FULL = {False: 5, True: 1}
@@ -105,10 +106,20 @@ def statement(text: str) -> str:
 
 def display(text: str, *, numbered: bool = False, letters: Mapping[str, str] | None = None) -> str:
     """The same as `align` environments, in lines that fit a page 16 cm wide."""
+    return _align(_statement_rows(text, letters), numbered)
+
+
+def statement_lines(text: str) -> list[str]:
+    """The lines of `display`, each a formula by itself."""
+    rows = (row.removesuffix(r" \notag").replace("&", "", 1) for row in _statement_rows(text))
+    return [line for row in rows for line in row.split(_BREAK)]
+
+
+def _statement_rows(text: str, letters: Mapping[str, str] | None = None) -> list[str]:
     setter = Typesetter(text, letters)
     root = bare(setter.root)
     relations = root.children if root.data == "conjunction" else [root]
-    return "\n".join(_align(_rows(setter, bare(each)), numbered) for each in relations)
+    return [row for each in relations for row in _rows(setter, bare(each))]
 
 
 def expansions(results: Sequence[Expansion]) -> str:
@@ -266,7 +277,7 @@ def _rows(setter: Typesetter, relation: Syntax) -> list[str]:
 
 
 def _joined(opening: str, broken: list[str]) -> str:
-    return opening + " \\notag \\\\\n  &".join(broken)
+    return opening + _BREAK.join(broken)
 
 
 def _align(rows: list[str], numbered: bool = True) -> str:

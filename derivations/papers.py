@@ -36,6 +36,12 @@ class Paper:
     table: schema.PaperTable = field(default_factory=schema.PaperTable, repr=False)  # as typed
     folder: Path = Path()  # where its data files are looked for
 
+    @property
+    def formals(self) -> dict[str, tuple[str, ...]]:
+        """The arguments of each defined name."""
+        keys = ([*map(spell, re.findall(r"[^\s(),]+", key))] for key in self.table.define)
+        return {name: tuple(arguments) for name, *arguments in keys}
+
     def claim_table(self, id_: str) -> schema.ClaimTable:
         return next(claim for claim in self.table.claims if claim.id == id_)
 

@@ -159,8 +159,18 @@ class _Run:
             distributions=tuple(self._of(k, "definition").values()),
             claims=tuple(claims),
             fits=fits,
+            defines=_defines(paper, {claim.id for claim in claims if claim.verdict != "holds"}),
             notes=(*rankings, *_common_causes(repairs)),
         )
+
+
+def _defines(paper: Paper, ids: set[str]) -> dict[str, str]:
+    used = {name: text for c in paper.claims if c.id in ids for name, text in c.defines.items()}
+    return {
+        f"{name}({', '.join(formals)})" if formals else name: used[name]
+        for name, formals in paper.formals.items()
+        if name in used
+    }
 
 
 def _with_repair(result: ClaimResult, repair: Repair | None) -> ClaimResult:

@@ -57,8 +57,8 @@ def _path(inquiry: Inquiry, start: Point, name: str) -> list[Point]:
         return []
     middle = as_fraction(start[name])
     low, high = middle - abs(middle) * Fraction(3, 4), middle + (abs(middle) or 1)
-    if name in inquiry.claim.observed:
-        ends = [inquiry.sampler.reobserved(start, {name: level}) for level in (0.01, 0.98)]
+    if name in inquiry.claim.observed and not inquiry.is_inequality:
+        ends = [inquiry.sampler.reobserved(start, {name: level}) for level in (0.08, 0.95)]
         values = [middle, *(as_fraction(end[name]) for end in ends if end)]
         low, high = min(values), max(values)
     points = [

@@ -67,7 +67,6 @@ def _blank(claim: Claim, verdict: Verdict) -> ClaimResult:
         about=claim.about,
         reading=claim.reading,
         as_read=claim.as_read,
-        defines=dict(claim.defines),
     )
 
 

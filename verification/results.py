@@ -45,7 +45,6 @@ class ClaimResult:
     notes: tuple[str, ...] = ()
     states: str = ""
     as_read: str = ""
-    defines: dict[str, str] = field(default_factory=dict)
     about: str = ""
     reading: str = ""
     curves: Curves | None = None
@@ -70,6 +69,7 @@ class PaperResult:
     distributions: tuple[DistributionResult, ...]
     claims: tuple[ClaimResult, ...]
     fits: tuple[Any, ...] = ()
+    defines: dict[str, str] = field(default_factory=dict)  # those that the findings use
     notes: tuple[str, ...] = ()
 
     def claim(self, id: str) -> ClaimResult:

@@ -1,5 +1,7 @@
 """A report as one HTML page, with MathML and inline SVG, that needs no network."""
 
+import re
+
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from latex2mathml.converter import convert
 from markupsafe import Markup
@@ -9,6 +11,9 @@ from ogive.reports import charts, wording
 from ogive.verification.results import Report
 
 BANNER = "<!DOCTYPE html><!-- Written by Ogive. -->"
+
+# The converter leaves out the space that TeX puts around these.
+_FUNCTION = re.compile(r"\\(?:log|sin|cos|tan)h?(?![A-Za-z^_])")
 
 
 def render(report: Report) -> str:
@@ -25,6 +30,11 @@ def render(report: Report) -> str:
     return f"{BANNER}\n{page}\n"
 
 
-def _math(statement: str) -> Markup:
-    """MathML. It is made from a parsed formula, so it holds only names, numbers and signs."""
-    return Markup(convert(latex.statement(statement), display="block"))
+def _math(statement: str) -> list[Markup]:
+    """Lines of MathML. They come from a parsed formula, so hold only names, numbers and signs."""
+    spaced = (_FUNCTION.sub(r"\\,\g<0>\\,", line) for line in latex.statement_lines(statement))
+    lines = (convert(line, display="block") for line in spaced if line)
+    return [
+        Markup(line.replace("<mi>&#x00393;", '<mi mathvariant="normal">&#x00393;'))
+        for line in lines
+    ]

@@ -29,6 +29,9 @@ def paper_blocks(paper: PaperResult, *, evidence: bool = True) -> Iterator[str]:
         )
     for claim in wording.findings(paper):
         yield from _finding(claim)
+    if paper.defines:
+        yield "### Defined names"
+        yield "\n".join(f"    {key} = {plain(text)}" for key, text in paper.defines.items())
     for fit in paper.fits:
         yield f"### Fit {_text(fit.id)}, {_text(wording.subject(fit))}: {fit.verdict}"
         if findings := wording.fit_details(fit):
@@ -50,7 +53,7 @@ def _finding(claim: ClaimResult) -> Iterator[str]:
     if claim.suggestion:
         note = "".join(
             _code(part) if is_code else _text(part, keep_ends=True)
-            for part, is_code in wording.pieces(wording.repair_note(claim))
+            for part, is_code in wording.pieces(claim.suggestion_note)
         )
         lines += [f"- repair: {note}", f"- holds: {_code(claim.suggestion)}"]
     yield "\n".join(lines)

@@ -51,7 +51,7 @@ def repairs(report: Report, before: Report) -> None:
         for claim in repaired:
             say()
             say(f"({claim.id}) {claim.about}", "bold")
-            say(wording.repair_note(claim), indent=2, label="change   ")
+            say(claim.suggestion_note, indent=2, label="change   ")
             say(claim.suggestion or "", "green", indent=2, label="holds    ")
         if repaired:
             say()

@@ -37,6 +37,9 @@ def _paper(paper: PaperResult) -> Iterator[str]:
     yield _described([(each.name, wording.status(each)) for each in paper.distributions])
     for claim in wording.findings(paper):
         yield from _finding(claim)
+    if paper.defines:
+        equations = (latex.display(f"{key} = {text}") for key, text in paper.defines.items())
+        yield "\n".join([r"\subsection*{Defined names}", *equations])
     for fit in paper.fits:
         title = escape(f"Fit {fit.id}, {wording.subject(fit)}: {fit.verdict}")
         yield rf"\subsection*{{{title}}}"
@@ -48,7 +51,7 @@ def _paper(paper: PaperResult) -> Iterator[str]:
         yield "\n".join(
             [
                 r"\subsection*{Claims that hold}",
-                r"\begin{longtable}{p{32mm}p{72mm}rrl}",
+                r"\begin{longtable}{p{34mm}p{70mm}p{10mm}p{10mm}p{12mm}}",
                 r"\toprule claim & about & digits & points & \\ \midrule \endhead",
                 *("{}" + " & ".join(row) + r" \\" for row in rows),
                 r"\bottomrule\end{longtable}",
@@ -63,7 +66,7 @@ def _finding(claim: ClaimResult) -> Iterator[str]:
     if claim.curves:
         yield _picture(charts.chart(claim.curves))
     if claim.suggestion:
-        pieces = wording.pieces(wording.repair_note(claim))
+        pieces = wording.pieces(claim.suggestion_note)
         note = "".join(
             rf" \texttt{{{_prose(part)}}} " if is_code else escape(part) for part, is_code in pieces
         )

@@ -59,13 +59,6 @@ def details(claim: ClaimResult) -> Iterator[tuple[str, str]]:
         yield "reading", claim.reading
 
 
-def repair_note(claim: ClaimResult) -> str:
-    domains = "".join(
-        f", with {name} in {domain}" for name, domain in claim.suggestion_where.items()
-    )
-    return claim.suggestion_note + domains
-
-
 def evidence(claim: ClaimResult) -> tuple[str, str, str]:
     """The digits, the points and the proof of a claim that holds."""
     return (

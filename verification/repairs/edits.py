@@ -284,6 +284,11 @@ class Editor:
         factors = ["2", *self.symbols]
         for j in self.indices:
             factors += [f"(-1)^{j}", f"factorial({j})", f"({j} + 1)", j]
+        for call in (
+            each.children[1].children for each in self._all("call") if each.children[0] == "sum"
+        ):
+            if len(call) == 4 and self.of(call[3]) != "inf":
+                factors.append(f"binomial({self.of(call[3])}, {self.of(call[1])})")
         seen = [
             self.of(each) for each in self._factors() if each.data in ("call", "group", "element")
         ]

@@ -32,8 +32,8 @@ class Screen:
     def __init__(self, inquiry: Inquiry) -> None:
         self.inquiry = inquiry
         self.work = 0.0
-        kinds = (*BAD, Finding.SINGULAR)
-        bad = sorted((t for t in inquiry.trials if t.finding in kinds), key=lambda t: t.work)
+        bad = [trial for trial in inquiry.trials if trial.finding in BAD]
+        bad = sorted(bad or inquiry.found(Finding.SINGULAR), key=lambda trial: trial.work)
         sieves = sorted(map(self._sieve, bad[:4]), key=lambda sieve: sieve.cost)
         # The cheapest point goes first. One without integers then catches the coincidences.
         generic = [sieve for sieve in sieves[1:] if inquiry.is_generic(sieve.point)]

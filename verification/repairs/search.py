@@ -1,6 +1,5 @@
 """The smallest change that makes a refuted claim pass the whole verifier at fresh points."""
 
-import re
 import time
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
@@ -12,7 +11,6 @@ from ogive.derivations import timelimit
 from ogive.derivations.claims import Claim
 from ogive.derivations.errors import OgiveError
 from ogive.derivations.papers import Paper
-from ogive.derivations.syntax import spell
 from ogive.verification import patterns, plans
 from ogive.verification.inquiry import POINT_WORK, Inquiry
 from ogive.verification.judge import judge
@@ -88,8 +86,9 @@ class _Search:
         self.paper, self.inquiry, self.claim = paper, inquiry, inquiry.claim
         self.text = self.claim.as_read
         self.screen = Screen(inquiry)
-        formals = dict(map(_signature, paper.table.define))
-        self.defines = {name: (formals[name], text) for name, text in self.claim.defines.items()}
+        self.defines = {
+            name: (paper.formals[name], text) for name, text in self.claim.defines.items()
+        }
         symbols = [variable.name for variable in self.claim.variables if variable.length is None]
         self.statement = Editor(self.text, printed_parts(self.text), symbols)
         # A defined name goes first: a fault in it may explain other claims too.
@@ -200,9 +199,3 @@ class _Search:
             if sorted(formula.left.replace(" ", "")) == sorted("".join(left.split())):
                 note = "no small change was found; this is derived from the definition"
                 yield Repair(f"{left} = {formula.right}", note)
-
-
-def _signature(key: str) -> tuple[str, tuple[str, ...]]:
-    """The name and the arguments in a key of [define], such as "w(j, k)"."""
-    name, *formals = (spell(word) for word in re.findall(r"[^\s(),]+", key))
-    return name, tuple(formals)
