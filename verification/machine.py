@@ -28,8 +28,10 @@ from ogive.verification.outcomes import (
     Divergent,
     Imprecise,
     Nonexistent,
+    NoValue,
     OutOfWork,
     Singular,
+    Suspect,
     Unresolved,
 )
 
@@ -148,7 +150,8 @@ class Machine:
         if node.op == "mul":
             return self._product(node, frame)
         if node.op in ("either", "orders"):
-            return _first_with_value([self._lazily(arg, frame) for arg in node.args], node.op)
+            choose = _either if node.op == "either" else _in_some_order
+            return choose(*(self._lazily(arg, frame) for arg in node.args))
         args = [self.compile(arg, frame) for arg in node.args]
         match node.op:
             case "number":
@@ -269,22 +272,32 @@ def _element(vector: tuple[Number, ...], index: Number) -> Number:
     return vector[position - 1]
 
 
-def _first_with_value(choices: list[Thunk], op: str) -> Thunk:
-    """`orders` diverges if each order does; `either` if its last choice, the printed one, does."""
+def _either(quick: Thunk, printed: Thunk) -> Thunk:
+    def either() -> Number:
+        try:
+            return quick()
+        except (OutOfWork, Imprecise):
+            raise
+        except NoValue:
+            return printed()
 
-    def first() -> Number:
-        errors: list[Divergent | Singular | Unresolved] = []
-        for choice in choices:
-            try:
-                return choice()
-            except (OutOfWork, Imprecise):
-                raise
-            except (Singular, Unresolved) as error:
-                if op == "orders":
-                    raise
-                errors.append(error)
-            except Divergent as error:
-                errors.append(error)
-        raise errors[0 if op == "orders" else -1]
+    return either
 
-    return first
+
+def _in_some_order(likeliest: Thunk, *others: Thunk) -> Thunk:
+    """A multiple sum diverges only if it does so in every order."""
+
+    def total() -> Number:
+        try:
+            return likeliest()
+        except Divergent as divergence:
+            for other in others:
+                try:
+                    return other()
+                except (Divergent, Singular):
+                    continue
+                except Unresolved:
+                    raise Suspect(f"in the likeliest order of summation, {divergence}") from None
+            raise
+
+    return total

@@ -213,6 +213,9 @@ class _Series:
             if not 0 < fall < min(_BRISK, 1.3 * earlier):
                 return None  # the fall is quick, or quickening
         bound = self._tail()
+        is_rising = trend is not None and trend.sizes[2] > trend.sizes[1] + 1
+        if is_rising and self.asymptote and self.asymptote.rate > 0.01:
+            raise Suspect("the terms of a series grow, and look set to go on growing")
         if bound > magnitude(self.sum) - 4:
             raise Unresolved("a series converges too slowly")
         return widened(self.sum, bound)

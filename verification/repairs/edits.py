@@ -112,6 +112,7 @@ class Editor:
         "operators",
         "stray_terms",
         "unknown_constants",
+        "missing_exponents",
         "missing_factors",
     )
 
@@ -227,6 +228,12 @@ class Editor:
         for factor in self._factors():
             if factor.data in _ATOMS and self.of(factor) != "1":
                 yield self.replace(factor, f"{self.of(factor)}^2")
+
+    def missing_exponents(self) -> Iterator[Edit]:
+        for factor in self._factors():
+            if factor.data in _ATOMS and self.of(factor) != "1":
+                for name in dict.fromkeys([*self.symbols, *self.indices]):
+                    yield self.replace(factor, f"{self.of(factor)}^{name}")
 
     def bounds(self) -> Iterator[Edit]:
         for call in self._all("call"):
