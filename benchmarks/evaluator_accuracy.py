@@ -50,6 +50,7 @@ OTHERS: list[tuple[str, dict[str, str], str | None]] = [
     ("if(x < m, exp((x - m)/s)/2, 1 - exp(-(x - m)/s)/2)", {"m": REAL}, REAL),
     ("tanh(x^a)^b", {}, None),
     ("Phi(g + d*log(x/(1 - x)))", {"g": REAL}, UNIT),
+    ("(Phi((x - m)/s) - Phi(-m/s))/(1 - Phi(-m/s))", {"m": REAL}, None),
     ("betainc(a, b, x/(1 + x))", {}, None),
     ("1 - (b*exp(-a*x) - a*exp(-b*x))/(b - a)", {}, None),
     ("1 - exp(-a*(exp(x) - 1)^b)", {}, None),

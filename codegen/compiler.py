@@ -50,7 +50,7 @@ def compile_definition(definition: Definition) -> Program:
 
 def _program(definition: Definition, parameters: Parameters) -> Program:
     closed = closed_forms.cdf(definition)
-    cdf = closed and parameters.read(closed)
+    cdf = None if closed is None else parameters.read(closed)
     steps = parameters.checks(cdf or ONE)
     joint: dict[str, Kernel] = {}
     if cdf is None:

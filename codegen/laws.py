@@ -97,7 +97,7 @@ class Passes:
     def _tail(self, of: Lowered, end: End, complete: bool) -> dict[str, Kernel]:
         limits = Limits(end, self.setting.ranges.sign, self.parameters.is_zero)
         forms = tail_forms(of.pdf, of.cdf if end.side < 0 else of.sf, limits, self.logarithms)
-        rough = replace(self.setting, guarded=False)
+        rough = replace(self.setting, guards_arrays=False)
         sizes = schedule.tuple_steps([*map(self.logarithms.in_range, forms.neglected)], rough)
         kernels = {
             "neglected": Kernel(sizes, self.arguments, rough),

@@ -38,7 +38,9 @@ class Parameters:
         self.has_vector = "vector" in self.kinds
         self.continuous = [symbol(each.name) for each in self.taken if _kind(each) == "real"]
         self.integers = {each.name for each in self.taken if each.domain.integer}
-        self.setting = Setting(frozenset(), self.ranges([]), guarded=False)
+        self.setting = Setting(
+            frozenset(), self.ranges([]), guards_constants=False, guards_arrays=False
+        )
 
     def read(self, node: Node) -> Expr:
         return read(node, self.lengths)

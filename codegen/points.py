@@ -23,7 +23,7 @@ _LARGEST_COUNT = 12
 _LONGEST_VECTOR = 3
 # Past underflow, but no farther than the reference can follow by 1 - cdf in good time.
 _LOWEST_LOG = -2000.0
-_STRIDES = (1e30, 1e6, 10.0, 1.0, 0.3, 0.05, 0.005)
+_STRIDES = (0.005, 0.05, 0.3, 1.0, 10.0, 1e6, 1e30)
 
 
 @dataclass(frozen=True)
@@ -86,11 +86,13 @@ def across_the_support(module: ModuleType, values: Values, masses: Sequence[floa
         xs = getattr(module, inverse)(np.array(masses), *values.values()).tolist()
         points += [Point(x, inverse, mass) for x, mass in zip(xs, masses, strict=True)]
         last = (min if end == low else max)((x for x in xs if low < x < high), default=math.nan)
+        beyond: list[Point] = []
         for stride in _STRIDES:
             far = last + math.copysign(last * stride, end)
             x = end + (last - end) / (1 + stride) if math.isfinite(end) else far
-            if low < x < high and not logarithm(x, *values.values()) < _LOWEST_LOG:
-                points.append(Point(x))
+            if not (low < x < high and logarithm(x, *values.values()) > _LOWEST_LOG):
                 break
+            beyond = [Point(x)]
+        points += beyond
     distinct = {point.x: point for point in points if not (point.x <= low or point.x >= high)}
     return list(distinct.values())

@@ -70,7 +70,7 @@ def kernel(name: str, root: Expr, names: Mapping[str, str], setting: Setting) ->
 def _constants(root: Expr, setting: Setting) -> list[Expr]:
     """The largest constants that hold a sum which may cancel."""
     steps = list(walk(root))
-    if not setting.guarded or any(step.op in ("length", "element") for step in steps):
+    if any(step.op in ("length", "element") for step in steps):
         return []
     fragile: set[Expr] = set()
     for step in steps:

@@ -1,5 +1,6 @@
 """The first pass: a formula's tree as an expression over a few primitive functions."""
 
+import math
 from collections.abc import Callable, Mapping
 from functools import reduce
 
@@ -12,6 +13,7 @@ from ogive.derivations.errors import OgiveError
 from ogive.derivations.tree import Node
 
 _MOST_UNROLLED = 12
+_LARGEST_FACTORIAL = 100
 # A larger power of a number would take too long to work out exactly.
 _LARGEST_EXACT_POWER = 2000
 
@@ -21,6 +23,8 @@ class Unsupported(OgiveError):
 
 
 def _gamma(a: Expr) -> Expr:
+    if a.op == "number" and a.label.denominator == 1 and 0 < a.label < _LARGEST_FACTORIAL:
+        return number(math.factorial(int(a.label) - 1))
     return exp(call("lgamma", a))
 
 

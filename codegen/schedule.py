@@ -41,7 +41,8 @@ class Setting:
     ranges: Ranges
     crossing: Collection[Expr] = ()
     integers: Collection[str] = ()
-    guarded: bool = True
+    guards_constants: bool = True
+    guards_arrays: bool = True
 
     def varies(self, expr: Expr) -> bool:
         """Whether it is an array: it depends on a variable, or on the index of a sum."""
@@ -264,7 +265,9 @@ class _Steps:
         return result
 
     def _may_cancel(self, total: Expr, pieces: Sequence[Expr]) -> bool:
-        if not self.setting.guarded or is_exact(total) or self.ranges.agree(*pieces):
+        setting = self.setting
+        wanted = setting.guards_arrays if setting.varies(total) else setting.guards_constants
+        if not wanted or is_exact(total) or self.ranges.agree(*pieces):
             return False
         whole = all(_is_whole(term, self.setting.integers) for term in terms(total))
         return not whole and next(iter(parts(total)[1])) not in self.setting.crossing

@@ -25,11 +25,14 @@ _PUBLIC_NAMES = {"observed": "score and hessian", "censored": "censored score an
 
 @dataclass(frozen=True)
 class Survey:
-    """How far each set of parameters strays, in decades, and the masses to cut off each tail."""
+    """How far each set of parameters strays, in decades, and the masses to cut off each tail.
+
+    The first `deep` sets are also tried at a mass of 1e-300, and beyond underflow.
+    """
 
     spreads: tuple[tuple[float, ...], ...]
     masses: tuple[float, ...]
-    beyond: bool = True
+    deep: int
 
 
 def survey_for(definition: Definition) -> Survey:
@@ -38,11 +41,11 @@ def survey_for(definition: Definition) -> Survey:
     It takes many seconds over an incomplete gamma function of large shape, or a far quadrature.
     """
     if definition.kind in ("pdf", "hazard"):
-        return Survey(((0.5,), (1.0,)), (1e-12, 0.3), beyond=False)
-    masses = (1e-300, 1e-30, 1e-4, 0.3)
+        return Survey(((0.5,), (1.0,)), (1e-12, 0.3), deep=0)
+    masses = (1e-30, 1e-4, 0.3)
     if any(node.op in _INCOMPLETE for node in tree.walk(definition.expression)):
-        return Survey(((0.5,), (1.5,), (2.0, 0.5), (0.5,)), masses)
-    return Survey(((0.5,), (2.5,), (8.0, 0.5), (0.5,)), masses)
+        return Survey(((0.5,), (1.25,), (1.5, 0.5), (0.5,)), masses, deep=1)
+    return Survey(((0.5,), (2.5,), (8.0, 0.5), (0.5,)), masses, deep=4)
 
 
 @dataclass(frozen=True)
@@ -109,10 +112,12 @@ def _family_trials(
     comparison: Comparison, values: Values, turn: int, program: Program
 ) -> Iterator[Trial]:
     survey = survey_for(program.definition)
-    points = quietly(across_the_support, comparison.module, values, survey.masses)
+    deep = turn < survey.deep
+    masses = (1e-300, *survey.masses) if deep else survey.masses
+    points = quietly(across_the_support, comparison.module, values, masses)
     for point in points:
         yield from comparison.quantile(point, values)
-    points = [each for each in points if not math.isnan(each.x) and (each.mass or survey.beyond)]
+    points = [each for each in points if not math.isnan(each.x) and (each.mass or deep)]
     low, high = map(float, comparison.module.support(*values.values()))
     # These do not lean on the module's own quantiles, which a formula that is no CDF defeats.
     plain = [x for x in (low + 0.375, high - 0.375, low / 2 + high / 2, 2.5) if low < x < high]

@@ -21,8 +21,10 @@ from ogive.codegen.algebra import (
     ordered,
     parts,
 )
-from ogive.codegen.limits import Limits, is_infinite, main_argument
+from ogive.codegen.calculus import NoDerivative, derivative
+from ogive.codegen.limits import Limits, is_finite, is_infinite, main_argument
 from ogive.codegen.logarithms import Logarithms
+from ogive.codegen.lowering import is_exact
 from ogive.codegen.polynomials import factored, pieces, with_equal_exponents
 
 # The logarithm of what is neglected in taking a branch where it does hold.
@@ -31,6 +33,10 @@ _NOTHING = number(-10_000)
 _EXACT = 64
 # These have zeros, beside which a small change of the argument is a large one of the value.
 _SENSITIVE = ("log", "sin", "cos", "lgamma", "polygamma")
+
+
+# An approximation, and the relative errors that it commits.
+Approximate = tuple[Expr, frozenset[Expr]]
 
 
 @dataclass(frozen=True)
@@ -50,14 +56,40 @@ def tail_forms(pdf: Expr, mass: Expr, limits: Limits, logarithms: Logarithms) ->
     (density, dropped), (rest, more) = approximate.of(pdf), approximate.of(mass)
     if ZERO in (density, rest):  # The distribution ends before its declared support does.
         density, rest, dropped, more = pdf, mass, frozenset(), frozenset()
+    if _cancels(rest, logarithms) and (straight := _straight(pdf, limits)):
+        rest, more = straight[0] * density, straight[1] | {straight[0] * density}
     logpdf, logmass, lograte = map(logarithms.of, (density, rest, density / rest))
     sizes = ordered({logarithms.of(each, absolute=True) for each in dropped | more})
     neglected = tuple(sizes) or (_EXACT * logmass,)
     return TailForms(limits.end.side, neglected, logpdf, logmass, lograte)
 
 
-# An approximation, and the relative errors that it commits.
-Approximate = tuple[Expr, frozenset[Expr]]
+def _cancels(monomial: Expr, logarithms: Logarithms) -> bool:
+    sums = (atom for atom in parts(monomial)[1] if atom.op == "sum" and logarithms.varies(atom))
+    return any(not (logarithms.ranges.agree(*atom.args) or is_exact(atom)) for atom in sums)
+
+
+def _straight(pdf: Expr, limits: Limits) -> Approximate | None:
+    """Beside a finite end where the density is neither 0 nor infinite, mass = distance * density.
+
+    This gives the distance, and the relative change of the density over it, as judged from its
+    slope at both ends of that distance. It is what a truncated distribution needs.
+    """
+    end, height = limits.end, limits.of(pdf)
+    if (
+        not (is_finite(end.place) and is_finite(height))
+        or height is ZERO
+        or contains(pdf, "switch", "index")
+    ):
+        return None
+    try:
+        slope = derivative(pdf, end.variable) / pdf
+    except NoDerivative:
+        return None
+    start, distance = limits.of(slope), end.side * (end.place - end.variable)
+    if start is None or not is_finite(start):
+        return None
+    return distance, frozenset({distance * slope, distance * start} - {ZERO})
 
 
 class _Approximation:

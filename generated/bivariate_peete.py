@@ -310,6 +310,22 @@ def _first_logsf(
     return xp.log_near_one(minus2, -xp.switch(x, 0, ratio1, ratio1))
 
 
+def _first_lower_neglected_constants(
+    xp: Any,
+    theta1: Any,
+    alpha1: Any,
+    beta1: Any,
+    lambda1: Any,
+    theta2: Any,
+    alpha2: Any,
+    beta2: Any,
+    lambda2: Any,
+    phi: Any,
+) -> Any:
+    c1 = alpha1 * xp.log(-(beta1 * xp.expm1(-lambda1)))
+    return (xp.add(xp.log(theta1), c1),)
+
+
 def _first_lower_neglected(
     xp: Any,
     x: Any,
@@ -323,12 +339,23 @@ def _first_lower_neglected(
     lambda2: Any,
     phi: Any,
 ) -> Any:
-    c1 = xp.log(-(beta1 * xp.expm1(-lambda1)))
+    k = xp.carefully(
+        _first_lower_neglected_constants,
+        theta1,
+        alpha1,
+        beta1,
+        lambda1,
+        theta2,
+        alpha2,
+        beta2,
+        lambda2,
+        phi,
+    )
     log_x = xp.log(x)
     return (
         xp.switch(x, 0, -10000, -10000),
-        xp.log(theta1) + alpha1 * c1 + alpha1 * log_x,
-        c1 + log_x,
+        k[0] + alpha1 * log_x,
+        xp.log(-(beta1 * xp.expm1(-lambda1))) + log_x,
     )
 
 
@@ -627,6 +654,22 @@ def _second_logsf(
     return xp.log_near_one(minus2, -xp.switch(y, 0, ratio1, ratio1))
 
 
+def _second_lower_neglected_constants(
+    xp: Any,
+    theta1: Any,
+    alpha1: Any,
+    beta1: Any,
+    lambda1: Any,
+    theta2: Any,
+    alpha2: Any,
+    beta2: Any,
+    lambda2: Any,
+    phi: Any,
+) -> Any:
+    c1 = alpha2 * xp.log(-(beta2 * xp.expm1(-lambda2)))
+    return (xp.add(xp.log(theta2), c1),)
+
+
 def _second_lower_neglected(
     xp: Any,
     y: Any,
@@ -640,12 +683,23 @@ def _second_lower_neglected(
     lambda2: Any,
     phi: Any,
 ) -> Any:
-    c1 = xp.log(-(beta2 * xp.expm1(-lambda2)))
+    k = xp.carefully(
+        _second_lower_neglected_constants,
+        theta1,
+        alpha1,
+        beta1,
+        lambda1,
+        theta2,
+        alpha2,
+        beta2,
+        lambda2,
+        phi,
+    )
     log_y = xp.log(y)
     return (
         xp.switch(y, 0, -10000, -10000),
-        xp.log(theta2) + alpha2 * c1 + alpha2 * log_y,
-        c1 + log_y,
+        k[0] + alpha2 * log_y,
+        xp.log(-(beta2 * xp.expm1(-lambda2))) + log_y,
     )
 
 
@@ -1064,6 +1118,33 @@ def _conditional_logsf(
     return xp.log_near_one(term7, -(ratio3 * switch2))
 
 
+def _conditional_lower_neglected_constants(
+    xp: Any,
+    theta1: Any,
+    alpha1: Any,
+    beta1: Any,
+    lambda1: Any,
+    theta2: Any,
+    alpha2: Any,
+    beta2: Any,
+    lambda2: Any,
+    phi: Any,
+) -> Any:
+    c1 = alpha2 * xp.log(-(beta2 * xp.expm1(-lambda2)))
+    c2 = phi - 1
+    c3 = xp.expm1(-theta2)
+    c4 = xp.log(xp.abs(phi))
+    c5 = xp.log(xp.abs(theta2))
+    c6 = -xp.log(xp.abs(c3))
+    return (
+        xp.add(xp.log(theta2), c1),
+        xp.add(c1, xp.log(theta2 / (c2 * c3))),
+        xp.add(c1, c4, c5, -xp.log(xp.abs(c2)), c6),
+        xp.add(xp.log(2), c1, c4, c5, c6),
+        xp.add(c1, xp.log(-(theta2 / c3))),
+    )
+
+
 def _conditional_lower_neglected(
     xp: Any,
     y: Any,
@@ -1078,33 +1159,39 @@ def _conditional_lower_neglected(
     lambda2: Any,
     phi: Any,
 ) -> Any:
-    c1 = xp.log(-(beta2 * xp.expm1(-lambda2)))
-    c2 = alpha2 * c1
+    k = xp.carefully(
+        _conditional_lower_neglected_constants,
+        theta1,
+        alpha1,
+        beta1,
+        lambda1,
+        theta2,
+        alpha2,
+        beta2,
+        lambda2,
+        phi,
+    )
     log_y = xp.log(y)
     term1 = alpha2 * log_y
-    c3 = phi - 1
-    c4 = xp.expm1(-theta2)
-    c5 = xp.log(xp.abs(phi))
-    c6 = xp.log(xp.abs(theta2))
-    c7 = xp.log(xp.abs(c4))
+    c1 = xp.log(-(beta2 * xp.expm1(-lambda2)))
     term2 = beta1 * xp.expm1(-lambda1) * x
     term3 = -alpha1 * xp.log1p(-(xp.exp(term2) / xp.expm1(term2)))
-    c8 = -theta1
-    term4 = c8 * xp.exp(term3)
-    c9 = xp.expm1(c8)
-    minus1 = -(xp.expm1(theta1 * xp.expm1(term3)) * xp.exp(term4) / c9)
+    c2 = -theta1
+    term4 = c2 * xp.exp(term3)
+    c3 = xp.expm1(c2)
+    minus1 = -(xp.expm1(theta1 * xp.expm1(term3)) * xp.exp(term4) / c3)
     switch1 = xp.switch(x, -1, minus1, minus1)
-    ratio1 = xp.expm1(term4) / c9
-    log1 = xp.log(c3 * switch1 + xp.switch(x, 0, ratio1, ratio1))
+    ratio1 = xp.expm1(term4) / c3
+    log1 = xp.log((phi - 1) * switch1 + xp.switch(x, 0, ratio1, ratio1))
     return (
         xp.switch(y, 0, -10000, -10000),
-        xp.log(theta2) + c2 + term1,
-        c2 + term1,
-        c2 + xp.log(theta2 / (c3 * c4)) + term1,
+        k[0] + term1,
+        alpha2 * c1 + term1,
+        k[1] + term1,
         c1 + log_y,
-        c2 + c5 + c6 - xp.log(xp.abs(c3)) - c7 + term1,
-        xp.log(2) + c2 + c5 + c6 - c7 + term1 + xp.log(-switch1) - log1,
-        c2 + xp.log(-(theta2 / c4)) + term1 - log1,
+        k[2] + term1,
+        k[3] + term1 + xp.log(-switch1) - log1,
+        k[4] + term1 - log1,
     )
 
 
@@ -1217,6 +1304,22 @@ def _conditional_lower_logmass(
     return xp.add(k[0], alpha2 * xp.log(y), term4)
 
 
+def _conditional_upper_neglected_constants(
+    xp: Any,
+    theta1: Any,
+    alpha1: Any,
+    beta1: Any,
+    lambda1: Any,
+    theta2: Any,
+    alpha2: Any,
+    beta2: Any,
+    lambda2: Any,
+    phi: Any,
+) -> Any:
+    c1 = -theta2
+    return (xp.add(c1, xp.log(-(alpha2 * theta2 / xp.expm1(c1)))),)
+
+
 def _conditional_upper_neglected(
     xp: Any,
     y: Any,
@@ -1231,23 +1334,33 @@ def _conditional_upper_neglected(
     lambda2: Any,
     phi: Any,
 ) -> Any:
+    k = xp.carefully(
+        _conditional_upper_neglected_constants,
+        theta1,
+        alpha1,
+        beta1,
+        lambda1,
+        theta2,
+        alpha2,
+        beta2,
+        lambda2,
+        phi,
+    )
     term1 = beta2 * xp.expm1(-lambda2) * y
-    c1 = alpha2 * theta2
     term2 = beta1 * xp.expm1(-lambda1) * x
     term3 = -alpha1 * xp.log1p(-(xp.exp(term2) / xp.expm1(term2)))
-    c2 = -theta1
-    term4 = c2 * xp.exp(term3)
-    c3 = xp.expm1(c2)
-    minus1 = -(xp.expm1(theta1 * xp.expm1(term3)) * xp.exp(term4) / c3)
-    ratio1 = xp.expm1(term4) / c3
+    c1 = -theta1
+    term4 = c1 * xp.exp(term3)
+    c2 = xp.expm1(c1)
+    minus1 = -(xp.expm1(theta1 * xp.expm1(term3)) * xp.exp(term4) / c2)
+    ratio1 = xp.expm1(term4) / c2
     term5 = (phi - 1) * xp.switch(x, -1, minus1, minus1)
-    total1 = xp.log(-(c1 / xp.expm1(-theta2))) - theta2 + term1
     return (
         term1,
         xp.switch(y, 0, -10000, -10000),
-        xp.log(c1) + term1,
+        xp.log(alpha2 * theta2) + term1,
         xp.log(alpha2) + term1,
-        total1 + xp.log(term5 + xp.switch(x, 0, ratio1, ratio1)),
+        k[0] + term1 + xp.log(term5 + xp.switch(x, 0, ratio1, ratio1)),
     )
 
 

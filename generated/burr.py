@@ -215,10 +215,14 @@ def _isf(xp: Any, p: Any, c: Any, k: Any, scale: Any) -> Any:
     return scale * xp.exp(xp.log(xp.expm1(xp.log1p(-((p - 1) / p)) / k)) / c)
 
 
+def _lower_neglected_constants(xp: Any, c: Any, k: Any, scale: Any) -> Any:
+    return (xp.add(-(c * xp.log(scale)), xp.log(k)),)
+
+
 def _lower_neglected(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
+    k_ = xp.carefully(_lower_neglected_constants, c, k, scale)
     term1 = c * xp.log(x)
-    c1 = c * xp.log(scale)
-    return term1 - c1, xp.log(k) - c1 + term1
+    return term1 - c * xp.log(scale), k_[0] + term1
 
 
 def _lower_logpdf_constants(xp: Any, c: Any, k: Any, scale: Any) -> Any:

@@ -283,10 +283,14 @@ def _lower_observed(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
     )
 
 
+def _upper_neglected_constants(xp: Any, c: Any, k: Any, scale: Any) -> Any:
+    return (xp.add(c * xp.log(scale), xp.log(k)),)
+
+
 def _upper_neglected(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
-    c1 = c * xp.log(scale)
+    k_ = xp.carefully(_upper_neglected_constants, c, k, scale)
     term1 = c * xp.log(x)
-    return c1 - term1, c1 + xp.log(k) - term1
+    return c * xp.log(scale) - term1, k_[0] - term1
 
 
 def _upper_logpdf_constants(xp: Any, c: Any, k: Any, scale: Any) -> Any:

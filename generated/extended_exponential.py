@@ -217,7 +217,14 @@ def _censored(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
 
 
 def _lower_neglected(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
-    return (xp.log(beta) + xp.log(x),)
+    log_x = xp.log(x)
+    total1 = 1 + beta * x
+    return (
+        xp.log(beta) + log_x,
+        xp.log(alpha * alpha / (alpha + beta)) - alpha * x + log_x,
+        xp.log(xp.abs(beta - alpha)) + log_x,
+        log_x - xp.log(total1) + xp.log(xp.abs(alpha * total1 - beta)),
+    )
 
 
 # 2 array operations
@@ -225,12 +232,10 @@ def _lower_logpdf(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
     return xp.add_logs(xp.log(alpha * alpha / (alpha + beta)), -alpha * x)
 
 
-# 10 array operations
+# 3 array operations
 def _lower_logmass(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
-    c1 = alpha + beta
-    term1 = -alpha * x
-    total1 = xp.add(c1 * xp.expm1(term1), alpha * beta * (x * xp.exp(term1)))
-    return xp.log(-(total1 / c1))
+    c1 = xp.log(alpha * alpha / (alpha + beta))
+    return xp.add(c1, -alpha * x, xp.log(x))
 
 
 def _lower_observed_constants(xp: Any, alpha: Any, beta: Any) -> Any:

@@ -328,12 +328,16 @@ def _isf(xp: Any, p: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> An
     return -(xp.log1p(1 / xp.expm1(ratio1)) / (beta * xp.expm1(-lambda_)))
 
 
+def _lower_neglected_constants(xp: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+    return (xp.add(xp.log(alpha), theta * xp.log(-(beta * xp.expm1(-lambda_)))),)
+
+
 def _lower_neglected(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
-    c1 = xp.log(-(beta * xp.expm1(-lambda_)))
-    c2 = theta * c1
+    k = xp.carefully(_lower_neglected_constants, alpha, theta, beta, lambda_)
     log_x = xp.log(x)
     term1 = theta * log_x
-    return xp.log(alpha) + c2 + term1, c2 + term1, c1 + log_x
+    c1 = xp.log(-(beta * xp.expm1(-lambda_)))
+    return k[0] + term1, theta * c1 + term1, c1 + log_x
 
 
 def _lower_logpdf_constants(xp: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:

@@ -200,7 +200,14 @@ def _censored(xp: Any, x: Any, theta: Any) -> Any:
 
 
 def _lower_neglected(xp: Any, x: Any, theta: Any) -> Any:
-    return (xp.log(x),)
+    log_x = xp.log(x)
+    total1 = 1 + x
+    return (
+        log_x,
+        xp.log(theta * theta / (1 + theta)) - theta * x + log_x,
+        xp.log(xp.abs(theta - 1)) + log_x,
+        log_x - xp.log(total1) + xp.log(xp.abs(theta * total1 - 1)),
+    )
 
 
 # 2 array operations
@@ -208,11 +215,9 @@ def _lower_logpdf(xp: Any, x: Any, theta: Any) -> Any:
     return xp.add_logs(xp.log(theta * theta / (1 + theta)), -theta * x)
 
 
-# 8 array operations
+# 3 array operations
 def _lower_logmass(xp: Any, x: Any, theta: Any) -> Any:
-    term1 = -theta * x
-    term2 = -(theta / (1 + theta)) * (x * xp.exp(term1))
-    return xp.log(xp.add(-xp.expm1(term1), term2))
+    return xp.add(xp.log(theta * theta / (1 + theta)), -theta * x, xp.log(x))
 
 
 def _lower_observed_constants(xp: Any, theta: Any) -> Any:

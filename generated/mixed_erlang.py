@@ -18,7 +18,7 @@ from typing import Any
 from ._runtime import Family, Findings, Forms, Tail
 
 # Self-check:
-#   The worst relative error in 396 values is 1.7e-15. One above 1e-12 is first scaled by what the
+#   The worst relative error in 286 values is 2.1e-14. One above 1e-12 is first scaled by what the
 #     condition number allows.
 _FINDINGS = Findings()
 # End of the self-check.
@@ -329,13 +329,16 @@ def _censored(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     )
 
 
+def _lower_neglected_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
+    return (xp.add(64 * xp.lgamma(1 + n), -64 * (n * xp.log(alpha + beta))),)
+
+
 def _lower_neglected(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
-    c1 = 1 + n
+    k = xp.carefully(_lower_neglected_constants, alpha, beta, n)
     i = xp.indices(0, n, 1)
-    total1 = xp.log(beta) * i - xp.log(alpha) * (i - n) - xp.lgamma(c1 - i)
+    total1 = xp.log(beta) * i - xp.log(alpha) * (i - n) - xp.lgamma(1 + n - i)
     total2 = total1 - xp.lgamma(1 + i) + xp.log_gamma_p(n + i, alpha * x)
-    c2 = 64 * xp.lgamma(c1) - 64 * (n * xp.log(alpha + beta))
-    return (c2 + 64 * xp.log_total(total2, i),)
+    return (k[0] + 64 * xp.log_total(total2, i),)
 
 
 def _lower_logpdf_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
@@ -416,13 +419,16 @@ def _lower_observed(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     )
 
 
+def _upper_neglected_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
+    return (xp.add(64 * xp.lgamma(1 + n), -64 * (n * xp.log(alpha + beta))),)
+
+
 def _upper_neglected(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
-    c1 = 1 + n
+    k = xp.carefully(_upper_neglected_constants, alpha, beta, n)
     i = xp.indices(0, n, 1)
-    total1 = xp.log(beta) * i - xp.log(alpha) * (i - n) - xp.lgamma(c1 - i)
+    total1 = xp.log(beta) * i - xp.log(alpha) * (i - n) - xp.lgamma(1 + n - i)
     total2 = total1 - xp.lgamma(1 + i) + xp.log_gamma_q(n + i, alpha * x)
-    c2 = 64 * xp.lgamma(c1) - 64 * (n * xp.log(alpha + beta))
-    return (c2 + 64 * xp.log_total(total2, i),)
+    return (k[0] + 64 * xp.log_total(total2, i),)
 
 
 def _upper_logmass_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:

@@ -383,10 +383,14 @@ def _isf(xp: Any, p: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> An
     return -(log1 / (beta * xp.expm1(-lambda_)))
 
 
+def _lower_neglected_constants(xp: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+    return (xp.add(xp.log(theta), alpha * xp.log(-(beta * xp.expm1(-lambda_)))),)
+
+
 def _lower_neglected(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
-    c1 = xp.log(-(beta * xp.expm1(-lambda_)))
+    k = xp.carefully(_lower_neglected_constants, theta, alpha, beta, lambda_)
     log_x = xp.log(x)
-    return xp.log(theta) + alpha * c1 + alpha * log_x, c1 + log_x
+    return k[0] + alpha * log_x, xp.log(-(beta * xp.expm1(-lambda_))) + log_x
 
 
 def _lower_logpdf_constants(xp: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:

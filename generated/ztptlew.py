@@ -558,10 +558,15 @@ def _isf(xp: Any, p: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     return xp.exp(xp.log(xp.log1p(ratio3)) / b)
 
 
+def _lower_neglected_constants(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+    return (xp.add(xp.log(2) * alpha, xp.log(xp.abs(lambda_))),)
+
+
 def _lower_neglected(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+    k = xp.carefully(_lower_neglected_constants, lambda_, alpha, a, b)
     c1 = a * b
     log_x = xp.log(x)
-    return c1 * log_x, b * log_x, xp.log(2) * alpha + xp.log(xp.abs(lambda_)) + c1 * alpha * log_x
+    return c1 * log_x, b * log_x, k[0] + c1 * alpha * log_x
 
 
 def _lower_logpdf_constants(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
@@ -623,18 +628,17 @@ def _lower_observed(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -
     )
 
 
+def _upper_neglected_constants(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+    c1 = xp.log(xp.abs(lambda_))
+    return (xp.add(2 * xp.log(xp.abs(a)), xp.log(xp.abs(alpha)), c1),)
+
+
 def _upper_neglected(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+    k = xp.carefully(_upper_neglected_constants, lambda_, alpha, a, b)
     exp1 = xp.exp(b * xp.log(x))
     c1 = a * a
     term1 = 2 * exp1
-    c2 = 2 * xp.log(xp.abs(a)) + xp.log(xp.abs(alpha))
-    return (
-        -exp1,
-        xp.log(c1 * alpha) - term1,
-        c2 + xp.log(xp.abs(lambda_)) - term1,
-        xp.log(c1) - term1,
-        xp.log(a) - exp1,
-    )
+    return -exp1, xp.log(c1 * alpha) - term1, k[0] - term1, xp.log(c1) - term1, xp.log(a) - exp1
 
 
 def _upper_logpdf_constants(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:

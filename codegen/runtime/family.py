@@ -216,12 +216,20 @@ class Family(Model):
 
     def _inner_quantiles(self, side: int, arguments: Arguments) -> Any:
         name = "ppf" if side < 0 else "isf"
+        closed = getattr(self.forms, name)
+        if closed is None or name in self.distrusted:
+            return self._searched(side, arguments)
+        values = tiers.attempt(self.xp, closed, arguments, thorough=False)
+        # Rounding must not carry a value out of the support.
+        low, high = self.ends(arguments[1:])
+        values = np.minimum(np.maximum(values, low), high)
+        # Where a closed form cancels, a search is quicker than more precision.
+        if (lost := np.isnan(values)).any():
+            values[lost] = self._searched(side, take(arguments, lost))
+        return values
+
+    def _searched(self, side: int, arguments: Arguments) -> np.ndarray:
         p, *parameters = arguments
-        if (closed := getattr(self.forms, name)) and name not in self.distrusted:
-            values = tiers.evaluate(self.xp, Plan(name, closed), arguments)
-            # Rounding must not carry a value out of the support.
-            low, high = self.ends(parameters)
-            return np.minimum(np.maximum(values, low), high)
         values = np.empty(len(p))
         for tail, half, mass in ((side, p <= 0.5, p), (-side, p > 0.5, 1 - p)):
             if half.any():

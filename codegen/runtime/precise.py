@@ -16,7 +16,7 @@ PRECISIONS = (128, 256, 512, 1280, 2560, 5120, 10240)
 _WANTED_BITS = 64
 _BELOW_FLOATS = -1080
 # A result that is still unknown at this precision is sought as a limit, from 2^-nudge away.
-_SINGULAR_BITS = 256
+_SINGULAR_BITS = 1280
 _NUDGES = (100, 140)
 _NUDGED_BITS = 1024
 _MOST_SQUARINGS = 20_000

@@ -193,7 +193,9 @@ class Total:
                 results = kernel(*operands)
                 return [results[k] for k in rows]
 
-            values[rows, index] = tiers.exactly(name, chosen, tiers.take(arguments, index))
+            values[rows, index] = tiers.exactly(chosen, tiers.take(arguments, index))
+            if np.isnan(values[rows, index]).any():
+                tiers.complain(name, tiers.take(arguments, index))
         return values.sum(axis=1).astype(float).tolist()
 
 

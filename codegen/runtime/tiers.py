@@ -84,12 +84,16 @@ def evaluate(xp: Fast, plan: Plan, arguments: Arguments) -> Any:
     except FloatingPointError:
         values = np.zeros(len(arguments[0]))
     for kernel, where, _ in regions(xp, plan, arguments):
-        values[where] = _attempt(xp, plan.name, kernel, take(arguments, where))
-        if plan.name == "logpdf" and kernel is not plan.body:
-            # Where the density tends to 1, what a tail's form neglects is all there is.
-            faint = where & (abs(values) < _FAINT)
-            if np.count_nonzero(faint):
-                values[faint] = _attempt(xp, plan.name, plan.body, take(arguments, faint))
+        values[where] = attempt(xp, kernel, take(arguments, where))
+        # Where a density tends to 1, what a tail's form neglects is all of its logarithm.
+        settled = abs(values[where]) >= (_FAINT if plan.name == "logpdf" else 0)
+        if settled.all():
+            continue
+        if kernel is not plan.body:
+            where[where] = ~settled
+            values[where] = attempt(xp, plan.body, take(arguments, where))
+        for index in np.flatnonzero(where & np.isnan(values))[:1]:
+            complain(plan.name, take(arguments, index))
     return values
 
 
@@ -130,28 +134,29 @@ def doubted(trouble: FloatingPointError, count: int) -> np.ndarray:
     return np.broadcast_to(_by_element(trouble.mask) if isinstance(trouble, Doubt) else True, count)
 
 
-def _attempt(xp: Fast, name: str, kernel: Kernel, arguments: Arguments) -> Any:
+def attempt(xp: Fast, kernel: Kernel, arguments: Arguments, *, thorough: bool = True) -> Any:
+    """One kernel's values, NaN where it has none. Unless `thorough`, balls are not tried."""
     try:
         return xp.run(kernel, arguments)
     except FloatingPointError as trouble:
         doubtful = doubted(trouble, len(arguments[0]))
-    if doubtful.all():
-        return _carefully(name, kernel, arguments)
     values = np.empty(len(doubtful))
-    values[doubtful] = _carefully(name, kernel, take(arguments, doubtful))
-    values[~doubtful] = _attempt(xp, name, kernel, take(arguments, ~doubtful))
+    values[doubtful] = _carefully(kernel, take(arguments, doubtful), thorough)
+    if not doubtful.all():
+        values[~doubtful] = attempt(xp, kernel, take(arguments, ~doubtful), thorough=thorough)
     return values
 
 
 @np.errstate(all="ignore")
-def _carefully(name: str, kernel: Kernel, arguments: Arguments) -> np.ndarray:
+def _carefully(kernel: Kernel, arguments: Arguments, thorough: bool) -> np.ndarray:
     def single(*operands: Any) -> list[Any]:
         return [kernel(*operands)]
 
     (value,), (error,) = bounded(single, arguments)
-    values = value.astype(float)
-    for index in np.flatnonzero(~is_sound(value, error, abs(value))):
-        (values[index],) = exactly(name, single, take(arguments, index))
+    sound = is_sound(value, error, abs(value))
+    values = np.where(sound, value, np.nan).astype(float)
+    for index in np.flatnonzero(~sound) if thorough else ():
+        (values[index],) = exactly(single, take(arguments, index))
     return values
 
 
@@ -169,16 +174,15 @@ def is_sound(value: Any, error: Any, scale: Any) -> Any:
     return np.isfinite(value) & (error <= tolerance * scale + INVISIBLE)
 
 
-def exactly(name: str, kernel: Kernel, point: Arguments) -> list[float]:
+def exactly(kernel: Kernel, point: Arguments) -> list[float]:
     if HURRIED.get():
         return [np.nan]
-    values = [precise.to_float(ball) for ball in precise.certain_balls(kernel, point)]
-    if np.isnan(values).any():
-        complain(name, point)
-    return values
+    return [precise.to_float(ball) for ball in precise.certain_balls(kernel, point)]
 
 
 def complain(name: str, point: Arguments) -> None:
+    if HURRIED.get():
+        return
     shown = ", ".join(str(np.asarray(each).tolist()) for each in point)
     message = f"{name}({shown}) is NaN: no precision gave it a real value"
     warnings.warn(message, AccuracyWarning, stacklevel=2)

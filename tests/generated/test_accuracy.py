@@ -98,6 +98,12 @@ FAMILIES = {
         (-0.25,),
         [1e-200, 0.7, 3.5, 4 - 2.0**-20],
     ),
+    "truncated": (
+        ["(Phi(x - m) - Phi(-m))/(1 - Phi(-m))", {"m": REAL}],
+        lambda x, m: (ncdf(x - m) - ncdf(-m)) / (1 - ncdf(-m)),
+        (1.5,),
+        [1e-200, 1e-9, 1.5, 41.0],
+    ),
     "cure fraction": (
         ["p*(1 - exp(-r*x))", {"p": "(0, 1)"}],
         lambda x, p, r: -p * expm1(-r * x),
@@ -130,7 +136,7 @@ FAMILIES = {
     ),
 }
 # mpmath is slow over these at 900 digits, so their derivatives are tried nearer the middle.
-SPECIAL = ("gamma", "lognormal", "beta")
+SPECIAL = ("truncated", "gamma", "lognormal", "beta")
 
 
 @pytest.mark.parametrize("name", FAMILIES)
