@@ -130,8 +130,8 @@ class _Run:
                     work = partial(search.repair, paper, claim, self.seed, sound)
                     yield (k, "repair", claim.id), Task(work, lambda _: None, search.SECONDS)
                 if plots:
-                    work = partial(curves.curves, claim, self.seed)
-                    yield (k, "curves", claim.id), Task(work, lambda _: None, curves.SECONDS)
+                    plot = partial(curves.curves, claim, self.seed)
+                    yield (k, "curves", claim.id), Task(plot, lambda _: None, curves.SECONDS)
 
     def report(self) -> Report:
         results = [self._paper(k, paper) for k, paper in enumerate(self.papers)]

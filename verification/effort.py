@@ -9,7 +9,7 @@ from typing import Any
 
 from flint import ctx
 
-from ogive.verification.outcomes import OutOfTime, OutOfWork, Unresolved
+from ogive.verification.outcomes import OutOfTime, OutOfWork, TooMuchWork
 
 MAX_PRECISION = 8192
 
@@ -44,7 +44,7 @@ class Effort:
     def spend(self, units: float) -> None:
         self.spent += units * (0.7 + (ctx.prec / 900) ** 1.5)
         if self.spent > self.work:
-            raise OutOfWork("it takes too many operations")
+            raise OutOfWork
         if self.spent > self._next_glance:
             self._next_glance = self.spent + 2000
             if time.process_time() > self.deadline:
@@ -59,7 +59,7 @@ class Effort:
         except OutOfWork:
             if self.spent > whole:
                 raise
-            raise Unresolved("it takes too many operations") from None
+            raise TooMuchWork from None
         finally:
             self.work = whole
 

@@ -16,7 +16,7 @@ from ogive.verification.arithmetic import (
 from ogive.verification.binders import BINDERS
 from ogive.verification.effort import MAX_PRECISION, Effort
 from ogive.verification.machine import Machine, Values
-from ogive.verification.outcomes import Imprecise, OutOfWork
+from ogive.verification.outcomes import Imprecise, OutOfWork, TooMuchWork
 from ogive.verification.preparation import prepared
 from ogive.verification.summands import is_series
 
@@ -44,19 +44,22 @@ def evaluate(formula: Node, values: Values, effort: Effort, most: int = MAX_PREC
             best = value
             if effort.is_tired:
                 return best
-        except (Imprecise, OutOfWork) as error:
-            if isinstance(error, OutOfWork) or precision >= most:
-                if best is None:
-                    raise
-                return best
+        except OutOfWork:
+            if best is None:
+                raise TooMuchWork from None
+            return best
+        except Imprecise:
+            if precision >= most and best is None:
+                raise
         if precision >= most:
             return best
         precision = min(5 * precision // 2, most)
 
 
 def is_true(condition: Node, values: Values) -> bool:
-    with ctx.workprec(128):
-        return bool(_machine(condition).run(values, Effort(48, work=200_000)))
+    effort = Effort(48)
+    with ctx.workprec(128), effort.sparing(200_000):
+        return bool(_machine(condition).run(values, effort))
 
 
 @lru_cache(maxsize=128)

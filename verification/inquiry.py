@@ -62,12 +62,13 @@ class Inquiry:
         self.trials.append(self._examined(point, self.goal, work))
         return self.trials[-1]
 
-    def retry(self, trial: Trial, goal: int, work: float) -> None:
+    def retry(self, trial: Trial, goal: int, work: float) -> Trial:
         """Try a point again with more effort, and keep whichever trial says more."""
         again = self._examined(trial.point, goal, work)
         is_better = again.finding is Finding.AGREES and again.digits > trial.digits
         if is_better or again.finding >= Finding.DOUBTFUL:
-            self.trials[self.trials.index(trial)] = again
+            self.trials = [again if each is trial else each for each in self.trials]
+        return again
 
     def is_generic(self, point: Point) -> bool:
         reals = [variable for variable in self.claim.variables if is_real(variable)]
@@ -96,7 +97,7 @@ class Inquiry:
         if self.trusts_differences and _is_glaring(trial):
             return trial
         if trial.estimated and not isinstance(trial.obstacle, Unresolved):
-            trial = self._repeated(trial, goal + 12, 2 * work)
+            trial = self._repeated(trial, goal + 12, 4 * work)
         if trial.finding is Finding.DIFFERS and self._misses_mass(point):
             lost = Unresolved("quadrature does not recover the whole probability")
             return replace(trial, finding=Finding.UNRESOLVED, left=lost)
@@ -118,17 +119,11 @@ class Inquiry:
         again = self._attempt(trial.point, goal, work, hasty=False)
         if again.finding is Finding.UNRESOLVED:
             return trial if _is_glaring(trial) else replace(trial, finding=Finding.DOUBTFUL)
-        if (
-            again.finding is Finding.DIFFERS
-            and again.relation is trial.relation
-            and not (again.obstacle or trial.obstacle)
-        ):
-            gap = magnitude(ball(again.left) - again.right)
-            shifts = (
-                ball(again.left).mid() - ball(trial.left).mid(),
-                ball(again.right).mid() - ball(trial.right).mid(),
-            )
-            if gap < math.inf and max(map(magnitude, shifts)) > gap - 4:
+        is_comparable = again.relation is trial.relation and not (again.obstacle or trial.obstacle)
+        if again.finding is Finding.DIFFERS and is_comparable:
+            pairs = (again.left, trial.left), (again.right, trial.right)
+            shift = max(magnitude(ball(new).mid() - ball(old).mid()) for new, old in pairs)
+            if magnitude(ball(again.left) - again.right) - 4 < shift < math.inf:
                 return replace(again, finding=Finding.DOUBTFUL)
         return again
 
@@ -140,20 +135,13 @@ class Inquiry:
         (name,), support = of.variables, of.support
         cdf = quantities.quantity(of, "cdf", [symbol(name)], {}, {})
         mass = bind("expectation", name, of.formula("pdf"), support.lower, support.upper)
-        rise = tree.subtract(
-            bind("limit", name, cdf, support.upper), bind("limit", name, cdf, support.lower)
-        )
-        check = tree.call("=", mass, rise)
-        if not check.free <= point.keys():
+        rise = tree.subtract(*(bind("limit", name, cdf, e) for e in (support.upper, support.lower)))
+        check = replace(self.claim, relations=(tree.call("=", mass, rise),), rounded=False)
+        if not check.relations[0].free <= point.keys():
             return False
-        trial = self._attempt(
-            point,
-            SURVEY,
-            POINT_WORK,
-            replace(self.claim, relations=(check,), rounded=False),
-            hasty=False,
+        return (
+            self._attempt(point, SURVEY, POINT_WORK, check, hasty=False).finding is Finding.DIFFERS
         )
-        return trial.finding is Finding.DIFFERS
 
     def _is_isolated(self, trial: Trial) -> bool:
         """Whether the sides agree right beside this point.

@@ -21,7 +21,7 @@ from ogive.verification.arithmetic import (
     widened,
 )
 from ogive.verification.machine import Machine
-from ogive.verification.outcomes import Imprecise, NoValue, OutOfWork, Unresolved
+from ogive.verification.outcomes import Imprecise, NoValue, Unresolved
 
 Function = Callable[[Number], Number]
 
@@ -45,8 +45,6 @@ def limit(
     for each in (1, -1):
         try:
             found.append(one_sided(machine, f, point, each))
-        except OutOfWork:
-            raise
         except NoValue:
             if each == -1 and not found:
                 raise
@@ -68,8 +66,6 @@ def _interpolated(machine: Machine, f: Function, point: Number, side: int) -> Nu
     try:
         with machine.effort.nested():
             values = {k: finite(f(point + fmpq(k, 2**_SPACING))) for k in offsets}
-    except OutOfWork:
-        raise
     except NoValue:
         return None
     best, rougher = (
@@ -96,8 +92,6 @@ def one_sided(machine: Machine, f: Function, point: Callable[[], Number], side: 
         try:
             with machine.effort.nested():
                 value = ball(real(machine.sharply(partial(near, k), goal + 8, floor)))
-        except OutOfWork:
-            raise
         except NoValue:
             if values:
                 break

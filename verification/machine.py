@@ -276,7 +276,7 @@ def _either(quick: Thunk, printed: Thunk) -> Thunk:
     def either() -> Number:
         try:
             return quick()
-        except (OutOfWork, Imprecise):
+        except Imprecise:
             raise
         except NoValue:
             return printed()
@@ -296,7 +296,7 @@ def _in_some_order(likeliest: Thunk, *others: Thunk) -> Thunk:
                     return other()
                 except (Divergent, Singular):
                     continue
-                except Unresolved:
+                except (Unresolved, OutOfWork):
                     raise Suspect(f"in the likeliest order of summation, {divergence}") from None
             raise
 

@@ -37,8 +37,13 @@ class Suspect(Unresolved):
     """A series looks set to diverge further out than it can be followed."""
 
 
-class OutOfWork(Unresolved):
-    """One evaluation used up its share of operations."""
+class TooMuchWork(Unresolved):
+    def __init__(self) -> None:
+        super().__init__("it takes too many operations")
+
+
+class OutOfWork(Exception):
+    """One evaluation used up its share of operations. Whoever set that share handles this."""
 
 
 class OutOfTime(Exception):

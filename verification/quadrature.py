@@ -150,8 +150,6 @@ class _Integral:
                 self._size(
                     s, 3 * ctx.prec if reach and self._is_spent(reach[-1]) else MAX_PRECISION
                 )
-            except OutOfWork:
-                raise
             except Unresolved:
                 if not reach:
                     continue  # the mass may lie far off, and the centre deep in a tail
@@ -305,7 +303,7 @@ class _Integral:
         value = widened(sum(panel.value for panel in panels), log_sum([p.error for p in panels]))
         if heap[0][0] < 0 and accuracy(value) < 24:
             if self.machine.effort.is_tired:
-                raise OutOfWork("it takes too many operations")
+                raise OutOfWork
             raise Unresolved("an integrand is too rough to integrate")
         return value
 

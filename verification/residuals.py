@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import combinations, combinations_with_replacement, product
+from itertools import combinations, combinations_with_replacement, permutations, product
 
 from ogive.derivations import tree
 from ogive.derivations.tree import ONE, Node, call, symbol
@@ -33,9 +33,8 @@ def simple_factors(names: Sequence[str]) -> dict[str, Node]:
         }
     for a, b in combinations(names, 2):
         factors[f"({a} + {b})"] = tree.add(symbol(a), symbol(b))
-        factors[f"{a}^{b}"], factors[f"{b}^{a}"] = (
-            call("pow", symbol(p), symbol(q)) for p, q in ((a, b), (b, a))
-        )
+    for a, b in permutations(names, 2):
+        factors[f"{a}^{b}"] = call("pow", symbol(a), symbol(b))
     return factors | {
         "pi": Node("pi"),
         "sqrt(pi)": call("sqrt", Node("pi")),
@@ -54,22 +53,20 @@ def recognised(
         return
     columns = {text: column for text, node in factors.items() if (column := _column(node, points))}
     powers = list(product(columns, (1, -1)))
+
+    def rest(chosen: Sequence[tuple[str, int]], k: int) -> float:
+        return target[k] / math.prod(columns[text][k] ** n for text, n in chosen)
+
+    def is_always(value: float, chosen: Sequence[tuple[str, int]]) -> bool:
+        others = range(1, len(target))
+        return all(math.isclose(rest(chosen, k), value, rel_tol=_TOLERANCE) for k in others)
+
     for count in range(3):
         for chosen in combinations_with_replacement(powers, count):
-            first, second = (
-                target[k] / math.prod(columns[text][k] ** n for text, n in chosen) for k in (0, 1)
-            )
-            if not math.isclose(first, second, rel_tol=_TOLERANCE):
-                continue
-            rest = [
-                value / math.prod(columns[text][k] ** n for text, n in chosen)
-                for k, value in enumerate(target)
-            ]
-            fraction = Fraction(first).limit_denominator(64)
-            if abs(fraction) < 1000 and all(
-                math.isclose(each, fraction, rel_tol=_TOLERANCE) for each in rest
-            ):
-                yield _product_text(fraction, chosen)
+            if abs(constant := rest(chosen, 0)) < 1000 and is_always(constant, chosen):
+                fraction = Fraction(constant).limit_denominator(64)
+                if is_always(float(fraction), chosen):
+                    yield _product_text(fraction, chosen)
 
 
 def _as_floats(values: Sequence[Number]) -> list[float] | None:

@@ -139,8 +139,6 @@ class _Series:
         if self.is_probed or not self.terms.is_nested:
             try:
                 return tails.envelope(self._probe, self._next, size)
-            except OutOfWork:
-                raise
             except NoValue:
                 pass  # far terms are out of reach after all
         if size == -math.inf:
@@ -170,8 +168,6 @@ class _Series:
         try:
             if all(math.isfinite(guide(index >> k)) for k in (2, 1, 0)):
                 return tails.Trend(guide, index, (a, b, c))
-        except OutOfWork:
-            raise
         except NoValue:
             pass
         return tails.Trend(_level, index, (a, b, c))
@@ -192,7 +188,7 @@ class _Series:
                 sizes.append(magnitude(term))
                 if len(sizes) > 2 and sizes[-1] > sizes[-2] > max(sizes[-3], magnitude(self.sum)):
                     raise Divergent("the terms of a series do not tend to 0")
-        except Unresolved:
+        except (Unresolved, OutOfWork):
             pass
         raise Suspect("the terms of a series shrink, but look set to grow again")
 

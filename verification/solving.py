@@ -11,7 +11,7 @@ from ogive.verification import limits
 from ogive.verification.arithmetic import Number, ball, is_infinite, is_lost, magnitude, real, sign
 from ogive.verification.line import Line
 from ogive.verification.machine import Machine
-from ogive.verification.outcomes import Imprecise, Nonexistent, OutOfWork, Singular, Unresolved
+from ogive.verification.outcomes import Imprecise, Nonexistent, Singular, Unresolved
 
 Function = Callable[[Number], Number]
 
@@ -100,8 +100,6 @@ def argmax(machine: Machine, f: Function, slope: Function, line: Callable[[], Li
         try:
             if sign(value := along(s)):
                 survey.append((s, value))
-        except OutOfWork:
-            raise
         except (Unresolved, Singular):
             continue
     if not survey:

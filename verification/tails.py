@@ -13,7 +13,7 @@ from flint import ctx
 
 from ogive.verification.arithmetic import Number, accuracy, ball, log_sum, magnitude
 from ogive.verification.machine import Machine
-from ogive.verification.outcomes import Divergent, NoValue, OutOfWork, Unresolved
+from ogive.verification.outcomes import Divergent, NoValue, Unresolved
 from ogive.verification.terms import Terms
 
 _FAR_BITS, FARTHEST = 128, 6000
@@ -75,8 +75,6 @@ def _farthest_size(terms: Terms, bits: int) -> float | None:
     try:
         with terms.machine.effort.sparing(10 * _PROBE_WORK):
             term = terms.machine.sharply(partial(terms.at, 1 << bits), 4)
-    except OutOfWork:
-        raise
     except NoValue:
         return None
     return magnitude(term) if accuracy(term) >= 4 or magnitude(term) < 0 else None
@@ -90,8 +88,6 @@ def asymptote(machine: Machine, term: Callable[[int], Number]) -> Asymptote | No
             values = [
                 ball(machine.sharply(partial(term, j), 48, most=3 * ctx.prec)) for j in indices
             ]
-    except OutOfWork:
-        raise
     except NoValue:
         return None
     if any(value == 0 or accuracy(value) < 48 for value in values):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any
 
-from flint import acb, ctx
+from flint import ctx
 
 from ogive.derivations.claims import Claim
 from ogive.derivations.tree import Node
@@ -27,6 +27,7 @@ from ogive.verification.outcomes import (
     NoValue,
     Singular,
     Suspect,
+    TooMuchWork,
     Unresolved,
 )
 from ogive.verification.points import Point
@@ -110,13 +111,9 @@ def attempt(
         right = side(relation.args[1])
         left = side(relation.args[0])
         estimated = any(effort.estimated for effort in efforts)
+        unjudged = Trial(point, Finding.UNRESOLVED, relation, left, right, estimated=estimated)
         with ctx.workprec(MAX_PRECISION):
-            trials.append(
-                _compared(
-                    Trial(point, Finding.UNRESOLVED, relation, left, right, estimated=estimated),
-                    claim.rounded,
-                )
-            )
+            trials.append(_compared(unjudged, claim.rounded))
         if trials[-1].finding is Finding.DIFFERS:
             break
     gravest = max(trials, key=lambda trial: (trial.finding, -trial.digits))
@@ -132,36 +129,26 @@ def _compared(trial: Trial, rounded: bool) -> Trial:
         return replace(trial, finding=_without_value(errors, values, trial.relation.op))
     left, right = values
     if is_infinite(left) or is_infinite(right):
-        order = 0 if left == right else 1 if left.real > right.real else -1
-        holds = order in SIGNS[trial.relation.op]
-        return replace(
-            trial, finding=Finding.AGREES if holds else Finding.DIFFERS, digits=MAX_DIGITS
-        )
+        return _by_order(trial, 0 if left == right else 1 if left.real > right.real else -1)
+    if trial.left == trial.right:  # exactly
+        return _by_order(trial, 0)
 
-    exactly_equal = trial.left == trial.right
-    gap = ball(0) if exactly_equal else left - right
-    if trial.relation.op != "=":
-        is_real = type(gap) is not acb or gap.imag.contains(0)
-        order = 1 if gap.real > 0 else -1 if gap.real < 0 else 0
-        if is_real and order == 0 and not exactly_equal:
-            # Too close to call. That supports <=, if the two sides are known well.
-            is_close = 0 in SIGNS[trial.relation.op] and _digits(left, right, gap) >= 12
-            return replace(
-                trial, finding=Finding.AGREES if is_close else Finding.UNRESOLVED, digits=MAX_DIGITS
-            )
-        if is_real and order in SIGNS[trial.relation.op]:
-            return replace(trial, finding=Finding.AGREES, digits=MAX_DIGITS)
-        if exactly_equal:
-            return replace(trial, finding=Finding.DIFFERS)
-    elif may_be_zero(gap):
-        at_zero = may_be_zero(left) and may_be_zero(right) and not exactly_equal
+    gap = left - right
+    at_zero = may_be_zero(left) and may_be_zero(right)
+    # Leading digits in common, or decimal places where both sides may be zero.
+    scale = 0 if at_zero else max(magnitude(left), magnitude(right))
+    digits = max(0, min((scale - magnitude(gap)) * DIGITS_PER_BIT, MAX_DIGITS))
+    allowed = SIGNS[trial.relation.op]
+    if may_be_zero(gap) and trial.relation.op != "=":  # too close to call, which supports only <=
+        return _by_order(trial, 0) if 0 in allowed and digits >= 12 else trial
+    if may_be_zero(gap):
         # A printed rounding is met only if the other side is known far better than it.
-        is_sharp = abs(uncertainty(left) - uncertainty(right)) > MARGIN
-        digits = _digits(left, right, gap)
-        if rounded and is_sharp:
-            return replace(trial, finding=Finding.AGREES, digits=max(digits, 0))
-        finding = Finding.AGREES if digits > (12 if rounded else 1) else Finding.UNRESOLVED
-        return replace(trial, finding=finding, digits=max(digits, 0), at_zero=at_zero)
+        is_met = abs(uncertainty(left) - uncertainty(right)) > MARGIN or digits > 12
+        is_told = is_met if rounded else digits > 1
+        finding = Finding.AGREES if is_told else Finding.UNRESOLVED
+        return replace(trial, finding=finding, digits=digits, at_zero=at_zero)
+    if gap.imag.contains(0) and (1 if gap.real > 0 else -1) in allowed:
+        return replace(trial, finding=Finding.AGREES, digits=MAX_DIGITS)
 
     noise = min(map(uncertainty, values)) if rounded else uncertainty(gap)
     margin = magnitude(gap.abs_lower()) - noise
@@ -169,16 +156,15 @@ def _compared(trial: Trial, rounded: bool) -> Trial:
     return replace(trial, finding=Finding.DIFFERS if is_clear else Finding.DOUBTFUL, margin=margin)
 
 
-def _digits(left: Number, right: Number, gap: Number) -> float:
-    """Leading digits in common, or decimal places where both sides may be zero."""
-    scale = (
-        0 if may_be_zero(left) and may_be_zero(right) else max(magnitude(left), magnitude(right))
-    )
-    return min((scale - magnitude(gap)) * DIGITS_PER_BIT, MAX_DIGITS)
+def _by_order(trial: Trial, order: int) -> Trial:
+    """The finding, where the sign of left less right is known for certain."""
+    if order in SIGNS[trial.relation.op]:
+        return replace(trial, finding=Finding.AGREES, digits=MAX_DIGITS)
+    return replace(trial, finding=Finding.DIFFERS)
 
 
 def _without_value(errors: list[NoValue], values: list[Number], op: str) -> Finding:
-    if {Nonexistent, Unresolved} == set(map(type, errors)):
+    if {type(error) for error in errors} in ({Nonexistent, Unresolved}, {Nonexistent, TooMuchWork}):
         return Finding.DOUBTFUL  # whether the other side has a value or none, this cannot hold
     for kind, finding in (
         (Divergent, Finding.DIVERGES),

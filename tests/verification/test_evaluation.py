@@ -12,7 +12,7 @@ from ogive.derivations.resolver import Library, Resolver, Scope
 from ogive.verification.arithmetic import accuracy, as_mpf, ball, exact
 from ogive.verification.effort import Effort
 from ogive.verification.evaluation import evaluate
-from ogive.verification.outcomes import Divergent, OutOfWork, Singular, Unresolved
+from ogive.verification.outcomes import Divergent, Singular, TooMuchWork, Unresolved
 
 A = Fraction(37, 100)
 
@@ -118,7 +118,7 @@ def test_a_ratio_too_close_to_1_to_be_seen_is_not_taken_for_1():
         ("Gamma(100*a - 40)", Singular),
         ("1/(100*a - 37)", Singular),
         ("hyp1f1(10^9, 2, 10^9)", Unresolved),
-        ("sum(sum(sqrt(j + k), k, 1, 10^5), j, 1, 10^5)", OutOfWork),
+        ("sum(sum(sqrt(j + k), k, 1, 10^5), j, 1, 10^5)", TooMuchWork),
     ],
 )
 def test_what_has_no_value_gets_none(text, outcome):
