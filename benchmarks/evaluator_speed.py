@@ -162,7 +162,7 @@ def tail() -> None:
 
 
 def sums() -> None:
-    heading("100 points", "parameters", "logpdf", "logsf", "ppf", "loglik_score_hessian")
+    heading("100 points", "parameters", "logpdf", "logsf", "loglik_score_hessian")
     cases: list[tuple[str, tuple[Any, ...]]] = [
         ("mixed_erlang", (2.0, 1.5, n)) for n in (5, 100, 10_000)
     ]
@@ -170,9 +170,8 @@ def sums() -> None:
     for name, parameters in cases:
         module = load(find(name))
         x = module.rvs(*parameters, size=100, rng=1)
-        calls = [(module.logpdf, x), (module.logsf, x), (module.ppf, np.linspace(0.01, 0.99, 100))]
-        calls.append((module.loglik_score_hessian, x))
-        row(name, parameters, *map(shown, race(*(partial(*call, *parameters) for call in calls))))
+        functions = (module.logpdf, module.logsf, module.loglik_score_hessian)
+        row(name, parameters, *map(shown, race(*(partial(f, x, *parameters) for f in functions))))
 
 
 if __name__ == "__main__":

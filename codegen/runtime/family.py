@@ -1,7 +1,7 @@
 """A distribution of one variable, put together from its kernels."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial, reduce
 from typing import Any
 
@@ -234,13 +234,17 @@ class Family(Model):
         for tail, half, mass in ((side, p <= 0.5, p), (-side, p > 0.5, 1 - p)):
             if half.any():
                 values[half] = self._search(tail, mass[half], take(parameters, half))
+        for index in np.flatnonzero(np.isnan(values)):
+            tiers.complain("ppf" if side < 0 else "isf", take(arguments, index))
         return values
 
     def _search(self, side: int, mass: np.ndarray, parameters: Arguments) -> np.ndarray:
         def curve(name: str) -> quantiles.Curve:
             @np.errstate(all="raise")
             def values(x: np.ndarray, where: np.ndarray) -> np.ndarray:
-                result = self._pointwise[name]([x, *take(parameters, where)])
+                # A search may overshoot to where there is no value, and then it draws back.
+                plan = replace(self._plans[name], quiet=True)
+                result = self._block(plan, [x, *take(parameters, where)])
                 return np.broadcast_to(result, x.shape)
 
             return values

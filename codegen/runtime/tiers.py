@@ -71,6 +71,7 @@ class Plan:
     name: str
     body: Kernel
     tails: tuple[tuple[Kernel, Kernel], ...] = ()
+    quiet: bool = False  # whether NaN comes with no warning
 
 
 def take(arguments: Arguments, where: Any) -> list[Any]:
@@ -92,9 +93,31 @@ def evaluate(xp: Fast, plan: Plan, arguments: Arguments) -> Any:
         if kernel is not plan.body:
             where[where] = ~settled
             values[where] = attempt(xp, plan.body, take(arguments, where))
-        for index in np.flatnonzero(where & np.isnan(values))[:1]:
-            complain(plan.name, take(arguments, index))
+        for index in np.flatnonzero(where & np.isnan(values)):
+            values[index] = _last_resort(plan, kernel, take(arguments, index))
     return values
+
+
+def _last_resort(plan: Plan, tried: Kernel, point: Arguments) -> float:
+    """Doubles may be unable even to tell that a point lies in a tail."""
+    value = np.nan
+    if tried is plan.body and not HURRIED.get():
+        kernel = form_at(precise.Precise(precise.PRECISIONS[0]), plan, point)
+        if kernel is not tried:
+            (value,) = exactly(lambda *operands: [kernel(*operands)], point)
+    if np.isnan(value) and not plan.quiet:
+        complain(plan.name, point)
+    return value
+
+
+@np.errstate(all="ignore")
+def form_at(xp: precise.Precise, plan: Plan, point: Arguments) -> Kernel:
+    """A tail's form if it holds at this point to the full precision, and otherwise the body."""
+    for neglected, kernel in plan.tails:
+        sizes = neglected(xp, *map(xp.number, point))
+        if all(np.all(xp.estimate(xp.number(size)) < -xp.bits) for size in sizes):
+            return kernel
+    return plan.body
 
 
 def regions(xp: Fast, plan: Plan, arguments: Arguments) -> Iterator[tuple[Kernel, Any, float]]:

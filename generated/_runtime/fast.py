@@ -8,13 +8,14 @@ here, in the few sums that the compiler could not prove safe.
 import math
 import operator
 from collections.abc import Sequence
-from functools import cache, reduce
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from . import precise
 from .careful import Kernel, Number
+from .gammas import log_incomplete_gamma, scipy_special
 
 # Blocks of this length keep a kernel's temporaries in the processor's cache.
 BLOCK = 16384
@@ -41,14 +42,6 @@ class Doubt(FloatingPointError):
 def trust(sound: Any) -> None:
     if not sound.all():
         raise Doubt(~sound)
-
-
-@cache
-def scipy_special() -> Any:
-    """Imported on first use, so that a module with no special function needs no SciPy."""
-    from scipy import special
-
-    return special
 
 
 def _in_range(values: Number) -> Number:
@@ -197,10 +190,10 @@ class Fast:
         return self.log_gamma(a, z, upper=True)
 
     def log_gamma(self, a: Number, z: Number, *, upper: bool) -> Number:
-        from .wide import log_incomplete_gamma
-
         trust(np.less(a, _LARGEST_SHAPE))
-        return self.number(log_incomplete_gamma(a, z, upper=upper))
+        logs = log_incomplete_gamma(a, z, upper=upper)
+        trust(np.isfinite(logs))
+        return self.number(logs)
 
     def beta_i(self, a: Number, b: Number, z: Number, rest: Number) -> Number:
         """I(a, b, z), from whichever of z and rest = 1 - z holds more digits."""

@@ -58,11 +58,7 @@ def limit(
 
 
 def _at(xp: precise.Precise, plan: tiers.Plan, arguments: Sequence[Any]) -> list[Ball]:
-    kernel = plan.body
-    for neglected, form in plan.tails:
-        sizes = neglected(xp, *map(xp.number, arguments))
-        if all(np.all(xp.estimate(xp.number(size)) < -xp.bits) for size in sizes):
-            kernel = form
+    kernel = tiers.form_at(xp, plan, arguments)
 
     def listed(*operands: Any) -> Any:
         result = kernel(*operands)

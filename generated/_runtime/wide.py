@@ -10,24 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from . import special, stages
+from . import gammas, special, stages
 from .careful import Kernel, Number
-from .fast import CANCELLATION, DotProducts, Fast, scipy_special, trust
+from .fast import CANCELLATION, DotProducts, Fast, trust
 from .tracked import BITS, Long
-
-_PI = 4 * np.arctan(Long(1))
-# Stirling's series from here on is good to 1e-21.
-_STIRLING_FROM = 24
-_STIRLING = [Long(n) / d for n, d in ((1, 12), (-1, 360), (1, 1260), (-1, 1680), (1, 1188))]
-_STIRLING += [Long(-691) / 360360, Long(1) / 156]
-# Where less than this is left of an incomplete gamma function, its fraction converges quickly.
-_FAR = 1e-8
-_FRACTION_DEPTH = 40
 
 
 class Wide(Fast, stages.Stages):
     number: Kernel = Long
-    pi = _PI
+    pi = gammas.PI
     slack = CANCELLATION * 2.0 ** (BITS - 53)
 
     def run(self, kernel: Kernel, arguments: Sequence[Any]) -> Any:
@@ -46,7 +37,7 @@ class Wide(Fast, stages.Stages):
 
     def lgamma(self, a: Number) -> Number:
         trust(np.greater(a, 0))
-        return lgamma(a)
+        return gammas.lgamma(a)
 
     def sums(self, *features: np.ndarray) -> Any:
         rows = [np.ravel(each) for each in features]
@@ -115,41 +106,3 @@ def _weights(logs: Number, index: Number) -> tuple[Number, Number, Number]:
     with np.errstate(under="ignore"):
         weights = np.exp((logs - peak).astype(float)).astype(Long)
     return peak, weights, weights.sum(axis=-index.ndim, keepdims=True)
-
-
-def lgamma(a: Number) -> Number:
-    a = np.array(a, dtype=Long)
-    small = a < _STIRLING_FROM
-    passed = np.zeros_like(a)
-    passed[small] = np.log((a[small][:, None] + np.arange(_STIRLING_FROM)).prod(axis=1))
-    far = a + _STIRLING_FROM * small
-    series = np.polyval(_STIRLING[::-1], 1 / (far * far)) / far
-    return (far - 0.5) * np.log(far) - far + np.log(2 * _PI) / 2 + series - passed
-
-
-def log_incomplete_gamma(a: Number, z: Number, *, upper: bool) -> Number:
-    """log Q(a, z) or log P(a, z), also where SciPy's value underflows."""
-    scipy = scipy_special()
-    a, z = (np.array(each, dtype=Long) for each in np.broadcast_arrays(a, z))
-    with np.errstate(under="ignore"):
-        shape, point = a.astype(float), z.astype(float)
-    value, other = scipy.gammainc(shape, point), scipy.gammaincc(shape, point)
-    if upper:
-        value, other = other, value
-    far = (value < _FAR) & (point > shape + 8 if upper else point < shape)
-    trust(far | ((value > 1e-300) & (point > 1e-300)))
-    with np.errstate(all="ignore"):
-        logs: Number = np.where(other < 0.5, np.log1p(-Long(other)), np.log(Long(value)))
-    if far.any():
-        a, z, shape, point = a[far], z[far], shape[far], point[far]
-        rest = _fraction(a, z) if upper else scipy.hyp1f1(1, shape + 1, point) / a
-        logs[far] = a * np.log(z) - z - lgamma(a) + np.log(rest)
-    return logs[()]
-
-
-def _fraction(a: Number, z: Number) -> Number:
-    """Legendre's continued fraction for Gamma(a, z)*exp(z)/z^a."""
-    value = z - a + (2 * _FRACTION_DEPTH + 1)
-    for k in range(_FRACTION_DEPTH, 0, -1):
-        value = z - a + (2 * k - 1) + k * (a - k) / value
-    return 1 / value
