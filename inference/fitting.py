@@ -14,9 +14,10 @@ from ogive.inference.diagnosis import Kind
 from ogive.inference.likelihood import Likelihood, quietly
 from ogive.inference.models import Model, Point
 from ogive.inference.moments import match_moments
+from ogive.inference.profiles import Interval, profile_intervals
 from ogive.inference.samples import Sample
 from ogive.inference.search import Search, maximise
-from ogive.inference.uncertainty import Covariance, Interval
+from ogive.inference.uncertainty import Covariance
 
 METHODS = ("likelihood", "moments")
 
@@ -149,7 +150,7 @@ def _by_likelihood(
     intervals: dict[str, Interval] = {}
     higher: list[Point] = []
     if profile and best.kind is Kind.MAXIMUM:
-        intervals, higher = uncertainty.profile_intervals(likelihood, search, errors, level)
+        intervals, higher = profile_intervals(likelihood, search, errors, level)
     notes = list(remarks.on_search(likelihood.model, search))
     if lost := [name for name, ends in intervals.items() if any(map(math.isnan, ends))]:
         notes.append(f"The profile of {remarks.joined(lost)} could not be followed to both ends.")

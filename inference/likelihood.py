@@ -9,6 +9,7 @@ from functools import cache
 
 import numpy as np
 
+from ogive.codegen.runtime.model import BLOCK
 from ogive.derivations import tree
 from ogive.derivations.errors import OgiveError
 from ogive.derivations.reader import Reader
@@ -65,6 +66,8 @@ def quietly() -> Iterator[None]:
 class Likelihood:
     def __init__(self, model: Model, sample: Sample) -> None:
         self.model, self.sample = model, sample
+        # Sorted, the few values in a far tail share a block, and spare the others the slow path.
+        self._summed = sample.in_order if len(sample) > BLOCK else sample
         self.bounds = {slot.label: (slot.low, slot.high) for slot in model.slots}
         self.walls = list(_declared_walls(model))
         self.thresholds: dict[str, int] = {}  # slots that are an end of the support, with its side
@@ -76,12 +79,12 @@ class Likelihood:
         return value if math.isfinite(value) else -math.inf
 
     def raw(self, point: Point) -> float:
-        data, arguments = self.sample, self.model.arguments(point)
+        data, arguments = self._summed, self.model.arguments(point)
         return float(self.model.module.loglik(data.values, *arguments, event=data.event))
 
     def derivatives(self, point: Point) -> Expansion:
         """With the score and Hessian, in the model's `score_order`."""
-        data, arguments = self.sample, self.model.arguments(point)
+        data, arguments = self._summed, self.model.arguments(point)
         return self.model.module.loglik_score_hessian(data.values, *arguments, event=data.event)
 
     @contextmanager

@@ -45,6 +45,10 @@ class Sample:
     def observed(self) -> np.ndarray:
         return self.values if self.event is None else self.values[self.event]
 
+    @cached_property
+    def in_order(self) -> "Sample":
+        return self.take(np.argsort(self.values))
+
     @property
     def censored(self) -> int:
         return len(self) - len(self.observed)

@@ -14,8 +14,9 @@ from ogive.inference.models import Point, Slot
 from ogive.inference.newton import Stop
 from ogive.inference.starts import starts
 
-# A larger sample is searched through this many of its order statistics, and then climbed whole.
+# A larger sample is searched through this many of its order statistics, then through more.
 SEARCHED = 2000
+_GROWTH = 25
 _SCOUTING_STEPS, _STEPS = 40, 300
 _FINALISTS = 3
 _SAME = 1e-5
@@ -53,9 +54,11 @@ def maximise(
     scout = Likelihood(model, sample.thinned(SEARCHED)) if len(sample) > SEARCHED else likelihood
     with likelihood.exploring():
         summits = _over_integers(scout, model.held, model.integers, rng, count, hints)
-        if scout is not likelihood:
-            leaders = _distinct(summits)[:_FINALISTS]
-            summits = list(filter(None, (likelihood.climb(each.point) for each in leaders)))
+        size = SEARCHED
+        while summits and size < len(sample):
+            size *= _GROWTH
+            larger = Likelihood(model, sample.thinned(size)) if size < len(sample) else likelihood
+            summits = list(filter(None, (larger.climb(each.point) for each in _leaders(summits))))
         if not summits:
             raise OgiveError(_impossible(likelihood))
         optima = [diagnose(likelihood, each) for each in _contenders(summits)]
@@ -166,6 +169,15 @@ def _distinct(summits: list[Summit]) -> list[Summit]:
         else:
             groups.append([summit])
     return [min(group, key=lambda each: each.stop.value) for group in groups]
+
+
+def _leaders(summits: list[Summit]) -> list[Summit]:
+    """The few that may be best on more data: those near the top, and the highest true peak."""
+    distinct = _distinct(summits)
+    near = [each for each in distinct[:_FINALISTS] if each.loglik > distinct[0].loglik - _FAR_BELOW]
+    if any(each.stop is Stop.PEAK for each in near):
+        return near
+    return near + [each for each in distinct if each.stop is Stop.PEAK][:1]
 
 
 def _contenders(summits: list[Summit]) -> list[Summit]:
