@@ -26,9 +26,14 @@ def _plain(node: Node) -> Node:
             return call("Gamma", plus(n, ONE))
         case Node("Beta", (a, b)):
             return tree.mul(call("Gamma", a), call("Gamma", b), call("rgamma", plus(a, b)))
-        case Node("diff", (body, point), (name,)):
+        case Node("diff", (body, point), (name,)) if _is_manageable(body):
             return tree.substitute(derivative(body, name), {name: point})
     return _flat(node)
+
+
+def _is_manageable(node: Node) -> bool:
+    """Repeated derivatives grow exponentially. Past this size they are taken numerically."""
+    return sum(len(each.args) for each in tree.walk(node)) < 30_000
 
 
 def _flat(node: Node) -> Node:

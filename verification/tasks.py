@@ -1,6 +1,8 @@
 """Running independent tasks on several cores, so that no one task can stop the others."""
 
+import os
 import signal
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -104,8 +106,17 @@ def _outcome(task: Task, result: Callable[[], Any]) -> Any:
 
 def _worker() -> Any:
     threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    return loky.ProcessPoolExecutor(1, initializer=_leave_interrupts_to_parent, env=threads)
+    return loky.ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),), env=threads)
 
 
-def _leave_interrupts_to_parent() -> None:
+def _serve(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    if os.name == "posix":  # elsewhere a launcher may stand between the two
+        threading.Thread(target=watch, daemon=True).start()
