@@ -50,12 +50,19 @@ def _second_attempts(inquiry: Inquiry) -> Iterator[object]:
     """Where the evidence falls short, spend more on the points that could supply it."""
     if inquiry.found(Finding.DIVERGES):
         return
-    unsettled = (Finding.UNRESOLVED, Finding.AGREES)
-    starved = [t for t in inquiry.trials if t.finding in unsettled and t.work > POINT_WORK / 5]
-    for trial in [each for each in starved if each.digits < POINT_DIGITS][:5]:
+    # A difference such as 1 - sum(...) loses digits, which a higher goal restores.
+    blunt = [t for t in inquiry.found(Finding.AGREES) if 3 < t.digits < POINT_DIGITS]
+    starved = [t for t in inquiry.found(Finding.UNRESOLVED) if t.work > POINT_WORK / 5]
+    starved.sort(key=lambda trial: -trial.work)  # those that were thought worth the most
+    for trial in [*blunt[:3], *starved[:3]]:
         fills_a_gap = any(is_fractional(trial.point[name]) for name in _untried_fractions(inquiry))
         if fills_a_gap or len(_witnesses(inquiry)) < POINTS:
-            yield inquiry.retry(trial, SURVEY - 4, 6 * POINT_WORK)
+            more = math.ceil(3.4 * (POINT_DIGITS + 1 - trial.digits)) if trial in blunt else -4
+            yield inquiry.retry(trial, SURVEY + more, 6 * POINT_WORK)
+    for _ in range(3):
+        for name in plans.exponents(inquiry.claim):
+            if name in _untried_fractions(inquiry):
+                yield inquiry.visit(plans.with_large(inquiry.claim, name), 2 * POINT_WORK)
 
 
 def _sharper_attempts(inquiry: Inquiry) -> Iterator[object]:

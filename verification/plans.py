@@ -47,6 +47,11 @@ def exponents(claim: Claim) -> list[str]:
     return [v.name for v in claim.variables if v.name in names and is_real(v)]
 
 
+def with_large(claim: Claim, exponent: str) -> Recipe:
+    styles = dict.fromkeys(exponents(claim), Style.FEW) | {exponent: Style.LARGE}
+    return Recipe(styles=styles, level=0.6)
+
+
 def essential(claim: Claim) -> list[Recipe]:
     """The points that every run tries, the simplest first."""
     whole = dict.fromkeys(exponents(claim), Style.FEW)
@@ -55,7 +60,7 @@ def essential(claim: Claim) -> list[Recipe]:
         Recipe(styles=whole, level=0.75),
     ]
     recipes.append(Recipe(level=0.4))
-    recipes += [Recipe(styles=whole | {name: Style.LARGE}, level=0.6) for name in whole]
+    recipes += [with_large(claim, name) for name in whole]
     recipes += [Recipe(Style.SMALL, level=0.7), Recipe(Style.BIG, whole, level=0.2)]
     if whole:
         recipes.append(Recipe(Style.WHOLE, level=0.9))

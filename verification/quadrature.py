@@ -116,6 +116,7 @@ class _Integral:
         self.machine, self.mapped, self.has_cases = machine, mapped, has_cases
         self.goal = machine.effort.goal
         self.sizes: dict[float, float] = {}
+        self.values: dict[float, Number] = {}
         self.floor = -math.inf
 
     def value(self) -> Number:
@@ -129,7 +130,7 @@ class _Integral:
         peaks = self._peaks()
         top = max(self.sizes.values())
         if top < -_VAST:
-            return widened(arb(0), top / 2)
+            return self._vanishing(reaches)
         beyond = [self._beyond(reach) for reach in reaches]
         if top > _VAST:
             raise Unresolved("an integral is too large to compute")
@@ -141,21 +142,31 @@ class _Integral:
         claimed = max(negligible, magnitude(value) - self.goal - 8)
         return widened(value, log_sum([*beyond, neglected, claimed]))
 
+    def _vanishing(self, reaches: list[list[float]]) -> Number:
+        """A bound on an integral too small to compute, if it truly falls away at both ends."""
+        top = max(self.sizes.values())
+        highest = [abs(value) for s, value in self.values.items() if self.sizes[s] == top]
+        for reach in reaches:
+            if not (reach and any(4 * abs(self.values[reach[-1]]) < each for each in highest)):
+                raise Imprecise("an integrand cannot be followed to the end of its range")
+        return widened(arb(0), top / 2)
+
     def _survey(self, direction: int) -> list[float]:
         """Sizes outward from the centre, for as far as they can be computed."""
         reach: list[float] = []
-        for step in (0, *_STEPS):
-            s = _CENTRE + direction * step
+        failures: list[float] = []
+        for s in (_CENTRE + direction * step for step in (0, *_STEPS)):
+            is_spent = bool(reach) and self._is_spent(reach[-1])
             try:
-                self._size(
-                    s, 3 * ctx.prec if reach and self._is_spent(reach[-1]) else MAX_PRECISION
-                )
+                self._size(s, 3 * ctx.prec if is_spent else MAX_PRECISION)
+                reach, failures = [*reach, s], []
             except Unresolved:
-                if not reach:
-                    continue  # the mass may lie far off, and the centre deep in a tail
-                self._close_in(reach, s)
-                break
-            reach.append(s)
+                # Precision runs out deep in a tail, but the mass may lie on the far side of that.
+                failures.append(s)
+                if is_spent or (reach and len(failures) > 3):
+                    break
+        if reach and failures:
+            self._close_in(reach, failures[0])
         return reach
 
     def _is_spent(self, s: float) -> bool:
@@ -170,7 +181,7 @@ class _Integral:
             try:
                 self._size(middle)
                 reach.append(middle)
-            except Imprecise:
+            except Unresolved:
                 failed = middle
 
     def _size(self, s: float, most: int = MAX_PRECISION) -> float:
@@ -181,7 +192,7 @@ class _Integral:
             # A ball around zero still bounds the integrand, which is enough if it is tiny.
             if accuracy(value) < 4 and size > max(self.sizes.values(), default=-1000) - 1000:
                 raise Imprecise("an integrand is lost in rounding")
-            self.sizes[s] = size
+            self.sizes[s], self.values[s] = size, value
         return self.sizes[s]
 
     def _weight(self, s: float) -> float:

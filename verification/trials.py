@@ -55,7 +55,7 @@ class Finding(IntEnum):
 BAD = (Finding.DIFFERS, Finding.DIVERGES)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Trial:
     """`left` and `right` are balls, or the reasons that there are none."""
 

@@ -70,6 +70,9 @@ HARD = {
     "integral(if(t < a, 0, (t - a)^(-1/2)*exp(-t)), t, 0, inf)": lambda a: (
         mp.sqrt(mp.pi) * mp.exp(-a)
     ),
+    "integral(8e9*t^7*exp(-1e9*t^8)*(1 - (1 - exp(-1e9*t^8))^a)^0.5, t, 0, inf)": lambda a: (
+        mp.beta(1 / a, 1.5) / a
+    ),
     "integral(t, t, 3, 1)": lambda a: -4,
     "sum(1/j^(1 + a), j, 1, inf)": lambda a: mp.zeta(1 + a),
     "sum(log(j)/j^(2 + a), j, 1, inf)": lambda a: -mp.zeta(2 + a, derivative=1),
@@ -115,6 +118,7 @@ def test_a_ratio_too_close_to_1_to_be_seen_is_not_taken_for_1():
         ("integral(exp(t/1000 - sqrt(t)), t, 0, inf)", Divergent),
         ("integral(sin(t)/t, t, 0, inf)", Unresolved),
         ("integral(1/(t - 1)^2, t, 0, 3)", Unresolved),
+        ("integral(exp(-t), t, 0, exp(1e137))", Unresolved),
         ("Gamma(100*a - 40)", Singular),
         ("1/(100*a - 37)", Singular),
         ("hyp1f1(10^9, 2, 10^9)", Unresolved),
