@@ -31,7 +31,7 @@ FAMILIES = {
     "ztptlew": (2.5, 1.7, 1.3, 0.8),
 }
 SIZES = (100, 1_000_000)
-ROUNDS = 5
+ROUNDS, LONG_ROUNDS = 9, 3
 # Short calls are repeated until a turn lasts about this long.
 TURN_SECONDS = 0.02
 # JAX frees its buffers on other threads, which must not be charged to the next turn.
@@ -48,10 +48,10 @@ def race(*calls: Callable[[], Any]) -> list[float]:
             call()
         return (time.process_time() - start) / repeats
 
-    for call in calls:
-        call()
-    repeats = [max(1, int(TURN_SECONDS / max(timed(call, 1), 1e-6))) for call in calls]
-    rounds = [list(map(timed, calls, repeats)) for _ in range(ROUNDS)]
+    once = [min(timed(call, 1), timed(call, 1)) for call in calls]
+    repeats = [max(1, int(TURN_SECONDS / max(each, 1e-6))) for each in once]
+    count = ROUNDS if sum(once) < 1 else LONG_ROUNDS
+    rounds = [list(map(timed, calls, repeats)) for _ in range(count)]
     return [min(times) for times in zip(*rounds, strict=True)]
 
 

@@ -13,7 +13,7 @@ from itertools import combinations, combinations_with_replacement
 
 from ogive.codegen.algebra import ONE, Expr, ordered, parts, product
 from ogive.codegen.calculus import NoDerivative, derivative
-from ogive.codegen.polynomials import collected, is_zero
+from ogive.codegen.polynomials import collected, grouped, is_zero
 
 _MOST_TERMS = 1500
 
@@ -44,7 +44,7 @@ def differentiate(
     groups = [collected(entry, varies) for entry in (logarithm, *score, *hessian)]
     if sum(map(len, groups)) > _MOST_TERMS:
         return None
-    return Sums(tuple({m: c for m, c in g.items() if not is_zero(c)} for g in groups))
+    return Sums(tuple({m: grouped(c) for m, c in g.items() if not is_zero(c)} for g in groups))
 
 
 def as_pairs(monomials: Sequence[Expr]) -> dict[Expr, tuple[Expr, Expr]]:

@@ -19,6 +19,7 @@ from ogive.codegen.algebra import (
     product,
     split,
     terms,
+    walk,
 )
 from ogive.codegen.functions import exp
 
@@ -58,6 +59,18 @@ def factored(total: Expr) -> Expr:
         return total
     factor, rest = common_factor(total)
     return factor * rest
+
+
+def grouped(expr: Expr) -> Expr:
+    """With each factor such as a*c + a - c - 1 written (a - 1)*(c + 1), which cannot cancel."""
+    for total, power in parts(expr)[1].items():
+        for atom in ordered(each for each in walk(total) if each.op == "symbol"):
+            holding = add(*(term for term in terms(total) if parts(term)[1].get(atom) == 1))
+            rest = total - holding
+            ratio = distributed(1 / atom, holding) / rest if rest.op == "sum" else ZERO
+            if ratio.op == "number" and ratio is not ZERO:
+                return grouped(expr * (rest * (ratio * atom + 1) / total) ** int(power))
+    return expr
 
 
 def _multiplied_out(total: Expr, atom: Expr) -> Expr:

@@ -159,26 +159,25 @@ def _hazard(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
 
 # 17 array operations
 def _observed(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
-    c1 = c * k
     log1 = xp.log(x / scale)
     exp1 = xp.exp(c * log1)
     ratio1 = exp1 / (1 + exp1)
     s = xp.sums(log1, xp.log1p(exp1), ratio1, log1 * ratio1)
-    c2 = -1 - k
-    c3 = c / scale
-    c4 = 1 + k
-    c5 = c3 * c4
+    c1 = -1 - k
+    c2 = c / scale
+    c3 = 1 + k
+    c4 = c2 * c3
     return (
-        (xp.log(c1 / scale) * s[0, 0], (c - 1) * s[0, 1], c2 * s[0, 2]),
-        (1 / c * s[0, 0], s[0, 1], c2 * s[1, 3]),
+        (xp.log(c * k / scale) * s[0, 0], (c - 1) * s[0, 1], c1 * s[0, 2]),
+        (1 / c * s[0, 0], s[0, 1], c1 * s[1, 3]),
         (1 / k * s[0, 0], -s[0, 2]),
-        (-c3 * s[0, 0], c5 * s[0, 3]),
-        (-(1 / (c * c)) * s[0, 0], c2 * s[1, 4], c4 * s[4, 4]),
+        (-c2 * s[0, 0], c4 * s[0, 3]),
+        (-(1 / (c * c)) * s[0, 0], c1 * s[1, 4], c3 * s[4, 4]),
         (-s[1, 3],),
-        (-(1 / scale) * s[0, 0], c5 * s[1, 3], -c5 * s[3, 4], c4 / scale * s[0, 3]),
+        (-(1 / scale) * s[0, 0], c4 * s[1, 3], -c4 * s[3, 4], c3 / scale * s[0, 3]),
         (-(1 / (k * k)) * s[0, 0],),
-        (c3 * s[0, 3],),
-        (c3 / scale * s[0, 0], -(c3 * (1 + c + c1 + k) / scale) * s[0, 3], c5 * c3 * s[3, 3]),
+        (c2 * s[0, 3],),
+        (c2 / scale * s[0, 0], -(c4 * (1 + c) / scale) * s[0, 3], c4 * c2 * s[3, 3]),
     )
 
 

@@ -158,13 +158,8 @@ def _hazard(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
     return c * k * (exp1 / (x * (1 + exp1) * xp.expm1(k * xp.log1p(exp1))))
 
 
-def _observed_constants(xp: Any, c: Any, k: Any, scale: Any) -> Any:
-    return (c / scale * xp.add(1, -c, -(c * k), k) / scale,)
-
-
 # 17 array operations
 def _observed(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
-    k_ = xp.carefully(_observed_constants, c, k, scale)
     log1 = xp.log(x / scale)
     exp1 = xp.exp(-c * log1)
     ratio1 = exp1 / (1 + exp1)
@@ -184,7 +179,7 @@ def _observed(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
         (1 / scale * s[0, 0], c4 * s[1, 3], c5 * s[3, 4], -(c2 / scale) * s[0, 3]),
         (-(1 / (k * k)) * s[0, 0],),
         (-c3 * s[0, 3],),
-        (-(c3 / scale) * s[0, 0], k_[0] * s[0, 3], c4 * c3 * s[3, 3]),
+        (-(c3 / scale) * s[0, 0], -(c4 * (c - 1) / scale) * s[0, 3], c4 * c3 * s[3, 3]),
     )
 
 

@@ -162,13 +162,8 @@ def _hazard(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
     return a * c * (exp1 / (x * gap1 * xp.expm1(a * xp.log1p(1 / gap1))))
 
 
-def _observed_constants(xp: Any, a: Any, c: Any, scale: Any) -> Any:
-    return (-(c / scale * xp.add(1, -(a * c), -a, c) / scale),)
-
-
 # 25 array operations
 def _observed(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
-    k = xp.carefully(_observed_constants, a, c, scale)
     log1 = xp.log(x / scale)
     exp1 = xp.exp(c * log1)
     gap1 = xp.expm1(exp1)
@@ -182,7 +177,8 @@ def _observed(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
     c5 = c3 * c2
     c6 = -c5
     c7 = 1 / scale
-    c8 = -(c5 * c3)
+    c8 = 1 + c
+    c9 = -(c5 * c3)
     return (
         (xp.log(a * c / scale) * s[0, 0], (c - 1) * s[0, 1], -s[0, 2], c1 * s[0, 5]),
         (1 / a * s[0, 0], -s[0, 5]),
@@ -203,10 +199,10 @@ def _observed(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
         ),
         (
             c3 / scale * s[0, 0],
-            -(c3 * (1 + c) / scale) * s[0, 2],
-            k[0] * s[0, 4],
-            c8 * s[4, 4],
-            c8 * s[2, 4],
+            -(c3 * c8 / scale) * s[0, 2],
+            c5 * c8 / scale * s[0, 4],
+            c9 * s[4, 4],
+            c9 * s[2, 4],
         ),
     )
 

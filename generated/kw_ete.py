@@ -186,18 +186,8 @@ def _hazard(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) ->
     return -(c1 * alpha * theta) / term1
 
 
-def _observed_constants(xp: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
-    c1 = -lambda_
-    c2 = xp.expm1(c1)
-    c3 = xp.add(-1, -(alpha * theta), alpha, theta)
-    c4 = beta * xp.exp(c1)
-    c5 = c4 * theta
-    return theta * c2 * c3 * c2, -(c5 * c3 * c2), c5 * c4 * c3
-
-
 # 27 array operations
 def _observed(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
-    k = xp.carefully(_observed_constants, alpha, theta, beta, lambda_)
     c1 = -lambda_
     c2 = xp.expm1(c1)
     c3 = beta * c2
@@ -247,7 +237,7 @@ def _observed(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) 
             -(1 / (beta * beta)) * s[0, 0],
             c18 * s[1, 3],
             c18 * s[3, 3],
-            k[0] * s[3, 6],
+            -(c9 * c7) * s[3, 6],
             c9 * c2 * s[1, 6],
             -(c9 * c16) * s[6, 6],
         ),
@@ -256,7 +246,7 @@ def _observed(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) 
             c19 * s[3, 3],
             c19 * s[1, 3],
             c6 * c10 * s[0, 3],
-            k[1] * s[3, 6],
+            c15 * c7 * s[3, 6],
             -c20 * s[1, 6],
             -(c8 * c10) * s[0, 6],
             c20 * theta * s[6, 6],
@@ -267,7 +257,7 @@ def _observed(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) 
             -c13 * s[0, 3],
             c21 * s[1, 3],
             c21 * s[3, 3],
-            k[2] * s[3, 6],
+            -(c15 * c13) * s[3, 6],
             -(c15 * c14) * s[6, 6],
             c15 * c11 * s[1, 6],
             c15 * s[0, 6],

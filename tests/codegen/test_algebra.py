@@ -31,6 +31,11 @@ def test_zero_is_found_through_denominators():
     assert not polynomials.is_zero(a / (a + b) + b / (a + 2 * b) - 1)
 
 
+def test_a_product_of_sums_is_found_again():
+    assert polynomials.grouped(x * (1 - a * b - a + b)) is x * (1 - a) * (1 + b)
+    assert polynomials.grouped(a * b + a + b) is a * b + a + b
+
+
 def test_bernstein_coefficients_give_the_same_polynomial(value):
     weights = polynomials.bernstein([ONE, ZERO, -3 * a, b], number(2), number(5))
     p, at = mp.mpf(1) / 4, {"a": 7, "b": 11}

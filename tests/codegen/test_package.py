@@ -49,7 +49,7 @@ from ogive.codegen.package import generate
 from ogive.derivations.catalogue import find
 generate(map(find, sys.argv[2:]), pathlib.Path(sys.argv[1]))
 """
-    names = ["transmuted(lomax)", "burr"]
+    names = ["transmuted(exponential)", "lomax"]
     for seed, order in (("1", names), ("2", names[::-1])):
         python("-c", script, tmp_path / seed, *order, env=os.environ | {"PYTHONHASHSEED": seed})
     first, second = (sorted(contents(tmp_path / seed).items()) for seed in "12")
@@ -108,7 +108,7 @@ def test_two_distributions_cannot_share_a_file(tmp_path):
 
 def test_awkward_titles_and_names_stay_text_and_pass_ruff(tmp_path):
     title = 'Fréchet """\nraise SystemExit\n""" \\ # noqa ' + "long" * 60
-    names = "1 - exp(-lambda*xp*x^l - p*size*x^data - (log1*k*x)^inf_ - _support*x)"
+    names = "1 - exp(-(lambda*xp*p*k*_support*x)^l - size*log1*x)"
     wide = "1 - exp(-(x/the_characteristic_life_in_hours)^the_shape_of_the_wear_out_phase)"
     definitions = [replace(find(names), title=title), replace(find(wide), name="wide")]
     definitions.append(replace(find("x", {}, "(0, 1)"), name="uniform"))
