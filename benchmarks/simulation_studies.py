@@ -1,13 +1,13 @@
 """The first block of each paper's simulation study, run again and set beside what is printed.
 
-python benchmarks/simulation_studies.py [peete] [kw_ete] [ztptlew]
+python benchmarks/simulation_studies.py [--replications N] [peete] [kw_ete] [ztptlew]
 """
 
+import argparse
 import math
 import os
-import sys
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import ogive
 
@@ -114,5 +114,10 @@ def rerun(name: str, printed: Printed) -> None:
 
 
 if __name__ == "__main__":
-    for chosen in sys.argv[1:] or STUDIES:
-        rerun(chosen, STUDIES[chosen])
+    parser = argparse.ArgumentParser()
+    parser.add_argument("papers", nargs="*", default=list(STUDIES))
+    parser.add_argument("--replications", type=int, help="in place of the paper's own number")
+    arguments = parser.parse_args()
+    for chosen in arguments.papers:
+        count = arguments.replications or STUDIES[chosen].replications
+        rerun(chosen, replace(STUDIES[chosen], replications=count))

@@ -80,14 +80,14 @@ def _likeliest(raw: bytes, encodings: tuple[str, ...]) -> str | None:
     return min(ranks, key=ranks.__getitem__, default=None)
 
 
-def write_atomically(path: Path, text: str) -> None:
+def write_atomically(path: Path, content: str | bytes) -> None:
     """Replace `path` in one step, so that an interruption leaves the earlier file whole."""
     target = path.resolve()
     scratch = target.parent / f".{target.name}.{secrets.token_hex(4)}.tmp"
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
-            scratch.write_text(text, encoding="utf-8", newline="\n")
+            scratch.write_bytes(content.encode() if isinstance(content, str) else content)
             if target.exists():
                 shutil.copymode(target, scratch)
             os.replace(scratch, target)

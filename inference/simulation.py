@@ -20,7 +20,7 @@ from ogive.inference.reduction import equivalent
 from ogive.inference.samples import Sample
 from ogive.inference.search import maximise
 
-STARTS = 6
+STARTS = 3
 MOST_VALUES = 10_000_000
 MOST_FITS = 10_000_000
 _BATCH = 50

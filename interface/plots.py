@@ -1,7 +1,7 @@
 """Figures: fits against their data, and the shapes that a family takes."""
 
+import io
 import math
-import tempfile
 import textwrap
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ogive.derivations.errors import OgiveError
+from ogive.derivations.files import write_atomically
 from ogive.inference import curves
 from ogive.inference.fitting import Fit
 from ogive.inference.likelihood import quietly
@@ -125,16 +126,9 @@ def check_target(path: Path, *, force: bool) -> None:
 
 
 def save(figure: Figure, path: Path) -> None:
-    """Draw beside the target and move, so that an interruption leaves an earlier plot whole."""
-    target, metadata = path.resolve(), {_METADATA[path.suffix.lower()]: _MAKER}
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".") as folder:
-            drawn = Path(folder) / path.name
-            figure.savefig(drawn, dpi=130, metadata=metadata)
-            drawn.replace(target)
-    except OSError as error:
-        raise OgiveError(f"{path}: cannot be written ({error.strerror})") from None
+    suffix, drawn = path.suffix.lower(), io.BytesIO()
+    figure.savefig(drawn, format=suffix[1:], dpi=130, metadata={_METADATA[suffix]: _MAKER})
+    write_atomically(path, drawn.getvalue())
 
 
 def _edges(sample: Sample) -> np.ndarray:
