@@ -3,7 +3,6 @@
 python benchmarks/evaluator_scale.py
 """
 
-import os
 import tempfile
 import time
 import tracemalloc
@@ -11,8 +10,6 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
-
-os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy starts its threads
 
 import numpy as np
 

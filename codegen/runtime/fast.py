@@ -16,8 +16,9 @@ from . import precise
 from .careful import Kernel, Number
 from .gammas import log_incomplete_gamma, scipy_special
 
-# Blocks of this length keep a kernel's temporaries in the processor's cache.
-BLOCK = 16384
+# Blocks of this length keep a kernel's temporaries in the processor's cache. OpenBLAS would share
+# a longer dot product among threads, which is slower here and makes its rounding vary.
+BLOCK = 10_000
 # A sum may be this much smaller than its terms, which leaves about 13 digits.
 CANCELLATION = 128.0
 # Beyond this, exp() underflows or overflows, so only the relative error of a logarithm counts.
@@ -27,8 +28,9 @@ _TINY = 1e-6
 _TINY_BUDGET = CANCELLATION * -math.log(_TINY)
 # Up to this length, one matrix product is quicker than a dot product for each pair.
 _SHORT_SAMPLE = 400
-# Beyond this shape, SciPy's incomplete gamma series stops before it has converged.
-_LARGEST_SHAPE = 5e4
+# Beyond this shape, SciPy's series for the lower tail of a gamma law stops before it has converged.
+_LARGE_SHAPE = 5e4
+_LARGEST_SHAPE = 1e8
 
 
 class Doubt(FloatingPointError):
@@ -47,6 +49,12 @@ def _in_range(values: Number) -> Number:
     """SciPy's functions underflow without raising a flag."""
     trust(values > _SMALLEST)
     return values
+
+
+def _trust_gamma(a: Number, z: Number) -> None:
+    """SciPy takes to its series 4.5 standard deviations below the mean."""
+    central = np.less(a, _LARGEST_SHAPE) & (z > a - 4.4 * np.sqrt(abs(a)))
+    trust(np.less(a, _LARGE_SHAPE) | central)
 
 
 class Fast:
@@ -175,11 +183,11 @@ class Fast:
         return (-1) ** (order + 1) * math.factorial(order) * hurwitz
 
     def gamma_p(self, a: Number, z: Number) -> Number:
-        trust(np.less(a, _LARGEST_SHAPE))
+        _trust_gamma(a, z)
         return _in_range(self.special("gammainc", a, z))
 
     def gamma_q(self, a: Number, z: Number) -> Number:
-        trust(np.less(a, _LARGEST_SHAPE))
+        _trust_gamma(a, z)
         return _in_range(self.special("gammaincc", a, z))
 
     def log_gamma_p(self, a: Number, z: Number) -> Number:
@@ -189,7 +197,7 @@ class Fast:
         return self.log_gamma(a, z, upper=True)
 
     def log_gamma(self, a: Number, z: Number, *, upper: bool) -> Number:
-        trust(np.less(a, _LARGEST_SHAPE))
+        _trust_gamma(a, z)
         logs = log_incomplete_gamma(a, z, upper=upper)
         trust(np.isfinite(logs))
         return self.number(logs)

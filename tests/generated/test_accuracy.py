@@ -2,7 +2,22 @@
 
 import numpy as np
 import pytest
-from mpmath import atan, betainc, cos, exp, expm1, gammainc, log, ncdf, pi, sin, tan
+from mpmath import (
+    atan,
+    betainc,
+    cos,
+    exp,
+    expm1,
+    fsum,
+    gammainc,
+    log,
+    loggamma,
+    ncdf,
+    pi,
+    sin,
+    tan,
+    workdps,
+)
 
 from ogive.codegen.package import load
 from ogive.derivations.catalogue import find
@@ -201,3 +216,16 @@ def test_quantiles(oracle, name):
 def test_values_that_other_tools_get_wrong(text, function, x, parameters, true):
     found = getattr(module_for(text), function)(x, **parameters)
     assert found == pytest.approx(float(true), rel=1e-13, abs=0)
+
+
+@pytest.mark.parametrize("deviations", [-6, -4, 0.25, 5, 30])
+def test_a_gamma_law_of_very_large_shape(deviations):
+    shape, module = 90_000, module_for("gamma")
+    x = shape + 300 * deviations
+    with workdps(40):
+        # The chance of fewer than `shape` events, summed from the likeliest count outward.
+        counts = range(shape - 1, shape - 4000, -1) if x > shape else range(shape, shape + 4000)
+        true = float(fsum(exp(k * log(x) - x - loggamma(k + 1)) for k in counts))
+    found = (module.sf if x > shape else module.cdf)(x, shape, 1)
+    # The condition number is about the distance from the mean.
+    assert found == pytest.approx(true, rel=max(1e-12, 16 * 2.2e-16 * abs(x - shape)), abs=0)
