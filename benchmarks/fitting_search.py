@@ -12,7 +12,6 @@ import numpy as np
 
 from ogive.derivations.catalogue import standard
 from ogive.inference.axes import Axis
-from ogive.inference.diagnosis import Kind
 from ogive.inference.likelihood import Likelihood
 from ogive.inference.reduction import model_of
 from ogive.inference.samples import as_sample
@@ -39,14 +38,8 @@ def main(samples: int) -> None:
                 fits += 1
                 if thorough.loglik > usual.loglik + 1e-3:
                     misses += 1
-                    kind = (
-                        ""
-                        if thorough.kind is Kind.MAXIMUM
-                        else f", at no maximum ({thorough.kind})"
-                    )
-                    print(
-                        f"{name}, seed {seed}, unit {unit:g}: short by {thorough.loglik - usual.loglik:.3f}{kind}"
-                    )
+                    gap = thorough.loglik - usual.loglik
+                    print(f"{name}, seed {seed}, unit {unit:g}: {gap:.3f} below a {thorough.kind}")
     print(f"{misses} misses in {fits} fits, {time.process_time() - start:.0f} s")
 
 

@@ -35,6 +35,7 @@ FAMILIES = {
     "ehypo": ([0.5, 3.0], 1.5),
 }
 ROUNDS = 7
+SAMPLES = 3
 
 
 def race(
@@ -120,7 +121,7 @@ def whole() -> None:
     """All of `ogive.fit`: the search, the confirmation, the statistics and the profiles."""
     for name in FAMILIES:
         seconds: dict[bool, list[float]] = {False: [], True: []}
-        for seed in range(5):
+        for seed in range(SAMPLES):
             x, fix = drawn(name, 100, seed)
             for profile, times in seconds.items():
                 start = time.process_time()
@@ -129,7 +130,7 @@ def whole() -> None:
         bare, full = (
             f"{np.median(each):.2f} s (most {max(each):.2f})" for each in seconds.values()
         )
-        print(f"{name:<22} n = 100, median of 5 samples: {bare}; with profiles {full}")
+        print(f"{name:<22} n = 100, median of {SAMPLES}: {bare}; with profiles {full}")
 
 
 def million() -> None:

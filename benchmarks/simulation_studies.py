@@ -14,7 +14,7 @@ import ogive
 
 @dataclass(frozen=True)
 class Printed:
-    """`cells` gives (mean, RMSE) for each size in turn; ZTPTLEW prints the MSE, taken to its root."""
+    """`cells` gives (mean, RMSE) for each size in turn; a printed MSE is taken to its root."""
 
     at: dict[str, float]
     sizes: tuple[int, ...]

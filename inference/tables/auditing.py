@@ -7,7 +7,7 @@ import numpy as np
 
 from ogive.derivations.errors import OgiveError
 from ogive.derivations.papers import Paper
-from ogive.inference import remarks, statistics
+from ogive.inference import remarks, statistics, uncertainty
 from ogive.inference.confirmation import confirm, confirm_tails
 from ogive.inference.diagnosis import Kind
 from ogive.inference.fitting import confirmed_search, distances
@@ -68,6 +68,8 @@ def _audited(paper: Paper, row: Row, seed: int) -> FitResult:
     maximum = _maximum(row, reading, search, confirmed)
     if maximum == HOLDS:
         reading.admit(search.best.point)  # the authors computed from more digits than they print
+    if (maximum == HOLDS or not row.estimates) and search.best.kind is not Kind.MAXIMUM:
+        reading.limiting = uncertainty.covariance(likelihood, search.best).errors
     reading.is_approximate = bool(missing)
     cells = {name: judging.judge(row, reading, name) for name in row.cells}
     cause = None
@@ -138,6 +140,9 @@ def _maximum(row: Row, reading: Reading, search: Search, confirmed: bool | None)
     if row.method != "likelihood" or not row.estimates:
         return None
     reading.stretch("loglik", 1)
+    # A search of the box can miss a maximum that stands on a cliff, as at a threshold.
+    if reading.likelihood(nearest := reading.nearest(search.best.point)) > search.best.loglik - 1:
+        reading.admit(nearest)
     if judging.is_maximum(reading, search.best.loglik):
         return HOLDS if search.best.kind is not Kind.UNBOUNDED else UNDECIDED
     return FAILS if confirmed else UNDECIDED

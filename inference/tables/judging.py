@@ -34,9 +34,12 @@ def judge(row: Row, reading: Reading, name: str) -> Cell:
     shown = recipe if verdict == HOLDS and name in DISTANCES else main
     low, high = sorted(map(shown.apply, reading.span(shown.measure)))
     is_recounted = name in CRITERIA and others
+    computed = shown.apply(reading.value(shown.measure))
+    if name.startswith(ERROR) and reading.limiting is not None:
+        computed = low = high = reading.limiting.get(name.removeprefix(ERROR), math.nan)
     return Cell(
         printed=printed.text,
-        computed=finite(shown.apply(reading.value(shown.measure))),
+        computed=finite(computed),
         verdict=verdict,
         range=(low, high) if math.isfinite(low + high) else None,
         identifiable=finite(others[0].apply(reading.value("loglik"))) if is_recounted else None,
@@ -92,6 +95,13 @@ def _verdict(row: Row, reading: Reading, name: str) -> tuple[str, Recipe]:
         return because(UNDECIDED, "has no one definition for censored data")
     if math.isnan(reading.span("loglik")[0]):
         return because(UNDECIDED, "cannot be computed, as the estimates give no likelihood")
+    if is_error and reading.limiting is not None:
+        slack = max(printed.unit, _ERRORS_AGREE * abs(printed.value))
+        if abs(reading.limiting.get(label, math.inf) - printed.value) <= slack:
+            return because(HOLDS, "is that of the limiting model")
+        return because(UNDECIDED, "has no one definition, as the maximum is not a regular one")
+    if name in DISTANCES and math.isnan(reading.span(right[0].measure)[0]):
+        return because(UNDECIDED, "is not finite at the printed estimates")
     if is_error and math.isnan(reading.span(name)[0]):
         problem = "the information at the printed estimates is not positive definite"
         return because(UNDECIDED, f"cannot be computed, as {problem}")
@@ -108,6 +118,8 @@ def _verdict(row: Row, reading: Reading, name: str) -> tuple[str, Recipe]:
         return because(UNDECIDED, "is not reproduced, but some estimates are not given")
     if not row.estimates and (row.method != "likelihood" or right[0].measure != "loglik"):
         return because(UNDECIDED, "cannot be computed without the estimates")
+    if name in DISTANCES and not reading.is_whole(right[0].measure):
+        return because(UNDECIDED, "is not reproduced, but has no bound within the rounding")
     if is_error:
         slack = _ERRORS_MAY_AGREE * abs(printed.value)
         is_open = not reading.is_whole(name) and printed.value > reading.span(name)[0]

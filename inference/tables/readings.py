@@ -36,7 +36,9 @@ class Reading:
         self._searched: set[tuple[str, int]] = set()
         self._groups: dict[tuple[str, tuple[float, ...]], Mapping[str, float]] = {}
         self.is_approximate = False  # whether Ogive's own estimates stand in for unprinted ones
-        self.also: list[Point] = []  # points outside the box that the authors may have used
+        # Where the estimates are a maximum on the boundary, the errors of the limiting model.
+        self.limiting: Mapping[str, float] | None = None
+        self.also: list[Point] = []  # further points that the authors may have used
 
     def value(self, measure: str) -> float:
         """At the estimates as they are printed."""
@@ -88,6 +90,13 @@ class Reading:
             bounds=[(-1, 1)] * len(self._halves),
             options=options,
         )
+
+    def nearest(self, point: Point) -> Point:
+        """The point of the box that is closest to another."""
+        return self.centre | {
+            label: min(max(point[label], self.centre[label] - half), self.centre[label] + half)
+            for label, half in self._halves.items()
+        }
 
     def admit(self, point: Point) -> None:
         self.also.append(point)

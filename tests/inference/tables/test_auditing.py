@@ -108,6 +108,20 @@ def test_what_cannot_be_checked_is_undecided():
     assert not stopped.ok
 
 
+def test_a_correct_table_at_a_boundary_has_no_failing_cell():
+    shape = len(X) / np.log(X / X.min()).sum()
+    estimates = {"a": f"{shape:.2f}", "s": f"{X.min():.2f}"}
+    pareto = """[distributions.p]
+    cdf = "1 - (s/x)^a"
+    support = "(s, inf)"
+    parameters = { a = "(0, inf)", s = "(0, inf)" }
+    """
+    printed = {"se.a": f"{shape / math.sqrt(len(X)):.4f}", "se.s": "0.001"}
+    result = tables.audit(papers.loads(text(estimates, printed).replace(HEAD, pareto)), "row")
+    assert [cell.verdict for cell in result.cells.values()] == ["holds", "undecided"]
+    assert result.maximum == "holds"
+
+
 def test_data_may_be_in_a_file_beside_the_paper(tmp_path):
     (tmp_path / "lives.csv").write_text(
         "id,hours\n" + "".join(f"{k},{x}\n" for k, x in enumerate(X))
