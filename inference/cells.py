@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import Any
 
 # A spreadsheet's own numbers arrive as floats, and all else as text.
@@ -45,6 +46,8 @@ def as_cell(value: Any) -> Cell:
 def number(cell: Cell, decimal: str) -> float | None:
     if isinstance(cell, float):
         return cell
+    if cell.replace(decimal, "", 1).isdecimal():  # nearly every cell, so spared the pattern
+        return float(cell.replace(",", "."))
     if "^" in cell:
         cell = _POWER.sub(r"e\1", cell)
     return float(cell.translate(_PLAIN[decimal])) if _PATTERNS[decimal].fullmatch(cell) else None
@@ -58,6 +61,7 @@ def is_missing(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.lower() in _MISSING
 
 
+@lru_cache(maxsize=64)
 def event(cell: Cell) -> bool | None:
     if isinstance(cell, str) and cell.lower() in _EVENTS:
         return _EVENTS[cell.lower()]

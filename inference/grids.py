@@ -20,7 +20,8 @@ _WRAPPING = re.compile(r"^(?:c\(|[\[{(])|(?:[\]})]\.?|(?<=\.\d)\.|(?<=\.\d\d)\.|
 _GROUPED = re.compile(r"(?<![\w.])\d{1,3} \d{3}(?!\d)")
 _GAP = re.compile(r"(?<![:\d.-])[\d.]+\s+[-+]?[\d.]+(?![:\d.-])")
 
-Row = tuple[int, list[Cell]]
+# Tuples, since the garbage collector would walk a million lists again and again.
+Row = tuple[int, tuple[Cell, ...]]
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ def from_workbook(raw: bytes, place: str, sheet: str | None) -> Grid:
 def _sheet_rows(sheet: Any) -> list[Row]:
     if sheet.start is None:
         return []
-    rows = enumerate(([*map(as_cell, row)] for row in sheet.to_python()), sheet.start[0] + 1)
+    rows = enumerate((tuple(map(as_cell, row)) for row in sheet.to_python()), sheet.start[0] + 1)
     return [(k, row) for k, row in rows if any(cell != "" for cell in row)]
 
 
@@ -121,12 +122,14 @@ def _delimited(lines: list[tuple[int, str]], separator: str, place: str) -> Grid
         for cells in reader:
             if reader.line_num > read + 1 and rows and any(map(is_number, rows[-1][1])):
                 _refuse_swallowed(lines[read : reader.line_num], separator, place)
-            row: list[Cell] = [_unwrapped(cell.strip()) for cell in cells]
+            row = tuple(map(str.strip, cells))
             if any(row):
                 rows.append((lines[read][0], row))
             read = reader.line_num
     except csv.Error as error:
         raise OgiveError(f"{place}, row {lines[read][0]}: cannot be read ({error})") from None
+    for end in (0, -1) if rows else ():
+        rows[end] = rows[end][0], tuple(_unwrapped(str(cell)) for cell in rows[end][1])
     return Grid(rows, separator)
 
 
@@ -139,7 +142,8 @@ def _refuse_swallowed(lines: list[tuple[int, str]], separator: str, place: str) 
 
 def _split(lines: list[tuple[int, str]], between: re.Pattern[str]) -> list[Row]:
     return [
-        (k, [*map(_unwrapped, between.split(line.strip().removesuffix(",")))]) for k, line in lines
+        (k, tuple(map(_unwrapped, between.split(line.strip().removesuffix(",")))))
+        for k, line in lines
     ]
 
 

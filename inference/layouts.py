@@ -80,8 +80,9 @@ class Layout:
 
     def only_column(self, status: int | None) -> int:
         """The one column of numbers, apart from the events and any unnamed count of the rows."""
-        crowded = [k for k, row in self.body if len(trimmed(row)) > 1]
-        if len(self.headings) < 2 and 0 < 2 * len(crowded) < len(self.body):
+        unnamed = self.body if len(self.headings) < 2 <= self.width else []
+        crowded = [k for k, row in unnamed if len(trimmed(row)) > 1]
+        if 0 < 2 * len(crowded) < len(self.body):
             advice = f"if all are values, pool them with --column {EVERY_COLUMN}"
             raise self.error(f"row {crowded[0]} has several cells, and most have one; {advice}")
         judged = self.body[:_JUDGED] + self.body[_JUDGED:][-_JUDGED:]
@@ -114,7 +115,7 @@ class Layout:
                 return index
         raise self.error("holds no numbers")
 
-    def _as_headings(self, row: list[Cell]) -> list[str]:
+    def _as_headings(self, row: Sequence[Cell]) -> list[str]:
         words = [f"{cell:g}" if isinstance(cell, float) else cell for cell in row]
         if not any(re.match(r"\w", word) for word in words):
             return []
@@ -130,7 +131,7 @@ class Layout:
         return any(values == list(range(first, first + len(values))) for first in (0, 1))
 
 
-def trimmed(row: list[Cell]) -> list[Cell]:
+def trimmed(row: Sequence[Cell]) -> Sequence[Cell]:
     end = len(row)
     while end and row[end - 1] == "":
         end -= 1

@@ -67,6 +67,7 @@ def fit(
     support: Support = None,
     method: Annotated[str, Option(metavar="NAME", help="likelihood or moments.")] = "likelihood",
     level: Level = 0.95,
+    profile: Annotated[bool, Option(help="Whether to find profile intervals.")] = True,
     starts: Starts = None,
     seed: Seed = 0,
     json: Json = False,
@@ -99,6 +100,7 @@ def fit(
         level=level,
         seed=seed,
         starts=starts,
+        profile=profile,
     )
     _deliver(result, fitting_views.of_fit(result), json, latex, plot, force)
 
