@@ -31,9 +31,9 @@ FAMILIES = {
     "ztptlew": (2.5, 1.7, 1.3, 0.8),
 }
 SIZES = (100, 1_000_000)
-ROUNDS, LONG_ROUNDS = 9, 3
+ROUNDS, LONG_ROUNDS = 25, 3
 # Short calls are repeated until a turn lasts about this long.
-TURN_SECONDS = 0.02
+TURN_SECONDS = 0.005
 # JAX frees its buffers on other threads, which must not be charged to the next turn.
 SETTLE_SECONDS = 0.05
 
@@ -42,7 +42,7 @@ def race(*calls: Callable[[], Any]) -> list[float]:
     """The best processor time of each call, over rounds in which they take turns."""
 
     def timed(call: Callable[[], Any], repeats: int) -> float:
-        time.sleep(SETTLE_SECONDS)
+        time.sleep(SETTLE_SECONDS if repeats == 1 else 0)
         start = time.process_time()
         for _ in range(repeats):
             call()
@@ -50,7 +50,7 @@ def race(*calls: Callable[[], Any]) -> list[float]:
 
     once = [min(timed(call, 1), timed(call, 1)) for call in calls]
     repeats = [max(1, int(TURN_SECONDS / max(each, 1e-6))) for each in once]
-    count = ROUNDS if sum(once) < 1 else LONG_ROUNDS
+    count = ROUNDS if sum(once) < 0.5 else LONG_ROUNDS
     rounds = [list(map(timed, calls, repeats)) for _ in range(count)]
     return [min(times) for times in zip(*rounds, strict=True)]
 

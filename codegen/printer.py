@@ -185,5 +185,7 @@ class _Function:
             case op, (left, right) if op in _PRECEDENCE:
                 own = _PRECEDENCE[op]
                 first = self._operand(left, own - 1 if own > 0 else 0)
+                if left.op == "number" and first.isdigit() and self.setting.varies(right):
+                    first += ".0"  # NumPy takes longer to convert an int.
                 return f"{first} {op} {self._operand(right, max(own, 0))}", own
         return f"xp.{step.op}({', '.join(self._operand(arg, -1) for arg in step.args)})", _ATOM

@@ -131,18 +131,18 @@ def _logpdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
 
 # 2 array operations
 def _cdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
-    return xp.beta_i(a, b, x, 1 - x)
+    return xp.beta_i(a, b, x, 1.0 - x)
 
 
 # 6 array operations
 def _logcdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
-    total1 = 1 - x
+    total1 = 1.0 - x
     return -xp.log1p(xp.beta_i(b, a, total1, x) / xp.beta_i(a, b, x, total1))
 
 
 # 6 array operations
 def _logsf(xp: Any, x: Any, a: Any, b: Any) -> Any:
-    total1 = 1 - x
+    total1 = 1.0 - x
     return -xp.log1p(xp.beta_i(a, b, x, total1) / xp.beta_i(b, a, total1, x))
 
 
@@ -161,7 +161,7 @@ def _pdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
 
 # 2 array operations
 def _sf(xp: Any, x: Any, a: Any, b: Any) -> Any:
-    return xp.beta_i(b, a, 1 - x, x)
+    return xp.beta_i(b, a, 1.0 - x, x)
 
 
 def _hazard_constants(xp: Any, a: Any, b: Any) -> Any:
@@ -174,7 +174,7 @@ def _hazard(xp: Any, x: Any, a: Any, b: Any) -> Any:
     total1 = x - 1
     term1 = -b * xp.log1p(-(x / total1))
     exp1 = xp.exp(xp.add_logs(k[0], term1, -a * xp.log1p(-(total1 / x))))
-    return -(exp1 / (x * total1 * xp.beta_i(b, a, 1 - x, x)))
+    return -(exp1 / (x * total1 * xp.beta_i(b, a, 1.0 - x, x)))
 
 
 def _observed_constants(xp: Any, a: Any, b: Any) -> Any:
@@ -258,7 +258,7 @@ def _lower_observed(xp: Any, x: Any, a: Any, b: Any) -> Any:
 
 
 def _upper_neglected(xp: Any, x: Any, a: Any, b: Any) -> Any:
-    log1 = xp.log(1 - x)
+    log1 = xp.log(1.0 - x)
     return log1, xp.log(1 + a) + log1, xp.log(a) + log1
 
 
@@ -269,7 +269,7 @@ def _upper_logpdf_constants(xp: Any, a: Any, b: Any) -> Any:
 # 6 array operations
 def _upper_logpdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_upper_logpdf_constants, a, b)
-    return xp.add_logs(k[0], -xp.log(x), (b - 1) * xp.log(1 - x))
+    return xp.add_logs(k[0], -xp.log(x), (b - 1) * xp.log(1.0 - x))
 
 
 def _upper_logmass_constants(xp: Any, a: Any, b: Any) -> Any:
@@ -279,7 +279,7 @@ def _upper_logmass_constants(xp: Any, a: Any, b: Any) -> Any:
 # 4 array operations
 def _upper_logmass(xp: Any, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_upper_logmass_constants, a, b)
-    return xp.add(k[0], b * xp.log(1 - x))
+    return xp.add(k[0], b * xp.log(1.0 - x))
 
 
 def _upper_loghazard_constants(xp: Any, a: Any, b: Any) -> Any:
@@ -289,7 +289,7 @@ def _upper_loghazard_constants(xp: Any, a: Any, b: Any) -> Any:
 # 6 array operations
 def _upper_loghazard(xp: Any, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_upper_loghazard_constants, a, b)
-    return xp.add_logs(k[0], -xp.log(x), -xp.log(1 - x))
+    return xp.add_logs(k[0], -xp.log(x), -xp.log(1.0 - x))
 
 
 def _upper_observed_constants(xp: Any, a: Any, b: Any) -> Any:
@@ -308,7 +308,7 @@ def _upper_observed_constants(xp: Any, a: Any, b: Any) -> Any:
 # 6 array operations
 def _upper_observed(xp: Any, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_upper_observed_constants, a, b)
-    s = xp.sums(xp.log(x), xp.log(1 - x))
+    s = xp.sums(xp.log(x), xp.log(1.0 - x))
     return (
         (k[0] * s[0, 0], -s[0, 1], (b - 1) * s[0, 2]),
         (k[1] * s[0, 0],),
@@ -336,7 +336,7 @@ def _upper_censored_constants(xp: Any, a: Any, b: Any) -> Any:
 # 4 array operations
 def _upper_censored(xp: Any, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_upper_censored_constants, a, b)
-    s = xp.sums(xp.log(1 - x))
+    s = xp.sums(xp.log(1.0 - x))
     return (
         (k[0] * s[0, 0], b * s[0, 1]),
         (k[1] * s[0, 0],),

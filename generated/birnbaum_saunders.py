@@ -183,10 +183,11 @@ def _observed(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     c2 = scale * c1
     total1 = x - scale
     total2 = scale + x
-    ratio1 = 1 / total2
+    ratio1 = 1.0 / total2
     ratio2 = ratio1 / total2
     log1 = xp.log(total2)
-    s = xp.sums(1 / x, total1, xp.log(x), ratio1, log1, total1 / x, ratio2)
+    ratio3 = total1 / x
+    s = xp.sums(1.0 / x, total1, xp.log(x), ratio1, log1, ratio3, ratio2)
     c3 = 1 / c2
     c4 = c3 / shape
     c5 = c3 / scale
@@ -260,7 +261,7 @@ def _lower_neglected(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     total1 = x - scale
     term1 = 32 / (scale * (shape * shape)) * (total1 * total1 / x)
     erfcx1 = xp.erfcx(-(total1 / xp.sqrt(scale * x) / (xp.sqrt(2) * shape)))
-    return (64 * xp.log(0.5) - term1 + 64 * xp.log(erfcx1),)
+    return (64 * xp.log(0.5) - term1 + 64.0 * xp.log(erfcx1),)
 
 
 # 12 array operations
@@ -275,7 +276,7 @@ def _upper_neglected(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     total1 = x - scale
     term1 = 32 / (scale * (shape * shape)) * (total1 * total1 / x)
     log1 = xp.log(xp.erfcx(total1 / xp.sqrt(scale * x) / (xp.sqrt(2) * shape)))
-    return (64 * xp.log(0.5) - term1 + 64 * log1,)
+    return (64 * xp.log(0.5) - term1 + 64.0 * log1,)
 
 
 # 11 array operations
@@ -309,7 +310,7 @@ def _upper_censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     c2 = c1 * shape
     erfcx1 = xp.erfcx(ratio1 / c2)
     ratio3 = ratio2 / erfcx1
-    ratio4 = 1 / erfcx1
+    ratio4 = 1.0 / erfcx1
     ratio5 = ratio4 / x / erfcx1
     ratio6 = ratio1 / erfcx1
     term1 = total1 * ratio1

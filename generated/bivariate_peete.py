@@ -236,7 +236,7 @@ def _first_logpdf(
     c1 = beta1 * xp.expm1(-lambda1)
     c2 = -theta1
     gap1 = xp.expm1(-c1 * x)
-    exp1 = xp.exp(-alpha1 * xp.log1p(1 / gap1))
+    exp1 = xp.exp(-alpha1 * xp.log1p(1.0 / gap1))
     c3 = c1 * alpha1 * theta1 / xp.expm1(c2)
     term1 = c3 * (exp1 * xp.exp(c2 * exp1) / gap1)
     return xp.log(xp.switch(x, 0, term1, term1))
@@ -257,8 +257,8 @@ def _first_cdf(
     phi: Any,
 ) -> Any:
     c1 = -theta1
-    term1 = -alpha1 * xp.log1p(1 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
-    ratio1 = xp.expm1(c1 * xp.exp(term1)) / xp.expm1(c1)
+    log1 = xp.log1p(1.0 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
+    ratio1 = xp.expm1(c1 * xp.exp(-alpha1 * log1)) / xp.expm1(c1)
     return xp.switch(x, 0, ratio1, ratio1)
 
 
@@ -277,7 +277,8 @@ def _first_logcdf(
     phi: Any,
 ) -> Any:
     c1 = -theta1
-    term1 = -alpha1 * xp.log1p(1 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
+    log1 = xp.log1p(1.0 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
+    term1 = -alpha1 * log1
     term2 = c1 * xp.exp(term1)
     c2 = xp.expm1(c1)
     ratio1 = xp.expm1(term2) / c2
@@ -300,7 +301,8 @@ def _first_logsf(
     lambda2: Any,
     phi: Any,
 ) -> Any:
-    term1 = -alpha1 * xp.log1p(1 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
+    log1 = xp.log1p(1.0 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
+    term1 = -alpha1 * log1
     c1 = -theta1
     term2 = c1 * xp.exp(term1)
     c2 = xp.expm1(c1)
@@ -580,7 +582,7 @@ def _second_logpdf(
     c1 = beta2 * xp.expm1(-lambda2)
     c2 = -theta2
     gap1 = xp.expm1(-c1 * y)
-    exp1 = xp.exp(-alpha2 * xp.log1p(1 / gap1))
+    exp1 = xp.exp(-alpha2 * xp.log1p(1.0 / gap1))
     c3 = c1 * alpha2 * theta2 / xp.expm1(c2)
     term1 = c3 * (exp1 * xp.exp(c2 * exp1) / gap1)
     return xp.log(xp.switch(y, 0, term1, term1))
@@ -601,8 +603,8 @@ def _second_cdf(
     phi: Any,
 ) -> Any:
     c1 = -theta2
-    term1 = -alpha2 * xp.log1p(1 / xp.expm1(-(beta2 * xp.expm1(-lambda2)) * y))
-    ratio1 = xp.expm1(c1 * xp.exp(term1)) / xp.expm1(c1)
+    log1 = xp.log1p(1.0 / xp.expm1(-(beta2 * xp.expm1(-lambda2)) * y))
+    ratio1 = xp.expm1(c1 * xp.exp(-alpha2 * log1)) / xp.expm1(c1)
     return xp.switch(y, 0, ratio1, ratio1)
 
 
@@ -621,7 +623,8 @@ def _second_logcdf(
     phi: Any,
 ) -> Any:
     c1 = -theta2
-    term1 = -alpha2 * xp.log1p(1 / xp.expm1(-(beta2 * xp.expm1(-lambda2)) * y))
+    log1 = xp.log1p(1.0 / xp.expm1(-(beta2 * xp.expm1(-lambda2)) * y))
+    term1 = -alpha2 * log1
     term2 = c1 * xp.exp(term1)
     c2 = xp.expm1(c1)
     ratio1 = xp.expm1(term2) / c2
@@ -644,7 +647,8 @@ def _second_logsf(
     lambda2: Any,
     phi: Any,
 ) -> Any:
-    term1 = -alpha2 * xp.log1p(1 / xp.expm1(-(beta2 * xp.expm1(-lambda2)) * y))
+    log1 = xp.log1p(1.0 / xp.expm1(-(beta2 * xp.expm1(-lambda2)) * y))
+    term1 = -alpha2 * log1
     c1 = -theta2
     term2 = c1 * xp.exp(term1)
     c2 = xp.expm1(c1)
@@ -977,7 +981,7 @@ def _conditional_logpdf(
     c2 = -theta2
     c3 = xp.expm1(c2)
     gap1 = xp.expm1(-c1 * y)
-    term1 = -alpha2 * xp.log1p(1 / gap1)
+    term1 = -alpha2 * xp.log1p(1.0 / gap1)
     exp1 = xp.exp(term1)
     term2 = c2 * exp1
     exp2 = xp.exp(term2)
@@ -987,7 +991,8 @@ def _conditional_logpdf(
     minus1 = -(xp.expm1(theta2 * xp.expm1(term1)) * exp2 / c3)
     switch2 = xp.switch(y, -1, minus1, minus1)
     c4 = phi - 1
-    term4 = -alpha1 * xp.log1p(1 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
+    log1 = xp.log1p(1.0 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
+    term4 = -alpha1 * log1
     c5 = -theta1
     term5 = c5 * xp.exp(term4)
     c6 = xp.expm1(c5)
@@ -998,9 +1003,9 @@ def _conditional_logpdf(
     total1 = switch1 + c4 * switch2
     total2 = term6 - switch1
     term7 = 2 * phi * (switch3 * switch1 * total1)
-    log1 = xp.log(xp.add(term7, -(total1 * total2), -phi * (switch1 * total2)))
-    log2 = xp.log(xp.switch(y, 0, term3, term3))
-    return xp.add_logs(log2, -3 * xp.log(switch1 - term6), log1)
+    log2 = xp.log(xp.add(term7, -(total1 * total2), -phi * (switch1 * total2)))
+    log3 = xp.log(xp.switch(y, 0, term3, term3))
+    return xp.add_logs(log3, -3 * xp.log(switch1 - term6), log2)
 
 
 # 45 array operations
@@ -1019,7 +1024,8 @@ def _conditional_cdf(
     phi: Any,
 ) -> Any:
     c1 = -theta2
-    term1 = -alpha2 * xp.log1p(1 / xp.expm1(-(beta2 * xp.expm1(-lambda2)) * y))
+    log1 = xp.log1p(1.0 / xp.expm1(-(beta2 * xp.expm1(-lambda2)) * y))
+    term1 = -alpha2 * log1
     term2 = c1 * xp.exp(term1)
     c2 = xp.expm1(c1)
     ratio1 = xp.expm1(term2) / c2
@@ -1027,7 +1033,8 @@ def _conditional_cdf(
     c3 = phi - 1
     minus1 = -(xp.expm1(theta2 * xp.expm1(term1)) * xp.exp(term2) / c2)
     switch2 = xp.switch(y, -1, minus1, minus1)
-    term3 = -alpha1 * xp.log1p(1 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
+    log2 = xp.log1p(1.0 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
+    term3 = -alpha1 * log2
     c4 = -theta1
     term4 = c4 * xp.exp(term3)
     c5 = xp.expm1(c4)
@@ -1054,7 +1061,8 @@ def _conditional_logcdf(
     phi: Any,
 ) -> Any:
     c1 = -theta2
-    term1 = -alpha2 * xp.log1p(1 / xp.expm1(-(beta2 * xp.expm1(-lambda2)) * y))
+    log1 = xp.log1p(1.0 / xp.expm1(-(beta2 * xp.expm1(-lambda2)) * y))
+    term1 = -alpha2 * log1
     term2 = c1 * xp.exp(term1)
     c2 = xp.expm1(c1)
     ratio1 = xp.expm1(term2) / c2
@@ -1063,7 +1071,8 @@ def _conditional_logcdf(
     minus1 = -(xp.expm1(theta2 * xp.expm1(term1)) * xp.exp(term2) / c2)
     switch2 = xp.switch(y, -1, minus1, minus1)
     total1 = switch1 + c3 * switch2
-    term3 = -alpha1 * xp.log1p(1 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
+    log2 = xp.log1p(1.0 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
+    term3 = -alpha1 * log2
     c4 = -theta1
     term4 = c4 * xp.exp(term3)
     c5 = xp.expm1(c4)
@@ -1094,7 +1103,8 @@ def _conditional_logsf(
     lambda2: Any,
     phi: Any,
 ) -> Any:
-    term1 = -alpha2 * xp.log1p(1 / xp.expm1(-(beta2 * xp.expm1(-lambda2)) * y))
+    log1 = xp.log1p(1.0 / xp.expm1(-(beta2 * xp.expm1(-lambda2)) * y))
+    term1 = -alpha2 * log1
     c1 = -theta2
     term2 = c1 * xp.exp(term1)
     c2 = xp.expm1(c1)
@@ -1103,7 +1113,8 @@ def _conditional_logsf(
     ratio1 = xp.expm1(term2) / c2
     switch2 = xp.switch(y, 0, ratio1, ratio1)
     c3 = phi - 1
-    term3 = -alpha1 * xp.log1p(1 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
+    log2 = xp.log1p(1.0 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
+    term3 = -alpha1 * log2
     c4 = -theta1
     term4 = c4 * xp.exp(term3)
     c5 = xp.expm1(c4)
@@ -1238,7 +1249,8 @@ def _conditional_lower_logpdf(
         lambda2,
         phi,
     )
-    term1 = -alpha1 * xp.log1p(1 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
+    log1 = xp.log1p(1.0 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
+    term1 = -alpha1 * log1
     c1 = -theta1
     term2 = c1 * xp.exp(term1)
     c2 = xp.expm1(c1)
@@ -1293,7 +1305,8 @@ def _conditional_lower_logmass(
         lambda2,
         phi,
     )
-    term1 = -alpha1 * xp.log1p(1 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
+    log1 = xp.log1p(1.0 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
+    term1 = -alpha1 * log1
     c1 = -theta1
     term2 = c1 * xp.exp(term1)
     c2 = xp.expm1(c1)
@@ -1382,13 +1395,14 @@ def _conditional_upper_logpdf(
     c1 = -theta2
     c2 = beta2 * xp.expm1(-lambda2)
     c3 = xp.expm1(c1)
-    term1 = -alpha1 * xp.log1p(1 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
+    log1 = xp.log1p(1.0 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
+    term1 = -alpha1 * log1
     c4 = -theta1
     term2 = c4 * xp.exp(term1)
     c5 = xp.expm1(c4)
     minus1 = -(xp.expm1(theta1 * xp.expm1(term1)) * xp.exp(term2) / c5)
     switch1 = xp.switch(x, -1, minus1, minus1)
-    term3 = -alpha2 * xp.log1p(1 / xp.expm1(-c2 * y))
+    term3 = -alpha2 * xp.log1p(1.0 / xp.expm1(-c2 * y))
     term4 = c1 * xp.exp(term3)
     ratio1 = xp.expm1(term4) / c3
     switch2 = xp.switch(y, 0, ratio1, ratio1)
@@ -1400,8 +1414,8 @@ def _conditional_upper_logpdf(
     total2 = switch3 * (c6 * switch1 + xp.switch(x, 0, ratio2, ratio2)) - switch2
     term5 = -2 * phi * (switch1 * switch2 * total1)
     total3 = xp.add(term5, total1 * total2, phi * (switch2 * total2))
-    log1 = xp.log(-(c2 * alpha2 * theta2 / c3) * total3)
-    return xp.add_logs(c1, c2 * y, log1)
+    log2 = xp.log(-(c2 * alpha2 * theta2 / c3) * total3)
+    return xp.add_logs(c1, c2 * y, log2)
 
 
 # 55 array operations
@@ -1422,14 +1436,15 @@ def _conditional_upper_logmass(
     c1 = -theta2
     c2 = beta2 * xp.expm1(-lambda2)
     c3 = xp.expm1(c1)
-    term1 = -alpha2 * xp.log1p(1 / xp.expm1(-c2 * y))
+    term1 = -alpha2 * xp.log1p(1.0 / xp.expm1(-c2 * y))
     term2 = c1 * xp.exp(term1)
     ratio1 = xp.expm1(term2) / c3
     switch1 = xp.switch(y, 0, ratio1, ratio1)
     c4 = phi - 1
     minus1 = -(xp.expm1(theta2 * xp.expm1(term1)) * xp.exp(term2) / c3)
     switch2 = xp.switch(y, -1, minus1, minus1)
-    term3 = -alpha1 * xp.log1p(1 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
+    log1 = xp.log1p(1.0 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
+    term3 = -alpha1 * log1
     c5 = -theta1
     term4 = c5 * xp.exp(term3)
     c6 = xp.expm1(c5)
@@ -1440,8 +1455,8 @@ def _conditional_upper_logmass(
     total1 = term5 - switch1
     ratio3 = (switch1 + c4 * switch2) / (total1 * total1)
     term6 = phi * (ratio3 * switch3 * (term5 - 1 - switch1))
-    log1 = xp.log(alpha2 * theta2 / c3 * xp.add(-phi, -ratio3, term6))
-    return xp.add(c1, c2 * y, log1)
+    log2 = xp.log(alpha2 * theta2 / c3 * xp.add(-phi, -ratio3, term6))
+    return xp.add(c1, c2 * y, log2)
 
 
 # 43 array operations
@@ -1460,13 +1475,15 @@ def _cdf(
     phi: Any,
 ) -> Any:
     c1 = -theta1
-    term1 = -alpha1 * xp.log1p(1 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
+    log1 = xp.log1p(1.0 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
+    term1 = -alpha1 * log1
     term2 = c1 * xp.exp(term1)
     c2 = xp.expm1(c1)
     ratio1 = xp.expm1(term2) / c2
     switch1 = xp.switch(x, 0, ratio1, ratio1)
     c3 = -theta2
-    term3 = -alpha2 * xp.log1p(1 / xp.expm1(-(beta2 * xp.expm1(-lambda2)) * y))
+    log2 = xp.log1p(1.0 / xp.expm1(-(beta2 * xp.expm1(-lambda2)) * y))
+    term3 = -alpha2 * log2
     term4 = c3 * xp.exp(term3)
     c4 = xp.expm1(c3)
     ratio2 = xp.expm1(term4) / c4
@@ -1497,7 +1514,7 @@ def _pdf(
     c2 = -theta1
     c3 = xp.expm1(c2)
     gap1 = xp.expm1(-c1 * x)
-    term1 = -alpha1 * xp.log1p(1 / gap1)
+    term1 = -alpha1 * xp.log1p(1.0 / gap1)
     exp1 = xp.exp(term1)
     term2 = c2 * exp1
     exp2 = xp.exp(term2)
@@ -1506,7 +1523,7 @@ def _pdf(
     c5 = -theta2
     c6 = xp.expm1(c5)
     gap2 = xp.expm1(-c4 * y)
-    term4 = -alpha2 * xp.log1p(1 / gap2)
+    term4 = -alpha2 * xp.log1p(1.0 / gap2)
     exp3 = xp.exp(term4)
     term5 = c5 * exp3
     exp4 = xp.exp(term5)
@@ -1544,7 +1561,7 @@ def _logpdf(
     c2 = -theta1
     c3 = xp.expm1(c2)
     gap1 = xp.expm1(-c1 * x)
-    term1 = -alpha1 * xp.log1p(1 / gap1)
+    term1 = -alpha1 * xp.log1p(1.0 / gap1)
     exp1 = xp.exp(term1)
     term2 = c2 * exp1
     exp2 = xp.exp(term2)
@@ -1553,7 +1570,7 @@ def _logpdf(
     c5 = -theta2
     c6 = xp.expm1(c5)
     gap2 = xp.expm1(-c4 * y)
-    term4 = -alpha2 * xp.log1p(1 / gap2)
+    term4 = -alpha2 * xp.log1p(1.0 / gap2)
     exp3 = xp.exp(term4)
     term5 = c5 * exp3
     exp4 = xp.exp(term5)

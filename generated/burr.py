@@ -132,7 +132,8 @@ def _cdf(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
 
 # 10 array operations
 def _logcdf(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
-    return -xp.log1p(1 / xp.expm1(k * xp.log1p(xp.exp(c * xp.log(x / scale)))))
+    ratio1 = 1.0 / xp.expm1(k * xp.log1p(xp.exp(c * xp.log(x / scale))))
+    return -xp.log1p(ratio1)
 
 
 # 6 array operations
@@ -143,7 +144,7 @@ def _logsf(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
 # 12 array operations
 def _pdf(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
     exp1 = xp.exp(c * xp.log(x / scale))
-    return c * k * (exp1 * xp.exp(-k * xp.log1p(exp1)) / (x * (1 + exp1)))
+    return c * k * (exp1 * xp.exp(-k * xp.log1p(exp1)) / (x * (1.0 + exp1)))
 
 
 # 7 array operations
@@ -154,14 +155,14 @@ def _sf(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
 # 8 array operations
 def _hazard(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
     exp1 = xp.exp(c * xp.log(x / scale))
-    return c * k * (exp1 / (x * (1 + exp1)))
+    return c * k * (exp1 / (x * (1.0 + exp1)))
 
 
 # 17 array operations
 def _observed(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
     log1 = xp.log(x / scale)
     exp1 = xp.exp(c * log1)
-    ratio1 = exp1 / (1 + exp1)
+    ratio1 = exp1 / (1.0 + exp1)
     s = xp.sums(log1, xp.log1p(exp1), ratio1, log1 * ratio1)
     c1 = -1 - k
     c2 = c / scale
@@ -186,7 +187,7 @@ def _censored(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
     c1 = -k
     log1 = xp.log(x / scale)
     exp1 = xp.exp(c * log1)
-    ratio1 = exp1 / (1 + exp1)
+    ratio1 = exp1 / (1.0 + exp1)
     s = xp.sums(log1, xp.log1p(exp1), ratio1, log1 * ratio1)
     c2 = c * k / scale
     c3 = c / scale

@@ -132,8 +132,8 @@ def _cdf(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
 
 # 9 array operations
 def _logcdf(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
-    log1 = xp.log1p(1 / xp.expm1(lambda_ * xp.expm1(xp.exp(beta * xp.log(x)))))
-    return -log1
+    ratio1 = 1.0 / xp.expm1(lambda_ * xp.expm1(xp.exp(beta * xp.log(x))))
+    return -xp.log1p(ratio1)
 
 
 # 5 array operations

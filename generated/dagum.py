@@ -137,14 +137,14 @@ def _logcdf(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
 
 # 10 array operations
 def _logsf(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
-    log1 = xp.log1p(1 / xp.expm1(k * xp.log1p(xp.exp(-c * xp.log(x / scale)))))
-    return -log1
+    ratio1 = 1.0 / xp.expm1(k * xp.log1p(xp.exp(-c * xp.log(x / scale))))
+    return -xp.log1p(ratio1)
 
 
 # 12 array operations
 def _pdf(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
     exp1 = xp.exp(-c * xp.log(x / scale))
-    return c * k * (exp1 * xp.exp(-k * xp.log1p(exp1)) / (x * (1 + exp1)))
+    return c * k * (exp1 * xp.exp(-k * xp.log1p(exp1)) / (x * (1.0 + exp1)))
 
 
 # 8 array operations
@@ -155,14 +155,14 @@ def _sf(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
 # 12 array operations
 def _hazard(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
     exp1 = xp.exp(-c * xp.log(x / scale))
-    return c * k * (exp1 / (x * (1 + exp1) * xp.expm1(k * xp.log1p(exp1))))
+    return c * k * (exp1 / (x * (1.0 + exp1) * xp.expm1(k * xp.log1p(exp1))))
 
 
 # 17 array operations
 def _observed(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
     log1 = xp.log(x / scale)
     exp1 = xp.exp(-c * log1)
-    ratio1 = exp1 / (1 + exp1)
+    ratio1 = exp1 / (1.0 + exp1)
     s = xp.sums(log1, xp.log1p(exp1), ratio1, log1 * ratio1)
     c1 = -1 - k
     c2 = 1 + k
@@ -188,10 +188,10 @@ def _censored(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
     log1 = xp.log(x / scale)
     exp1 = xp.exp(-c * log1)
     log2 = xp.log1p(exp1)
-    ratio1 = exp1 / (1 + exp1)
+    ratio1 = exp1 / (1.0 + exp1)
     gap1 = xp.expm1(k * log2)
     ratio2 = ratio1 / gap1
-    log3 = xp.log1p(1 / gap1)
+    log3 = xp.log1p(1.0 / gap1)
     term1 = log1 * ratio1
     term2 = log1 * ratio2
     s = xp.sums(log1, log2, ratio1, term1, log2 / gap1, ratio2, log3, term2)

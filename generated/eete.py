@@ -122,37 +122,37 @@ def _support(xp: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
 def _logpdf(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = xp.expm1(-lambda_)
     c2 = beta * c1
-    term1 = -(theta - 1) * xp.log1p(1 / xp.expm1(-c2 * x))
+    term1 = -(theta - 1) * xp.log1p(1.0 / xp.expm1(-c2 * x))
     return xp.add_logs(xp.log(-(beta * theta * c1)), c2 * x, term1)
 
 
 # 6 array operations
 def _cdf(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
-    term1 = -theta * xp.log1p(1 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
+    term1 = -theta * xp.log1p(1.0 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
     return xp.exp(term1)
 
 
 # 5 array operations
 def _logcdf(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
-    return -theta * xp.log1p(1 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
+    return -theta * xp.log1p(1.0 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
 
 
 # 9 array operations
 def _logsf(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
-    term1 = theta * xp.log1p(1 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
-    return -xp.log1p(1 / xp.expm1(term1))
+    term1 = theta * xp.log1p(1.0 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
+    return -xp.log1p(1.0 / xp.expm1(term1))
 
 
 # 8 array operations
 def _pdf(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = beta * xp.expm1(-lambda_)
     gap1 = xp.expm1(-c1 * x)
-    return -(c1 * theta) * (xp.exp(-theta * xp.log1p(1 / gap1)) / gap1)
+    return -(c1 * theta) * (xp.exp(-theta * xp.log1p(1.0 / gap1)) / gap1)
 
 
 # 7 array operations
 def _sf(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
-    term1 = -theta * xp.log1p(1 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
+    term1 = -theta * xp.log1p(1.0 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
     return -xp.expm1(term1)
 
 
@@ -160,7 +160,7 @@ def _sf(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
 def _hazard(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = beta * xp.expm1(-lambda_)
     gap1 = xp.expm1(-c1 * x)
-    return -(c1 * theta) / (gap1 * xp.expm1(theta * xp.log1p(1 / gap1)))
+    return -(c1 * theta) / (gap1 * xp.expm1(theta * xp.log1p(1.0 / gap1)))
 
 
 # 11 array operations
@@ -169,7 +169,7 @@ def _observed(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c2 = xp.expm1(c1)
     c3 = beta * c2
     gap1 = xp.expm1(-c3 * x)
-    s = xp.sums(x, xp.log1p(1 / gap1), x / gap1)
+    s = xp.sums(x, xp.log1p(1.0 / gap1), x / gap1)
     c4 = theta - 1
     c5 = c4 * c2
     c6 = xp.exp(c1)
@@ -198,10 +198,10 @@ def _censored(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -lambda_
     c2 = xp.expm1(c1)
     gap1 = xp.expm1(-(beta * c2) * x)
-    log1 = xp.log1p(1 / gap1)
+    log1 = xp.log1p(1.0 / gap1)
     ratio1 = x / gap1
     gap2 = xp.expm1(theta * log1)
-    log2 = xp.log1p(1 / gap2)
+    log2 = xp.log1p(1.0 / gap2)
     s = xp.sums(x, log1, ratio1, log1 / gap2, log2, ratio1 / gap2)
     c3 = theta * c2
     c4 = xp.exp(c1)
@@ -226,13 +226,13 @@ def _censored(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
 
 # 10 array operations
 def _ppf(xp: Any, p: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
-    log1 = xp.log1p(1 / xp.expm1(xp.log1p(-((p - 1) / p)) / theta))
+    log1 = xp.log1p(1.0 / xp.expm1(xp.log1p(-((p - 1) / p)) / theta))
     return -(log1 / (beta * xp.expm1(-lambda_)))
 
 
 # 10 array operations
 def _isf(xp: Any, p: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
-    log1 = xp.log1p(1 / xp.expm1(xp.log1p(-(p / (p - 1))) / theta))
+    log1 = xp.log1p(1.0 / xp.expm1(xp.log1p(-(p / (p - 1))) / theta))
     return -(log1 / (beta * xp.expm1(-lambda_)))
 
 

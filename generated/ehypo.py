@@ -159,7 +159,7 @@ def _logsf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
     term1 = x * xp.element(alpha, i)
     minus1 = -xp.log_stage_cdf(term1, i)
     total1 = xp.add_logs(-xp.least(term1, i), minus1, xp.log_stage_sf(term1, i))
-    return -xp.log1p(1 / xp.expm1(k * xp.log1p(xp.exp(total1))))
+    return -xp.log1p(1.0 / xp.expm1(k * xp.log1p(xp.exp(total1))))
 
 
 # 17 array operations

@@ -196,7 +196,7 @@ def _censored(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
 
 
 def _lower_neglected(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
-    return (64 * xp.log_gamma_p(n, alpha * x),)
+    return (64.0 * xp.log_gamma_p(n, alpha * x),)
 
 
 def _lower_logpdf_constants(xp: Any, alpha: Any, n: Any) -> Any:
@@ -231,7 +231,7 @@ def _lower_observed(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
 
 
 def _upper_neglected(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
-    return (64 * xp.log_gamma_q(n, alpha * x),)
+    return (64.0 * xp.log_gamma_q(n, alpha * x),)
 
 
 # 2 array operations

@@ -130,7 +130,7 @@ def _cdf(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:
 
 # 5 array operations
 def _logcdf(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:
-    return -xp.log1p(1 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
+    return -xp.log1p(1.0 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
 
 
 def _logsf(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:

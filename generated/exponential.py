@@ -128,7 +128,7 @@ def _cdf(xp: Any, x: Any, lambda_: Any) -> Any:
 
 # 5 array operations
 def _logcdf(xp: Any, x: Any, lambda_: Any) -> Any:
-    return -xp.log1p(1 / xp.expm1(lambda_ * x))
+    return -xp.log1p(1.0 / xp.expm1(lambda_ * x))
 
 
 def _logsf(xp: Any, x: Any, lambda_: Any) -> Any:

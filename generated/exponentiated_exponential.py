@@ -119,46 +119,47 @@ def _support(xp: Any, alpha: Any, lambda_: Any) -> Any:
 
 # 7 array operations
 def _logpdf(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
-    term1 = -(alpha - 1) * xp.log1p(1 / xp.expm1(lambda_ * x))
+    term1 = -(alpha - 1) * xp.log1p(1.0 / xp.expm1(lambda_ * x))
     return xp.add_logs(xp.log(alpha * lambda_), -lambda_ * x, term1)
 
 
 # 6 array operations
 def _cdf(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
-    return xp.exp(-alpha * xp.log1p(1 / xp.expm1(lambda_ * x)))
+    return xp.exp(-alpha * xp.log1p(1.0 / xp.expm1(lambda_ * x)))
 
 
 # 5 array operations
 def _logcdf(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
-    return -alpha * xp.log1p(1 / xp.expm1(lambda_ * x))
+    return -alpha * xp.log1p(1.0 / xp.expm1(lambda_ * x))
 
 
 # 9 array operations
 def _logsf(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
-    return -xp.log1p(1 / xp.expm1(alpha * xp.log1p(1 / xp.expm1(lambda_ * x))))
+    ratio1 = 1.0 / xp.expm1(alpha * xp.log1p(1.0 / xp.expm1(lambda_ * x)))
+    return -xp.log1p(ratio1)
 
 
 # 8 array operations
 def _pdf(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
     gap1 = xp.expm1(lambda_ * x)
-    return alpha * lambda_ * (xp.exp(-alpha * xp.log1p(1 / gap1)) / gap1)
+    return alpha * lambda_ * (xp.exp(-alpha * xp.log1p(1.0 / gap1)) / gap1)
 
 
 # 7 array operations
 def _sf(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
-    return -xp.expm1(-alpha * xp.log1p(1 / xp.expm1(lambda_ * x)))
+    return -xp.expm1(-alpha * xp.log1p(1.0 / xp.expm1(lambda_ * x)))
 
 
 # 8 array operations
 def _hazard(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
     gap1 = xp.expm1(lambda_ * x)
-    return alpha * lambda_ / (gap1 * xp.expm1(alpha * xp.log1p(1 / gap1)))
+    return alpha * lambda_ / (gap1 * xp.expm1(alpha * xp.log1p(1.0 / gap1)))
 
 
 # 11 array operations
 def _observed(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
     gap1 = xp.expm1(lambda_ * x)
-    s = xp.sums(x, xp.log1p(1 / gap1), x / gap1)
+    s = xp.sums(x, xp.log1p(1.0 / gap1), x / gap1)
     c1 = 1 - alpha
     return (
         (-lambda_ * s[0, 1], xp.log(alpha * lambda_) * s[0, 0], c1 * s[0, 2]),
@@ -173,10 +174,10 @@ def _observed(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
 # 21 array operations
 def _censored(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
     gap1 = xp.expm1(lambda_ * x)
-    log1 = xp.log1p(1 / gap1)
+    log1 = xp.log1p(1.0 / gap1)
     ratio1 = x / gap1
     gap2 = xp.expm1(alpha * log1)
-    log2 = xp.log1p(1 / gap2)
+    log2 = xp.log1p(1.0 / gap2)
     s = xp.sums(x, log1, ratio1, log2, log1 / gap2, ratio1 / gap2)
     return (
         (-s[0, 4],),
@@ -190,12 +191,12 @@ def _censored(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
 
 # 9 array operations
 def _ppf(xp: Any, p: Any, alpha: Any, lambda_: Any) -> Any:
-    return xp.log1p(1 / xp.expm1(xp.log1p(-((p - 1) / p)) / alpha)) / lambda_
+    return xp.log1p(1.0 / xp.expm1(xp.log1p(-((p - 1) / p)) / alpha)) / lambda_
 
 
 # 9 array operations
 def _isf(xp: Any, p: Any, alpha: Any, lambda_: Any) -> Any:
-    return xp.log1p(1 / xp.expm1(xp.log1p(-(p / (p - 1))) / alpha)) / lambda_
+    return xp.log1p(1.0 / xp.expm1(xp.log1p(-(p / (p - 1))) / alpha)) / lambda_
 
 
 def _lower_neglected(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:

@@ -122,44 +122,44 @@ def _support(xp: Any, a: Any, c: Any, scale: Any) -> Any:
 def _logpdf(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
     log1 = xp.log(x / scale)
     exp1 = xp.exp(c * log1)
-    term1 = -(a - 1) * xp.log1p(1 / xp.expm1(exp1))
+    term1 = -(a - 1) * xp.log1p(1.0 / xp.expm1(exp1))
     return xp.add_logs(xp.log(a * c / scale), (c - 1) * log1, -exp1, term1)
 
 
 # 9 array operations
 def _cdf(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
-    return xp.exp(-a * xp.log1p(1 / xp.expm1(xp.exp(c * xp.log(x / scale)))))
+    return xp.exp(-a * xp.log1p(1.0 / xp.expm1(xp.exp(c * xp.log(x / scale)))))
 
 
 # 8 array operations
 def _logcdf(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
-    return -a * xp.log1p(1 / xp.expm1(xp.exp(c * xp.log(x / scale))))
+    return -a * xp.log1p(1.0 / xp.expm1(xp.exp(c * xp.log(x / scale))))
 
 
 # 12 array operations
 def _logsf(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
-    gap1 = xp.expm1(a * xp.log1p(1 / xp.expm1(xp.exp(c * xp.log(x / scale)))))
-    return -xp.log1p(1 / gap1)
+    term1 = a * xp.log1p(1.0 / xp.expm1(xp.exp(c * xp.log(x / scale))))
+    return -xp.log1p(1.0 / xp.expm1(term1))
 
 
 # 13 array operations
 def _pdf(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
     exp1 = xp.exp(c * xp.log(x / scale))
     gap1 = xp.expm1(exp1)
-    return a * c * (exp1 * xp.exp(-a * xp.log1p(1 / gap1)) / (x * gap1))
+    return a * c * (exp1 * xp.exp(-a * xp.log1p(1.0 / gap1)) / (x * gap1))
 
 
 # 10 array operations
 def _sf(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
-    gap1 = xp.expm1(-a * xp.log1p(1 / xp.expm1(xp.exp(c * xp.log(x / scale)))))
-    return -gap1
+    term1 = -a * xp.log1p(1.0 / xp.expm1(xp.exp(c * xp.log(x / scale))))
+    return -xp.expm1(term1)
 
 
 # 13 array operations
 def _hazard(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
     exp1 = xp.exp(c * xp.log(x / scale))
     gap1 = xp.expm1(exp1)
-    return a * c * (exp1 / (x * gap1 * xp.expm1(a * xp.log1p(1 / gap1))))
+    return a * c * (exp1 / (x * gap1 * xp.expm1(a * xp.log1p(1.0 / gap1))))
 
 
 # 25 array operations
@@ -168,7 +168,7 @@ def _observed(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
     exp1 = xp.exp(c * log1)
     gap1 = xp.expm1(exp1)
     ratio1 = exp1 / gap1
-    log2 = xp.log1p(1 / gap1)
+    log2 = xp.log1p(1.0 / gap1)
     s = xp.sums(log1, exp1, log1 * exp1, ratio1, log2, log1 * ratio1)
     c1 = 1 - a
     c2 = a - 1
@@ -213,11 +213,11 @@ def _censored(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
     exp1 = xp.exp(c * log1)
     gap1 = xp.expm1(exp1)
     ratio1 = exp1 / gap1
-    log2 = xp.log1p(1 / gap1)
+    log2 = xp.log1p(1.0 / gap1)
     gap2 = xp.expm1(a * log2)
     ratio2 = ratio1 / gap2
     term1 = log1 * ratio2
-    log3 = xp.log1p(1 / gap2)
+    log3 = xp.log1p(1.0 / gap2)
     term2 = log1 * term1
     ratio3 = log2 / gap2
     s = xp.sums(log1, exp1, ratio1, log2, log3, ratio3, ratio2, term1, term2)
@@ -249,13 +249,13 @@ def _censored(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
 
 # 12 array operations
 def _ppf(xp: Any, p: Any, a: Any, c: Any, scale: Any) -> Any:
-    ratio1 = xp.log(xp.log1p(1 / xp.expm1(xp.log1p(-((p - 1) / p)) / a))) / c
+    ratio1 = xp.log(xp.log1p(1.0 / xp.expm1(xp.log1p(-((p - 1) / p)) / a))) / c
     return scale * xp.exp(ratio1)
 
 
 # 12 array operations
 def _isf(xp: Any, p: Any, a: Any, c: Any, scale: Any) -> Any:
-    ratio1 = xp.log(xp.log1p(1 / xp.expm1(xp.log1p(-(p / (p - 1))) / a))) / c
+    ratio1 = xp.log(xp.log1p(1.0 / xp.expm1(xp.log1p(-(p / (p - 1))) / a))) / c
     return scale * xp.exp(ratio1)
 
 

@@ -120,7 +120,7 @@ def _support(xp: Any, alpha: Any, beta: Any) -> Any:
 # 5 array operations
 def _logpdf(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
     c1 = xp.log(alpha * alpha / (alpha + beta))
-    return xp.add_logs(c1, -alpha * x, xp.log(1 + beta * x))
+    return xp.add_logs(c1, -alpha * x, xp.log(1.0 + beta * x))
 
 
 # 9 array operations
@@ -153,7 +153,7 @@ def _logsf(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
 
 # 6 array operations
 def _pdf(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
-    term1 = (1 + beta * x) * xp.exp(-alpha * x)
+    term1 = (1.0 + beta * x) * xp.exp(-alpha * x)
     return alpha * alpha / (alpha + beta) * term1
 
 
@@ -165,7 +165,8 @@ def _sf(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
 
 # 6 array operations
 def _hazard(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
-    return alpha * alpha * ((1 + beta * x) / (alpha + beta + alpha * beta * x))
+    ratio1 = (1.0 + beta * x) / (alpha + beta + alpha * beta * x)
+    return alpha * alpha * ratio1
 
 
 def _observed_constants(xp: Any, alpha: Any, beta: Any) -> Any:
@@ -176,7 +177,7 @@ def _observed_constants(xp: Any, alpha: Any, beta: Any) -> Any:
 # 9 array operations
 def _observed(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
     k = xp.carefully(_observed_constants, alpha, beta)
-    total1 = 1 + beta * x
+    total1 = 1.0 + beta * x
     s = xp.sums(x, xp.log(total1), x / total1)
     c1 = alpha + beta
     term1 = 1 / (c1 * c1) * s[0, 0]
@@ -195,7 +196,7 @@ def _censored(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
     c1 = alpha + beta
     c2 = alpha * beta
     total1 = c1 + c2 * x
-    ratio1 = 1 / total1
+    ratio1 = 1.0 / total1
     ratio2 = x / total1
     c3 = -alpha
     term1 = c3 * x
@@ -218,7 +219,7 @@ def _censored(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
 
 def _lower_neglected(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
     log_x = xp.log(x)
-    total1 = 1 + beta * x
+    total1 = 1.0 + beta * x
     return (
         xp.log(beta) + log_x,
         xp.log(alpha * alpha / (alpha + beta)) - alpha * x + log_x,
@@ -260,7 +261,7 @@ def _lower_observed(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
 
 def _upper_neglected(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
     c1 = alpha + beta
-    total1 = 64 * xp.log(c1 + alpha * beta * x) - 64 * xp.log(c1)
+    total1 = 64.0 * xp.log(c1 + alpha * beta * x) - 64 * xp.log(c1)
     return (total1 - 64 * alpha * x,)
 
 
@@ -273,7 +274,7 @@ def _upper_logmass(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
 # 8 array operations
 def _upper_loghazard(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
     minus1 = -xp.log(alpha + beta + alpha * beta * x)
-    return xp.add_logs(xp.log(alpha * alpha), xp.log(1 + beta * x), minus1)
+    return xp.add_logs(xp.log(alpha * alpha), xp.log(1.0 + beta * x), minus1)
 
 
 # 15 array operations
@@ -282,7 +283,7 @@ def _upper_censored(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
     c2 = alpha + beta
     c3 = alpha * beta
     total1 = c2 + c3 * x
-    ratio1 = 1 / total1
+    ratio1 = 1.0 / total1
     ratio2 = x / total1
     ratio3 = ratio1 / total1
     s = xp.sums(x, ratio1, xp.log(total1), ratio2, ratio3, ratio2 / total1)

@@ -136,7 +136,7 @@ def _logcdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 
 # 8 array operations
 def _logsf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
-    return -xp.log1p(1 / xp.expm1(xp.exp(-shape * xp.log(x / scale))))
+    return -xp.log1p(1.0 / xp.expm1(xp.exp(-shape * xp.log(x / scale))))
 
 
 # 9 array operations
@@ -178,7 +178,7 @@ def _censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     exp1 = xp.exp(-shape * log1)
     gap1 = xp.expm1(exp1)
     ratio1 = exp1 / gap1
-    log2 = xp.log1p(1 / gap1)
+    log2 = xp.log1p(1.0 / gap1)
     s = xp.sums(log1, exp1, log1 * exp1, ratio1, log2, log1 * ratio1)
     c1 = shape / scale
     c2 = -(c1 * shape / scale)

@@ -182,7 +182,7 @@ def _observed(xp: Any, x: Any, shape: Any, rate: Any) -> Any:
 
 
 def _lower_neglected(xp: Any, x: Any, shape: Any, rate: Any) -> Any:
-    return (64 * xp.log_gamma_p(shape, rate * x),)
+    return (64.0 * xp.log_gamma_p(shape, rate * x),)
 
 
 def _lower_logpdf_constants(xp: Any, shape: Any, rate: Any) -> Any:
@@ -221,7 +221,7 @@ def _lower_observed(xp: Any, x: Any, shape: Any, rate: Any) -> Any:
 
 
 def _upper_neglected(xp: Any, x: Any, shape: Any, rate: Any) -> Any:
-    return (64 * xp.log_gamma_q(shape, rate * x),)
+    return (64.0 * xp.log_gamma_q(shape, rate * x),)
 
 
 # 2 array operations

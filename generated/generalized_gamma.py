@@ -247,7 +247,7 @@ def _lower_observed(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
 
 
 def _upper_neglected(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
-    return (64 * xp.log_gamma_q(a, xp.exp(c * xp.log(x) - c * xp.log(scale))),)
+    return (64.0 * xp.log_gamma_q(a, xp.exp(c * xp.log(x) - c * xp.log(scale))),)
 
 
 def _upper_logpdf_constants(xp: Any, a: Any, c: Any, scale: Any) -> Any:

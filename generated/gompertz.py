@@ -130,7 +130,7 @@ def _cdf(xp: Any, x: Any, eta: Any, b: Any) -> Any:
 
 # 7 array operations
 def _logcdf(xp: Any, x: Any, eta: Any, b: Any) -> Any:
-    return -xp.log1p(1 / xp.expm1(eta * xp.expm1(b * x)))
+    return -xp.log1p(1.0 / xp.expm1(eta * xp.expm1(b * x)))
 
 
 # 3 array operations

@@ -132,7 +132,7 @@ def _cdf(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
 
 # 9 array operations
 def _logcdf(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
-    return -xp.log1p(1 / xp.expm1(lambda_ * x + eta * xp.expm1(b * x)))
+    return -xp.log1p(1.0 / xp.expm1(lambda_ * x + eta * xp.expm1(b * x)))
 
 
 # 5 array operations
@@ -163,7 +163,7 @@ def _observed(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
     exp1 = xp.exp(term1)
     c1 = b * eta
     total1 = lambda_ + c1 * exp1
-    ratio1 = 1 / total1
+    ratio1 = 1.0 / total1
     ratio2 = exp1 / total1
     term2 = x * ratio2
     gap1 = xp.expm1(term1)
@@ -237,7 +237,7 @@ def _lower_observed(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
     c1 = b * eta
     exp1 = xp.exp(b * x)
     total1 = lambda_ + c1 * exp1
-    ratio1 = 1 / total1
+    ratio1 = 1.0 / total1
     ratio2 = exp1 / total1
     term1 = x * ratio2
     ratio3 = ratio1 / total1

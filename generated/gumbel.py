@@ -135,7 +135,7 @@ def _logcdf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
 
 # 8 array operations
 def _logsf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
-    return -xp.log1p(1 / xp.expm1(xp.exp(-((x - mu) / sigma))))
+    return -xp.log1p(1.0 / xp.expm1(xp.exp(-((x - mu) / sigma))))
 
 
 # 8 array operations
@@ -181,7 +181,7 @@ def _censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
     exp1 = xp.exp(-(total1 / sigma))
     gap1 = xp.expm1(exp1)
     ratio1 = exp1 / gap1
-    log1 = xp.log1p(1 / gap1)
+    log1 = xp.log1p(1.0 / gap1)
     s = xp.sums(total1, exp1, total1 * exp1, log1, ratio1, total1 * ratio1)
     c1 = sigma * sigma
     c2 = 1 / c1

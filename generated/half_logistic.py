@@ -119,19 +119,19 @@ def _support(xp: Any, scale: Any) -> Any:
 # 7 array operations
 def _logpdf(xp: Any, x: Any, scale: Any) -> Any:
     minus1 = -(x / scale)
-    term1 = -2 * xp.log(1 + xp.exp(minus1))
+    term1 = -2 * xp.log(1.0 + xp.exp(minus1))
     return xp.add_logs(xp.log(2 / scale), minus1, term1)
 
 
 # 7 array operations
 def _cdf(xp: Any, x: Any, scale: Any) -> Any:
     minus1 = -(x / scale)
-    return -(xp.expm1(minus1) / (1 + xp.exp(minus1)))
+    return -(xp.expm1(minus1) / (1.0 + xp.exp(minus1)))
 
 
 # 5 array operations
 def _logcdf(xp: Any, x: Any, scale: Any) -> Any:
-    return -xp.log1p(2 / xp.expm1(x / scale))
+    return -xp.log1p(2.0 / xp.expm1(x / scale))
 
 
 # 8 array operations
@@ -143,26 +143,26 @@ def _logsf(xp: Any, x: Any, scale: Any) -> Any:
 # 7 array operations
 def _pdf(xp: Any, x: Any, scale: Any) -> Any:
     exp1 = xp.exp(-(x / scale))
-    total1 = 1 + exp1
+    total1 = 1.0 + exp1
     return 2 / scale * (exp1 / (total1 * total1))
 
 
 # 6 array operations
 def _sf(xp: Any, x: Any, scale: Any) -> Any:
     exp1 = xp.exp(-(x / scale))
-    return 2 * (exp1 / (1 + exp1))
+    return 2.0 * (exp1 / (1.0 + exp1))
 
 
 # 6 array operations
 def _hazard(xp: Any, x: Any, scale: Any) -> Any:
-    return 1 / (1 + xp.exp(-(x / scale))) / scale
+    return 1.0 / (1.0 + xp.exp(-(x / scale))) / scale
 
 
 # 13 array operations
 def _observed(xp: Any, x: Any, scale: Any) -> Any:
     c1 = -(1 / scale)
     exp1 = xp.exp(-(x / scale))
-    total1 = 1 + exp1
+    total1 = 1.0 + exp1
     ratio1 = x / total1
     s = xp.sums(x, exp1, xp.log(total1), ratio1, exp1 * ratio1)
     c2 = scale * scale
@@ -180,7 +180,7 @@ def _observed(xp: Any, x: Any, scale: Any) -> Any:
 def _censored(xp: Any, x: Any, scale: Any) -> Any:
     minus1 = -(x / scale)
     exp1 = xp.exp(minus1)
-    ratio1 = x / (1 + exp1)
+    ratio1 = x / (1.0 + exp1)
     log1 = xp.log1p(xp.expm1(minus1) / exp1 / -2)
     s = xp.sums(x, exp1, log1, ratio1, exp1 * ratio1)
     c1 = scale * scale
@@ -196,7 +196,7 @@ def _censored(xp: Any, x: Any, scale: Any) -> Any:
 
 # 8 array operations
 def _ppf(xp: Any, p: Any, scale: Any) -> Any:
-    return scale * xp.log1p(-(p * ((1 + p) / (p - 1) - 1)))
+    return scale * xp.log1p(-(p * ((1.0 + p) / (p - 1) - 1)))
 
 
 # 5 array operations
@@ -210,7 +210,8 @@ def _lower_neglected(xp: Any, x: Any, scale: Any) -> Any:
 
 # 8 array operations
 def _lower_logmass(xp: Any, x: Any, scale: Any) -> Any:
-    return xp.add(-xp.log(scale), xp.log(x), -xp.log(1 + xp.exp(-(x / scale))))
+    minus1 = -xp.log(1.0 + xp.exp(-(x / scale)))
+    return xp.add(-xp.log(scale), xp.log(x), minus1)
 
 
 def _upper_neglected(xp: Any, x: Any, scale: Any) -> Any:

@@ -193,7 +193,7 @@ def _censored(xp: Any, x: Any, sigma: Any) -> Any:
 
 
 def _lower_neglected(xp: Any, x: Any, sigma: Any) -> Any:
-    return (xp.log(0.5 / (sigma * sigma)) + 2 * xp.log(x),)
+    return (xp.log(0.5 / (sigma * sigma)) + 2.0 * xp.log(x),)
 
 
 def _lower_logpdf(xp: Any, x: Any, sigma: Any) -> Any:
@@ -215,7 +215,7 @@ def _lower_observed(xp: Any, x: Any, sigma: Any) -> Any:
 
 
 def _upper_neglected(xp: Any, x: Any, sigma: Any) -> Any:
-    term1 = 64 * xp.log(xp.erfcx(x / (xp.sqrt(2) * sigma)))
+    term1 = 64.0 * xp.log(xp.erfcx(x / (xp.sqrt(2) * sigma)))
     return (term1 - 32 / (sigma * sigma) * (x * x),)
 
 

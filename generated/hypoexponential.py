@@ -181,7 +181,7 @@ def _hazard(xp: Any, x: Any, alpha: Any) -> Any:
 
 def _lower_neglected(xp: Any, x: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    return (64 * xp.log_stage_cdf(x * xp.element(alpha, i), i),)
+    return (64.0 * xp.log_stage_cdf(x * xp.element(alpha, i), i),)
 
 
 # 4 array operations
@@ -193,7 +193,7 @@ def _lower_logmass(xp: Any, x: Any, alpha: Any) -> Any:
 def _upper_neglected(xp: Any, x: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     term1 = x * xp.element(alpha, i)
-    return (64 * xp.log_stage_sf(term1, i) - 64 * xp.least(term1, i),)
+    return (64.0 * xp.log_stage_sf(term1, i) - 64.0 * xp.least(term1, i),)
 
 
 # 7 array operations

@@ -169,7 +169,7 @@ def _observed_constants(xp: Any, shape: Any, scale: Any) -> Any:
 # 6 array operations
 def _observed(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     k = xp.carefully(_observed_constants, shape, scale)
-    s = xp.sums(1 / x, xp.log(scale / x))
+    s = xp.sums(1.0 / x, xp.log(scale / x))
     c1 = shape / scale
     return (
         (-scale * s[0, 1], (1 + shape) * s[0, 2], k[0] * s[0, 0]),
@@ -182,7 +182,7 @@ def _observed(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 
 
 def _lower_neglected(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
-    return (64 * xp.log_gamma_q(shape, scale / x),)
+    return (64.0 * xp.log_gamma_q(shape, scale / x),)
 
 
 def _lower_logpdf_constants(xp: Any, shape: Any, scale: Any) -> Any:
@@ -208,7 +208,7 @@ def _lower_observed_constants(xp: Any, shape: Any, scale: Any) -> Any:
 # 5 array operations
 def _lower_observed(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     k = xp.carefully(_lower_observed_constants, shape, scale)
-    s = xp.sums(1 / x, xp.log(x))
+    s = xp.sums(1.0 / x, xp.log(x))
     c1 = shape / scale
     return (
         (-scale * s[0, 1], k[0] * s[0, 0], (-1 - shape) * s[0, 2]),

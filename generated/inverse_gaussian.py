@@ -125,7 +125,7 @@ def _logpdf_constants(xp: Any, mu: Any, lambda_: Any) -> Any:
 # 8 array operations
 def _logpdf(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
     k = xp.carefully(_logpdf_constants, mu, lambda_)
-    total1 = 1 + x / mu
+    total1 = 1.0 + x / mu
     term1 = lambda_ / -2 * (total1 * total1 / x)
     return xp.add_logs(k[0], -1.5 * xp.log(x), term1)
 
@@ -134,15 +134,17 @@ def _logpdf(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
 def _cdf(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
     root1 = xp.sqrt(lambda_ / x)
     c1 = xp.sqrt(2)
-    term1 = xp.exp(2 * (lambda_ / mu)) / 2 * xp.erfc((1 + x / mu) * root1 / c1)
-    return term1 + xp.erfc(-(root1 * (x - mu) / (c1 * mu))) / 2
+    erfc1 = xp.erfc((1.0 + x / mu) * root1 / c1)
+    ratio1 = xp.erfc(-(root1 * (x - mu) / (c1 * mu))) / 2
+    return xp.exp(2 * (lambda_ / mu)) / 2 * erfc1 + ratio1
 
 
 # 19 array operations
 def _logcdf(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
     root1 = xp.sqrt(lambda_ / x)
     c1 = xp.sqrt(2)
-    term1 = xp.exp(2 * (lambda_ / mu)) / 2 * xp.erfc((1 + x / mu) * root1 / c1)
+    erfc1 = xp.erfc((1.0 + x / mu) * root1 / c1)
+    term1 = xp.exp(2 * (lambda_ / mu)) / 2 * erfc1
     ratio1 = root1 * (x - mu) / (c1 * mu)
     total1 = xp.add(term1, xp.erfc(ratio1) / -2)
     return xp.log_near_one(term1 + xp.erfc(-ratio1) / 2, total1)
@@ -152,7 +154,7 @@ def _logcdf(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
 def _logsf(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
     root1 = xp.sqrt(lambda_ / x)
     c1 = xp.sqrt(2)
-    term1 = xp.exp(2 * (lambda_ / mu)) * xp.erfc((1 + x / mu) * root1 / c1)
+    term1 = xp.exp(2 * (lambda_ / mu)) * xp.erfc((1.0 + x / mu) * root1 / c1)
     ratio1 = root1 * (x - mu) / (c1 * mu)
     minus1 = -((term1 + xp.erfc(-ratio1)) / xp.add(term1, -xp.erfc(ratio1)))
     return -xp.log1p(minus1)
@@ -160,7 +162,7 @@ def _logsf(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
 
 # 13 array operations
 def _pdf(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
-    total1 = 1 + x / mu
+    total1 = 1.0 + x / mu
     term1 = lambda_ / -2 * (total1 * total1 / x)
     exp1 = xp.exp(xp.add_logs(2 * (lambda_ / mu), term1))
     c1 = lambda_ / (xp.sqrt(2) * xp.sqrt(xp.pi))
@@ -171,15 +173,16 @@ def _pdf(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
 def _sf(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
     root1 = xp.sqrt(lambda_ / x)
     c1 = xp.sqrt(2)
-    term1 = xp.exp(2 * (lambda_ / mu)) / -2 * xp.erfc((1 + x / mu) * root1 / c1)
-    return xp.add(term1, xp.erfc(root1 * (x - mu) / (c1 * mu)) / 2)
+    erfc1 = xp.erfc((1.0 + x / mu) * root1 / c1)
+    ratio1 = xp.erfc(root1 * (x - mu) / (c1 * mu)) / 2
+    return xp.add(xp.exp(2 * (lambda_ / mu)) / -2 * erfc1, ratio1)
 
 
 # 24 array operations
 def _hazard(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
     c1 = xp.sqrt(2)
     c2 = xp.exp(2 * (lambda_ / mu))
-    total1 = 1 + x / mu
+    total1 = 1.0 + x / mu
     root1 = xp.sqrt(lambda_ / x)
     minus1 = -xp.erfc(root1 * (x - mu) / (c1 * mu))
     term1 = x * x * root1 * xp.add(c2 * xp.erfc(total1 * root1 / c1), minus1)
@@ -195,7 +198,7 @@ def _observed_constants(xp: Any, mu: Any, lambda_: Any) -> Any:
 # 9 array operations
 def _observed(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
     k = xp.carefully(_observed_constants, mu, lambda_)
-    total1 = 1 + x / mu
+    total1 = 1.0 + x / mu
     s = xp.sums(x, total1, xp.log(x), total1 / x)
     c1 = lambda_ / mu
     c2 = c1 / mu
@@ -219,7 +222,7 @@ def _censored_constants(xp: Any, mu: Any, lambda_: Any) -> Any:
 # 82 array operations
 def _censored(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
     k = xp.carefully(_censored_constants, mu, lambda_)
-    total1 = 1 + x / mu
+    total1 = 1.0 + x / mu
     root1 = xp.sqrt(lambda_ / x)
     total2 = x - mu
     term1 = root1 * total2
@@ -372,7 +375,7 @@ def _lower_neglected(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
     root1 = xp.sqrt(lambda_ / x)
     c1 = xp.sqrt(2)
     erfcx1 = xp.erfcx(-(root1 * total1 / (c1 * mu)))
-    term2 = 64 * xp.log(xp.erfcx((1 + x / mu) * root1 / c1) + erfcx1)
+    term2 = 64.0 * xp.log(xp.erfcx((1.0 + x / mu) * root1 / c1) + erfcx1)
     return (64 * xp.log(0.5) - term1 + term2,)
 
 
@@ -382,7 +385,7 @@ def _lower_logmass(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
     root1 = xp.sqrt(lambda_ / x)
     c1 = xp.sqrt(2)
     erfcx1 = xp.erfcx(-(root1 * total1 / (c1 * mu)))
-    log1 = xp.log(xp.erfcx((1 + x / mu) * root1 / c1) + erfcx1)
+    log1 = xp.log(xp.erfcx((1.0 + x / mu) * root1 / c1) + erfcx1)
     term1 = lambda_ / (mu * mu) / -2 * (total1 * total1 / x)
     return xp.add(xp.log(0.5), term1, log1)
 
@@ -391,8 +394,8 @@ def _upper_neglected(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
     root1 = xp.sqrt(lambda_ / x)
     total1 = x - mu
     c1 = xp.sqrt(2)
-    ratio1 = xp.erfcx(root1 * total1 / (c1 * mu)) / 2
-    term1 = 64 * xp.log(ratio1 - xp.erfcx((1 + x / mu) * root1 / c1) / 2)
+    ratio1 = xp.erfcx((1.0 + x / mu) * root1 / c1) / 2
+    term1 = 64.0 * xp.log(xp.erfcx(root1 * total1 / (c1 * mu)) / 2 - ratio1)
     return (term1 - 32 * (lambda_ / (mu * mu)) * (total1 * total1 / x),)
 
 
@@ -401,7 +404,7 @@ def _upper_logmass(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
     total1 = x - mu
     root1 = xp.sqrt(lambda_ / x)
     c1 = xp.sqrt(2)
-    ratio1 = xp.erfcx((1 + x / mu) * root1 / c1) / -2
+    ratio1 = xp.erfcx((1.0 + x / mu) * root1 / c1) / -2
     log1 = xp.log(xp.add(ratio1, xp.erfcx(root1 * total1 / (c1 * mu)) / 2))
     return xp.add(lambda_ / (mu * mu) / -2 * (total1 * total1 / x), log1)
 
@@ -413,7 +416,7 @@ def _upper_loghazard_constants(xp: Any, mu: Any, lambda_: Any) -> Any:
 # 24 array operations
 def _upper_loghazard(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
     k = xp.carefully(_upper_loghazard_constants, mu, lambda_)
-    total1 = 1 + x / mu
+    total1 = 1.0 + x / mu
     total2 = x - mu
     c1 = xp.sqrt(2)
     root1 = xp.sqrt(lambda_ / x)
@@ -430,7 +433,7 @@ def _upper_censored(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
     c1 = mu * mu
     c2 = lambda_ / c1
     c3 = c2 / -2
-    total1 = 1 + x / mu
+    total1 = 1.0 + x / mu
     root1 = xp.sqrt(lambda_ / x)
     total2 = x - mu
     c4 = xp.sqrt(2)
@@ -444,7 +447,7 @@ def _upper_censored(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
     ratio4 = total2 / total3
     ratio5 = x / total3
     ratio6 = ratio2 / x
-    ratio7 = 1 / total3
+    ratio7 = 1.0 / total3
     term1 = erfcx1 * ratio2
     ratio8 = ratio4 / x
     term2 = erfcx2 * ratio8
@@ -479,7 +482,7 @@ def _upper_censored(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
     term15 = erfcx1 * term3
     term16 = x * ratio3
     ratio24 = term4 / x
-    ratio25 = 1 / x
+    ratio25 = 1.0 / x
     s = xp.sums(
         x,
         total1,

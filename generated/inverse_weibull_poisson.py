@@ -284,8 +284,8 @@ def _censored(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
 def _ppf(xp: Any, p: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     c1 = xp.expm1(theta)
     term1 = c1 * p
-    log1 = xp.log1p(xp.log1p(-c1 * ((p - 1) / (1 + term1))) / xp.log1p(term1))
-    return xp.exp(-(xp.log(log1 / alpha) / beta))
+    ratio1 = xp.log1p(-c1 * ((p - 1) / (1.0 + term1))) / xp.log1p(term1)
+    return xp.exp(-(xp.log(xp.log1p(ratio1) / alpha) / beta))
 
 
 # 15 array operations

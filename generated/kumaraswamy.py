@@ -120,35 +120,36 @@ def _support(xp: Any, a: Any, b: Any) -> Any:
 # 11 array operations
 def _logpdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
     log1 = xp.log1p(-((x - 1) / x))
-    term1 = -(b - 1) * xp.log1p(1 / xp.expm1(a * log1))
+    term1 = -(b - 1) * xp.log1p(1.0 / xp.expm1(a * log1))
     return xp.add_logs(xp.log(a * b), -(a - 1) * log1, term1)
 
 
 # 11 array operations
 def _cdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
-    return -xp.expm1(-b * xp.log1p(1 / xp.expm1(a * xp.log1p(-((x - 1) / x)))))
+    term1 = -b * xp.log1p(1.0 / xp.expm1(a * xp.log1p(-((x - 1) / x))))
+    return -xp.expm1(term1)
 
 
 # 13 array operations
 def _logcdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
-    gap1 = xp.expm1(b * xp.log1p(1 / xp.expm1(a * xp.log1p(-((x - 1) / x)))))
-    return -xp.log1p(1 / gap1)
+    gap1 = xp.expm1(b * xp.log1p(1.0 / xp.expm1(a * xp.log1p(-((x - 1) / x)))))
+    return -xp.log1p(1.0 / gap1)
 
 
 # 9 array operations
 def _logsf(xp: Any, x: Any, a: Any, b: Any) -> Any:
-    return -b * xp.log1p(1 / xp.expm1(a * xp.log1p(-((x - 1) / x))))
+    return -b * xp.log1p(1.0 / xp.expm1(a * xp.log1p(-((x - 1) / x))))
 
 
 # 13 array operations
 def _pdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
     gap1 = xp.expm1(a * xp.log1p(-((x - 1) / x)))
-    return a * b * (xp.exp(-b * xp.log1p(1 / gap1)) / (x * gap1))
+    return a * b * (xp.exp(-b * xp.log1p(1.0 / gap1)) / (x * gap1))
 
 
 # 10 array operations
 def _sf(xp: Any, x: Any, a: Any, b: Any) -> Any:
-    return xp.exp(-b * xp.log1p(1 / xp.expm1(a * xp.log1p(-((x - 1) / x)))))
+    return xp.exp(-b * xp.log1p(1.0 / xp.expm1(a * xp.log1p(-((x - 1) / x)))))
 
 
 # 8 array operations
@@ -160,7 +161,7 @@ def _hazard(xp: Any, x: Any, a: Any, b: Any) -> Any:
 def _observed(xp: Any, x: Any, a: Any, b: Any) -> Any:
     log1 = xp.log1p(-((x - 1) / x))
     gap1 = xp.expm1(a * log1)
-    s = xp.sums(log1, xp.log1p(1 / gap1), log1 / gap1)
+    s = xp.sums(log1, xp.log1p(1.0 / gap1), log1 / gap1)
     c1 = 1 - b
     return (
         (xp.log(a * b) * s[0, 0], (1 - a) * s[0, 1], c1 * s[0, 2]),
@@ -177,7 +178,7 @@ def _censored(xp: Any, x: Any, a: Any, b: Any) -> Any:
     c1 = -b
     log1 = xp.log1p(-((x - 1) / x))
     gap1 = xp.expm1(a * log1)
-    s = xp.sums(log1, xp.log1p(1 / gap1), log1 / gap1)
+    s = xp.sums(log1, xp.log1p(1.0 / gap1), log1 / gap1)
     return (
         (c1 * s[0, 2],),
         (b * s[0, 3],),
@@ -190,12 +191,14 @@ def _censored(xp: Any, x: Any, a: Any, b: Any) -> Any:
 
 # 11 array operations
 def _ppf(xp: Any, p: Any, a: Any, b: Any) -> Any:
-    return xp.exp(-(xp.log1p(1 / xp.expm1(xp.log1p(-(p / (p - 1))) / b)) / a))
+    minus1 = -(xp.log1p(1.0 / xp.expm1(xp.log1p(-(p / (p - 1))) / b)) / a)
+    return xp.exp(minus1)
 
 
 # 11 array operations
 def _isf(xp: Any, p: Any, a: Any, b: Any) -> Any:
-    return xp.exp(-(xp.log1p(1 / xp.expm1(xp.log1p(-((p - 1) / p)) / b)) / a))
+    minus1 = -(xp.log1p(1.0 / xp.expm1(xp.log1p(-((p - 1) / p)) / b)) / a)
+    return xp.exp(minus1)
 
 
 def _lower_neglected(xp: Any, x: Any, a: Any, b: Any) -> Any:
@@ -227,7 +230,7 @@ def _lower_observed(xp: Any, x: Any, a: Any, b: Any) -> Any:
 
 
 def _upper_neglected(xp: Any, x: Any, a: Any, b: Any) -> Any:
-    log1 = xp.log(1 - x)
+    log1 = xp.log(1.0 - x)
     return log1, xp.log(a) + log1
 
 
@@ -238,17 +241,17 @@ def _upper_logpdf_constants(xp: Any, a: Any, b: Any) -> Any:
 # 6 array operations
 def _upper_logpdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_upper_logpdf_constants, a, b)
-    return xp.add_logs(k[0], -xp.log(x), (b - 1) * xp.log(1 - x))
+    return xp.add_logs(k[0], -xp.log(x), (b - 1) * xp.log(1.0 - x))
 
 
 # 4 array operations
 def _upper_logmass(xp: Any, x: Any, a: Any, b: Any) -> Any:
-    return xp.add(b * xp.log(a), b * xp.log(1 - x))
+    return xp.add(b * xp.log(a), b * xp.log(1.0 - x))
 
 
 # 6 array operations
 def _upper_loghazard(xp: Any, x: Any, a: Any, b: Any) -> Any:
-    return xp.add_logs(xp.log(b), -xp.log(x), -xp.log(1 - x))
+    return xp.add_logs(xp.log(b), -xp.log(x), -xp.log(1.0 - x))
 
 
 def _upper_observed_constants(xp: Any, a: Any, b: Any) -> Any:
@@ -259,7 +262,7 @@ def _upper_observed_constants(xp: Any, a: Any, b: Any) -> Any:
 # 6 array operations
 def _upper_observed(xp: Any, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_upper_observed_constants, a, b)
-    s = xp.sums(xp.log(x), xp.log(1 - x))
+    s = xp.sums(xp.log(x), xp.log(1.0 - x))
     c1 = b / a
     return (
         (k[0] * s[0, 0], -s[0, 1], (b - 1) * s[0, 2]),
@@ -274,7 +277,7 @@ def _upper_observed(xp: Any, x: Any, a: Any, b: Any) -> Any:
 # 4 array operations
 def _upper_censored(xp: Any, x: Any, a: Any, b: Any) -> Any:
     log_a = xp.log(a)
-    s = xp.sums(xp.log(1 - x))
+    s = xp.sums(xp.log(1.0 - x))
     c1 = b / a
     return (
         (b * log_a * s[0, 0], b * s[0, 1]),

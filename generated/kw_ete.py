@@ -139,50 +139,50 @@ def _support(xp: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
 def _logpdf(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = xp.expm1(-lambda_)
     c2 = beta * c1
-    log1 = xp.log1p(1 / xp.expm1(-c2 * x))
-    term1 = -(alpha - 1) * xp.log1p(1 / xp.expm1(theta * log1))
+    log1 = xp.log1p(1.0 / xp.expm1(-c2 * x))
+    term1 = -(alpha - 1) * xp.log1p(1.0 / xp.expm1(theta * log1))
     c3 = xp.log(-(alpha * beta * theta * c1))
     return xp.add_logs(c3, c2 * x, -(theta - 1) * log1, term1)
 
 
 # 11 array operations
 def _cdf(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
-    term1 = theta * xp.log1p(1 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
-    return -xp.expm1(-alpha * xp.log1p(1 / xp.expm1(term1)))
+    term1 = theta * xp.log1p(1.0 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
+    return -xp.expm1(-alpha * xp.log1p(1.0 / xp.expm1(term1)))
 
 
 # 13 array operations
 def _logcdf(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
-    term1 = theta * xp.log1p(1 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
-    return -xp.log1p(1 / xp.expm1(alpha * xp.log1p(1 / xp.expm1(term1))))
+    term1 = theta * xp.log1p(1.0 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
+    return -xp.log1p(1.0 / xp.expm1(alpha * xp.log1p(1.0 / xp.expm1(term1))))
 
 
 # 9 array operations
 def _logsf(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
-    term1 = theta * xp.log1p(1 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
-    return -alpha * xp.log1p(1 / xp.expm1(term1))
+    term1 = theta * xp.log1p(1.0 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
+    return -alpha * xp.log1p(1.0 / xp.expm1(term1))
 
 
 # 13 array operations
 def _pdf(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = beta * xp.expm1(-lambda_)
     gap1 = xp.expm1(-c1 * x)
-    gap2 = xp.expm1(theta * xp.log1p(1 / gap1))
-    ratio1 = xp.exp(-alpha * xp.log1p(1 / gap2)) / (gap1 * gap2)
+    gap2 = xp.expm1(theta * xp.log1p(1.0 / gap1))
+    ratio1 = xp.exp(-alpha * xp.log1p(1.0 / gap2)) / (gap1 * gap2)
     return -(c1 * alpha * theta) * ratio1
 
 
 # 10 array operations
 def _sf(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
-    term1 = theta * xp.log1p(1 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
-    return xp.exp(-alpha * xp.log1p(1 / xp.expm1(term1)))
+    term1 = theta * xp.log1p(1.0 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
+    return xp.exp(-alpha * xp.log1p(1.0 / xp.expm1(term1)))
 
 
 # 8 array operations
 def _hazard(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = beta * xp.expm1(-lambda_)
     gap1 = xp.expm1(-c1 * x)
-    term1 = gap1 * xp.expm1(theta * xp.log1p(1 / gap1))
+    term1 = gap1 * xp.expm1(theta * xp.log1p(1.0 / gap1))
     return -(c1 * alpha * theta) / term1
 
 
@@ -192,10 +192,10 @@ def _observed(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) 
     c2 = xp.expm1(c1)
     c3 = beta * c2
     gap1 = xp.expm1(-c3 * x)
-    log1 = xp.log1p(1 / gap1)
+    log1 = xp.log1p(1.0 / gap1)
     ratio1 = x / gap1
     gap2 = xp.expm1(theta * log1)
-    log2 = xp.log1p(1 / gap2)
+    log2 = xp.log1p(1.0 / gap2)
     s = xp.sums(x, log1, ratio1, log1 / gap2, log2, ratio1 / gap2)
     c4 = 1 - alpha
     c5 = alpha - 1
@@ -271,10 +271,10 @@ def _censored(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) 
     c2 = -lambda_
     c3 = xp.expm1(c2)
     gap1 = xp.expm1(-(beta * c3) * x)
-    log1 = xp.log1p(1 / gap1)
+    log1 = xp.log1p(1.0 / gap1)
     ratio1 = x / gap1
     gap2 = xp.expm1(theta * log1)
-    log2 = xp.log1p(1 / gap2)
+    log2 = xp.log1p(1.0 / gap2)
     s = xp.sums(x, log1, ratio1, log1 / gap2, log2, ratio1 / gap2)
     c4 = alpha * theta
     c5 = c4 * c3
@@ -308,14 +308,14 @@ def _censored(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) 
 
 # 14 array operations
 def _ppf(xp: Any, p: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
-    ratio1 = xp.log1p(1 / xp.expm1(xp.log1p(-(p / (p - 1))) / alpha)) / theta
-    return -(xp.log1p(1 / xp.expm1(ratio1)) / (beta * xp.expm1(-lambda_)))
+    ratio1 = xp.log1p(1.0 / xp.expm1(xp.log1p(-(p / (p - 1))) / alpha)) / theta
+    return -(xp.log1p(1.0 / xp.expm1(ratio1)) / (beta * xp.expm1(-lambda_)))
 
 
 # 14 array operations
 def _isf(xp: Any, p: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
-    ratio1 = xp.log1p(1 / xp.expm1(xp.log1p(-((p - 1) / p)) / alpha)) / theta
-    return -(xp.log1p(1 / xp.expm1(ratio1)) / (beta * xp.expm1(-lambda_)))
+    ratio1 = xp.log1p(1.0 / xp.expm1(xp.log1p(-((p - 1) / p)) / alpha)) / theta
+    return -(xp.log1p(1.0 / xp.expm1(ratio1)) / (beta * xp.expm1(-lambda_)))
 
 
 def _lower_neglected_constants(xp: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:

@@ -119,7 +119,7 @@ def _support(xp: Any, theta: Any) -> Any:
 # 4 array operations
 def _logpdf(xp: Any, x: Any, theta: Any) -> Any:
     c1 = xp.log(theta * theta / (1 + theta))
-    return xp.add_logs(c1, -theta * x, xp.log(1 + x))
+    return xp.add_logs(c1, -theta * x, xp.log(1.0 + x))
 
 
 # 7 array operations
@@ -134,7 +134,7 @@ def _logcdf(xp: Any, x: Any, theta: Any) -> Any:
     term1 = -theta * x
     exp1 = xp.exp(term1)
     c1 = theta / (1 + theta)
-    minus1 = -(exp1 * (1 + c1 * x) / xp.add(xp.expm1(term1), c1 * (x * exp1)))
+    minus1 = -(exp1 * (1.0 + c1 * x) / xp.add(xp.expm1(term1), c1 * (x * exp1)))
     return -xp.log1p(minus1)
 
 
@@ -144,23 +144,23 @@ def _logsf(xp: Any, x: Any, theta: Any) -> Any:
     term1 = -theta * x
     exp1 = xp.exp(term1)
     total1 = xp.add(xp.expm1(term1), c1 * (x * exp1))
-    return xp.log_near_one((1 + c1 * x) * exp1, total1)
+    return xp.log_near_one((1.0 + c1 * x) * exp1, total1)
 
 
 # 5 array operations
 def _pdf(xp: Any, x: Any, theta: Any) -> Any:
-    return theta * theta / (1 + theta) * ((1 + x) * xp.exp(-theta * x))
+    return theta * theta / (1 + theta) * ((1.0 + x) * xp.exp(-theta * x))
 
 
 # 5 array operations
 def _sf(xp: Any, x: Any, theta: Any) -> Any:
-    return (1 + theta / (1 + theta) * x) * xp.exp(-theta * x)
+    return (1.0 + theta / (1 + theta) * x) * xp.exp(-theta * x)
 
 
 # 5 array operations
 def _hazard(xp: Any, x: Any, theta: Any) -> Any:
     c1 = theta / (1 + theta)
-    return c1 * theta * ((1 + x) / (1 + c1 * x))
+    return c1 * theta * ((1.0 + x) / (1.0 + c1 * x))
 
 
 def _observed_constants(xp: Any, theta: Any) -> Any:
@@ -171,7 +171,7 @@ def _observed_constants(xp: Any, theta: Any) -> Any:
 # 5 array operations
 def _observed(xp: Any, x: Any, theta: Any) -> Any:
     k = xp.carefully(_observed_constants, theta)
-    s = xp.sums(x, xp.log(1 + x))
+    s = xp.sums(x, xp.log(1.0 + x))
     return (
         (-theta * s[0, 1], s[0, 2], xp.log(theta * theta / (1 + theta)) * s[0, 0]),
         (k[0] * s[0, 0], -s[0, 1]),
@@ -190,7 +190,7 @@ def _censored(xp: Any, x: Any, theta: Any) -> Any:
     k = xp.carefully(_censored_constants, theta)
     c1 = 1 + theta
     c2 = theta / c1
-    total1 = 1 + c2 * x
+    total1 = 1.0 + c2 * x
     term1 = -theta * x
     exp1 = xp.exp(term1)
     total2 = xp.add(xp.expm1(term1), c2 * (x * exp1))
@@ -201,7 +201,7 @@ def _censored(xp: Any, x: Any, theta: Any) -> Any:
 
 def _lower_neglected(xp: Any, x: Any, theta: Any) -> Any:
     log_x = xp.log(x)
-    total1 = 1 + x
+    total1 = 1.0 + x
     return (
         log_x,
         xp.log(theta * theta / (1 + theta)) - theta * x + log_x,
@@ -237,19 +237,19 @@ def _lower_observed(xp: Any, x: Any, theta: Any) -> Any:
 
 
 def _upper_neglected(xp: Any, x: Any, theta: Any) -> Any:
-    return (64 * xp.log(1 + theta / (1 + theta) * x) - 64 * theta * x,)
+    return (64.0 * xp.log(1.0 + theta / (1 + theta) * x) - 64 * theta * x,)
 
 
 # 5 array operations
 def _upper_logmass(xp: Any, x: Any, theta: Any) -> Any:
-    return xp.add(-theta * x, xp.log(1 + theta / (1 + theta) * x))
+    return xp.add(-theta * x, xp.log(1.0 + theta / (1 + theta) * x))
 
 
 # 7 array operations
 def _upper_loghazard(xp: Any, x: Any, theta: Any) -> Any:
     c1 = 1 + theta
-    minus1 = -xp.log(1 + theta / c1 * x)
-    return xp.add_logs(xp.log(theta * theta / c1), xp.log(1 + x), minus1)
+    minus1 = -xp.log(1.0 + theta / c1 * x)
+    return xp.add_logs(xp.log(theta * theta / c1), xp.log(1.0 + x), minus1)
 
 
 def _upper_censored_constants(xp: Any, theta: Any) -> Any:
@@ -262,7 +262,7 @@ def _upper_censored_constants(xp: Any, theta: Any) -> Any:
 def _upper_censored(xp: Any, x: Any, theta: Any) -> Any:
     k = xp.carefully(_upper_censored_constants, theta)
     c1 = 1 + theta
-    total1 = 1 + theta / c1 * x
+    total1 = 1.0 + theta / c1 * x
     s = xp.sums(x, xp.log(total1), x / total1)
     c2 = c1 * c1
     return (

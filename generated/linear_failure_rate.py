@@ -156,7 +156,7 @@ def _hazard(xp: Any, x: Any, a: Any, b: Any) -> Any:
 # 15 array operations
 def _observed(xp: Any, x: Any, a: Any, b: Any) -> Any:
     total1 = a + b * x
-    ratio1 = 1 / total1
+    ratio1 = 1.0 / total1
     ratio2 = x / total1
     ratio3 = ratio1 / total1
     s = xp.sums(x, ratio1, xp.log(total1), ratio2, ratio3, ratio2 / total1)
@@ -179,19 +179,24 @@ def _censored(xp: Any, x: Any, a: Any, b: Any) -> Any:
 # 10 array operations
 def _ppf(xp: Any, p: Any, a: Any, b: Any) -> Any:
     log1 = xp.log1p(-(p / (p - 1)))
-    return 2 * (log1 / (a + xp.sqrt(a * a + 2 * b * log1)))
+    return 2.0 * (log1 / (a + xp.sqrt(a * a + 2 * b * log1)))
 
 
 # 10 array operations
 def _isf(xp: Any, p: Any, a: Any, b: Any) -> Any:
     log1 = xp.log1p(-((p - 1) / p))
-    return 2 * (log1 / (a + xp.sqrt(a * a + 2 * b * log1)))
+    return 2.0 * (log1 / (a + xp.sqrt(a * a + 2 * b * log1)))
 
 
 def _lower_neglected(xp: Any, x: Any, a: Any, b: Any) -> Any:
     c1 = b / a
     log_x = xp.log(x)
-    return xp.log(c1) + log_x, xp.log(a) + log_x, xp.log(c1 / 2) + log_x, xp.log(b / 2) + 2 * log_x
+    return (
+        xp.log(c1) + log_x,
+        xp.log(a) + log_x,
+        xp.log(c1 / 2) + log_x,
+        xp.log(b / 2) + 2.0 * log_x,
+    )
 
 
 # 2 array operations

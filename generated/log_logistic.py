@@ -120,13 +120,13 @@ def _support(xp: Any, shape: Any, scale: Any) -> Any:
 # 9 array operations
 def _logpdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     log1 = xp.log(x / scale)
-    term1 = -2 * xp.log(1 + xp.exp(-shape * log1))
+    term1 = -2 * xp.log(1.0 + xp.exp(-shape * log1))
     return xp.add_logs(xp.log(shape / scale), -(1 + shape) * log1, term1)
 
 
 # 6 array operations
 def _cdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
-    return 1 / (1 + xp.exp(-shape * xp.log(x / scale)))
+    return 1.0 / (1.0 + xp.exp(-shape * xp.log(x / scale)))
 
 
 # 6 array operations
@@ -142,35 +142,35 @@ def _logsf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 # 9 array operations
 def _pdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     exp1 = xp.exp(-shape * xp.log(x / scale))
-    total1 = 1 + exp1
+    total1 = 1.0 + exp1
     return shape * (exp1 / (x * (total1 * total1)))
 
 
 # 6 array operations
 def _sf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     exp1 = xp.exp(-shape * xp.log(x / scale))
-    return exp1 / (1 + exp1)
+    return exp1 / (1.0 + exp1)
 
 
 # 7 array operations
 def _hazard(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
-    return shape / (x * (1 + xp.exp(-shape * xp.log(x / scale))))
+    return shape / (x * (1.0 + xp.exp(-shape * xp.log(x / scale))))
 
 
 # 17 array operations
 def _observed(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     log1 = xp.log(x / scale)
     exp1 = xp.exp(-shape * log1)
-    total1 = 1 + exp1
+    total1 = 1.0 + exp1
     ratio1 = exp1 / total1
     s = xp.sums(log1, xp.log(total1), ratio1, log1 * ratio1)
     c1 = shape / scale
     c2 = -2 * c1
     return (
         ((-1 - shape) * s[0, 1], xp.log(c1) * s[0, 0], -2 * s[0, 2]),
-        (1 / shape * s[0, 0], -s[0, 1], 2 * s[1, 3]),
+        (1 / shape * s[0, 0], -s[0, 1], 2.0 * s[1, 3]),
         (c1 * s[0, 0], c2 * s[0, 3]),
-        (-(1 / (shape * shape)) * s[0, 0], 2 * s[4, 4], -2 * s[1, 4]),
+        (-(1 / (shape * shape)) * s[0, 0], 2.0 * s[4, 4], -2 * s[1, 4]),
         (1 / scale * s[0, 0], -2 / scale * s[0, 3], c2 * s[3, 4], 2 * c1 * s[1, 3]),
         (
             -(c1 / scale) * s[0, 0],
@@ -184,12 +184,12 @@ def _observed(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 def _censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     log1 = xp.log(x / scale)
     exp1 = xp.exp(-shape * log1)
-    total1 = 1 + exp1
+    total1 = 1.0 + exp1
     ratio1 = log1 / total1
     ratio2 = exp1 / total1
-    log2 = xp.log1p(1 / exp1)
+    log2 = xp.log1p(1.0 / exp1)
     ratio3 = ratio2 / total1
-    s = xp.sums(1 / total1, ratio1, ratio2, log2, exp1 * ratio1, ratio3)
+    s = xp.sums(1.0 / total1, ratio1, ratio2, log2, exp1 * ratio1, ratio3)
     c1 = shape / scale
     return (
         (-s[0, 4],),

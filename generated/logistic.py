@@ -120,12 +120,13 @@ def _support(xp: Any, mu: Any, sigma: Any) -> Any:
 # 8 array operations
 def _logpdf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
     minus1 = -((x - mu) / sigma)
-    return xp.add_logs(-xp.log(sigma), minus1, -2 * xp.log(1 + xp.exp(minus1)))
+    term1 = -2 * xp.log(1.0 + xp.exp(minus1))
+    return xp.add_logs(-xp.log(sigma), minus1, term1)
 
 
 # 6 array operations
 def _cdf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
-    return 1 / (1 + xp.exp(-((x - mu) / sigma)))
+    return 1.0 / (1.0 + xp.exp(-((x - mu) / sigma)))
 
 
 # 6 array operations
@@ -141,19 +142,19 @@ def _logsf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
 # 8 array operations
 def _pdf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
     exp1 = xp.exp(-((x - mu) / sigma))
-    total1 = 1 + exp1
+    total1 = 1.0 + exp1
     return exp1 / (total1 * total1) / sigma
 
 
 # 6 array operations
 def _sf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
     exp1 = xp.exp(-((x - mu) / sigma))
-    return exp1 / (1 + exp1)
+    return exp1 / (1.0 + exp1)
 
 
 # 7 array operations
 def _hazard(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
-    return 1 / (1 + xp.exp(-((x - mu) / sigma))) / sigma
+    return 1.0 / (1.0 + xp.exp(-((x - mu) / sigma))) / sigma
 
 
 # 17 array operations
@@ -162,7 +163,7 @@ def _observed(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
     c2 = -c1
     total1 = x - mu
     exp1 = xp.exp(-(total1 / sigma))
-    total2 = 1 + exp1
+    total2 = 1.0 + exp1
     ratio1 = exp1 / total2
     s = xp.sums(total1, xp.log(total2), ratio1, total1 * ratio1)
     c3 = sigma * sigma
@@ -186,12 +187,12 @@ def _observed(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
 def _censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     exp1 = xp.exp(-(total1 / sigma))
-    total2 = 1 + exp1
+    total2 = 1.0 + exp1
     ratio1 = total1 / total2
     ratio2 = exp1 / total2
-    log1 = xp.log1p(1 / exp1)
+    log1 = xp.log1p(1.0 / exp1)
     ratio3 = ratio2 / total2
-    s = xp.sums(1 / total2, ratio1, ratio2, log1, ratio3, exp1 * ratio1)
+    s = xp.sums(1.0 / total2, ratio1, ratio2, log1, ratio3, exp1 * ratio1)
     c1 = sigma * sigma
     c2 = 1 / c1
     c3 = -c2

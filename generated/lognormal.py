@@ -213,7 +213,7 @@ def _censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
 def _lower_neglected(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = xp.log(x) - mu
     total2 = 64 * xp.log(0.5) - 32 / (sigma * sigma) * (total1 * total1)
-    return (total2 + 64 * xp.log(xp.erfcx(-(total1 / (xp.sqrt(2) * sigma)))),)
+    return (total2 + 64.0 * xp.log(xp.erfcx(-(total1 / (xp.sqrt(2) * sigma)))),)
 
 
 # 9 array operations
@@ -226,7 +226,7 @@ def _lower_logmass(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
 def _upper_neglected(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = xp.log(x) - mu
     total2 = 64 * xp.log(0.5) - 32 / (sigma * sigma) * (total1 * total1)
-    return (total2 + 64 * xp.log(xp.erfcx(total1 / (xp.sqrt(2) * sigma))),)
+    return (total2 + 64.0 * xp.log(xp.erfcx(total1 / (xp.sqrt(2) * sigma))),)
 
 
 # 8 array operations
@@ -249,7 +249,7 @@ def _upper_censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = xp.log(x) - mu
     c1 = xp.sqrt(2) * sigma
     erfcx1 = xp.erfcx(total1 / c1)
-    ratio1 = 1 / erfcx1
+    ratio1 = 1.0 / erfcx1
     ratio2 = total1 / erfcx1
     term1 = total1 * total1
     ratio3 = ratio1 / erfcx1

@@ -130,7 +130,7 @@ def _cdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 
 # 7 array operations
 def _logcdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
-    return -xp.log1p(1 / xp.expm1(shape * xp.log1p(x / scale)))
+    return -xp.log1p(1.0 / xp.expm1(shape * xp.log1p(x / scale)))
 
 
 # 3 array operations
@@ -141,7 +141,7 @@ def _logsf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 # 7 array operations
 def _pdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     ratio1 = x / scale
-    return shape / scale * (xp.exp(-shape * xp.log1p(ratio1)) / (1 + ratio1))
+    return shape / scale * (xp.exp(-shape * xp.log1p(ratio1)) / (1.0 + ratio1))
 
 
 # 4 array operations
@@ -151,13 +151,13 @@ def _sf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 
 # 3 array operations
 def _hazard(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
-    return shape / scale / (1 + x / scale)
+    return shape / scale / (1.0 + x / scale)
 
 
 # 8 array operations
 def _observed(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     ratio1 = x / scale
-    s = xp.sums(xp.log1p(ratio1), x / (1 + ratio1))
+    s = xp.sums(xp.log1p(ratio1), x / (1.0 + ratio1))
     c1 = scale * scale
     c2 = (1 + shape) / c1
     c3 = 1 / c1
@@ -174,7 +174,7 @@ def _observed(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 # 7 array operations
 def _censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     ratio1 = x / scale
-    s = xp.sums(xp.log1p(ratio1), x / (1 + ratio1))
+    s = xp.sums(xp.log1p(ratio1), x / (1.0 + ratio1))
     c1 = scale * scale
     c2 = shape / c1
     return (

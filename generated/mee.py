@@ -140,7 +140,7 @@ def _logpdf(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
     minus1 = -term1
     total1 = xp.add_logs(log1, xp.log(element1))
     total2 = xp.add_logs(total1, minus1, -xp.log(-xp.expm1(minus1)))
-    total3 = xp.add_logs(log1, xp.log(xp.log1p(1 / xp.expm1(term1))))
+    total3 = xp.add_logs(log1, xp.log(xp.log1p(1.0 / xp.expm1(term1))))
     minus2 = -xp.exp(xp.log_total(total3, i))
     return xp.add_logs(xp.log_total(total2, i), minus2)
 
@@ -148,7 +148,7 @@ def _logpdf(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
 # 14 array operations
 def _cdf(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(lambda_), 1)
-    log1 = xp.log(xp.log1p(1 / xp.expm1(x * xp.element(lambda_, i))))
+    log1 = xp.log(xp.log1p(1.0 / xp.expm1(x * xp.element(lambda_, i))))
     log_total1 = xp.log_total(xp.add_logs(xp.log(xp.element(alpha, i)), log1), i)
     return xp.exp(-xp.exp(log_total1))
 
@@ -156,7 +156,7 @@ def _cdf(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
 # 13 array operations
 def _logcdf(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(lambda_), 1)
-    log1 = xp.log(xp.log1p(1 / xp.expm1(x * xp.element(lambda_, i))))
+    log1 = xp.log(xp.log1p(1.0 / xp.expm1(x * xp.element(lambda_, i))))
     log_total1 = xp.log_total(xp.add_logs(xp.log(xp.element(alpha, i)), log1), i)
     return -xp.exp(log_total1)
 
@@ -164,9 +164,9 @@ def _logcdf(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
 # 16 array operations
 def _logsf(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(lambda_), 1)
-    log1 = xp.log(xp.log1p(1 / xp.expm1(x * xp.element(lambda_, i))))
+    log1 = xp.log(xp.log1p(1.0 / xp.expm1(x * xp.element(lambda_, i))))
     log_total1 = xp.log_total(xp.add_logs(xp.log(xp.element(alpha, i)), log1), i)
-    return -xp.log1p(1 / xp.expm1(xp.exp(log_total1)))
+    return -xp.log1p(1.0 / xp.expm1(xp.exp(log_total1)))
 
 
 # 24 array operations
@@ -178,7 +178,7 @@ def _pdf(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
     minus1 = -term1
     total1 = xp.add_logs(log1, xp.log(element1))
     total2 = xp.add_logs(total1, minus1, -xp.log(-xp.expm1(minus1)))
-    total3 = xp.add_logs(log1, xp.log(xp.log1p(1 / xp.expm1(term1))))
+    total3 = xp.add_logs(log1, xp.log(xp.log1p(1.0 / xp.expm1(term1))))
     minus2 = -xp.exp(xp.log_total(total3, i))
     return xp.exp(xp.add_logs(xp.log_total(total2, i), minus2))
 
@@ -186,7 +186,7 @@ def _pdf(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
 # 15 array operations
 def _sf(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(lambda_), 1)
-    log1 = xp.log(xp.log1p(1 / xp.expm1(x * xp.element(lambda_, i))))
+    log1 = xp.log(xp.log1p(1.0 / xp.expm1(x * xp.element(lambda_, i))))
     log_total1 = xp.log_total(xp.add_logs(xp.log(xp.element(alpha, i)), log1), i)
     return -xp.expm1(-xp.exp(log_total1))
 
@@ -200,7 +200,7 @@ def _hazard(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
     minus1 = -term1
     total1 = xp.add_logs(log1, xp.log(element1))
     total2 = xp.add_logs(total1, minus1, -xp.log(-xp.expm1(minus1)))
-    total3 = xp.add_logs(log1, xp.log(xp.log1p(1 / xp.expm1(term1))))
+    total3 = xp.add_logs(log1, xp.log(xp.log1p(1.0 / xp.expm1(term1))))
     gap1 = xp.expm1(xp.exp(xp.log_total(total3, i)))
     return xp.exp(xp.log_total(total2, i)) / gap1
 

@@ -134,9 +134,9 @@ def _logpdf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     total1 = n + i
     term1 = -xp.log(alpha) * (i - n)
     minus1 = -xp.lgamma(1 + n - i)
-    minus2 = -xp.lgamma(total1)
-    minus3 = -xp.lgamma(1 + i)
-    total2 = xp.add_logs(xp.log(beta) * i, term1, minus1, minus3, minus2)
+    minus2 = -xp.lgamma(1.0 + i)
+    minus3 = -xp.lgamma(total1)
+    total2 = xp.add_logs(xp.log(beta) * i, term1, minus1, minus2, minus3)
     log_total1 = xp.log_total(xp.add_logs(total2, xp.log(alpha * x) * total1), i)
     return xp.add_logs(k[0], -alpha * x, -xp.log(x), log_total1)
 
@@ -151,7 +151,7 @@ def _cdf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     i = xp.indices(0, n, 1)
     term1 = -xp.log(alpha) * (i - n)
     minus1 = -xp.lgamma(1 + n - i)
-    total1 = xp.add_logs(xp.log(beta) * i, term1, minus1, -xp.lgamma(1 + i))
+    total1 = xp.add_logs(xp.log(beta) * i, term1, minus1, -xp.lgamma(1.0 + i))
     total2 = xp.add_logs(total1, xp.log_gamma_p(n + i, alpha * x))
     return xp.exp(xp.add_logs(k[0], xp.log_total(total2, i)))
 
@@ -161,7 +161,7 @@ def _logcdf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     i = xp.indices(0, n, 1)
     term1 = -xp.log(alpha) * (i - n)
     minus1 = -xp.lgamma(1 + n - i)
-    total1 = xp.add_logs(xp.log(beta) * i, term1, minus1, -xp.lgamma(1 + i))
+    total1 = xp.add_logs(xp.log(beta) * i, term1, minus1, -xp.lgamma(1.0 + i))
     total2 = n + i
     term2 = alpha * x
     minus2 = -xp.log_total(xp.add_logs(total1, xp.log_gamma_p(total2, term2)), i)
@@ -174,7 +174,7 @@ def _logsf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     i = xp.indices(0, n, 1)
     term1 = -xp.log(alpha) * (i - n)
     minus1 = -xp.lgamma(1 + n - i)
-    total1 = xp.add_logs(xp.log(beta) * i, term1, minus1, -xp.lgamma(1 + i))
+    total1 = xp.add_logs(xp.log(beta) * i, term1, minus1, -xp.lgamma(1.0 + i))
     total2 = n + i
     term2 = alpha * x
     minus2 = -xp.log_total(xp.add_logs(total1, xp.log_gamma_q(total2, term2)), i)
@@ -193,9 +193,9 @@ def _pdf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     total1 = n + i
     term1 = -xp.log(alpha) * (i - n)
     minus1 = -xp.lgamma(1 + n - i)
-    minus2 = -xp.lgamma(total1)
-    minus3 = -xp.lgamma(1 + i)
-    total2 = xp.add_logs(xp.log(beta) * i, term1, minus1, minus3, minus2)
+    minus2 = -xp.lgamma(1.0 + i)
+    minus3 = -xp.lgamma(total1)
+    total2 = xp.add_logs(xp.log(beta) * i, term1, minus1, minus2, minus3)
     log_total1 = xp.log_total(xp.add_logs(total2, xp.log(alpha * x) * total1), i)
     return xp.exp(xp.add_logs(k[0], -alpha * x, log_total1)) / x
 
@@ -210,7 +210,7 @@ def _sf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     i = xp.indices(0, n, 1)
     term1 = -xp.log(alpha) * (i - n)
     minus1 = -xp.lgamma(1 + n - i)
-    total1 = xp.add_logs(xp.log(beta) * i, term1, minus1, -xp.lgamma(1 + i))
+    total1 = xp.add_logs(xp.log(beta) * i, term1, minus1, -xp.lgamma(1.0 + i))
     total2 = xp.add_logs(total1, xp.log_gamma_q(n + i, alpha * x))
     return xp.exp(xp.add_logs(k[0], xp.log_total(total2, i)))
 
@@ -221,7 +221,7 @@ def _hazard(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     term1 = xp.log(beta) * i
     term2 = -xp.log(alpha) * (i - n)
     minus1 = -xp.lgamma(1 + n - i)
-    minus2 = -xp.lgamma(1 + i)
+    minus2 = -xp.lgamma(1.0 + i)
     total1 = n + i
     term3 = alpha * x
     total2 = xp.add_logs(term1, term2, minus1, minus2, -xp.lgamma(total1))
@@ -247,9 +247,9 @@ def _observed(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     total1 = n + i
     term1 = -xp.log(alpha) * (i - n)
     minus1 = -xp.lgamma(1 + n - i)
-    minus2 = -xp.lgamma(total1)
-    minus3 = -xp.lgamma(1 + i)
-    total2 = xp.add_logs(xp.log(beta) * i, term1, minus1, minus3, minus2)
+    minus2 = -xp.lgamma(1.0 + i)
+    minus3 = -xp.lgamma(total1)
+    total2 = xp.add_logs(xp.log(beta) * i, term1, minus1, minus2, minus3)
     total3 = xp.add_logs(total2, xp.log(alpha * x) * total1)
     share1 = xp.share(total3, i)
     total4 = xp.total(i * i * share1, i)
@@ -281,7 +281,7 @@ def _censored(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     i = xp.indices(0, n, 1)
     term1 = -xp.log(alpha) * (i - n)
     minus1 = -xp.lgamma(1 + n - i)
-    total1 = xp.add_logs(xp.log(beta) * i, term1, minus1, -xp.lgamma(1 + i))
+    total1 = xp.add_logs(xp.log(beta) * i, term1, minus1, -xp.lgamma(1.0 + i))
     total2 = n + i
     term2 = alpha * x
     log_gamma_q1 = xp.log_gamma_q(total2, term2)
@@ -337,8 +337,8 @@ def _lower_neglected(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_lower_neglected_constants, alpha, beta, n)
     i = xp.indices(0, n, 1)
     total1 = xp.log(beta) * i - xp.log(alpha) * (i - n) - xp.lgamma(1 + n - i)
-    total2 = total1 - xp.lgamma(1 + i) + xp.log_gamma_p(n + i, alpha * x)
-    return (k[0] + 64 * xp.log_total(total2, i),)
+    total2 = total1 - xp.lgamma(1.0 + i) + xp.log_gamma_p(n + i, alpha * x)
+    return (k[0] + 64.0 * xp.log_total(total2, i),)
 
 
 def _lower_logpdf_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
@@ -354,10 +354,10 @@ def _lower_logpdf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     total1 = n + i
     minus1 = -xp.lgamma(1 + n - i)
     term1 = -log_alpha * (i - n)
+    minus2 = -xp.lgamma(1.0 + i)
     term2 = log_alpha * total1
-    minus2 = -xp.lgamma(total1)
-    minus3 = -xp.lgamma(1 + i)
-    total2 = xp.add_logs(xp.log(beta) * i, term1, term2, minus1, minus3, minus2)
+    minus3 = -xp.lgamma(total1)
+    total2 = xp.add_logs(xp.log(beta) * i, term1, term2, minus1, minus2, minus3)
     log_total1 = xp.log_total(xp.add_logs(total2, log_x * total1), i)
     return xp.add_logs(k[0], -alpha * x, -log_x, log_total1)
 
@@ -372,7 +372,7 @@ def _lower_logmass(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     i = xp.indices(0, n, 1)
     term1 = -xp.log(alpha) * (i - n)
     minus1 = -xp.lgamma(1 + n - i)
-    total1 = xp.add_logs(xp.log(beta) * i, term1, minus1, -xp.lgamma(1 + i))
+    total1 = xp.add_logs(xp.log(beta) * i, term1, minus1, -xp.lgamma(1.0 + i))
     total2 = xp.add_logs(total1, xp.log_gamma_p(n + i, alpha * x))
     return xp.add(k[0], xp.log_total(total2, i))
 
@@ -395,10 +395,10 @@ def _lower_observed(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     total1 = n + i
     minus1 = -xp.lgamma(1 + n - i)
     term1 = -log_alpha * (i - n)
+    minus2 = -xp.lgamma(1.0 + i)
     term2 = log_alpha * total1
-    minus2 = -xp.lgamma(total1)
-    minus3 = -xp.lgamma(1 + i)
-    total2 = xp.add_logs(xp.log(beta) * i, term1, term2, minus1, minus3, minus2)
+    minus3 = -xp.lgamma(total1)
+    total2 = xp.add_logs(xp.log(beta) * i, term1, term2, minus1, minus2, minus3)
     total3 = xp.add_logs(total2, log_x * total1)
     term3 = i * xp.share(total3, i)
     log_total1 = xp.log_total(total3, i)
@@ -427,8 +427,8 @@ def _upper_neglected(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_upper_neglected_constants, alpha, beta, n)
     i = xp.indices(0, n, 1)
     total1 = xp.log(beta) * i - xp.log(alpha) * (i - n) - xp.lgamma(1 + n - i)
-    total2 = total1 - xp.lgamma(1 + i) + xp.log_gamma_q(n + i, alpha * x)
-    return (k[0] + 64 * xp.log_total(total2, i),)
+    total2 = total1 - xp.lgamma(1.0 + i) + xp.log_gamma_q(n + i, alpha * x)
+    return (k[0] + 64.0 * xp.log_total(total2, i),)
 
 
 def _upper_logmass_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
@@ -441,7 +441,7 @@ def _upper_logmass(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     i = xp.indices(0, n, 1)
     term1 = -xp.log(alpha) * (i - n)
     minus1 = -xp.lgamma(1 + n - i)
-    total1 = xp.add_logs(xp.log(beta) * i, term1, minus1, -xp.lgamma(1 + i))
+    total1 = xp.add_logs(xp.log(beta) * i, term1, minus1, -xp.lgamma(1.0 + i))
     total2 = xp.add_logs(total1, xp.log_gamma_q(n + i, alpha * x))
     return xp.add(k[0], xp.log_total(total2, i))
 
@@ -454,7 +454,7 @@ def _upper_loghazard(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     log_alpha = xp.log(alpha)
     term2 = -log_alpha * (i - n)
     minus1 = -xp.lgamma(1 + n - i)
-    minus2 = -xp.lgamma(1 + i)
+    minus2 = -xp.lgamma(1.0 + i)
     total1 = n + i
     total2 = xp.add_logs(term1, term2, minus1, minus2)
     total3 = xp.add_logs(total2, xp.log_gamma_q(total1, alpha * x))
@@ -483,7 +483,7 @@ def _upper_censored(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     total1 = n + i
     term2 = alpha * x
     log_gamma_q1 = xp.log_gamma_q(total1, term2)
-    total2 = xp.add_logs(xp.log(beta) * i, term1, minus1, -xp.lgamma(1 + i))
+    total2 = xp.add_logs(xp.log(beta) * i, term1, minus1, -xp.lgamma(1.0 + i))
     total3 = xp.add_logs(total2, log_gamma_q1)
     share1 = xp.share(total3, i)
     term3 = i * share1

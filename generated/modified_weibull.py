@@ -133,7 +133,7 @@ def _cdf(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
 
 # 10 array operations
 def _logcdf(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
-    ratio1 = 1 / xp.expm1(a * xp.exp(xp.add_logs(lambda_ * x, b * xp.log(x))))
+    ratio1 = 1.0 / xp.expm1(a * xp.exp(xp.add_logs(lambda_ * x, b * xp.log(x))))
     return -xp.log1p(ratio1)
 
 
@@ -165,7 +165,7 @@ def _observed(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
     exp1 = xp.exp(lambda_ * x)
     log_x = xp.log(x)
     total1 = lambda_ + b / x
-    ratio1 = 1 / total1
+    ratio1 = 1.0 / total1
     exp2 = xp.exp(b * log_x)
     ratio2 = ratio1 / x
     term1 = exp1 * exp2

@@ -150,7 +150,7 @@ def _logsf(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
 def _pdf(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
     term1 = lambda_ * x
     exp1 = xp.exp(alpha * xp.log1p(term1))
-    ratio1 = exp1 * xp.exp(xp.add_logs(1, -exp1)) / (1 + term1)
+    ratio1 = exp1 * xp.exp(xp.add_logs(1, -exp1)) / (1.0 + term1)
     return alpha * lambda_ * ratio1
 
 
@@ -162,7 +162,7 @@ def _sf(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
 # 7 array operations
 def _hazard(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
     term1 = lambda_ * x
-    return alpha * lambda_ * (xp.exp(alpha * xp.log1p(term1)) / (1 + term1))
+    return alpha * lambda_ * (xp.exp(alpha * xp.log1p(term1)) / (1.0 + term1))
 
 
 def _observed_constants(xp: Any, alpha: Any, lambda_: Any) -> Any:
@@ -174,7 +174,7 @@ def _observed(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
     k = xp.carefully(_observed_constants, alpha, lambda_)
     term1 = lambda_ * x
     log1 = xp.log1p(term1)
-    ratio1 = x / (1 + term1)
+    ratio1 = x / (1.0 + term1)
     exp1 = xp.exp(alpha * log1)
     s = xp.sums(log1, ratio1, exp1, ratio1 * ratio1, log1 * exp1)
     c1 = alpha - 1
@@ -193,7 +193,7 @@ def _observed(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
 def _censored(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
     term1 = lambda_ * x
     log1 = xp.log1p(term1)
-    ratio1 = x / (1 + term1)
+    ratio1 = x / (1.0 + term1)
     term2 = alpha * log1
     exp1 = xp.exp(term2)
     gap1 = xp.expm1(term2)
@@ -246,7 +246,7 @@ def _lower_observed(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
 
 
 def _upper_neglected(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
-    return (64 - 64 * xp.exp(alpha * xp.log(1 + lambda_ * x)),)
+    return (64.0 - 64.0 * xp.exp(alpha * xp.log(1.0 + lambda_ * x)),)
 
 
 def _upper_logpdf_constants(xp: Any, alpha: Any, lambda_: Any) -> Any:
@@ -256,18 +256,18 @@ def _upper_logpdf_constants(xp: Any, alpha: Any, lambda_: Any) -> Any:
 # 8 array operations
 def _upper_logpdf(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
     k = xp.carefully(_upper_logpdf_constants, alpha, lambda_)
-    log1 = xp.log(1 + lambda_ * x)
+    log1 = xp.log(1.0 + lambda_ * x)
     return xp.add_logs(k[0], (alpha - 1) * log1, -xp.exp(alpha * log1))
 
 
 # 7 array operations
 def _upper_logmass(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
-    return xp.add(1, -xp.exp(alpha * xp.log(1 + lambda_ * x)))
+    return xp.add(1, -xp.exp(alpha * xp.log(1.0 + lambda_ * x)))
 
 
 # 5 array operations
 def _upper_loghazard(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
-    term1 = (alpha - 1) * xp.log(1 + lambda_ * x)
+    term1 = (alpha - 1) * xp.log(1.0 + lambda_ * x)
     return xp.add_logs(xp.log(alpha * lambda_), term1)
 
 
@@ -278,7 +278,7 @@ def _upper_observed_constants(xp: Any, alpha: Any, lambda_: Any) -> Any:
 # 18 array operations
 def _upper_observed(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
     k = xp.carefully(_upper_observed_constants, alpha, lambda_)
-    total1 = 1 + lambda_ * x
+    total1 = 1.0 + lambda_ * x
     log1 = xp.log(total1)
     ratio1 = x / total1
     exp1 = xp.exp(alpha * log1)
@@ -297,7 +297,7 @@ def _upper_observed(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
 
 # 15 array operations
 def _upper_censored(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
-    total1 = 1 + lambda_ * x
+    total1 = 1.0 + lambda_ * x
     log1 = xp.log(total1)
     ratio1 = x / total1
     exp1 = xp.exp(alpha * log1)

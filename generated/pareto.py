@@ -130,7 +130,7 @@ def _cdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 
 # 8 array operations
 def _logcdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
-    return -xp.log1p(1 / xp.expm1(shape * xp.log1p((x - scale) / scale)))
+    return -xp.log1p(1.0 / xp.expm1(shape * xp.log1p((x - scale) / scale)))
 
 
 # 4 array operations

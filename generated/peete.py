@@ -140,7 +140,7 @@ def _logpdf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) ->
     c1 = xp.expm1(-lambda_)
     c2 = -theta
     c3 = beta * c1
-    log1 = xp.log1p(1 / xp.expm1(-c3 * x))
+    log1 = xp.log1p(1.0 / xp.expm1(-c3 * x))
     c4 = xp.log(alpha * beta * theta * c1 / xp.expm1(c2))
     term1 = c2 * xp.exp(-alpha * log1)
     return xp.add_logs(c4, c3 * x, -(alpha - 1) * log1, term1)
@@ -149,20 +149,20 @@ def _logpdf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) ->
 # 9 array operations
 def _cdf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -theta
-    term1 = -alpha * xp.log1p(1 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
+    term1 = -alpha * xp.log1p(1.0 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
     return xp.expm1(c1 * xp.exp(term1)) / xp.expm1(c1)
 
 
 # 15 array operations
 def _logcdf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
-    term1 = -alpha * xp.log1p(1 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
+    term1 = -alpha * xp.log1p(1.0 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
     ratio1 = xp.expm1(theta * xp.expm1(term1)) / xp.expm1(theta * xp.exp(term1))
     return -xp.log1p(-ratio1)
 
 
 # 17 array operations
 def _logsf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
-    term1 = -alpha * xp.log1p(1 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
+    term1 = -alpha * xp.log1p(1.0 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
     exp1 = xp.exp(term1)
     term2 = xp.expm1(-theta * exp1) * xp.exp(theta * exp1)
     return -xp.log1p(term2 / xp.expm1(theta * xp.expm1(term1)))
@@ -173,14 +173,14 @@ def _pdf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> An
     c1 = beta * xp.expm1(-lambda_)
     c2 = -theta
     gap1 = xp.expm1(-c1 * x)
-    exp1 = xp.exp(-alpha * xp.log1p(1 / gap1))
+    exp1 = xp.exp(-alpha * xp.log1p(1.0 / gap1))
     c3 = c1 * alpha * theta / xp.expm1(c2)
     return c3 * (exp1 * xp.exp(c2 * exp1) / gap1)
 
 
 # 13 array operations
 def _sf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
-    term1 = -alpha * xp.log1p(1 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
+    term1 = -alpha * xp.log1p(1.0 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
     c1 = -theta
     term2 = xp.expm1(theta * xp.expm1(term1)) * xp.exp(c1 * xp.exp(term1))
     return term2 / xp.expm1(c1)
@@ -190,7 +190,7 @@ def _sf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any
 def _hazard(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     c1 = beta * xp.expm1(-lambda_)
     gap1 = xp.expm1(-c1 * x)
-    term1 = -alpha * xp.log1p(1 / gap1)
+    term1 = -alpha * xp.log1p(1.0 / gap1)
     ratio1 = xp.exp(term1) / (gap1 * xp.expm1(theta * xp.expm1(term1)))
     return c1 * alpha * theta * ratio1
 
@@ -210,7 +210,7 @@ def _observed(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) 
     c2 = xp.expm1(c1)
     c3 = beta * c2
     gap1 = xp.expm1(-c3 * x)
-    log1 = xp.log1p(1 / gap1)
+    log1 = xp.log1p(1.0 / gap1)
     ratio1 = x / gap1
     exp1 = xp.exp(-alpha * log1)
     s = xp.sums(x, log1, ratio1, exp1, log1 * log1, ratio1 * exp1)
@@ -280,7 +280,7 @@ def _censored(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) 
     c1 = -lambda_
     c2 = xp.expm1(c1)
     gap1 = xp.expm1(-(beta * c2) * x)
-    log1 = xp.log1p(1 / gap1)
+    log1 = xp.log1p(1.0 / gap1)
     ratio1 = x / gap1
     term1 = -alpha * log1
     exp1 = xp.exp(term1)
@@ -369,7 +369,7 @@ def _ppf(xp: Any, p: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> An
     c3 = xp.exp(c1)
     total1 = p - 1
     log1 = xp.log1p(-c2 * (p / (c3 + c2 * total1)))
-    ratio1 = 1 / xp.expm1(xp.log1p(xp.log1p(c2 / c3 * total1) / log1) / alpha)
+    ratio1 = 1.0 / xp.expm1(xp.log1p(xp.log1p(c2 / c3 * total1) / log1) / alpha)
     return -(xp.log1p(ratio1) / (beta * xp.expm1(-lambda_)))
 
 
@@ -379,7 +379,7 @@ def _isf(xp: Any, p: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> An
     c2 = xp.expm1(c1)
     c3 = xp.exp(c1)
     ratio1 = xp.log1p(-(c2 / c3) * p) / xp.log1p(c2 * ((p - 1) / (c3 - c2 * p)))
-    log1 = xp.log1p(1 / xp.expm1(xp.log1p(ratio1) / alpha))
+    log1 = xp.log1p(1.0 / xp.expm1(xp.log1p(ratio1) / alpha))
     return -(log1 / (beta * xp.expm1(-lambda_)))
 
 

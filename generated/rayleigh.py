@@ -129,7 +129,7 @@ def _cdf(xp: Any, x: Any, sigma: Any) -> Any:
 
 # 6 array operations
 def _logcdf(xp: Any, x: Any, sigma: Any) -> Any:
-    return -xp.log1p(1 / xp.expm1(x * x / (2 * (sigma * sigma))))
+    return -xp.log1p(1.0 / xp.expm1(x * x / (2 * (sigma * sigma))))
 
 
 # 2 array operations
@@ -180,7 +180,7 @@ def _isf(xp: Any, p: Any, sigma: Any) -> Any:
 
 
 def _lower_neglected(xp: Any, x: Any, sigma: Any) -> Any:
-    return (xp.log(0.5 / (sigma * sigma)) + 2 * xp.log(x),)
+    return (xp.log(0.5 / (sigma * sigma)) + 2.0 * xp.log(x),)
 
 
 # 2 array operations
@@ -190,7 +190,7 @@ def _lower_logpdf(xp: Any, x: Any, sigma: Any) -> Any:
 
 # 3 array operations
 def _lower_logmass(xp: Any, x: Any, sigma: Any) -> Any:
-    return xp.add(xp.log(0.5 / (sigma * sigma)), 2 * xp.log(x))
+    return xp.add(xp.log(0.5 / (sigma * sigma)), 2.0 * xp.log(x))
 
 
 # 3 array operations

@@ -122,7 +122,7 @@ def _support(xp: Any, alpha: Any, a: Any, b: Any) -> Any:
 def _logpdf(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     log_x = xp.log(x)
     exp1 = xp.exp(b * log_x)
-    log1 = xp.log1p(1 / xp.expm1(exp1))
+    log1 = xp.log1p(1.0 / xp.expm1(exp1))
     gap1 = xp.expm1(-a * log1)
     log2 = xp.log1p(-(gap1 * gap1 * xp.exp(a * log1) / (gap1 - 1)))
     c1 = xp.log(2 * (a * alpha * b))
@@ -133,7 +133,7 @@ def _logpdf(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
 
 # 18 array operations
 def _cdf(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
-    log1 = xp.log1p(1 / xp.expm1(xp.exp(b * xp.log(x))))
+    log1 = xp.log1p(1.0 / xp.expm1(xp.exp(b * xp.log(x))))
     gap1 = xp.expm1(-a * log1)
     term1 = -alpha * xp.log1p(-(gap1 * gap1 * xp.exp(a * log1) / (gap1 - 1)))
     return xp.exp(term1)
@@ -141,24 +141,24 @@ def _cdf(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
 
 # 17 array operations
 def _logcdf(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
-    log1 = xp.log1p(1 / xp.expm1(xp.exp(b * xp.log(x))))
+    log1 = xp.log1p(1.0 / xp.expm1(xp.exp(b * xp.log(x))))
     gap1 = xp.expm1(-a * log1)
     return -alpha * xp.log1p(-(gap1 * gap1 * xp.exp(a * log1) / (gap1 - 1)))
 
 
 # 21 array operations
 def _logsf(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
-    log1 = xp.log1p(1 / xp.expm1(xp.exp(b * xp.log(x))))
+    log1 = xp.log1p(1.0 / xp.expm1(xp.exp(b * xp.log(x))))
     gap1 = xp.expm1(-a * log1)
     term1 = alpha * xp.log1p(-(gap1 * gap1 * xp.exp(a * log1) / (gap1 - 1)))
-    return -xp.log1p(1 / xp.expm1(term1))
+    return -xp.log1p(1.0 / xp.expm1(term1))
 
 
 # 24 array operations
 def _pdf(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     exp1 = xp.exp(b * xp.log(x))
     gap1 = xp.expm1(exp1)
-    log1 = xp.log1p(1 / gap1)
+    log1 = xp.log1p(1.0 / gap1)
     gap2 = xp.expm1(-a * log1)
     total1 = gap2 - 1
     term1 = -alpha * xp.log1p(-(gap2 * gap2 * xp.exp(a * log1) / total1))
@@ -168,7 +168,7 @@ def _pdf(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
 
 # 19 array operations
 def _sf(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
-    log1 = xp.log1p(1 / xp.expm1(xp.exp(b * xp.log(x))))
+    log1 = xp.log1p(1.0 / xp.expm1(xp.exp(b * xp.log(x))))
     gap1 = xp.expm1(-a * log1)
     term1 = -alpha * xp.log1p(-(gap1 * gap1 * xp.exp(a * log1) / (gap1 - 1)))
     return -xp.expm1(term1)
@@ -178,7 +178,7 @@ def _sf(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
 def _hazard(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     exp1 = xp.exp(b * xp.log(x))
     gap1 = xp.expm1(exp1)
-    log1 = xp.log1p(1 / gap1)
+    log1 = xp.log1p(1.0 / gap1)
     gap2 = xp.expm1(-a * log1)
     total1 = gap2 - 1
     term1 = alpha * xp.log1p(-(gap2 * gap2 * xp.exp(a * log1) / total1))
@@ -192,7 +192,7 @@ def _observed(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     exp1 = xp.exp(b * log_x)
     term1 = log_x * exp1
     gap1 = xp.expm1(exp1)
-    log1 = xp.log1p(1 / gap1)
+    log1 = xp.log1p(1.0 / gap1)
     ratio1 = term1 / gap1
     c1 = -a
     term2 = c1 * log1
@@ -287,7 +287,7 @@ def _censored(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     log_x = xp.log(x)
     exp1 = xp.exp(b * log_x)
     gap1 = xp.expm1(exp1)
-    log1 = xp.log1p(1 / gap1)
+    log1 = xp.log1p(1.0 / gap1)
     term1 = exp1 * (log_x / gap1)
     term2 = -a * log1
     gap2 = xp.expm1(term2)
@@ -300,7 +300,7 @@ def _censored(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     gap3 = xp.expm1(alpha * log2)
     ratio3 = ratio1 / gap3
     term4 = term1 * ratio3
-    log3 = xp.log1p(1 / gap3)
+    log3 = xp.log1p(1.0 / gap3)
     term5 = term1 * ratio2
     term6 = log1 * ratio1
     term7 = log1 * ratio3
@@ -344,7 +344,7 @@ def _censored(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
         (c1 * s[3, 12],),
         (c3 * s[4, 12],),
         (-s[11, 11], -s[7, 11]),
-        (c4 * s[11, 16], c4 * s[7, 16], 2 * s[3, 12]),
+        (c4 * s[11, 16], c4 * s[7, 16], 2.0 * s[3, 12]),
         (c5 * s[7, 17], -2 * a * s[4, 12], c5 * s[11, 17]),
         (c4 * s[3, 14], c6 * s[10, 16], c6 * s[16, 16], c1 * s[9, 16]),
         (c7 * s[10, 17], c3 * s[9, 17], c5 * s[4, 14], c7 * s[16, 17], c4 * s[4, 12]),
@@ -364,7 +364,7 @@ def _censored(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
 def _ppf(xp: Any, p: Any, alpha: Any, a: Any, b: Any) -> Any:
     ratio1 = xp.log1p(-((p - 1) / p)) / alpha
     root1 = xp.sqrt(-xp.expm1(-ratio1))
-    ratio2 = 1 / xp.expm1(xp.log1p(root1 * (1 + root1) * xp.exp(ratio1)) / a)
+    ratio2 = 1.0 / xp.expm1(xp.log1p(root1 * (1.0 + root1) * xp.exp(ratio1)) / a)
     return xp.exp(xp.log(xp.log1p(ratio2)) / b)
 
 
@@ -372,7 +372,7 @@ def _ppf(xp: Any, p: Any, alpha: Any, a: Any, b: Any) -> Any:
 def _isf(xp: Any, p: Any, alpha: Any, a: Any, b: Any) -> Any:
     ratio1 = xp.log1p(-(p / (p - 1))) / alpha
     root1 = xp.sqrt(-xp.expm1(-ratio1))
-    ratio2 = 1 / xp.expm1(xp.log1p(root1 * (1 + root1) * xp.exp(ratio1)) / a)
+    ratio2 = 1.0 / xp.expm1(xp.log1p(root1 * (1.0 + root1) * xp.exp(ratio1)) / a)
     return xp.exp(xp.log(xp.log1p(ratio2)) / b)
 
 
@@ -423,7 +423,7 @@ def _lower_observed(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
 def _upper_neglected(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     exp1 = xp.exp(b * xp.log(x))
     c1 = a * a
-    term1 = 2 * exp1
+    term1 = 2.0 * exp1
     return -exp1, xp.log(c1 * alpha) - term1, xp.log(c1) - term1, xp.log(a) - exp1
 
 

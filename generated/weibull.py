@@ -131,7 +131,7 @@ def _cdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 
 # 8 array operations
 def _logcdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
-    return -xp.log1p(1 / xp.expm1(xp.exp(shape * xp.log(x / scale))))
+    return -xp.log1p(1.0 / xp.expm1(xp.exp(shape * xp.log(x / scale))))
 
 
 # 5 array operations

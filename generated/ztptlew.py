@@ -141,7 +141,7 @@ def _logpdf(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = -lambda_
     log_x = xp.log(x)
     exp1 = xp.exp(b * log_x)
-    log1 = xp.log1p(1 / xp.expm1(exp1))
+    log1 = xp.log1p(1.0 / xp.expm1(exp1))
     gap1 = xp.expm1(-a * log1)
     log2 = xp.log1p(-(gap1 * gap1 * xp.exp(a * log1) / (gap1 - 1)))
     c2 = xp.log(-2 * (a * alpha * b * lambda_ / xp.expm1(c1)))
@@ -155,7 +155,7 @@ def _logpdf(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
 # 21 array operations
 def _cdf(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = -lambda_
-    log1 = xp.log1p(1 / xp.expm1(xp.exp(b * xp.log(x))))
+    log1 = xp.log1p(1.0 / xp.expm1(xp.exp(b * xp.log(x))))
     gap1 = xp.expm1(-a * log1)
     term1 = -alpha * xp.log1p(-(gap1 * gap1 * xp.exp(a * log1) / (gap1 - 1)))
     return xp.expm1(c1 * xp.exp(term1)) / xp.expm1(c1)
@@ -164,7 +164,7 @@ def _cdf(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
 # 26 array operations
 def _logcdf(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = -lambda_
-    log1 = xp.log1p(1 / xp.expm1(xp.exp(b * xp.log(x))))
+    log1 = xp.log1p(1.0 / xp.expm1(xp.exp(b * xp.log(x))))
     gap1 = xp.expm1(-a * log1)
     term1 = -alpha * xp.log1p(-(gap1 * gap1 * xp.exp(a * log1) / (gap1 - 1)))
     c2 = xp.expm1(c1)
@@ -176,7 +176,7 @@ def _logcdf(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
 def _logsf(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = -lambda_
     c2 = xp.expm1(c1)
-    log1 = xp.log1p(1 / xp.expm1(xp.exp(b * xp.log(x))))
+    log1 = xp.log1p(1.0 / xp.expm1(xp.exp(b * xp.log(x))))
     gap1 = xp.expm1(-a * log1)
     term1 = -alpha * xp.log1p(-(gap1 * gap1 * xp.exp(a * log1) / (gap1 - 1)))
     term2 = -(xp.exp(c1) / c2) * xp.expm1(c1 * xp.expm1(term1))
@@ -188,7 +188,7 @@ def _pdf(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = -lambda_
     exp1 = xp.exp(b * xp.log(x))
     gap1 = xp.expm1(exp1)
-    log1 = xp.log1p(1 / gap1)
+    log1 = xp.log1p(1.0 / gap1)
     gap2 = xp.expm1(-a * log1)
     total1 = gap2 - 1
     term1 = -alpha * xp.log1p(-(gap2 * gap2 * xp.exp(a * log1) / total1))
@@ -200,7 +200,7 @@ def _pdf(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
 # 21 array operations
 def _sf(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = -lambda_
-    log1 = xp.log1p(1 / xp.expm1(xp.exp(b * xp.log(x))))
+    log1 = xp.log1p(1.0 / xp.expm1(xp.exp(b * xp.log(x))))
     gap1 = xp.expm1(-a * log1)
     term1 = -alpha * xp.log1p(-(gap1 * gap1 * xp.exp(a * log1) / (gap1 - 1)))
     return -(xp.exp(c1) / xp.expm1(c1)) * xp.expm1(c1 * xp.expm1(term1))
@@ -210,7 +210,7 @@ def _sf(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
 def _hazard(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     exp1 = xp.exp(b * xp.log(x))
     gap1 = xp.expm1(exp1)
-    log1 = xp.log1p(1 / gap1)
+    log1 = xp.log1p(1.0 / gap1)
     gap2 = xp.expm1(-a * log1)
     total1 = gap2 - 1
     term1 = -alpha * xp.log1p(-(gap2 * gap2 * xp.exp(a * log1) / total1))
@@ -236,7 +236,7 @@ def _observed(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     exp1 = xp.exp(b * log_x)
     term1 = log_x * exp1
     gap1 = xp.expm1(exp1)
-    log1 = xp.log1p(1 / gap1)
+    log1 = xp.log1p(1.0 / gap1)
     ratio1 = term1 / gap1
     c1 = -a
     term2 = c1 * log1
@@ -395,7 +395,7 @@ def _censored(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     log_x = xp.log(x)
     exp1 = xp.exp(b * log_x)
     gap1 = xp.expm1(exp1)
-    log1 = xp.log1p(1 / gap1)
+    log1 = xp.log1p(1.0 / gap1)
     term1 = -a * log1
     gap2 = xp.expm1(term1)
     exp2 = xp.exp(term1)
@@ -539,8 +539,8 @@ def _ppf(xp: Any, p: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     log1 = xp.log_near_one(-(xp.log_near_one(total1, term1) / lambda_), minus1)
     ratio1 = log1 / alpha
     root1 = xp.sqrt(-xp.expm1(ratio1))
-    ratio2 = 1 / xp.expm1(xp.log1p(root1 * (1 + root1) * xp.exp(-ratio1)) / a)
-    return xp.exp(xp.log(xp.log1p(ratio2)) / b)
+    gap1 = xp.expm1(xp.log1p(root1 * (1.0 + root1) * xp.exp(-ratio1)) / a)
+    return xp.exp(xp.log(xp.log1p(1.0 / gap1)) / b)
 
 
 # 31 array operations
@@ -554,8 +554,8 @@ def _isf(xp: Any, p: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     minus1 = -(xp.log_near_one(p - term1, -c3 * total1) / lambda_)
     ratio2 = xp.log_near_one(minus1, -ratio1) / alpha
     root1 = xp.sqrt(-xp.expm1(ratio2))
-    ratio3 = 1 / xp.expm1(xp.log1p(root1 * (1 + root1) * xp.exp(-ratio2)) / a)
-    return xp.exp(xp.log(xp.log1p(ratio3)) / b)
+    gap1 = xp.expm1(xp.log1p(root1 * (1.0 + root1) * xp.exp(-ratio2)) / a)
+    return xp.exp(xp.log(xp.log1p(1.0 / gap1)) / b)
 
 
 def _lower_neglected_constants(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
@@ -637,7 +637,7 @@ def _upper_neglected(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) 
     k = xp.carefully(_upper_neglected_constants, lambda_, alpha, a, b)
     exp1 = xp.exp(b * xp.log(x))
     c1 = a * a
-    term1 = 2 * exp1
+    term1 = 2.0 * exp1
     return -exp1, xp.log(c1 * alpha) - term1, k[0] - term1, xp.log(c1) - term1, xp.log(a) - exp1
 
 

@@ -26,6 +26,7 @@ _OUTSIDE = {
 }
 _DENSITIES = ("pdf", "logpdf", "hazard")
 _DOUBLE = np.dtype(float)
+_PLAIN_TYPES = frozenset({float, int, np.float64})
 
 
 @dataclass(frozen=True)
@@ -145,13 +146,15 @@ class Family(Model):
         """
         if type(x) is not np.ndarray or x.dtype is not _DOUBLE or x.ndim != 1 or self._is_long:
             return None
-        parameters, plain = self.convert(given)
+        if not (0 < len(x) <= BLOCK and _PLAIN_TYPES.issuperset(map(type, given))):
+            return None
         try:
-            if plain and 0 < len(x) <= BLOCK and all(self.domain(self.xp, *parameters)):
-                low, high = self.support(self.xp, *parameters)
-                if low < x[x.argmin()] and x[x.argmax()] < high:
-                    return x, *parameters
-        except FloatingPointError:
+            # Python's own floats are the quicker to compare, and NumPy's raise the flags.
+            low, high = self.support(self.xp, *given)
+            inside = low < x.item(x.argmin()) and x.item(x.argmax()) < high
+            if inside and all(self.domain(self.xp, *given)):
+                return x, *map(np.float64, given)
+        except ArithmeticError:
             pass
         return None
 

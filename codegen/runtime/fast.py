@@ -96,13 +96,13 @@ class Fast:
 
     def add_logs(self, *terms: Number) -> Number:
         """A sum of logarithms, in which a small absolute error does no harm."""
-        total = reduce(operator.add, terms)
+        total, slack = reduce(operator.add, terms), self.slack
         # Much can cancel only if some term is large and positive. argmax is quicker than max.
         for term in terms:
-            if not (term.item(term.argmax()) if type(term) is np.ndarray else term) < self.slack:
+            if not (term.item(term.argmax()) if type(term) is np.ndarray else term) < slack:
                 gain = sum(np.maximum(each, 0) for each in terms)
                 room = np.where(abs(total) < _LOG_RANGE, 2 + abs(total) / CANCELLATION, abs(total))
-                trust(gain / self.slack <= room)
+                trust(gain / slack <= room)
                 break
         return total
 
