@@ -39,7 +39,7 @@ def read_text(path: Path) -> str:
 def decode(raw: bytes, place: str) -> str:
     """Text from bytes. A code page can only be guessed, so that comes with a warning."""
     encoding = next((name for marks, name in _MARKS if raw.startswith(marks)), None)
-    if encoding is None and b"\0" in raw:
+    if encoding is None and raw.count(b"\0") > len(raw) / 8:  # not just a stray one
         encoding = _likeliest(raw, ("utf_32_le", "utf_32_be", "utf_16_le", "utf_16_be"))
     try:
         text = raw.decode(encoding or "utf-8-sig")

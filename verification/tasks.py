@@ -44,11 +44,16 @@ class Workers:
         self._running: dict[Future[Any], tuple[int, Any, float]] = {}
 
     def __enter__(self) -> "Workers":
+        self._threads = set(threading.enumerate())
         return self
 
     def __exit__(self, *_: object) -> None:
         for worker in (*self._idle, *(worker for _, worker, _ in self._running.values())):
             worker.shutdown(kill_workers=True)
+        # A queue's thread frees its semaphores as it ends. Exiting first would report a leak.
+        for thread in set(threading.enumerate()) - self._threads:
+            if thread.name == "QueueFeederThread":
+                thread.join(1)
 
     def run(self, tasks: Sequence[Task]) -> Iterator[tuple[int, Any]]:
         """Each task's position and result, as it finishes."""

@@ -62,8 +62,9 @@ class Terms:
                 others.append(factor)
                 continue
             stepped.append(factor)
-        # Factors of this index alone are the same each time an outer index moves on.
-        own = [f for f in others if parent.parent and not parent.owner(f.free - {index}).parent]
+        # Factors that do without the next index out are the same each time that one moves on.
+        own = [f for f in others if parent.owner(f.free - {index}) is not parent]
+        self._own_scope = parent.owner(tree.mul(*own).free - {index})
         others = [factor for factor in others if factor not in own]
         self._stepped, self._ratio = (self._compile(tree.mul(*each)) for each in (stepped, ratios))
         self._own, self._others = (
@@ -78,7 +79,7 @@ class Terms:
         """The terms from index `first` on."""
         frame, own, others, effort = self._frame, self._own, self._others, self.machine.effort
         spend = effort.spend
-        table = self.machine.tables.setdefault((self, ctx.prec, effort.goal), {})
+        table = self._table()
         frame.set(first)
         steps = self._step()
         j, value = first, None
@@ -113,6 +114,14 @@ class Terms:
             if ratio is not None and value is not None:
                 value *= ratio
             j += 1
+
+    def _table(self) -> dict[int, Number]:
+        """The values of the factors in `_own`, for as long as they stay the same."""
+        state = self._own_scope.stamp, ctx.prec, self.machine.effort.goal
+        if self.machine.tables.get(self, [None])[0] != state:
+            self.machine.tables[self] = state, {}
+        table: dict[int, Number] = self.machine.tables[self][1]
+        return table
 
     def last_nonzero(self) -> float:
         """The index after which a factor such as 1/Gamma(n - j) is always zero, or infinity."""

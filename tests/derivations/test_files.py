@@ -75,3 +75,8 @@ def test_only_our_own_output_is_replaced(tmp_path):
     files.write_generated(path, "% banner\nfirst", force=True)
     files.write_generated(path, "% banner\nsecond")
     assert path.read_text().endswith("second")
+
+
+def test_a_stray_nul_is_not_taken_for_utf_16():
+    with pytest.raises(OgiveError, match="not text"):
+        files.decode(b"1.5\n2.5\n3.5\x00\n4.5\n5", "data.txt")
