@@ -46,8 +46,8 @@ def trust(sound: Any) -> None:
 
 
 def _in_range(values: Number) -> Number:
-    """SciPy's functions underflow without raising a flag."""
-    trust(values > _SMALLEST)
+    """SciPy's functions underflow with no flag, and lose digits of a subnormal argument."""
+    trust(np.greater(values, _SMALLEST))
     return values
 
 
@@ -184,11 +184,11 @@ class Fast:
 
     def gamma_p(self, a: Number, z: Number) -> Number:
         _trust_gamma(a, z)
-        return _in_range(self.special("gammainc", a, z))
+        return _in_range(self.special("gammainc", a, _in_range(z)))
 
     def gamma_q(self, a: Number, z: Number) -> Number:
         _trust_gamma(a, z)
-        return _in_range(self.special("gammaincc", a, z))
+        return _in_range(self.special("gammaincc", a, _in_range(z)))
 
     def log_gamma_p(self, a: Number, z: Number) -> Number:
         return self.log_gamma(a, z, upper=False)
@@ -204,7 +204,7 @@ class Fast:
 
     def beta_i(self, a: Number, b: Number, z: Number, rest: Number) -> Number:
         """I(a, b, z), from whichever of z and rest = 1 - z holds more digits."""
-        a, b, z, rest = np.broadcast_arrays(a, b, z, rest)
+        a, b, z, rest = np.broadcast_arrays(a, b, _in_range(z), _in_range(rest))
         low, high = z <= 0.9, ~(z <= 0.9)
         value = np.empty_like(z, dtype=self.pi.dtype)
         value[low] = self.special("betainc", a[low], b[low], z[low])

@@ -210,6 +210,13 @@ def test_quantiles(oracle, name):
             2310,
         ),
         ("1 - (b*exp(-a*x) - a*exp(-b*x))/(b - a)", "sf", 2, {"a": 1, "b": 1}, 3 * exp(-2)),
+        (
+            "beta",
+            "cdf",
+            2.6010086e-317,
+            {"a": 0.625, "b": 1.25},
+            betainc(0.625, 1.25, 0, 2.6010086e-317, True),
+        ),
         ("kumaraswamy(gompertz)", "sf", 1e30, {"a": 2, "b2": 3, "eta": 1, "b": 1}, 0),
     ],
 )
