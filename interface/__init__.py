@@ -13,6 +13,7 @@ _HOMES = {
     "OgiveError": "ogive.derivations.errors",
     "OgiveWarning": "ogive.derivations.errors",
     "compare": "ogive.fitting_api",
+    "compose": "ogive.api",
     "derive": "ogive.api",
     "distribution": "ogive.api",
     "expand": "ogive.api",

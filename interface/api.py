@@ -7,7 +7,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ogive.derivations import catalogue, formulas
+from ogive.derivations import catalogue, formulas, generators
 from ogive.derivations import latex as typeset
 from ogive.derivations.definitions import Definition
 from ogive.derivations.errors import OgiveError, did_you_mean
@@ -52,6 +52,11 @@ def distribution(
         return dist
     definition = definition_of(dist, parameters, support)
     return Distribution(_fixed(definition, fix) if fix else definition)
+
+
+def compose(generator: Dist, baseline: Dist) -> Distribution:
+    """The distribution whose CDF is the generator's, a law on (0, 1), taken at the baseline's."""
+    return Distribution(generators.compose(definition_of(generator), definition_of(baseline)))
 
 
 def derive(dist: Dist, *quantities: str) -> Derivation:

@@ -6,11 +6,10 @@ from typing import Any
 
 import scipy.stats
 
+from ogive.api import Dist, definition_of
 from ogive.codegen.algebra import symbol
 from ogive.codegen.package import load
 from ogive.codegen.parameters import Parameters
-from ogive.derivations.catalogue import find
-from ogive.derivations.definitions import Definition
 from ogive.derivations.errors import OgiveError
 
 # SciPy's name for each function of a generated module.
@@ -38,13 +37,13 @@ _RESERVED = {
 }
 
 
-def to_scipy(distribution: Definition | str) -> Any:
+def to_scipy(distribution: Dist) -> Any:
     """A class like `scipy.stats.Normal`, whose instances have moments, entropy, sampling and more.
 
     Its keywords are the generated module's: `to_scipy("kw_ete")(alpha=2, ..., lambda_=1).mean()`.
     Invalid parameters give NaN.
     """
-    definition = find(distribution) if isinstance(distribution, str) else distribution
+    definition = definition_of(distribution)
     parameters = Parameters(definition)
     if definition.is_joint or parameters.has_vector:
         what = "joint distribution" if definition.is_joint else "vector parameter"
