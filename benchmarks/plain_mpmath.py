@@ -29,13 +29,11 @@ from ogive.verification.summands import is_series, likeliest_order
 
 SECONDS = 10
 
+NAMES = {"pow": "power", "Gamma": "gamma", "Beta": "beta"}
 OPERATIONS = {
     "add": lambda *terms: mp.fsum(terms),
     "mul": lambda *factors: mp.fprod(factors),
-    "pow": mp.power,
     "inf": lambda: mp.inf,
-    "Gamma": mp.gamma,
-    "Beta": mp.beta,
     "lowergamma": lambda a, z: mp.gammainc(a, 0, z),
     "element": lambda vector, index: vector[int(index) - 1],
     "min": min,
@@ -68,7 +66,9 @@ def plain(node: Node, at: dict[str, Any]) -> Any:
         case Node("sum" | "product" | "integral" | "expectation" as op, (_, *ends)):
             method = {"sum": mp.nsum, "product": mp.nprod}.get(op, mp.quad)
             return method(body, [plain(end, at) for end in ends])
-    return (OPERATIONS.get(node.op) or getattr(mp, node.op))(*(plain(arg, at) for arg in node.args))
+    return (OPERATIONS.get(node.op) or getattr(mp, NAMES.get(node.op, node.op)))(
+        *(plain(arg, at) for arg in node.args)
+    )
 
 
 def _with_rgamma(node: Node) -> Node:
