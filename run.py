@@ -20,7 +20,6 @@ PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python
 DEMONSTRATION = (
     "derive kw_ete pdf hazard quantile",
     "verify kw_ete --no-repairs",
-    "verify kw_ete --claim 25",
     "generate kw_ete --out demo/generated",
     "latex kw_ete --document -o demo/kw_ete.tex",
 )
