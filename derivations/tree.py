@@ -26,8 +26,6 @@ from fractions import Fraction
 from typing import Any
 from weakref import WeakValueDictionary
 
-RELATIONS = ("=", "!=", "<", "<=", ">", ">=")
-
 
 class Node:
     __slots__ = ("__weakref__", "args", "free", "label", "op")

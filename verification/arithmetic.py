@@ -5,6 +5,7 @@ at all. Anything else is an Arb ball, complex only where it has to be.
 """
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
@@ -14,6 +15,7 @@ from flint import acb, arb, ctx, fmpq
 from ogive.verification.outcomes import Imprecise, LogNearZero, LogOfZero, Singular, Unresolved
 
 Number = Any  # int, fmpq, arb or acb
+Function = Callable[[Number], Number]
 
 MAX_EXACT_BITS = 2000
 DIGITS_PER_BIT = math.log10(2)

@@ -9,6 +9,7 @@ from flint import arb, ctx, fmpq
 
 from ogive.verification.arithmetic import (
     INFINITY,
+    Function,
     Number,
     accuracy,
     ball,
@@ -22,8 +23,6 @@ from ogive.verification.arithmetic import (
 )
 from ogive.verification.machine import Machine
 from ogive.verification.outcomes import Imprecise, NoValue, Unresolved
-
-Function = Callable[[Number], Number]
 
 # The distances tried are 2^-k for these k.
 _CLOSENESS = (*(2**k for k in range(1, 13)), *(4**k for k in range(7, 14)))

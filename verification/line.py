@@ -6,6 +6,9 @@ from flint import arb
 
 from ogive.verification.arithmetic import Number, ball, is_infinite
 
+# Where a search along a line starts: off the simple numbers, where a pole may cancel.
+CENTRE = 0.0859375
+
 
 @dataclass(frozen=True)
 class Line:

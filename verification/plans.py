@@ -7,7 +7,7 @@ integers or large. So a plan mixes both.
 
 import random
 from collections.abc import Iterator
-from itertools import count, cycle
+from itertools import cycle
 
 from ogive.derivations import tree
 from ogive.derivations.claims import Claim
@@ -90,7 +90,7 @@ def further(claim: Claim, generator: random.Random) -> Iterator[Recipe]:
     names = [variable.name for variable in claim.variables]
     levels = cycle(_LEVELS)
     whole = exponents(claim)
-    for _ in count():
+    while True:
         columns = {name: generator.sample(SPREAD, len(SPREAD)) for name in names}
         for row in range(len(SPREAD)):
             styles = {name: column[row] for name, column in columns.items()}

@@ -14,6 +14,7 @@ from itertools import pairwise
 from flint import arb, ctx
 
 from ogive.verification.arithmetic import (
+    Function,
     Number,
     accuracy,
     ball,
@@ -25,19 +26,16 @@ from ogive.verification.arithmetic import (
     widened,
 )
 from ogive.verification.effort import MAX_PRECISION
-from ogive.verification.line import Line
+from ogive.verification.line import CENTRE, Line
 from ogive.verification.machine import Machine
 from ogive.verification.outcomes import Divergent, Imprecise, OutOfWork, Singular, Unresolved
 from ogive.verification.panels import Panel, rule_for
 
-Function = Callable[[Number], Number]
 Ends = Callable[[], tuple[Number, Number]]
 
 MAX_PANELS = 600
 _VAST = 1e9  # sizes beyond this are too coarse, as floats, to steer by
 
-# Off the simple numbers, where an integrand may have a removable singularity.
-_CENTRE = 0.0859375
 _STEPS = (
     1,
     2,
@@ -155,7 +153,7 @@ class _Integral:
         """Sizes outward from the centre, for as far as they can be computed."""
         reach: list[float] = []
         failures: list[float] = []
-        for s in (_CENTRE + direction * step for step in (0, *_STEPS)):
+        for s in (CENTRE + direction * step for step in (0, *_STEPS)):
             is_spent = bool(reach) and self._is_spent(reach[-1])
             try:
                 self._size(s, 3 * ctx.prec if is_spent else MAX_PRECISION)

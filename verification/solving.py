@@ -8,26 +8,34 @@ from itertools import pairwise
 from flint import arb
 
 from ogive.verification import limits
-from ogive.verification.arithmetic import Number, ball, is_infinite, is_lost, magnitude, real, sign
-from ogive.verification.line import Line
+from ogive.verification.arithmetic import (
+    Function,
+    Number,
+    ball,
+    is_infinite,
+    is_lost,
+    magnitude,
+    real,
+    sign,
+)
+from ogive.verification.line import CENTRE, Line
 from ogive.verification.machine import Machine
 from ogive.verification.outcomes import Imprecise, Nonexistent, Singular, Unresolved
 
-Function = Callable[[Number], Number]
-
 _MAX_STEPS = 400
-_OFFSET = 0.0859375  # off the simple numbers
 _STEPS = (*(k / 8 for k in range(64)), *range(8, 24), 32, 48, 64, *(4**k for k in range(4, 20)))
-_GRID = sorted({_OFFSET + side * step for side in (-1, 1) for step in _STEPS})
+_GRID = sorted({CENTRE + side * step for side in (-1, 1) for step in _STEPS})
+
+
+def _along(machine: Machine, f: Function, line: Callable[[], Line], s: Number) -> Number:
+    """f at the place s of the line, with enough bits to tell its sign."""
+    return ball(real(machine.sharply(lambda: f(line().at(s)[0]), 12)))
 
 
 def root(machine: Machine, excess: Function, line: Callable[[], Line]) -> Number:
     """A ball around the point where an increasing function passes through zero."""
-
-    def along(s: Number) -> Number:
-        return ball(real(machine.sharply(lambda: excess(line().at(s)[0]), 12)))
-
-    a = arb(_OFFSET)
+    along = partial(_along, machine, excess, line)
+    a = arb(CENTRE)
     at_a = along(a)
     direction = -sign(at_a)
     stride = 1.0
@@ -91,10 +99,7 @@ def _within_noise(f: Function, centre: Number, radius: Number, bracket: Number) 
 def argmax(machine: Machine, f: Function, slope: Function, line: Callable[[], Line]) -> Number:
     """Where f is greatest: at a zero of its slope, or at an end of the line."""
     machine.effort.estimated = True
-
-    def along(s: Number) -> Number:
-        return ball(real(machine.sharply(lambda: slope(line().at(s)[0]), 12)))
-
+    along = partial(_along, machine, slope, line)
     survey = []
     for s in map(arb, _GRID):
         try:
