@@ -23,9 +23,11 @@ from weakref import WeakValueDictionary
 Operand: TypeAlias = "Expr | int | Fraction"
 Powers: TypeAlias = "dict[Expr, Fraction | int]"
 
-# The last argument of each of these is an index, which the result no longer depends on.
+# Each is (body, first, last, variable), and the runtime decides where to evaluate the body.
+ACCUMULATIONS = ("area", "series", "stepwise", "compositions")
+# The last argument of each of these is an index or variable, which the result no longer depends on.
 REDUCTIONS = frozenset(
-    {"total", "log_total", "least", "stage_pdf", "stage_cdf", "stage_sf"}
+    {*ACCUMULATIONS, "total", "log_total", "least", "stage_pdf", "stage_cdf", "stage_sf"}
     | {"log_stage_pdf", "log_stage_cdf", "log_stage_sf"}
 )
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import lru_cache
 
 from ogive.codegen import functions as fn
-from ogive.codegen.algebra import ONE, PI, ZERO, Expr, add, distributed, parts, terms
+from ogive.codegen.algebra import ACCUMULATIONS, ONE, PI, ZERO, Expr, add, distributed, parts, terms
 from ogive.codegen.functions import call, exp, log, sqrt
 from ogive.codegen.polynomials import expanded, factored
 
@@ -20,6 +20,10 @@ def _gamma_slope(a: Expr, z: Expr) -> Expr:
 def _beta_slope(a: Expr, b: Expr, z: Expr, rest: Expr) -> Expr:
     log_beta = call("lgamma", a) + call("lgamma", b) - call("lgamma", a + b)
     return exp(a * log(z) + b * log(rest) - log_beta) / (z * rest)
+
+
+def _lambert_slope(w: Expr) -> Expr:
+    return exp(-w) / (1 + w)
 
 
 # The derivative by each argument in turn, or None where there is none in closed form.
@@ -43,6 +47,12 @@ PARTIALS: dict[str, Callable[..., tuple[Expr | None, ...]]] = {
     "log_gamma_q": lambda a, z: (None, -_gamma_slope(a, z) / exp(call("log_gamma_q", a, z))),
     # The last argument is 1 - z, so the derivative by z answers for both.
     "beta_i": lambda a, b, z, rest: (None, None, _beta_slope(a, b, z, rest), ZERO),
+    "eix": lambda y: (1 / y - call("eix", y),),
+    "zeta": lambda s, a: (None, -s * call("zeta", s + 1, a)),
+    "lambertw": lambda z: (_lambert_slope(call("lambertw", z)),),
+    "lambertw_lower": lambda z: (_lambert_slope(call("lambertw_lower", z)),),
+    "hyp1f1": lambda a, b, z: (None, None, a / b * call("hyp1f1", a + 1, b + 1, z)),
+    "hyp2f1": lambda a, b, c, z: (*[None] * 3, a * b / c * call("hyp2f1", a + 1, b + 1, c + 1, z)),
 }
 
 
@@ -86,12 +96,15 @@ def derivative(expr: Expr, by: Expr, multiplied_out: bool = False) -> Expr:
             return times(
                 expr, _by_index(slope(logs), index) - slope(call("log_total", logs, index))
             )
-        case "stage_cdf" | "stage_sf", (rates, index):
-            # Only a change that scales every rate alike gives the density.
-            pace = slope(rates) / rates
-            if index.label not in pace.free:
-                density = call("stage_pdf", rates, index)
-                return times(density if expr.op == "stage_cdf" else -density, pace)
+        case "stage_cdf" | "stage_sf", (rates, time, _) if by.label not in rates.free:
+            density = call("stage_pdf", *expr.args) / time
+            return times(density if expr.op == "stage_cdf" else -density, slope(time))
+        case op, (body, first, last, variable) if op in ACCUMULATIONS:
+            pieces = [call(op, slope(body), first, last, variable)]
+            for side, end in ((-1, first), (1, last)):
+                if op == "area" and by.label in end.free:
+                    pieces.append(times(side * fn.substituted(body, {variable: end}), slope(end)))
+            return gathered(*pieces)
         case op, args if op in PARTIALS:
             pieces = []
             for partial, arg in zip(PARTIALS[op](*args), args, strict=True):

@@ -1,15 +1,19 @@
-"""What SymPy finds for the compiler: a quantile, and the integral of a density or hazard."""
+"""What SymPy finds for the compiler: a quantile, a limit, the integral of a density or hazard."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 
 import sympy
 
-from ogive.codegen.reading import MEANINGS
 from ogive.derivations import tree
+from ogive.derivations.declarations import in_order
 from ogive.derivations.definitions import Definition
+from ogive.derivations.domains import Domain, Variable
 from ogive.derivations.errors import OgiveError
-from ogive.derivations.symbolic import Distribution
-from ogive.derivations.to_sympy import FUNCTIONS
+from ogive.derivations.symbolic import INTEGRATION_SECONDS, Distribution
+from ogive.derivations.timelimit import attempt
+from ogive.derivations.to_sympy import FUNCTIONS, Translator
 from ogive.derivations.tree import Node
 
 # No name that a user can write.
@@ -38,16 +42,50 @@ def quantile(definition: Definition) -> Node | None:
         return None
 
 
-def cdf(definition: Definition) -> Node | None:
-    """The CDF, or None where that is an integral which SymPy cannot do in our functions."""
-    if definition.kind not in ("pdf", "hazard"):
-        return definition.formula("cdf")
-    try:
-        closed = _tree(Distribution(definition).cdf)
-    except (_NotInTheLanguage, OgiveError):
-        return None
-    known = all(node.op in ("number", "symbol", *MEANINGS) for node in tree.walk(closed))
-    return closed if known else None
+def integrated(formula: Node, definition: Definition) -> Node:
+    """With each integral of a density or hazard done, where SymPy can do it in our functions."""
+    lower, variables = definition.support.lower, definition.variables
+
+    def rule(node: Node) -> Node:
+        if node.op != "expectation" or node.args[1:] != (lower, tree.symbol(variables[0])):
+            return node
+        rate = tree.substitute(node.args[0], {node.bound[0]: node.args[2]})
+        if any(each.bound for each in tree.walk(rate)):
+            return node
+        return _tree(Distribution(replace(definition, kind="pdf", expression=rate)).cdf)
+
+    return _where_possible(formula, rule)
+
+
+def with_limits_taken(formula: Node, definition: Definition) -> Node:
+    """A wrong limit from SymPy would not pass the self-check, whose reference takes its own."""
+    observed = [Variable(name, definition.support) for name in definition.variables]
+    known = [*in_order(definition.parameters, definition.name), *observed]
+
+    def rule(node: Node) -> Node:
+        if node.op != "limit" or not node.free <= {each.name for each in known}:
+            return node
+        name = tree.fresh(node.bound[0], {each.name for each in known})
+        body = tree.substitute(node.args[0], {node.bound[0]: tree.symbol(name)})
+        translate = Translator([*known, Variable(name, Domain(tree.MINUS_INFINITY, tree.INFINITY))])
+        given = translate(body), translate.symbols[name], translate(node.args[1])
+        return (
+            node
+            if (found := attempt(INTEGRATION_SECONDS, lambda: sympy.limit(*given))) is None
+            else _tree(found)
+        )
+
+    return _where_possible(formula, rule)
+
+
+def _where_possible(formula: Node, rule: Callable[[Node], Node]) -> Node:
+    def guarded(node: Node) -> Node:
+        try:
+            return rule(node)
+        except (_NotInTheLanguage, OgiveError):
+            return node
+
+    return tree.rewrite(formula, guarded)
 
 
 def _tree(expr: sympy.Expr) -> Node:

@@ -9,8 +9,8 @@ With weights A[i] = product(r[j]/(r[j] - r[i]), j != i), which cancel without bo
 meet, these hold, and their right sides are smooth there:
 
     sum(A[i])                   = 1
-    sum(A[i]*exp(-r[i]*t))      = stage_sf(r*t)
-    sum(A[i]*r[i]*exp(-r[i]*t)) = stage_pdf(r*t)/t
+    sum(A[i]*exp(-r[i]*t))      = stage_sf(r, t)
+    sum(A[i]*r[i]*exp(-r[i]*t)) = stage_pdf(r, t)/t
 """
 
 from ogive.codegen.algebra import ONE, ZERO, Expr, add, distributed, exponent, split, terms
@@ -81,9 +81,9 @@ def of_stages(rate: Expr, weighted: Expr, index: Expr) -> Expr | None:
         elif moves(time) or varying is front:
             return None
         elif varying is exp(y):
-            pieces.append(constant * call("stage_sf", -y, index))
+            pieces.append(constant * call("stage_sf", rate, time, index))
         elif not moves(front / rate):
-            pieces.append(constant * front / rate * call("stage_pdf", -y, index) / time)
+            pieces.append(constant * front / rate * call("stage_pdf", rate, time, index) / time)
         else:
             return None
     return add(*pieces)

@@ -4,9 +4,12 @@ The passes each have a file of their own, and `laws` runs them in this order:
 
 | pass       | does                                                              |
 |------------|-------------------------------------------------------------------|
+| standins   | replaces a function where its primitive would have no value       |
 | reading    | writes the formula as sums of monomials over shared atoms         |
+| integrals  | does the integrals that are gamma, beta or error functions        |
 | calculus   | differentiates the CDF                                            |
 | lowering   | removes cancellation from sums, guided by `limits` and `ranges`   |
+| routines   | compiles the terms of other integrals, and of open-ended sums     |
 | logarithms | takes products apart                                              |
 | tails      | finds the forms that hold beyond underflow                        |
 | likelihood | writes the score and Hessian as dot products                      |
@@ -16,9 +19,9 @@ The passes each have a file of their own, and `laws` runs them in this order:
 
 from dataclasses import dataclass, field, replace
 
-from ogive.codegen import closed_forms, integrals
+from ogive.codegen import closed_forms
 from ogive.codegen import functions as fn
-from ogive.codegen.algebra import ONE, ZERO, Expr, number, symbol
+from ogive.codegen.algebra import ONE, ZERO, Expr, contains, symbol
 from ogive.codegen.calculus import NoDerivative, derivative
 from ogive.codegen.laws import Kernel, Law, Passes
 from ogive.codegen.limits import End, is_finite
@@ -49,21 +52,25 @@ def compile_definition(definition: Definition) -> Program:
 
 
 def _program(definition: Definition, parameters: Parameters) -> Program:
-    closed = closed_forms.cdf(definition)
-    cdf = None if closed is None else parameters.read(closed)
-    steps = parameters.checks(cdf or ONE)
-    joint: dict[str, Kernel] = {}
-    if cdf is None:
-        steps["loops"] = Expr("tuple", (number(integrals.NODES),))
-        laws = {"family": integrals.by_quadrature(parameters)}
-    elif definition.is_joint:
+    cdf = _cdf(definition, parameters)
+    steps = parameters.checks(cdf)
+    if definition.is_joint:
         laws, joint = _joint(parameters, cdf)
     else:
-        laws = {"family": _family(parameters, cdf)}
+        laws, joint = {"family": _family(parameters, cdf)}, {}
     checks = {
         key: Kernel(each, parameters.names, parameters.setting) for key, each in steps.items()
     }
     return Program(definition, parameters, checks, laws, joint)
+
+
+def _cdf(definition: Definition, parameters: Parameters) -> Expr:
+    """SymPy is asked only for the integrals that are left, since it may take seconds to give up."""
+    formula = closed_forms.with_limits_taken(definition.formula("cdf"), definition)
+    cdf = parameters.read_function(formula)
+    if contains(cdf, "area"):
+        return parameters.read_function(closed_forms.integrated(formula, definition))
+    return cdf
 
 
 def _family(parameters: Parameters, cdf: Expr) -> Law:
@@ -72,7 +79,7 @@ def _family(parameters: Parameters, cdf: Expr) -> Law:
     if name not in cdf.free:
         raise Unsupported(f"its CDF does not depend on {name}")
     passes = Passes(parameters, parameters.ends([name]))
-    pdf = parameters.read(definition.expression) if definition.kind == "pdf" else None
+    pdf = parameters.read_function(definition.expression) if definition.kind == "pdf" else None
     law = passes.law(passes.lowered(cdf, pdf), complete=True)
     closed = closed_forms.quantile(definition) if len(law.tails) == 2 else None
     if closed is None:

@@ -2,25 +2,36 @@
 
 Beside the usual ones there are:
 
-| function                | meaning                                                       |
-|-------------------------|---------------------------------------------------------------|
-| log_near(v, e)          | log(v), given also e = v - 1                                  |
-| acot(y)                 | pi/2 - atan(y)                                                |
-| erfcx(y)                | erfc(y)*exp(y^2)                                              |
-| gamma_p, gamma_q        | the regularised lower and upper incomplete gamma functions    |
-| beta_i(a, b, z, rest)   | the regularised incomplete beta function, given rest = 1 - z  |
-| switch(t, a, b, c)      | a, b or c as t is negative, zero or positive                  |
-| total(body, index)      | the sum over an index, which holds its own first and last     |
-| log_total(logs, index)  | log(total(exp(logs)))                                         |
-| share(logs, index)      | exp(logs)/total(exp(logs))                                    |
-| stage_cdf(u, index)     | P(a sum of exponentials with rates u is below 1); also sf, pdf |
+| function                 | meaning                                                      |
+|--------------------------|--------------------------------------------------------------|
+| log_near(v, e)           | log(v), given also e = v - 1                                 |
+| alternating(n)           | (-1)^n                                                       |
+| acot(y)                  | pi/2 - atan(y)                                               |
+| erfcx(y), eix(y)         | erfc(y)*exp(y^2), Ei(y)*exp(-y)                              |
+| lambertw_lower(z)        | Lambert's W on the branch below -1                           |
+| gamma_p, gamma_q         | the regularised lower and upper incomplete gamma functions   |
+| beta_i(a, b, z, rest)    | the regularised incomplete beta function, given rest = 1 - z |
+| switch(t, a, b, c)       | a, b or c as t is negative, zero or positive                 |
+| total(body, index)       | the sum over an index, which holds its own first and last    |
+| log_total(logs, index)   | log(total(exp(logs)))                                        |
+| share(logs, index)       | exp(logs)/total(exp(logs))                                   |
+| stage_cdf(r, t, index)   | P(a sum of exponentials with rates r is below t); also sf    |
+| stage_pdf(r, t, index)   | t times its density                                          |
+| area(body, a, b, t)      | the integral over t from a to b                              |
+| series(body, a, inf, j)  | an infinite sum                                              |
+| stepwise(body, a, b, j)  | a sum with another inside it, whose range depends on j       |
+| compositions(f, k, m, g) | the sum over vectors of m naturals that add up to k          |
+| routine(function, ...)   | any of those four, once its body is compiled                 |
 """
 
+import math
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 
 from ogive.codegen.algebra import (
+    ACCUMULATIONS,
+    INFINITY,
     ONE,
     PI,
     ZERO,
@@ -37,7 +48,12 @@ from ogive.codegen.algebra import (
 )
 
 # The value of each function of one argument at zero.
-_AT_ZERO = {"expm1": ZERO, "erf": ZERO, "atan": ZERO, "erfc": ONE, "erfcx": ONE, "acot": PI / 2}
+_AT_ZERO = {
+    **dict.fromkeys(["expm1", "erf", "atan", "lambertw"], ZERO),
+    **dict.fromkeys(["erfc", "erfcx"], ONE),
+    "acot": PI / 2,
+}
+_LARGEST_FACTORIAL = 100
 
 
 def call(op: str, *args: Expr) -> Expr:
@@ -53,6 +69,12 @@ def call(op: str, *args: Expr) -> Expr:
         return ZERO
     if op in ("atan", "acot") and args[0] is ONE:
         return PI / 4
+    if op in ("hyp1f1", "hyp2f1") and args[-1] is ZERO:
+        return ONE
+    if op in ("lambertw", "lambertw_lower") and args[0] is -exp(-ONE):
+        return -ONE
+    if op == "alternating" and args[0].op == "number":
+        return number(1 - 2 * (args[0].label % 2))
     return Expr(op, args)
 
 
@@ -102,6 +124,13 @@ def power(base: Expr, y: Expr) -> Expr:
     return ZERO if base is ZERO else exp(distributed(y, log(base)))
 
 
+def gamma(a: Expr) -> Expr:
+    """For a > 0."""
+    if a.op == "number" and a.label.denominator == 1 and 0 < a.label < _LARGEST_FACTORIAL:
+        return number(math.factorial(int(a.label) - 1))
+    return exp(call("lgamma", a))
+
+
 def quarter_turns(angle: Expr) -> Fraction | None:
     """The angle in units of pi/2, where that is a number."""
     turns = 2 * angle / PI
@@ -142,8 +171,21 @@ def total(body: Expr, index: Expr) -> Expr:
     return add(*pieces)
 
 
+def accumulation(op: str, body: Expr, first: Expr, last: Expr, variable: Expr) -> Expr:
+    """Constant factors go in front, and an integral to an infinite end runs upwards."""
+    if body is ZERO or (op == "area" and first is last):
+        return ZERO
+    if op == "area" and (first is INFINITY or last is -INFINITY):
+        return -accumulation(op, body, last, first, variable)
+    outside, inside = split(body, lambda atom: variable.label in atom.free)
+    if op == "area" and inside is ONE:
+        return outside * (last - first)
+    return outside * Expr(op, (inside, first, last, variable))
+
+
 _CONSTRUCTORS: dict[str, Callable[..., Expr]] = {
-    function.__name__: function for function in (exp, log, log_near, sqrt, sin, cos, switch, total)
+    **{each.__name__: each for each in (exp, log, log_near, sqrt, sin, cos, switch, total)},
+    **{op: partial(accumulation, op) for op in ACCUMULATIONS},
 }
 
 

@@ -1,64 +1,189 @@
-"""The law of a density or hazard whose integral has no closed form.
+"""Doing the integrals that CDFs are usually written with, and cutting the others at their kinks.
 
-With x a function of s on the whole line, a power of the distance from an end becomes an
-exponential in s, and the runtime's quadrature has no singularity to meet.
+An integrand f is known by its logarithmic derivative, however it was spelt:
+
+| if                        | then f is a multiple of  | and its integral is       |
+|---------------------------|--------------------------|---------------------------|
+| f'/f = c                  | exp(c*t)                 | elementary                |
+| f'/f = b - c*t            | exp(b*t - c*t^2/2)       | an error function         |
+| t*f'/f = p                | t^p                      | elementary                |
+| t*f'/f = p - k*r*t^k      | t^p*exp(-r*t^k)          | an incomplete gamma       |
+| t*(1 - t)*f'/f = p - c*t  | t^p*(1 - t)^(c - p)      | an incomplete beta        |
 """
 
-from dataclasses import replace
+from collections.abc import Callable
+from contextlib import suppress
 
 from ogive.codegen import functions as fn
-from ogive.codegen.algebra import INFINITY, ONE, Expr, contains, number, split, symbol
-from ogive.codegen.calculus import derivative
-from ogive.codegen.laws import Law, Lowered, Passes
-from ogive.codegen.limits import MINUS_INFINITY, End, is_finite
-from ogive.codegen.parameters import Parameters
-from ogive.codegen.reading import Unsupported
+from ogive.codegen.algebra import (
+    INFINITY,
+    ONE,
+    PI,
+    ZERO,
+    Expr,
+    add,
+    distributed,
+    number,
+    terms,
+    walk,
+)
+from ogive.codegen.calculus import NoDerivative, derivative
+from ogive.codegen.functions import call, exp, sqrt
+from ogive.codegen.limits import MINUS_INFINITY, is_infinite
+from ogive.codegen.polynomials import collected, expanded
+from ogive.codegen.ranges import Ranges
 
-# No name that a user can write.
-LINE = symbol("s'")
-LINE_ENDS = (End(LINE, -1, MINUS_INFINITY), End(LINE, 1, INFINITY))
-
-# About as many nodes as the runtime uses for one integral.
-NODES = 400
-
-
-def by_quadrature(parameters: Parameters) -> Law:
-    definition = parameters.definition
-    ends = parameters.ends(definition.variables)
-    rate = parameters.read(definition.expression)
-    # A hazard's constant factor stays outside, where its derivatives are exact.
-    scale, shape = split(rate, ends[0].moves) if definition.kind == "hazard" else (ONE, rate)
-    integrand, point = _on_the_line(shape, *ends)
-    passes, line = Passes(parameters, ends), Passes(parameters, LINE_ENDS)
-
-    def integral(op: str, side: int) -> Expr:
-        function, given = Expr("function", label="_integrand"), map(symbol, parameters.names)
-        return Expr(op, (function, passes.lower(point), number(side), *given))
-
-    if definition.kind == "pdf":
-        below, above = integral("log_mass", -1), integral("log_mass", 1)
-        lowered = Lowered(passes.lower(rate), fn.exp(below), fn.exp(above), below, above, (-1, 1))
-    else:
-        logsf = -passes.lower(scale) * fn.exp(integral("log_area", -1))
-        cdf, sf = -fn.call("expm1", logsf), fn.exp(logsf)
-        lowered = Lowered(passes.lower(rate) * sf, cdf, sf, fn.log_near(cdf, -sf), logsf, (-1,))
-    law = passes.law(lowered, complete=True)
-    return replace(law, integrand=line.logarithm(line.lower(integrand)))
+# A primitive's value at an end of the range, or None where it has none.
+Primitive = Callable[[Expr], Expr | None]
 
 
-def _on_the_line(rate: Expr, lower: End, upper: End) -> tuple[Expr, Expr]:
-    """The integrand as a function of `LINE`, and the point on that line which stands for x."""
-    if contains(rate, "index"):
-        raise Unsupported("its integral has no closed form, and holds a sum of variable length")
-    x, a, b, grown = lower.variable, lower.place, upper.place, fn.exp(LINE)
-    if is_finite(a) and is_finite(b):
-        place, point = a + (b - a) / (1 + 1 / grown), fn.log((x - a) / (b - x))
-    elif is_finite(a):
-        place, point = a + grown, fn.log(x - a)
-    elif is_finite(b):
-        place, point = b - 1 / grown, -fn.log(b - x)
-    else:
-        root = fn.sqrt(1 + x**2)
-        above = fn.log(x + root)
-        place, point = (grown - 1 / grown) / 2, fn.switch(x, -fn.log(root - x), above, above)
-    return fn.substituted(rate, {x: place}) * derivative(place, LINE), point
+def simplified(expr: Expr, ranges: Ranges) -> Expr:
+    return fn.rewritten(expr, lambda each: _area(each, ranges) if each.op == "area" else each)
+
+
+def _area(area: Expr, ranges: Ranges) -> Expr:
+    body, first, last, t = area.args
+    if cut := _cut_at_a_kink(area, ranges):
+        return simplified(cut, ranges)
+    inside = ranges.within(area)
+    pieces = terms(expanded(body, lambda atom: t.label in atom.free))
+    for whole in ([body], pieces):
+        done = [_Integrand(piece, t, inside).between(first, last) for piece in whole]
+        if None not in done:
+            return add(*filter(None, done))
+    # Each term of a mixture has a peak of its own, which the quadrature must find.
+    if body.op == "sum" and inside.agree(*body.args):
+        return add(*(simplified(call("area", each, first, last, t), ranges) for each in body.args))
+    return area
+
+
+def _cut_at_a_kink(area: Expr, ranges: Ranges) -> Expr | None:
+    body, first, last, t = area.args
+    if not (is_infinite(first) or is_infinite(last) or ranges.sign(last - first) > 0):
+        return None
+    for test in (each.args[0] for each in walk(body) if each.op == "switch"):
+        line = _as_line(test, t)
+        if line is None or not ranges.sign(line[1]) or not test.free <= area.free | {t.label}:
+            continue
+        kink, rises = -line[0] / line[1], ranges.sign(line[1]) > 0
+        before, after = (_taking(body, test, positive=side) for side in (not rises, rises))
+        both = call("area", before, first, kink, t) + call("area", after, kink, last, t)
+        both = _if_ordered(kink, last, both, call("area", before, first, last, t), ranges)
+        return _if_ordered(first, kink, both, call("area", after, first, last, t), ranges)
+    return None
+
+
+def _taking(body: Expr, test: Expr, *, positive: bool) -> Expr:
+    def rule(each: Expr) -> Expr:
+        is_this = each.op == "switch" and each.args[0] is test
+        return each.args[3 if positive else 1] if is_this else each
+
+    return fn.rewritten(body, rule)
+
+
+def _if_ordered(low: Expr, high: Expr, yes: Expr, no: Expr, ranges: Ranges) -> Expr:
+    """`yes` if low < high. Where they are equal, so are the two."""
+    sign = 1 if is_infinite(low) or is_infinite(high) else ranges.sign(high - low)
+    return fn.switch(sign * ONE if sign else high - low, no, no, yes)
+
+
+def _as_line(expr: Expr, t: Expr) -> tuple[Expr, Expr] | None:
+    """(b, c) if it is b + c*t."""
+
+    def moves(atom: Expr) -> bool:
+        return t.label in atom.free
+
+    groups = collected(expanded(expr, moves), moves)
+    if not groups.keys() <= {ONE, t}:
+        return None
+    return groups.get(ONE, ZERO), groups.get(t, ZERO)
+
+
+class _Integrand:
+    """`ranges` hold inside the range of t."""
+
+    def __init__(self, f: Expr, t: Expr, ranges: Ranges) -> None:
+        self.f, self.t, self.ranges = f, t, ranges
+
+    def between(self, first: Expr, last: Expr) -> Expr | None:
+        with suppress(NoDerivative, ZeroDivisionError):
+            slope = distributed(1 / self.f, derivative(self.f, self.t, True))
+            for kind in (self._exponential, self._gaussian, self._gamma, self._beta):
+                primitive = kind(slope)
+                low, high = (primitive and primitive(end) for end in (first, last))
+                if low and high:
+                    return high - low
+        return None
+
+    def _at(self, place: Expr, expr: Expr) -> Expr:
+        return fn.substituted(expr, {self.t: place})
+
+    def _sign(self, constant: Expr) -> int:
+        """A range that only touches zero is an open one, as that of a positive parameter is."""
+        return 0 if constant is ZERO else self.ranges.sign(constant)
+
+    def _exponential(self, slope: Expr) -> Primitive | None:
+        if self.t.label in slope.free or not self._sign(slope):
+            return None
+        vanishing = -self._sign(slope) * INFINITY
+
+        def primitive(end: Expr) -> Expr | None:
+            if is_infinite(end):
+                return ZERO if end is vanishing else None
+            return self._at(end, self.f / slope)
+
+        return primitive
+
+    def _gaussian(self, slope: Expr) -> Primitive | None:
+        line = _as_line(slope, self.t)
+        if line is None or self._sign(line[1]) >= 0:
+            return None
+        centre, scale = -line[0] / line[1], sqrt(-line[1] / 2)
+        half = self._at(centre, self.f) * sqrt(PI) / (2 * scale)
+        far = {MINUS_INFINITY: ZERO, INFINITY: 2 * half}
+        return lambda end: far.get(end) or half * call("erfc", (centre - end) * scale)
+
+    def _gamma(self, slope: Expr) -> Primitive | None:
+        t = self.t
+        groups = collected(distributed(t, slope), lambda atom: t.label in atom.free)
+        order = groups.pop(ONE, ZERO) + 1
+        if len(groups) > 1 or self.ranges.sign(t) <= 0:
+            return None
+        if not groups:
+            return self._power(order)
+        ((moving, coefficient),) = groups.items()
+        k = distributed(t / moving, derivative(moving, t, True))
+        if t.label in k.free or not self._sign(k):
+            return None
+        u, shape = -coefficient * moving / k, distributed(1 / k, order)
+        if self._sign(u) <= 0 or self._sign(shape) <= 0:
+            return None
+        # f*t*u^-shape*exp(u) does not depend on t.
+        front = self._at(ONE, self.f * exp(u) / fn.power(u, shape)) * fn.gamma(shape) / k
+        far = {ZERO: ZERO, INFINITY: front} if self._sign(k) > 0 else {ZERO: front, INFINITY: ZERO}
+        return lambda end: far.get(end) or front * call("gamma_p", shape, self._at(end, u))
+
+    def _power(self, order: Expr) -> Primitive | None:
+        if not self._sign(order):
+            return None
+        vanishing, growing = (ZERO, INFINITY)[:: self._sign(order)]
+
+        def primitive(end: Expr) -> Expr | None:
+            if end in (vanishing, growing):
+                return ZERO if end is vanishing else None
+            return self._at(end, self.f * self.t / order)
+
+        return primitive
+
+    def _beta(self, slope: Expr) -> Primitive | None:
+        t = self.t
+        line = _as_line(distributed(t * (1 - t), slope), t)
+        if line is None:
+            return None
+        a, b = line[0] + 1, 1 - line[0] - line[1]
+        if self._sign(a) <= 0 or self._sign(b) <= 0:
+            return None
+        kernel = fn.power(t, line[0]) * fn.power(1 - t, b - 1)
+        front = self._at(number(1) / 2, self.f / kernel)
+        front *= fn.gamma(a) * fn.gamma(b) / fn.gamma(a + b)
+        return lambda end: None if is_infinite(end) else front * call("beta_i", a, b, end, 1 - end)

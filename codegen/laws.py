@@ -8,8 +8,8 @@ from ogive.codegen.algebra import ONE, ZERO, Expr, contains, exponent
 from ogive.codegen.calculus import derivative
 from ogive.codegen.limits import End, Limits
 from ogive.codegen.logarithms import Logarithms
-from ogive.codegen.lowering import Lowering
 from ogive.codegen.parameters import Parameters
+from ogive.codegen.routines import FullLowering
 from ogive.codegen.schedule import Setting
 from ogive.codegen.tails import tail_forms
 
@@ -29,7 +29,6 @@ class Law:
 
     forms: dict[str, Kernel]
     tails: dict[int, dict[str, Kernel]]  # for each side at which the CDF reaches its bound
-    integrand: Kernel | None = None
 
 
 @dataclass(frozen=True)
@@ -52,7 +51,7 @@ class Passes:
         variables = tuple(dict.fromkeys(end.variable.label for end in ends))
         self.arguments = (*variables, *parameters.names)
         ranges = parameters.ranges(ends)
-        self.lower = Lowering(ends, ranges, parameters.is_zero)
+        self.lower = FullLowering(ends, ranges, parameters.identities)
         crossing = self.lower.crossing
         self.setting = Setting(frozenset(variables), ranges, crossing, parameters.integers)
         self.logarithms = Logarithms(ranges, self.setting.varies)
@@ -95,7 +94,7 @@ class Passes:
         return Law(forms, {end.side: self._tail(of, end, complete) for end in reached})
 
     def _tail(self, of: Lowered, end: End, complete: bool) -> dict[str, Kernel]:
-        limits = Limits(end, self.setting.ranges.sign, self.parameters.is_zero)
+        limits = Limits(end, self.setting.ranges, self.parameters.identities)
         forms = tail_forms(of.pdf, of.cdf if end.side < 0 else of.sf, limits, self.logarithms)
         rough = replace(self.setting, guards_arrays=False)
         sizes = schedule.tuple_steps([*map(self.logarithms.in_range, forms.neglected)], rough)

@@ -7,9 +7,23 @@ plain from the structure, costs speed and never a digit.
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from typing import Protocol
 
 from ogive.codegen import functions as fn
-from ogive.codegen.algebra import INFINITY, ONE, PI, ZERO, Expr, add, exponent, mul, number, parts
+from ogive.codegen.algebra import (
+    ACCUMULATIONS,
+    INFINITY,
+    ONE,
+    PI,
+    ZERO,
+    Expr,
+    add,
+    exponent,
+    mul,
+    number,
+    parts,
+)
+from ogive.codegen.ranges import Ranges
 
 MINUS_INFINITY = -INFINITY
 
@@ -26,6 +40,9 @@ _FAR: dict[str, tuple[Expr | None, Expr | None]] = {
     "erf": (-ONE, ONE),
     "erfc": (number(2), ZERO),
     "erfcx": (INFINITY, ZERO),
+    "eix": (ZERO, ZERO),
+    "zeta": (None, ZERO),
+    "lambertw": (None, INFINITY),
     "gamma_p": (None, ONE),
     "gamma_q": (None, ZERO),
     "stage_cdf": (None, ONE),
@@ -35,15 +52,28 @@ _FAR: dict[str, tuple[Expr | None, Expr | None]] = {
 }
 
 _AT_ZERO = {
-    **dict.fromkeys(["log", "log_near"], MINUS_INFINITY),
+    **dict.fromkeys(["log", "log_near", "eix", "lambertw_lower"], MINUS_INFINITY),
     **dict.fromkeys(["stage_cdf", "stage_pdf"], ZERO),
     "stage_sf": ONE,
-    "lgamma": INFINITY,
+    **dict.fromkeys(["lgamma", "zeta"], INFINITY),
 }
 
 # These near their limits at infinity exponentially.
 _EXPONENTIAL = ("exp", "expm1", "erf", "erfc", "gamma_p", "gamma_q")
-_MAIN_ARGUMENT = {"gamma_p": 1, "gamma_q": 1, "beta_i": 2}
+# And these grow as a logarithm does.
+_LOGARITHMIC = ("log", "log_near", "eix", "lambertw", "lambertw_lower")
+_MAIN_ARGUMENT = {
+    **dict.fromkeys(["gamma_p", "gamma_q", "zeta", "stage_pdf", "stage_cdf", "stage_sf"], 1),
+    **dict.fromkeys(["beta_i", "hyp1f1"], 2),
+    "hyp2f1": 3,
+}
+
+
+class Identities(Protocol):
+    """What is known of constants. `converges` is None where that depends on the parameters."""
+
+    is_zero: Callable[[Expr], bool]
+    converges: Callable[[Expr], bool | None]
 
 
 @dataclass(frozen=True)
@@ -71,14 +101,25 @@ def main_argument(atom: Expr) -> Expr:
 
 
 class Limits:
-    """The limits at one end. `sign` gives 0 if in doubt; `is_zero` is asked only of constants."""
+    """The limits at one end. A sign that is in doubt is sought in the form that `lower` gives."""
 
     def __init__(
-        self, end: End, sign: Callable[[Expr], int], is_zero: Callable[[Expr], bool]
+        self,
+        end: End,
+        ranges: Ranges,
+        identities: Identities,
+        lower: Callable[[Expr], Expr] = lambda expr: expr,
     ) -> None:
-        self.end, self._sign, self._is_zero = end, sign, is_zero
+        self.end, self._ranges, self._identities, self._lower = end, ranges, identities, lower
+        self._is_zero = identities.is_zero
         self.of: Callable[[Expr], Expr | None] = cache(self._limit)
         self.level: Callable[[Expr], int] = cache(self._level)
+
+    def _sign(self, expr: Expr) -> int:
+        return self._ranges.sign(expr) or self._ranges.sign(self._lower(expr))
+
+    def within(self, accumulation: Expr) -> "Limits":
+        return Limits(self.end, self._ranges.within(accumulation), self._identities)
 
     def _limit(self, expr: Expr) -> Expr | None:
         if not self.end.moves(expr):
@@ -94,6 +135,10 @@ class Limits:
                 case "switch":
                     branch = self.branch(expr)
                     return branch and self.of(branch)
+                case "routine":
+                    return None
+                case op if op in ACCUMULATIONS:
+                    return self._of_accumulation(expr)
             return self._of_function(expr)
         except ZeroDivisionError:
             return None
@@ -167,6 +212,21 @@ class Limits:
             return square and sign * (fn.sqrt(square) if is_finite(square) else square)
         return None
 
+    def _of_accumulation(self, atom: Expr) -> Expr | None:
+        """Its ends may move or its body, but not both."""
+        body, first, last, variable = atom.args
+        inner, start, stop = self.within(atom).of(body), self.of(first), self.of(last)
+        both = self.end.moves(body) and (self.end.moves(first) or self.end.moves(last))
+        if both or inner is None or start is None or stop is None:
+            return None
+        if is_infinite(inner):
+            return self._sign(atom) * INFINITY if self._sign(atom) else None
+        limit = fn.call(atom.op, inner, start, stop, variable)
+        converges = limit is ZERO or self._identities.converges(limit)
+        if converges is False and self._sign(atom):
+            return self._sign(atom) * INFINITY
+        return limit if converges else None
+
     def _of_function(self, atom: Expr) -> Expr | None:
         main = self.of(main_argument(atom))
         if is_infinite(main):
@@ -189,7 +249,7 @@ class Limits:
         A power of the variable has level 0, exp(-x) has level 1, and log(x) has level -1.
         """
         limit = self.of(expr)
-        if expr.op == "symbol" or not self.end.moves(expr):
+        if expr.op in ("symbol", *ACCUMULATIONS) or not self.end.moves(expr):
             return 0
         if expr.op in ("sum", "product"):
             pieces = expr.args if expr.op == "sum" else [f for f, _ in self._factors(expr)]
@@ -203,7 +263,7 @@ class Limits:
         if expr.op == "switch":
             return self.level(self.branch(expr) or ONE)
         inner = main_argument(expr)
-        if expr.op in ("log", "log_near") and is_infinite(limit):
+        if expr.op in _LOGARITHMIC and is_infinite(limit):
             return self.level(inner) - 1
         if expr.op == "log_near":
             return self.level(expr.args[1])

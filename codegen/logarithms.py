@@ -22,7 +22,7 @@ from ogive.codegen.ranges import Ranges
 _STAGES = ("stage_pdf", "stage_cdf", "stage_sf")
 # The runtime has the logarithm of each of these, under its name with log_ in front. That of a
 # stage_pdf or stage_sf leaves out the decay at the least rate, so that it cancels in a hazard.
-_HAVE_LOGS = ("gamma_p", "gamma_q", "stage_cdf")
+_HAVE_LOGS = ("gamma_p", "gamma_q", "stage_cdf", "routine")
 
 
 class Logarithms:
@@ -58,7 +58,8 @@ class Logarithms:
 
     def _of_atom(self, atom: Expr, sign: int) -> Expr:
         if atom.op in ("stage_pdf", "stage_sf"):
-            return fn.call(f"log_{atom.op}", *atom.args) - fn.call("least", *atom.args)
+            rates, time, index = atom.args
+            return fn.call(f"log_{atom.op}", *atom.args) - time * fn.call("least", rates, index)
         if atom.op in _HAVE_LOGS:
             return fn.call(f"log_{atom.op}", *atom.args)
         if atom.op == "sqrt":
@@ -86,7 +87,9 @@ class Logarithms:
         """With long sums of exponentials taken about their largest term, and stages by logs."""
 
         def rule(each: Expr) -> Expr:
-            if each.op in _STAGES:
+            if each.op in _STAGES or (
+                each.op == "routine" and self.ranges.sign(each) and self.varies(each)
+            ):
                 return fn.exp(self._of_atom(each, 1))
             sign = each.op == "total" and self.ranges.sign(each)
             if not sign or not contains(each, "exp") or contains(each, "share"):
@@ -94,7 +97,7 @@ class Logarithms:
             weight, logarithm = self._about_largest(each, sign)
             return sign * weight * fn.exp(logarithm)
 
-        return fn.rewritten(expr, rule) if contains(expr, "total", *_STAGES) else expr
+        return fn.rewritten(expr, rule) if contains(expr, "total", "routine", *_STAGES) else expr
 
     @staticmethod
     def near_one(value: Expr, excess: Expr) -> Expr:

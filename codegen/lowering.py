@@ -10,12 +10,13 @@ and each of these is tried again as the sum is put over one denominator and mult
 for which nothing works is kept. The schedule guards it, so it costs time and never digits.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 
 from ogive.codegen import functions as fn
 from ogive.codegen import polynomials, rewrites
 from ogive.codegen.algebra import (
+    ACCUMULATIONS,
     INFINITY,
     ONE,
     PI,
@@ -24,28 +25,28 @@ from ogive.codegen.algebra import (
     add,
     exponent,
     mul,
+    ordered,
     parts,
     terms,
     walk,
 )
-from ogive.codegen.limits import MINUS_INFINITY, End, Limits, is_finite, main_argument
+from ogive.codegen.limits import MINUS_INFINITY, End, Identities, Limits, is_finite, main_argument
 from ogive.codegen.ranges import Ranges
 
 # Terms in lowered form, to be added.
 Form = list[Expr]
 
 _LONGEST_POWER = 8
+_LOG_ZERO = fn.log(ZERO)
 _INPUTS = ("symbol", "element", "index", "length", "pi", "inf")
 
 
 class Lowering:
     """Lowers expressions in the variables of `ends`, on which `ranges` hold."""
 
-    def __init__(
-        self, ends: Sequence[End], ranges: Ranges, is_zero: Callable[[Expr], bool]
-    ) -> None:
-        self.ranges, self.is_zero = ranges, is_zero
-        self.limits = [Limits(end, self._sign, is_zero) for end in ends]
+    def __init__(self, ends: Sequence[End], ranges: Ranges, identities: Identities) -> None:
+        self.ranges, self.identities, self.is_zero = ranges, identities, identities.is_zero
+        self.limits = [Limits(end, ranges, identities, self) for end in ends]
         # Sums that pass through zero inside the support, where the problem is as hard as they.
         self.crossing: set[Expr] = set()
         self._done: dict[Expr, Expr] = {}
@@ -58,9 +59,6 @@ class Lowering:
                 self._done[expr] = fn.rebuilt(expr, self)
             self._done[expr] = self._lowered(expr)
         return self._done[expr]
-
-    def _sign(self, expr: Expr) -> int:
-        return self.ranges.sign(expr) or self.ranges.sign(self(expr))
 
     def _ends_of(self, expr: Expr) -> list[Limits]:
         """The limits at both ends of the first variable that it depends on."""
@@ -76,7 +74,14 @@ class Lowering:
                 return self._log(expr.args[0])
             case "sin" | "cos":
                 return self._wave(expr)
+            case "exp" | "product" if self._is_power_of_zero(expr):
+                return ZERO
         return fn.rebuilt(expr, self)
+
+    def _is_power_of_zero(self, monomial: Expr) -> bool:
+        """Such as (x - t)^a leaves at t = x, in the derivative of a convolution."""
+        powers = [term for term in terms(exponent(monomial)[1]) if _LOG_ZERO in parts(term)[1]]
+        return bool(powers) and self.ranges.sign(add(*(each / _LOG_ZERO for each in powers))) > 0
 
     def _log(self, v: Expr) -> Expr:
         """Near v = 1 a logarithm needs v - 1, unless v only passes through 1 on its way."""
@@ -158,6 +163,7 @@ class Lowering:
             if is_exact(rest):
                 yield [self(factor) * rest], False
         if not ends:
+            yield from self._as_complement(total)
             return
         vanishes = [each.of(total) is ZERO for each in ends]
         groups = polynomials.collected(total, ends[0].end.moves)
@@ -170,6 +176,14 @@ class Lowering:
             yield self._about_limit(groups, limits), zero
         if bernstein and len(bernstein) == 2:
             yield bernstein, False
+
+    def _as_complement(self, total: Expr) -> Iterator[tuple[Form, bool]]:
+        """Such as the 1 - Phi(a) that divides a truncated law."""
+        for atom in ordered({atom for term in total.args for atom in parts(term)[1]}):
+            for whole, other in rewrites.COMPLEMENTS.get(atom.op, lambda *_: [])(*atom.args):
+                form = fn.substituted(total, {atom: whole - other})
+                if form.op != "sum":
+                    yield [self(form)], True
 
     def _as_expm1(self, first: Expr, second: Expr) -> Iterator[tuple[Form, bool]]:
         (front, a), (other, b) = exponent(first), exponent(-second)
@@ -231,6 +245,8 @@ class Lowering:
             case "total", (body, index):
                 inner = self._gap(body, limits)
                 return inner and fn.total(inner, self(index))
+            case op, _ if op in ACCUMULATIONS:
+                return self(_accumulation_gap(expr, limits))
         gap = rewrites.gap(expr, limits.of(main_argument(expr)))
         return gap and self(gap)
 
@@ -271,6 +287,19 @@ class Lowering:
             return anchor**n * fn.call("expm1", n * fn.log_near(value / anchor, gap / anchor))
         geometric = add(*(value**k * anchor ** (abs(n) - 1 - k) for k in range(abs(n))))
         return gap * geometric * (1 if n > 0 else -((value * anchor) ** n))
+
+
+def _accumulation_gap(atom: Expr, limits: Limits) -> Expr:
+    """For one whose limit is known, so that only its body moves, or only its ends."""
+    body, first, last, variable = atom.args
+    if limits.end.moves(body):
+        return fn.call(
+            atom.op, body - (limits.within(atom).of(body) or ZERO), first, last, variable
+        )
+    start, stop = limits.of(first) or first, limits.of(last) or last
+    return -fn.call("area", body, start, first, variable) - fn.call(
+        "area", body, last, stop, variable
+    )
 
 
 def _is_rational(expr: Expr) -> bool:

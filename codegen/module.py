@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from ogive.codegen import printer
 from ogive.codegen.closed_forms import PROBABILITY
 from ogive.codegen.compiler import Program
-from ogive.codegen.integrals import LINE
 from ogive.codegen.laws import Kernel, Law
 from ogive.codegen.printer import WIDTH, bracketed, identifier
 from ogive.codegen.schedule import array_steps
@@ -66,7 +65,7 @@ def python_names(program: Program) -> dict[str, str]:
         # Only the module's own names start with an underscore.
         plain = "p" + name if name.startswith("_") else name
         names[name] = identifier(plain, {*_RESERVED, *names.values(), *own} - {name} | {*_RESERVED})
-    return names | {key: identifier(key[0], names.values()) for key in (PROBABILITY, LINE.label)}
+    return names | {PROBABILITY: identifier("p", names.values())}
 
 
 def _wrapped(text: str, first: str, later: str) -> Iterator[str]:
@@ -202,7 +201,8 @@ class _Module:
                 *helpers, text = printer.kernel(name, kernel.steps, arguments, kernel.setting)
                 count = len(array_steps(kernel.steps, kernel.setting))
                 note = f"# {count} array operations\n" if count > 1 and key != "neglected" else ""
-                self.functions += [*helpers, note + text]
+                fresh = (each for each in dict.fromkeys(helpers) if each not in self.functions)
+                self.functions += [*fresh, note + text]
             names[key] = self._written[identity]
         return names
 
@@ -218,8 +218,6 @@ class _Module:
                 for key, kernel in self.program.checks.items()
             }
             checks = self._kernels(prefix, widened)
-        if law.integrand:
-            self._kernels(prefix, {"integrand": law.integrand})
         arguments = [_call("Forms(", self._kernels(prefix, law.forms))]
         arguments.append("\n".join(_tuple("kinds=", kinds, 1, ",")).strip().removesuffix(","))
         arguments += [f"{key}={kernel}" for key, kernel in checks.items()]

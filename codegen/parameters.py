@@ -1,25 +1,33 @@
 """A definition's parameters as the generated code takes them, and all that is known of them."""
 
-import math
-import random
 from collections.abc import Iterator, Sequence
 from functools import reduce
-from typing import Any
 
-from ogive.codegen import polynomials, printer, schedule
-from ogive.codegen.algebra import ONE, ZERO, Expr, contains, ordered, symbol, walk
+from ogive.codegen import integrals, schedule
+from ogive.codegen.algebra import (
+    ACCUMULATIONS,
+    ONE,
+    ZERO,
+    Expr,
+    contains,
+    number,
+    ordered,
+    symbol,
+    walk,
+)
+from ogive.codegen.identities import Identities
 from ogive.codegen.limits import End, is_infinite
 from ogive.codegen.ranges import Ranges
 from ogive.codegen.reading import Unsupported, read
-from ogive.codegen.runtime import precise
 from ogive.codegen.schedule import Setting
+from ogive.codegen.standins import with_stand_ins
 from ogive.derivations.declarations import in_order
 from ogive.derivations.definitions import Definition
 from ogive.derivations.domains import Variable
 from ogive.derivations.tree import Node
 
-_IDENTITY_TRIALS = 3
-_IDENTITY_BITS = 256
+# About as many terms as the runtime holds at once, of an integral or an open-ended sum.
+_TERMS_AT_ONCE = 1024
 
 
 class Parameters:
@@ -41,9 +49,22 @@ class Parameters:
         self.setting = Setting(
             frozenset(), self.ranges([]), guards_constants=False, guards_arrays=False
         )
+        self.identities = Identities(definition, self.names, self.setting.ranges)
 
     def read(self, node: Node) -> Expr:
-        return read(node, self.lengths)
+        """A formula of the parameters, such as an end of the support."""
+        expr = read(node, self.lengths)
+        if contains(expr, *ACCUMULATIONS, "hyp1f1", "hyp2f1"):
+            raise Unsupported("the end of a domain or support must be an elementary formula")
+        return expr
+
+    def read_function(self, node: Node) -> Expr:
+        """A formula of the variables, with those integrals done that can be."""
+        definition = self.definition
+        expr = read(with_stand_ins(node, definition), self.lengths, {*self.names})
+        if not contains(expr, "area"):
+            return expr
+        return integrals.simplified(expr, self.ranges(self.ends(definition.variables)))
 
     def ends(self, variables: Sequence[str]) -> list[End]:
         support = self.definition.support
@@ -77,8 +98,11 @@ class Parameters:
             "support": self._steps(self.read(support.lower), self.read(support.upper)),
         }
         longest: dict[str, Expr] = {}
-        for index in ordered(each for each in walk(cdf) if each.op == "index"):
-            longest.setdefault(index.label, index.args[1] - index.args[0] + 1)
+        for each in ordered(walk(cdf)):
+            if each.op == "index" and each.free <= {*self.names, each.label}:
+                longest.setdefault(each.label, each.args[1] - each.args[0] + 1)
+            elif each.op in ACCUMULATIONS and not each.free <= {*self.names}:
+                longest.setdefault(each.args[-1].label, number(_TERMS_AT_ONCE))
         if longest:
             checks["loops"] = self._steps(*longest.values())
         return checks
@@ -113,40 +137,6 @@ class Parameters:
                 lambda one, other: Expr(op, (one, other)), map(self._condition, node.args)
             )
         return self._compare("==" if node.op == "=" else node.op, *map(self.read, node.args))
-
-    # Identities among the parameters.
-
-    def is_zero(self, expr: Expr) -> bool:
-        """No algebra here shows that weights add up to 1, so that is tried at random values."""
-        if polynomials.is_zero(expr):
-            return True
-        numeric = contains(expr, "total") and not contains(expr, "switch")
-        return numeric and expr.free <= set(self.names) and self._vanishes(expr)
-
-    def _vanishes(self, expr: Expr) -> bool:
-        names = {name: f"v{k}" for k, name in enumerate(self.names)}
-        scope: dict[str, Any] = {"Any": Any, "inf": math.inf}
-        (text,) = printer.kernel("constant", self._steps(expr), names, self.setting)
-        exec(text, scope)
-        generator, xp = random.Random(0), precise.Precise(_IDENTITY_BITS)
-        for _ in range(_IDENTITY_TRIALS):
-            values = [self._somewhere(each, generator) for each in self.taken]
-            (ball,) = precise.balls(xp, scope["constant"], values)
-            if ball.top > -_IDENTITY_BITS / 2:
-                return False
-        return True
-
-    def _somewhere(self, parameter: Variable, generator: random.Random) -> Any:
-        low, high = self.setting.ranges(symbol(parameter.name))
-        low = min(high, 0.0) - 4 if low == -math.inf else low
-        high = low + 8 if high == math.inf else high
-        values = [generator.uniform(low + (high - low) / 4, high) for _ in range(16)]
-        if parameter.domain.integer:
-            values = [float(math.floor(value)) for value in values]
-        if parameter.length is None:
-            return values[0]
-        fixed = parameter.length.op == "number"
-        return tuple(values[: int(parameter.length.label) if fixed else 3])
 
 
 def _kind(parameter: Variable) -> str:

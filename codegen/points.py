@@ -22,8 +22,9 @@ _ATTEMPTS = 400
 _LARGEST_COUNT = 12
 _LONGEST_VECTOR = 3
 # Past underflow, but no farther than the reference can follow by 1 - cdf in good time.
-_LOWEST_LOG = -2000.0
-_STRIDES = (0.005, 0.05, 0.3, 1.0, 10.0, 1e6, 1e30)
+_LOWEST_LOG, _LOW_ENOUGH = -2000.0, -1000.0
+_UNDERFLOWING = 1e-300
+_STRIDES = (0.005, 0.05, 0.3, 1.0, 10.0, 1e3, 1e8, 1e30)
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ def _within(
 
 
 def across_the_support(module: ModuleType, values: Values, masses: Sequence[float]) -> list[Point]:
-    """The points that cut each mass off each tail, and one beyond the farthest on each side."""
+    """The points that cut each mass off each tail, and one beyond any at 1e-300."""
     low, high = map(float, module.support(*values.values()))
     points = []
     for inverse, logarithm, end in (("ppf", module.logcdf, low), ("isf", module.logsf, high)):
@@ -87,12 +88,13 @@ def across_the_support(module: ModuleType, values: Values, masses: Sequence[floa
         points += [Point(x, inverse, mass) for x, mass in zip(xs, masses, strict=True)]
         last = (min if end == low else max)((x for x in xs if low < x < high), default=math.nan)
         beyond: list[Point] = []
-        for stride in _STRIDES:
+        for stride in _STRIDES if min(masses) <= _UNDERFLOWING else ():
             far = last + math.copysign(last * stride, end)
             x = end + (last - end) / (1 + stride) if math.isfinite(end) else far
-            if not (low < x < high and logarithm(x, *values.values()) > _LOWEST_LOG):
+            level = logarithm(x, *values.values()) if low < x < high else math.nan
+            beyond = [Point(x)] if level > _LOWEST_LOG else beyond
+            if not level > _LOW_ENOUGH:
                 break
-            beyond = [Point(x)]
         points += beyond
     distinct = {point.x: point for point in points if not (point.x <= low or point.x >= high)}
     return list(distinct.values())

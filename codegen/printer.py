@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 
 from ogive.codegen.algebra import Expr, walk
-from ogive.codegen.schedule import Setting
+from ogive.codegen.schedule import METHODS, Routine, Setting
 
 WIDTH = 100
 _INDENT = "    "
@@ -28,7 +28,8 @@ _STEMS = {
     "index": "i",
     "sums": "s",
 }
-_FRAGILE = ("add", "add_logs")
+# Doubles cannot vouch for these, so a constant one is worked out apart, and once.
+_COSTLY = ("hyp1f1", "hyp2f1", *METHODS.values())
 
 
 def identifier(name: str, taken: Collection[str]) -> str:
@@ -49,10 +50,25 @@ def bracketed(head: str, items: Sequence[str], tail: str, depth: int) -> list[st
 
 
 def kernel(name: str, root: Expr, names: Mapping[str, str], setting: Setting) -> list[str]:
-    """The text of one function, or two if its constants may need more precision than its arrays.
+    """The text of a function, after those of its routines and of its constants.
 
     `names` gives the Python name of each argument.
     """
+    routines = (step.label for step in walk(root) if step.op == "function")
+    helpers = [text for routine in routines for text in _routine(routine, names)]
+    return [*helpers, *_with_constants(name, root, names, setting)]
+
+
+def _routine(routine: Routine, outer: Mapping[str, str]) -> list[str]:
+    names = {each: outer[each] for each in routine.arguments if each[0] != "#"}
+    for each in routine.arguments:
+        if each not in names:
+            names[each] = identifier("s" if each.endswith("s") else "j", names.values())
+    ordered = {each: names[each] for each in routine.arguments}
+    return kernel(str(routine), routine.steps, ordered, routine.setting)
+
+
+def _with_constants(name: str, root: Expr, names: Mapping[str, str], setting: Setting) -> list[str]:
     constants = _constants(root, setting)
     parameters = {key: each for key, each in names.items() if key not in setting.variables}
     if not constants:
@@ -68,17 +84,20 @@ def kernel(name: str, root: Expr, names: Mapping[str, str], setting: Setting) ->
 
 
 def _constants(root: Expr, setting: Setting) -> list[Expr]:
-    """The largest constants that hold a sum which may cancel."""
+    """The largest constants that hold a sum which may cancel, or what doubles cannot vouch for."""
     steps = list(walk(root))
-    if any(step.op in ("length", "element") for step in steps):
+    if not setting.guards_constants or any(step.op in ("length", "element") for step in steps):
         return []
-    fragile: set[Expr] = set()
-    for step in steps:
-        is_constant = step.op != "tuple" and not setting.varies(step)
-        if is_constant and (step.op in _FRAGILE or not fragile.isdisjoint(step.args)):
+    constants = [step for step in steps if step.op != "tuple" and not setting.varies(step)]
+    apart, fragile = {step for step in constants if step.op in _COSTLY}, set[Expr]()
+    for step in constants:
+        # A sum of logarithms may be zero, which no quadrature could show.
+        cancels = step.op == "add" or (step.op == "add_logs" and apart.isdisjoint(walk(step)))
+        if cancels or not fragile.isdisjoint(step.args):
             fragile.add(step)
-    users = (step for step in steps if step not in fragile)
-    return list(dict.fromkeys(arg for step in users for arg in step.args if arg in fragile))
+    apart |= fragile
+    users = (step for step in steps if step not in apart)
+    return list(dict.fromkeys(arg for step in users for arg in step.args if arg in apart))
 
 
 class _Function:
@@ -172,13 +191,15 @@ class _Function:
             case "symbol", _:
                 return self.names[step.label], _ATOM
             case "function", _:
-                return step.label, _ATOM
+                return str(step.label), _ATOM
             case "inf" | "pi", _:
                 return "inf" if step.op == "inf" else "xp.pi", _ATOM
             case "neg", (inner,):
                 return f"-{self._operand(inner, _UNARY)}", _UNARY
             case "dot", (table,):
                 return f"{self._operand(table, -1)}[{step.label[0]}, {step.label[1]}]", _ATOM
+            case "index", _ if step.label in self.names:
+                return self.names[step.label], _ATOM
             case "index", ends:
                 operands = [*(self._operand(end, -1) for end in ends), step.label[1:]]
                 return f"xp.indices({', '.join(operands)})", _ATOM

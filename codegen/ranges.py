@@ -4,13 +4,14 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 
-from ogive.codegen.algebra import Expr, parts
+from ogive.codegen.algebra import ACCUMULATIONS, INFINITY, Expr, parts
 
 Interval = tuple[float, float]
 
 EVERYTHING: Interval = (-math.inf, math.inf)
 _POSITIVE: Interval = (0.0, math.inf)
 _UNIT: Interval = (0.0, 1.0)
+_SIGNED: dict[int, Interval] = {1: _POSITIVE, -1: (-math.inf, 0.0), 0: EVERYTHING}
 
 
 def _exp(y: float) -> float:
@@ -37,6 +38,8 @@ _FIXED: dict[str, Interval] = {
     "pi": (math.pi, math.pi),
     "inf": (math.inf, math.inf),
     "length": (1.0, math.inf),
+    "alternating": (-1.0, 1.0),
+    "lambertw_lower": (-math.inf, -1.0),
     **dict.fromkeys(["erfcx", "stage_pdf", "least", "abs"], _POSITIVE),
     **dict.fromkeys(["gamma_p", "gamma_q", "beta_i", "share", "stage_cdf", "stage_sf"], _UNIT),
     **dict.fromkeys(["log_gamma_p", "log_gamma_q", "log_stage_cdf"], (-math.inf, 0.0)),
@@ -61,6 +64,26 @@ class Ranges:
         self.assume(high, (self(low)[0], math.inf))
         self.assume(low, (-math.inf, self(high)[1]))
         self.assume(high - low, _POSITIVE)
+
+    def within(self, accumulation: Expr) -> "Ranges":
+        """What holds in the body of an integral or sum."""
+        _, first, last, variable = accumulation.args
+        inner = Ranges()
+        inner._facts = dict(self._facts)
+        lows, highs = zip(self(first), self(last), strict=True)
+        if accumulation.op == "compositions":
+            inner.assume(variable, (0.0, highs[0]))
+        elif accumulation.op != "area" or self._direction(first, last) > 0:
+            inner.assume(variable, (lows[0], highs[1]))
+            for low, high in ((first, variable), (variable, last)):
+                if -INFINITY is not low and high is not INFINITY:
+                    inner.assume_order(low, high)
+        else:
+            inner.assume(variable, (min(lows), max(highs)))
+        return inner
+
+    def _direction(self, first: Expr, last: Expr) -> int:
+        return 1 if first is -INFINITY or last is INFINITY else self.sign(last - first)
 
     def sign(self, expr: Expr) -> int:
         """1 or -1 where the expression never has the other sign, and otherwise 0."""
@@ -96,6 +119,17 @@ class Ranges:
                 return self(vector)
             case "total", (body, _):
                 return _times(self(body), _POSITIVE)
+            case op, (body, first, last, _) if op in ACCUMULATIONS:
+                direction = self._direction(first, last) if op == "area" else 1
+                return _SIGNED[direction * self.within(expr).sign(body)]
+            case "routine", (function, *_):
+                return _SIGNED[function.label.is_positive]
+            case "eix", (y,):
+                return _SIGNED[min(self.sign(y), 0)]
+            case "lambertw", (z,):
+                return _meet(_SIGNED[self.sign(z)], (-1.0, math.inf))
+            case "zeta", (s, _):
+                return _SIGNED[self(s)[0] >= 1]
             case op, (y,) if op in _MONOTONE:
                 return _image(_MONOTONE[op], self(y))
         return _FIXED.get(expr.op, EVERYTHING)

@@ -1,31 +1,24 @@
 """The first pass: a formula's tree as an expression over a few primitive functions."""
 
-import math
-from collections.abc import Callable, Mapping
-from functools import reduce
+from collections.abc import Callable, Mapping, Set
+from functools import partial, reduce
 
 from ogive.codegen import closed_sums
 from ogive.codegen import functions as fn
-from ogive.codegen.algebra import INFINITY, ONE, PI, ZERO, Expr, add, mul, number, symbol
+from ogive.codegen.algebra import INFINITY, ONE, PI, ZERO, Expr, add, mul, number, parts, symbol
 from ogive.codegen.calculus import derivative
-from ogive.codegen.functions import call, exp, log, sqrt, switch
+from ogive.codegen.functions import call, exp, gamma, log, sqrt, switch
+from ogive.codegen.standins import LARGEST_EXACT_POWER
+from ogive.derivations import tree
 from ogive.derivations.errors import OgiveError
 from ogive.derivations.tree import Node
 
 _MOST_UNROLLED = 12
-_LARGEST_FACTORIAL = 100
-# A larger power of a number would take too long to work out exactly.
-_LARGEST_EXACT_POWER = 2000
+_RANGED = ("sum", "product", "compositions")
 
 
 class Unsupported(OgiveError):
     """The formula uses something for which no evaluator can be written."""
-
-
-def _gamma(a: Expr) -> Expr:
-    if a.op == "number" and a.label.denominator == 1 and 0 < a.label < _LARGEST_FACTORIAL:
-        return number(math.factorial(int(a.label) - 1))
-    return exp(call("lgamma", a))
 
 
 def _asin(y: Expr) -> Expr:
@@ -33,9 +26,18 @@ def _asin(y: Expr) -> Expr:
 
 
 def _power(base: Expr, y: Expr) -> Expr:
-    if y.op == "number" and abs(y.label) > _LARGEST_EXACT_POWER:
-        raise Unsupported("a power in the formula is too large; make it a parameter")
+    if y.op == "number" and abs(y.label) > LARGEST_EXACT_POWER:
+        return exp(y * log(base))
+    if y.op == "number" and y.label.denominator == 2:
+        return _root(base) ** y.label.numerator
     return fn.power(base, y)
+
+
+def _root(v: Expr) -> Expr:
+    """sqrt(x^2) is written x*sign(x), so that it can cancel an x beside it."""
+    squared = [atom for atom, n in parts(v)[1].items() if atom.op == "symbol" and n == 2]
+    sizes = mul(*(atom * switch(atom, -ONE, ONE, ONE) for atom in squared))
+    return sizes * sqrt(v / mul(*squared) ** 2)
 
 
 def _least(a: Expr, b: Expr) -> Expr:
@@ -56,7 +58,7 @@ MEANINGS: dict[str, Callable[..., Expr]] = {
     "euler_gamma": lambda: -call("polygamma", ZERO, ONE),
     "exp": exp,
     "log": log,
-    "sqrt": sqrt,
+    "sqrt": _root,
     "abs": lambda y: switch(y, -y, y, y),
     "min": lambda *args: reduce(_least, args),
     "max": lambda *args: reduce(_greatest, args),
@@ -72,14 +74,17 @@ MEANINGS: dict[str, Callable[..., Expr]] = {
     "erf": lambda y: call("erf", y),
     "erfc": lambda y: call("erfc", y),
     "Phi": lambda y: call("erfc", -y / sqrt(number(2))) / 2,
-    "Gamma": _gamma,
-    "factorial": lambda n: _gamma(n + 1),
-    "Beta": lambda a, b: _gamma(a) * _gamma(b) / _gamma(a + b),
-    "binomial": lambda n, k: _gamma(n + 1) / (_gamma(k + 1) * _gamma(n - k + 1)),
+    "Gamma": gamma,
+    "factorial": lambda n: gamma(n + 1),
+    "Beta": lambda a, b: gamma(a) * gamma(b) / gamma(a + b),
+    "binomial": lambda n, k: gamma(n + 1) / (gamma(k + 1) * gamma(n - k + 1)),
     "digamma": lambda a: call("polygamma", ZERO, a),
-    "lowergamma": lambda a, z: _gamma(a) * call("gamma_p", a, z),
-    "uppergamma": lambda a, z: _gamma(a) * call("gamma_q", a, z),
+    "lowergamma": lambda a, z: gamma(a) * call("gamma_p", a, z),
+    "uppergamma": lambda a, z: gamma(a) * call("gamma_q", a, z),
     "betainc": lambda a, b, z: call("beta_i", a, b, z, 1 - z),
+    "Ei": lambda y: exp(y) * call("eix", y),
+    "lambertw": lambda z, branch=ZERO: call("lambertw" if branch is ZERO else "lambertw_lower", z),
+    **{op: partial(call, op) for op in ("alternating", "zeta", "hyp1f1", "hyp2f1")},
     "element": lambda vector, position: call("element", vector, position),
     "rounded": lambda value, _: value,
 }
@@ -95,17 +100,21 @@ _TRUTH = {
 }
 
 
-def read(node: Node, names: Mapping[str, Expr] | None = None, depth: int = 0) -> Expr:
-    """`names` gives the meaning of any symbol that is not itself; `depth` counts open sums."""
+def read(
+    node: Node, names: Mapping[str, Expr] | None = None, constants: Set[str] = frozenset()
+) -> Expr:
+    """`names` gives the meaning of any symbol that is not itself. `constants` are parameters."""
     try:
-        return _Reader(names or {}, depth)(node)
+        return _Reader(names or {}, constants, 0)(node)
     except ZeroDivisionError:
         raise Unsupported("the formula divides by zero") from None
 
 
 class _Reader:
-    def __init__(self, names: Mapping[str, Expr], depth: int) -> None:
-        self.names, self.depth = names, depth
+    """`depth` counts the binders that are open."""
+
+    def __init__(self, names: Mapping[str, Expr], constants: Set[str], depth: int) -> None:
+        self.names, self.constants, self.depth = names, constants, depth
         self._done: dict[Node, Expr] = {}
 
     def __call__(self, node: Node) -> Expr:
@@ -123,25 +132,26 @@ class _Reader:
                 return self._entry([*map(self, entries)], self(position))
             case Node("if", (condition, yes, no)):
                 return self._choice(condition, lambda: self(yes), lambda: self(no))
-            case Node("polygamma", (Node("number", _, order), a)) if order.denominator == 1:
-                return call("polygamma", number(order), self(a))
             case Node("sum" | "product", _, (_,)):
                 return self._repeated(node)
+            case Node("sum", (body, *ends), (outer, *inner)):
+                return self(
+                    tree.bind("sum", outer, Node("sum", (body, *ends), tuple(inner)), *ends)
+                )
+            case Node("integral" | "expectation" | "compositions"):
+                return self._accumulated(
+                    "compositions" if node.op == "compositions" else "area", node
+                )
             case Node("diff", (body, point), (name,)):
                 variable = symbol(f"{name}'{self.depth}")
                 slope = derivative(self._under(body, name, variable), variable)
                 return fn.substituted(slope, {variable: self(point)})
             case Node(op, args) if op in MEANINGS:
                 return MEANINGS[op](*map(self, args))
-        if node.op in ("integral", "expectation"):
-            advice = "define the distribution by its pdf or hazard instead"
-            raise Unsupported(
-                f"no evaluator can be generated for an integral in a formula; {advice}"
-            )
         raise Unsupported(f"no evaluator can be generated for '{node.op}'")
 
     def _under(self, body: Node, name: str, value: Expr) -> Expr:
-        return read(body, {**self.names, name: value}, self.depth + 1)
+        return _Reader({**self.names, name: value}, self.constants, self.depth + 1)(body)
 
     def _entry(self, entries: list[Expr], position: Expr) -> Expr:
         value = entries[-1]
@@ -166,22 +176,49 @@ class _Reader:
     def _repeated(self, node: Node) -> Expr:
         (body, *ends), (name,) = node.args, node.bound
         first, last = map(self, ends)
-        if last is INFINITY or first is -INFINITY:
-            raise Unsupported(f"no evaluator can be generated for an infinite {node.op}")
-        index = Expr("index", (first, last), f"#{self.depth + 1}")
-        if node.op == "sum" and (closed := self._closed_sum(node, index)):
-            return closed
-        if any(each.startswith("#") for each in first.free | last.free):
-            raise Unsupported("the range of a sum or product may not depend on another's index")
         if first.op == last.op == "number" and last.label - first.label < _MOST_UNROLLED:
+            if node.op == "sum" and (closed := self._closed_sum(node)):
+                return closed
             values = map(number, range(int(first.label), int(last.label) + 1))
             return (add if node.op == "sum" else mul)(*(self._under(body, name, j) for j in values))
+        if first is -INFINITY:
+            return self(_from_its_middle(node))
+        inner = (end for each in tree.walk(body) if each.op in _RANGED for end in each.args[1:])
+        sets_a_range = any(name in end.free for end in inner)
+        if sets_a_range or last is INFINITY:
+            op = "stepwise" if sets_a_range else "series"
+            if node.op == "sum":
+                return self._accumulated(op, node)
+            return exp(self._accumulated(op, node.with_args(tree.call("log", body), *ends)))
+        if node.op == "sum" and (closed := self._closed_sum(node)):
+            return closed
+        index = self._index(node)
         term = self._under(body, name, index)
         return fn.total(term, index) if node.op == "sum" else exp(fn.total(log(term), index))
 
-    def _closed_sum(self, node: Node, index: Expr) -> Expr | None:
-        (name,) = node.bound
+    def _index(self, node: Node) -> Expr:
+        return Expr("index", tuple(map(self, node.args[1:])), f"#{self.depth + 1}")
+
+    def _accumulated(self, op: str, node: Node) -> Expr:
+        (body, *ends), (name,), variable = node.args, node.bound, symbol(f"#{self.depth + 1}")
+        return call(op, self._under(body, name, variable), *map(self, ends), variable)
+
+    def _closed_sum(self, node: Node) -> Expr | None:
+        (name,), index = node.bound, self._index(node)
         if found := closed_sums.divided_difference(node):
             rate, weighted = (self._under(each, name, index) for each in found)
-            return closed_sums.of_stages(rate, weighted, index)
+            is_shared = rate.free <= {*self.constants, index.label}
+            return closed_sums.of_stages(rate, weighted, index) if is_shared else None
+        if any(each.op in _RANGED for each in tree.walk(node.args[0])):
+            return None
         return closed_sums.of_exponential_series(self._under(node.args[0], name, index), index)
+
+
+def _from_its_middle(node: Node) -> Node:
+    """A sum or product from minus infinity, as one or two that run upwards."""
+    (body, _, last), (name,) = node.args, node.bound
+    mirrored = tree.substitute(body, {name: tree.negate(tree.symbol(name))})
+    if last is not tree.INFINITY:
+        return node.with_args(mirrored, tree.negate(last), tree.INFINITY)
+    halves = node.with_args(mirrored, tree.ONE, last), node.with_args(body, tree.ZERO, last)
+    return (tree.add if node.op == "sum" else tree.mul)(*halves)

@@ -1,7 +1,8 @@
-"""What each function does as its main argument nears a limit, as two tables.
+"""What each function does as its main argument nears a limit, as tables.
 
 `GAPS` holds exact identities for f(y) - f(limit), in which nothing cancels but y - limit, which is
 lowered in its turn. `LEADING` holds approximations, each with the size of its relative error.
+`COMPLEMENTS` holds (c, c - f) for a function f, where that difference is a function too.
 """
 
 from collections.abc import Callable
@@ -50,9 +51,18 @@ GAPS = (
     Gap("gamma_p", INFINITY, lambda a, z: -call("gamma_q", a, z)),
     Gap("gamma_q", ZERO, lambda a, z: -call("gamma_p", a, z)),
     Gap("beta_i", ONE, lambda a, b, z, rest: -call("beta_i", b, a, rest, z)),
-    Gap("stage_sf", ZERO, lambda u, index: -call("stage_cdf", u, index)),
-    Gap("stage_cdf", INFINITY, lambda u, index: -call("stage_sf", u, index)),
+    Gap("stage_sf", ZERO, lambda *given: -call("stage_cdf", *given)),
+    Gap("stage_cdf", INFINITY, lambda *given: -call("stage_sf", *given)),
 )
+
+
+COMPLEMENTS: dict[str, Callable[..., list[tuple[int, Expr]]]] = {
+    "erf": lambda y: [(1, call("erfc", y)), (-1, -call("erfc", -y))],
+    "erfc": lambda y: [(2, call("erfc", -y)), (1, call("erf", y))],
+    "gamma_p": lambda a, z: [(1, call("gamma_q", a, z))],
+    "gamma_q": lambda a, z: [(1, call("gamma_p", a, z))],
+    "beta_i": lambda a, b, z, rest: [(1, call("beta_i", b, a, rest, z))],
+}
 
 
 def _small_gamma(a: Expr, z: Expr) -> Expr:
@@ -84,13 +94,14 @@ LEADING = (
     Leading("erfc", ZERO, lambda y: (ONE, 2 * y)),
     Leading("erfc", INFINITY, lambda y: (exp(-(y**2)) * call("erfcx", y), ZERO)),
     Leading("erfc", MINUS_INFINITY, lambda y: (2 * ONE, call("erfc", -y))),
+    Leading("lambertw", ZERO, lambda z: (z, z)),
     Leading("gamma_p", ZERO, lambda a, z: (_small_gamma(a, z), z)),
     Leading("gamma_p", INFINITY, lambda a, z: (ONE, call("gamma_q", a, z))),
     Leading("gamma_q", ZERO, lambda a, z: (ONE, call("gamma_p", a, z))),
     Leading("beta_i", ZERO, lambda a, b, z, _: (_small_beta(a, b, z), (b + 1) * z)),
     Leading("beta_i", ONE, lambda a, b, z, rest: (ONE, call("beta_i", b, a, rest, z))),
-    Leading("stage_cdf", INFINITY, lambda u, index: (ONE, call("stage_sf", u, index))),
-    Leading("stage_sf", ZERO, lambda u, index: (ONE, call("stage_cdf", u, index))),
+    Leading("stage_cdf", INFINITY, lambda *given: (ONE, call("stage_sf", *given))),
+    Leading("stage_sf", ZERO, lambda *given: (ONE, call("stage_cdf", *given))),
 )
 
 

@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, reduce
+from hashlib import blake2b
 
 from ogive.codegen import functions as fn
 from ogive.codegen import likelihood, polynomials
@@ -31,6 +32,13 @@ from ogive.codegen.ranges import Ranges
 _OPERATORS = ("+", "-", "*", "/", "neg")
 # A function of an array takes about as long as this many multiplications.
 _FUNCTION_COST = 5
+# What the runtime calls each accumulation.
+METHODS = {
+    "area": "integral",
+    "series": "series_sum",
+    "stepwise": "stepwise_sum",
+    "compositions": "composition_sum",
+}
 
 
 @dataclass(frozen=True)
@@ -50,6 +58,33 @@ class Setting:
 
     def on_data(self, expr: Expr) -> bool:
         return not self.variables.isdisjoint(expr.free)
+
+
+@dataclass(frozen=True, eq=False)
+class Routine:
+    """Steps that give (logs, weight) for each term weight*exp(logs) of an accumulation."""
+
+    op: str
+    steps: Expr
+    arguments: tuple[str, ...]
+    setting: Setting
+    is_positive: bool
+
+    def __str__(self) -> str:
+        kind = "integrand" if self.op == "area" else "term"
+        return (
+            f"_{kind}_{blake2b(self.steps.key[2] + repr(self.arguments).encode()).hexdigest()[:8]}"
+        )
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Routine) and self._identity == other._identity
+
+    def __hash__(self) -> int:
+        return hash(self._identity)
+
+    @property
+    def _identity(self) -> tuple[object, ...]:
+        return self.op, self.steps, self.arguments, self.is_positive
 
 
 def value_steps(expr: Expr, setting: Setting, *, logarithmic: bool = False) -> Expr:
@@ -220,17 +255,25 @@ class _Steps:
         match atom.op, atom.args:
             case "sum", _:
                 return 1, self._sum(atom, "add")
+            case "symbol", _ if atom.label in self.setting.integers:
+                return 1, _step("whole", atom)
             case "log_near", (v, excess):
                 if self.ranges.sign(excess) > 0:
                     return 1, _step("log1p", self.value(excess))
-                # In one case of a switch, v may be exactly zero.
-                if self.ranges.sign(excess) < 0 and not contains(v, "switch"):
+                # In one case of a switch, v may be exactly zero; and of two integrals, only the
+                # smaller need be accurate.
+                if self.ranges.sign(excess) < 0 and not contains(v, "switch", "log_routine"):
                     return -1, _step("log1p", self.value(-excess / v))
                 return 1, _step("log_near_one", self.value(v), self.value(excess))
             case "index", (first, last):
                 return 1, Expr("index", (self.value(first), self.value(last)), atom.label)
             case "log_total" | "share", (logs, index):
                 return 1, _step(atom.op, self.log_sum(logs), self.value(index))
+            case "log_stage_pdf" | "log_stage_sf", (rates, time, _):
+                return 1, _step(atom.op, _step("stages", self.value(rates), self.value(time)))
+            case "routine" | "log_routine", (function, *given):
+                method = atom.op.replace("routine", METHODS[function.label.op])
+                return 1, _step(method, function, *map(self.value, given))
             case "times" | "over", (left, right):
                 (one, first), (other, second) = self._signed(left, 0), self._signed(right, 0)
                 return one * other, _step("*" if atom.op == "times" else "/", first, second)

@@ -14,11 +14,13 @@ from ogive.codegen.module import Measured
 from ogive.codegen.points import Values, across_the_support, draw_parameters
 from ogive.derivations import tree
 from ogive.derivations.definitions import Definition
+from ogive.derivations.tree import Node
 
 # Derivatives are many, so only every so many points has them tried.
 _DERIVATIVE_STRIDE = 3
 _PAIRS = 8
-_INCOMPLETE = ("lowergamma", "uppergamma", "betainc")
+_MOST_LOST = 4
+_INCOMPLETE = ("lowergamma", "uppergamma", "betainc", "hyp1f1", "hyp2f1", "zeta")
 
 _PUBLIC_NAMES = {"observed": "score and hessian", "censored": "censored score and hessian"}
 
@@ -35,12 +37,17 @@ class Survey:
     deep: int
 
 
+def _is_slow(node: Node) -> bool:
+    is_infinite = node.op in ("sum", "product") and any(map(tree.is_infinite, node.args[1:]))
+    return is_infinite or node.op in ("integral", "expectation", "limit", "polylog")
+
+
 def survey_for(definition: Definition) -> Survey:
     """Moderate parameters, extreme ones, and one near a limit, as far as the reference allows.
 
     It takes many seconds over an incomplete gamma function of large shape, or a far quadrature.
     """
-    if definition.kind in ("pdf", "hazard"):
+    if any(map(_is_slow, tree.walk(definition.formula("cdf")))):
         return Survey(((0.5,), (1.0,)), (1e-12, 0.3), deep=0)
     masses = (1e-30, 1e-4, 0.3)
     if any(node.op in _INCOMPLETE for node in tree.walk(definition.expression)):
@@ -59,7 +66,8 @@ class Outcome:
 
 def self_check(program: Program, build: Callable[[Measured], ModuleType]) -> Outcome:
     trials, unvouched = _trials(program, build(Measured()))
-    distrusted = tuple(_worst_failures(trials))
+    # What no precision gave a value is not helped by skipping the doubles.
+    distrusted = tuple(_worst_failures([each for each in trials if not math.isnan(each.found)]))
     if distrusted:
         trials, unvouched = _trials(program, build(Measured(distrusted=distrusted)))
     failures = _worst_failures(trials)
@@ -105,6 +113,9 @@ def _trials(program: Program, module: ModuleType) -> tuple[list[Trial], int]:
             trials += _joint_trials(comparison, values, turn)
         elif values is not None:
             trials += _family_trials(comparison, values, turn, program)
+        # Each such value takes seconds, and the report needs no more of them.
+        if sum(math.isnan(trial.found) for trial in trials) >= _MOST_LOST:
+            break
     return trials, comparison.unvouched
 
 
@@ -117,7 +128,7 @@ def _family_trials(
     points = quietly(across_the_support, comparison.module, values, masses)
     for point in points:
         yield from comparison.quantile(point, values)
-    points = [each for each in points if not math.isnan(each.x) and (each.mass or deep)]
+    points = [each for each in points if not math.isnan(each.x)]
     low, high = map(float, comparison.module.support(*values.values()))
     # These do not lean on the module's own quantiles, which a formula that is no CDF defeats.
     plain = [x for x in (low + 0.375, high - 0.375, low / 2 + high / 2, 2.5) if low < x < high]

@@ -64,5 +64,6 @@ class _Collector(Resolver):
         return super().apply(name, arguments, at)
 
     def _read_element(self, syntax: Syntax) -> tree.Node:
-        self.seen.setdefault(spell(syntax.children[0]), syntax.meta.start_pos)
+        if (name := spell(syntax.children[0])) in self.declared:
+            self.seen.setdefault(name, syntax.meta.start_pos)
         return super()._read_element(syntax)

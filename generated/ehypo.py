@@ -123,130 +123,137 @@ def _loops(xp: Any, alpha: Any, k: Any) -> Any:
     return (xp.length(alpha),)
 
 
-# 16 array operations
+# 15 array operations
 def _logpdf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    term1 = x * xp.element(alpha, i)
-    minus1 = -xp.least(term1, i)
-    minus2 = -xp.log_stage_cdf(term1, i)
-    exp1 = xp.exp(xp.add_logs(minus1, minus2, xp.log_stage_sf(term1, i)))
-    log_stage_pdf1 = xp.log_stage_pdf(term1, i)
+    element1 = xp.element(alpha, i)
+    term1 = -xp.least(element1, i) * x
+    stages1 = xp.stages(element1, x)
+    minus1 = -xp.log_stage_cdf(element1, x, i)
+    exp1 = xp.exp(xp.add_logs(term1, xp.log_stage_sf(stages1), minus1))
+    log_stage_pdf1 = xp.log_stage_pdf(stages1)
     term2 = -(k - 1) * xp.log1p(exp1)
-    return xp.add_logs(xp.log(k), -xp.log(x), minus1, log_stage_pdf1, term2)
-
-
-# 13 array operations
-def _cdf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
-    i = xp.indices(1, xp.length(alpha), 1)
-    term1 = x * xp.element(alpha, i)
-    minus1 = -xp.log_stage_cdf(term1, i)
-    total1 = xp.add_logs(-xp.least(term1, i), minus1, xp.log_stage_sf(term1, i))
-    return xp.exp(-k * xp.log1p(xp.exp(total1)))
+    return xp.add_logs(xp.log(k), term1, -xp.log(x), log_stage_pdf1, term2)
 
 
 # 12 array operations
+def _cdf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
+    i = xp.indices(1, xp.length(alpha), 1)
+    element1 = xp.element(alpha, i)
+    log_stage_sf1 = xp.log_stage_sf(xp.stages(element1, x))
+    minus1 = -xp.log_stage_cdf(element1, x, i)
+    total1 = xp.add_logs(-xp.least(element1, i) * x, log_stage_sf1, minus1)
+    return xp.exp(-k * xp.log1p(xp.exp(total1)))
+
+
+# 11 array operations
 def _logcdf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    term1 = x * xp.element(alpha, i)
-    minus1 = -xp.log_stage_cdf(term1, i)
-    total1 = xp.add_logs(-xp.least(term1, i), minus1, xp.log_stage_sf(term1, i))
+    element1 = xp.element(alpha, i)
+    log_stage_sf1 = xp.log_stage_sf(xp.stages(element1, x))
+    minus1 = -xp.log_stage_cdf(element1, x, i)
+    total1 = xp.add_logs(-xp.least(element1, i) * x, log_stage_sf1, minus1)
     return -k * xp.log1p(xp.exp(total1))
 
 
-# 16 array operations
+# 15 array operations
 def _logsf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    term1 = x * xp.element(alpha, i)
-    minus1 = -xp.log_stage_cdf(term1, i)
-    total1 = xp.add_logs(-xp.least(term1, i), minus1, xp.log_stage_sf(term1, i))
+    element1 = xp.element(alpha, i)
+    log_stage_sf1 = xp.log_stage_sf(xp.stages(element1, x))
+    minus1 = -xp.log_stage_cdf(element1, x, i)
+    total1 = xp.add_logs(-xp.least(element1, i) * x, log_stage_sf1, minus1)
     return -xp.log1p(1.0 / xp.expm1(k * xp.log1p(xp.exp(total1))))
 
 
-# 17 array operations
+# 16 array operations
 def _pdf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    term1 = x * xp.element(alpha, i)
-    minus1 = -xp.least(term1, i)
-    minus2 = -xp.log_stage_cdf(term1, i)
-    exp1 = xp.exp(xp.add_logs(minus1, minus2, xp.log_stage_sf(term1, i)))
-    log_stage_pdf1 = xp.log_stage_pdf(term1, i)
-    total1 = xp.add_logs(minus1, minus2, log_stage_pdf1, -k * xp.log1p(exp1))
+    element1 = xp.element(alpha, i)
+    term1 = -xp.least(element1, i) * x
+    stages1 = xp.stages(element1, x)
+    minus1 = -xp.log_stage_cdf(element1, x, i)
+    exp1 = xp.exp(xp.add_logs(term1, xp.log_stage_sf(stages1), minus1))
+    log_stage_pdf1 = xp.log_stage_pdf(stages1)
+    total1 = xp.add_logs(term1, log_stage_pdf1, minus1, -k * xp.log1p(exp1))
     return k * (xp.exp(total1) / x)
 
 
-# 14 array operations
+# 13 array operations
 def _sf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    term1 = x * xp.element(alpha, i)
-    minus1 = -xp.log_stage_cdf(term1, i)
-    total1 = xp.add_logs(-xp.least(term1, i), minus1, xp.log_stage_sf(term1, i))
+    element1 = xp.element(alpha, i)
+    log_stage_sf1 = xp.log_stage_sf(xp.stages(element1, x))
+    minus1 = -xp.log_stage_cdf(element1, x, i)
+    total1 = xp.add_logs(-xp.least(element1, i) * x, log_stage_sf1, minus1)
     return -xp.expm1(-k * xp.log1p(xp.exp(total1)))
 
 
-# 19 array operations
+# 18 array operations
 def _hazard(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
     c1 = -k
     i = xp.indices(1, xp.length(alpha), 1)
-    term1 = x * xp.element(alpha, i)
-    minus1 = -xp.least(term1, i)
-    minus2 = -xp.log_stage_cdf(term1, i)
-    exp1 = xp.exp(xp.add_logs(minus1, minus2, xp.log_stage_sf(term1, i)))
+    element1 = xp.element(alpha, i)
+    term1 = -xp.least(element1, i) * x
+    stages1 = xp.stages(element1, x)
+    minus1 = -xp.log_stage_cdf(element1, x, i)
+    exp1 = xp.exp(xp.add_logs(term1, xp.log_stage_sf(stages1), minus1))
     term2 = c1 * xp.log1p(exp1)
-    total1 = xp.add_logs(minus1, minus2, xp.log_stage_pdf(term1, i), term2)
-    return c1 * (xp.exp(total1) / (x * xp.expm1(term2)))
+    exp2 = xp.exp(xp.add_logs(term1, xp.log_stage_pdf(stages1), minus1, term2))
+    return c1 * (exp2 / (x * xp.expm1(term2)))
 
 
 def _lower_neglected(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    return (64 * k * xp.log_stage_cdf(x * xp.element(alpha, i), i),)
+    return (64 * k * xp.log_stage_cdf(xp.element(alpha, i), x, i),)
 
 
-# 11 array operations
+# 10 array operations
 def _lower_logpdf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    term1 = x * xp.element(alpha, i)
-    term2 = (k - 1) * xp.log_stage_cdf(term1, i)
-    log_stage_pdf1 = xp.log_stage_pdf(term1, i)
-    minus1 = -xp.least(term1, i)
-    return xp.add_logs(xp.log(k), -xp.log(x), minus1, term2, log_stage_pdf1)
+    element1 = xp.element(alpha, i)
+    term1 = (k - 1) * xp.log_stage_cdf(element1, x, i)
+    log_stage_pdf1 = xp.log_stage_pdf(xp.stages(element1, x))
+    term2 = -xp.least(element1, i) * x
+    return xp.add_logs(xp.log(k), term2, -xp.log(x), log_stage_pdf1, term1)
 
 
-# 5 array operations
+# 4 array operations
 def _lower_logmass(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    return k * xp.log_stage_cdf(x * xp.element(alpha, i), i)
+    return k * xp.log_stage_cdf(xp.element(alpha, i), x, i)
 
 
 def _upper_neglected(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    term1 = x * xp.element(alpha, i)
-    least1 = xp.least(term1, i)
-    log_stage_sf1 = xp.log_stage_sf(term1, i)
-    return xp.log(k) - least1 + log_stage_sf1, log_stage_sf1 - least1
+    element1 = xp.element(alpha, i)
+    log_stage_sf1 = xp.log_stage_sf(xp.stages(element1, x))
+    term1 = xp.least(element1, i) * x
+    return log_stage_sf1 - term1, xp.log(k) - term1 + log_stage_sf1
 
 
-# 9 array operations
+# 8 array operations
 def _upper_logpdf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    term1 = x * xp.element(alpha, i)
-    log_stage_pdf1 = xp.log_stage_pdf(term1, i)
-    minus1 = -xp.least(term1, i)
-    return xp.add_logs(xp.log(k), -xp.log(x), minus1, log_stage_pdf1)
+    element1 = xp.element(alpha, i)
+    log_stage_pdf1 = xp.log_stage_pdf(xp.stages(element1, x))
+    term1 = -xp.least(element1, i) * x
+    return xp.add_logs(xp.log(k), term1, -xp.log(x), log_stage_pdf1)
 
 
-# 7 array operations
+# 6 array operations
 def _upper_logmass(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    term1 = x * xp.element(alpha, i)
-    return xp.add(xp.log(k), -xp.least(term1, i), xp.log_stage_sf(term1, i))
+    element1 = xp.element(alpha, i)
+    log_stage_sf1 = xp.log_stage_sf(xp.stages(element1, x))
+    return xp.add(xp.log(k), -xp.least(element1, i) * x, log_stage_sf1)
 
 
 # 9 array operations
 def _upper_loghazard(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
-    i = xp.indices(1, xp.length(alpha), 1)
-    term1 = x * xp.element(alpha, i)
-    minus1 = -xp.log_stage_sf(term1, i)
-    return xp.add_logs(-xp.log(x), minus1, xp.log_stage_pdf(term1, i))
+    stages1 = xp.stages(xp.element(alpha, xp.indices(1, xp.length(alpha), 1)), x)
+    log_stage_pdf1 = xp.log_stage_pdf(stages1)
+    return xp.add_logs(-xp.log(x), log_stage_pdf1, -xp.log_stage_sf(stages1))
 
 
 _FAMILY = Family(

@@ -118,151 +118,163 @@ def _support(xp: Any, alpha: Any, n: Any) -> Any:
 
 
 def _logpdf_constants(xp: Any, alpha: Any, n: Any) -> Any:
-    return (xp.add_logs(xp.log(alpha), -xp.lgamma(n)),)
+    return (xp.add_logs(xp.log(alpha), -xp.lgamma(xp.whole(n))),)
 
 
 # 5 array operations
 def _logpdf(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
     k = xp.carefully(_logpdf_constants, alpha, n)
-    return xp.add_logs(k[0], -alpha * x, (n - 1) * xp.log(alpha * x))
+    return xp.add_logs(k[0], -alpha * x, (xp.whole(n) - 1) * xp.log(alpha * x))
 
 
 # 2 array operations
 def _cdf(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
-    return xp.gamma_p(n, alpha * x)
+    return xp.gamma_p(xp.whole(n), alpha * x)
 
 
 # 6 array operations
 def _logcdf(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
+    c1 = xp.whole(n)
     term1 = alpha * x
-    return -xp.log1p(xp.gamma_q(n, term1) / xp.gamma_p(n, term1))
+    return -xp.log1p(xp.gamma_q(c1, term1) / xp.gamma_p(c1, term1))
 
 
 # 6 array operations
 def _logsf(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
+    c1 = xp.whole(n)
     term1 = alpha * x
-    return -xp.log1p(xp.gamma_p(n, term1) / xp.gamma_q(n, term1))
+    return -xp.log1p(xp.gamma_p(c1, term1) / xp.gamma_q(c1, term1))
 
 
 # 7 array operations
 def _pdf(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
-    total1 = xp.add_logs(-xp.lgamma(n), -alpha * x, n * xp.log(alpha * x))
+    c1 = xp.whole(n)
+    total1 = xp.add_logs(-xp.lgamma(c1), -alpha * x, c1 * xp.log(alpha * x))
     return xp.exp(total1) / x
 
 
 # 2 array operations
 def _sf(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
-    return xp.gamma_q(n, alpha * x)
+    return xp.gamma_q(xp.whole(n), alpha * x)
 
 
 # 9 array operations
 def _hazard(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
+    c1 = xp.whole(n)
     term1 = alpha * x
-    exp1 = xp.exp(xp.add_logs(-xp.lgamma(n), -alpha * x, n * xp.log(term1)))
-    return exp1 / (x * xp.gamma_q(n, term1))
+    exp1 = xp.exp(xp.add_logs(-xp.lgamma(c1), -alpha * x, c1 * xp.log(term1)))
+    return exp1 / (x * xp.gamma_q(c1, term1))
 
 
 def _observed_constants(xp: Any, alpha: Any, n: Any) -> Any:
-    return (xp.add(xp.log(alpha), -xp.lgamma(n)),)
+    return (xp.add(xp.log(alpha), -xp.lgamma(xp.whole(n))),)
 
 
 # 5 array operations
 def _observed(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
     k = xp.carefully(_observed_constants, alpha, n)
     s = xp.sums(x, xp.log(alpha * x))
-    c1 = n / alpha
+    c1 = xp.whole(n)
+    c2 = c1 / alpha
     return (
-        (-alpha * s[0, 1], (n - 1) * s[0, 2], k[0] * s[0, 0]),
-        (c1 * s[0, 0], -s[0, 1]),
-        (-(c1 / alpha) * s[0, 0],),
+        (-alpha * s[0, 1], (c1 - 1) * s[0, 2], k[0] * s[0, 0]),
+        (c2 * s[0, 0], -s[0, 1]),
+        (-(c2 / alpha) * s[0, 0],),
     )
 
 
 # 16 array operations
 def _censored(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
+    c1 = xp.whole(n)
     term1 = alpha * x
-    gamma_q1 = xp.gamma_q(n, term1)
+    gamma_q1 = xp.gamma_q(c1, term1)
     ratio1 = xp.exp(-alpha * x) / gamma_q1
-    exp1 = xp.exp(n * xp.log(term1))
-    log1 = xp.log1p(xp.gamma_p(n, term1) / gamma_q1)
+    exp1 = xp.exp(c1 * xp.log(term1))
+    log1 = xp.log1p(xp.gamma_p(c1, term1) / gamma_q1)
     s = xp.sums(x, ratio1, exp1, log1, ratio1 * exp1)
-    c1 = xp.exp(-xp.lgamma(n))
-    c2 = c1 / alpha
+    c2 = xp.exp(-xp.lgamma(c1))
+    c3 = c2 / alpha
     return (
         (-s[0, 4],),
-        (-c2 * s[2, 3],),
-        (c2 * s[1, 5], -(c2 * (n - 1) / alpha) * s[2, 3], -(c2 * c1 / alpha) * s[5, 5]),
+        (-c3 * s[2, 3],),
+        (c3 * s[1, 5], -(c3 * (c1 - 1) / alpha) * s[2, 3], -(c3 * c2 / alpha) * s[5, 5]),
     )
 
 
 def _lower_neglected(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
-    return (64.0 * xp.log_gamma_p(n, alpha * x),)
+    return (64.0 * xp.log_gamma_p(xp.whole(n), alpha * x),)
 
 
 def _lower_logpdf_constants(xp: Any, alpha: Any, n: Any) -> Any:
-    return (xp.add_logs(n * xp.log(alpha), -xp.lgamma(n)),)
+    c1 = xp.whole(n)
+    return (xp.add_logs(c1 * xp.log(alpha), -xp.lgamma(c1)),)
 
 
 # 4 array operations
 def _lower_logpdf(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
     k = xp.carefully(_lower_logpdf_constants, alpha, n)
-    return xp.add_logs(k[0], -alpha * x, (n - 1) * xp.log(x))
+    return xp.add_logs(k[0], -alpha * x, (xp.whole(n) - 1) * xp.log(x))
 
 
 # 2 array operations
 def _lower_logmass(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
-    return xp.log_gamma_p(n, alpha * x)
+    return xp.log_gamma_p(xp.whole(n), alpha * x)
 
 
 def _lower_observed_constants(xp: Any, alpha: Any, n: Any) -> Any:
-    return (xp.add(n * xp.log(alpha), -xp.lgamma(n)),)
+    c1 = xp.whole(n)
+    return (xp.add(c1 * xp.log(alpha), -xp.lgamma(c1)),)
 
 
 # 4 array operations
 def _lower_observed(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
     k = xp.carefully(_lower_observed_constants, alpha, n)
     s = xp.sums(x, xp.log(x))
-    c1 = n / alpha
+    c1 = xp.whole(n)
+    c2 = c1 / alpha
     return (
-        (-alpha * s[0, 1], k[0] * s[0, 0], (n - 1) * s[0, 2]),
-        (c1 * s[0, 0], -s[0, 1]),
-        (-(c1 / alpha) * s[0, 0],),
+        (-alpha * s[0, 1], k[0] * s[0, 0], (c1 - 1) * s[0, 2]),
+        (c2 * s[0, 0], -s[0, 1]),
+        (-(c2 / alpha) * s[0, 0],),
     )
 
 
 def _upper_neglected(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
-    return (64.0 * xp.log_gamma_q(n, alpha * x),)
+    return (64.0 * xp.log_gamma_q(xp.whole(n), alpha * x),)
 
 
 # 2 array operations
 def _upper_logmass(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
-    return xp.log_gamma_q(n, alpha * x)
+    return xp.log_gamma_q(xp.whole(n), alpha * x)
 
 
 def _upper_loghazard_constants(xp: Any, alpha: Any, n: Any) -> Any:
-    return (xp.add_logs(n * xp.log(alpha), -xp.lgamma(n)),)
+    c1 = xp.whole(n)
+    return (xp.add_logs(c1 * xp.log(alpha), -xp.lgamma(c1)),)
 
 
 # 7 array operations
 def _upper_loghazard(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
     k = xp.carefully(_upper_loghazard_constants, alpha, n)
-    minus1 = -xp.log_gamma_q(n, alpha * x)
-    return xp.add_logs(k[0], -alpha * x, minus1, (n - 1) * xp.log(x))
+    c1 = xp.whole(n)
+    minus1 = -xp.log_gamma_q(c1, alpha * x)
+    return xp.add_logs(k[0], -alpha * x, minus1, (c1 - 1) * xp.log(x))
 
 
 # 15 array operations
 def _upper_censored(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
+    c1 = xp.whole(n)
     term1 = alpha * x
-    log_gamma_q1 = xp.log_gamma_q(n, term1)
+    log_gamma_q1 = xp.log_gamma_q(c1, term1)
     exp1 = xp.exp(-log_gamma_q1)
-    term2 = xp.exp(-alpha * x) * xp.exp(n * xp.log(term1))
+    term2 = xp.exp(-alpha * x) * xp.exp(c1 * xp.log(term1))
     s = xp.sums(x, log_gamma_q1, exp1, term2, exp1 * term2)
-    c1 = xp.exp(-xp.lgamma(n))
-    c2 = c1 / alpha
+    c2 = xp.exp(-xp.lgamma(c1))
+    c3 = c2 / alpha
     return (
         (s[0, 2],),
-        (-c2 * s[3, 4],),
-        (c2 * s[1, 5], -(c2 * c1 / alpha) * s[5, 5], -(c2 * (n - 1) / alpha) * s[3, 4]),
+        (-c3 * s[3, 4],),
+        (c3 * s[1, 5], -(c3 * c2 / alpha) * s[5, 5], -(c3 * (c1 - 1) / alpha) * s[3, 4]),
     )
 
 

@@ -123,92 +123,94 @@ def _loops(xp: Any, alpha: Any) -> Any:
     return (xp.length(alpha),)
 
 
-# 9 array operations
+# 8 array operations
 def _logpdf(xp: Any, x: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    term1 = x * xp.element(alpha, i)
-    log_stage_pdf1 = xp.log_stage_pdf(term1, i)
-    return xp.add_logs(-xp.log(x), -xp.least(term1, i), log_stage_pdf1)
+    element1 = xp.element(alpha, i)
+    log_stage_pdf1 = xp.log_stage_pdf(xp.stages(element1, x))
+    return xp.add_logs(-xp.least(element1, i) * x, -xp.log(x), log_stage_pdf1)
 
 
-# 5 array operations
+# 4 array operations
 def _cdf(xp: Any, x: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    return xp.exp(xp.log_stage_cdf(x * xp.element(alpha, i), i))
+    return xp.exp(xp.log_stage_cdf(xp.element(alpha, i), x, i))
 
 
-# 12 array operations
+# 11 array operations
 def _logcdf(xp: Any, x: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    term1 = x * xp.element(alpha, i)
-    minus1 = -xp.log_stage_cdf(term1, i)
-    total1 = xp.add_logs(-xp.least(term1, i), minus1, xp.log_stage_sf(term1, i))
+    element1 = xp.element(alpha, i)
+    log_stage_sf1 = xp.log_stage_sf(xp.stages(element1, x))
+    minus1 = -xp.log_stage_cdf(element1, x, i)
+    total1 = xp.add_logs(-xp.least(element1, i) * x, log_stage_sf1, minus1)
     return -xp.log1p(xp.exp(total1))
 
 
 # 11 array operations
 def _logsf(xp: Any, x: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    term1 = x * xp.element(alpha, i)
-    log_stage_cdf1 = xp.log_stage_cdf(term1, i)
-    minus1 = -xp.log_stage_sf(term1, i)
-    exp1 = xp.exp(xp.add_logs(xp.least(term1, i), log_stage_cdf1, minus1))
-    return -xp.log1p(exp1)
-
-
-# 9 array operations
-def _pdf(xp: Any, x: Any, alpha: Any) -> Any:
-    i = xp.indices(1, xp.length(alpha), 1)
-    term1 = x * xp.element(alpha, i)
-    exp1 = xp.exp(xp.add_logs(-xp.least(term1, i), xp.log_stage_pdf(term1, i)))
-    return exp1 / x
+    element1 = xp.element(alpha, i)
+    minus1 = -xp.log_stage_sf(xp.stages(element1, x))
+    log_stage_cdf1 = xp.log_stage_cdf(element1, x, i)
+    total1 = xp.add_logs(xp.least(element1, i) * x, minus1, log_stage_cdf1)
+    return -xp.log1p(xp.exp(total1))
 
 
 # 8 array operations
+def _pdf(xp: Any, x: Any, alpha: Any) -> Any:
+    i = xp.indices(1, xp.length(alpha), 1)
+    element1 = xp.element(alpha, i)
+    log_stage_pdf1 = xp.log_stage_pdf(xp.stages(element1, x))
+    return xp.exp(xp.add_logs(-xp.least(element1, i) * x, log_stage_pdf1)) / x
+
+
+# 7 array operations
 def _sf(xp: Any, x: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    term1 = x * xp.element(alpha, i)
-    return xp.exp(xp.add_logs(-xp.least(term1, i), xp.log_stage_sf(term1, i)))
+    element1 = xp.element(alpha, i)
+    log_stage_sf1 = xp.log_stage_sf(xp.stages(element1, x))
+    return xp.exp(xp.add_logs(-xp.least(element1, i) * x, log_stage_sf1))
 
 
 # 9 array operations
 def _hazard(xp: Any, x: Any, alpha: Any) -> Any:
-    i = xp.indices(1, xp.length(alpha), 1)
-    term1 = x * xp.element(alpha, i)
-    total1 = xp.add_logs(-xp.log_stage_sf(term1, i), xp.log_stage_pdf(term1, i))
+    stages1 = xp.stages(xp.element(alpha, xp.indices(1, xp.length(alpha), 1)), x)
+    total1 = xp.add_logs(xp.log_stage_pdf(stages1), -xp.log_stage_sf(stages1))
     return xp.exp(total1) / x
 
 
 def _lower_neglected(xp: Any, x: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    return (64.0 * xp.log_stage_cdf(x * xp.element(alpha, i), i),)
+    return (64.0 * xp.log_stage_cdf(xp.element(alpha, i), x, i),)
 
 
-# 4 array operations
+# 3 array operations
 def _lower_logmass(xp: Any, x: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    return xp.log_stage_cdf(x * xp.element(alpha, i), i)
+    return xp.log_stage_cdf(xp.element(alpha, i), x, i)
 
 
 def _upper_neglected(xp: Any, x: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    term1 = x * xp.element(alpha, i)
-    return (64.0 * xp.log_stage_sf(term1, i) - 64.0 * xp.least(term1, i),)
+    element1 = xp.element(alpha, i)
+    term1 = 64.0 * xp.log_stage_sf(xp.stages(element1, x))
+    return (term1 - 64 * xp.least(element1, i) * x,)
 
 
-# 7 array operations
+# 6 array operations
 def _upper_logmass(xp: Any, x: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
-    term1 = x * xp.element(alpha, i)
-    return xp.add(-xp.least(term1, i), xp.log_stage_sf(term1, i))
+    element1 = xp.element(alpha, i)
+    log_stage_sf1 = xp.log_stage_sf(xp.stages(element1, x))
+    return xp.add(-xp.least(element1, i) * x, log_stage_sf1)
 
 
 # 9 array operations
 def _upper_loghazard(xp: Any, x: Any, alpha: Any) -> Any:
-    i = xp.indices(1, xp.length(alpha), 1)
-    term1 = x * xp.element(alpha, i)
-    minus1 = -xp.log_stage_sf(term1, i)
-    return xp.add_logs(-xp.log(x), minus1, xp.log_stage_pdf(term1, i))
+    stages1 = xp.stages(xp.element(alpha, xp.indices(1, xp.length(alpha), 1)), x)
+    log_stage_pdf1 = xp.log_stage_pdf(stages1)
+    return xp.add_logs(-xp.log(x), log_stage_pdf1, -xp.log_stage_sf(stages1))
 
 
 _FAMILY = Family(

@@ -124,16 +124,18 @@ def _loops(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
 
 
 def _logpdf_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
-    return (xp.add_logs(xp.lgamma(1 + n), -(n * xp.log(alpha + beta))),)
+    c1 = xp.whole(n)
+    return (xp.add_logs(xp.lgamma(1 + c1), -(c1 * xp.log(alpha + beta))),)
 
 
 # 23 array operations
 def _logpdf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_logpdf_constants, alpha, beta, n)
-    i = xp.indices(0, n, 1)
-    total1 = n + i
-    term1 = -xp.log(alpha) * (i - n)
-    minus1 = -xp.lgamma(1 + n - i)
+    c1 = xp.whole(n)
+    i = xp.indices(0, c1, 1)
+    total1 = c1 + i
+    term1 = -xp.log(alpha) * (i - c1)
+    minus1 = -xp.lgamma(1 + c1 - i)
     minus2 = -xp.lgamma(1.0 + i)
     minus3 = -xp.lgamma(total1)
     total2 = xp.add_logs(xp.log(beta) * i, term1, minus1, minus2, minus3)
@@ -142,27 +144,30 @@ def _logpdf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
 
 
 def _cdf_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
-    return (xp.add_logs(xp.lgamma(1 + n), -(n * xp.log(alpha + beta))),)
+    c1 = xp.whole(n)
+    return (xp.add_logs(xp.lgamma(1 + c1), -(c1 * xp.log(alpha + beta))),)
 
 
 # 18 array operations
 def _cdf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_cdf_constants, alpha, beta, n)
-    i = xp.indices(0, n, 1)
-    term1 = -xp.log(alpha) * (i - n)
-    minus1 = -xp.lgamma(1 + n - i)
+    c1 = xp.whole(n)
+    i = xp.indices(0, c1, 1)
+    term1 = -xp.log(alpha) * (i - c1)
+    minus1 = -xp.lgamma(1 + c1 - i)
     total1 = xp.add_logs(xp.log(beta) * i, term1, minus1, -xp.lgamma(1.0 + i))
-    total2 = xp.add_logs(total1, xp.log_gamma_p(n + i, alpha * x))
+    total2 = xp.add_logs(total1, xp.log_gamma_p(c1 + i, alpha * x))
     return xp.exp(xp.add_logs(k[0], xp.log_total(total2, i)))
 
 
 # 24 array operations
 def _logcdf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
-    i = xp.indices(0, n, 1)
-    term1 = -xp.log(alpha) * (i - n)
-    minus1 = -xp.lgamma(1 + n - i)
+    c1 = xp.whole(n)
+    i = xp.indices(0, c1, 1)
+    term1 = -xp.log(alpha) * (i - c1)
+    minus1 = -xp.lgamma(1 + c1 - i)
     total1 = xp.add_logs(xp.log(beta) * i, term1, minus1, -xp.lgamma(1.0 + i))
-    total2 = n + i
+    total2 = c1 + i
     term2 = alpha * x
     minus2 = -xp.log_total(xp.add_logs(total1, xp.log_gamma_p(total2, term2)), i)
     log_total1 = xp.log_total(xp.add_logs(total1, xp.log_gamma_q(total2, term2)), i)
@@ -171,11 +176,12 @@ def _logcdf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
 
 # 24 array operations
 def _logsf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
-    i = xp.indices(0, n, 1)
-    term1 = -xp.log(alpha) * (i - n)
-    minus1 = -xp.lgamma(1 + n - i)
+    c1 = xp.whole(n)
+    i = xp.indices(0, c1, 1)
+    term1 = -xp.log(alpha) * (i - c1)
+    minus1 = -xp.lgamma(1 + c1 - i)
     total1 = xp.add_logs(xp.log(beta) * i, term1, minus1, -xp.lgamma(1.0 + i))
-    total2 = n + i
+    total2 = c1 + i
     term2 = alpha * x
     minus2 = -xp.log_total(xp.add_logs(total1, xp.log_gamma_q(total2, term2)), i)
     log_total1 = xp.log_total(xp.add_logs(total1, xp.log_gamma_p(total2, term2)), i)
@@ -183,16 +189,18 @@ def _logsf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
 
 
 def _pdf_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
-    return (xp.add_logs(xp.lgamma(1 + n), -(n * xp.log(alpha + beta))),)
+    c1 = xp.whole(n)
+    return (xp.add_logs(xp.lgamma(1 + c1), -(c1 * xp.log(alpha + beta))),)
 
 
 # 23 array operations
 def _pdf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_pdf_constants, alpha, beta, n)
-    i = xp.indices(0, n, 1)
-    total1 = n + i
-    term1 = -xp.log(alpha) * (i - n)
-    minus1 = -xp.lgamma(1 + n - i)
+    c1 = xp.whole(n)
+    i = xp.indices(0, c1, 1)
+    total1 = c1 + i
+    term1 = -xp.log(alpha) * (i - c1)
+    minus1 = -xp.lgamma(1 + c1 - i)
     minus2 = -xp.lgamma(1.0 + i)
     minus3 = -xp.lgamma(total1)
     total2 = xp.add_logs(xp.log(beta) * i, term1, minus1, minus2, minus3)
@@ -201,28 +209,31 @@ def _pdf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
 
 
 def _sf_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
-    return (xp.add_logs(xp.lgamma(1 + n), -(n * xp.log(alpha + beta))),)
+    c1 = xp.whole(n)
+    return (xp.add_logs(xp.lgamma(1 + c1), -(c1 * xp.log(alpha + beta))),)
 
 
 # 18 array operations
 def _sf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_sf_constants, alpha, beta, n)
-    i = xp.indices(0, n, 1)
-    term1 = -xp.log(alpha) * (i - n)
-    minus1 = -xp.lgamma(1 + n - i)
+    c1 = xp.whole(n)
+    i = xp.indices(0, c1, 1)
+    term1 = -xp.log(alpha) * (i - c1)
+    minus1 = -xp.lgamma(1 + c1 - i)
     total1 = xp.add_logs(xp.log(beta) * i, term1, minus1, -xp.lgamma(1.0 + i))
-    total2 = xp.add_logs(total1, xp.log_gamma_q(n + i, alpha * x))
+    total2 = xp.add_logs(total1, xp.log_gamma_q(c1 + i, alpha * x))
     return xp.exp(xp.add_logs(k[0], xp.log_total(total2, i)))
 
 
 # 28 array operations
 def _hazard(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
-    i = xp.indices(0, n, 1)
+    c1 = xp.whole(n)
+    i = xp.indices(0, c1, 1)
     term1 = xp.log(beta) * i
-    term2 = -xp.log(alpha) * (i - n)
-    minus1 = -xp.lgamma(1 + n - i)
+    term2 = -xp.log(alpha) * (i - c1)
+    minus1 = -xp.lgamma(1 + c1 - i)
     minus2 = -xp.lgamma(1.0 + i)
-    total1 = n + i
+    total1 = c1 + i
     term3 = alpha * x
     total2 = xp.add_logs(term1, term2, minus1, minus2, -xp.lgamma(total1))
     total3 = xp.add_logs(term1, term2, minus1, minus2)
@@ -232,21 +243,23 @@ def _hazard(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
 
 
 def _observed_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
-    c1 = alpha + beta
+    c1 = xp.whole(n)
+    c2 = alpha + beta
     return (
-        xp.add(xp.lgamma(1 + n), -(n * xp.log(c1))),
-        -(n * xp.add(-2 / alpha, 1 / c1)),
-        n * xp.add(-2 / (alpha * alpha), 1 / (c1 * c1)),
+        xp.add(xp.lgamma(1 + c1), -(c1 * xp.log(c2))),
+        -(c1 * xp.add(-2 / alpha, 1 / c2)),
+        c1 * xp.add(-2 / (alpha * alpha), 1 / (c2 * c2)),
     )
 
 
 # 33 array operations
 def _observed(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_observed_constants, alpha, beta, n)
-    i = xp.indices(0, n, 1)
-    total1 = n + i
-    term1 = -xp.log(alpha) * (i - n)
-    minus1 = -xp.lgamma(1 + n - i)
+    c1 = xp.whole(n)
+    i = xp.indices(0, c1, 1)
+    total1 = c1 + i
+    term1 = -xp.log(alpha) * (i - c1)
+    minus1 = -xp.lgamma(1 + c1 - i)
     minus2 = -xp.lgamma(1.0 + i)
     minus3 = -xp.lgamma(total1)
     total2 = xp.add_logs(xp.log(beta) * i, term1, minus1, minus2, minus3)
@@ -255,34 +268,36 @@ def _observed(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     total4 = xp.total(i * i * share1, i)
     log_total1 = xp.log_total(total3, i)
     s = xp.sums(x, xp.log(x), log_total1, total4, xp.total(i * share1, i))
-    c1 = alpha + beta
-    c2 = n / c1
-    term2 = c2 / c1 * s[0, 0]
-    c3 = 1 / (beta * beta)
-    c4 = -c3
+    c2 = alpha + beta
+    c3 = c1 / c2
+    term2 = c3 / c2 * s[0, 0]
+    c4 = 1 / (beta * beta)
+    c5 = -c4
     return (
         (-alpha * s[0, 1], -s[0, 2], k[0] * s[0, 0], s[0, 3]),
         (k[1] * s[0, 0], -s[0, 1]),
-        (-c2 * s[0, 0], 1 / beta * s[0, 5]),
+        (-c3 * s[0, 0], 1 / beta * s[0, 5]),
         (k[2] * s[0, 0],),
         (term2,),
-        (term2, c4 * s[5, 5], c3 * s[0, 4], c4 * s[0, 5]),
+        (term2, c5 * s[5, 5], c4 * s[0, 4], c5 * s[0, 5]),
     )
 
 
 def _censored_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
-    c1 = alpha + beta
-    return -(n * xp.add(-(1 / alpha), 1 / c1)), n * xp.add(-(1 / (alpha * alpha)), 1 / (c1 * c1))
+    c1 = xp.whole(n)
+    c2 = alpha + beta
+    return -(c1 * xp.add(-(1 / alpha), 1 / c2)), c1 * xp.add(-(1 / (alpha * alpha)), 1 / (c2 * c2))
 
 
 # 51 array operations
 def _censored(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_censored_constants, alpha, beta, n)
-    i = xp.indices(0, n, 1)
-    term1 = -xp.log(alpha) * (i - n)
-    minus1 = -xp.lgamma(1 + n - i)
+    c1 = xp.whole(n)
+    i = xp.indices(0, c1, 1)
+    term1 = -xp.log(alpha) * (i - c1)
+    minus1 = -xp.lgamma(1 + c1 - i)
     total1 = xp.add_logs(xp.log(beta) * i, term1, minus1, -xp.lgamma(1.0 + i))
-    total2 = n + i
+    total2 = c1 + i
     term2 = alpha * x
     log_gamma_q1 = xp.log_gamma_q(total2, term2)
     total3 = xp.add_logs(total1, log_gamma_q1)
@@ -297,63 +312,67 @@ def _censored(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     total6 = xp.total(share1 * exp1, i)
     total7 = xp.total(term3 * exp1, i)
     s = xp.sums(x, total7, total5, xp.total(term3, i), total6, log1)
-    c1 = 1 / alpha
-    c2 = -c1
-    c3 = alpha + beta
-    c4 = n / c3
-    c5 = alpha * alpha
-    c6 = 1 / c5
-    c7 = -c6
-    term5 = c4 / c3 * s[0, 0]
-    c8 = 1 / (alpha * beta)
-    c9 = -c8
-    c10 = 1 / (beta * beta)
-    c11 = -c10
+    c2 = 1 / alpha
+    c3 = -c2
+    c4 = alpha + beta
+    c5 = c1 / c4
+    c6 = alpha * alpha
+    c7 = 1 / c6
+    c8 = -c7
+    term5 = c5 / c4 * s[0, 0]
+    c9 = 1 / (alpha * beta)
+    c10 = -c9
+    c11 = 1 / (beta * beta)
+    c12 = -c11
     return (
         (-s[0, 6],),
-        (k[0] * s[0, 0], c2 * s[0, 4], c2 * s[0, 5]),
-        (-c4 * s[0, 0], 1 / beta * s[0, 4]),
+        (k[0] * s[0, 0], c3 * s[0, 4], c3 * s[0, 5]),
+        (-c5 * s[0, 0], 1 / beta * s[0, 4]),
         (
             k[1] * s[0, 0],
-            c6 * s[0, 3],
-            -((n - 1) / c5) * s[0, 5],
-            c1 * s[1, 5],
-            c7 * s[5, 5],
-            -2 / c5 * s[4, 5],
-            c6 * s[0, 4],
-            c6 * s[0, 2],
-            c7 * s[4, 4],
+            c7 * s[0, 3],
+            -((c1 - 1) / c6) * s[0, 5],
+            c2 * s[1, 5],
+            c8 * s[5, 5],
+            -2 / c6 * s[4, 5],
+            c7 * s[0, 4],
+            c7 * s[0, 2],
+            c8 * s[4, 4],
         ),
-        (term5, c8 * s[4, 5], c8 * s[4, 4], c9 * s[0, 2], c9 * s[0, 3]),
-        (term5, c11 * s[4, 4], c11 * s[0, 4], c10 * s[0, 3]),
+        (term5, c9 * s[4, 5], c9 * s[4, 4], c10 * s[0, 2], c10 * s[0, 3]),
+        (term5, c12 * s[4, 4], c12 * s[0, 4], c11 * s[0, 3]),
     )
 
 
 def _lower_neglected_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
-    return (xp.add(64 * xp.lgamma(1 + n), -64 * (n * xp.log(alpha + beta))),)
+    c1 = xp.whole(n)
+    return (xp.add(64 * xp.lgamma(1 + c1), -64 * (c1 * xp.log(alpha + beta))),)
 
 
 def _lower_neglected(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_lower_neglected_constants, alpha, beta, n)
-    i = xp.indices(0, n, 1)
-    total1 = xp.log(beta) * i - xp.log(alpha) * (i - n) - xp.lgamma(1 + n - i)
-    total2 = total1 - xp.lgamma(1.0 + i) + xp.log_gamma_p(n + i, alpha * x)
+    c1 = xp.whole(n)
+    i = xp.indices(0, c1, 1)
+    total1 = xp.log(beta) * i - xp.log(alpha) * (i - c1) - xp.lgamma(1 + c1 - i)
+    total2 = total1 - xp.lgamma(1.0 + i) + xp.log_gamma_p(c1 + i, alpha * x)
     return (k[0] + 64.0 * xp.log_total(total2, i),)
 
 
 def _lower_logpdf_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
-    return (xp.add_logs(xp.lgamma(1 + n), -(n * xp.log(alpha + beta))),)
+    c1 = xp.whole(n)
+    return (xp.add_logs(xp.lgamma(1 + c1), -(c1 * xp.log(alpha + beta))),)
 
 
 # 22 array operations
 def _lower_logpdf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_lower_logpdf_constants, alpha, beta, n)
     log_x = xp.log(x)
-    i = xp.indices(0, n, 1)
+    c1 = xp.whole(n)
+    i = xp.indices(0, c1, 1)
     log_alpha = xp.log(alpha)
-    total1 = n + i
-    minus1 = -xp.lgamma(1 + n - i)
-    term1 = -log_alpha * (i - n)
+    total1 = c1 + i
+    minus1 = -xp.lgamma(1 + c1 - i)
+    term1 = -log_alpha * (i - c1)
     minus2 = -xp.lgamma(1.0 + i)
     term2 = log_alpha * total1
     minus3 = -xp.lgamma(total1)
@@ -363,26 +382,29 @@ def _lower_logpdf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
 
 
 def _lower_logmass_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
-    return (xp.add(xp.lgamma(1 + n), -(n * xp.log(alpha + beta))),)
+    c1 = xp.whole(n)
+    return (xp.add(xp.lgamma(1 + c1), -(c1 * xp.log(alpha + beta))),)
 
 
 # 17 array operations
 def _lower_logmass(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_lower_logmass_constants, alpha, beta, n)
-    i = xp.indices(0, n, 1)
-    term1 = -xp.log(alpha) * (i - n)
-    minus1 = -xp.lgamma(1 + n - i)
+    c1 = xp.whole(n)
+    i = xp.indices(0, c1, 1)
+    term1 = -xp.log(alpha) * (i - c1)
+    minus1 = -xp.lgamma(1 + c1 - i)
     total1 = xp.add_logs(xp.log(beta) * i, term1, minus1, -xp.lgamma(1.0 + i))
-    total2 = xp.add_logs(total1, xp.log_gamma_p(n + i, alpha * x))
+    total2 = xp.add_logs(total1, xp.log_gamma_p(c1 + i, alpha * x))
     return xp.add(k[0], xp.log_total(total2, i))
 
 
 def _lower_observed_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
-    c1 = alpha + beta
+    c1 = xp.whole(n)
+    c2 = alpha + beta
     return (
-        xp.add(xp.lgamma(1 + n), -(n * xp.log(c1))),
-        -(n * xp.add(-2 / alpha, 1 / c1)),
-        n * xp.add(-2 / (alpha * alpha), 1 / (c1 * c1)),
+        xp.add(xp.lgamma(1 + c1), -(c1 * xp.log(c2))),
+        -(c1 * xp.add(-2 / alpha, 1 / c2)),
+        c1 * xp.add(-2 / (alpha * alpha), 1 / (c2 * c2)),
     )
 
 
@@ -390,11 +412,12 @@ def _lower_observed_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
 def _lower_observed(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_lower_observed_constants, alpha, beta, n)
     log_x = xp.log(x)
-    i = xp.indices(0, n, 1)
+    c1 = xp.whole(n)
+    i = xp.indices(0, c1, 1)
     log_alpha = xp.log(alpha)
-    total1 = n + i
-    minus1 = -xp.lgamma(1 + n - i)
-    term1 = -log_alpha * (i - n)
+    total1 = c1 + i
+    minus1 = -xp.lgamma(1 + c1 - i)
+    term1 = -log_alpha * (i - c1)
     minus2 = -xp.lgamma(1.0 + i)
     term2 = log_alpha * total1
     minus3 = -xp.lgamma(total1)
@@ -404,58 +427,63 @@ def _lower_observed(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     log_total1 = xp.log_total(total3, i)
     total4 = xp.total(term3 * i, i)
     s = xp.sums(x, log_x, log_total1, xp.total(term3, i), total4)
-    c1 = alpha + beta
-    c2 = n / c1
-    term4 = c2 / c1 * s[0, 0]
-    c3 = 1 / (beta * beta)
-    c4 = -c3
+    c2 = alpha + beta
+    c3 = c1 / c2
+    term4 = c3 / c2 * s[0, 0]
+    c4 = 1 / (beta * beta)
+    c5 = -c4
     return (
         (-alpha * s[0, 1], -s[0, 2], k[0] * s[0, 0], s[0, 3]),
         (k[1] * s[0, 0], -s[0, 1]),
-        (-c2 * s[0, 0], 1 / beta * s[0, 4]),
+        (-c3 * s[0, 0], 1 / beta * s[0, 4]),
         (k[2] * s[0, 0],),
         (term4,),
-        (term4, c4 * s[0, 4], c4 * s[4, 4], c3 * s[0, 5]),
+        (term4, c5 * s[0, 4], c5 * s[4, 4], c4 * s[0, 5]),
     )
 
 
 def _upper_neglected_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
-    return (xp.add(64 * xp.lgamma(1 + n), -64 * (n * xp.log(alpha + beta))),)
+    c1 = xp.whole(n)
+    return (xp.add(64 * xp.lgamma(1 + c1), -64 * (c1 * xp.log(alpha + beta))),)
 
 
 def _upper_neglected(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_upper_neglected_constants, alpha, beta, n)
-    i = xp.indices(0, n, 1)
-    total1 = xp.log(beta) * i - xp.log(alpha) * (i - n) - xp.lgamma(1 + n - i)
-    total2 = total1 - xp.lgamma(1.0 + i) + xp.log_gamma_q(n + i, alpha * x)
+    c1 = xp.whole(n)
+    i = xp.indices(0, c1, 1)
+    total1 = xp.log(beta) * i - xp.log(alpha) * (i - c1) - xp.lgamma(1 + c1 - i)
+    total2 = total1 - xp.lgamma(1.0 + i) + xp.log_gamma_q(c1 + i, alpha * x)
     return (k[0] + 64.0 * xp.log_total(total2, i),)
 
 
 def _upper_logmass_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
-    return (xp.add(xp.lgamma(1 + n), -(n * xp.log(alpha + beta))),)
+    c1 = xp.whole(n)
+    return (xp.add(xp.lgamma(1 + c1), -(c1 * xp.log(alpha + beta))),)
 
 
 # 17 array operations
 def _upper_logmass(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_upper_logmass_constants, alpha, beta, n)
-    i = xp.indices(0, n, 1)
-    term1 = -xp.log(alpha) * (i - n)
-    minus1 = -xp.lgamma(1 + n - i)
+    c1 = xp.whole(n)
+    i = xp.indices(0, c1, 1)
+    term1 = -xp.log(alpha) * (i - c1)
+    minus1 = -xp.lgamma(1 + c1 - i)
     total1 = xp.add_logs(xp.log(beta) * i, term1, minus1, -xp.lgamma(1.0 + i))
-    total2 = xp.add_logs(total1, xp.log_gamma_q(n + i, alpha * x))
+    total2 = xp.add_logs(total1, xp.log_gamma_q(c1 + i, alpha * x))
     return xp.add(k[0], xp.log_total(total2, i))
 
 
 # 28 array operations
 def _upper_loghazard(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     log_x = xp.log(x)
-    i = xp.indices(0, n, 1)
+    c1 = xp.whole(n)
+    i = xp.indices(0, c1, 1)
     term1 = xp.log(beta) * i
     log_alpha = xp.log(alpha)
-    term2 = -log_alpha * (i - n)
-    minus1 = -xp.lgamma(1 + n - i)
+    term2 = -log_alpha * (i - c1)
+    minus1 = -xp.lgamma(1 + c1 - i)
     minus2 = -xp.lgamma(1.0 + i)
-    total1 = n + i
+    total1 = c1 + i
     total2 = xp.add_logs(term1, term2, minus1, minus2)
     total3 = xp.add_logs(total2, xp.log_gamma_q(total1, alpha * x))
     term3 = log_alpha * total1
@@ -466,21 +494,23 @@ def _upper_loghazard(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
 
 
 def _upper_censored_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
-    c1 = alpha + beta
+    c1 = xp.whole(n)
+    c2 = alpha + beta
     return (
-        xp.add(xp.lgamma(1 + n), -(n * xp.log(c1))),
-        -(n * xp.add(-(1 / alpha), 1 / c1)),
-        n * xp.add(-(1 / (alpha * alpha)), 1 / (c1 * c1)),
+        xp.add(xp.lgamma(1 + c1), -(c1 * xp.log(c2))),
+        -(c1 * xp.add(-(1 / alpha), 1 / c2)),
+        c1 * xp.add(-(1 / (alpha * alpha)), 1 / (c2 * c2)),
     )
 
 
 # 44 array operations
 def _upper_censored(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_upper_censored_constants, alpha, beta, n)
-    i = xp.indices(0, n, 1)
-    term1 = -xp.log(alpha) * (i - n)
-    minus1 = -xp.lgamma(1 + n - i)
-    total1 = n + i
+    c1 = xp.whole(n)
+    i = xp.indices(0, c1, 1)
+    term1 = -xp.log(alpha) * (i - c1)
+    minus1 = -xp.lgamma(1 + c1 - i)
+    total1 = c1 + i
     term2 = alpha * x
     log_gamma_q1 = xp.log_gamma_q(total1, term2)
     total2 = xp.add_logs(xp.log(beta) * i, term1, minus1, -xp.lgamma(1.0 + i))
@@ -495,35 +525,35 @@ def _upper_censored(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     total7 = xp.total(term3 * exp1, i)
     log_total1 = xp.log_total(total3, i)
     s = xp.sums(x, log_total1, total7, total5, xp.total(term3, i), total6)
-    c1 = 1 / alpha
-    c2 = -c1
-    c3 = alpha + beta
-    c4 = n / c3
-    c5 = alpha * alpha
-    c6 = 1 / c5
-    c7 = -c6
-    term5 = c4 / c3 * s[0, 0]
-    c8 = 1 / (alpha * beta)
-    c9 = -c8
-    c10 = 1 / (beta * beta)
-    c11 = -c10
+    c2 = 1 / alpha
+    c3 = -c2
+    c4 = alpha + beta
+    c5 = c1 / c4
+    c6 = alpha * alpha
+    c7 = 1 / c6
+    c8 = -c7
+    term5 = c5 / c4 * s[0, 0]
+    c9 = 1 / (alpha * beta)
+    c10 = -c9
+    c11 = 1 / (beta * beta)
+    c12 = -c11
     return (
         (k[0] * s[0, 0], s[0, 2]),
-        (k[1] * s[0, 0], c2 * s[0, 5], c2 * s[0, 6]),
-        (-c4 * s[0, 0], 1 / beta * s[0, 5]),
+        (k[1] * s[0, 0], c3 * s[0, 5], c3 * s[0, 6]),
+        (-c5 * s[0, 0], 1 / beta * s[0, 5]),
         (
             k[2] * s[0, 0],
-            c6 * s[0, 4],
-            -((n - 1) / c5) * s[0, 6],
-            c1 * s[1, 6],
-            c7 * s[6, 6],
-            -2 / c5 * s[5, 6],
-            c6 * s[0, 5],
-            c6 * s[0, 3],
-            c7 * s[5, 5],
+            c7 * s[0, 4],
+            -((c1 - 1) / c6) * s[0, 6],
+            c2 * s[1, 6],
+            c8 * s[6, 6],
+            -2 / c6 * s[5, 6],
+            c7 * s[0, 5],
+            c7 * s[0, 3],
+            c8 * s[5, 5],
         ),
-        (term5, c8 * s[5, 6], c8 * s[5, 5], c9 * s[0, 3], c9 * s[0, 4]),
-        (term5, c11 * s[5, 5], c11 * s[0, 5], c10 * s[0, 4]),
+        (term5, c9 * s[5, 6], c9 * s[5, 5], c10 * s[0, 3], c10 * s[0, 4]),
+        (term5, c12 * s[5, 5], c12 * s[0, 5], c11 * s[0, 4]),
     )
 
 

@@ -113,7 +113,9 @@ class _Profile:
             share = (z - first) / (other - first)
             guesses.append(self.ridge[first] + share * (self.ridge[other] - self.ridge[first]))
         points = [self._point(guess, z) for guess in guesses]
-        start = max(points, key=self.likelihood) if second else points[0]
+        # In a large sample the ridge is straight, and a look at both would cost two passes.
+        is_plain = not second or len(self.likelihood.sample) > SEARCHED
+        start = points[-1] if is_plain else max(points, key=self.likelihood)
         return self.likelihood.climb(start, _FIRST_STEPS, holding=self.label)
 
     def _record(self, z: float, summit: Summit | None) -> None:

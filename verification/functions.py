@@ -95,6 +95,8 @@ def _lowergamma(a: Number, z: Number) -> Number:
 def _uppergamma(a: Number, z: Number) -> Number:
     if arithmetic.is_infinite(z) and z > 0:
         return 0
+    if is_zero(a) and real(z) > 0:
+        return -_ei(-z)  # Arb would take a limit in a, which is slow at high precision
     return _in_plane("gamma_upper", z, a)
 
 

@@ -1,7 +1,7 @@
 """What generated modules run on. It needs NumPy alone, and SciPy for special functions.
 
 A kernel is straight-line code over an arithmetic `xp`. Each element is evaluated in the first
-of three arithmetics that can vouch for its result: `fast`, `tracked`, then `precise`.
+arithmetic that can vouch for its result: `fast`, `wide`, `tracked`, then `precise`.
 """
 
 from .family import Family, Forms, Tail

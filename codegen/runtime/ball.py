@@ -44,6 +44,21 @@ class Ball:
             return UNKNOWN
         return self + Ball(0, by.exponent, abs(by.middle) + by.radius, self.bits)
 
+    def centre(self) -> "Ball":
+        return UNKNOWN if self.top == math.inf else Ball(self.middle, self.exponent, 0, self.bits)
+
+    def highest(self) -> "Ball":
+        if self.top == math.inf:
+            return self
+        return Ball(self.middle + self.radius, self.exponent, 0, self.bits)
+
+    def log_size(self) -> float:
+        """The logarithm of the largest size in the ball."""
+        if self.top in (-math.inf, math.inf):
+            return self.top
+        twos = max(-(10**300), min(self.exponent, 10**300))
+        return math.log(abs(self.middle) + self.radius) + twos * math.log(2)
+
     @property
     def top(self) -> float:
         """Every number in the ball is smaller than 2^top. An integer, unless it is infinite."""
@@ -103,6 +118,8 @@ class Ball:
         divisor = abs(other.middle)
         if divisor <= other.radius:
             return UNKNOWN
+        if self.sign == 0:
+            return self
         bits = max(self.bits, other.bits)
         shift = max(0, bits + divisor.bit_length() - self.middle.bit_length())
         middle, remainder = divmod(self.middle << shift, other.middle)

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from . import precise
 from .careful import Kernel, Number
 from .gammas import log_incomplete_gamma, scipy_special
+from .tracked import CONSTANT_ERROR, bounded_constants
 
 # Blocks of this length keep a kernel's temporaries in the processor's cache. OpenBLAS would share
 # a longer dot product among threads, which is slower here and makes its rounding vary.
@@ -64,6 +64,7 @@ class Fast:
     pi: Number = np.float64(math.pi)
     # How much may cancel among logarithms, and among the terms of a sample's sums.
     slack = CANCELLATION
+    constant_error = CONSTANT_ERROR
 
     exp: Kernel = np.exp
     log: Kernel = np.log
@@ -113,12 +114,13 @@ class Fast:
         except FloatingPointError:
             if any(np.ndim(parameter) for parameter in parameters):
                 raise
-        balls = precise.constants(constants, *map(float, parameters))
-        if not all(ball.sign == 0 or -1000 < ball.top < 1000 for ball in balls):
+        values = [
+            each.value
+            for each in bounded_constants(constants, self.constant_error, *map(float, parameters))
+        ]
+        if not all(each == 0 or _SMALLEST < abs(each) < 1 / _SMALLEST for each in values):
             raise FloatingPointError("a constant is out of range")
-        # The second part is for a float longer than a double.
-        with np.errstate(under="ignore"):
-            return tuple(self.number(float(ball)) + float(ball - float(ball)) for ball in balls)
+        return tuple(map(self.number, values))
 
     def sums(self, *features: np.ndarray) -> Any:
         """sums[i, j] is the sum of features i and j multiplied, where feature 0 is the number 1."""
@@ -152,6 +154,12 @@ class Fast:
 
     def switch(self, test: Number, negative: Number, zero: Number, positive: Number) -> Number:
         return np.where(test < 0, negative, np.where(test > 0, positive, zero))[()]
+
+    def whole(self, n: Number) -> Number:
+        return n
+
+    def alternating(self, n: Number) -> Number:
+        return 1 - 2 * (np.rint(n) % 2)
 
     def sin(self, y: Number) -> Number:
         return self._off_its_zeros(np.sin(y), y)
@@ -221,6 +229,30 @@ class Fast:
         value = self.special("erfcx", y)
         trust(value < np.inf)
         return value
+
+    def eix(self, z: Number) -> Number:
+        trust(np.less(z, -_SMALLEST))
+        return -_in_range(self.special("exp1", -z)) * self.exp(-z)
+
+    def zeta(self, s: Number, a: Number) -> Number:
+        value = _in_range(self.special("zeta", s, _in_range(a)))
+        # Far beyond this, SciPy keeps only two terms of an expansion.
+        trust((value < np.inf) & np.less(a, _LARGEST_SHAPE))
+        return value
+
+    def lambertw(self, z: Number, branch: int = 0) -> Number:
+        w = scipy_special().lambertw(np.float64(z), branch, 1e-15)
+        trust((w.imag == 0) & (abs(w + 1) * CANCELLATION > 16) & (_in_range(abs(w)) < np.inf))
+        return self.number(w.real)
+
+    def lambertw_lower(self, z: Number) -> Number:
+        return self.lambertw(-_in_range(-z), -1)
+
+    def _only_with_bounds(self, *_: Any) -> Number:
+        raise FloatingPointError("nothing here can vouch for this in plain floats")
+
+    hyp1f1 = hyp2f1 = integral = log_integral = series_sum = log_series_sum = _only_with_bounds
+    stepwise_sum = log_stepwise_sum = composition_sum = log_composition_sum = _only_with_bounds
 
 
 _ONES = np.ones(BLOCK)

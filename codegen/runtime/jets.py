@@ -1,10 +1,11 @@
 """Two derivatives carried through a kernel, where the compiler writes no code for them.
 
-That is so for sums of any length, vector parameters, cases, and the shape of an incomplete
-gamma or beta function.
+That is so for vector parameters, cases, integrals, infinite sums, and the shapes of special
+functions.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from dataclasses import dataclass
 from itertools import combinations_with_replacement
 from typing import Any
 
@@ -106,9 +107,29 @@ def _atan_slopes(y: Number) -> tuple[Number, Number]:
     return slope, -2 * y * slope * slope
 
 
+def _lambert_slopes(xp: Careful, _: Number, w: Number) -> tuple[Number, Number]:
+    slope = xp.exp(-w) / (1 + w)
+    return slope, -slope * slope * (2 + w) / (1 + w)
+
+
+def _eix_slopes(_: Careful, z: Number, value: Number) -> tuple[Number, Number]:
+    slope = 1 / z - value
+    return slope, -1 / (z * z) - slope
+
+
 class Jets(Careful):
     def __init__(self, base: Careful) -> None:
-        self.base, self.bits, self.pi = base, base.bits, base.pi
+        self._base, self.bits, self.pi = base, base.bits, base.pi
+
+    @property
+    def base(self) -> Careful:
+        return self._base
+
+    def primal(self, value: Number) -> Number:
+        return _parts(value)[()]
+
+    def give_up(self) -> None:
+        self.base.give_up()
 
     exp = _chained("exp", lambda _, __, value: (value, value))
     expm1 = _chained("expm1", lambda xp, y, _: (xp.exp(y),) * 2)
@@ -118,6 +139,9 @@ class Jets(Careful):
     sin = _chained("sin", lambda xp, y, value: (xp.cos(y), -value))
     cos = _chained("cos", lambda xp, y, value: (-xp.sin(y), -value))
     atan = _chained("atan", lambda _, y, __: _atan_slopes(y))
+    eix = _chained("eix", _eix_slopes)
+    lambertw = _chained("lambertw", _lambert_slopes)
+    lambertw_lower = _chained("lambertw_lower", _lambert_slopes)
 
     def polygamma(self, order: int, a: Number) -> Number:
         if not isinstance(a, Jet):
@@ -140,10 +164,19 @@ class Jets(Careful):
         return value if isinstance(value, Jet) else self.base.number(value)
 
     def estimate(self, value: Number) -> Any:
-        return self.base.estimate(_parts(value)[()])
+        return self.base.estimate(self.primal(value))
+
+    def ceiling(self, value: Number) -> Any:
+        return self.base.ceiling(self.primal(value))
+
+    def log_size(self, value: Number) -> Any:
+        return self.base.log_size(self.primal(value))
+
+    def middle(self, value: Number) -> Number:
+        return self._linear(self.base.middle, value)
 
     def sign(self, value: Number) -> Any:
-        return self.base.sign(_parts(value)[()])
+        return self.base.sign(self.primal(value))
 
     def choose(self, mask: Any, yes: Number, no: Number) -> Number:
         if not np.ndim(mask):
@@ -176,24 +209,25 @@ class Jets(Careful):
         seconds = Jet({key: part for key, part in centred.parts.items() if len(key) == 2})
         return Jet({(): value, **means}) + self.total(seconds, index)
 
-    def log_divided(self, decays: Number) -> Number:
+    def log_prefixes(self, nodes: Number, time: Number) -> Number:
         """A derivative by a node is, but for its sign, E with that node once more."""
+        decays = nodes * time
         if not isinstance(decays, Jet):
-            return self.base.log_divided(decays)
-        base, nodes = self.base, decays.parts[()]
-        count, *shape = np.shape(base.estimate(nodes))
-        logs = base.log_divided(nodes)
+            return self.base.log_prefixes(nodes, time)
+        base, moving = self.base, range(1, len(self.estimate(nodes)))
+        pairs = list(combinations_with_replacement(moving, 2))
+        repeats = [(), *((i,) for i in moving), *pairs]
+        tables = base.log_divided(self.primal(nodes), self.primal(time), repeats)
+        logs = self._row(tables, 0)
 
         def ratio(*extra: int) -> Number:
-            longer = base.rearrange(nodes, lambda array: array[[*extra, *range(count)]])
-            rows = base.rearrange(base.log_divided(longer), lambda array: array[len(extra) :])
-            has_them = np.arange(count + 1).reshape(-1, *[1] * len(shape)) > max(extra)
-            return base.choose(has_them, base.exp(rows - logs), 0)
+            longer = base.exp(self._row(tables, repeats.index(extra)) - logs)
+            return base.choose(base.later(logs, max(extra) - 1), longer, 0)
 
-        changes = [self._change(row) for row in self._rows(decays)]
-        once = [ratio(i) for i in range(count)]
-        result = Jet({(): logs}) - sum(each * once[i] for i, each in enumerate(changes))
-        for i, j in combinations_with_replacement(range(count), 2):
+        changes = {i: self._change(self._row(decays, i)) for i in moving}
+        once = {i: ratio(i) for i in moving}
+        result = Jet({(): logs}) - sum(changes[i] * once[i] for i in moving)
+        for i, j in pairs:
             bend = ratio(i, j) - once[i] * once[j] * (0.5 if i == j else 1)
             result = result + changes[i] * changes[j] * bend
         return result
@@ -213,12 +247,16 @@ class Jets(Careful):
         return Jet({key: function(one.get(key, 0), other.get(key, 0)) for key in one | other})
 
 
-def differentiated(kernel: Kernel, continuous: Sequence[bool]) -> Kernel:
+@dataclass(frozen=True)
+class Differentiated:
     """A kernel for the value, the gradient and the upper triangle of the Hessian."""
 
-    def derivatives(xp: Careful, x: Number, *parameters: Number) -> list[Number]:
+    kernel: Kernel
+    continuous: tuple[bool, ...]
+
+    def __call__(self, xp: Careful, x: Number, *parameters: Number) -> list[Number]:
         seeded, count = [], 0
-        for parameter, varies in zip(parameters, continuous, strict=True):
+        for parameter, varies in zip(parameters, self.continuous, strict=True):
             shape = np.shape(xp.estimate(parameter))
             units = np.eye(*shape) if shape else [1]
             if varies:
@@ -226,8 +264,6 @@ def differentiated(kernel: Kernel, continuous: Sequence[bool]) -> Kernel:
                 parameter = Jet({(): parameter, **slopes})
                 count += len(units)
             seeded.append(parameter)
-        parts = _parts(kernel(Jets(xp), x, *seeded))
+        parts = _parts(self.kernel(Jets(xp), x, *seeded))
         keys = (combinations_with_replacement(range(count), order) for order in range(3))
         return [parts.get(key, 0) for order in keys for key in order]
-
-    return derivatives

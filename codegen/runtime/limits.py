@@ -50,7 +50,7 @@ def limit(
             limits = [_destination(*trail) for trail in trails]
             if not any(map(math.isnan, limits)):
                 return limits
-            if xp.bits >= _MOST_BITS:
+            if xp.bits >= _MOST_BITS or xp.has_given_up:
                 break
     tiers.complain(plan.name, point)
     return limits

@@ -9,7 +9,7 @@ import math
 import operator
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from itertools import combinations_with_replacement, starmap
 from typing import Any
 
@@ -18,7 +18,10 @@ import numpy as np
 from . import tiers
 from .careful import Kernel
 from .fast import Fast
+from .jets import Differentiated
+from .rough import ROUGH
 from .tiers import Arguments, Plan
+from .wide import WIDENED
 
 # From this many observations on, an entry near zero is taken to be so by chance.
 _CROWD = 16
@@ -29,9 +32,9 @@ _LOG_NOTHING = -2000.0
 _LARGEST = 1e307
 
 # Sums in doubles, and the sizes of their terms.
-Rough = tuple[list[float], list[float]]
+Sums = tuple[list[float], list[float]]
 # A kernel, the observations that it is for, and their sums unless doubles will not do.
-Part = tuple[Kernel, Arguments, Rough | None]
+Part = tuple[Kernel, Arguments, Sums | None]
 Blocks = Iterator[tuple[Plan, Arguments]]
 
 
@@ -104,34 +107,37 @@ class Total:
     def at_once(self, plan: Plan, arguments: Arguments) -> list[float] | None:
         """The sums over one block, unless they need more than a single pass in doubles."""
         try:
-            totals, sizes = self._in_doubles(plan.body, arguments)
+            totals, sizes = self._in_floats(self.xp, plan.body, arguments)
         except FloatingPointError:
             return None
-        return totals if self._are_sound(totals, sizes, len(arguments[0])) else None
+        return totals if self._are_sound(self.xp, totals, sizes, len(arguments[0])) else None
 
     def over(self, blocks: Callable[[], Blocks]) -> list[float]:
-        """Add the blocks up in doubles, and again with error bounds if too much cancels."""
-        totals, sizes, count = self._pass(blocks(), doubles=True)
-        if self._are_sound(totals, sizes, count):
-            return totals
-        return self._pass(blocks(), doubles=False)[0]
+        """Add the blocks up in doubles, then in longer floats, then with error bounds."""
+        for xp in (self.xp, WIDENED) if type(self.xp) is Fast else (self.xp,):
+            totals, sizes, count = self._pass(xp, blocks(), floats=True)
+            if self._are_sound(xp, totals, sizes, count):
+                return totals
+        return self._pass(self.xp, blocks(), floats=False)[0]
 
-    def _pass(self, blocks: Blocks, *, doubles: bool) -> tuple[list[float], list[float], int]:
+    def _pass(
+        self, xp: Fast, blocks: Blocks, *, floats: bool
+    ) -> tuple[list[float], list[float], int]:
         totals, sizes, count = [0.0] * self.shape.length, [0.0] * self.shape.length, 0
         for plan, arguments in blocks:
             # Parts with error bounds come last, when most is known of the size of the sums.
-            parts = sorted(self._parts(plan, arguments), key=lambda part: part[2] is None)
+            parts = sorted(self._parts(xp, plan, arguments), key=lambda part: part[2] is None)
             for kernel, part, found in parts:
                 count += len(part[0])
-                if found and doubles:
+                if found and floats:
                     row, sizes = found[0], added(sizes, found[1])
                 else:
                     row = self._with_bounds(plan.name, kernel, part, totals, count)
                 totals = added(totals, row)
         return totals, sizes, count
 
-    def _are_sound(self, totals: list[float], sizes: list[float], count: int) -> bool:
-        slack = self.xp.slack if count >= _CROWD else self.xp.slack / _LONELY
+    def _are_sound(self, xp: Fast, totals: list[float], sizes: list[float], count: int) -> bool:
+        slack = xp.slack if count >= _CROWD else xp.slack / _LONELY
         entries = range(self.shape.length)[self.wanted]
         doubtful = [k for k in entries if sizes[k] > slack * abs(totals[k])]
         if not doubtful or count < _CROWD:
@@ -139,9 +145,9 @@ class Total:
         floors = self.shape.floors(totals, count)
         return all(sizes[k] <= slack * floors[k] for k in doubtful)
 
-    def _parts(self, plan: Plan, arguments: Arguments) -> list[Part]:
+    def _parts(self, xp: Fast, plan: Plan, arguments: Arguments) -> list[Part]:
         try:
-            return [(plan.body, arguments, self._in_doubles(plan.body, arguments))]
+            return [(plan.body, arguments, self._in_floats(xp, plan.body, arguments))]
         except FloatingPointError:
             regions = list(tiers.regions(self.xp, plan, arguments))
         crowded = regions[-1][0] is plan.body or len(arguments[0]) >= _CROWD
@@ -149,27 +155,34 @@ class Total:
         for kernel, where, neglected in regions:
             part = tiers.take(arguments, where)
             if crowded or neglected < _LOG_NOTHING:
-                parts += self._sifted(kernel, part)
+                parts += self._sifted(xp, kernel, part)
             else:
                 parts.append((plan.body, part, None))
         return parts
 
-    def _sifted(self, kernel: Kernel, arguments: Arguments) -> list[Part]:
+    def _sifted(self, xp: Fast, kernel: Kernel, arguments: Arguments) -> list[Part]:
         try:
-            return [(kernel, arguments, self._in_doubles(kernel, arguments))]
+            return [(kernel, arguments, self._in_floats(xp, kernel, arguments))]
         except FloatingPointError as trouble:
+            if tiers.needs_range(xp, trouble):
+                return self._sifted(WIDENED, kernel, arguments)
             doubtful = tiers.doubted(trouble, len(arguments[0]))
-        others = [] if doubtful.all() else self._sifted(kernel, tiers.take(arguments, ~doubtful))
+        others = (
+            [] if doubtful.all() else self._sifted(xp, kernel, tiers.take(arguments, ~doubtful))
+        )
         return [*others, (kernel, tiers.take(arguments, doubtful), None)]
 
-    def _in_doubles(self, kernel: Kernel, arguments: Arguments) -> Rough:
-        if not isinstance(kernel, Terms):
+    def _in_floats(self, xp: Fast, kernel: Kernel, arguments: Arguments) -> Sums:
+        if isinstance(kernel, Terms):
+            terms = xp.run(kernel.kernel, arguments)
+        elif isinstance(kernel, Differentiated) and tiers.HURRIED.get():
+            terms = _roughly(xp, kernel, arguments)
+        else:
             raise FloatingPointError("derivatives that are taken as it runs need error bounds")
-        terms = self.xp.run(kernel.kernel, arguments)
         sizes = list(starmap(math.hypot, terms))
         if not sum(sizes) < _LARGEST:
             raise FloatingPointError("a term is beyond the range of doubles")
-        return list(map(self.xp.add_up, terms)), sizes
+        return list(map(xp.add_up, terms)), sizes
 
     @np.errstate(all="ignore")
     def _with_bounds(
@@ -188,15 +201,27 @@ class Total:
 
         for index in np.flatnonzero(~sound[self.wanted].all(axis=0)):
             rows = [k for k in range(self.shape.length)[self.wanted] if not sound[k, index]]
-
-            def chosen(*operands: Any, rows: list[int] = rows) -> Any:
-                results = kernel(*operands)
-                return [results[k] for k in rows]
-
-            values[rows, index] = tiers.exactly(chosen, tiers.take(arguments, index))
+            # Beside these offsets an entry needs no more digits than its sum does, even if it is 0.
+            offsets = np.nan_to_num((scales[rows, 0] / count).astype(float), posinf=0)
+            offsets = np.copysign(offsets, values[rows, index].astype(float))
+            shifted = partial(_shifted, kernel, dict(zip(rows, offsets.tolist(), strict=True)))
+            values[rows, index] = tiers.exactly(shifted, tiers.take(arguments, index)) - offsets
             if np.isnan(values[rows, index]).any():
                 tiers.complain(name, tiers.take(arguments, index))
         return values.sum(axis=1).astype(float).tolist()
+
+
+def _roughly(xp: Fast, kernel: Differentiated, arguments: Arguments) -> list[tuple[float]]:
+    """The log-likelihood is vouched for, and its derivatives are not."""
+    value, zeros = xp.run(kernel.kernel, arguments), np.zeros(len(arguments[0]))
+    with np.errstate(all="ignore"):
+        _, *derivatives = kernel(ROUGH, *map(ROUGH.number, arguments))
+        return [((each + zeros).sum(),) for each in (value, *derivatives)]
+
+
+def _shifted(kernel: Kernel, offsets: dict[int, float], *operands: Any) -> list[Any]:
+    results = kernel(*operands)
+    return [results[row] + offset for row, offset in offsets.items()]
 
 
 def added(one: Sequence[float], other: Sequence[float]) -> list[float]:

@@ -1,6 +1,6 @@
-"""Gamma, beta and error functions, written once for every careful arithmetic.
+"""Gamma, beta, error, zeta and Lambert functions, written once for every careful arithmetic.
 
-The series and continued fractions are those of DLMF 5.11, 7.6, 8.7, 8.9 and 8.17.
+The series and continued fractions are those of DLMF 4.13, 5.11, 7.6, 8.7, 8.9, 8.17 and 25.11.
 """
 
 import math
@@ -47,6 +47,51 @@ def _stirling_tail(xp: Any, order: int, far: Number, scale: Number) -> Number:
     return xp.widen(total, term)
 
 
+def hurwitz_zeta(xp: Any, s: Number, a: Number) -> Number:
+    """The sum of (a + k)^-s for a > 0, continued to all s but 1, by Euler-Maclaurin."""
+    largest = np.max(np.abs(np.nan_to_num(xp.estimate(s), posinf=0)))
+    steps = math.ceil(xp.bits / 3 + min(largest, xp.bits))
+    far = a + steps
+    last = xp.exp(-s * xp.log(far))
+    total = sum(xp.exp(-s * xp.log(a + k)) for k in range(steps)) + last * (far / (s - 1) + 0.5)
+    rising = last * s / far
+    for k in range(2, xp.bits, 2):
+        weight = _bernoulli(k) / math.factorial(k)
+        term = rising * xp.ratio(weight.numerator, weight.denominator)
+        total = total + term
+        if xp.settled(term, total):
+            break
+        rising = rising * (s + (k - 1)) * (s + k) / (far * far)
+    return xp.widen(total, term)
+
+
+def lambert(xp: Any, z: Number, *, lower: bool) -> Number:
+    """The w with w*exp(w) = z, on the branch above -1 or that below."""
+    rough, log_z = xp.estimate(z), xp.log(xp.abs(z))
+
+    def near_the_branch_point() -> Number:
+        p = xp.sqrt(2 * (1 + xp.exp(xp.number(1)) * z)) * (-1 if lower else 1)
+        return p - 1 - p * p / 3
+
+    def elsewhere() -> Number:
+        is_far = lower | (rough > 3)
+        return xp.branch(is_far, lambda: log_z - xp.log(xp.abs(log_z)), lambda: xp.log1p(z))
+
+    def step(w: Number) -> Number:
+        """Newton's, on w + log(w/z) = 0. Near z = 0 that is 0/0, so there on w - z*exp(-w) = 0."""
+        is_small = (not lower) & (abs(rough) < 0.125)
+        miss = xp.branch(is_small, lambda: w - z * xp.exp(-w), lambda: w * (w + xp.log(w / z)))
+        return miss / (1 + w)
+
+    w = xp.middle(xp.branch(rough < -0.25, near_the_branch_point, elsewhere))
+    for _ in range(xp.bits.bit_length() + 2):
+        w = xp.middle(w - step(w))
+    # Twice a step bounds the error, unless it reaches to where the two branches meet.
+    last = step(w)
+    is_clear = xp.log_size(last / (1 + w)) < -4
+    return xp.choose(is_clear, xp.widen(w, 2 * last), xp.number(math.nan))
+
+
 def _bernoulli(k: int) -> Fraction:
     tangent = _tangent_numbers(1 << (k // 2).bit_length())[k // 2]
     return Fraction((-1) ** (k // 2 + 1) * k * tangent, 2**k * (2**k - 1))
@@ -71,7 +116,7 @@ def log_incomplete_gamma(xp: Any, a: Number, z: Number, *, upper: bool) -> Numbe
     small = xp.choose(far, xp.number(0.5), z)
     log_side = xp.branch(
         far,
-        lambda: xp.log(_gamma_fraction(xp, a, large)) + a * xp.log(large) - large - xp.lgamma(a),
+        lambda: xp.log(gamma_fraction(xp, a, large)) + a * xp.log(large) - large - xp.lgamma(a),
         lambda: xp.log(_gamma_series(xp, a, small)) + a * xp.log(small) - small - xp.lgamma(a + 1),
     )
     return xp.branch(far == upper, lambda: log_side, lambda: xp.log_complement(log_side))
@@ -103,7 +148,7 @@ def _gamma_series(xp: Any, a: Number, z: Number) -> Number:
     return xp.number(math.nan)
 
 
-def _gamma_fraction(xp: Any, a: Number, z: Number) -> Number:
+def gamma_fraction(xp: Any, a: Number, z: Number) -> Number:
     """Legendre's fraction for Gamma(a, z) * exp(z) / z^a."""
     excess = z - a
     return 1 / _fraction(xp, lambda k: k * (a - k), lambda k: excess + (2 * k + 1))
@@ -153,7 +198,7 @@ def scaled_erfc(xp: Any, y: Number) -> Number:
     large = xp.choose(far, y, xp.number(xp.bits))
     return xp.branch(
         far,
-        lambda: large * _gamma_fraction(xp, xp.number(0.5), large * large) / xp.sqrt(xp.pi),
+        lambda: large * gamma_fraction(xp, xp.number(0.5), large * large) / xp.sqrt(xp.pi),
         lambda: xp.exp(y * y) * xp.erfc(y),
     )
 

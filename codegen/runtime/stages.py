@@ -1,118 +1,147 @@
 """The law of a sum of exponential stages, for any rates: distinct, close or equal.
 
-The time is 1, and the rates run along the first axis. All rests on E[d0, ..., dn], the convolution
-of the functions exp(-d*t), which is a divided difference of the exponential. It is an entry of the
-exponential of a bidiagonal matrix. Shifted so that no entry is negative, that needs no subtraction:
-a Taylor series for a short time, and then squaring, with the diagonal put right at each step.
+All rests on E[d0, ..., dn], the convolution of the functions exp(-d*t) at t = 1, which is a divided
+difference of the exponential. It is an entry of the exponential of a bidiagonal matrix. Shifted so
+that no entry is negative, that needs no subtraction: a Taylor series for a short time, and then
+squaring, with the diagonal put right at each step. All times share those squares.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 Number = Any
-
-_LONG = np.finfo(np.longdouble)
+# For each table that is wanted, the positions of the nodes that it takes once more.
+Repeats = Sequence[tuple[int, ...]]
 
 
 class Stages:
-    """For an arithmetic with `log_divided`. The pdf and sf come without their exp(-least)."""
+    """The rates run along the first axis. The pdf and sf come without their exp(-least*time).
+
+    `log_divided(nodes, time, repeats)` is log E over the first one, two, ... of nodes*time. Its
+    first axis is for the repeats, and its second for the nodes, of which the first is 0.
+    """
 
     estimate: Callable[..., Any]
     rearrange: Callable[..., Number]
+    choose: Callable[..., Number]
+    total: Callable[..., Number]
     exp: Callable[..., Number]
     log: Callable[..., Number]
-    log_divided: Callable[..., Number]  # log E[0], log E[0, d1], ..., log E[0, d1, ..., dn]
+    log_divided: Callable[..., Number]
 
     def least(self, rates: Number, index: Number) -> Number:
-        return self._rows(self._sorted(rates))[0]
+        return self._row(self._sorted(rates), 0)
 
-    def log_stage_cdf(self, rates: Number, index: Number) -> Number:
-        return sum(self._rows(self.log(rates)), self._rows(self.log_divided(rates))[-1])
+    def log_stage_cdf(self, rates: Number, time: Number, index: Number) -> Number:
+        count = len(self.estimate(rates))
+        padded = self.rearrange(rates, lambda array: array[[0, *range(count)]])
+        nodes = self.choose(self.later(padded, 0), padded, 0)
+        whole = self._row(self.log_prefixes(nodes, time), count)
+        return self.total(self.log(rates), index) + count * self.log(time) + whole
 
-    def log_stage_pdf(self, rates: Number, index: Number) -> Number:
-        return sum(self._rows(self.log(rates)), self._prefixes(self._sorted(rates))[-1])
-
-    def log_stage_sf(self, rates: Number, index: Number) -> Number:
-        """The chances of being in each stage, added up."""
+    def stages(self, rates: Number, time: Number) -> list[Number]:
+        """The logarithms of the chance of being in each stage, and then of time*pdf."""
         rates = self._sorted(rates)
-        total, passed = 0, 0
-        for prefix, log_rate in zip(
-            self._prefixes(rates), self._rows(self.log(rates)), strict=True
-        ):
-            total, passed = total + self.exp(prefix + passed), passed + log_rate
-        return self.log(total)
+        nodes = self.choose(self.later(rates, 0), rates - self._row(rates, 0), 0)
+        prefixes = self.log_prefixes(nodes, time)
+        log_rates, log_time = self.log(rates), self.log(time)
+        logs, passed = [], 0
+        for k in range(len(self.estimate(rates))):
+            logs.append(self._row(prefixes, k) + passed)
+            passed = passed + self._row(log_rates, k) + log_time
+        return [*logs, self._row(prefixes, len(logs) - 1) + passed]
 
-    def _prefixes(self, rates: Number) -> list[Number]:
-        slowest = self.rearrange(rates, lambda array: array[:1])
-        return self._rows(self.log_divided(self.rearrange(rates, lambda a: a[1:]) - slowest))
+    def log_stage_pdf(self, stages: list[Number]) -> Number:
+        return stages[-1]
 
-    def _rows(self, values: Number) -> list[Number]:
-        count = len(self.estimate(values))
-        return [self.rearrange(values, lambda array, k=k: array[k : k + 1]) for k in range(count)]
+    def log_stage_sf(self, stages: list[Number]) -> Number:
+        return self.log(sum(map(self.exp, stages[:-1])))
+
+    def log_prefixes(self, nodes: Number, time: Number) -> Number:
+        return self.rearrange(self.log_divided(nodes, time, [()]), lambda array: array[0])
+
+    def later(self, values: Number, position: int) -> np.ndarray:
+        """Whether each row comes after this one."""
+        count, *others = np.shape(self.estimate(values))
+        return np.arange(count).reshape(-1, *[1] * len(others)) > position
+
+    def _row(self, values: Number, position: int) -> Number:
+        return self.rearrange(values, lambda array: array[position])
 
     def _sorted(self, rates: Number) -> Number:
-        ratios = self.estimate(rates / self.rearrange(rates, lambda array: array[:1]))
-        order = np.argsort(ratios, axis=0, kind="stable")
-
-        def sort(array: np.ndarray) -> np.ndarray:
-            return np.take_along_axis(np.broadcast_to(array, order.shape), order, axis=0)
-
-        return self.rearrange(rates, sort)
+        order = np.argsort(np.ravel(self.estimate(rates / self._row(rates, 0))), kind="stable")
+        return self.rearrange(rates, lambda array: array[order])
 
 
-def in_long_floats(decays: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def in_floats(nodes: np.ndarray, time: Any, repeats: Repeats) -> tuple[np.ndarray, np.ndarray]:
     """`log_divided`, NaN where it is out of reach, and a bound on the roundings in it."""
-    shape = (len(decays) + 1, *decays.shape[1:])
-    nodes = np.concatenate([np.zeros_like(decays, shape=(1, *shape[1:])), decays])
-    rows = nodes.reshape(len(nodes), -1).T
+    shape = (len(repeats), *np.broadcast_shapes(nodes.shape, np.shape(time)))
+    limits, nodes = np.finfo(nodes.dtype), nodes.ravel()
+    # Repeated nodes go in front. A table with fewer of them starts from a later row.
+    most = max(map(len, repeats))
+    starts = np.array([most - len(each) for each in repeats])
+    lists = nodes[[[*(0,) * (most - len(each)), *each, *range(len(nodes))] for each in repeats]]
+    spans = np.maximum(np.arange(lists.shape[1]) - starts[:, None, None], 0)
+
     with np.errstate(all="ignore"):
-        usable = (np.isfinite(rows) & (rows > -1e-3)).all(axis=1, keepdims=True)
-        rows = np.where(usable, rows, 0)
-        squarings = np.maximum(np.frexp(rows.max(axis=1))[1] + 1, 0)
-        values = convolutions(rows, squarings, -1, np.ldexp, np.exp, _LONG.nmant + 1)
-        logs = np.where(usable & (values > _LONG.tiny**0.9), np.log(values), np.nan)
-    roundings = 4 + len(nodes) * (squarings[:, None] + 2) + abs(logs)
-    return logs.T.reshape(shape), roundings.T.reshape(shape)
+        pace = abs(nodes).max()
+        units = np.ravel(time)[:, None] * pace
+        usable = (units >= 0) & (units < np.inf)
+        units, lists = np.where(usable, units, 0), lists / (pace or 1)
+        whole = np.floor(units)
+        part, is_long = units - whole, whole > 0
+
+        orders = np.arange(taylor_terms(0, limits.nmant + 1))
+        factorials = np.arange(len(orders) + lists.shape[1], dtype=nodes.dtype).clip(1).cumprod()
+        series = taylor(1 - lists, factorials, len(orders))
+        own = series[:, np.arange(len(starts)), starts].swapaxes(0, 1)
+        rows = _powers(part, len(orders)) @ own * np.exp(-part)
+        rows = np.where(is_long, rows * _powers(part, lists.shape[1]).T[spans[:, 0]].mT, rows)
+
+        unit = series.sum(axis=0) * np.exp(-factorials[0])
+        count = int(np.frexp(whole.max())[1])
+        for matrix in islice(doublings(unit, lists, np.exp), count):
+            half = np.floor(whole / 2)
+            rows, whole = np.where(whole > 2 * half, rows @ matrix, rows), half
+        stretch = spans * np.log(np.maximum(units, 1))
+        logs = np.where(usable & (rows > limits.tiny**0.9), np.log(rows), np.nan) - stretch
+    roundings = 32 + (lists.shape[1] + 2) * (count + 4) + abs(logs) + 4 * stretch
+    return logs[..., most:].mT.reshape(shape), roundings[..., most:].mT.reshape(shape)
 
 
-def convolutions(
-    nodes: np.ndarray,
-    squarings: np.ndarray,
-    top: int,
-    ldexp: Callable[[Any, Any], Any],
-    exp: Callable[[Any], Any],
-    bits: int,
-) -> np.ndarray:
-    """E over the first one, two, ... nodes of each row. They may be floats or balls.
+def taylor(stays: np.ndarray, factorials: np.ndarray, count: int) -> np.ndarray:
+    """The terms of exp(M), where M has `stays` on its diagonal and ones above. Floats or balls.
 
-    Halved `squarings` times, no node may exceed 2^top, which is at most 1/2.
+    Entry (a, b) of term j is h_j(stays[a..b])/(j + b - a)!, a complete symmetric polynomial.
     """
-    size = nodes.shape[1]
-    diagonal = np.arange(size)
-    short = -squarings[:, None]
-    one = 1 + 0 * nodes[:, :1]
-    shift = ldexp(one, top)
-    stays, moves = (shift - ldexp(nodes, short))[:, :, None], ldexp(one, short)[:, :, None]
-
-    matrix = np.eye(size, dtype=int) * one[:, :, None]
-    for order in range(size + _taylor_terms(top, bits), 0, -1):
-        step = stays * matrix
-        step[:, :-1] += moves * matrix[:, 1:]
-        matrix = step / order
-        matrix[:, diagonal, diagonal] += 1
-    matrix = matrix * exp(-shift[:1])
-
-    for left in range(squarings.max() - 1, -1, -1):
-        active = np.flatnonzero(squarings > left)
-        square = matrix[active] @ matrix[active]
-        square[:, diagonal, diagonal] = exp(-ldexp(nodes[active], -left))
-        matrix[active] = square
-    return matrix[:, 0]
+    places = np.arange(stays.shape[-1])
+    spans, stays = places - places[:, None], stays[..., None, :]
+    terms = [(spans >= 0).astype(int) + 0 * stays]
+    for _ in range(1, count):
+        terms.append((stays * terms[-1]).cumsum(axis=-1))
+    orders = np.arange(count).reshape(-1, *[1] * stays.ndim)
+    return np.array(terms) / factorials[orders + np.maximum(spans, 0)]
 
 
-def _taylor_terms(top: int, bits: int) -> int:
+def doublings(matrix: np.ndarray, nodes: np.ndarray, exp: Callable[[Any], Any]) -> Iterator[Any]:
+    """The exponential at times 1, 2, 4, ..., given that at time 1."""
+    diagonal = np.arange(nodes.shape[-1])
+    while True:
+        yield matrix
+        matrix, nodes = matrix @ matrix, nodes + nodes
+        matrix[..., diagonal, diagonal] = exp(-nodes)
+
+
+@cache
+def taylor_terms(top: int, bits: int) -> int:
     """The least n for which (2^top)^n/n! is lost in this precision."""
     return next(n for n in range(1, bits) if -top * n + math.lgamma(n + 1) / math.log(2) > bits + 2)
+
+
+def _powers(column: np.ndarray, count: int) -> np.ndarray:
+    return np.vander(column[:, 0], count, increasing=True).astype(column.dtype, copy=False)

@@ -6,6 +6,7 @@ bounds are wider, and more elements go on to ball arithmetic.
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,8 @@ _ROUNDING = Long(2) ** -BITS
 # What an underflow can lose. Subnormal long doubles are slow, and far below any double.
 _UNDERFLOW = _INFO.smallest_normal if _INFO.minexp < -2000 else _INFO.smallest_subnormal
 _ZERO = Long(0)
+# A constant with a larger relative error is worked out again with balls.
+CONSTANT_ERROR = 2.0**-52
 
 
 class Bounded:
@@ -138,6 +141,15 @@ class Tracked(Careful):
     def estimate(self, value: Number) -> Any:
         return self.number(value).value.astype(float)
 
+    def ceiling(self, value: Number) -> Any:
+        return (value.value + value.error).astype(float)
+
+    def log_size(self, value: Number) -> Any:
+        return np.log(abs(value.value) + value.error).astype(float)
+
+    def middle(self, value: Number) -> Bounded:
+        return Bounded(value.value)
+
     def sign(self, value: Number) -> Any:
         value = self.number(value)
         known = (abs(value.value) > value.error) | (value.error == 0)
@@ -150,8 +162,8 @@ class Tracked(Careful):
         return Bounded(np.where(mask, yes.value, no.value), np.where(mask, yes.error, no.error))
 
     def widen(self, value: Number, by: Number) -> Bounded:
-        value = self.number(value)
-        return Bounded(value.value, value.error + abs(self.number(by).value))
+        value, by = self.number(value), self.number(by)
+        return Bounded(value.value, value.error + abs(by.value) + by.error)
 
     def settled(self, change: Number, value: Number) -> bool:
         change, value = self.number(change), self.number(value)
@@ -166,7 +178,7 @@ class Tracked(Careful):
         value, error, _ = np.broadcast_arrays(terms.value, terms.error, index.value)
         along = {"axis": -index.value.ndim, "keepdims": True}
         # The roundings of a long sum fall on both sides, so they grow as a square root.
-        rounding = abs(value).sum(**along) * (math.sqrt(index.value.size) * _ROUNDING)
+        rounding = abs(value).sum(**along) * (math.sqrt(len(index.value)) * _ROUNDING)
         return Bounded(value.sum(**along), error.sum(**along) + rounding)
 
     def log_running_total(self, first: Number, logs: Number) -> Bounded:
@@ -175,18 +187,17 @@ class Tracked(Careful):
         inherited = np.maximum.accumulate(np.concatenate([each.error for each in rows]))
         return Bounded(values, inherited + (1 + abs(values)) * (math.sqrt(len(values)) * _ROUNDING))
 
-    def log_divided(self, decays: Number) -> Bounded:
-        logs, roundings = stages.in_long_floats(decays.value)
+    def log_divided(self, nodes: Number, time: Number, repeats: stages.Repeats) -> Bounded:
+        logs, roundings = stages.in_floats(nodes.value, time.value, repeats)
         # The derivative by a node d is the share of the time spent in its stage: at most 1 and 1/d.
-        least = np.maximum(decays.value - decays.error, 1)
-        inherited = (decays.error / least).sum(axis=0, keepdims=True)
-        return Bounded(logs, inherited + roundings * _ROUNDING)
+        decays = nodes * time
+        inherited = (decays.error / np.maximum(decays.value - decays.error, 1)).sum(axis=0)
+        return Bounded(logs, (1 + max(map(len, repeats))) * inherited + roundings * _ROUNDING)
 
     def carefully(self, constants: Kernel, *parameters: Number) -> tuple[Number, ...]:
         if any(np.ndim(parameter.value) for parameter in parameters):
             return constants(self, *parameters)
-        exact = (float(parameter.value) for parameter in parameters)
-        return tuple(map(_from_ball, precise.constants(constants, *exact)))
+        return bounded_constants(constants, CONSTANT_ERROR, *(float(p.value) for p in parameters))
 
     def polygamma(self, order: int, a: Number) -> Bounded:
         a = self.number(a)
@@ -199,3 +210,14 @@ class Tracked(Careful):
 
 
 TRACKED = Tracked()
+
+
+@lru_cache(maxsize=256)
+@np.errstate(all="ignore")
+def bounded_constants(kernel: Kernel, tolerance: float, *parameters: float) -> tuple[Bounded, ...]:
+    """Functions of the parameters alone, which every block would ask for again."""
+    found = kernel(TRACKED, *map(_exactly, parameters))
+    found = [TRACKED.rearrange(each, lambda array: array.flat[0]) for each in found]
+    if all(each.error <= tolerance * abs(each.value) < np.inf for each in found):
+        return tuple(found)
+    return tuple(map(_from_ball, precise.certain_balls(kernel, parameters)))

@@ -1,7 +1,7 @@
-"""The fast arithmetic of families with sums or vectors, in the platform's longest float.
+"""The fast arithmetic in the platform's longest float, for when doubles run out of range.
 
-The logarithm of a term such as z^n/n! is a difference of numbers near n*log(n), so at n = 10,000
-doubles would keep only 11 digits of it.
+Families with sums or vectors start here. The logarithm of a term such as z^n/n! is a difference of
+numbers near n*log(n), so at n = 10,000 doubles would keep only 11 digits of it.
 """
 
 from collections.abc import Sequence
@@ -18,6 +18,7 @@ from .tracked import BITS, Long
 class Wide(Fast, stages.Stages):
     number: Kernel = Long
     pi = gammas.PI
+    constant_error = 2.0**-60
     slack = CANCELLATION * 2.0 ** (BITS - 53)
 
     def run(self, kernel: Kernel, arguments: Sequence[Any]) -> Any:
@@ -79,18 +80,32 @@ class Wide(Fast, stages.Stages):
         with np.errstate(under="ignore"):
             return np.logaddexp.accumulate(np.concatenate([first, logs]))
 
-    def log_area(self, *_: Any) -> Number:
-        raise FloatingPointError("quadrature is done only with error bounds")
-
-    log_mass = log_area
+    def choose(self, mask: Any, yes: Number, no: Number) -> Number:
+        return np.where(mask, yes, no)
 
     def estimate(self, value: Number) -> Number:
         return value
 
-    def log_divided(self, decays: Number) -> Number:
-        logs, _ = stages.in_long_floats(decays)
+    def log_divided(self, nodes: Number, time: Number, repeats: stages.Repeats) -> Number:
+        logs, _ = stages.in_floats(nodes, time, repeats)
         trust(np.isfinite(logs))
         return logs
+
+
+class Widened(Wide):
+    """For a second try after doubles. SciPy's functions would be no better than they were."""
+
+    def special(self, name: str, *arguments: Number) -> Number:
+        raise FloatingPointError("SciPy has only doubles")
+
+    def log_gamma(self, a: Number, z: Number, *, upper: bool) -> Number:
+        return self.special("gammainc")
+
+    def lambertw(self, z: Number, branch: int = 0) -> Number:
+        return self.special("lambertw")
+
+
+WIDENED = Widened()
 
 
 def _single(values: np.ndarray) -> Number:

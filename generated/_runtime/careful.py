@@ -10,11 +10,23 @@ from typing import Any
 
 import numpy as np
 
-from . import quadrature, special
+from . import hypergeometric, quadrature, special, summation
 from .stages import Stages
 
 Number = Any
 Kernel = Callable[..., Any]
+
+
+def _value_and_logarithm(method: Callable[..., summation.Scaled]) -> tuple[Kernel, Kernel]:
+    def value(xp: "Careful", *arguments: Any) -> Number:
+        shift, total = method(xp, *arguments)
+        return total * xp.exp(xp.number(shift))
+
+    def logarithm(xp: "Careful", *arguments: Any) -> Number:
+        shift, total = method(xp, *arguments)
+        return xp.log(total) + xp.number(shift)
+
+    return value, logarithm
 
 
 class Careful(Stages, ABC):
@@ -40,6 +52,18 @@ class Careful(Stages, ABC):
         """The nearest floats, good for choosing a method."""
 
     @abstractmethod
+    def ceiling(self, value: Number) -> Any:
+        """Floats that it does not exceed."""
+
+    @abstractmethod
+    def log_size(self, value: Number) -> Any:
+        """Floats that the logarithm of its size does not exceed."""
+
+    @abstractmethod
+    def middle(self, value: Number) -> Number:
+        """The same with no error, as a start for an iteration."""
+
+    @abstractmethod
     def sign(self, value: Number) -> Any:
         """-1, 0 or 1, and NaN where the error hides it."""
 
@@ -62,7 +86,21 @@ class Careful(Stages, ABC):
     def total(self, terms: Number, index: Number) -> Number:
         """The sum along the axis of `index`."""
 
-    log_area, log_mass = quadrature.log_area, quadrature.log_mass
+    @property
+    def base(self) -> "Careful":
+        """This arithmetic without the derivatives that it may carry."""
+        return self
+
+    def primal(self, value: Number) -> Number:
+        return value
+
+    def give_up(self) -> None:
+        """Note that more precision would not settle what this one has left open."""
+
+    integral, log_integral = _value_and_logarithm(quadrature.integral)
+    series_sum, log_series_sum = _value_and_logarithm(summation.series)
+    stepwise_sum, log_stepwise_sum = _value_and_logarithm(summation.stepwise)
+    composition_sum, log_composition_sum = _value_and_logarithm(summation.compositions)
 
     def ratio(self, numerator: int, denominator: int) -> Number:
         return self.number(numerator) / self.number(denominator)
@@ -80,6 +118,13 @@ class Careful(Stages, ABC):
 
     def abs(self, value: Number) -> Number:
         return self.choose(self.sign(value) < 0, -value, value)
+
+    def whole(self, n: Number) -> Number:
+        """An integer stays where it is when the other arguments are moved to find a limit."""
+        return self.number(np.rint(self.estimate(n)))
+
+    def alternating(self, n: Number) -> Number:
+        return self.number(1 - 2 * (np.rint(self.estimate(self.number(n))) % 2))
 
     def fading(self, y: Number) -> Number:
         return self.exp(y)
@@ -167,6 +212,24 @@ class Careful(Stages, ABC):
 
     def erfcx(self, y: Number) -> Number:
         return special.scaled_erfc(self, self.number(y))
+
+    def zeta(self, s: Number, a: Number) -> Number:
+        return special.hurwitz_zeta(self, self.number(s), self.number(a))
+
+    def lambertw(self, z: Number) -> Number:
+        return special.lambert(self, self.number(z), lower=False)
+
+    def lambertw_lower(self, z: Number) -> Number:
+        return special.lambert(self, self.number(z), lower=True)
+
+    def eix(self, z: Number) -> Number:
+        return hypergeometric.scaled_ei(self, self.number(z))
+
+    def hyp1f1(self, *arguments: Number) -> Number:
+        return hypergeometric.hyp1f1(self, *map(self.number, arguments))
+
+    def hyp2f1(self, *arguments: Number) -> Number:
+        return hypergeometric.hyp2f1(self, *map(self.number, arguments))
 
 
 class _Products(dict[tuple[int, int], Number]):

@@ -11,7 +11,7 @@ import numpy as np
 from . import quantiles, sample, tiers
 from .careful import Kernel
 from .fast import BLOCK, Fast
-from .jets import differentiated
+from .jets import Differentiated
 from .model import Model
 from .tiers import Arguments, Findings, Plan, take
 
@@ -112,13 +112,28 @@ class Family(Model):
         if name in self.distrusted:
             return Plan(name, tiers.only_with_bounds(getattr(self.forms, name)))
         tails = tuple((tail.neglected, tail.form(name, side)) for side, tail in self.tails.items())
-        return Plan(name, getattr(self.forms, name), tails)
+        return Plan(name, self._body(name), tails)
+
+    def _body(self, name: str) -> Kernel:
+        """Where the form of one tail's mass cancels, that of the other's may not."""
+        cdf, sf = self.forms.cdf, self.forms.sf
+        if sf is None or name in _DENSITIES:
+            return getattr(self.forms, name)
+        own, other = (cdf, sf) if name.endswith("cdf") else (sf, cdf)
+        mass = tiers.either(own, lambda xp, *at: 1 - other(xp, *at))
+        rest = tiers.either(other, lambda xp, *at: 1 - own(xp, *at))
+        if not name.startswith("log"):
+            return mass
+        return tiers.either(
+            getattr(self.forms, name),
+            lambda xp, *at: xp.log_near_one(mass(xp, *at), -rest(xp, *at)),
+        )
 
     def _sample_plan(self, name: str, logarithm: str) -> Plan:
         def form(compiled: Kernel | None, plain: Kernel) -> Kernel:
             if compiled and name not in self.distrusted:
                 return sample.Terms(compiled)
-            return differentiated(plain, [kind != "integer" for kind in self.kinds])
+            return Differentiated(plain, tuple(kind != "integer" for kind in self.kinds))
 
         body = form(getattr(self.forms, name), getattr(self.forms, logarithm))
         tails = tuple(

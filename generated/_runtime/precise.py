@@ -38,6 +38,10 @@ class Precise(Careful):
     def __init__(self, bits: int) -> None:
         self.bits = bits
         self.pi = elementary.pi(bits)
+        self.has_given_up = False
+
+    def give_up(self) -> None:
+        self.has_given_up = True
 
     exp = _elementwise(elementary.exp)
     expm1 = _elementwise(elementary.expm1)
@@ -57,6 +61,15 @@ class Precise(Careful):
 
     def estimate(self, value: Number) -> Any:
         return np.asarray(_each(float, value), dtype=float)[()]
+
+    def ceiling(self, value: Number) -> Any:
+        return self.estimate(_each(Ball.highest, value))
+
+    def log_size(self, value: Number) -> Any:
+        return self.estimate(_each(Ball.log_size, value))
+
+    def middle(self, value: Number) -> Number:
+        return _each(Ball.centre, value)
 
     def sign(self, value: Number) -> Any:
         return np.asarray(_each(lambda ball: ball.sign, self.number(value)), dtype=float)[()]
@@ -86,22 +99,31 @@ class Precise(Careful):
     def log_running_total(self, first: Number, logs: Number) -> Number:
         return self.log(np.cumsum(self.exp(np.concatenate([first, logs])), axis=0))
 
-    def log_divided(self, decays: Number) -> Number:
-        shape = (len(decays) + 1, *decays.shape[1:])
-        nodes = np.concatenate([np.full((1, *shape[1:]), self.number(0)), decays])
-        rows = nodes.reshape(len(nodes), -1).T
-        tops = [max(-self.bits, *(ball.top for ball in row)) for row in rows]
-        if max(tops) > _MOST_SQUARINGS or (self.estimate(rows) < -1e-3).any():
-            return np.full(shape, UNKNOWN)
-        squarings = np.array([max(int(top) + 1, 0) for top in tops])
+    def log_divided(self, nodes: Number, time: Number, repeats: stages.Repeats) -> Number:
+        decays = nodes * time
+        columns = decays.reshape(len(nodes), -1).T
+        tables = [
+            [
+                self._log_prefixes(column[[*each, *range(len(nodes))]])[len(each) :]
+                for column in columns
+            ]
+            for each in repeats
+        ]
+        return np.array(tables).mT.reshape(len(repeats), *decays.shape)
 
-        def ldexp(balls: Number, powers: Any) -> Number:
-            return _each(lambda ball, power: ball.scaled(int(power)), balls, powers)
-
-        top = min(-1, int(max(tops)))
-        values = stages.convolutions(rows, squarings, top, ldexp, self.exp, self.bits)
-        truncation = self.number(int(squarings.max()) + 1).scaled(len(nodes) - self.bits)
-        return self.widen(self.log(values), truncation).T.reshape(shape)
+    def _log_prefixes(self, nodes: np.ndarray) -> np.ndarray:
+        top = max(-self.bits, *(ball.top for ball in nodes))
+        if top > _MOST_SQUARINGS or (self.estimate(nodes) < -1e-3).any():
+            return np.full(len(nodes), UNKNOWN)
+        squarings, top = max(int(top) + 1, 0), min(int(top), -1)
+        shift, short = self.number(1).scaled(top), nodes * self.number(1).scaled(-squarings)
+        count = stages.taylor_terms(top, self.bits)
+        factorials = np.cumprod([self.number(max(k, 1)) for k in range(count + len(nodes))])
+        unit = stages.taylor(shift - short, factorials, count).sum(axis=0) * self.exp(-shift)
+        matrix = next(itertools.islice(stages.doublings(unit, short, self.exp), squarings, None))
+        row = np.array([ball.scaled(-squarings * k) for k, ball in enumerate(matrix[0])])
+        truncation = self.number(squarings + 1).scaled(len(nodes) - self.bits)
+        return self.widen(self.log(row), truncation)
 
     def polygamma(self, order: int, a: Number) -> Number:
         def remembered(ball: Ball) -> Ball:
@@ -116,8 +138,8 @@ class Precise(Careful):
 def _polygamma(order: int, middle: int, exponent: int, radius: int, bits: int) -> Ball:
     """Shape parameters are the same for every element, so these are worth keeping."""
     a = Ball(middle, exponent, radius, bits)
-    if order < 0 and ((a - 1) * (a - 2)).sign == 0:
-        return Ball.exactly(0, bits)
+    if order < 0 and 0 < float(a) < bits and (a - (n := round(float(a)))).sign == 0 < n:
+        return elementary.log(Ball.exactly(math.factorial(n - 1), bits))
     return special.polygamma(Precise(bits), order, a)
 
 
@@ -125,7 +147,12 @@ def balls(xp: Precise, kernel: Kernel, arguments: Sequence[Any]) -> list[Ball]:
     """The results of a kernel that returns a sequence, at one point."""
     with np.errstate(all="ignore"):
         results = kernel(xp, *map(xp.number, arguments))
-    return [np.asarray(xp.number(result)).item() for result in results]
+    return [single(xp, result) for result in results]
+
+
+def single(xp: Precise, value: Number) -> Ball:
+    """Without the axes that sums have left."""
+    return np.asarray(xp.number(value)).item()
 
 
 def is_certain(ball: Ball) -> bool:
@@ -143,10 +170,11 @@ def certain_balls(kernel: Kernel, arguments: Sequence[Any]) -> list[Ball]:
     """The results of a kernel at the first precision that settles them; others are UNKNOWN."""
     for xp in arithmetics():
         results = balls(xp, kernel, arguments)
-        if xp.bits == _SINGULAR_BITS and UNKNOWN in results:
+        is_last = xp.bits == _SINGULAR_BITS or (xp.has_given_up and xp.bits > PRECISIONS[1])
+        if is_last and UNKNOWN in results:
             results = _limits(kernel, arguments) or results
-        if all(map(is_certain, results)):
-            return results
+        if xp.has_given_up or all(map(is_certain, results)):
+            break
     return [ball if is_certain(ball) else UNKNOWN for ball in results]
 
 
@@ -177,12 +205,6 @@ def _nudged(xp: Precise, arguments: Sequence[Any], depth: int) -> list[Any]:
         return ball + next(amounts) * (ball if ball.sign else 1)
 
     return [_each(moved, xp.number(each)) for each in arguments]
-
-
-@lru_cache(maxsize=256)
-def constants(kernel: Kernel, *parameters: float) -> tuple[Ball, ...]:
-    """Functions of the parameters alone, which every block and element would ask for again."""
-    return tuple(certain_balls(kernel, parameters))
 
 
 def to_float(ball: Ball) -> float:

@@ -20,6 +20,8 @@ _NEWTON_STEPS = 30
 _BISECTIONS = 66
 _CLOSE = 1e-9
 _FAR = 1e-20
+# A point with no value has cost every precision, so a search that keeps meeting them gives up.
+_MOST_LOSSES = 12
 
 
 @np.errstate(all="ignore")
@@ -40,13 +42,13 @@ def solve(
     lowest, highest = low.copy(), high.copy()
     roots = np.full(target.shape, np.nan)
     before, unsure = x.copy(), roots.copy()
-    active = np.arange(len(target))
+    active, losses = np.arange(len(target)), np.zeros(len(target))
     for count in range(_NEWTON_STEPS + _BISECTIONS):
         level = log_tail(x, active)
         # A point with no value has overshot. The search draws back, but may not end beside it.
         lost = np.isnan(level)
         above = np.where(lost, x > before, (level - target) * side < 0)
-        unsure = np.where(lost, x, unsure)
+        unsure, losses = np.where(lost, x, unsure), losses + lost
         low, high = np.where(above, low, x), np.where(above, x, high)
 
         residual = xp.log1p((level - target) / target)
@@ -62,7 +64,7 @@ def solve(
         squeezed = inner_low >= high
         # With no double left between x and an end of the support, the root is that end.
         edge = np.where(low == lowest[active], low, np.where(high == highest[active], high, x))
-        done = close | squeezed | (lost & (count == 0))
+        done = close | squeezed | (lost & (count == 0)) | (losses == _MOST_LOSSES)
         failed = lost | (~close & ((low == unsure) | (high == unsure)))
         found = np.where(close, np.clip(newton, low, high), edge)
         roots[active[done]] = np.where(failed, np.nan, found)[done]
@@ -70,8 +72,8 @@ def solve(
         before = np.where(lost, before, x)
         usable = (low < newton) & (newton < high) & (count < _NEWTON_STEPS)
         x = np.clip(np.where(usable, newton, _midway(low, high)), inner_low, inner_high)
-        state = (active, x, anchor, low, high, target, before, unsure)
-        active, x, anchor, low, high, target, before, unsure = (each[~done] for each in state)
+        state = (active, x, anchor, low, high, target, before, unsure, losses)
+        active, x, anchor, low, high, target, before, unsure, losses = (e[~done] for e in state)
         if not len(active):
             break
     return roots

@@ -14,6 +14,7 @@ from . import precise
 from .careful import Kernel
 from .fast import Doubt, Fast
 from .tracked import TRACKED, Long
+from .wide import WIDENED
 
 # One array for each variable, then the parameters: floats, arrays as long, or tuples for vectors.
 Arguments = Sequence[Any]
@@ -63,6 +64,18 @@ def only_with_bounds(kernel: Kernel) -> Kernel:
         return kernel(xp, *arguments)
 
     return refusing
+
+
+def either(kernel: Kernel, spare: Kernel) -> Kernel:
+    """Two forms of one function. Balls try the second before they take more bits for the first."""
+
+    def first_that_settles(xp: Any, *arguments: Any) -> Any:
+        value = kernel(xp, *arguments)
+        if type(xp) is not precise.Precise or precise.is_certain(precise.single(xp, value)):
+            return value
+        return spare(xp, *arguments)
+
+    return first_that_settles
 
 
 @dataclass(frozen=True)
@@ -158,11 +171,18 @@ def doubted(trouble: FloatingPointError, count: int) -> np.ndarray:
     return np.broadcast_to(_by_element(trouble.mask) if isinstance(trouble, Doubt) else True, count)
 
 
+def needs_range(xp: Fast, trouble: FloatingPointError) -> bool:
+    """Whether longer floats may help. They do not where a sum has cancelled."""
+    return type(xp) is Fast and not isinstance(trouble, Doubt)
+
+
 def attempt(xp: Fast, kernel: Kernel, arguments: Arguments, *, thorough: bool = True) -> Any:
     """One kernel's values, NaN where it has none. Unless `thorough`, balls are not tried."""
     try:
         return xp.run(kernel, arguments)
     except FloatingPointError as trouble:
+        if needs_range(xp, trouble):
+            return attempt(WIDENED, kernel, arguments, thorough=thorough)
         doubtful = doubted(trouble, len(arguments[0]))
     values = np.empty(len(doubtful))
     values[doubtful] = _carefully(kernel, take(arguments, doubtful), thorough)

@@ -6,6 +6,7 @@ from ogive.codegen.reading import read
 from ogive.derivations.catalogue import find
 
 SAME_NAME = ("exp", "expm1", "log", "sqrt", "sin", "cos", "atan", "erf", "erfc")
+SAME_NAME += ("zeta", "lambertw", "hyp1f1", "hyp2f1")
 FUNCTIONS = {
     **{name: getattr(mp, name) for name in SAME_NAME},
     "pi": lambda: +mp.pi,
@@ -19,6 +20,8 @@ FUNCTIONS = {
     "log_gamma_p": lambda a, z: mp.log(mp.gammainc(a, 0, z, regularized=True)),
     "log_gamma_q": lambda a, z: mp.log(mp.gammainc(a, z, mp.inf, regularized=True)),
     "beta_i": lambda a, b, z, rest: mp.betainc(a, b, 0, z, regularized=True),
+    "eix": lambda y: mp.ei(y) * mp.exp(-y),
+    "lambertw_lower": lambda z: mp.lambertw(z, -1).real,
     "switch": lambda test, below, at, above: below if test < 0 else above if test > 0 else at,
 }
 
@@ -43,8 +46,9 @@ def _value(expr, values):
         )
         return mp.fprod(factors) * scale.numerator / scale.denominator
     if expr.op.startswith("stage"):
-        rate, index = expr.args
-        return _two_stages(expr.op, *(_value(rate, values | {index.label: k}) for k in (1, 2)))
+        rate, time, index = expr.args
+        decays = (_value(rate * time, values | {index.label: k}) for k in (1, 2))
+        return _two_stages(expr.op, *decays)
     return FUNCTIONS[expr.op](*(_value(arg, values) for arg in expr.args))
 
 

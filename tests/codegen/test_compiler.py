@@ -73,14 +73,28 @@ def test_the_start_of_the_exponential_series_is_an_incomplete_gamma_function():
 
 
 @pytest.mark.parametrize(
+    ("text", "function"),
+    [
+        ("integral(t^(a - 1)*exp(-t), t, 0, x^k)/Gamma(a)", "gamma_p"),
+        ("integral(exp(-b/t)/t^(a + 1), t, 0, x)*b^a/Gamma(a)", "gamma_q"),
+        ("integral(t^(a - 1)*(1 - t)^(b - 1), t, 0, 1 - exp(-x))/Beta(a, b)", "beta_i"),
+        ("integral(exp(-t^2/2), t, -inf, log(x))/sqrt(2*pi)", "erfc"),
+        ("1 - exp(-integral(a + b*t^c, t, 0, x))", "expm1"),
+        ("x^a*hyp1f1(a, a + 1, -x)/Gamma(a + 1)", "gamma_p"),
+    ],
+)
+def test_the_usual_integrals_need_no_quadrature(text, function):
+    steps = operations(family(text).forms["cdf"])
+    assert function in steps
+    assert {"integral", "log_integral", "hyp1f1", "add"}.isdisjoint(steps)
+
+
+@pytest.mark.parametrize(
     ("text", "reason"),
     [
-        ("1 - zeta(2 + x)/zeta(2)", "'zeta'"),
-        ("sum((1 - exp(-x))^j/2^j, j, 1, inf)", "infinite sum"),
         ("x/(a - a)", "divides by zero"),
         ("1 - x/x", "does not depend on x"),
-        ("uppergamma(x, 1)/Gamma(x)", "no derivative"),
-        ("(1 - exp(-x))^(10^9)", "too large"),
+        ("1 - hyp1f1(x, 2*x + 1, -x)", "no derivative"),
     ],
 )
 def test_what_cannot_be_compiled_is_refused_with_the_reason(text, reason):

@@ -85,8 +85,8 @@ def test_only_force_replaces_a_file_of_the_users(tmp_path):
 def test_a_failure_part_of_the_way_leaves_the_earlier_output(tmp_path):
     generate([EXPONENTIAL], tmp_path)
     before = contents(tmp_path)
-    with pytest.raises(OgiveError, match="zeta"):
-        generate([replace(BURR, name="exponential"), find("1/zeta(1 + x)")], tmp_path)
+    with pytest.raises(OgiveError, match="no derivative"):
+        generate([replace(BURR, name="exponential"), find("hyp1f1(x, 3, -1)")], tmp_path)
     assert contents(tmp_path) == before
 
 

@@ -7,7 +7,7 @@ from ogive.codegen.algebra import INFINITY, ONE, ZERO, Expr, number, symbol
 from ogive.codegen.calculus import PARTIALS, derivative
 from ogive.codegen.functions import call
 from ogive.codegen.reading import MEANINGS
-from ogive.codegen.rewrites import GAPS, LEADING
+from ogive.codegen.rewrites import COMPLEMENTS, GAPS, LEADING
 
 y, a, b, c = map(symbol, "yabc")
 INDEX = Expr("index", (ONE, number(2)), "#1")
@@ -21,8 +21,12 @@ def applied(op):
         "beta_i": (a, b, y, 1 - y),
         "log_near": (y, y - 1),
         "polygamma": (ONE, y),
-        "stage_sf": (INDEX * y, INDEX),
-        "stage_cdf": (INDEX * y, INDEX),
+        "stage_sf": (INDEX, y, INDEX),
+        "stage_cdf": (INDEX, y, INDEX),
+        "zeta": (a, y),
+        "lambertw_lower": (-y / 2,),
+        "hyp1f1": (a, b, y),
+        "hyp2f1": (a, b, a + b, y),
     }
     return call(op, *arguments.get(op, (y,)))
 
@@ -45,6 +49,13 @@ def test_a_gap_is_the_function_less_its_limit(value, row):
     for point in (0.125, 0.875):
         true = value(atom, y=point, **SHAPES) - value(atom, y=anchor, **SHAPES)
         assert abs(value(gap, y=point, c=anchor, **SHAPES) - true) < 1e-40
+
+
+@pytest.mark.parametrize("op", COMPLEMENTS)
+def test_a_function_and_its_complement_make_the_whole(value, op):
+    atom = applied(op)
+    for whole, other in COMPLEMENTS[op](*atom.args):
+        assert abs(value(atom + other, y=0.375, **SHAPES) - whole) < 1e-100
 
 
 @pytest.mark.parametrize("row", LEADING, ids=named)
@@ -72,7 +83,7 @@ def test_derivatives(value, op, multiplied_out):
     assert abs(value(derivative(atom, y, multiplied_out), y=0.375, **SHAPES) / true - 1) < 1e-40
 
 
-SAME_NAME = "exp log sqrt sin cos tan asin acos atan sinh cosh tanh erf erfc factorial digamma"
+SAME_NAME = "exp log sin cos tan asin acos atan sinh cosh tanh erf erfc factorial digamma"
 FUNCTIONS = {
     **{name: ((y,), getattr(mp, name)) for name in SAME_NAME.split()},
     "Phi": ((y,), mp.ncdf),
@@ -85,6 +96,9 @@ FUNCTIONS = {
     "lowergamma": ((a, y), lambda s, z: mp.gammainc(s, 0, z)),
     "uppergamma": ((a, y), mp.gammainc),
     "betainc": ((a, b, y), lambda s, t, z: mp.betainc(s, t, 0, z, regularized=True)),
+    "Ei": ((y - a,), mp.ei),
+    "lambertw": ((y,), mp.lambertw),
+    "sqrt": ((b * (y - a) ** 2,), mp.sqrt),
     "euler_gamma": ((), lambda: mp.euler),
 }
 

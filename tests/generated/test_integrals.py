@@ -1,32 +1,62 @@
-"""Distributions given by a density or hazard, with the integral in closed form and without."""
+"""Distributions that are given by an integral, with a closed form and without."""
 
 import mpmath as mp
 import numpy as np
 import pytest
 from scipy import stats
 
-from ogive.codegen import closed_forms
+from ogive.codegen import closed_forms, integrals
 from ogive.codegen.package import load
 from ogive.derivations import papers
+from ogive.derivations.generators import compose, generators
 
 POSITIVE = 'parameters = { a = "(0, inf)", b = "(0, inf)" }'
 
 
+def law(lines):
+    return papers.loads(f"[distributions.law]\n{lines}").distributions["law"]
+
+
 def module_for(lines):
-    return load(papers.loads(f"[distributions.law]\n{lines}").distributions["law"], check=False)
+    return load(law(lines), check=False)
 
 
 @pytest.fixture
 def no_closed_form(monkeypatch):
     """SymPy takes seconds to give up, and where it succeeds there is a true value to compare."""
-    monkeypatch.setattr(closed_forms, "cdf", lambda _: None)
+    monkeypatch.setattr(closed_forms, "integrated", lambda formula, _: formula)
+    monkeypatch.setattr(integrals._Integrand, "between", lambda *_: None)
 
 
 def test_an_integral_in_closed_form(oracle):
     module = module_for(f'hazard = "a + b*x"\n{POSITIVE}')
     truth = oracle(lambda x, a, b: -mp.expm1(-a * x - b * x**2 / 2), (1.5, 0.75))
     truth.check(module, [1e-200, 0.7, 45.0])
-    assert not hasattr(module, "_integrand")
+    assert not any("integrand" in name for name in vars(module))
+
+
+def test_a_density_with_a_kink(oracle):
+    module = module_for(f'pdf = "b*exp(-b*abs(x - a))/2"\nsupport = "(-inf, inf)"\n{POSITIVE}')
+
+    def cdf(x, a, b):
+        return mp.exp(b * (x - a)) / 2 if x < a else 1 - mp.exp(b * (a - x)) / 2
+
+    oracle(cdf, (1.5, 0.75)).check(module, [-1200.0, 0.7, 4.0, 1200.0])
+
+
+@pytest.mark.usefixtures("no_closed_form")
+def test_a_generator_over_a_density(oracle):
+    baseline = law('pdf = "2*r*x*exp(-r*x^2)"\nparameters = { r = "(0, inf)" }')
+    module = load(compose(generators()["kumaraswamy"], baseline), check=False)
+    truth = oracle(lambda x, a, b, r: 1 - (1 - (-mp.expm1(-r * x**2)) ** a) ** b, (1.5, 0.75, 2.5))
+    truth.check(module, [1e-100, 0.7, 4.0, 25.0])
+
+
+def test_a_divergent_integral_has_no_value():
+    module = module_for(f'cdf = "1 - exp(-integral(b/(t^a*(1 + sqrt(t))), t, 0, x))"\n{POSITIVE}')
+    assert module.cumhazard(4.0, 0.5, 1) == pytest.approx(2 * np.log(3), rel=1e-13)
+    with pytest.warns(RuntimeWarning, match="NaN"):
+        assert np.isnan(module.cdf(4.0, 1.5, 1))
 
 
 @pytest.mark.usefixtures("no_closed_form")
@@ -57,8 +87,14 @@ def test_an_integral_in_closed_form(oracle):
             (1.5, 2.5),
             [1e-100, 0.7, 4.0, 1e3],
         ),
+        (
+            'cdf = "integral((1 - exp(-t*x))*t^(a - 1)*exp(-b*t), t, 0, inf)*b^a/Gamma(a)"',
+            lambda x, a, b: 1 - (1 + x / b) ** -a,
+            (1.5, 2.5),
+            [1e-100, 0.7, 4.0, 1e30],
+        ),
     ],
-    ids=["half line", "singular at both ends", "whole line", "hazard"],
+    ids=["half line", "singular at both ends", "whole line", "hazard", "mixture"],
 )
 def test_quadrature(oracle, lines, cdf, parameters, xs):
     module, truth = module_for(f"{lines}\n{POSITIVE}"), oracle(cdf, parameters)

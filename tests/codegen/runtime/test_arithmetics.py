@@ -10,7 +10,7 @@ import pytest
 from ogive.codegen.runtime import precise
 from ogive.codegen.runtime.ball import UNKNOWN
 from ogive.codegen.runtime.fast import Doubt, Fast
-from ogive.codegen.runtime.jets import differentiated
+from ogive.codegen.runtime.jets import Differentiated
 from ogive.codegen.runtime.tracked import TRACKED
 from ogive.codegen.runtime.wide import Wide
 
@@ -49,7 +49,26 @@ FUNCTIONS = {
         [SHAPE] * 2,
     ),
     "log_complement": (lambda y: mp.log1p(-mp.exp(y)), [(-20, 2, None)]),
+    "zeta": (lambda s, a: mp.zeta(s, a), [(0.01, 1.5, False), (-3, 4, False)]),
+    "lambertw": (lambda z: mp.lambertw(z).real, [POSITIVE]),
+    "lambertw_lower": (lambda z: mp.lambertw(z, -1).real, [(-6, -0.435, None)]),
+    "eix": (lambda z: mp.ei(z) * mp.exp(-z), [(-9, 2.5, None)]),
 }
+FAST = [*FUNCTIONS]
+MODERATE = (-1, 0.8, True)
+# Only the careful arithmetics have these. What follows a colon names the case.
+FUNCTIONS |= {
+    "zeta: below 1": (lambda s, a: mp.zeta(s, a), [(-2, 0, True), (-3, 4, False)]),
+    "lambertw: negative": (lambda z: mp.lambertw(z).real, [(-2, -0.435, None)]),
+    "eix: positive": (lambda z: mp.ei(z) * mp.exp(-z), [(-1, 4, False)]),
+    "hyp1f1": (mp.hyp1f1, [MODERATE, MODERATE, (-2, 3.5, True)]),
+    "hyp2f1": (mp.hyp2f1, [MODERATE, MODERATE, MODERATE, (-1, 0, False)]),
+    "hyp2f1: negative": (mp.hyp2f1, [MODERATE, MODERATE, MODERATE, (-2, 9, None)]),
+}
+
+
+def method(xp, name):
+    return getattr(xp, name.partition(":")[0])
 
 
 def cases(name):
@@ -78,7 +97,7 @@ def digits():
 def test_a_ball_holds_the_true_value_and_is_narrow(name):
     xp = precise.Precise(256)
     for arguments, true in cases(name):
-        ball = getattr(xp, name)(*map(xp.number, arguments))
+        ball = method(xp, name)(*map(xp.number, arguments))
         assert abs(mp.ldexp(true, -ball.exponent) - ball.middle) <= ball.radius, arguments
         assert ball.has_bits(150), arguments
 
@@ -87,13 +106,13 @@ def test_a_ball_holds_the_true_value_and_is_narrow(name):
 @np.errstate(all="ignore")
 def test_a_running_bound_holds_and_is_of_use(name):
     for arguments, true in cases(name):
-        found = getattr(TRACKED, name)(*(TRACKED.number(np.array([each])) for each in arguments))
+        found = method(TRACKED, name)(*(TRACKED.number(np.array([each])) for each in arguments))
         assert abs(exactly(found.value) - true) <= exactly(found.error) < 1e-10 * abs(true), (
             arguments
         )
 
 
-@pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.parametrize("name", FAST)
 @pytest.mark.parametrize("xp", [Fast(), Wide()], ids=["fast", "wide"])
 @np.errstate(all="raise")
 def test_a_fast_value_is_right_or_refused(xp, name):
@@ -106,6 +125,23 @@ def test_a_fast_value_is_right_or_refused(xp, name):
         assert abs(exactly(found) - true) <= 1e-12 * abs(true) + 1e-308, arguments
         right += 1
     assert right >= 9
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments"),
+    [
+        ("hyp2f1", (1, 1, 2, 1 - 2.0**-40)),
+        ("hyp2f1", (0.5, 2.5, 1.5, -1e12)),
+        ("hyp2f1", (-3, 2.5, 1.5, 0.99)),
+        ("hyp2f1", (0.5, 0.25, 2, 1)),
+        ("hyp1f1", (-3, 1.5, 1e5)),
+        ("hyp1f1", (2.5, 2.5, -600)),
+        ("lambertw", (0,)),
+    ],
+)
+def test_special_functions_where_their_usual_formulas_are_singular(name, arguments):
+    (ball,) = precise.certain_balls(lambda xp, *at: [getattr(xp, name)(*at)], arguments)
+    assert float(ball) == pytest.approx(float(getattr(mp, name)(*arguments)), rel=1e-15, abs=0)
 
 
 def test_a_sum_blames_only_the_elements_that_cancel():
@@ -140,7 +176,7 @@ def test_derivatives_carried_through_a_continued_fraction():
     def plain(a, b):
         return mp.log(mp.betainc(a, b, 0, 0.75, regularized=True))
 
-    found = precise.certain_balls(differentiated(kernel, [True, True]), [0.75, 2.5, 1.25])
+    found = precise.certain_balls(Differentiated(kernel, (True, True)), [0.75, 2.5, 1.25])
     with mp.workdps(25):
         orders = [(0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2)]
         true = [float(mp.diff(plain, (2.5, 1.25), order)) for order in orders]
