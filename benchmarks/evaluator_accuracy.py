@@ -54,6 +54,19 @@ OTHERS: list[tuple[str, dict[str, str], str | None]] = [
     ("betainc(a, b, x/(1 + x))", {}, None),
     ("1 - (b*exp(-a*x) - a*exp(-b*x))/(b - a)", {}, None),
     ("1 - exp(-a*(exp(x) - 1)^b)", {}, None),
+    ("(1 - (1 + k*x/s)^(-1/k))^a", {"k": REAL}, "(0, if(k < 0, -s/k, inf))"),
+    ("1 - Ei(-a - b*x)/Ei(-a)", {}, None),
+    ("1 - exp(-a*lambertw(x/s))", {}, None),
+    ("1 - zeta(s, a + x)/zeta(s, a)", {"s": "(1, inf)"}, None),
+    ("1 - hyp1f1(a, a + b, -x)", {}, None),
+    ("1 - hyp2f1(a, b, b + c, -x)", {}, None),
+    ("1/2 + x*hyp2f1(1/2, (n + 1)/2, 3/2, -x^2/n)/(sqrt(n)*Beta(n/2, 1/2))", {}, REAL),
+    ("1 - polylog(s, p*exp(-b*x))/polylog(s, p)", {"p": UNIT}, None),
+    ("1 - uppergamma(-k, a + x)/uppergamma(-k, a)", {}, None),
+    ("integral(t^(a - 1)*exp(-t), t, 0, (x/s)^k)/Gamma(a)", {}, None),
+    ("1 - exp(-integral(a*t^b/(1 + log(1 + t)), t, 0, x))", {}, None),
+    ("sum((1 - p)*p^(j - 1)*(1 - exp(-r*x))^j, j, 1, inf)", {"p": UNIT}, None),
+    ("sum((-1)^j*binomial(n, j)*exp(-j*r*x), j, 0, n)", {"n": "integer [1, inf)"}, None),
     ("marshall_olkin(weibull)", {}, None),
     ("transmuted(lindley)", {}, None),
     ("topp_leone(log_logistic)", {}, None),
@@ -72,7 +85,7 @@ def trials_of(definition: Definition, sets: int, seed: int, tally: Counter[str])
     # The reference is slow over far derivatives of the functions for which it limits the spread.
     is_slow = max(map(max, spreads)) < 8
     for turn in range(sets):
-        spread = spreads[turn % 3]
+        spread = spreads[turn % min(3, len(spreads))]
         values = draw_parameters(parameters, module, generator, spread)
         if values is None:
             continue

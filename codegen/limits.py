@@ -5,8 +5,8 @@ plain from the structure, costs speed and never a digit.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from typing import Protocol
 
 from ogive.codegen import functions as fn
@@ -115,6 +115,17 @@ class Limits:
         self.of: Callable[[Expr], Expr | None] = cache(self._limit)
         self.level: Callable[[Expr], int] = cache(self._level)
 
+    @cached_property
+    def _cases(self) -> list["Limits"]:
+        """Where the end is if(k < 0, -1/k, inf) or the like, the limits in each case."""
+        if self.end.place.op != "switch":
+            return []
+        test, negative, _, positive = self.end.place.args
+        return [
+            Limits(replace(self.end, place=place), self._ranges.given(test, sign), self._identities)
+            for sign, place in ((-1, negative), (1, positive))
+        ]
+
     def _sign(self, expr: Expr) -> int:
         return self._ranges.sign(expr) or self._ranges.sign(self._lower(expr))
 
@@ -124,6 +135,9 @@ class Limits:
     def _limit(self, expr: Expr) -> Expr | None:
         if not self.end.moves(expr):
             return fn.exp(*expr.args) if expr.op == "exp" else expr
+        if self._cases:
+            found = {case.of(expr) for case in self._cases}
+            return found.pop() if len(found) == 1 else None
         try:
             match expr.op:
                 case "symbol":
@@ -248,6 +262,8 @@ class Limits:
 
         A power of the variable has level 0, exp(-x) has level 1, and log(x) has level -1.
         """
+        if self._cases:
+            return min(case.level(expr) for case in self._cases)
         limit = self.of(expr)
         if expr.op in ("symbol", *ACCUMULATIONS) or not self.end.moves(expr):
             return 0

@@ -16,7 +16,7 @@ from ogive.codegen.algebra import (
     walk,
 )
 from ogive.codegen.identities import Identities
-from ogive.codegen.limits import End, is_infinite
+from ogive.codegen.limits import End
 from ogive.codegen.ranges import Ranges
 from ogive.codegen.reading import Unsupported, read
 from ogive.codegen.schedule import Setting
@@ -84,7 +84,7 @@ class Parameters:
         orders += [(e.place, e.variable) if e.side < 0 else (e.variable, e.place) for e in ends]
         ranges = Ranges()
         for low, high in orders:
-            if not (is_infinite(low) or is_infinite(high)):
+            if not (contains(low, "inf") or contains(high, "inf")):
                 ranges.assume_order(low, high)
         return ranges
 

@@ -68,8 +68,7 @@ class Ranges:
     def within(self, accumulation: Expr) -> "Ranges":
         """What holds in the body of an integral or sum."""
         _, first, last, variable = accumulation.args
-        inner = Ranges()
-        inner._facts = dict(self._facts)
+        inner = self._copy()
         lows, highs = zip(self(first), self(last), strict=True)
         if accumulation.op == "compositions":
             inner.assume(variable, (0.0, highs[0]))
@@ -81,6 +80,16 @@ class Ranges:
         else:
             inner.assume(variable, (min(lows), max(highs)))
         return inner
+
+    def given(self, expr: Expr, sign: int) -> "Ranges":
+        narrower = self._copy()
+        narrower.assume(expr, _SIGNED[sign])
+        return narrower
+
+    def _copy(self) -> "Ranges":
+        copy = Ranges()
+        copy._facts = dict(self._facts)
+        return copy
 
     def _direction(self, first: Expr, last: Expr) -> int:
         return 1 if first is -INFINITY or last is INFINITY else self.sign(last - first)

@@ -14,6 +14,7 @@ from ogive.derivations.errors import OgiveError
 from ogive.derivations.tree import Node
 
 _MOST_UNROLLED = 12
+_MOST_TERMS = 100_000
 _RANGED = ("sum", "product", "compositions")
 
 
@@ -181,6 +182,8 @@ class _Reader:
                 return closed
             values = map(number, range(int(first.label), int(last.label) + 1))
             return (add if node.op == "sum" else mul)(*(self._under(body, name, j) for j in values))
+        if first.op == last.op == "number" and last.label - first.label > _MOST_TERMS:
+            raise Unsupported(f"a {node.op} has more than the limit of {_MOST_TERMS:,} terms")
         if first is -INFINITY:
             return self(_from_its_middle(node))
         inner = (end for each in tree.walk(body) if each.op in _RANGED for end in each.args[1:])

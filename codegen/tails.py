@@ -77,7 +77,7 @@ def _straight(pdf: Expr, limits: Limits) -> Approximate | None:
     """
     end, height = limits.end, limits.of(pdf)
     if (
-        not (is_finite(end.place) and is_finite(height))
+        not (is_finite(limits.of(end.variable)) and is_finite(height))
         or height is ZERO
         or contains(pdf, "switch", "index")
     ):

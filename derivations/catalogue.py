@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -16,12 +17,15 @@ from ogive.derivations.typed import typed_definition
 _FILE = re.compile(r"(.*\.toml)(?::(\w+))?", re.IGNORECASE | re.DOTALL)
 _COMPOSED = re.compile(r"\s*(\w+)\s*\((.+)\)\s*", re.DOTALL)
 _MOST_GENERATORS = 8
+_DATA_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
+
+ORDER = "the order is `ogive fit DIST DATA`, but `ogive compare DATA DIST...`"
 
 
 @cache
 def standard() -> Mapping[str, Definition]:
     """The standard lifetime families."""
-    return papers.load(Path(__file__).with_suffix(".toml")).distributions
+    return papers.standard_families().distributions
 
 
 def catalogue() -> dict[str, Definition]:
@@ -60,6 +64,10 @@ def find(
 def _single(text: str, parameters: Mapping[str, str] | None, support: str | None) -> Definition:
     file = _FILE.fullmatch(text)
     named = is_name(text) and text != "x"
+    if text.lower().endswith(_DATA_SUFFIXES):
+        raise OgiveError(f"{text} is a data file, where a distribution is wanted; {ORDER}")
+    if "," in text and all(each.strip() in catalogue() for each in text.split(",")):
+        raise OgiveError(f"{text}: put spaces between distributions, and no commas")
     if not (file or named or os.path.isfile(text)):
         return typed_definition(text, parameters or {}, support)
     if parameters or support:
@@ -69,12 +77,19 @@ def _single(text: str, parameters: Mapping[str, str] | None, support: str | None
     if named and text in standard():
         return standard()[text]
     if named and not os.path.isfile(text):
+        if text not in catalogue() and os.path.isfile(f"{text}.toml"):
+            raise OgiveError(
+                f"no distribution '{text}' in the catalogue; did you mean '{text}.toml'?"
+            )
         return _pick(text, catalogue(), "the catalogue")
     path, name = file.groups() if file else (text, None)
-    distributions = papers.load(Path(path)).distributions
+    paper = papers.load(Path(path))
+    distributions = paper.distributions
     if not distributions:
         raise OgiveError(f"{path}: defines no distribution")
-    return _pick(name or next(iter(distributions)), distributions, path)
+    main = next(iter(distributions.values()))
+    found = _pick(name or main.name, distributions, path)
+    return replace(found, title=found.title or paper.title) if found is main else found
 
 
 def _pick(name: str, known: Mapping[str, Definition], place: str) -> Definition:

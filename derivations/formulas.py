@@ -7,10 +7,11 @@ from itertools import combinations_with_replacement
 from sympy import Expr
 
 from ogive.derivations.errors import OgiveError, did_you_mean
+from ogive.derivations.expansions.results import EXPANDABLE
 from ogive.derivations.printing import formula_text
 from ogive.derivations.symbolic import Distribution
 from ogive.derivations.typesetting.inline import typeset
-from ogive.derivations.vocabulary import LIKELIHOOD, POINTWISE
+from ogive.derivations.vocabulary import LIKELIHOOD, POINTWISE, QUANTITIES
 
 DERIVABLE = (*POINTWISE, "quantile", *LIKELIHOOD)
 
@@ -59,6 +60,8 @@ def derive(distribution: Distribution, quantities: Sequence[str] = ()) -> Deriva
     wanted = [_SYNONYMS.get(name, name) for name in quantities]
     for name in (name for name in wanted if name not in DERIVABLE):
         hint = did_you_mean(name, DERIVABLE) or f"; choose from {', '.join(DERIVABLE)}"
+        if name in QUANTITIES:
+            hint = f"; series exist for {', '.join(EXPANDABLE)} (in Python, from ogive.expand)"
         raise OgiveError(f"cannot derive '{name}'{hint}")
     everything = ("cdf", "pdf") if distribution.definition.is_joint else DERIVABLE
     formulas: list[Formula] = []

@@ -1,8 +1,7 @@
 """LaTeX for a manuscript: numbered equations, whole documents, statements and tables."""
 
-import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import groupby
 
@@ -19,7 +18,7 @@ from ogive.derivations.typesetting.lines import lines
 from ogive.derivations.typesetting.notation import sign_latex, symbol_latex
 from ogive.derivations.typesetting.shapes import bare
 from ogive.derivations.typesetting.widths import width
-from ogive.derivations.vocabulary import LETTERS, LIKELIHOOD
+from ogive.derivations.vocabulary import LIKELIHOOD
 
 BANNER = "% Written by Ogive. Needs amsmath."
 
@@ -136,42 +135,6 @@ def expansions(results: Sequence[Expansion]) -> str:
     if any(len(result.order) > 1 for result in results):
         blocks.append("Repeated sums are taken in the order shown, the innermost first.")
     return "\n".join(blocks)
-
-
-def table(header: Sequence[str], rows: Iterable[Sequence[str]], caption: str = "") -> str:
-    """A table that needs booktabs. Cells are text; a column of numbers is set to the right."""
-    body = [list(row) for row in rows]
-    numeric = [all(_is_number(row[k]) for row in body) for k in range(len(header))]
-
-    def line(cells: Iterable[str]) -> str:
-        # The braces keep a leading [ or * from being read as part of the line break before it.
-        return "{}" + " & ".join(cells) + r" \\"
-
-    return "\n".join(
-        [
-            r"\begin{table}[htbp]",
-            r"\centering",
-            *([rf"\caption{{{escape(caption)}}}"] if caption else []),
-            rf"\begin{{tabular}}{{{''.join('r' if each else 'l' for each in numeric)}}}",
-            r"\toprule",
-            line(map(_cell, header)),
-            r"\midrule",
-            *(line(map(_cell, row)) for row in body),
-            r"\bottomrule",
-            r"\end{tabular}",
-            r"\end{table}",
-        ]
-    )
-
-
-def _is_number(cell: str) -> bool:
-    return re.fullmatch(r"(-?[0-9]+\.?[0-9]*(e[-+]?[0-9]+)?)?", cell) is not None
-
-
-def _cell(cell: str) -> str:
-    if cell and (_is_number(cell) or cell.rstrip("0123456789") in LETTERS):
-        return f"${typeset(cell)}$"
-    return escape(cell)
 
 
 def escape(text: str) -> str:

@@ -21,6 +21,7 @@ from ogive.derivations.syntax import spell
 _BUNDLED = Path(__file__).parent / "papers"
 # A name, unless it follows a prefix or stands alone after a comma, as a binder's index does.
 _WORD = re.compile(r"(?<![\w.\\])(?<!, )(?<!,)[^\W\d]\w*(?![\w.])")
+_LEFT_SIDE = re.compile(r"[^=()<>!]{1,40}\([^=()<>]{1,200}\)[\s&]*=(?!=)")
 _SIGNATURE = re.compile(r"([^()]*)(?:\(([^()]*)\)\s*)?")
 
 
@@ -83,6 +84,11 @@ def bundled_paper(name: str) -> Paper:
     return load(_BUNDLED / f"{name}.toml")
 
 
+@cache
+def standard_families() -> Paper:
+    return load(Path(__file__).with_name("catalogue.toml"))
+
+
 def find_papers(text: str | Path) -> list[Paper]:
     """The papers that a file, a folder or a bundled name stands for."""
     path = Path(text)
@@ -106,10 +112,19 @@ def load(path: Path) -> Paper:
 def loads(text: str, name: str = "paper", place: str | None = None) -> Paper:
     """Read a paper from its text. `place` names it in messages."""
     place = place or name
-    paper = read_paper(schema.validate(text, place), name, place, text)
+    paper = read_paper(_with_competitors(schema.validate(text, place)), name, place, text)
     if not (paper.distributions or paper.claims):
         raise OgiveError(f"{place}: holds no distribution and no claim")
     return paper
+
+
+def _with_competitors(table: schema.PaperTable) -> schema.PaperTable:
+    """A printed fit may name a standard family that the file does not define."""
+    if not (missing := {fit.of for fit in table.fits if fit.of} - table.distributions.keys()):
+        return table
+    known = standard_families().table.distributions
+    borrowed = {name: entry for name, entry in known.items() if name in missing}
+    return table.model_copy(update={"distributions": table.distributions | borrowed})
 
 
 def read_paper(table: schema.PaperTable, name: str, place: str, text: str = "") -> Paper:
@@ -216,6 +231,13 @@ class _Loader:
         return self.definitions[name]
 
 
+def right_side(source: Source) -> Source:
+    """A definition as it is, unless it was pasted with its left side."""
+    if left := _LEFT_SIDE.match(source.text):
+        raise source.error(f"write only the right side: remove '{left[0].strip()}'")
+    return source
+
+
 def read_definition(
     name: str, table: schema.DistributionTable, library: Library, locate: Locate
 ) -> Definition:
@@ -241,7 +263,7 @@ def read_definition(
 
     scope = scope_of([*parameters, *(Variable(each, support) for each in variables)])
     resolver.scope = replace(scope, parameters=frozenset(names[len(variables) :]))
-    source = resolver.in_plain(locate(kind, getattr(table, kind)), "formula")
+    source = resolver.in_plain(right_side(locate(kind, getattr(table, kind))), "formula")
     expression = resolver.formula(source)
     if kind not in ("pdf", "hazard") and not expression.free.issuperset(variables):
         raise source.error(f"the {kind} must be a function of {' and '.join(variables)}")

@@ -111,7 +111,7 @@ def _explain(source: Source, error: UnexpectedInput, start: str) -> OgiveError:
     at_end = token is not None and token.type == "$END"
     position = len(source.text.rstrip()) if at_end else error.pos_in_stream or 0
     if start == "domain":
-        hint = 'a domain is an interval, such as "(0, inf)", "[-1, 1]" or "integer [1, inf)"'
+        hint = 'a domain is an interval, such as "(-inf, inf)", "[0, 1]" or "integer [1, inf)"'
         return source.error(hint, position)
     if token is None or isinstance(error, UnexpectedCharacters):
         char = source.text[position]

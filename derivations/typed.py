@@ -7,7 +7,7 @@ from ogive.derivations import tree
 from ogive.derivations.definitions import Definition
 from ogive.derivations.domains import POSITIVE
 from ogive.derivations.errors import OgiveError, Source, did_you_mean
-from ogive.derivations.papers import read_definition
+from ogive.derivations.papers import read_definition, right_side
 from ogive.derivations.reader import Syntax
 from ogive.derivations.resolver import Library, Resolver, Scope
 from ogive.derivations.schema import DistributionTable
@@ -23,7 +23,7 @@ def typed_definition(cdf: str, domains: Mapping[str, str], support: str | None) 
     keys = {spell(key.partition("[")[0].strip()): key for key in domains}
     vectors = {name: tree.ONE for name, key in keys.items() if "[" in key}
     collector = _Collector(Scope(frozenset(keys.keys() - vectors.keys()), vectors), Library())
-    collector.formula(Source(cdf, "CDF"))
+    collector.formula(right_side(Source(cdf, "CDF")))
     collector.domain(Source(support, "support"))
     names = [name for name in collector.seen if name != "x"]
     for name in keys.keys() - set(names):

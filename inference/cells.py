@@ -15,6 +15,13 @@ _EVENTS = {
     **dict.fromkeys(["true", "t", "yes", "y", "wahr", "vrai", "verdadero"], True),
     **dict.fromkeys(["false", "f", "no", "n", "falsch", "faux", "falso"], False),
 }
+# Words that say by themselves whether a failure was seen.
+_FATES = {
+    **dict.fromkeys(["failed", "failure", "fail", "dead", "died", "death"], True),
+    **dict.fromkeys(["event", "observed", "uncensored", "exact"], True),
+    **dict.fromkeys(["censored", "right censored", "right-censored", "cens"], False),
+    **dict.fromkeys(["suspended", "suspension", "alive", "survived", "running"], False),
+}
 _DASHES = str.maketrans("\u2212\u2013\u2012\u2014\u2019", "----'", "\u200b\ufeff\u200e\u200f")
 _POWER = re.compile(r"\s*[x\u00d7*]\s*10\^\{?([-+]?\d+)\}?$")
 
@@ -59,6 +66,15 @@ def is_number(cell: Cell) -> bool:
 
 def is_missing(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.lower() in _MISSING
+
+
+def fate(cell: Cell) -> bool | None:
+    return _FATES.get(cell.lower()) if isinstance(cell, str) else None
+
+
+def equals(cell: Cell, text: str) -> bool:
+    wanted = number(text, ".")
+    return str(cell).lower() == text.lower() or (wanted is not None and number(cell, ".") == wanted)
 
 
 @lru_cache(maxsize=64)

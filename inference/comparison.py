@@ -52,6 +52,10 @@ class Comparison:
     tests: tuple[RatioTest, ...]
     failures: Mapping[str, str]
 
+    def __str__(self) -> str:
+        failures = (f"{name} was not fitted: {reason}" for name, reason in self.failures.items())
+        return "\n".join([*map(str, self.fits.values()), *failures])
+
     def as_dict(self) -> dict[str, Any]:
         return {
             "criterion": self.criterion,

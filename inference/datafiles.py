@@ -2,9 +2,10 @@
 
 import itertools
 import re
+import shlex
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,7 @@ from ogive.inference.samples import Sample, as_sample
 MAX_DATA_BYTES = 100_000_000
 
 _MOST_LISTED = 5
+_MOST_CODES = 3
 _SUMMARY = re.compile(r"(grand |sub)?totals?|sum|mean|average|median|std|sd|count", re.IGNORECASE)
 _STATUS = re.compile(r"event|status|cens|fail|dead|death|died|delta|observed", re.IGNORECASE)
 
@@ -27,6 +29,7 @@ class Options:
     """Columns go by heading or by number from 1.
 
     `event` is a column that is true for a failure; `censored`, one that is true for the others.
+    Either may instead name the value that is meant, as in "status=2".
     """
 
     column: str | None = None
@@ -78,9 +81,11 @@ class _Reader:
 
     def sample(self) -> Sample:
         layout, options = self.layout, self.options
-        marker = options.event or options.censored
+        marker, meant = options.event or options.censored, ""
+        if marker and "=" in marker and marker not in layout.headings:
+            marker, _, meant = (part.strip() for part in marker.rpartition("="))
         status = layout.column(marker) if marker else None
-        name = layout.place
+        name, heading = layout.place, ""
         if options.column == EVERY_COLUMN or (not (options.column or marker) and layout.is_list()):
             entries = self._pooled(status)
         else:
@@ -89,13 +94,14 @@ class _Reader:
             entries = layout.entries(column)
             if layout.headings or layout.width > 1:
                 name += f", column {layout.name(column)}"
+            heading = "".join(layout.headings[column : column + 1])
         self._check_headings()
         marks = [] if status is None else layout.entries(status)
         entries, marks = self._without_missing(entries, marks)
         values = self._numbers(entries)
-        events = None if status is None else self._events(marks, layout.name(status))
+        events = None if status is None else self._events(marks, layout.name(status), meant)
         rows = np.array([k for k, _ in entries])
-        return as_sample(values, events, name, rows, tuple(self.warnings))
+        return replace(as_sample(values, events, name, rows, tuple(self.warnings)), heading=heading)
 
     def _pooled(self, status: int | None) -> list[Entry]:
         layout = self.layout
@@ -128,10 +134,11 @@ class _Reader:
             if any(_SUMMARY.fullmatch(str(cell).strip(": ")) for cell in row[:column]):
                 raise layout.error(f"row {k} is a summary and no observation; remove it")
         for k, heading in enumerate(layout.headings if status is None else ()):
-            if k != column and _STATUS.search(heading) and layout.is_status(k):
-                self._warn(
-                    f"column {heading} was ignored; if it marks failures, add --event {heading}"
-                )
+            kinds = layout.kinds(k)
+            is_coded = _STATUS.search(heading) and 0 < len(kinds) <= _MOST_CODES
+            if k != column and (is_coded or (kinds and None not in map(cells.fate, kinds))):
+                advice = f"if it marks censoring, add {layout.status_option(k)}"
+                self._warn(f"column {heading} was ignored; {advice}")
         if layout.width == 1:  # here an empty row and a missing value look the same
             numbers = [k for k, _ in (*layout.above[-1:], *layout.body)]
             gaps = [k + 1 for k, after in itertools.pairwise(numbers) if after > k + 1]
@@ -188,18 +195,40 @@ class _Reader:
             raise self.layout.error(f"{_listed(doubtful[:1])} is ambiguous; {advice}")
         return "."
 
-    def _events(self, marks: list[Entry], name: str) -> list[bool]:
-        events = [cells.event(cell) for _, cell in marks]
-        if None in events:
-            bad = [each for each, event in zip(marks, events, strict=True) if event is None]
-            rule = "1/0, true/false or yes/no"
-            raise self.layout.error(f"column {name} must hold {rule}, but has {_listed(bad)}")
+    def _events(self, marks: list[Entry], name: str, meant: str) -> list[bool]:
+        fates = [cells.fate(cell) for _, cell in marks]
+        if not meant and None not in fates:
+            return list(map(bool, fates))
+        truths = self._matches(marks, name, meant) if meant else self._truths(marks, name)
+        return [truth is (not self.options.censored) for truth in truths]
+
+    def _matches(self, marks: list[Entry], name: str, meant: str) -> list[bool]:
+        matches = [cells.equals(cell, meant) for _, cell in marks]
+        if not any(matches):
+            raise self.layout.error(f"column {name} never holds '{meant}'; it has {_listed(marks)}")
+        others = {
+            str(c).lower(): (k, c) for (k, c), same in zip(marks, matches, strict=True) if not same
+        }
+        if len(others) > 1:
+            fate = "failures" if self.options.censored else "censored"
+            self._warn(f"in column {name}, {_listed([*others.values()])} were all read as {fate}")
+        return matches
+
+    def _truths(self, marks: list[Entry], name: str) -> list[bool]:
+        truths = [cells.event(cell) for _, cell in marks]
+        if None in truths:
+            bad = [each for each, truth in zip(marks, truths, strict=True) if truth is None]
+            rule = "1/0, true/false, yes/no or failed/censored"
+            advice = f"or name the value for a failure, with --event {shlex.quote(name + '=VALUE')}"
+            raise self.layout.error(
+                f"column {name} must hold {rule}, but has {_listed(bad)}; {advice}"
+            )
         if self.options.event and name.lower().startswith("cens"):
             self._warn(
-                f"1 in column {name} was read as a failure; if it marks a censored "
-                f"value, use --censored {name}"
+                f"1 or yes in column {name} was read as a failure; if it marks a censored "
+                f"value, use --censored {shlex.quote(name)}"
             )
-        return [event is (not self.options.censored) for event in events]
+        return list(map(bool, truths))
 
     def _warn(self, message: str) -> None:
         self.warnings.append(f"{self.layout.place}: {message}")

@@ -112,7 +112,7 @@ def pole_at_a_threshold(likelihood: Likelihood, near: Optimum) -> Optimum | None
 def _on_a_plain(likelihood: Likelihood, summit: Summit) -> Optimum | Point:
     """The last stretch of the trail shows most of the way; other flat directions are probed."""
     trail, z, model = summit.ascent.trail, summit.ascent.z, likelihood.model
-    earlier = next(place for place, value in trail if value > trail[-1][1] - _LAST_STRETCH)
+    earlier = next(place for place, value in trail if value >= trail[-1][1] - _LAST_STRETCH)
     curvatures, directions = np.linalg.eigh(-summit.ascent.hessian)
     flat = directions[:, curvatures < FLAT]
     is_flat = np.linalg.norm(flat, axis=1) > 0.01

@@ -20,6 +20,7 @@ from ogive.inference.search import Search, maximise
 from ogive.inference.uncertainty import Covariance
 
 METHODS = ("likelihood", "moments")
+_FUNCTIONS = ("pdf", "logpdf", "cdf", "logcdf", "sf", "logsf", "hazard", "cumhazard", "ppf", "isf")
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,23 @@ class Fit:
 
     def evaluate(self, function: str, x: Any) -> Any:
         """A function of the fitted distribution, such as "sf", "hazard" or "ppf"."""
+        if function not in _FUNCTIONS:
+            raise OgiveError(f"no function '{function}'; choose from {', '.join(_FUNCTIONS)}")
         return self.model.call(function, x, self.point)
+
+    def __str__(self) -> str:
+        criteria = f"log-likelihood {self.loglik:.4f}, AIC {self.aic:.3f}"
+        errors = {name: f" (standard error {error:.4g})" for name, error in self.se.items()}
+        return "\n".join(
+            [
+                f"{self.distribution}, n = {self.n}: {criteria}",
+                *(
+                    f"  {name} = {value:.6g}{errors.get(name, '')}"
+                    for name, value in self.estimates.items()
+                ),
+                *(f"  note: {warning}" for warning in self.warnings),
+            ]
+        )
 
     def as_dict(self) -> dict[str, Any]:
         shown = {each.name: getattr(self, each.name) for each in fields(self) if each.repr}

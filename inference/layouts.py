@@ -1,6 +1,7 @@
 """The shape of a grid: where its title ends, what its columns are called, and what they hold."""
 
 import re
+import shlex
 from collections.abc import Sequence
 
 from ogive.derivations.errors import OgiveError, did_you_mean
@@ -61,8 +62,22 @@ class Layout:
         )
 
     def is_status(self, column: int) -> bool:
-        filled = [cell for _, cell in self.entries(column, _JUDGED) if not is_missing(cell)]
-        return bool(filled) and all(cells.event(cell) is not None for cell in filled)
+        kinds = self.kinds(column)
+        return bool(kinds) and any(
+            None not in map(read, kinds) for read in (cells.event, cells.fate)
+        )
+
+    def kinds(self, column: int) -> set[cells.Cell]:
+        """The distinct cells near the top of a column."""
+        return {cell for _, cell in self.entries(column, _JUDGED) if not is_missing(cell)}
+
+    def status_option(self, column: int) -> str:
+        """The option that would read this column as the events."""
+        name = self.name(column)
+        if not self.is_status(column):
+            return f"--event {shlex.quote(name + '=VALUE')}, with the value that marks a failure"
+        is_inverse = name.lower().startswith("cens") and None in map(cells.fate, self.kinds(column))
+        return f"{'--censored' if is_inverse else '--event'} {shlex.quote(name)}"
 
     def column(self, wanted: str) -> int:
         """The column with this heading, or else this number."""
@@ -93,7 +108,9 @@ class Layout:
         values = [k for k in found if k not in marks]
         if len(values) == 1 and marks:
             mark, value = self.name(marks[0]), self.name(values[0])
-            advice = f"say so with --event {mark}, or ignore it with --column {value}"
+            advice = (
+                f"say so with {self.status_option(marks[0])}, or ignore it with --column {value}"
+            )
             raise self.error(f"column {mark} may mark censored values; {advice}")
         if not found:
             raise self.error("has no column of values")

@@ -37,6 +37,7 @@ class Sample:
     name: str = "data"
     rows: np.ndarray | None = None
     warnings: tuple[str, ...] = ()
+    heading: str = ""
 
     def __len__(self) -> int:
         return len(self.values)

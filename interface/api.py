@@ -7,6 +7,8 @@ from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import sympy
+
 from ogive.derivations import catalogue, formulas, generators
 from ogive.derivations import latex as typeset
 from ogive.derivations.definitions import Definition
@@ -14,6 +16,7 @@ from ogive.derivations.errors import OgiveError, did_you_mean
 from ogive.derivations.expansions.results import is_expandable
 from ogive.derivations.files import write_atomically
 from ogive.derivations.formulas import Derivation
+from ogive.derivations.printing import formula_text
 from ogive.derivations.symbolic import Distribution
 
 if TYPE_CHECKING:
@@ -21,12 +24,18 @@ if TYPE_CHECKING:
     from ogive.verification.expansions import VerifiedExpansions
 
 # A catalogue name, a paper file (`file.toml:name`), a CDF, or what `distribution` returned.
-Dist = str | Path | Distribution | Definition
+Dist = str | Path | sympy.Expr | Distribution | Definition
 
 
 def definition_of(
     dist: Dist, parameters: Mapping[str, str] | None = None, support: str | None = None
 ) -> Definition:
+    texts = [*parameters, *parameters.values()] if isinstance(parameters, Mapping) else [None]
+    if not all(isinstance(text, str) for text in (*(texts if parameters else ()), support or "")):
+        example = 'parameters={"k": "(-inf, inf)"}, support="(0, 1)"'
+        raise OgiveError(f"domains and a support are given as text, as in {example}")
+    if isinstance(dist, sympy.Expr):
+        dist = formula_text(dist)
     if isinstance(dist, str | Path):
         return catalogue.find(str(dist), parameters, support)
     if not isinstance(dist, Distribution | Definition):

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ogive.api import Dist, definition_of
 from ogive.derivations import papers
+from ogive.derivations.catalogue import ORDER, catalogue
 from ogive.derivations.definitions import Definition
 from ogive.derivations.errors import OgiveError, did_you_mean
 from ogive.derivations.syntax import spell
@@ -46,6 +47,10 @@ def read_data(
     is_file = isinstance(data, str | Path)
     is_paper = is_file and not os.path.exists(data) and _names_a_paper(str(data))
     if is_file and not is_paper:
+        if str(data).lower().endswith(".toml") or (
+            data in catalogue() and not os.path.exists(data)
+        ):
+            raise OgiveError(f"{data} is a distribution or a paper, where data are wanted; {ORDER}")
         if not isinstance(event, str | int | None):
             raise OgiveError("with a data file, `event` names one of its columns")
         value, failed, lost = (None if c is None else str(c) for c in (column, event, censored))
@@ -64,6 +69,7 @@ def fit(
     *,
     column: str | int | None = None,
     event: Any = None,
+    censored: str | int | None = None,
     fix: Values | None = None,
     method: str = "likelihood",
     level: float = 0.95,
@@ -76,7 +82,7 @@ def fit(
     `data` is anything that `read_data` takes or returns. `fix` holds parameters at given values.
     """
     definition = definition_of(dist)
-    sample = read_data(data, column=column, event=event)
+    sample = read_data(data, column=column, event=event, censored=censored)
     return fitting.fit(
         model_of(definition, fix),
         sample,
@@ -93,6 +99,7 @@ def compare(
     *dists: Dist,
     column: str | int | None = None,
     event: Any = None,
+    censored: str | int | None = None,
     fix: Values | None = None,
     criterion: str = "aic",
     seed: int = 0,
@@ -100,7 +107,7 @@ def compare(
 ) -> Comparison:
     """Rank distributions on one sample. `fix` applies to each that has such a parameter."""
     definitions = list(map(definition_of, dists))
-    sample = read_data(data, column=column, event=event)
+    sample = read_data(data, column=column, event=event, censored=censored)
     shares = [_share(fix or {}, each) for each in definitions]
     for name in set(fix or {}).difference(*shares):
         raise OgiveError(f"none of these distributions has a parameter '{name}'")

@@ -10,7 +10,8 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from ogive import terminal
-from ogive.derivations import latex
+from ogive.derivations import latex, latex_tables
+from ogive.derivations.errors import OgiveError
 from ogive.inference.comparison import Comparison
 from ogive.inference.fitting import Fit
 from ogive.inference.remarks import assignments
@@ -39,7 +40,17 @@ class View:
     notes: Sequence[str]
 
 
-def of_fit(fit: Fit) -> View:
+def view_of(result: object) -> View:
+    if isinstance(result, Fit):
+        return _of_fit(result)
+    if isinstance(result, Comparison):
+        return _of_comparison(result)
+    if isinstance(result, Study):
+        return _of_study(result)
+    raise OgiveError(f"no report can be made of a {type(result).__name__}")
+
+
+def _of_fit(fit: Fit) -> View:
     percent = f"{100 * fit.level:g}%"
     columns = {
         "std. error": {name: _figure(error, 4) for name, error in fit.se.items()},
@@ -71,7 +82,7 @@ def of_fit(fit: Fit) -> View:
     return View(f"{fit.distribution} by {how}{held}, on {_sample(fit)}", tables, fit.warnings)
 
 
-def of_comparison(comparison: Comparison) -> View:
+def _of_comparison(comparison: Comparison) -> View:
     fits = comparison.fits
     first = next(iter(fits.values()))
     criterion = TITLES[comparison.criterion]
@@ -96,10 +107,10 @@ def of_comparison(comparison: Comparison) -> View:
             Table("Goodness of fit", ["model", *(TITLES[c] for c in first.statistics)], rows)
         )
     estimates = [
-        [name, ", ".join(f"{k} = {_estimate(fit, k, 4)}" for k in fit.estimates)]
+        [name, ", ".join(f"{k} = {_estimate(fit, k, 4)}{_error(fit, k)}" for k in fit.estimates)]
         for name, fit in fits.items()
     ]
-    tables.append(Table("Estimates", ["model", "estimates"], estimates, 2))
+    tables.append(Table("Estimates, with standard errors", ["model", "estimates"], estimates, 2))
     tests = [
         [
             t.null,
@@ -131,7 +142,7 @@ def of_comparison(comparison: Comparison) -> View:
     return View(f"{len(fits)} distributions on {_sample(first)}", tables, notes)
 
 
-def of_study(study: Study) -> View:
+def _of_study(study: Study) -> View:
     rows = [
         [
             str(block.n),
@@ -191,7 +202,11 @@ def show(view: View) -> None:
 
 def as_latex(view: View) -> str:
     tables = [
-        latex.table(t.header, t.rows, f"{t.caption}: {view.heading}") for t in view.tables if t.rows
+        latex_tables.table(
+            t.header, t.rows, f"{t.caption}: {view.heading}", names=("model", "within")
+        )
+        for t in view.tables
+        if t.rows
     ]
     notes = [latex.escape(terminal.plain(note)) for note in view.notes]
     return "\n\n".join([BANNER, *tables, *notes]) + "\n"
@@ -219,6 +234,10 @@ def _estimate(fit: Fit, name: str, digits: int = 6) -> str:
     if error and abs(value) > error:  # enough digits to show what the error does
         digits = max(digits, min(15, 2 + math.ceil(math.log10(abs(value) / error))))
     return _figure(value, digits)
+
+
+def _error(fit: Fit, name: str) -> str:
+    return f" ({_figure(fit.se[name], 3)})" if name in fit.se else ""
 
 
 def _interval(low: float, high: float) -> str:

@@ -81,9 +81,10 @@ def against_data(fits: Mapping[str, Fit]) -> Figure:
     _limit(hazard, float(np.nanmax(rates)))
     for axes in (pp, ttt):
         axes.plot([0, 1], [0, 1], color="0.7", linewidth=0.8, zorder=0)
-    _label(density, "Density and histogram", "x", "density")
-    _label(survival, "Survival and Kaplan-Meier", "x", "share surviving")
-    _label(hazard, "Hazard and binned failure rate", "x", "hazard")
+    across = _short(sample.heading or "x")
+    _label(density, "Density and histogram", across, "density")
+    _label(survival, "Survival and Kaplan-Meier", across, "share surviving")
+    _label(hazard, "Hazard and binned failure rate", across, "hazard")
     _label(pp, "P-P", "empirical probability", "fitted probability")
     _label(ttt, "Total time on test", "share failed", "scaled time on test")
     censored = f", {sample.censored} censored" if sample.censored else ""
@@ -162,6 +163,8 @@ def _range(model: Model, point: Point) -> tuple[float, float]:
     mass = float(model.call("cdf", math.inf, point))
     low, lower, upper, high = model.call("ppf", mass * np.array([0.002, 0.25, 0.75, 0.995]), point)
     low, high = max(low, lower - 6 * (upper - lower)), min(high, upper + 6 * (upper - lower))
+    if not low < high:
+        raise OgiveError(f"{model.definition.name} has no range to draw at {assignments(point)}")
     start, end = model.module.support(*model.arguments(point))
     reach = (high - low) / 2
     return (start if low - start < reach else low), (end if end - high < reach else high)
@@ -186,7 +189,8 @@ def _style(index: int) -> dict[str, Any]:
 
 
 def _label(axes: Axes, title: str, across: str, up: str) -> None:
-    axes.set(xlabel=across, ylabel=up)
+    axes.set_xlabel(across, parse_math=False)
+    axes.set_ylabel(up)
     axes.set_title(title, fontsize=11, loc="left")
     axes.spines[["top", "right"]].set_visible(False)
     axes.locator_params(nbins=5)

@@ -126,6 +126,8 @@ def _partial(node: Node, position: int) -> Node:
     match node.op, node.args, position:
         case "pow", (base, exponent), 0:
             return times(exponent, raised(base, plus(exponent, MINUS_ONE)))
+        case "powm1", (base, exponent, _), _:
+            return ZERO if position == 2 else _partial(call("pow", base, exponent), position)
         case "lambertw", (z, _), 0:
             return _lambert_slope(node, z)
     name = tree.fresh("argument", node.free)

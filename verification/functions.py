@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Callable
-from functools import reduce
+from functools import partial, reduce
 
-from flint import acb, arb, fmpq
+from flint import acb, arb, ctx, fmpq
 
 from ogive.verification import arithmetic
 from ogive.verification.arithmetic import Number, as_integer, ball, is_exact, is_zero, real
@@ -14,6 +14,7 @@ MAX_EXACT_FACTORIAL = 100
 
 # Arb sums about this many terms for a parameter of this size, and cannot be interrupted.
 MAX_PARAMETER = 30_000
+_NEAR_ONE = fmpq(1, 1024)
 
 
 def _method(name: str, is_real: Callable[[Number], bool] | None = None) -> Callable[..., Number]:
@@ -32,6 +33,21 @@ def _exp(z: Number) -> Number:
     if is_exact(z):
         return arb(z).exp() if z else 1
     return z.exp()
+
+
+def _near_zero(name: str, z: Number) -> Number:
+    """expm1 or log1p. Where z is below 2^-(2^62), Arb's own keep only 30 bits."""
+    z = ball(z)
+    if type(z) is arb and abs(z) < arb((1, -2 * ctx.prec)):
+        return z * arb(1, (1, -2 * ctx.prec))
+    return getattr(z, name)()
+
+
+def _powm1(base: Number, exponent: Number, excess: Number) -> Number:
+    """base^exponent - 1, given also excess = base - 1."""
+    if type(excess) is arb and abs(excess) < _NEAR_ONE:
+        return _near_zero("expm1", ball(exponent) * _near_zero("log1p", excess))
+    return arithmetic.power(base, exponent) - 1
 
 
 def _is_pole(z: Number) -> bool:
@@ -145,11 +161,13 @@ def _least(a: Number, b: Number) -> Number:
 
 FUNCTIONS: dict[str, Callable[..., Number]] = {
     **{name: _method(name) for name in ("sin", "cos", "tan", "atan", "sinh", "cosh", "tanh")},
-    **{name: _method(name) for name in ("erf", "erfc", "expm1")},
+    **{name: _method(name) for name in ("erf", "erfc")},
+    "expm1": partial(_near_zero, "expm1"),
     **{name: _method(name, lambda z: abs(z) <= 1) for name in ("asin", "acos")},
     "exp": _exp,
     "log": arithmetic.log,
     "pow": arithmetic.power,
+    "powm1": _powm1,
     "abs": abs,
     "min": lambda *values: reduce(_least, values),
     "max": lambda *values: -reduce(_least, (-value for value in values)),
@@ -173,7 +191,7 @@ FUNCTIONS: dict[str, Callable[..., Number]] = {
 
 # Units of work for one call; anything not listed costs 1.
 COSTS = {
-    **dict.fromkeys(["exp", "expm1", "log", "pow", "sin", "cos", "tan", "atan"], 4),
+    **dict.fromkeys(["exp", "expm1", "log", "pow", "powm1", "sin", "cos", "tan", "atan"], 4),
     **dict.fromkeys(["Gamma", "rgamma", "digamma"], 12),
     **dict.fromkeys(["binomial", "erf", "erfc", "Phi", "Ei", "lambertw"], 30),
     **dict.fromkeys(["lowergamma", "uppergamma", "hyp1f1"], 80),

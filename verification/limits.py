@@ -16,6 +16,7 @@ from ogive.verification.arithmetic import (
     finite,
     is_infinite,
     magnitude,
+    may_be_zero,
     real,
     sign,
     uncertainty,
@@ -26,6 +27,8 @@ from ogive.verification.outcomes import Imprecise, NoValue, Unresolved
 
 # The distances tried are 2^-k for these k.
 _CLOSENESS = (*(2**k for k in range(1, 13)), *(4**k for k in range(7, 14)))
+
+_CLOSE, _CLOSEST = 256, 4096
 
 _SPACING = 20  # interpolation nodes are 2^-20 apart
 
@@ -83,7 +86,10 @@ def one_sided(machine: Machine, f: Function, point: Callable[[], Number], side: 
     def near(k: int) -> Number:
         to = point()
         offset = arb((side, -k)) * 1.0859375  # off the powers of 2, where a sine may be zero
-        return f(-1 / offset if is_infinite(to) else to + offset)
+        if is_infinite(to):
+            return f(-1 / offset)
+        is_small = not may_be_zero(to) and magnitude(to) < 0
+        return f(to + offset * abs(to) if is_small else to + offset)
 
     values: list[Number] = []
     for k in _CLOSENESS:
@@ -97,15 +103,16 @@ def one_sided(machine: Machine, f: Function, point: Callable[[], Number], side: 
             if k > 16:
                 raise
             continue  # the function may not exist so far from the point
+        # What has been level from the start may yet move, on a scale set by extreme parameters.
+        is_level = [magnitude(value - each) < magnitude(value) - goal for each in values]
         is_blurred = len(values) > 1 and uncertainty(value) > magnitude(values[-1] - values[-2]) + 8
-        if is_blurred and not (
-            accuracy(value) > 8 and magnitude(value) > magnitude(values[-1]) + 1
-        ):
+        if is_blurred and not (all(is_level) or accuracy(value - values[-1]) > 8):
             break  # rounding or quadrature now hides more than nearness shows
         values.append(value)
-        if len(values) > 4 and magnitude(value) < -1e6:
+        is_falling = len(values) > 4 and magnitude(value) < magnitude(values[-2])
+        if magnitude(value) < -1e6 and (is_falling or k >= _CLOSEST):
             break
-        if k >= 256 and len(values) > 2 and magnitude(value - values[-3]) < magnitude(value) - goal:
+        if len(values) > 2 and is_level[-2] and k >= (_CLOSEST if all(is_level) else _CLOSE):
             break
     return _destination(values)
 

@@ -46,7 +46,7 @@ def describe(inquiry: Inquiry) -> str:
     with suppress(OutOfTime):
         widen(inquiry)
         if ratio := factor(inquiry):
-            return f"always off by the factor {ratio}"
+            return f"always off by the factor {ratio}, right over left"
         if term := excess(inquiry):
             size = "small" if term.startswith("-") else "large"
             return f"the right side is always too {size} by {term.removeprefix('-')}"

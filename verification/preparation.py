@@ -58,11 +58,29 @@ def _cut(node: Node) -> Node:
 
 
 def _stable(node: Node) -> Node:
-    """1 - exp(z) and exp(z) - 1 through expm1, which no precision replaces as z tends to 0."""
+    """1 - exp(z) and exp(z) - 1 through expm1, which no precision replaces as z tends to 0.
+
+    So too with 1 - u^a, where u is written as 1 + w.
+    """
     if node.op == "add" and len(node.args) == 2:
         for constant, other in (node.args, reversed(node.args)):
             if constant is MINUS_ONE and other.op == "exp":
                 return call("expm1", *other.args)
             if constant is ONE and negate(other).op == "exp":
                 return negate(call("expm1", *negate(other).args))
+            if constant is ONE and negate(other).op == "pow":
+                base, exponent = negate(other).args
+                if (excess := _less_one(base)) and exponent is not MINUS_ONE:
+                    return negate(call("powm1", base, exponent, excess))
     return node
+
+
+def _less_one(node: Node) -> Node | None:
+    if node.op == "add" and ONE in node.args:
+        return negate(tree.complement(node))
+    match negate(node):
+        case Node("expm1", (z,)):
+            return negate(call("exp", z))
+        case Node("powm1", (base, exponent, _)):
+            return negate(raised(base, exponent))
+    return None

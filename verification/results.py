@@ -72,8 +72,8 @@ class PaperResult:
     defines: dict[str, str] = field(default_factory=dict)  # those that the findings use
     notes: tuple[str, ...] = ()
 
-    def claim(self, id: str) -> ClaimResult:
-        return {claim.id: claim for claim in self.claims}[id]
+    def claim(self, id: str | int) -> ClaimResult:
+        return {claim.id: claim for claim in self.claims}[str(id)]
 
     @property
     def counts(self) -> dict[Verdict, int]:
@@ -99,6 +99,17 @@ class Report:
     @property
     def ok(self) -> bool:
         return all(paper.ok for paper in self.papers)
+
+    def __str__(self) -> str:
+        lines = []
+        for paper in self.papers:
+            counts = ", ".join(f"{verdict} {n}" for verdict, n in paper.counts.items() if n)
+            lines.append(f"{paper.name}: {counts or 'no claims'}")
+            lines += [
+                f"  ({c.id}) {c.verdict}: {c.reason}" for c in paper.claims if c.verdict != "holds"
+            ]
+            lines += [f"  fit {fit.id}: {fit.verdict}" for fit in paper.fits]
+        return "\n".join(lines)
 
     def as_json(self) -> dict[str, Any]:
         return asdict(self)

@@ -17,6 +17,12 @@ from ogive.verification.inquiry import POINT_WORK, SURVEY, Inquiry
 from ogive.verification.outcomes import OutOfTime
 from ogive.verification.trials import BAD, Finding, Trial
 
+_STARTS, _RISES, _NEVER_FALLS = _BREACHES = {
+    "the CDF starts from 0": "the CDF does not start from 0",
+    "the CDF rises to 1": "the CDF does not rise to 1",
+    "the density is not negative": "the density is negative or not real",
+}
+
 
 @dataclass(frozen=True)
 class Soundness:
@@ -45,7 +51,7 @@ def check(definition: Definition, seed: int, seconds: float) -> Soundness:
         except OutOfTime:
             trials = []
         if trials and trials[-1].finding in BAD:
-            faults.append(_fault(requirement, trials[-1]))
+            faults.append(_fault(_BREACHES[requirement], trials[-1]))
         elif sum(trial.finding is Finding.AGREES for trial in trials) < max(1, len(trials) / 3):
             gaps.append(f"could not check that {requirement}")
     return Soundness(False if faults else None if gaps else True, (*faults, *gaps))
@@ -64,18 +70,18 @@ def _requirements(of: Definition) -> Iterator[tuple[str, Claim, int]]:
         top = call("unless_divergent", tree.complement(call("exp", tree.negate(total))), ONE)
     if of.kind not in ("pdf", "hazard"):
         yield (
-            "the CDF starts from 0",
+            _STARTS,
             about(of, call("=", bind("limit", x.label, cdf, lower), ZERO)),
             6,
         )
-    yield "the CDF rises to 1", about(of, call("=", top, ONE)), 6
+    yield _RISES, about(of, call("=", top, ONE)), 6
 
     slope = of.expression if of.kind in ("pdf", "hazard") else of.formula("pdf")
     rising = about(of, call(">=", slope, ZERO), observed=True)
     if of.kind not in ("pdf", "hazard"):
-        yield "the density is not negative", rising, 60
+        yield _NEVER_FALLS, rising, 60
     # Quantiles never fall where a CDF decreases, so the support is also tried without them.
-    yield "the density is not negative", replace(rising, observed=frozenset()), 240
+    yield _NEVER_FALLS, replace(rising, observed=frozenset()), 240
 
 
 def _trials(inquiry: Inquiry, count: int) -> list[Trial]:
@@ -90,11 +96,11 @@ def _trials(inquiry: Inquiry, count: int) -> list[Trial]:
     return inquiry.trials
 
 
-def _fault(requirement: str, trial: Trial) -> str:
+def _fault(breach: str, trial: Trial) -> str:
     at = display.place(display.coordinates(trial.point))
     found = f"{display.side(trial.left)}{f' at {at}' if at else ''}"
     if trial.obstacle:
-        return f"it is not true that {requirement}: the value {found}"
+        return f"{breach}: it has no value ({found})"
     if trial.relation.args[1] is ONE and 0 < ball(trial.left).real < 1:
         return f"the CDF stops short of 1, as with a cure fraction: it rises to {found}"
-    return f"it is not true that {requirement}: the value is {found}"
+    return f"{breach}: it is {found}"

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 import threading
 import time
 from collections import deque
@@ -17,6 +18,7 @@ import loky
 _GRACE_SECONDS = 3
 # The same by the wall clock, with room for a busy machine, for systems with no such timer.
 _PATIENCE = 6
+MAX_MEMORY_BYTES = 2_000_000_000
 
 
 @dataclass(frozen=True)
@@ -111,12 +113,20 @@ def _outcome(task: Task, result: Callable[[], Any]) -> Any:
 
 def _worker() -> Any:
     threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    return loky.ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),), env=threads)
+    # With psutil installed, loky would otherwise restart a worker that grows, and warn of a leak.
+    env = threads | {"LOKY_MAX_MEMORY_LEAK_SIZE": str(MAX_MEMORY_BYTES)}
+    return loky.ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),), env=env)
 
 
 def _serve(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
+    """Leave Ctrl-C to the parent, keep to the cap on memory, and do not outlive the parent."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform == "linux":  # elsewhere this limit does not count all that is allocated
+        import resource
+
+        _, hard = resource.getrlimit(resource.RLIMIT_DATA)
+        if not 0 <= hard < MAX_MEMORY_BYTES:
+            resource.setrlimit(resource.RLIMIT_DATA, (MAX_MEMORY_BYTES, hard))
 
     def watch() -> None:
         while os.getppid() == parent:

@@ -22,7 +22,7 @@ _MOST_BITS = 2560
 
 def approach(xp: precise.Precise, end: Any, side: int, depth: int) -> Ball:
     """A point next to the lower (side -1) or upper (side 1) end."""
-    if isinstance(end, float) and math.isinf(end):
+    if xp.number(end) is UNKNOWN:  # a ball cannot hold an infinite end
         return xp.number(side).scaled(depth)
     return xp.number(end) - xp.number(side).scaled(-depth)
 

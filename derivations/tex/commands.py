@@ -149,7 +149,13 @@ class Parser(Symbols):
         parts = split(self.scripts(token, stream).below, "to")
         if len(parts) != 2:
             raise self.error(r"a limit is written \lim_{t \to a}", token)
-        variable, target = self.new_name(parts[0]), self.expression(parts[1], token)
+        # A limit is taken from each side that has one, and at 0 from above.
+        place = parts[1]
+        side = spelling(place[-1:]) if len(place) > 2 and place[-2].kind == "^" else ""
+        place = place[:-2] if side in ("+", "-") else place
+        if side == "-" and spelling(place) == "0":
+            raise self.error(r"for a limit from below 0, write it in -t with t \to 0", token)
+        variable, target = self.new_name(parts[0]), self.expression(place, token)
         with self._binding([variable]):
             return fragments.binder("limit", self.term(stream), [variable], target)
 

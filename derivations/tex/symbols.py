@@ -36,6 +36,12 @@ _CUSTOMARY = {
 }
 
 _FUNCTION_LETTERS = {"f": "pdf", "F": "cdf", "S": "sf", "h": "hazard", "H": "cumhazard"}
+_SPELLINGS = {
+    "E": "an expectation is written mean, moment(r), mgf(t) or as an integral",
+    "M": "if it is the moment generating function, write mgf(t)",
+    "Q": "if it is the quantile function, write quantile(p)",
+    "ell": "the log-likelihood is loglik, and its derivatives are score(a) and hessian(a, b)",
+}
 _SELDOM_PARAMETERS = (*_FUNCTION_LETTERS, "g", "G", "W", "phi", "varphi", "psi", "zeta")
 
 
@@ -267,6 +273,8 @@ class Symbols(Arithmetic):
         name = word.name + "'" * word.primes + (f"_{spelling(word.below)}" if word.below else "")
         if is_applied and word.name in _FUNCTION_LETTERS:
             hint = f"; if it is the {_FUNCTION_LETTERS[word.name]}, write that word"
+        elif word.name in _SPELLINGS and (is_applied or word.name == "ell"):
+            hint = f"; {_SPELLINGS[word.name]}"
         elif word.name in FUNCTIONS and not (word.below or word.primes):
             hint = "; as a function, it needs its argument in brackets"
         else:

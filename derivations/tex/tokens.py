@@ -255,7 +255,8 @@ class _Lexer:
         if name in LETTERS or (text[0] == "\\" and (name in _BUILT_IN or name in self.names)):
             return Token("name", name, at)
         if text[0] != "\\":
-            raise self.source.error(f"unexpected character {text!r}", at)
+            hint = "; an order statistic's density is order_pdf(i, n, x)" * (text == ":")
+            raise self.source.error(f"unexpected character {text!r}{hint}", at)
         known = [*_SIGNS, *(rf"\{name}" for name in (*LETTERS, *FUNCTIONS))]
         raise self.source.error(f"{text} cannot be read{did_you_mean(text, known, 0.8)}", at)
 

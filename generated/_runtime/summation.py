@@ -75,6 +75,8 @@ def compositions(
 ) -> Scaled:
     """Over the vectors of naturals with this total and length."""
     running, count, size = _Sum(xp, term, depth, given), _whole(xp, total), _whole(xp, length)
+    if math.comb(count + size - 1, count) > _MOST_TERMS:
+        return _too_many(xp)
     for cuts in itertools.combinations_with_replacement(range(count + 1), size - 1):
         running.add([0], xp.number(np.diff([0.0, *cuts, count])))
     return running.result
@@ -112,7 +114,10 @@ def _over_integers(running: _Sum, first: Number, last: Number, at_once: int, mos
         return np.max(np.broadcast_arrays(-np.inf, *map(running.add, runs)), axis=0)
 
     if not (isinstance(last, float) and last == math.inf):
-        add(range(start, _whole(xp, last) + 1))
+        indices = range(start, _whole(xp, last) + 1)
+        if indices[_MOST_TERMS:]:
+            return _too_many(xp)
+        add(indices)
         return running.result
     # Each stretch is as long as all before it, so one that is negligible bounds what follows.
     negligible = -(xp.bits + 24) * math.log(2)
@@ -125,6 +130,11 @@ def _over_integers(running: _Sum, first: Number, last: Number, at_once: int, mos
     shift, total = running.result
     rest = xp.exp(xp.number(np.maximum(running.highest, -1e300) + negligible)) * (2 * most)
     return Scaled(shift, xp.choose(is_open, xp.number(math.nan), xp.widen(total, rest)))
+
+
+def _too_many(xp: Any) -> Scaled:
+    xp.give_up()
+    return Scaled(0, xp.number(math.nan))
 
 
 def _stretches(start: int, most: int) -> Iterator[range]:

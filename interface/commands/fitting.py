@@ -19,7 +19,6 @@ from ogive.commands.options import (
 
 if TYPE_CHECKING:
     from ogive.derivations.definitions import Definition
-    from ogive.fitting_views import View
 
 DATA_HELP = "A CSV, text or spreadsheet file, - for standard input, or PAPER:NAME."
 
@@ -30,7 +29,9 @@ Column = Annotated[
 ]
 Event = Annotated[
     str | None,
-    Option("--event", metavar="C", help="A column that is 1 for a failure, 0 if censored."),
+    Option(
+        "--event", metavar="C", help="A column that is 1 for a failure, 0 if censored; or C=VALUE."
+    ),
 ]
 Censored = Annotated[
     str | None,
@@ -79,7 +80,7 @@ def fit(
 
     Example: ogive fit weibull lifetimes.csv --column hours --event failed
     """
-    from ogive import fitting_api, fitting_views
+    from ogive import fitting_api
 
     _check_plot(plot, force)
     definition = _definition(dist, domains, support)
@@ -102,7 +103,7 @@ def fit(
         starts=starts,
         profile=profile,
     )
-    _deliver(result, fitting_views.of_fit(result), json, latex, plot, force)
+    _deliver(result, json, latex, plot, force)
 
 
 def compare(
@@ -126,7 +127,7 @@ def compare(
 
     Example: ogive compare kw_ete:appliances exponential weibull kw_ete
     """
-    from ogive import fitting_api, fitting_views, terminal
+    from ogive import fitting_api, terminal
 
     _check_plot(plot, force)
     sample = fitting_api.read_data(
@@ -147,7 +148,7 @@ def compare(
             seed=seed,
             progress=progress,
         )
-    _deliver(result, fitting_views.of_comparison(result), json, latex, plot, force)
+    _deliver(result, json, latex, plot, force)
 
 
 def simulate(
@@ -180,7 +181,7 @@ def simulate(
 
     Example: ogive simulate weibull --at shape=2,scale=1 --sizes 25,50
     """
-    from ogive import fitting_api, fitting_views, terminal
+    from ogive import fitting_api, terminal
     from ogive.derivations.errors import OgiveError
 
     words = sizes.replace(",", " ").split()
@@ -201,7 +202,7 @@ def simulate(
             scheduler=scheduler,
             progress=progress,
         )
-    _deliver(study, fitting_views.of_study(study), json, latex, None, force)
+    _deliver(study, json, latex, None, force)
 
 
 def plot(
@@ -265,13 +266,12 @@ def _check_plot(path: Path | None, force: bool) -> None:
         plots.check_target(path, force=force)
 
 
-def _deliver(
-    result: Any, view: "View", json: bool, latex: Path | None, plot: Path | None, force: bool
-) -> None:
+def _deliver(result: Any, json: bool, latex: Path | None, plot: Path | None, force: bool) -> None:
     """The result is shown first, so that a file that cannot be written does not cost it."""
     from ogive import fitting_api, fitting_views, terminal
     from ogive.derivations.files import write_generated
 
+    view = fitting_views.view_of(result)
     if json:
         terminal.emit_json(fitting_views.as_json(result.as_dict()))
     else:

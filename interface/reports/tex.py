@@ -46,12 +46,15 @@ def _paper(paper: PaperResult) -> Iterator[str]:
         yield from map(_prose, wording.fit_details(fit))
     if claims := wording.holding(paper):
         rows = [
-            [escape(c.id), _prose(wording.description(c)), *wording.evidence(c)] for c in claims
+            [escape(c.id), rf"\raggedright {_prose(wording.description(c))}", *wording.evidence(c)]
+            for c in claims
         ]
+        ids = min(max(10, *(2 * len(claim.id) for claim in claims)), 34)
+        columns = "".join(f"p{{{width}mm}}" for width in (ids, 107 - ids, 10, 10, 12))
         yield "\n".join(
             [
                 r"\subsection*{Claims that hold}",
-                r"\begin{longtable}{p{34mm}p{70mm}p{10mm}p{10mm}p{12mm}}",
+                rf"\begin{{longtable}}{{{columns}}}",
                 r"\toprule claim & about & digits & points & \\ \midrule \endhead",
                 *("{}" + " & ".join(row) + r" \\" for row in rows),
                 r"\bottomrule\end{longtable}",

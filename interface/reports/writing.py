@@ -3,6 +3,7 @@
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from ogive.derivations.errors import OgiveError
 from ogive.derivations.files import refuse_foreign, write_generated
@@ -17,9 +18,21 @@ _FORMS = {
 }
 
 
-def report(result: Report, path: str | Path, *, force: bool = False) -> None:
-    """Write what `verify` returned. Pass it `plots=True` for plots of the two sides."""
-    write_generated(Path(path), _form(Path(path)).render(result), force=force)
+def report(result: Any, path: str | Path, *, force: bool = False) -> None:
+    """Write what `verify` returned; or the tables of a fit, comparison or simulation, as .tex.
+
+    Pass `verify` the option `plots=True` for plots of the two sides.
+    """
+    if isinstance(result, Report):
+        text = _form(Path(path)).render(result)
+    else:
+        views = import_module("ogive.fitting_views")
+        text = views.as_latex(views.view_of(result))
+        if Path(path).suffix.lower() != ".tex":
+            raise OgiveError(
+                f"{path}: these tables are written as LaTeX, to a name that ends in .tex"
+            )
+    write_generated(Path(path), text, force=force)
 
 
 def check_target(path: Path, *, force: bool) -> None:

@@ -92,6 +92,7 @@ def test_the_usual_integrals_need_no_quadrature(text, function):
 @pytest.mark.parametrize(
     ("text", "reason"),
     [
+        ("sum(x^j, j, 1, 10^12)/10^12", "limit of 100,000 terms"),
         ("x/(a - a)", "divides by zero"),
         ("1 - x/x", "does not depend on x"),
         ("1 - hyp1f1(x, 2*x + 1, -x)", "no derivative"),

@@ -4,7 +4,7 @@ from dataclasses import replace
 import mpmath
 import pytest
 
-from ogive.derivations import catalogue, latex, papers
+from ogive.derivations import catalogue, latex, latex_tables, papers
 from ogive.derivations.declarations import in_order, scope_of
 from ogive.derivations.domains import Variable
 from ogive.derivations.errors import Source
@@ -74,8 +74,8 @@ def test_text_stays_text():
 
 
 def test_a_table_sets_numbers_and_letters_as_mathematics(pdflatex):
-    rows = [["alpha", "-1.5e-07"], ["[a] & b", "2"]]
-    text = latex.table(["parameter", "estimate"], rows, HOSTILE)
-    assert r"\begin{tabular}{lr}" in text
-    assert r"$\alpha$ & $-1.5 \times 10^{-7}$" in text
+    rows = [["gamma", "alpha", "-1.5e-07", "[-2, inf]"], ["x_1", "[a] & b", "2", "-"]]
+    text = latex_tables.table(["model", "of", "estimate", "range"], rows, HOSTILE, names=["model"])
+    assert r"\begin{tabular}{llrr}" in text
+    assert r"gamma & $\alpha$ & $-1.5 \times 10^{-7}$ & $[-2, \infty]$" in text
     assert pdflatex(page(text, "amsmath,booktabs")) == []

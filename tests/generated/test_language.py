@@ -127,3 +127,14 @@ def test_a_tail_that_cancels_is_found_from_the_other():
     true = 1 - mp.ncdf(-mp.mpf(200 + 2**-7)) / mp.ncdf(-200)
     assert module.cdf(2**-7, -200) == pytest.approx(float(true), rel=1e-12)
     assert module.ppf(float(true), -200) == pytest.approx(2**-7, rel=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("shape", "xs"), [(0.25, [1e-200, 0.7, 1e100]), (-0.25, [0.7, 4 - 2**-30])]
+)
+def test_a_support_that_depends_on_a_sign(oracle, shape, xs):
+    text = "(1 - (1 + k*x)^(-1/k))^a"
+    module = load(find(text, {"k": REAL}, "(0, if(k < 0, -1/k, inf))"), check=False)
+    oracle(lambda x, k, a: (1 - (1 + k * x) ** (-1 / k)) ** a, (shape, 1.5)).check(module, xs)
+    assert module.cdf(mp.inf, shape, 1.5) == 1
+    assert module.hazard(mp.inf, 0.25, 1.5) == 0

@@ -41,3 +41,7 @@ def test_degrees_of_freedom_count_identifiable_parameters(rng):
         ("exponential", "eete", 1),
         ("ete", "eete", 1),
     }
+
+
+def test_a_sub_model_whose_likelihood_is_absurdly_low_is_passed_over(rng):
+    assert compared(31 * rng.weibull(2.7, 40), "lindley", "exponentiated_weibull").tests == ()

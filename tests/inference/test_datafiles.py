@@ -168,3 +168,43 @@ def test_any_text_gives_a_sample_or_a_message(text, column):
         assert len(read(text, column=column)) > 0
     except OgiveError as error:
         assert str(error).startswith("data.csv")
+
+
+def coded(heading, *marks):
+    return "\n".join([f"hours,{heading}", *map("{},{}".format, VALUES, marks)])
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        (coded("state", "Failed", "Censored", "failed", "FAILED"), {"event": "state"}),
+        (coded("state", "dead", "alive", "dead", "dead"), {"censored": "state"}),
+        (coded("status", 2, 1, 2.0, 2), {"event": "status=2"}),
+        (coded("status", "F", "S", "F", "F"), {"censored": "status = s"}),
+    ],
+)
+def test_events_as_words_or_codes(content, options):
+    sample = read(content, column="hours", **options)
+    assert (sample.event.tolist(), sample.warnings) == (EVENTS, ())
+
+
+@pytest.mark.parametrize(
+    ("content", "advice"),
+    [
+        (coded("outcome", "Failed", "Censored", "Failed", "Failed"), "add --event outcome"),
+        (coded("Status", "F", "S", "F", "F"), "add --event Status=VALUE"),
+        (coded("Censored?", "N", "Y", "N", "N"), "add --censored 'Censored?'"),
+    ],
+)
+def test_an_ignored_column_of_events_is_named_with_its_option(content, advice):
+    (warning,) = read(content, column="hours").warnings
+    assert advice in warning
+
+
+def test_a_code_must_occur_and_a_third_one_is_reported():
+    content = coded("status", 2, 1, 9, 2)
+    with pytest.raises(OgiveError, match="never holds '3'"):
+        read(content, column="hours", event="status=3")
+    assert (
+        "were all read as censored" in read(content, column="hours", event="status=2").warnings[0]
+    )

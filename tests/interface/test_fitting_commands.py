@@ -51,7 +51,7 @@ def test_infinite_ends_are_valid_json(ogive_command):
         ("fit peete peete:guinea_pigs", ["-93.8643", "profile 95%", "No data can separate"]),
         (
             "compare kw_ete:appliances exponential weibull beta",
-            ["644.37", "shape = 1", "beta was not"],
+            ["644.37", "Likelihood-ratio", "beta was not"],
         ),
         ("simulate weibull --at shape=2,scale=1 --sizes 20 --replications 5", ["RMSE", "failed"]),
     ],

@@ -18,9 +18,9 @@ def defined(kind, formula, domain="(0, inf)"):
         (defined("cdf", "1 - 1/log(exp(1) + x)^a"), None),
         (defined("hazard", "exp(-a*x)"), "cure fraction"),
         (defined("cdf", "a*(1 - exp(-x))", "(0, 1)"), "cure fraction"),
-        (defined("pdf", "a^2*exp(-a*x)"), "rises to 1"),
-        (defined("cdf", "1 - exp(-a*x - 1)"), "starts from 0"),
-        (defined("cdf", "(1 - exp(-x))*(1 + a*exp(-x))", "(-2, 2)"), "not negative"),
+        (defined("pdf", "a^2*exp(-a*x)"), "does not rise to 1"),
+        (defined("cdf", "1 - exp(-a*x - 1)"), "does not start from 0"),
+        (defined("cdf", "(1 - exp(-x))*(1 + a*exp(-x))", "(-2, 2)"), "is negative"),
     ],
     ids=lambda value: getattr(value, "text", ""),
 )

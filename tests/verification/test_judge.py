@@ -27,7 +27,7 @@ def test_a_counterexample_can_be_checked_by_hand(claim_of):
 @pytest.mark.parametrize(
     ("states", "pattern"),
     [
-        (f"pdf(x) = {PDF}/alpha", "always off by the factor 1/alpha"),
+        (f"pdf(x) = {PDF}/alpha", "always off by the factor 1/alpha, right over left"),
         (f"pdf(x) = {PDF} - 3*lambda", "the right side is always too small by 3*lambda"),
         ("quantile(p) = -log(1 - p^alpha)/lambda", "agrees only at alpha = 1"),
         ("mode = log(alpha)/lambda", "agrees only for alpha > 1"),

@@ -1,7 +1,10 @@
 import os
+import sys
 from functools import partial
 
-from ogive.verification.tasks import Task, Workers
+import pytest
+
+from ogive.verification.tasks import MAX_MEMORY_BYTES, Task, Workers
 
 
 def test_a_task_that_raises_dies_or_sticks_costs_only_its_own_result():
@@ -18,3 +21,10 @@ def test_a_task_that_raises_dies_or_sticks_costs_only_its_own_result():
     assert results[1].startswith("stopped")
     assert results[2].startswith("stopped")
     assert results[3] == 32
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
+def test_a_task_cannot_pass_the_cap_on_memory():
+    with Workers(1) as workers:
+        ((_, result),) = workers.run([Task(partial(bytearray, MAX_MEMORY_BYTES), str, 10)])
+    assert "too large" in result
