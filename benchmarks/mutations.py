@@ -24,8 +24,9 @@ from ogive.derivations.papers import Paper
 from ogive.verification import tasks
 from ogive.verification.inquiry import SHARP, Inquiry
 from ogive.verification.judge import SECONDS, judge
-from ogive.verification.repairs.edits import Edit, Editor, printed_parts
+from ogive.verification.repairs.edits import Editor
 from ogive.verification.repairs.search import repair
+from ogive.verification.repairs.texts import Edit, printed_parts
 from ogive.verification.trials import BAD
 
 

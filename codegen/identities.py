@@ -13,7 +13,7 @@ from ogive.codegen.ranges import Ranges
 from ogive.codegen.routines import FullLowering
 from ogive.codegen.runtime import precise
 from ogive.codegen.runtime.tracked import TRACKED
-from ogive.codegen.schedule import Setting
+from ogive.codegen.setting import Setting
 from ogive.codegen.trials import trial_points
 from ogive.derivations.definitions import Definition
 from ogive.verification.arithmetic import as_fraction

@@ -10,7 +10,7 @@ from ogive.codegen.limits import End, Limits
 from ogive.codegen.logarithms import Logarithms
 from ogive.codegen.parameters import Parameters
 from ogive.codegen.routines import FullLowering
-from ogive.codegen.schedule import Setting
+from ogive.codegen.setting import Setting
 from ogive.codegen.tails import tail_forms
 
 

@@ -297,9 +297,8 @@ def _accumulation_gap(atom: Expr, limits: Limits) -> Expr:
             atom.op, body - (limits.within(atom).of(body) or ZERO), first, last, variable
         )
     start, stop = limits.of(first) or first, limits.of(last) or last
-    return -fn.call("area", body, start, first, variable) - fn.call(
-        "area", body, last, stop, variable
-    )
+    before, after = ((start, first), (last, stop))
+    return -add(*(fn.call("area", body, *ends, variable) for ends in (before, after)))
 
 
 def _is_rational(expr: Expr) -> bool:

@@ -177,9 +177,8 @@ class _Module:
         self, name: str, about: str, leading: Sequence[str], call: str, options: Sequence[str] = ()
     ) -> str:
         arguments = [*leading, *self.parameters]
-        declared = [f"{each}: Any" for each in arguments] + [
-            f"{each}: Any = None" for each in options
-        ]
+        declared = [f"{each}: Any" for each in arguments]
+        declared += [f"{each}: Any = None" for each in options]
         method, _, first = call.partition("(")
         passed = [*filter(None, [first]), *arguments, *(f"{each}={each}" for each in options)]
         return "\n".join(

@@ -107,9 +107,8 @@ def load(definition: Definition, *, check: bool = True) -> ModuleType:
 
     A new module passes the self-check first, unless `check` is false.
     """
-    twin = catalogue().get(definition.name)
-    if twin is not None and _identity(twin) == _identity(definition):
-        return importlib.import_module(f"ogive.generated.{twin.name}")
+    if _is_shipped(definition):
+        return importlib.import_module(f"ogive.generated.{definition.name}")
     return _made(_Keyed(definition), check)
 
 
@@ -128,6 +127,15 @@ def _identity(definition: Definition) -> tuple[Any, ...]:
     return tuple(getattr(definition, each) for each in fields)
 
 
+def _is_same(one: Definition, other: Definition) -> bool:
+    return _identity(one) == _identity(other)
+
+
+def _is_shipped(definition: Definition) -> bool:
+    twin = catalogue().get(definition.name)
+    return twin is not None and _is_same(twin, definition)
+
+
 class _Keyed:
     """A definition as a key that is equal for equal content."""
 
@@ -138,9 +146,7 @@ class _Keyed:
         return hash(_identity(self.definition))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Keyed) and _identity(other.definition) == _identity(
-            self.definition
-        )
+        return isinstance(other, _Keyed) and _is_same(other.definition, self.definition)
 
 
 @lru_cache(maxsize=128)
@@ -157,8 +163,7 @@ def _checked(program: Program) -> Outcome:
 
 
 def _command(definition: Definition) -> str:
-    twin = catalogue().get(definition.name)
-    if twin is not None and _identity(twin) == _identity(definition):
+    if _is_shipped(definition):
         return f"ogive generate {definition.name}"
     return "ogive generate, from the definition above"
 
@@ -174,7 +179,7 @@ def _named(definitions: list[Definition], name: str | None) -> dict[str, Definit
             raise OgiveError(f"{chosen!r} cannot name a module; with --name, give {rule}")
         # Some file systems do not tell capitals apart.
         for other in (each for each in named if each.lower() == chosen.lower()):
-            if _identity(named[other]) != _identity(definition):
+            if not _is_same(named[other], definition):
                 advice = "generate them one at a time, each with its own --name"
                 raise OgiveError(f"two distributions are both named {chosen}: {advice}")
         named[chosen] = definition

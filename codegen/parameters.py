@@ -19,7 +19,7 @@ from ogive.codegen.identities import Identities
 from ogive.codegen.limits import End
 from ogive.codegen.ranges import Ranges
 from ogive.codegen.reading import Unsupported, read
-from ogive.codegen.schedule import Setting
+from ogive.codegen.setting import Setting
 from ogive.codegen.standins import with_stand_ins
 from ogive.derivations.declarations import in_order
 from ogive.derivations.definitions import Definition

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 
 from ogive.codegen.algebra import Expr, walk
-from ogive.codegen.schedule import METHODS, Routine, Setting
+from ogive.codegen.setting import METHODS, Routine, Setting
 
 WIDTH = 100
 _INDENT = "    "

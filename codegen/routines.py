@@ -23,7 +23,7 @@ from ogive.codegen.calculus import derivative
 from ogive.codegen.limits import MINUS_INFINITY, End, is_finite
 from ogive.codegen.logarithms import Logarithms
 from ogive.codegen.lowering import Lowering
-from ogive.codegen.schedule import Routine, Setting
+from ogive.codegen.setting import Routine, Setting
 
 
 class FullLowering(Lowering):

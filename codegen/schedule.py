@@ -5,10 +5,8 @@ that do not vary are multiplied first. A sum that may cancel becomes `add`, whic
 """
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, reduce
-from hashlib import blake2b
 
 from ogive.codegen import functions as fn
 from ogive.codegen import likelihood, polynomials
@@ -27,64 +25,11 @@ from ogive.codegen.algebra import (
     walk,
 )
 from ogive.codegen.lowering import is_exact
-from ogive.codegen.ranges import Ranges
+from ogive.codegen.setting import METHODS, Setting
 
 _OPERATORS = ("+", "-", "*", "/", "neg")
 # A function of an array takes about as long as this many multiplications.
 _FUNCTION_COST = 5
-# What the runtime calls each accumulation.
-METHODS = {
-    "area": "integral",
-    "series": "series_sum",
-    "stepwise": "stepwise_sum",
-    "compositions": "composition_sum",
-}
-
-
-@dataclass(frozen=True)
-class Setting:
-    """What a schedule needs to know of the distribution."""
-
-    variables: frozenset[str]
-    ranges: Ranges
-    crossing: Collection[Expr] = ()
-    integers: Collection[str] = ()
-    guards_constants: bool = True
-    guards_arrays: bool = True
-
-    def varies(self, expr: Expr) -> bool:
-        """Whether it is an array: it depends on a variable, or on the index of a sum."""
-        return any(name in self.variables or name[0] == "#" for name in expr.free)
-
-    def on_data(self, expr: Expr) -> bool:
-        return not self.variables.isdisjoint(expr.free)
-
-
-@dataclass(frozen=True, eq=False)
-class Routine:
-    """Steps that give (logs, weight) for each term weight*exp(logs) of an accumulation."""
-
-    op: str
-    steps: Expr
-    arguments: tuple[str, ...]
-    setting: Setting
-    is_positive: bool
-
-    def __str__(self) -> str:
-        kind = "integrand" if self.op == "area" else "term"
-        return (
-            f"_{kind}_{blake2b(self.steps.key[2] + repr(self.arguments).encode()).hexdigest()[:8]}"
-        )
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Routine) and self._identity == other._identity
-
-    def __hash__(self) -> int:
-        return hash(self._identity)
-
-    @property
-    def _identity(self) -> tuple[object, ...]:
-        return self.op, self.steps, self.arguments, self.is_positive
 
 
 def value_steps(expr: Expr, setting: Setting, *, logarithmic: bool = False) -> Expr:

@@ -1,7 +1,12 @@
 """Coordinates in which a parameter has no bounds, and a step of 1 is a large but sane change."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
+
+import numpy as np
+
+from ogive.inference.models import Point, Slot
 
 # exp() of more than this is not a double.
 REACH = 700.0
@@ -60,3 +65,11 @@ class Axis:
         value = self.value(z)
         gap = min(value - self.low, self.high - value)
         return abs(z) > REACH - 50 or gap < 1e-12 * abs(value)
+
+
+def placed(
+    point: Point, slots: Iterable[Slot], axes: Iterable[Axis], z: np.ndarray
+) -> dict[str, float]:
+    """The point with these slots moved to the coordinates z."""
+    moved = zip(slots, axes, z.tolist(), strict=True)
+    return {**point, **{slot.label: axis.value(each) for slot, axis, each in moved}}

@@ -82,9 +82,8 @@ def from_text(raw: bytes, place: str, *, decimal: str | None, commas_separate: b
         return _delimited(lines[1:], declared[1], place)
     judged = [line for _, line in lines[-_JUDGED:] if any(map(str.isdigit, line))]
     for separator in "\t;|":
-        if 2 * sum(separator in line.rstrip() or line.endswith(";") for line in judged) > len(
-            judged
-        ):
+        count = sum(separator in line.rstrip() or line.endswith(";") for line in judged)
+        if 2 * count > len(judged):
             return _delimited(lines, separator, place)
 
     if _has_heading(lines):

@@ -14,7 +14,7 @@ from ogive.derivations import tree
 from ogive.derivations.errors import OgiveError
 from ogive.derivations.reader import Reader
 from ogive.derivations.tree import Node
-from ogive.inference.axes import Axis
+from ogive.inference.axes import Axis, placed
 from ogive.inference.models import Model, Point, Slot
 from ogive.inference.newton import Ascent, Expansion, Stop, ascend
 from ogive.inference.samples import Sample
@@ -51,8 +51,7 @@ class Summit:
         return self.ascent.stop
 
     def at(self, z: np.ndarray) -> dict[str, float]:
-        moved = zip(self.slots, self.axes, z.tolist(), strict=True)
-        return {**self.point, **{slot.label: axis.value(each) for slot, axis, each in moved}}
+        return placed(self.point, self.slots, self.axes, z)
 
 
 @contextmanager

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from ogive.derivations.errors import OgiveError
-from ogive.inference.axes import Axis
+from ogive.inference.axes import Axis, placed
 from ogive.inference.likelihood import Likelihood
 from ogive.inference.models import Model, Point, Slot
 from ogive.inference.search import scan
@@ -87,9 +87,8 @@ def _by_density(
     t, step = np.linspace(-reach, reach, 401, retstep=True)
     x, slopes, _ = np.transpose([axis.expand(z) for z in middle + width * np.sinh(t)])
     inside = (low < x) & (x < high)
-    return x[inside], (step * width * np.cosh(t) * slopes)[inside] * model.call(
-        "pdf", x[inside], point
-    )
+    spacing = step * width * np.cosh(t) * slopes
+    return x[inside], spacing[inside] * model.call("pdf", x[inside], point)
 
 
 def _continuous(model: Model) -> int:
@@ -131,8 +130,7 @@ def _solved(
     exact = _continuous(model)
 
     def at(z: np.ndarray) -> Point:
-        moved = zip(model.free, axes, z.tolist(), strict=True)
-        return {**hint, **{slot.label: axis.value(each) for slot, axis, each in moved}}
+        return placed(hint, model.free, axes, z)
 
     def misses(z: np.ndarray) -> np.ndarray:
         gaps = _gaps(moments(model, at(z), centre, unit, model.count), targets)

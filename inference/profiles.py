@@ -8,6 +8,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ogive.derivations.tree import Node
+from ogive.inference.axes import placed
 from ogive.inference.likelihood import Likelihood, Summit
 from ogive.inference.models import Model, Point, Slot
 from ogive.inference.newton import Stop
@@ -149,9 +150,8 @@ class _Profile:
         return np.array([axis.locate(point[label]) for label, axis in self.axes.items()])
 
     def _point(self, place: np.ndarray, z: float) -> Point:
-        moved = zip(self.axes.items(), place.tolist(), strict=True)
-        others = {label: axis.value(each) for (label, axis), each in moved}
-        return {**self.start, **others, self.label: self.axis.value(z)}
+        others = placed(self.start, self.likelihood.model.free, self.axes.values(), place)
+        return others | {self.label: self.axis.value(z)}
 
 
 def _at_end(model: Model, formula: Node, point: Point, slot: Slot, end: float) -> float:

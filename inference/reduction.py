@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from ogive.derivations.definitions import Definition
-from ogive.inference.axes import Axis
+from ogive.inference.axes import Axis, placed
 from ogive.inference.models import Model, Point, lay_out
 from ogive.verification.identifiability import identify
 
@@ -46,15 +46,14 @@ def model_of(
 def equivalent(model: Model, point: Point) -> dict[str, float] | None:
     """The same distribution with the pinned slots at their pins, if there is such a point."""
     moved = {**point, **model.pinned}
-    axes = {s.label: Axis(s.low, s.high) for s in model.free if s.label in model.entangled}
-    if not (model.pinned and axes):
+    slots = [slot for slot in model.free if slot.label in model.entangled]
+    axes = [Axis(slot.low, slot.high) for slot in slots]
+    if not (model.pinned and slots):
         return moved
     targets = [(node, model.value(node, point)) for _, node in model.combinations]
 
     def at(z: np.ndarray) -> dict[str, float]:
-        return moved | {
-            k: axis.value(each) for (k, axis), each in zip(axes.items(), z, strict=True)
-        }
+        return placed(moved, slots, axes, z)
 
     def misses(z: np.ndarray) -> np.ndarray:
         # On this scale, a product is linear in the coordinates until it is far too small.
@@ -62,7 +61,7 @@ def equivalent(model: Model, point: Point) -> dict[str, float] | None:
         scaled = 1e30 * np.clip(ratios, -1e200, 1e200)
         return np.nan_to_num(np.arcsinh(scaled) - math.asinh(1e30), nan=1e3)
 
-    start = [axis.locate(point[label]) for label, axis in axes.items()]
+    start = [axis.locate(point[slot.label]) for slot, axis in zip(slots, axes, strict=True)]
     for guess in (start, np.negative(start)):
         solved = least_squares(misses, guess, xtol=1e-14, gtol=1e-14, max_nfev=30)
         if solved.cost < 1e-20:

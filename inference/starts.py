@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ogive.inference.axes import Axis
+from ogive.inference.axes import Axis, placed
 from ogive.inference.likelihood import Likelihood
 from ogive.inference.models import Model, Point, Slot
 
@@ -97,8 +97,7 @@ def _aimed(
     target = math.log(-math.log1p(-len(sample.observed) / len(sample) / 2))
 
     def at(t: float) -> Point:
-        moved = zip(model.free, axes, (z + t * direction).tolist(), strict=True)
-        return {**held, **{slot.label: axis.value(each) for slot, axis, each in moved}}
+        return placed(held, model.free, axes, z + t * direction)
 
     def miss(t: float) -> float:
         return float(np.log(model.call("cumhazard", sample.quartiles[2], at(t)))) - target
@@ -126,8 +125,7 @@ def _dimensions(model: Model) -> np.ndarray | None:
     held = model.held | {slot.label: _few(slot) for slot in model.integers}
 
     def at(z: np.ndarray) -> Point:
-        moved = zip(model.free, axes, z.tolist(), strict=True)
-        return held | {slot.label: axis.value(each) for slot, axis, each in moved}
+        return placed(held, model.free, axes, z)
 
     def curve(x: np.ndarray, z: np.ndarray) -> np.ndarray:
         return np.log(model.call("cumhazard", x, at(z)))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from importlib.resources import files
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 import sympy
 
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from ogive.verification.expansions import VerifiedExpansions
 
 # A catalogue name, a paper file (`file.toml:name`), a CDF, or what `distribution` returned.
-Dist = str | Path | sympy.Expr | Distribution | Definition
+Dist: TypeAlias = str | Path | sympy.Expr | Distribution | Definition
 
 
 def definition_of(

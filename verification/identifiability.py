@@ -19,7 +19,7 @@ from ogive.derivations.printing import formula_text
 from ogive.derivations.reader import Reader
 from ogive.derivations.to_sympy import Translator
 from ogive.derivations.tree import Node, call, symbol
-from ogive.verification.arithmetic import as_mpf, finite, magnitude, real, uncertainty
+from ogive.verification.arithmetic import Number, as_mpf, finite, magnitude, real, uncertainty
 from ogive.verification.calculus import raised
 from ogive.verification.draws import Style
 from ogive.verification.effort import Effort
@@ -65,12 +65,12 @@ def identify(definition: Definition, seed: int = 0, seconds: float = 20) -> Iden
     with mpmath.workprec(2 * _BITS):
         try:
             for _ in range(3 * _POINTS):
-                if blindness := _blindness(definition, sampler, deadline):
-                    if (
-                        not blindness.directions
-                    ):  # full rank anywhere is full rank nearly everywhere
-                        count = len(blindness.parameters)
-                        return Identifiability(True, count, count)
+                blindness = _blindness(definition, sampler, deadline)
+                # Full rank anywhere is full rank nearly everywhere.
+                if blindness and not blindness.directions:
+                    count = len(blindness.parameters)
+                    return Identifiability(True, count, count)
+                if blindness:
                     found.append(blindness)
                 if len(found) == _POINTS:
                     return _explained(definition, found, deadline)
@@ -118,16 +118,11 @@ def _places(of: Definition, sampler: Sampler, point: Point, count: int) -> Itera
 
 
 def _gradient(formula: Node, by: Sequence[Node], point: Point, deadline: float) -> list[mpmath.mpf]:
-    slopes = [
-        real(
-            finite(
-                evaluate(
-                    Reader.differentiate(formula, each), point, Effort(_BITS, 2e6, deadline), 2048
-                )
-            )
-        )
-        for each in by
-    ]
+    def slope_by(parameter: Node) -> Number:
+        derivative = Reader.differentiate(formula, parameter)
+        return real(finite(evaluate(derivative, point, Effort(_BITS, 2e6, deadline), 2048)))
+
+    slopes = list(map(slope_by, by))
     scale = max(map(magnitude, slopes))
     if scale > -1000 and max(map(uncertainty, slopes)) > scale - _BITS + 24:
         raise Imprecise("a derivative is not known well enough")
@@ -188,14 +183,11 @@ def _candidates(of: Definition, moving: list[Node], at: _Blindness) -> Iterator[
     parts = dict.fromkeys(moving)
     for node in tree.walk(of.expression, of.support.lower, of.support.upper):
         constant = [arg for arg in node.args if arg.free and arg.free <= names]
-        grouped = (
-            node.with_args(*constant) if node.op in ("add", "mul") and len(constant) > 1 else None
-        )
-        for part in (grouped, *constant):
-            is_scalar = part and (
-                part.op != "symbol" or not isinstance(at.point[part.label], tuple)
-            )
-            if part and is_scalar and not part.free.isdisjoint(entangled):
+        if node.op in ("add", "mul") and len(constant) > 1:
+            constant.insert(0, node.with_args(*constant))
+        for part in constant:
+            is_vector = part.op == "symbol" and isinstance(at.point[part.label], tuple)
+            if not is_vector and not part.free.isdisjoint(entangled):
                 parts[_unsigned(part)] = None
     ordered = sorted(parts, key=lambda part: len(list(tree.walk(part))))[:24]
     yield from ordered

@@ -65,9 +65,8 @@ class Asymptote:
         size = _farthest_size(terms, bits)
         expected = self.size - self.exponent * (bits - _FAR_BITS)
         # A power of a logarithm bends the line a little, and either way is no cut-off.
-        keeps = size is not None and size > expected - 1 - 0.1 * abs(bits - _FAR_BITS) * (
-            self.exponent < 0.8
-        )
+        bend = 0.1 * abs(bits - _FAR_BITS) if self.exponent < 0.8 else 0
+        keeps = size is not None and size > expected - 1 - bend
         return bits if keeps else _FAR_BITS // 2
 
 

@@ -20,7 +20,7 @@ _INTERVALS = (128, 256, 512, 1024)
 _EVEN_INTERVALS = 4096
 # The nodes needed grow with the digits, and so does the cost of each.
 _MOST_WANTED_BITS = 204
-_LAST_USEFUL_BITS = 512
+_LAST_USEFUL_BITS, _LAST_WITH_DERIVATIVES = 512, 256
 
 
 class _Rule(NamedTuple):
@@ -42,7 +42,8 @@ def integral(xp: Any, integrand: Routine, depth: int, *given: Number) -> Scaled:
     if not is_settled:
         # A bend far from the peak falls between nodes that have spread out.
         rule = work.better(rule, work.evenly(rule.low, rule.high))
-    if xp.bits >= _LAST_USEFUL_BITS or not work.is_settled(rule):
+    last_useful = _LAST_USEFUL_BITS if xp.base is xp else _LAST_WITH_DERIVATIVES
+    if xp.bits >= last_useful or not work.is_settled(rule):
         xp.give_up()
     # Each halving of the step squares the error, so the last change bounds it amply.
     return Scaled(work.centre, xp.widen(rule.total, rule.change))

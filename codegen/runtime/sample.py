@@ -199,16 +199,31 @@ class Total:
         # A few poor elements may stay if the sum as a whole has room for their errors.
         sound |= tiers.is_sound(values, errors.sum(axis=1, keepdims=True), scales)
 
+        # Beside these offsets an entry needs no more digits than its sum does, even if it is 0.
+        offsets = np.nan_to_num((scales / count).astype(float), posinf=0)
+        offsets = np.copysign(offsets, values.astype(float))
         for index in np.flatnonzero(~sound[self.wanted].all(axis=0)):
             rows = [k for k in range(self.shape.length)[self.wanted] if not sound[k, index]]
-            # Beside these offsets an entry needs no more digits than its sum does, even if it is 0.
-            offsets = np.nan_to_num((scales[rows, 0] / count).astype(float), posinf=0)
-            offsets = np.copysign(offsets, values[rows, index].astype(float))
-            shifted = partial(_shifted, kernel, dict(zip(rows, offsets.tolist(), strict=True)))
-            values[rows, index] = tiers.exactly(shifted, tiers.take(arguments, index)) - offsets
-            if np.isnan(values[rows, index]).any():
-                tiers.complain(name, tiers.take(arguments, index))
+            point, shifts = tiers.take(arguments, index), offsets[rows, index]
+            shifted = partial(_shifted, kernel, dict(zip(rows, shifts.tolist(), strict=True)))
+            found = tiers.exactly(shifted, point) - shifts
+            if np.isnan(found).any():
+                found = self._salvaged(name, point, rows, found, values[:, index], errors[:, index])
+            values[rows, index] = found
         return values.sum(axis=1).astype(float).tolist()
+
+    def _salvaged(
+        self, name: str, point: Arguments, rows: list[int], found: Any, values: Any, errors: Any
+    ) -> Any:
+        """An entry with no digits of its own may still be known to be tiny beside the others."""
+        floors = np.array(self.shape.floors(values.astype(float).tolist(), 1))
+        is_small = tiers.is_sound(values, errors, floors)[rows]
+        found = np.where(np.isnan(found) & is_small, values[rows], found)
+        if np.isnan(found).any():
+            tiers.complain(name, point)
+        else:
+            tiers.complain(name, point, "is accurate only beside the size of the other derivatives")
+        return found
 
 
 def _roughly(xp: Fast, kernel: Differentiated, arguments: Arguments) -> list[tuple[float]]:

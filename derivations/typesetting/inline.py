@@ -64,9 +64,8 @@ class Typesetter:
                 return self._name(spell(first))
             case "element":
                 vector = symbol_latex(spell(first))
-                return (
-                    f"{{{vector}}}" if "_" in vector else vector
-                ) + f"_{{{self.script(rest[0])}}}"
+                head = f"{{{vector}}}" if "_" in vector else vector
+                return f"{head}_{{{self.script(rest[0])}}}"
             case "vector":
                 return self._applied("", node.children)
             case "call":
@@ -82,9 +81,8 @@ class Typesetter:
                 ).strip()
             case "relation":
                 links = zip(rest[::2], rest[1::2], strict=True)
-                return self.tex(first) + "".join(
-                    f" {sign_latex(s)} {self.tex(b)}" for s, b in links
-                )
+                others = (f"{sign_latex(sign)} {self.tex(side)}" for sign, side in links)
+                return " ".join([self.tex(first), *others])
             case "conjunction" | "disjunction":
                 return _JOINTS[node.data].join(
                     self._grouped(each) if bare(each).data in _JOINTS else self.tex(each)
@@ -163,9 +161,8 @@ class Typesetter:
             return rf"\begin{{cases}} {rows} \end{{cases}}"
         if name == "factorial" and count == 1:
             text = self.tex(arguments[0])
-            return (
-                text if re.fullmatch(r"\\?[A-Za-z]+|[0-9]+", text) else parenthesised(text)
-            ) + "!"
+            is_atom = re.fullmatch(r"\\?[A-Za-z]+|[0-9]+", text)
+            return f"{text if is_atom else parenthesised(text)}!"
         if name in self.letters:
             return self._filled(self.letters[name], arguments)
         letter, inside = NOTATION.get((name, count), ("", ""))

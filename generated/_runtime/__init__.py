@@ -5,7 +5,8 @@ A kernel is straight-line code over an arithmetic `xp`. Each element is evaluate
 arithmetic that can vouch for its result: `fast`, `wide`, `tracked`, then `precise`.
 """
 
-from .family import Family, Forms, Tail
+from .family import Family
+from .forms import Forms, Tail
 from .joint import Joint
 from .tiers import AccuracyWarning, Findings
 

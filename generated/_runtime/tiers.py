@@ -29,6 +29,7 @@ INVISIBLE = Long(np.finfo(float).smallest_subnormal)
 
 HURRIED = ContextVar("hurried", default=False)
 _HURRIED_TOLERANCE = 1e-9
+_NO_VALUE = "is NaN: no precision gave it a real value"
 
 
 @contextmanager
@@ -224,9 +225,8 @@ def exactly(kernel: Kernel, point: Arguments) -> list[float]:
     return [precise.to_float(ball) for ball in precise.certain_balls(kernel, point)]
 
 
-def complain(name: str, point: Arguments) -> None:
+def complain(name: str, point: Arguments, problem: str = _NO_VALUE) -> None:
     if HURRIED.get():
         return
     shown = ", ".join(str(np.asarray(each).tolist()) for each in point)
-    message = f"{name}({shown}) is NaN: no precision gave it a real value"
-    warnings.warn(message, AccuracyWarning, stacklevel=2)
+    warnings.warn(f"{name}({shown}) {problem}", AccuracyWarning, stacklevel=2)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from ogive.derivations.reader import Syntax
 from ogive.derivations.syntax import spell
-from ogive.verification.repairs.edits import parsed
+from ogive.verification.repairs.texts import parsed
 
 # The arguments and the text of each defined name.
 Defines = Mapping[str, tuple[tuple[str, ...], str]]

@@ -15,9 +15,10 @@ from ogive.verification import patterns, plans
 from ogive.verification.inquiry import POINT_WORK, Inquiry
 from ogive.verification.judge import judge
 from ogive.verification.outcomes import OutOfTime
-from ogive.verification.repairs.edits import Edit, Editor, is_quantity, parsed, printed_parts, sides
+from ogive.verification.repairs.edits import Editor
 from ogive.verification.repairs.inlining import inlined
 from ogive.verification.repairs.screening import Screen
+from ogive.verification.repairs.texts import Edit, is_quantity, parsed, printed_parts, sides
 from ogive.verification.trials import BAD, Finding
 
 SECONDS = 20.0
