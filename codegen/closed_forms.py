@@ -50,7 +50,8 @@ def integrated(formula: Node, definition: Definition) -> Node:
         if node.op != "expectation" or node.args[1:] != (lower, tree.symbol(variables[0])):
             return node
         rate = tree.substitute(node.args[0], {node.bound[0]: node.args[2]})
-        if any(each.bound for each in tree.walk(rate)):
+        # Over these SymPy spends all the time that it is given, and hardly ever succeeds.
+        if any(each.bound or (each.op == "pow" and each.args[1].free) for each in tree.walk(rate)):
             return node
         return _tree(Distribution(replace(definition, kind="pdf", expression=rate)).cdf)
 

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from ogive.codegen import polynomials, printer, schedule
-from ogive.codegen.algebra import Expr, terms, walk
+from ogive.codegen.algebra import ACCUMULATIONS, Expr, contains, terms, walk
 from ogive.codegen.ranges import Ranges
 from ogive.codegen.routines import FullLowering
 from ogive.codegen.runtime import precise
-from ogive.codegen.runtime.tracked import TRACKED
+from ogive.codegen.runtime.tracked import BITS, TRACKED, Bounded
 from ogive.codegen.setting import Setting
 from ogive.codegen.trials import trial_points
 from ogive.derivations.definitions import Definition
@@ -20,7 +20,11 @@ from ogive.verification.arithmetic import as_fraction
 
 # Among these alone, the algebra finds what identities there are.
 _ALGEBRAIC = ("number", "symbol", "element", "length", "pi", "inf", "sum", "product", "exp")
-_BITS = 128
+# These come so near their limits that a trial could not tell 1 - Phi(40) from zero.
+_SATURATING = ("erf", "erfc", "gamma_p", "gamma_q", "beta_i")
+_BITS = 512
+# Balls take too long over a quadrature or a series, so those must agree to this in long floats.
+_AGREEMENT = 2.0 ** (14 - BITS)
 
 
 class Identities:
@@ -34,36 +38,39 @@ class Identities:
     def _is_zero(self, expr: Expr) -> bool:
         if polynomials.is_zero(expr):
             return True
+        kernel = self._kernel(expr, *terms(expr)) if self._is_for_trial(expr) else None
+        if kernel is None:
+            return False
+        for total, *parts in self._bounded(kernel):
+            scale = max(abs(each.value) for each in parts)
+            if not abs(total.value) <= total.error < _AGREEMENT * max(scale, 1):
+                return False
+        if contains(expr, *ACCUMULATIONS):
+            return True
+        xp = precise.Precise(_BITS)
+        return not any(precise.balls(xp, kernel, values)[0].sign for values in self._trials())
+
+    def _is_for_trial(self, expr: Expr) -> bool:
         # A switch on the parameters could make it zero at the trials alone.
         tests = (each.args[0] for each in walk(expr) if each.op == "switch")
-        if all(each.op in _ALGEBRAIC for each in walk(expr)) or any(
-            test.free <= {*self.names} for test in tests
-        ):
+        if any(test.free <= {*self.names} for test in tests):
             return False
-        kernel = self._kernel(expr, *terms(expr))
-        if kernel is None or any(abs(v) > e for v, e in self._bounded(kernel)):
-            return False
-        xp = precise.Precise(_BITS)
-        for values in self._trials():
-            total, *parts = precise.balls(xp, kernel, values)
-            scale = max(0, *(part.top for part in parts))
-            if total.sign or not total.top < scale - xp.bits / 2 < math.inf:
-                return False
-        return True
+        if contains(expr, "total", *ACCUMULATIONS):
+            return True
+        return not (contains(expr, *_SATURATING) or all(e.op in _ALGEBRAIC for e in walk(expr)))
 
     def _converges(self, expr: Expr) -> bool | None:
         """Whether an integral or a sum has a value at every trial, or at none."""
         kernel = self._kernel(expr)
-        found = (
-            {bool(e < 1e-6 * max(abs(v), 1)) for v, e in self._bounded(kernel)} if kernel else ()
-        )
-        return next(iter(found)) if len(found) == 1 else None
+        results = self._bounded(kernel) if kernel else ()
+        found = {bool(each.error < 1e-6 * max(abs(each.value), 1)) for (each,) in results}
+        return found.pop() if len(found) == 1 else None
 
-    def _bounded(self, kernel: Callable[..., Any]) -> Iterator[tuple[Any, Any]]:
+    def _bounded(self, kernel: Callable[..., Any]) -> Iterator[list[Bounded]]:
         for values in self._trials():
             with np.errstate(all="ignore"):
-                found = TRACKED.number(kernel(TRACKED, *map(TRACKED.number, values))[0])
-            yield np.ravel(found.value)[0], np.ravel(found.error)[0]
+                found = kernel(TRACKED, *map(TRACKED.number, values))
+            yield [TRACKED.rearrange(each, lambda array: array.flat[0]) for each in found]
 
     def _trials(self) -> list[list[Any]]:
         def floats(value: Any) -> Any:

@@ -9,9 +9,12 @@ An integrand f is known by its logarithmic derivative, however it was spelt:
 | t*f'/f = p                | t^p                      | elementary                |
 | t*f'/f = p - k*r*t^k      | t^p*exp(-r*t^k)          | an incomplete gamma       |
 | t*(1 - t)*f'/f = p - c*t  | t^p*(1 - t)^(c - p)      | an incomplete beta        |
+
+A printed density is usually a chain of derivatives, so each inner function is also tried as the
+variable of integration.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from ogive.codegen import functions as fn
@@ -22,14 +25,20 @@ from ogive.codegen.algebra import (
     ZERO,
     Expr,
     add,
+    contains,
     distributed,
+    exponent,
     number,
+    ordered,
+    parts,
+    split,
+    symbol,
     terms,
     walk,
 )
 from ogive.codegen.calculus import NoDerivative, derivative
 from ogive.codegen.functions import call, exp, sqrt
-from ogive.codegen.limits import MINUS_INFINITY, is_infinite
+from ogive.codegen.limits import MINUS_INFINITY, End, Identities, Limits, is_infinite
 from ogive.codegen.polynomials import collected, expanded
 from ogive.codegen.ranges import Ranges
 
@@ -37,24 +46,79 @@ from ogive.codegen.ranges import Ranges
 Primitive = Callable[[Expr], Expr | None]
 
 
-def simplified(expr: Expr, ranges: Ranges) -> Expr:
-    return fn.rewritten(expr, lambda each: _area(each, ranges) if each.op == "area" else each)
+_MOST_SUBSTITUTIONS = 5
+# No name that a user can write.
+_NEW = symbol("u'")
 
 
-def _area(area: Expr, ranges: Ranges) -> Expr:
+def simplified(expr: Expr, ranges: Ranges, identities: Identities) -> Expr:
+    def rule(area: Expr) -> Expr:
+        if area.op != "area":
+            return area
+        if cut := _cut_at_a_kink(area, ranges):
+            return simplified(cut, ranges, identities)
+        if closed := _closed(area, ranges, identities, _MOST_SUBSTITUTIONS):
+            return closed
+        # Each term of a mixture has a peak of its own, which the quadrature must find.
+        body, *others = area.args
+        if body.op == "sum" and ranges.within(area).agree(*body.args):
+            return simplified(
+                add(*(call("area", t, *others) for t in body.args)), ranges, identities
+            )
+        return area
+
+    return fn.rewritten(expr, rule)
+
+
+def _closed(area: Expr, ranges: Ranges, identities: Identities, patience: int) -> Expr | None:
     body, first, last, t = area.args
-    if cut := _cut_at_a_kink(area, ranges):
-        return simplified(cut, ranges)
     inside = ranges.within(area)
-    pieces = terms(expanded(body, lambda atom: t.label in atom.free))
-    for whole in ([body], pieces):
+    for whole in ([body], terms(expanded(body, lambda atom: t.label in atom.free))):
         done = [_Integrand(piece, t, inside).between(first, last) for piece in whole]
         if None not in done:
             return add(*filter(None, done))
-    # Each term of a mixture has a peak of its own, which the quadrature must find.
-    if body.op == "sum" and inside.agree(*body.args):
-        return add(*(simplified(call("area", each, first, last, t), ranges) for each in body.args))
-    return area
+    for inner, integrand in _substitutions(body, t) if patience else ():
+        ends = (End(t, side, end) for side, end in ((-1, first), (1, last)))
+        start, stop = (Limits(end, inside, identities).of(inner) for end in ends)
+        if start and stop:
+            front, changed = split(
+                call("area", integrand, start, stop, t), lambda a: a.op == "area"
+            )
+            if changed.op != "area":
+                return front
+            # The first change that works is as good as any, since the others lead to the same.
+            closed = _closed(changed, ranges, identities, patience - 1)
+            return closed and front * closed
+    return None
+
+
+def _substitutions(f: Expr, t: Expr) -> Iterator[tuple[Expr, Expr]]:
+    """Each u(t), the outermost first, with the g for which f = g(u)*u'."""
+
+    def moves(expr: Expr) -> bool:
+        return t.label in expr.free
+
+    f = fn.rewritten(f, _with_exponents_apart)
+    for inner in reversed(ordered(filter(moves, walk(f)))):
+        if inner.op not in ("sum", "exp", "log") or contains(inner, "switch", "index"):
+            continue
+        scale, (atom,) = parts(inner)
+        changes = {inner: _NEW, atom: _NEW / scale}
+        if inner.op == "exp":
+            # Solving for the exponent takes in its other multiples. exp(-t) has the range (0, 1).
+            rate, moving = split(inner.args[0], moves)
+            sign = -1 if moving is t else 1
+            inner, changes = inner**sign, {moving: sign * fn.log(_NEW) / rate}
+        with suppress(NoDerivative, ZeroDivisionError):
+            g = fn.substituted(f / derivative(inner, t), changes)
+            if not moves(g):
+                yield inner, fn.substituted(g, {_NEW: t})
+
+
+def _with_exponents_apart(expr: Expr) -> Expr:
+    """u^(a - 1) as u^a/u, which is how a derivative has it."""
+    rest, y = exponent(expr)
+    return rest * exp(expanded(y, lambda atom: not any(name[0] == "#" for name in atom.free)))
 
 
 def _cut_at_a_kink(area: Expr, ranges: Ranges) -> Expr | None:
@@ -184,6 +248,6 @@ class _Integrand:
         if self._sign(a) <= 0 or self._sign(b) <= 0:
             return None
         kernel = fn.power(t, line[0]) * fn.power(1 - t, b - 1)
-        front = self._at(number(1) / 2, self.f / kernel)
+        front = self._at(number(1) / 2, fn.rewritten(self.f / kernel, _with_exponents_apart))
         front *= fn.gamma(a) * fn.gamma(b) / fn.gamma(a + b)
         return lambda end: None if is_infinite(end) else front * call("beta_i", a, b, end, 1 - end)

@@ -20,7 +20,7 @@ from ogive.codegen.runtime import AccuracyWarning
 from ogive.codegen.selfcheck import Outcome, self_check
 from ogive.derivations.catalogue import catalogue
 from ogive.derivations.definitions import Definition
-from ogive.derivations.errors import OgiveError
+from ogive.derivations.errors import OgiveError, OgiveWarning
 from ogive.derivations.files import write_atomically
 
 Status = Literal["written", "unchanged", "drifted", "missing"]
@@ -89,7 +89,11 @@ def generate(
 
     # Nothing is written until everything is ready, and the runtime goes before what needs it.
     settle = _compare if check else _write
+    stranded = () if check else _stranded(out, shared, paths.values())
     statuses = {settle(path, text) for path, text in shared.items()}
+    if stranded:
+        advice = f"the runtime has changed, so generate these again too: {', '.join(stranded)}"
+        warnings.warn(f"{out}: {advice}", OgiveWarning, stacklevel=2)
     modules = [
         GeneratedModule(
             each, paths[each], settle(paths[each], texts[each]), found.worst_error, found.warnings
@@ -197,6 +201,14 @@ def _shared_files(out: Path) -> dict[Path, str]:
     if _is_ours(out / "__init__.py"):
         shared[out / "__init__.py"] = _INIT
     return shared
+
+
+def _stranded(out: Path, shared: dict[Path, str], fresh: Iterable[Path]) -> list[str]:
+    """The earlier modules in a package whose runtime is about to change under them."""
+    if all(_read(path) in (None, text) for path, text in shared.items()):
+        return []
+    others = set(out.glob("*.py")) - {*shared, *fresh}
+    return sorted(path.name for path in others if _is_ours(path))
 
 
 def _read(path: Path) -> str | None:

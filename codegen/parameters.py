@@ -64,7 +64,9 @@ class Parameters:
         expr = read(with_stand_ins(node, definition), self.lengths, {*self.names})
         if not contains(expr, "area"):
             return expr
-        return integrals.simplified(expr, self.ranges(self.ends(definition.variables)))
+        return integrals.simplified(
+            expr, self.ranges(self.ends(definition.variables)), self.identities
+        )
 
     def ends(self, variables: Sequence[str]) -> list[End]:
         support = self.definition.support

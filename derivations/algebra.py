@@ -124,6 +124,10 @@ def factored(expr: Expr) -> Expr:
     if not expr.is_Add:
         return expr
     options = [common_factors(expr, denominators) for denominators in (False, True)]
+    # What is left once the common factors are out may yet be shorter over one denominator.
+    factors = Mul.make_args(options[0])
+    if len(factors) > 1:
+        options.append(merged(*(common_factors(f, True) if f.is_Add else f for f in factors)))
     return min(options, key=sympy.count_ops)
 
 

@@ -91,6 +91,14 @@ def derivative(root: Node, name: str) -> Node:
     return of(root)
 
 
+def has_moving_jump(node: Node, name: str) -> bool:
+    """Whether it is an integral whose integrand changes case at a place that depends on `name`."""
+    if node.op not in ("integral", "expectation") or name in node.bound:
+        return False
+    conditions = (each.args[0] for each in tree.walk(node.args[0]) if each.op == "if")
+    return any({name, *node.bound} <= condition.free for condition in conditions)
+
+
 def _under_binder(node: Node, name: str, slopes: list[Node]) -> Node:
     """`slopes` are the derivatives of the binder's arguments after its body."""
     body, *limits = node.args
@@ -110,7 +118,7 @@ def _under_binder(node: Node, name: str, slopes: list[Node]) -> Node:
             chosen = tree.fresh(bound, node.free | {bound})
             factor = call("if", call("=", symbol(bound), symbol(chosen)), inner, body)
             return bind("sum", chosen, node.with_args(factor, *limits), *limits)
-        case "integral" | "expectation":  # Leibniz's rule
+        case "integral" | "expectation" if not has_moving_jump(node, name):  # Leibniz's rule
             lower, upper = (times(at(body, e), s) for e, s in zip(limits, slopes, strict=True))
             return plus(termwise, upper, negate(lower))
         case "root":  # the implicit function theorem

@@ -9,7 +9,7 @@ from functools import lru_cache
 from ogive.derivations import tree
 from ogive.derivations.tree import MINUS_ONE, ONE, Node, call, negate
 from ogive.verification import pieces, summands
-from ogive.verification.calculus import HALF, derivative, plus, raised, times
+from ogive.verification.calculus import HALF, derivative, has_moving_jump, plus, raised, times
 
 
 @lru_cache(maxsize=256)
@@ -27,6 +27,10 @@ def _plain(node: Node) -> Node:
         case Node("Beta", (a, b)):
             return tree.mul(call("Gamma", a), call("Gamma", b), call("rgamma", plus(a, b)))
         case Node("diff", (body, point), (name,)) if _is_manageable(body):
+            # A jump that moves adds to an integral's derivative, as Leibniz's rule finds at a cut.
+            body = tree.rewrite(
+                body, lambda each: _cut(each) if has_moving_jump(each, name) else each
+            )
             return tree.substitute(derivative(body, name), {name: point})
     return _flat(node)
 

@@ -80,6 +80,8 @@ def test_the_start_of_the_exponential_series_is_an_incomplete_gamma_function():
         ("integral(t^(a - 1)*(1 - t)^(b - 1), t, 0, 1 - exp(-x))/Beta(a, b)", "beta_i"),
         ("integral(exp(-t^2/2), t, -inf, log(x))/sqrt(2*pi)", "erfc"),
         ("1 - exp(-integral(a + b*t^c, t, 0, x))", "expm1"),
+        ("integral(a*k*t^(k - 1)*exp(-t^k)*(1 - exp(-t^k))^(a - 1), t, 0, x)", "expm1"),
+        ("integral(exp(-b*t)*(1 - exp(-t))^(a - 1), t, 0, x)/Beta(a, b)", "beta_i"),
         ("x^a*hyp1f1(a, a + 1, -x)/Gamma(a + 1)", "gamma_p"),
     ],
 )

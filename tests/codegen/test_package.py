@@ -10,7 +10,7 @@ import pytest
 from ogive.codegen import package
 from ogive.codegen.package import generate, load
 from ogive.derivations.catalogue import find
-from ogive.derivations.errors import OgiveError
+from ogive.derivations.errors import OgiveError, OgiveWarning
 
 EXPONENTIAL, BURR = find("exponential"), find("1 - (1 + x^c)^(-k)")
 
@@ -80,6 +80,14 @@ def test_only_force_replaces_a_file_of_the_users(tmp_path):
     assert contents(tmp_path) == before
     assert generate([EXPONENTIAL], tmp_path, force=True).modules[0].status == "written"
     assert (tmp_path / "__init__.py").read_text() == "also_mine = 1\n"
+
+
+def test_modules_that_a_new_runtime_leaves_behind_are_named(tmp_path):
+    generate([EXPONENTIAL], tmp_path)
+    with (tmp_path / "_runtime" / "fast.py").open("a") as file:
+        file.write("# as an earlier release had it\n")
+    with pytest.warns(OgiveWarning, match=r"exponential\.py"):
+        generate([BURR], tmp_path)
 
 
 def test_a_failure_part_of_the_way_leaves_the_earlier_output(tmp_path):

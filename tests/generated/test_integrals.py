@@ -25,13 +25,21 @@ def module_for(lines):
 def no_closed_form(monkeypatch):
     """SymPy takes seconds to give up, and where it succeeds there is a true value to compare."""
     monkeypatch.setattr(closed_forms, "integrated", lambda formula, _: formula)
-    monkeypatch.setattr(integrals._Integrand, "between", lambda *_: None)
+    monkeypatch.setattr(integrals, "_closed", lambda *_: None)
 
 
 def test_an_integral_in_closed_form(oracle):
     module = module_for(f'hazard = "a + b*x"\n{POSITIVE}')
     truth = oracle(lambda x, a, b: -mp.expm1(-a * x - b * x**2 / 2), (1.5, 0.75))
     truth.check(module, [1e-200, 0.7, 45.0])
+    assert not any("integrand" in name for name in vars(module))
+
+
+def test_a_density_that_is_a_chain_of_derivatives(oracle):
+    pdf = "2*a*b*x*exp(-x^2)*(1 - exp(-x^2))^(a - 1)*(1 - (1 - exp(-x^2))^a)^(b - 1)"
+    module = module_for(f'pdf = "{pdf}"\n{POSITIVE}')
+    truth = oracle(lambda x, a, b: 1 - (1 - (-mp.expm1(-(x**2))) ** a) ** b, (1.5, 0.75))
+    truth.check(module, [1e-100, 0.7, 4.0, 30.0])
     assert not any("integrand" in name for name in vars(module))
 
 
