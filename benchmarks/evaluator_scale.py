@@ -18,7 +18,11 @@ from ogive.derivations.catalogue import find
 
 PARAMETERS = (2.5, 1.7, 1.3, 0.8)
 SIZES = (100_000, 1_000_000, 10_000_000)
-FOUR_PARAMETERS = ("kw_ete", "peete", "ztptlew", "kumaraswamy(lognormal)", "beta(weibull)")
+FOUR_PARAMETERS = (
+    *("kw_ete", "peete", "ztptlew", "kumaraswamy(lognormal)", "beta(weibull)"),
+    "lowergamma(d, -log(1 - (1 - exp(-(x/s)^k))^a))/Gamma(d)",
+    "kumaraswamy(inverse_gaussian)",
+)
 
 
 def seconds(call: Callable[[], Any]) -> float:

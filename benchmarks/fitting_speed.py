@@ -1,7 +1,7 @@
 """Fitting beside SciPy and lifelines, and at scale. Times are CPU time, the best of several turns.
 
 pip install -e ".[benchmarks]"
-python benchmarks/fitting_speed.py [local] [censored] [whole] [million]
+python benchmarks/fitting_speed.py [local] [censored] [whole] [whole_censored] [million]
 """
 
 import os
@@ -133,6 +133,20 @@ def whole() -> None:
         print(f"{name:<22} n = 100, median of {SAMPLES}: {bare}; with profiles {full}")
 
 
+def whole_censored() -> None:
+    """Families whose censored likelihood has no derivatives in closed form."""
+    rng = np.random.default_rng(0)
+    lives, ends = rng.gamma(3, 0.5, 100), rng.uniform(0.5, 4, 100)
+    for name in ("gamma", "generalized_gamma", "beta(weibull)"):
+        ogive.fit(name, lives, profile=False, starts=1)
+        seconds = []
+        for profile in (False, True):
+            start = time.process_time()
+            ogive.fit(name, np.minimum(lives, ends), event=lives <= ends, profile=profile)
+            seconds.append(time.process_time() - start)
+        print(f"{name:<22} n = 100, censored: {seconds[0]:.2f} s; with profiles {seconds[1]:.2f} s")
+
+
 def million() -> None:
     for name in ("weibull", "exponentiated_weibull", "kw_ete", "peete", "ztptlew"):
         x, _ = drawn(name, 1_000_000, 0)
@@ -144,6 +158,6 @@ def million() -> None:
 
 
 if __name__ == "__main__":
-    parts = {each.__name__: each for each in (million, local, censored, whole)}
+    parts = {each.__name__: each for each in (million, local, censored, whole, whole_censored)}
     for chosen in sys.argv[1:] or parts:
         parts[chosen]()

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from .careful import Kernel, Number
-from .gammas import log_incomplete_gamma, scipy_special
+from .gammas import is_beyond_scipy, log_incomplete_gamma, scipy_special
 from .tracked import CONSTANT_ERROR, bounded_constants
 
 # Blocks of this length keep a kernel's temporaries in the processor's cache. OpenBLAS would share
@@ -28,8 +28,6 @@ _TINY = 1e-6
 _TINY_BUDGET = CANCELLATION * -math.log(_TINY)
 # Up to this length, one matrix product is quicker than a dot product for each pair.
 _SHORT_SAMPLE = 400
-# Beyond this shape, SciPy's series for the lower tail of a gamma law stops before it has converged.
-_LARGE_SHAPE = 5e4
 _LARGEST_SHAPE = 1e8
 
 
@@ -52,9 +50,8 @@ def _in_range(values: Number) -> Number:
 
 
 def _trust_gamma(a: Number, z: Number) -> None:
-    """SciPy takes to its series 4.5 standard deviations below the mean."""
-    central = np.less(a, _LARGEST_SHAPE) & (z > a - 4.4 * np.sqrt(abs(a)))
-    trust(np.less(a, _LARGE_SHAPE) | central)
+    """Away from SciPy, a very large shape loses too many digits in a*log(z) - z - lgamma(a)."""
+    trust(np.less(a, np.where(is_beyond_scipy(a, z), _LARGEST_SHAPE / 5, _LARGEST_SHAPE)))
 
 
 class Fast:
@@ -191,12 +188,16 @@ class Fast:
         return (-1) ** (order + 1) * math.factorial(order) * hurwitz
 
     def gamma_p(self, a: Number, z: Number) -> Number:
-        _trust_gamma(a, z)
-        return _in_range(self.special("gammainc", a, _in_range(z)))
+        return self._gamma(a, z, upper=False)
 
     def gamma_q(self, a: Number, z: Number) -> Number:
+        return self._gamma(a, z, upper=True)
+
+    def _gamma(self, a: Number, z: Number, *, upper: bool) -> Number:
         _trust_gamma(a, z)
-        return _in_range(self.special("gammaincc", a, _in_range(z)))
+        if is_beyond_scipy(a, z).any():
+            return _in_range(self.fading(self.log_gamma(a, z, upper=upper)))
+        return _in_range(self.special("gammaincc" if upper else "gammainc", a, _in_range(z)))
 
     def log_gamma_p(self, a: Number, z: Number) -> Number:
         return self.log_gamma(a, z, upper=False)

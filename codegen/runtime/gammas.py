@@ -16,6 +16,9 @@ _STIRLING += [Long(-691) / 360360, Long(1) / 156]
 # Where less than this is left of an incomplete gamma function, its fraction converges quickly.
 _FAR = 1e-8
 _FRACTION_DEPTH = 40
+# From this shape on, SciPy's series for the lower tail stops before it has converged. SciPy takes
+# to that series 4.5 standard deviations below the mean.
+_LARGE_SHAPE, _DEVIATIONS = 5e4, 4.4
 
 
 @cache
@@ -36,6 +39,10 @@ def lgamma(a: Number) -> Number:
     return (far - 0.5) * np.log(far) - far + np.log(2 * PI) / 2 + series - passed
 
 
+def is_beyond_scipy(a: Number, z: Number) -> Any:
+    return np.greater_equal(a, _LARGE_SHAPE) & (z <= a - _DEVIATIONS * np.sqrt(abs(a)))
+
+
 def log_incomplete_gamma(a: Number, z: Number, *, upper: bool) -> Number:
     """log Q(a, z) or log P(a, z), also where SciPy's value underflows. NaN is no answer."""
     scipy = scipy_special()
@@ -49,10 +56,16 @@ def log_incomplete_gamma(a: Number, z: Number, *, upper: bool) -> Number:
     with np.errstate(all="ignore"):
         logs: Number = np.where(other < 0.5, np.log1p(-Long(other)), np.log(Long(value)))
     logs[~((value > 1e-300) & (point > 1e-300))] = np.nan
-    if far.any():
-        a, z, shape, point = a[far], z[far], shape[far], point[far]
-        rest = _fraction(a, z) if upper else scipy.hyp1f1(1, shape + 1, point) / a
-        logs[far] = a * np.log(z) - z - lgamma(a) + np.log(rest)
+    deep = is_beyond_scipy(a, z)
+    if (far := far & ~deep).any():
+        s, y = a[far], z[far]
+        rest = _fraction(s, y) if upper else scipy.hyp1f1(1, shape[far] + 1, point[far]) / s
+        logs[far] = s * np.log(y) - y - lgamma(s) + np.log(rest)
+    if deep.any():
+        s, y = a[deep], z[deep]
+        lower = s * np.log(y) - y - lgamma(s + 1) + np.log(_lower_fraction(s, y))
+        with np.errstate(under="ignore"):
+            logs[deep] = np.log1p(-np.exp(lower)) if upper else lower
     return logs[()]
 
 
@@ -62,3 +75,11 @@ def _fraction(a: Number, z: Number) -> Number:
     for k in range(_FRACTION_DEPTH, 0, -1):
         value = z - a + (2 * k - 1) + k * (a - k) / value
     return 1 / value
+
+
+def _lower_fraction(a: Number, z: Number) -> Number:
+    """The fraction of DLMF 8.9.1 for P(a, z)*Gamma(a + 1)*exp(z)/z^a."""
+    value = a + (2 * _FRACTION_DEPTH + 1)
+    for k in range(_FRACTION_DEPTH, 0, -1):
+        value = a + (2 * k - 1) + k * z / (a + 2 * k - (a + k) * z / value)
+    return 1 / (1 - z / value)

@@ -13,6 +13,7 @@ import numpy as np
 
 from . import special
 from .careful import Careful, Kernel, Number
+from .rough import Rough
 
 # () is the value, (i,) a first derivative, and (i, j) with i <= j a second. Zeros are left out.
 Parts = dict[tuple[int, ...], Number]
@@ -84,6 +85,23 @@ def _gather(parts: Parts, key: tuple[int, ...], term: Number) -> None:
     parts[key] = parts[key] + term if key in parts else term
 
 
+def _change(number: Number) -> Jet:
+    """Its derivatives alone."""
+    return Jet({key: part for key, part in _parts(number).items() if key})
+
+
+def _composed(parts: Parts, changes: dict[int, Jet]) -> Jet:
+    """The chain rule, for a function with these derivatives by arguments that change so."""
+    result = Jet({(): parts[()]})
+    for key, part in parts.items():
+        if len(key) == 1:
+            result = result + changes[key[0]] * part
+        elif key:
+            i, j = key
+            result = result + changes[i] * changes[j] * (part / 2 if i == j else part)
+    return result
+
+
 def _chained(name: str, slopes: Callable[[Careful, Number, Number], tuple[Number, ...]]) -> Kernel:
     """`slopes(xp, argument, value)` gives the first two derivatives of the function."""
 
@@ -149,16 +167,52 @@ class Jets(Careful):
         return a.through(*(self.base.polygamma(order + k, a.parts[()]) for k in range(3)))
 
     def log_gamma(self, a: Number, z: Number, *, upper: bool) -> Number:
-        """Only a derivative by the shape needs the series themselves to carry it."""
-        if isinstance(a, Jet):
-            return special.log_incomplete_gamma(self, a, z, upper=upper)
-        base, point = self.base, _parts(z)[()]
-        value = base.log_gamma(a, point, upper=upper)
+        point = self.primal(z)
+
+        def by_shape(xp: Careful, a: Number) -> Number:
+            if xp is self:
+                return special.log_incomplete_gamma(xp, a, point, upper=upper)
+            return xp.log_gamma(a, point, upper=upper)
+
+        value = self._by_shapes(by_shape, a)
         if not isinstance(z, Jet):
             return value
-        rate = base.exp((a - 1) * base.log(point) - point - base.lgamma(a) - value)
-        slope = -rate if upper else rate
-        return z.through(value, slope, slope * ((a - 1) / point - 1 - slope))
+        rate = self.exp((a - 1) * self.log(point) - point - self.lgamma(a) - value)
+        return self._along(z, value, -rate if upper else rate, (self.primal(a) - 1) / point - 1)
+
+    def beta_i(self, a: Number, b: Number, z: Number, rest: Number) -> Number:
+        a, b = self.number(a), self.number(b)
+        point, other = (self.primal(self.number(each)) for each in (z, rest))
+
+        def by_shapes(xp: Careful, a: Number, b: Number) -> Number:
+            if xp is self:
+                return xp.log(special.incomplete_beta(xp, a, b, point, other))
+            return xp.log(xp.beta_i(a, b, point, other))
+
+        value = self._by_shapes(by_shapes, a, b)
+        if isinstance(z, Jet):
+            log_kernel = (a - 1) * self.log(point) + (b - 1) * self.log(other)
+            log_beta = self.lgamma(a) + self.lgamma(b) - self.lgamma(a + b)
+            rise = (self.primal(a) - 1) / point - (self.primal(b) - 1) / other
+            value = self._along(z, value, self.exp(log_kernel - log_beta - value), rise)
+        return self.exp(value)
+
+    def _by_shapes(self, function: Kernel, *shapes: Number) -> Number:
+        """A series is differentiated by its shapes alone, however many parameters move those."""
+        plain = list(map(self.primal, shapes))
+        if not any(isinstance(each, Jet) for each in shapes):
+            return function(self.base, *plain)
+        if isinstance(self.base, Rough):
+            parts = self.base.differences(function, plain)
+        else:
+            seeds = (Jet({(): each, (k,): self.number(1)}) for k, each in enumerate(plain))
+            parts = _parts(function(self, *seeds))
+        return _composed(parts, dict(enumerate(map(_change, shapes))))
+
+    def _along(self, z: Jet, log_mass: Number, slope: Number, rise: Number) -> Number:
+        """With the derivatives by z. `rise` is the logarithmic derivative of the density."""
+        step, plain = _change(z), self.primal(slope)
+        return log_mass + step * slope + step * step * (plain * (rise - plain) / 2)
 
     def number(self, value: Any) -> Number:
         return value if isinstance(value, Jet) else self.base.number(value)
@@ -224,18 +278,15 @@ class Jets(Careful):
             longer = base.exp(self._row(tables, repeats.index(extra)) - logs)
             return base.choose(base.later(logs, max(extra) - 1), longer, 0)
 
-        changes = {i: self._change(self._row(decays, i)) for i in moving}
-        once = {i: ratio(i) for i in moving}
-        result = Jet({(): logs}) - sum(changes[i] * once[i] for i in moving)
-        for i, j in pairs:
-            bend = ratio(i, j) - once[i] * once[j] * (0.5 if i == j else 1)
-            result = result + changes[i] * changes[j] * bend
-        return result
+        once = {(i,): ratio(i) for i in moving}
+        bends = {(i, j): ratio(i, j) * (1 + (i == j)) - once[i,] * once[j,] for i, j in pairs}
+        slopes = {key: -each for key, each in once.items()}
+        changes = {i: self._pruned(_change(self._row(decays, i))) for i in moving}
+        return _composed({(): logs, **slopes, **bends}, changes)
 
-    def _change(self, value: Jet) -> Jet:
-        """Its derivatives alone, without those that are zero."""
-        parts = value.parts.items()
-        return Jet({key: part for key, part in parts if key and self.base.estimate(part).any()})
+    def _pruned(self, value: Jet) -> Jet:
+        """Without the derivatives that are zero, as most of those of a vector's entry are."""
+        return Jet({key: part for key, part in value.parts.items() if self.estimate(part).any()})
 
     def _linear(self, function: Kernel, value: Number) -> Number:
         return value.map(function) if isinstance(value, Jet) else function(value)

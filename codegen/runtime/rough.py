@@ -1,6 +1,7 @@
-"""Doubles with no check at all, for the derivatives that only steer a search."""
+"""Floats with no check at all, for the derivatives that only steer a search."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,8 @@ import numpy as np
 from . import stages
 from .careful import Careful, Kernel, Number
 from .gammas import log_incomplete_gamma, scipy_special
+
+_STEP = 1e-4
 
 
 class Rough(Careful):
@@ -23,8 +26,11 @@ class Rough(Careful):
     cos: Kernel = np.cos
     atan: Kernel = np.arctan
 
+    def __init__(self, kind: type) -> None:
+        self.kind = kind
+
     def number(self, value: Any) -> Number:
-        return np.asarray(value, dtype=float)[()]
+        return np.asarray(value, dtype=self.kind)[()]
 
     estimate = ceiling = middle = number
 
@@ -56,11 +62,29 @@ class Rough(Careful):
         return stages.in_floats(nodes, time, repeats)[0]
 
     def polygamma(self, order: int, a: Number) -> Number:
-        scipy = scipy_special()
-        return scipy.gammaln(a) if order < 0 else scipy.polygamma(order, a)[()]
+        scipy, a = scipy_special(), np.float64(a)
+        return self.number(scipy.gammaln(a) if order < 0 else scipy.polygamma(order, a))
 
     def log_gamma(self, a: Number, z: Number, *, upper: bool) -> Number:
         return self.number(log_incomplete_gamma(a, z, upper=upper))
 
+    def beta_i(self, a: Number, b: Number, z: Number, rest: Number) -> Number:
+        return self.number(scipy_special().betainc(*map(np.float64, (a, b, z))))
 
-ROUGH = Rough()
+    def differences(self, function: Kernel, shapes: list[Number]) -> dict[tuple[int, ...], Number]:
+        """The value and two derivatives by positive shapes, from central differences."""
+        steps = [_STEP * shape / np.sqrt(1 + shape) for shape in shapes]
+
+        @cache
+        def at(*moves: tuple[int, int]) -> Number:
+            signs = dict(moves)
+            return function(self, *(a + signs.get(k, 0) * steps[k] for k, a in enumerate(shapes)))
+
+        parts: dict[tuple[int, ...], Number] = {(): at()}
+        for i, step in enumerate(steps):
+            parts[i,] = (at((i, 1)) - at((i, -1))) / (2 * step)
+            parts[i, i] = (at((i, 1)) - 2 * at() + at((i, -1))) / step**2
+            for j in range(i):
+                corners = sum(s * t * at((j, s), (i, t)) for s in (1, -1) for t in (1, -1))
+                parts[j, i] = corners / (4 * step * steps[j])
+        return parts

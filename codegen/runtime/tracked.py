@@ -204,7 +204,7 @@ class Tracked(Careful):
         if np.ndim(a.value) or not 0 <= a.error < a.value < np.inf:
             return super().polygamma(order, a)
         # One number is quicker as a ball, and is remembered.
-        xp = precise.Precise(128)
+        xp = precise.Precise(96)
         ball = xp.ratio(*a.value.as_integer_ratio()).widened(xp.number(float(a.error)))
         return _from_ball(xp.polygamma(order, ball))
 

@@ -12,7 +12,7 @@ import numpy as np
 from . import gammas, special, stages
 from .careful import Kernel, Number
 from .fast import CANCELLATION, DotProducts, Fast, trust
-from .tracked import BITS, Long
+from .tracked import BITS, TRACKED, Long
 
 
 class Wide(Fast, stages.Stages):
@@ -100,6 +100,12 @@ class Widened(Wide):
 
     def log_gamma(self, a: Number, z: Number, *, upper: bool) -> Number:
         return self.special("gammainc")
+
+    def polygamma(self, order: int, a: Number) -> Number:
+        with np.errstate(all="ignore"):
+            found = TRACKED.polygamma(order, a)
+            trust(np.less(found.error, self.constant_error * abs(found.value)))
+        return found.value
 
     def lambertw(self, z: Number, branch: int = 0) -> Number:
         return self.special("lambertw")

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from itertools import combinations_with_replacement, starmap
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
@@ -20,8 +20,9 @@ from . import tiers
 from .careful import Kernel
 from .fast import Fast
 from .jets import Differentiated
-from .rough import ROUGH
+from .rough import Rough
 from .tiers import Arguments, Plan
+from .tracked import Long
 from .wide import WIDENED
 
 # From this many observations on, an entry near zero is taken to be so by chance.
@@ -130,7 +131,7 @@ class Total:
             parts = sorted(self._parts(xp, plan, arguments), key=lambda part: part[2] is None)
             for kernel, part, found in parts:
                 count += len(part[0])
-                if found and floats:
+                if found and (floats or _is_rough(kernel)):
                     row, sizes = found[0], added(sizes, found[1])
                 else:
                     row = self._with_bounds(plan.name, kernel, part, totals, count)
@@ -165,25 +166,38 @@ class Total:
         try:
             return [(kernel, arguments, self._in_floats(xp, kernel, arguments))]
         except FloatingPointError as trouble:
-            if tiers.needs_range(xp, trouble):
+            if _is_rough(kernel) and xp is WIDENED:  # Error bounds would add time, and no range.
+                unknown = [math.nan] * self.shape.length
+                return [(kernel, arguments, (unknown, unknown))]
+            if _is_rough(kernel) or tiers.needs_range(xp, trouble):
                 return self._sifted(WIDENED, kernel, arguments)
             doubtful = tiers.doubted(trouble, len(arguments[0]))
-        others = (
-            [] if doubtful.all() else self._sifted(xp, kernel, tiers.take(arguments, ~doubtful))
-        )
-        return [*others, (kernel, tiers.take(arguments, doubtful), None)]
+        sound, unsound = tiers.take(arguments, ~doubtful), tiers.take(arguments, doubtful)
+        others = self._sifted(xp, kernel, sound) if len(sound[0]) else []
+        return [*others, (kernel, unsound, None)]
 
     def _in_floats(self, xp: Fast, kernel: Kernel, arguments: Arguments) -> Sums:
         if isinstance(kernel, Terms):
             terms = xp.run(kernel.kernel, arguments)
-        elif isinstance(kernel, Differentiated) and tiers.HURRIED.get():
-            terms = _roughly(xp, kernel, arguments)
+        elif _is_rough(kernel):
+            terms = self._roughly(kernel, arguments, patiently=xp is not self.xp)
         else:
             raise FloatingPointError("derivatives that are taken as it runs need error bounds")
         sizes = list(starmap(math.hypot, terms))
         if not sum(sizes) < _LARGEST:
             raise FloatingPointError("a term is beyond the range of doubles")
         return list(map(xp.add_up, terms)), sizes
+
+    def _roughly(self, kernel: Differentiated, arguments: Arguments, *, patiently: bool) -> Any:
+        """The sum of values that are vouched for, and of derivatives that are not."""
+        if patiently:
+            value, rough = tiers.attempt(self.xp, kernel.kernel, arguments), Rough(Long)
+        else:
+            value, rough = self.xp.run(kernel.kernel, arguments), Rough(float)
+        with np.errstate(all="ignore"):
+            _, *derivatives = kernel(rough, *map(rough.number, arguments))
+            zeros = np.zeros(len(arguments[0]))
+            return [(float((each + zeros).sum()),) for each in (value, *derivatives)]
 
     @np.errstate(all="ignore")
     def _with_bounds(
@@ -227,12 +241,8 @@ class Total:
         return found
 
 
-def _roughly(xp: Fast, kernel: Differentiated, arguments: Arguments) -> list[tuple[float]]:
-    """The log-likelihood is vouched for, and its derivatives are not."""
-    value, zeros = xp.run(kernel.kernel, arguments), np.zeros(len(arguments[0]))
-    with np.errstate(all="ignore"):
-        _, *derivatives = kernel(ROUGH, *map(ROUGH.number, arguments))
-        return [((each + zeros).sum(),) for each in (value, *derivatives)]
+def _is_rough(kernel: Kernel) -> TypeGuard[Differentiated]:
+    return isinstance(kernel, Differentiated) and tiers.HURRIED.get()
 
 
 def _shifted(kernel: Kernel, offsets: dict[int, float], *operands: Any) -> list[Any]:

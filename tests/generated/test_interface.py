@@ -4,6 +4,7 @@ import math
 import subprocess
 import sys
 import tracemalloc
+from importlib import import_module
 
 import mpmath as mp
 import numpy as np
@@ -16,6 +17,23 @@ from ogive.derivations.catalogue import find
 from ogive.generated import bivariate_peete, exponential, gamma, lindley, pareto, peete, weibull
 
 inf, nan = math.inf, math.nan
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters"),
+    [
+        ("generalized_gamma", (2.5, 1.5, 0.5)),
+        ("beta", (2.5, 1.5)),
+        ("ehypo", ([1.0, 1.0, 3.0], 1.5)),
+    ],
+)
+def test_hurried_derivatives_are_near_the_careful_ones(name, parameters):
+    module, data = import_module(f"ogive.generated.{name}"), [0.1, 0.4, 0.7, 0.9]
+    careful = module.loglik_score_hessian(data, *parameters, event=[1, 0, 1, 0])
+    with module.hurried():
+        hurried = module.loglik_score_hessian(data, *parameters, event=[1, 0, 1, 0])
+    for found, true, tolerance in zip(hurried, careful, (1e-12, 1e-7, 1e-5), strict=True):
+        np.testing.assert_allclose(found, true, tolerance)
 
 
 def test_outside_the_support_and_at_its_ends():
