@@ -157,13 +157,23 @@ class _Scope:
             variables = self.variables.difference(node.bound)
             variables |= {*node.bound} if node.op == "diff" else set()
             inner = _Scope(lambda: list(self._under(node))[:_MOST_POINTS], variables)
-            return node.with_args(inner(node.args[0]), *map(self, node.args[1:]))
+            return node.with_args(inner(node.args[0]), *map(self, self._ends(node)))
         if node.op == "pow" and (signed := self._signed_power(*node.args)):
             return signed
         for row in STAND_INS:
             if row.function.startswith(f"{node.op}(") and (form := self._instead(row, node)):
                 return self(form)
         return node.with_args(*map(self, node.args))
+
+    def _ends(self, binder: Node) -> Sequence[Node]:
+        """A sum that is more than empty must not count a negative number of terms."""
+        if binder.op not in ("sum", "product") or any(map(tree.is_infinite, binder.args[1:])):
+            return binder.args[1:]
+        _, first, last = binder.args
+        before = tree.add(first, tree.MINUS_ONE)
+        if first.free | last.free and any(self._truths(call("<", last, before))):
+            return first, call("max", last, before)
+        return first, last
 
     def _instead(self, row: StandIn, node: Node) -> Node | None:
         formals = table_formula(row.function).args

@@ -278,9 +278,11 @@ class Jets(Careful):
             longer = base.exp(self._row(tables, repeats.index(extra)) - logs)
             return base.choose(base.later(logs, max(extra) - 1), longer, 0)
 
-        once = {(i,): ratio(i) for i in moving}
-        bends = {(i, j): ratio(i, j) * (1 + (i == j)) - once[i,] * once[j,] for i, j in pairs}
-        slopes = {key: -each for key, each in once.items()}
+        once: Parts = {(i,): ratio(i) for i in moving}
+        bends: Parts = {
+            (i, j): ratio(i, j) * (1 + (i == j)) - once[i,] * once[j,] for i, j in pairs
+        }
+        slopes: Parts = {key: -each for key, each in once.items()}
         changes = {i: self._pruned(_change(self._row(decays, i))) for i in moving}
         return _composed({(): logs, **slopes, **bends}, changes)
 

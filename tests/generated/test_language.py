@@ -94,6 +94,10 @@ COUNTED = {
         "1 - sum(sum(exp(-j*x)/i, j, 1, i), i, 1, n)/n",
         lambda x, n: 1 - sum(mp.exp(-j * x) / i for i in (1, 2, 3) for j in range(1, i + 1)) / n,
     ),
+    "empty range": (
+        "1 - exp(-x*(1 + sum(2, j, 7, n)))",
+        lambda x, n: -mp.expm1(-x),
+    ),
     "compositions": (
         "1 - sum(binomial(n, g[1])/2^n*exp(-(1 + g[2])*x), g, compositions(n, 2))",
         lambda x, n: 1 - mp.exp(-x) * ((1 + mp.exp(-x)) / 2) ** n,
