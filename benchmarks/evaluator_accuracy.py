@@ -98,6 +98,8 @@ def trials_of(definition: Definition, sets: int, seed: int, tally: Counter[str])
             xs = [point.x for point in points if not math.isnan(point.x)]
             _call_everything(module, xs, values)
         tally["warnings"] += len(caught or ())
+        for warning in caught or ():
+            print(f"  {definition.text}: {warning.message}", flush=True)
         for point in points:
             yield from comparison.quantile(point, values)
         for name in POINTWISE if xs else ():

@@ -36,7 +36,7 @@ def table(
         excess = sum(widths) + _GAP * len(widths) - max(_SIZES)
         if excess > 0 and not is_numeric[k] and widths[k] > _LEAST_WRAPPED:
             widths[k] = max(widths[k] - excess, _LEAST_WRAPPED)
-            formats[k] = rf"p{{{widths[k] / max(_SIZES):.2f}\linewidth}}"
+            formats[k] = rf"p{{{0.95 * widths[k] / max(_SIZES):.2f}\linewidth}}"
     needed = sum(widths) + _GAP * len(widths)
     size = next((size for room, size in _SIZES.items() if needed <= room), r"\scriptsize")
 
