@@ -22,7 +22,8 @@ class Claim:
     Each variable comes after those that its domain mentions. Those named in `observed` are
     values of the distribution `of`, rather than symbols with a domain of their own.
     `as_read` is `states` in the plain formula language, and `defines` holds the plain text of
-    each defined name that it uses, directly or not.
+    each defined name that it uses, directly or not. `stated_where` and `stated_given` are the plain
+    text of the domains and conditions that the claim itself adds to those of its distribution.
     """
 
     id: str
@@ -38,6 +39,8 @@ class Claim:
     as_read: str = ""
     trailing: tuple[str, ...] = ()  # conditions printed after a LaTeX statement; part of `given`
     defines: Mapping[str, str] = field(default_factory=dict, compare=False)
+    stated_where: Mapping[str, str] = field(default_factory=dict, compare=False)
+    stated_given: tuple[str, ...] = field(default=(), compare=False)
 
 
 def read_claim(table: ClaimTable, of: Definition | None, library: Library, locate: Locate) -> Claim:
@@ -66,7 +69,8 @@ def read_claim(table: ClaimTable, of: Definition | None, library: Library, locat
 
     source, conditions = resolver.translated(source, "formula")
     trailing = tuple(text for text, _ in conditions if not resolver.is_declared(text))
-    given += [resolver.comparison(locate("given", text)) for text in (*table.given, *trailing)]
+    stated = [locate("given", text) for text in (*table.given, *trailing)]
+    given += map(resolver.comparison, stated)
     resolver.expanded.clear()
     relations = _relations(resolver, source, table.rounded)
     used = set[str]().union(*(node.free for node in (*relations, *given)))
@@ -96,6 +100,8 @@ def read_claim(table: ClaimTable, of: Definition | None, library: Library, locat
         as_read=source.text,
         trailing=trailing,
         defines=resolver.expanded,
+        stated_where={key: each.domain.text for key, each in zip(table.where, where, strict=True)},
+        stated_given=tuple(resolver.in_plain(each, "formula").text for each in stated),
     )
 
 

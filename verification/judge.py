@@ -55,6 +55,8 @@ def _blank(claim: Claim, verdict: Verdict) -> ClaimResult:
         about=claim.about,
         reading=claim.reading,
         as_read=claim.as_read,
+        where=dict(claim.stated_where),
+        given=claim.stated_given,
     )
 
 

@@ -48,6 +48,8 @@ class ClaimResult:
     about: str = ""
     reading: str = ""
     curves: Curves | None = None
+    where: dict[str, str] = field(default_factory=dict)
+    given: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -47,7 +47,7 @@ def paper_blocks(paper: PaperResult, *, evidence: bool = True) -> Iterator[str]:
 
 
 def _finding(claim: ClaimResult) -> Iterator[str]:
-    yield f"### ({_text(claim.id)}) {_text(claim.about)}".rstrip() + f": {claim.verdict}"
+    yield f"### {_text(wording.title(claim))}"
     yield f"    {plain(claim.as_read)}"
     lines = [f"- {label}: {_text(text)}" for label, text in wording.details(claim)]
     if claim.suggestion:

@@ -63,7 +63,7 @@ def _paper(paper: PaperResult) -> Iterator[str]:
 
 
 def _finding(claim: ClaimResult) -> Iterator[str]:
-    title = rf"\subsection*{{({escape(claim.id)}) {escape(claim.about)}: {claim.verdict}}}"
+    title = rf"\subsection*{{{escape(wording.title(claim))}}}"
     yield f"{title}\n{latex.display(claim.as_read)}"
     yield _described(list(wording.details(claim)))
     if claim.curves:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from ogive.derivations.declarations import is_interval
 from ogive.verification import display
 from ogive.verification.results import VERDICTS, ClaimResult, DistributionResult, PaperResult
 
@@ -44,8 +45,27 @@ def holding(paper: PaperResult) -> list[ClaimResult]:
     return [claim for claim in paper.claims if claim.verdict == "holds"]
 
 
+def title(claim: ClaimResult) -> str:
+    return f"({claim.id}) {claim.about}".rstrip() + f": {claim.verdict}"
+
+
+def scope(claim: ClaimResult) -> Iterator[tuple[str, str]]:
+    """The domains and conditions under which a claim is made, as labelled lines."""
+    if claim.where:
+        yield "where", ", ".join(_membership(name, domain) for name, domain in claim.where.items())
+    if claim.given:
+        yield "given", ", ".join(claim.given)
+
+
+def _membership(name: str, domain: str) -> str:
+    if domain.startswith("integer") and is_interval(domain):
+        return f"integer {name} in {domain.removeprefix('integer').strip()}"
+    return f"{name} {'in' if is_interval(domain) else '='} {domain}"
+
+
 def details(claim: ClaimResult) -> Iterator[tuple[str, str]]:
     """What there is to say of a finding besides its formulas, as labelled lines."""
+    yield from scope(claim)
     yield "why", claim.reason
     if example := claim.counterexample:
         if example.at:
@@ -94,7 +114,8 @@ def status(distribution: DistributionResult) -> str:
 def description(claim: ClaimResult) -> str:
     """All that a table says of a claim that holds."""
     read = [f"read as {claim.as_read}"] if claim.as_read != claim.states else []
-    return "; ".join(filter(None, [claim.about, *read, *claim.notes, claim.reading]))
+    limits = map(" ".join, scope(claim))
+    return "; ".join(filter(None, [claim.about, *read, *limits, *claim.notes, claim.reading]))
 
 
 def pieces(note: str) -> list[tuple[str, bool]]:

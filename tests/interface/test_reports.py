@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import subprocess
 from html.parser import HTMLParser
@@ -26,10 +27,12 @@ states = "pdf(x) = a*u(x)"
 [[claims]]
 id = "2"
 states = "sf(x) = u(x)"
+where = {{ a = "(1, inf)", k = "integer [1, 4]", c = "2" }}
+given = ['x \\le k c']
 [[claims]]
 id = "3"
 about = {json.dumps(AWKWARD)}
-states = 'mean = \\frac{{1}}{{a}}'
+states = 'mean = \\frac{{1}}{{a}}, \\quad a < 7'
 """
 
 
@@ -80,3 +83,19 @@ def test_the_terminal_gets_no_markup_or_escapes_and_sees_how_latex_was_read(resu
     out = " ".join(capsys.readouterr().out.split())
     assert "[red]" in out and "\x1b" not in out
     assert "read as mean = 1/a" in out
+
+
+@pytest.mark.parametrize("form", ["screen", "html", "tex", "md"])
+def test_a_claim_is_shown_with_its_domains_and_conditions(result, form, tmp_path, capsys):
+    claim = result.papers[0].claim(2)
+    assert (claim.where["a"], claim.given) == ("(1, inf)", ("x <= k*c",))
+    if form == "screen":
+        screen.verdicts(result)
+        text = capsys.readouterr().out
+    else:
+        ogive.report(result, tmp_path / f"report.{form}")
+        text = (tmp_path / f"report.{form}").read_text(encoding="utf-8")
+        assert "(2): fails" in text
+    text = " ".join(re.sub(r"\\allowbreak\{\}|[\\$]", "", text).replace("&lt;", "<").split())
+    for shown in ("a in (1, inf), integer k in [1, 4], c = 2", "x <= k*c", "given a < 7"):
+        assert shown in text
