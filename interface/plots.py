@@ -30,9 +30,16 @@ _POINTS = 400
 _MOST_MARKS = 1000
 _MOST_BINS = 60
 _DATA, _FILL = "0.25", "0.87"
-# Okabe and Ito's colours, with dashes as well for print in grey.
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
-_DASHES = ("-", "--", "-.", ":")
+# Okabe and Ito's colours come first. Dashes and markers tell the curves apart in grey too.
+_COLOURS = (
+    *("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"),
+    *("#7b2fbe", "#8c510a", "#8f9900", "#e6007e", "#00535c", "#808080", "#a50f15"),
+    *("#33cc33", "#1a1aff", "#ff8c78", "#00c2b8", "#b39ddb", "#3d5a00"),
+)
+_DASHES = ("-", "--", "-.", ":", (0, (7, 2)), (0, (4, 1, 1, 1, 1, 1)), (0, (6, 1, 2, 1)))
+_MARKERS = (*"os^Dvx*+<>Pp1dX2h34", (6, 2, 0))
+_MARKERS_A_CURVE = 4
+_ROOMY_KEY = 10
 
 
 def against_data(fits: Mapping[str, Fit]) -> Figure:
@@ -61,20 +68,18 @@ def against_data(fits: Mapping[str, Fit]) -> Figure:
 
     with quietly():
         for k, (name, fit) in enumerate(fits.items()):
-            style = _style(k)
-            density.plot(x, fit.evaluate("pdf", x), **style)
-            survival.plot(x, fit.evaluate("sf", x), **style)
-            hazard.plot(x, fit.evaluate("hazard", x), **style)
-            pp.plot(
-                levels,
-                fit.evaluate("cdf", steps.times[shown]),
-                ".",
-                color=style["color"],
-                markersize=4,
-            )
+            style = _style(k, len(fits))
+            phase = (k + 0.5) / len(fits)
+            for axes, function in ((density, "pdf"), (survival, "sf"), (hazard, "hazard")):
+                axes.plot(x, fit.evaluate(function, x), markevery=_marked(x, phase), **style)
+            # The dots of several models would hide one another.
+            dots: dict[str, Any] = {"linestyle": "none", "marker": ".", "markersize": 4}
+            marks = dots if len(fits) == 1 else {"markevery": _marked(levels, phase)}
+            pp.plot(levels, fit.evaluate("cdf", steps.times[shown]), **(style | marks))
             grid = np.union1d(np.linspace(origin, steps.times[-1], 4 * _POINTS), steps.times[shown])
             left = fit.evaluate("sf", grid)
-            ttt.plot(1 - left, curves.total_time_on_test(grid, left, origin), **style)
+            on_test = curves.total_time_on_test(grid, left, origin)
+            ttt.plot(1 - left, on_test, markevery=_marked(1 - left, phase), **style)
             key.plot([], [], label=f"{_short(name)}, AIC {fit.aic:.1f}", **style)
 
     _limit(density, float(heights.max()))
@@ -101,7 +106,9 @@ def shapes(members: Sequence[tuple[Model, Point]]) -> Figure:
         for function, axes in panels.items():
             for k, (model, point) in enumerate(members):
                 label = assignments(point) or model.definition.name
-                axes.plot(x, model.call(function, x, point), label=label, **_style(k))
+                style = _style(k, len(members))
+                style["markevery"] = _marked(x, (k + 0.5) / len(members))
+                axes.plot(x, model.call(function, x, point), label=label, **style)
     for title, (function, axes) in zip(
         ("Density", "Survival", "Hazard"), panels.items(), strict=True
     ):
@@ -111,7 +118,9 @@ def shapes(members: Sequence[tuple[Model, Point]]) -> Figure:
     definition = members[0][0].definition
     figure.suptitle(_short(definition.title or definition.text, 100), parse_math=False)
     handles, labels = panels["pdf"].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=2, frameon=False)
+    figure.legend(
+        handles, labels, loc="outside lower center", ncols=2, frameon=False, handlelength=4
+    )
     return figure
 
 
@@ -183,9 +192,30 @@ def _limit(axes: Axes, least: float) -> None:
     axes.set_ylim(0, 1.08 * (min(max(tops), 2.5 * least) if least else max(tops)) or 1)
 
 
-def _style(index: int) -> dict[str, Any]:
+def _style(index: int, count: int) -> dict[str, Any]:
+    """The look of one of `count` curves. The first is drawn on top."""
     colour, dashes = _COLOURS[index % len(_COLOURS)], _DASHES[index % len(_DASHES)]
-    return {"color": colour, "linestyle": dashes, "linewidth": 1.7}
+    if count == 1:
+        return {"color": colour, "linestyle": dashes, "linewidth": 1.7}
+    return {
+        "color": colour,
+        "linestyle": dashes,
+        "linewidth": 1.4 if count <= _ROOMY_KEY else 1.0,
+        "marker": _MARKERS[index % len(_MARKERS)],
+        "markersize": 5.5,
+        "markerfacecolor": "white",
+        "zorder": 2.4 - 0.4 * index / count,
+    }
+
+
+def _marked(across: np.ndarray, phase: float) -> list[int]:
+    """Evenly spaced points of a curve. Curves that coincide show their markers by `phase`.
+
+    Matplotlib's own spacing is by length, which has no bound where a curve leaves its panel.
+    """
+    shares = (np.arange(_MARKERS_A_CURVE) + phase) / _MARKERS_A_CURVE
+    places = np.searchsorted(across, across[0] + shares * (across[-1] - across[0]))
+    return [int(place) for place in np.minimum(places, len(across) - 1)]
 
 
 def _label(axes: Axes, title: str, across: str, up: str) -> None:
@@ -200,7 +230,17 @@ def _key(axes: Axes, title: str) -> None:
     axes.axis("off")
     lines = axes.get_lines()
     labels = [str(line.get_label()) for line in lines]
-    legend = axes.legend(lines, labels, loc="center", frameon=False, title=title)
+    is_crowded = len(lines) > _ROOMY_KEY
+    legend = axes.legend(
+        lines,
+        labels,
+        loc="center",
+        frameon=False,
+        title=title,
+        handlelength=4,
+        fontsize=7.5 if is_crowded else 9,
+        labelspacing=0.2 if is_crowded else 0.5,
+    )
     for text in (legend.get_title(), *legend.get_texts()):
         text.set_parse_math(False)  # a dollar sign in a file's name is a dollar sign
 

@@ -121,3 +121,18 @@ def test_plots_draw_the_fitted_curves():
     hazard = ogive.plot("ehypo", {"alpha": [1, 3], "k": 2}, {"alpha": [2], "k": 1}).axes[2]
     assert hazard.lines[1].get_ydata() == pytest.approx(2)
     assert fit.evaluate("ppf", 0.5) == pytest.approx(math.log(2) / rate, rel=1e-5)
+
+
+def test_each_of_twenty_models_has_its_own_look_in_every_panel():
+    pytest.importorskip("matplotlib")
+    from ogive import plots
+
+    fit = ogive.fit("exponential", HOURS)
+    figure = plots.against_data({f"model {k}": fit for k in range(20)})
+    looks = [
+        [(line.get_color(), line.get_marker(), line.get_linestyle()) for line in axes.lines]
+        for axes in figure.axes
+    ]
+    colours, markers, _ = zip(*looks[-1], strict=True)
+    assert len(set(colours)) == len(set(markers)) == 20
+    assert all(set(looks[-1]) <= set(panel) for panel in looks)
