@@ -9,7 +9,7 @@ from fractions import Fraction
 from ogive.derivations import quantities, tree
 from ogive.derivations.definitions import Definition
 from ogive.derivations.domains import SAMPLE, Domain
-from ogive.derivations.errors import Source, did_you_mean
+from ogive.derivations.errors import OgiveError, Source, did_you_mean
 from ogive.derivations.reader import Reader, Syntax
 from ogive.derivations.syntax import spell
 from ogive.derivations.tex.names import Names
@@ -117,7 +117,16 @@ class Resolver(Reader):
             vectors={*self.scope.vectors, *(self.subject.variables if self.subject else ())},
             defines={name: len(define.formals) for name, define in self.library.defines.items()},
             distributions=self.library.distributions,
+            implies=self._implies,
         )
+
+    def _implies(self, comparison: str) -> bool:
+        if self._expanding:  # a defined name may be called at any value
+            return False
+        try:
+            return self.is_declared(comparison)
+        except OgiveError:  # any real fault is reported when the whole formula is read
+            return False
 
     def is_declared(self, condition: str, exactly: bool = False) -> bool:
         """Whether the domains imply a condition; `exactly`, it must also restate the support."""

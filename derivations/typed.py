@@ -1,6 +1,7 @@
 """A distribution from a CDF typed in place, whose parameters are whatever symbols it uses."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from ogive.derivations import tree
@@ -15,6 +16,7 @@ from ogive.derivations.syntax import spell
 from ogive.derivations.tex.names import Names
 
 TYPED_NAME = "custom"
+_WORD = re.compile(r"[^\W\d]\w*")
 
 
 def typed_definition(cdf: str, domains: Mapping[str, str], support: str | None) -> Definition:
@@ -22,7 +24,8 @@ def typed_definition(cdf: str, domains: Mapping[str, str], support: str | None) 
     support = support or POSITIVE.text
     keys = {spell(key.partition("[")[0].strip()): key for key in domains}
     vectors = {name: tree.ONE for name, key in keys.items() if "[" in key}
-    collector = _Collector(Scope(frozenset(keys.keys() - vectors.keys()), vectors), Library())
+    scope = Scope(frozenset(keys.keys() - vectors.keys()), vectors)
+    collector = _Collector(scope, Library(), [support, *domains.values()])
     collector.formula(right_side(Source(cdf, "CDF")))
     collector.domain(Source(support, "support"))
     names = [name for name in collector.seen if name != "x"]
@@ -42,8 +45,9 @@ def typed_definition(cdf: str, domains: Mapping[str, str], support: str | None) 
 class _Collector(Resolver):
     """Takes every free name for a symbol, and notes where it first appears."""
 
-    def __init__(self, scope: Scope, library: Library) -> None:
+    def __init__(self, scope: Scope, library: Library, domains: Iterable[str]) -> None:
         super().__init__(scope, library)
+        self.ends = {"inf", *_WORD.findall(" ".join(domains))}
         self.declared = {*scope.scalars, *scope.vectors}
         self.seen: dict[str, int] = {}
 
@@ -51,7 +55,12 @@ class _Collector(Resolver):
         return self.translated(source, start)[0]
 
     def latex_names(self) -> Names:
-        return replace(super().latex_names(), scalars={"x", *self.scope.scalars}, open=True)
+        scalars = {"x", *self.scope.scalars}
+        return replace(super().latex_names(), scalars=scalars, open=True, implies=self._may_imply)
+
+    def _may_imply(self, comparison: str) -> bool:
+        """Domains are not known yet, so one symbol against a fixed end passes until they are."""
+        return len(set(_WORD.findall(comparison)) - self.ends) <= 1
 
     def name(self, name: str, at: Syntax) -> tree.Node:
         if name in self.declared or name not in self.scope:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from ogive.derivations.errors import OgiveError, Source
 from ogive.derivations.tex import fragments
+from ogive.derivations.tex.coverage import Link, is_exhaustive
 from ogive.derivations.tex.fragments import Fragment, Rank
 from ogive.derivations.tex.tokens import MAX_NESTING, Token, spelling, split
 
@@ -66,6 +67,10 @@ class Arithmetic:
 
     def command(self, token: Token, stream: Stream) -> Fragment:
         """A command with all that it governs."""
+        raise NotImplementedError
+
+    def is_evident(self, link: Link) -> bool:
+        """Whether the declared domains make a comparison true."""
         raise NotImplementedError
 
     def error(self, message: str, at: Token) -> OgiveError:
@@ -218,14 +223,36 @@ class Arithmetic:
     def _cases(self, group: Token) -> Fragment:
         rows = [split(row, "&") for row in split(group.items, r"\\") if row]
         cells = [[_without_commas(cell) for cell in row] for row in rows]
-        if any(len(row) != 2 for row in cells) or not rows or spelling(cells[-1][1]) != "otherwise":
-            form = r"VALUE & CONDITION, and the last is VALUE & \text{otherwise}"
-            raise self.error(f"each case is {form}", group)
+        if any(len(row) != 2 for row in cells) or not rows:
+            raise self.error(r"each case is VALUE & CONDITION, or VALUE & \text{otherwise}", group)
+        if spelling(cells[-1][1]) != "otherwise":
+            self._check_coverage([condition for _, condition in cells], group)
         value = self.expression(cells[-1][0], group)
         for tokens, condition in reversed(cells[:-1]):
             test = self.comparison(condition, group)
             value = fragments.call("if", test, self.expression(tokens, group), value)
         return value
+
+    def _check_coverage(self, conditions: list[Tokens], group: Token) -> None:
+        """The last case takes whatever the others leave, so its condition must allow all that."""
+        options = [
+            [link for chain in split(option, "and") for link in self._links(chain, group)]
+            for condition in conditions
+            for option in split(condition, "or")
+        ]
+        if not is_exhaustive(options, self.is_evident):
+            advice = r"close the gap, as with x < a and x \ge a, or end with \text{otherwise}"
+            raise self.error(
+                f"a point may meet none of these conditions: {advice}", conditions[-1][0]
+            )
+
+    def _links(self, chain: Tokens, near: Token) -> list[Link]:
+        self.comparison(chain, near)  # for what it refuses
+        signs = [token.text for token in chain if token.kind == "relation"]
+        if not signs:
+            raise self.error("a case needs a condition, such as x < 1", chain[0])
+        sides = [self.expression(side, near) for side in split(chain, "relation")]
+        return list(map(Link, sides, signs, sides[1:]))
 
 
 def _without_commas(cell: Tokens) -> Tokens:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ogive.derivations.tex import fragments
 from ogive.derivations.tex.arithmetic import OPERATORS, Stream, Tokens
+from ogive.derivations.tex.coverage import Link
 from ogive.derivations.tex.fragments import Fragment
 from ogive.derivations.tex.symbols import Symbols
 from ogive.derivations.tex.tokens import Token, spelling, split
@@ -59,10 +60,16 @@ class Parser(Symbols):
             raise self.error("expected {}_1F_1(a; b; z) or {}_2F_1(a, b; c; z)", first)
         return Token("name", f"hyp{taken[1]}f1", first.position)
 
+    def is_evident(self, link: Link) -> bool:
+        is_free = self.names.bound.isdisjoint(link.left.symbols | link.right.symbols)
+        return is_free and self.names.implies(f"{link.left.text} {link.sign} {link.right.text}")
+
     @contextmanager
     def _binding(self, variables: Sequence[str]) -> Iterator[None]:
         outer = self.names
-        self.names = replace(outer, scalars={*outer.scalars, *variables})
+        self.names = replace(
+            outer, scalars={*outer.scalars, *variables}, bound=outer.bound.union(variables)
+        )
         yield
         self.names = outer
 

@@ -1,6 +1,6 @@
 """The declared names that settle how a LaTeX formula is read."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 
 
@@ -12,6 +12,9 @@ class Names:
     defines: Mapping[str, int] = field(default_factory=dict)  # with their numbers of arguments
     distributions: Collection[str] = ()
     open: bool = False  # whether any other name is a new parameter, as in a typed CDF
+    bound: frozenset[str] = frozenset()  # by an enclosing sum, integral or limit
+    # Whether the declared domains imply a comparison, given in plain text.
+    implies: Callable[[str], bool] = lambda comparison: False
 
     def __contains__(self, name: str) -> bool:
         return name in self.scalars or name in self.vectors or name in self.defines
