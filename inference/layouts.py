@@ -108,9 +108,8 @@ class Layout:
         values = [k for k in found if k not in marks]
         if len(values) == 1 and marks:
             mark, value = self.name(marks[0]), self.name(values[0])
-            advice = (
-                f"say so with {self.status_option(marks[0])}, or ignore it with --column {value}"
-            )
+            ignoring = f"--column {shlex.quote(value)}"
+            advice = f"say so with {self.status_option(marks[0])}, or ignore it with {ignoring}"
             raise self.error(f"column {mark} may mark censored values; {advice}")
         if not found:
             raise self.error("has no column of values")

@@ -1,11 +1,13 @@
 import io
 import json
 import math
+import re
 
 import numpy as np
 import pytest
 
 import ogive
+from ogive import fitting_views
 
 HOURS = [12.5, 30.25, 7.75, 21.0, 44.5, 3.5, 18.0, 26.0]
 
@@ -136,3 +138,29 @@ def test_each_of_twenty_models_has_its_own_look_in_every_panel():
     colours, markers, _ = zip(*looks[-1], strict=True)
     assert len(set(colours)) == len(set(markers)) == 20
     assert all(set(looks[-1]) <= set(panel) for panel in looks)
+
+
+def test_a_suggested_column_is_quoted_for_the_shell(ogive_command, lives):
+    lives.write_text(lives.read_text().replace("hours", "Time (h)"))
+    assert "--column 'Time (h)'" in ogive_command("fit", "weibull", lives).err
+
+
+@pytest.mark.parametrize(
+    ("width", "kept"), [(80, "exponentiated_exponential"), (60, "exponentiated_")]
+)
+def test_a_narrow_table_breaks_no_word(capsys, monkeypatch, width, kept):
+    monkeypatch.setenv("COLUMNS", str(width))
+    row = [
+        "linear_failure_rate",
+        "exponentiated_exponential",
+        "theta = 0, beta = 1",
+        "11.520",
+        "2",
+        "1.36e-05*",
+    ]
+    table = fitting_views.Table("Tests", ["model", "within", "at", "LR", "df", "p"], [row], 3)
+    fitting_views.show(fitting_views.View("", [table], []))
+    out = capsys.readouterr().out
+    assert max(map(len, out.splitlines())) <= width
+    assert kept in out.split()
+    assert all(word in out for word in re.findall(r"[^ _,]+", " ".join(row)))
