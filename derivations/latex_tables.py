@@ -9,8 +9,14 @@ from ogive.derivations.typesetting.inline import typeset
 from ogive.derivations.vocabulary import LETTERS
 
 _NUMBER = r"-?(?:[0-9]+\.?[0-9]*(?:e[-+]?[0-9]+)?|inf)"
-_INTERVAL = re.compile(rf"\[({_NUMBER}|-), ({_NUMBER}|-)\]")
+_INTERVAL = re.compile(rf"\[({_NUMBER}|[-?]), ({_NUMBER}|[-?])\]")
+_STARRED = re.compile(rf"({_NUMBER})\*")
 _ESTIMATE = re.compile(rf"(?:(.+) = )?({_NUMBER})(?: -> ({_NUMBER}))?(?: \(({_NUMBER})\))?")
+# In a sentence: mu -> 12.7, shape -> infinity, alpha[1] = 2.
+_RELATION = re.compile(
+    r"(?<!\S)([A-Za-z]\w*(?:\[[0-9]+\])?) (->|=) "
+    r"(-?(?:[0-9]+(?:\.[0-9]+)?(?:e[-+]?[0-9]+)?|inf(?:inity)?))(?=[.,;:]?(?: |$))"
+)
 
 # How many characters fit the text of a default article in each size, and what a column's gap takes.
 _SIZES = {66: "", 72: r"\small", 78: r"\footnotesize"}
@@ -23,8 +29,12 @@ def table(
     rows: Iterable[Sequence[str]],
     caption: str = "",
     names: Collection[str] = (),
+    notes: Iterable[str] = (),
 ) -> str:
-    """A table that needs booktabs. The columns headed by `names` stay text, whatever they hold."""
+    """A table that needs booktabs, with its `notes` under it in the same float.
+
+    The columns headed by `names` stay text, whatever they hold.
+    """
     body = [list(row) for row in rows]
     columns = [[row[k] for row in body] for k in range(len(header))]
     is_numeric = [all(map(_is_numeric, column)) for column in columns]
@@ -43,7 +53,7 @@ def table(
     def line(cells: Iterable[str]) -> str:
         # The braces keep a leading [ or * from being read as part of the line break before it.
         ragged = (
-            r"\raggedright " * (form[0] == "p") + c for form, c in zip(formats, cells, strict=True)
+            _wrappable(c) if form[0] == "p" else c for form, c in zip(formats, cells, strict=True)
         )
         return "{}" + " & ".join(ragged) + r" \tabularnewline"
 
@@ -60,9 +70,25 @@ def table(
             *(line(set_(cell) for set_, cell in zip(setters, row, strict=True)) for row in body),
             r"\bottomrule",
             r"\end{tabular}",
+            *(rf"\par\smallskip{{\footnotesize\raggedright {_sentence(n)}\par}}" for n in notes),
             r"\end{table}",
         ]
     )
+
+
+def _wrappable(cell: str) -> str:
+    return r"\raggedright " + cell.replace(r"\_", r"\_\allowbreak{}")
+
+
+def _sentence(text: str) -> str:
+    """Text, in which the values and limits of parameters are mathematics."""
+    first, *rest = _RELATION.split(text)
+    parts = [escape(first)]
+    for name, sign, value, after in zip(*(rest[k::4] for k in range(4)), strict=True):
+        sign, value = sign.replace("->", r"\to"), typeset(value.replace("infinity", "inf"))
+        gap = " " * after.startswith(" ")
+        parts.append(f"{_name(name)}~${sign}$~${value}${gap}{escape(after)}")
+    return " ".join(parts).strip()
 
 
 def _is_numeric(cell: str) -> bool:
@@ -73,8 +99,12 @@ def _is_numeric(cell: str) -> bool:
 
 def _cell(cell: str) -> str:
     if interval := _INTERVAL.fullmatch(cell):
-        low, high = (r"\mbox{--}" if end == "-" else typeset(end) for end in interval.groups())
+        low, high = (
+            r"\mbox{?}" if end in ("-", "?") else typeset(end) for end in interval.groups()
+        )
         return f"$[{low}, {high}]$"
+    if starred := _STARRED.fullmatch(cell):
+        return f"${typeset(starred[1])}$*"
     estimates = [_ESTIMATE.fullmatch(part) for part in cell.split(", ")]
     if all(estimates):
         return ", ".join(_estimate(*each.groups()) for each in filter(None, estimates))

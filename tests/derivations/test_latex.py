@@ -79,3 +79,15 @@ def test_a_table_sets_numbers_and_letters_as_mathematics(pdflatex):
     assert r"\begin{tabular}{llrr}" in text
     assert r"gamma & $\alpha$ & $-1.5 \times 10^{-7}$ & $[-2, \infty]$" in text
     assert pdflatex(page(text, "amsmath,booktabs")) == []
+
+
+def test_a_table_keeps_its_notes_and_sets_stars_and_missing_ends(pdflatex):
+    notes = ["It rose as mu -> 12.7 and shape -> infinity, at a = 1e-05, b = 2.", HOSTILE]
+    text = latex_tables.table(["p", "range"], [["1.36e-05*", "[?, 11.89]"]], notes=notes)
+    assert r"$1.36 \times 10^{-5}$* & $[\mbox{?}, 11.89]$" in text
+    assert (
+        r"It rose as $\mu$~$\to$~$12.7$ and shape~$\to$~$\infty$, "
+        r"at $a$~$=$~$1 \times 10^{-5}$, $b$~$=$~$2$."
+    ) in text
+    assert text.endswith(r"\end{table}")
+    assert pdflatex(page(text, "amsmath,booktabs")) == []

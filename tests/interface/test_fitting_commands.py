@@ -164,3 +164,19 @@ def test_a_narrow_table_breaks_no_word(capsys, monkeypatch, width, kept):
     assert max(map(len, out.splitlines())) <= width
     assert kept in out.split()
     assert all(word in out for word in re.findall(r"[^ _,]+", " ".join(row)))
+
+
+def test_each_note_is_in_the_float_of_its_table(ogive_command, tmp_path):
+    ogive_command(
+        "compare",
+        "peete:guinea_pigs",
+        "lomax",
+        "exponential",
+        "linear_failure_rate",
+        "--latex",
+        "t.tex",
+    )
+    *_, estimates, tests, after = (tmp_path / "t.tex").read_text().split(r"\end{table}")
+    assert "lomax: The likelihood" in estimates and "->" not in estimates
+    assert "* The smaller model" in tests
+    assert not after.strip()
