@@ -174,7 +174,8 @@ class Distribution:
         for varying, constants in coefficients.items():
             summand = varying.xreplace({self.x: self.observation})
             series = sympy.Sum(summand, (self.index, 1, self.n))
-            total.append(merged(factored(Add(*constants)), series))
+            if series.function != 0:  # as when every case of a piecewise term is zero
+                total.append(merged(factored(Add(*constants)), series))
         return Add(*total)
 
     def _accumulated(self, rate: Expr) -> Expr:

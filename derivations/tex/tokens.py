@@ -166,7 +166,8 @@ def _check_pair(source: Source, opener: Token, closer: Token, items: list[Token]
 def _without_layout(source: Source, items: list[Token], opener: str) -> tuple[Token, ...]:
     """Drop alignment marks and line breaks, and a sign that is repeated across a break."""
     if opener in ("cases", "binomial"):
-        return tuple(token for token in items if token.kind != "quad")
+        rows = _run_on(items) if opener == "cases" else items
+        return tuple(token for token in rows if token.kind != "quad")
     kept: list[Token] = []
     gap: dict[str, Token] = {}
     for token in items:
@@ -190,6 +191,19 @@ def _without_layout(source: Source, items: list[Token], opener: str) -> tuple[To
         kept.append(token)
         gap = {}
     return tuple(kept)
+
+
+def _run_on(items: list[Token]) -> Iterator[Token]:
+    """Join a row of cases that has no condition to the next, if that is an indented operator."""
+    has_condition = False
+    for k, token in enumerate(items):
+        if token.kind == r"\\":
+            following = next((each for each in items[k + 1 :] if each.kind != "quad"), token)
+            runs_on = following.kind in ("+", "-", "*") and items[k + 1].kind == "quad"
+            if runs_on and not has_condition:
+                continue
+        has_condition = token.kind == "&" or (has_condition and token.kind != r"\\")
+        yield token
 
 
 class _Lexer:

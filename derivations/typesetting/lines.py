@@ -21,6 +21,9 @@ from ogive.derivations.typesetting.widths import width
 
 # Room, in points, for the indentation, signs and brackets that a piece may yet be given.
 _MARGIN = 60
+# The brace and the gap between the columns of cases, and the least room left for a value.
+_CASES_FRAME, _LEAST_CASE = 30, 180
+_NEXT_ROW = " \\\\\n    "
 
 
 @dataclass(frozen=True)
@@ -73,12 +76,29 @@ class _Breaker:
             return _wrapped(opener, self._group(body) if is_grouped else self.pieces(body), closer)
         if name == "sqrt":
             return self._group(arguments_of(node)[0], "^{1/2}")
+        if name == "if" and len(arguments_of(node)) == 3:
+            return [Piece(self._cases(node))]
         if name:
             *others, last = map(self.pieces, arguments_of(node))
             inside = [piece for each in others for piece in _wrapped("", each, ",")]
             head = OPERATORS.get(name) or spelt(name)
             return _wrapped(rf"{head}\Bigl[", [*inside, *last], r"\Bigr]")
         return [Piece(text)]
+
+    def _cases(self, node: Syntax) -> str:
+        """A long value runs on over indented rows, and its condition stands on the last."""
+        cases = []
+        while called(node) == "if" and len(arguments_of(node)) == 3:
+            test, value, node = arguments_of(node)
+            cases.append((value, rf"\text{{if }} {self.setter.tex(test)}"))
+        cases.append((node, r"\text{otherwise}"))
+        taken = _CASES_FRAME + max(width(condition) for _, condition in cases)
+        limit = max(self.room - taken, _LEAST_CASE)
+        rows = [
+            _NEXT_ROW.join(lines(self.setter, value, limit)) + f" & {condition}"
+            for value, condition in cases
+        ]
+        return rf"\begin{{cases}} {_NEXT_ROW.join(rows)} \end{{cases}}"
 
     def _group(self, node: Syntax, script: str = "") -> list[Piece]:
         pieces = self.pieces(node)

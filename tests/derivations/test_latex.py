@@ -6,7 +6,7 @@ import pytest
 
 from ogive.derivations import catalogue, latex, latex_tables, papers
 from ogive.derivations.declarations import in_order, scope_of
-from ogive.derivations.domains import Variable
+from ogive.derivations.domains import POSITIVE, Variable
 from ogive.derivations.errors import Source
 from ogive.derivations.formulas import derive
 from ogive.derivations.resolver import Library, Resolver
@@ -91,3 +91,27 @@ def test_a_table_keeps_its_notes_and_sets_stars_and_missing_ends(pdflatex):
     ) in text
     assert text.endswith(r"\end{table}")
     assert pdflatex(page(text, "amsmath,booktabs")) == []
+
+
+def test_a_piecewise_hessian_is_set_as_cases_and_reads_back(pdflatex):
+    text = """
+        [distributions.d]
+        pdf = "a*b/(d*(a + b))*if(x < d, (x/d)^(b - 1), (d/x)^(a + 1))"
+        parameters = { d = "(0, inf)", a = "(0, inf)", b = "(0, inf)" }
+    """
+    document = latex.document(derive(Distribution(papers.loads(text).distributions["d"])))
+    assert r"\operatorname{if}" not in document and r"^{n} 0" not in document
+    assert pdflatex(document) == []
+
+
+def test_long_cases_run_on_and_read_back(pdflatex, evaluate):
+    long = " - ".join(f"{k}*x^{k}*log(x + {k})" for k in range(2, 12))
+    formula = f"2*if(x < 1, {long}, if(x < 2, -x, x*({long})*exp(x))) + 1"
+    text = latex.display(f"x = {formula}")
+    assert text.count(r"\begin{cases}") == 1
+    assert pdflatex(page(text)) == []
+    (right,) = re.findall(r"&=(.*?)\\end\{align", text, re.DOTALL)
+    resolver = Resolver(scope_of([Variable("x", POSITIVE)]), Library())
+    read, typed = (resolver.formula(Source(each)) for each in (right, formula))
+    for x in map(mpmath.mpf, (0.5, 1.5, 2.5)):
+        assert mpmath.almosteq(evaluate(read, {"x": x}), evaluate(typed, {"x": x}))
