@@ -11,8 +11,8 @@ from scipy.special import chdtrc
 
 from ogive.derivations.errors import OgiveError
 from ogive.inference.fitting import Fit, fit
-from ogive.inference.likelihood import Likelihood
-from ogive.inference.models import Model, Slot
+from ogive.inference.likelihood import Likelihood, quietly
+from ogive.inference.models import Model, Point, Slot
 from ogive.inference.samples import Sample
 from ogive.inference.search import maximise
 from ogive.inference.statistics import CRITERIA
@@ -122,22 +122,34 @@ def _restriction(small: Fit, large: Fit, seed: int) -> dict[str, float] | None:
         small = fit(small.model, sample, seed=seed, profile=False)
     curve = small.evaluate("cdf", sample.values)
     is_limit = small.status != "maximum"
+
+    def has_the_curve(point: Point) -> bool:
+        with quietly():
+            return np.abs(large.model.call("cdf", sample.values, point) - curve).max() < _SAME_CURVE
+
     for slots in itertools.combinations(large.model.free, large.k - small.k):
         for values in itertools.product(*map(_special_values, slots)):
             inside = {s.label: _inside(s, value) for s, value in zip(slots, values, strict=True)}
             model = large.model.also_fixing(inside)
             try:
-                likelihood = Likelihood(model, sample)
-                best = maximise(
-                    likelihood, np.random.default_rng(seed), _STARTS, [large.point]
-                ).best
+                rng = np.random.default_rng(seed)
+                best = maximise(Likelihood(model, sample), rng, _STARTS, [large.point]).best
             except OgiveError:
                 continue
-            if abs(best.loglik - small.loglik) > 1e-5 or not (is_limit or best.is_interior):
+            if abs(best.loglik - small.loglik) > 1e-5:
                 continue
-            if np.abs(model.call("cdf", sample.values, best.point) - curve).max() < _SAME_CURVE:
-                return {slot.label: value for slot, value in zip(slots, values, strict=True)}
+            if (is_limit or best.is_interior) and has_the_curve(best.point):
+                # If any value would do, the statistic has no chi-squared law (Davies, 1977).
+                others = ({**best.point, s.label: _another(s, inside[s.label])} for s in slots)
+                restriction = {s.label: value for s, value in zip(slots, values, strict=True)}
+                return None if any(map(has_the_curve, others)) else restriction
     return None
+
+
+def _another(slot: Slot, value: float) -> float:
+    """A value of the slot that is well away from this one."""
+    step = min(1.0, (slot.high - slot.low) / 3)
+    return value + step if slot.admits(value + step) else value - step
 
 
 def _special_values(slot: Slot) -> list[float]:

@@ -221,6 +221,8 @@ class _Surface:
 
     def __call__(self, z: np.ndarray) -> Expansion | None:
         point, slopes, bends = self.expand(z)
+        if self._touches_an_end(point):
+            return None
         value, score, hessian = self.likelihood.derivatives(point)
         if not math.isfinite(value):
             return None
@@ -235,6 +237,12 @@ class _Surface:
         if not math.isfinite(value + hessian.sum()):
             return None
         return float(value), score * slope, hessian
+
+    def _touches_an_end(self, point: Point) -> bool:
+        """Whether a threshold has been rounded onto an observation, where limits are slow."""
+        bounds = self.likelihood.bounds
+        moved = self.likelihood.thresholds.keys() & {slot.label for slot in self.slots}
+        return any(point[label] in bounds[label] for label in moved)
 
     def _barrier(self, wall: Wall, point: Point) -> Expansion:
         """log(gap/(gap + scale)), which fades far from the wall and so pulls nothing away."""

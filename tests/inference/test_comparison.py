@@ -35,6 +35,13 @@ def test_a_null_on_the_boundary_halves_the_p_value(rng):
     assert test.p_value == pytest.approx(stats.chi2.sf(test.statistic, 1) / 2)
 
 
+def test_no_test_is_made_where_the_null_leaves_a_parameter_idle(rng):
+    mixture = "1 - exp(-a*x)/(1 + b*x)^(c/(1 + c))"
+    found = compared(rng.weibull(0.7, 60), "exponential", mixture)
+    assert sorted(fit.k for fit in found.fits.values()) == [1, 3]
+    assert found.tests == ()
+
+
 def test_degrees_of_freedom_count_identifiable_parameters(rng):
     found = compared(rng.gamma(3, size=50), "exponential", "ete", "eete", criterion="bic")
     assert {(t.null, t.alternative, t.df) for t in found.tests} == {
