@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ogive.verification import display, plans
 from ogive.verification.draws import Style
 from ogive.verification.inquiry import POINT_WORK, SHARP, SURVEY, Inquiry
-from ogive.verification.points import is_fractional, is_real
+from ogive.verification.points import Recipe, is_fractional, is_real
 from ogive.verification.trials import Finding, Trial
 
 # `holds` needs this many digits at some point, or the second figure where a series is slow...
@@ -20,7 +20,8 @@ _DEAR = 4_000_000  # work, past which a claim is tried at no more points than it
 
 def gather(inquiry: Inquiry) -> None:
     """Try points until one refutes the claim, or there is evidence enough."""
-    for stage in (_essential_points, _further_points, _second_attempts, _sharper_attempts):
+    stages = _essential_points, _further_points, _beside_voids, _second_attempts, _sharper_attempts
+    for stage in stages:
         for _ in stage(inquiry):
             if inquiry.found(Finding.DIFFERS):
                 return
@@ -44,6 +45,28 @@ def _further_points(inquiry: Inquiry) -> Iterator[object]:
     for count, work in ((6, 500_000), (600, 1_000_000) if has_inequality else (42, 100_000)):
         for recipe in inquiry.further(count, work):
             yield inquiry.visit(recipe, POINT_WORK / 3)
+
+
+def _beside_voids(inquiry: Inquiry) -> Iterator[object]:
+    """Where a moment does not exist, its formula may be real only at a whole exponent."""
+    names = [variable.name for variable in filter(is_real, inquiry.claim.variables)]
+    for trial in () if inquiry.is_inequality else _voids(inquiry)[:2]:
+        for name in names if inquiry.work < _DEAR else ():
+            held = {other: value for other, value in trial.point.items() if other != name}
+            yield inquiry.visit(Recipe(Style.WHOLE, held=held), POINT_WORK / 3)
+
+
+def _voids(inquiry: Inquiry) -> list[Trial]:
+    return [trial for trial in inquiry.trials if trial.is_vacuous]
+
+
+def caveats(inquiry: Inquiry) -> list[str]:
+    """What a reader should know of a claim that holds."""
+    return [
+        f"it says nothing at {display.place(display.coordinates(trial.point))}, "
+        f"where {trial.obstacle}; a condition may be missing"
+        for trial in _voids(inquiry)[:1]
+    ]
 
 
 def _second_attempts(inquiry: Inquiry) -> Iterator[object]:

@@ -64,7 +64,8 @@ def _verdict(inquiry: Inquiry) -> ClaimResult:
     compared = inquiry.found(Finding.AGREES) + inquiry.found(Finding.DIFFERS)
 
     def result(verdict: Verdict, reason: str, trial: Trial | None = None) -> ClaimResult:
-        notes = frozenset[str]().union(*(each.notes for each in compared))
+        notes = set(evidence.caveats(inquiry) if verdict == "holds" else ())
+        notes.update(*(each.notes for each in compared))
         return replace(
             _blank(inquiry.claim, verdict),
             points=len(compared),

@@ -1,6 +1,7 @@
 """Where a refuted claim is right after all, or by how much it is always wrong."""
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -22,20 +23,25 @@ from ogive.verification.arithmetic import (
 from ogive.verification.draws import Style
 from ogive.verification.inquiry import POINT_WORK, Inquiry
 from ogive.verification.outcomes import OutOfTime
-from ogive.verification.points import Recipe, Sampler, is_real
+from ogive.verification.points import Point, Recipe, Sampler, is_real
 from ogive.verification.trials import BAD, Finding
 
 _WORK = 800_000
+_MOVED = 4
 _STYLES = (Style.SMALL, Style.MODERATE, Style.SMALL, Style.WHOLE)
 _THRESHOLDS = tuple(map(Fraction, ("-1", "0", "1/2", "1", "2", "3", "4")))
 
 
 @dataclass(frozen=True)
 class Region:
-    """A part of a claim's domain. `where` is the same as an entry of `where`, if it can be."""
+    """A part of a claim's domain, which narrows the variables in `names`.
+
+    `where` is the same as an entry of `where`, if it can be.
+    """
 
     words: str
     claim: Claim
+    names: tuple[str, ...]
     where: tuple[str, str] | None = None
 
 
@@ -51,7 +57,9 @@ def describe(inquiry: Inquiry) -> str:
             size = "small" if term.startswith("-") else "large"
             return f"the right side is always too {size} by {term.removeprefix('-')}"
         for region in regions(inquiry):
-            return f"{'true' if inquiry.is_inequality else 'agrees'} only {region.words}"
+            verb = "true" if inquiry.is_inequality else "agrees"
+            extent = "only" if _is_complete(inquiry, region) else "at every point tried"
+            return f"{verb} {extent} {region.words}"
         return _pins(inquiry)
     return ""
 
@@ -104,11 +112,30 @@ def regions(inquiry: Inquiry) -> Iterator[Region]:
     bad = [trial.point for trial in inquiry.trials if trial.finding in BAD]
     limit = inquiry.work + _WORK
     is_mixed = bad and inquiry.found(Finding.AGREES)
+    count = 300 if inquiry.is_inequality else 8 + 8 * _agreeing_odds(inquiry)
     for region in _candidate_regions(inquiry.claim) if is_mixed else ():
         sampler = Sampler(region.claim, 0)
         is_candidate = inquiry.work < limit and not any(map(sampler.admits, bad))
-        if is_candidate and _passes(inquiry, region.claim, 300 if inquiry.is_inequality else 8):
+        # Conditions on several variables leave corners too small to search in every region.
+        is_candidate &= not inquiry.claim.given or _is_complete(inquiry, region)
+        # A fault that has nothing to do with the region is still there when it is moved inside.
+        freed = {*region.names, *inquiry.claim.observed}
+        moved = [{name: point[name] for name in point.keys() - freed} for point in bad[:_MOVED]]
+        if is_candidate and _passes(inquiry, region.claim, count, moved):
             yield region
+
+
+def _is_complete(inquiry: Inquiry, region: Region) -> bool:
+    """Whether the claim was right at no ordinary point outside the region."""
+    agreeing = (trial.point for trial in inquiry.found(Finding.AGREES))
+    return all(map(Sampler(region.claim, 0).admits, filter(inquiry.is_generic, agreeing)))
+
+
+def _agreeing_odds(inquiry: Inquiry) -> int:
+    """How many ordinary points agree for each that does not: so many a region may pass by luck."""
+    findings = [trial.finding for trial in inquiry.trials if inquiry.is_generic(trial.point)]
+    bad = sum(finding in BAD for finding in findings)
+    return math.ceil(findings.count(Finding.AGREES) / max(bad, 1))
 
 
 def _candidate_regions(claim: Claim) -> Iterator[Region]:
@@ -121,33 +148,31 @@ def _candidate_regions(claim: Claim) -> Iterator[Region]:
         opener, closer = domain.text.rpartition(",")[0], domain.text.partition(",")[2]
         kind = "integer " if domain.integer else ""
         bounds = [bound for bound in _THRESHOLDS if _is_inside(variable, bound)]
+        if name in claim.observed and domain.upper is tree.INFINITY:
+            continue  # With a scale to choose, no number marks the same place in every case.
         for bound in reversed(bounds):
             condition = call("<=", symbol(name), number(bound))
-            yield Region(
-                f"for {name} <= {bound}", _given(claim, condition), (name, f"{opener}, {bound}]")
-            )
+            where = name, f"{opener}, {bound}]"
+            yield Region(f"for {name} <= {bound}", _given(claim, condition), (name,), where)
         for bound in bounds:
             condition = call(">", symbol(name), number(bound))
-            yield Region(
-                f"for {name} > {bound}",
-                _given(claim, condition),
-                (name, f"{kind}({bound},{closer}"),
-            )
+            where = name, f"{kind}({bound},{closer}"
+            yield Region(f"for {name} > {bound}", _given(claim, condition), (name,), where)
     for variable in filter(is_real, claim.variables):
         if variable.name not in claim.observed:
             whole = replace(variable, domain=replace(variable.domain, integer=True))
             variables = tuple(whole if each is variable else each for each in claim.variables)
             where = variable.name, f"integer {variable.domain.text}"
-            yield Region(f"for integer {variable.name}", replace(claim, variables=variables), where)
+            narrower = replace(claim, variables=variables)
+            yield Region(f"for integer {variable.name}", narrower, (variable.name,), where)
     for a, b in permutations(filter(is_real, scalars), 2):
         if (
             claim.observed.isdisjoint((a.name, b.name))
             and a.name not in b.needs
             and b.name not in a.needs
         ):
-            yield Region(
-                f"for {a.name} < {b.name}", _given(claim, call("<", symbol(a.name), symbol(b.name)))
-            )
+            narrower = _given(claim, call("<", symbol(a.name), symbol(b.name)))
+            yield Region(f"for {a.name} < {b.name}", narrower, (a.name, b.name))
 
 
 def _is_inside(variable: Variable, value: Fraction | int) -> bool:
@@ -160,7 +185,7 @@ def _is_inside(variable: Variable, value: Fraction | int) -> bool:
 def _pins(inquiry: Inquiry) -> str:
     """The special values, such as a = 1, at which the fault is invisible."""
     claim = inquiry.claim
-    if inquiry.is_inequality:
+    if inquiry.is_inequality or _agreeing_odds(inquiry):  # then it may agree there by luck
         return ""
     names = [v.name for v in claim.variables if v.length is None and v.name not in claim.observed]
     pins = [(name, number(value)) for value in (1, 0) for name in names]
@@ -183,17 +208,26 @@ def _given(claim: Claim, condition: tree.Node) -> Claim:
     return replace(claim, given=(*claim.given, condition))
 
 
-def _passes(parent: Inquiry, claim: Claim, count: int) -> bool:
-    """Whether a narrower claim agrees at most of `count` fresh points, and is refuted at none."""
+def _passes(parent: Inquiry, claim: Claim, count: int, moved: Sequence[Point] = ()) -> bool:
+    """Whether a narrower claim agrees at most of `count` fresh points, and is refuted at none.
+
+    `moved` are parts of points, which are completed and tried too.
+    """
     inquiry = Inquiry(claim, f"{parent.seed} narrower", parent.deadline)
     inquiry.trusts_differences = True
     whole = dict.fromkeys(plans.exponents(claim), Style.FEW)
     recipes = [Recipe(styles=whole), Recipe(level=0.7), Recipe(Style.SMALL, whole, level=0.3)]
+    suspects = (
+        Recipe(level=level, held=held)
+        for level in (0.5, 0.02, 0.98)[: 3 if claim.observed else 1]
+        for held in moved
+        if inquiry.work < _WORK / 2
+    )
     try:
-        for source in (recipes, inquiry.further(count - 2, _WORK / 2)):
+        for source in (recipes[:1], suspects, recipes[1:], inquiry.further(count - 2, _WORK / 2)):
             for recipe in source:
                 trial = inquiry.visit(recipe, POINT_WORK / 3)
-                if (trial and trial.finding in BAD) or not inquiry.trials:
+                if (trial and (trial.finding in BAD or trial.is_vacuous)) or not inquiry.trials:
                     return False
         agreeing = [trial for trial in inquiry.found(Finding.AGREES) if trial.digits >= 10]
         return len(agreeing) >= min(max(2, count / 4), len(inquiry.trials))

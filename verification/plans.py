@@ -90,6 +90,8 @@ def further(claim: Claim, generator: random.Random) -> Iterator[Recipe]:
     names = [variable.name for variable in claim.variables]
     levels = cycle(_LEVELS)
     whole = exponents(claim)
+    # An inequality with a threshold that is a little off is false only just inside it.
+    edges = cycle((False, any(relation.op != "=" for relation in claim.relations)))
     while True:
         columns = {name: generator.sample(SPREAD, len(SPREAD)) for name in names}
         for row in range(len(SPREAD)):
@@ -97,4 +99,4 @@ def further(claim: Claim, generator: random.Random) -> Iterator[Recipe]:
             if whole:  # one exponent at a time leaves the integers, except in every third row
                 kept = whole if row % 3 == 2 else [generator.choice(whole)]
                 styles |= {name: Style.FEW for name in whole if name not in kept}
-            yield Recipe(styles=styles, level=next(levels))
+            yield Recipe(styles=styles, level=next(levels), at_edge=next(edges))

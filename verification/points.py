@@ -29,6 +29,7 @@ Point = Mapping[str, Any]  # a Number, or a tuple of them for a vector
 MAX_LENGTH = 200
 _ATTEMPTS = 60
 _STEP = Fraction(1, 10**9)
+_EDGE = Fraction(1, 2000)
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ class Recipe:
     styles: Mapping[str, Style] = field(default_factory=dict)
     level: float = 0.5
     pinned: tuple[Node, ...] = ()  # conditions such as a = 1
+    held: Point = field(default_factory=dict)  # values kept from another point
+    at_edge: bool = False  # where a condition of the claim is only just met
 
 
 class _Rejected(Exception):
@@ -110,13 +113,19 @@ class Sampler:
             style = recipe.styles.get(variable.name, recipe.style)
             if self.random.random() < freedom:
                 style = self.random.choice(SPREAD)
-            if variable.length is None:
-                pinned = _pinned(variable, conditions, point)
-                point[variable.name] = (
-                    self._value(variable, style, recipe.level, point, taken)
-                    if pinned is None
-                    else pinned
-                )
+            if variable.name in recipe.held:
+                point[variable.name] = recipe.held[variable.name]
+                if not all(
+                    contains(variable.domain, e, point) for e in entries(point[variable.name])
+                ):
+                    raise _Rejected
+            elif variable.length is None:
+                value = _pinned(variable, conditions, point)
+                if value is None and recipe.at_edge and is_real(variable):
+                    value = self._at_edge(variable, conditions, point)
+                if value is None:
+                    value = self._value(variable, style, recipe.level, point, taken)
+                point[variable.name] = value
             else:
                 length = as_integer(_exactly(variable.length, point))
                 if length is None or not 0 <= length <= MAX_LENGTH:
@@ -133,16 +142,35 @@ class Sampler:
             raise _Rejected
         return point
 
+    def _at_edge(self, variable: Variable, conditions: list[Node], point: Point) -> Number | None:
+        """A value that only just meets the conditions in which it is the last unknown."""
+        decided = [each for each in conditions if each.free - point.keys() == {variable.name}]
+
+        def meets(value: Fraction) -> bool:
+            return all(is_true(each, {**point, variable.name: exact(value)}) for each in decided)
+
+        if not decided:
+            return None
+        interval = _interval(variable.domain, point)
+        values = [interval.real(style, self.random) for style in SPREAD]
+        self.random.shuffle(values)
+        sides = {meets(value): value for value in values}
+        if len(sides) < 2:
+            return None
+        inside, outside = sides[True], sides[False]
+        while abs(inside - outside) > _EDGE * max(abs(inside), _EDGE):
+            middle = (inside + outside) / 2
+            inside, outside = (middle, outside) if meets(middle) else (inside, middle)
+        value = exact(short(2 * inside - outside, abs(inside - outside)))
+        return value if contains(variable.domain, value, point) else None
+
     def _value(
         self, variable: Variable, style: Style, level: float, point: Point, taken: list[Number]
     ) -> Number:
         domain = variable.domain
         if domain.lower is domain.upper:
             return _exactly(domain.lower, point)
-        lower, upper = _end(domain.lower, point), _end(domain.upper, point)
-        if lower is not None and upper is not None and lower > upper:
-            raise _Rejected
-        interval = Interval(lower, upper, domain.lower_closed, domain.upper_closed)
+        interval = _interval(domain, point)
         is_observed = variable.name in self.claim.observed
         value = self._observation(level, interval, point) if is_observed else None
         if value is None:
@@ -198,6 +226,13 @@ def is_fractional(value: Any) -> bool:
 
 def _exactly(formula: Node, point: Point) -> Number:
     return real(evaluate(formula, point, Effort(400, 300_000)))
+
+
+def _interval(domain: Domain, point: Point) -> Interval:
+    lower, upper = _end(domain.lower, point), _end(domain.upper, point)
+    if lower is not None and upper is not None and lower > upper:
+        raise _Rejected
+    return Interval(lower, upper, domain.lower_closed, domain.upper_closed)
 
 
 def _end(formula: Node, point: Point) -> Fraction | None:

@@ -78,6 +78,11 @@ class Trial:
             errors, key=lambda error: isinstance(error, Divergent | Nonexistent), default=None
         )
 
+    @property
+    def is_vacuous(self) -> bool:
+        """Whether the claim speaks of something that does not exist here, and gives it no value."""
+        return self.finding is Finding.VOID and isinstance(self.obstacle, Nonexistent)
+
 
 def attempt(
     claim: Claim,

@@ -32,12 +32,19 @@ def test_a_counterexample_can_be_checked_by_hand(claim_of):
         ("quantile(p) = -log(1 - p^alpha)/lambda", "agrees only at alpha = 1"),
         ("mode = log(alpha)/lambda", "agrees only for alpha > 1"),
         ("hazard(x) >= lambda", "true only for alpha <= 1"),
-        (f"mean = {MEAN.replace('inf', '99')}", "agrees only for integer alpha"),
+        (f"mean = {MEAN.replace('inf', '99')}", "agrees at every point tried for integer alpha"),
     ],
 )
 def test_patterns(claim_of, states, pattern):
     result = judge(claim_of(states))
     assert (result.verdict, result.pattern) == ("fails", pattern)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_fault_in_part_of_the_range_is_not_blamed_on_a_scale(claim_of, seed):
+    states = "cdf(x) = if(cdf(x) < 3/4, (1 - exp(-lambda*x))^alpha, 1)"
+    result = judge(claim_of(states), seed)
+    assert (result.verdict, result.pattern) == ("fails", "")
 
 
 def test_a_series_is_tried_between_the_integers(claim_of):
@@ -50,6 +57,15 @@ def test_a_series_is_tried_between_the_integers(claim_of):
 def test_the_order_of_a_multiple_sum_is_reported():
     claim = next(each for each in papers.bundled_paper("kw_ete").claims if each.id == "9")
     assert judge(claim).notes == ("summed over j, then k (innermost first)",)
+
+
+def test_a_claim_that_holds_says_where_it_has_no_meaning(claim_of):
+    head = '[distributions.p]\nsf = "(1 + x)^(-a)"\nparameters = { a = "(0, inf)" }'
+    result = judge(claim_of("mean = exp(-2*log(sqrt(a - 1)))", head))
+    assert result.verdict == "fails"  # it is real, and negative
+    result = judge(claim_of("sqrt(mean) = 1/sqrt(a - 1)", head))
+    assert result.verdict == "holds"
+    assert "a condition may be missing" in result.notes[0]
 
 
 def test_the_seed_alone_decides_the_result(claim_of):

@@ -98,7 +98,10 @@ class _Search:
             for name, (arguments, text) in self.defines.items()
             if name not in sound
         }
-        self.editors[None] = self.statement
+        # Almost any change makes some inequality true, so what one speaks of is left as it is.
+        subjects = filter(is_quantity, self.statement.every("name", "call", "qualified"))
+        if not (inquiry.is_inequality and any(subjects)):
+            self.editors[None] = self.statement
 
     def candidates(self) -> Iterator[Repair]:
         if self.inquiry.is_inequality:

@@ -61,3 +61,9 @@ def test_nothing_is_offered_for_a_claim_that_holds_or_is_beyond_help(paper_of):
 def test_inlining_keeps_precedence_and_follows_other_names():
     defines = {"u": (("t",), "1 - t"), "w": (("j",), "u(j + 1)^2"), "c": ((), "2*b")}
     assert inlined("y = c*w(-k)", "u", defines) == "y = c*((1 - ((-k) + 1))^2)"
+
+
+def test_the_subject_of_an_inequality_is_not_edited(paper_of):
+    paper = paper_of("diff(hazard(x), x) >= 0", keys='given = ["alpha > 0.9"]')
+    found = repaired(paper, "1")
+    assert (found.states, found.where) == ("diff(hazard(x), x) >= 0", {"alpha": "(1, inf)"})
