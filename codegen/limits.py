@@ -18,11 +18,13 @@ from ogive.codegen.algebra import (
     ZERO,
     Expr,
     add,
+    distributed,
     exponent,
     mul,
     number,
     parts,
 )
+from ogive.codegen.calculus import NoDerivative, derivative
 from ogive.codegen.ranges import Ranges
 
 MINUS_INFINITY = -INFINITY
@@ -224,7 +226,21 @@ class Limits:
         if sign and any(atom.op == "sqrt" and self.end.moves(atom) for atom in powers):
             square = self.of(monomial**2)
             return square and sign * (fn.sqrt(square) if is_finite(square) else square)
-        return None
+        growth = self._growth(monomial)
+        return ZERO if growth < 0 else sign * INFINITY if growth and sign else None
+
+    def _growth(self, monomial: Expr) -> int:
+        """1 if it is a power of the variable that grows at this end, and -1 if one that fades."""
+        x, place = self.end.variable, self.end.place
+        if place is not ZERO and not is_infinite(place):
+            return 0
+        try:
+            power = distributed(x / monomial, derivative(monomial, x, True))
+        except NoDerivative:
+            return 0
+        if self.end.moves(power) or self._is_zero(power):
+            return 0
+        return self._sign(power) * (-1 if place is ZERO else 1)
 
     def _of_accumulation(self, atom: Expr) -> Expr | None:
         """Its ends may move or its body, but not both."""

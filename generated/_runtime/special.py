@@ -39,13 +39,17 @@ def _stirling_tail(xp: Any, order: int, far: Number, scale: Number) -> Number:
     power, square = _power(1 / far, order + 2), 1 / (far * far)
     total = 0
     for k in range(2, xp.bits, 2):
-        weight = _bernoulli(k) * math.factorial(k + order - 1) / math.factorial(k)
-        term = power * xp.ratio(weight.numerator, weight.denominator)
+        term = power * xp.ratio(*_stirling_weight(order, k))
         total = total + term
         if xp.settled(term, scale):
             break
         power = power * square
     return xp.widen(total, term)
+
+
+@cache
+def _stirling_weight(order: int, k: int) -> tuple[int, int]:
+    return (_bernoulli(k) * math.factorial(k + order - 1) / math.factorial(k)).as_integer_ratio()
 
 
 def hurwitz_zeta(xp: Any, s: Number, a: Number) -> Number:

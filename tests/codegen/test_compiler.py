@@ -1,9 +1,12 @@
 """What the compiler makes of a CDF. Its numbers are tested in tests/generated."""
 
+import math
+
 import pytest
 
 from ogive.codegen.algebra import walk
 from ogive.codegen.compiler import compile_definition
+from ogive.codegen.package import load
 from ogive.codegen.schedule import array_steps
 from ogive.derivations.catalogue import find
 from ogive.derivations.errors import OgiveError
@@ -51,6 +54,13 @@ def test_the_hessian_takes_few_operations_on_arrays():
     steps = operations(family("kw_ete").forms["observed"])
     assert len(steps) <= 30
     assert sum(op in ("exp", "expm1", "log", "log1p") for op in steps) <= 4
+
+
+def test_a_piecewise_power_keeps_its_far_tail():
+    density = "if(t < s, (t/s)^(b - 1), (s/t)^(a + 1))"
+    module = load(find(f"a*b/(s*(a + b))*integral({density}, t, 0, x)"), check=False)
+    expected = math.log(50 / 250) - 200 * math.log(1e100)
+    assert module.logsf(1e100, a=200, b=50, s=1) == pytest.approx(expected, rel=1e-13)
 
 
 def test_a_cure_fraction_has_no_upper_tail():
