@@ -75,13 +75,13 @@ class Layout:
         return 1 + self.count + len(self.pairs)
 
     @cached_property
-    def entries(self) -> dict[int | None, slice]:
+    def entries(self) -> dict[int | None, range]:
         """Where the derivatives of each order are."""
         return {
-            None: slice(None),
-            0: slice(1),
-            1: slice(1, 1 + self.count),
-            2: slice(1 + self.count, None),
+            None: range(self.length),
+            0: range(1),
+            1: range(1, 1 + self.count),
+            2: range(1 + self.count, self.length),
         }
 
     def unpack(self, sums: list[float]) -> tuple[Any, Any, Any]:
@@ -139,8 +139,7 @@ class Total:
 
     def _are_sound(self, xp: Fast, totals: list[float], sizes: list[float], count: int) -> bool:
         slack = xp.slack if count >= _CROWD else xp.slack / _LONELY
-        entries = range(self.shape.length)[self.wanted]
-        doubtful = [k for k in entries if sizes[k] > slack * abs(totals[k])]
+        doubtful = [k for k in self.wanted if sizes[k] > slack * abs(totals[k])]
         if not doubtful or count < _CROWD:
             return not doubtful
         floors = self.shape.floors(totals, count)
@@ -217,7 +216,7 @@ class Total:
         offsets = np.nan_to_num((scales / count).astype(float), posinf=0)
         offsets = np.copysign(offsets, values.astype(float))
         for index in np.flatnonzero(~sound[self.wanted].all(axis=0)):
-            rows = [k for k in range(self.shape.length)[self.wanted] if not sound[k, index]]
+            rows = [k for k in self.wanted if not sound[k, index]]
             point, shifts = tiers.take(arguments, index), offsets[rows, index]
             shifted = partial(_shifted, kernel, dict(zip(rows, shifts.tolist(), strict=True)))
             found = tiers.exactly(shifted, point) - shifts
