@@ -109,20 +109,20 @@ def _residual(inquiry: Inquiry, measure: Callable[[Number, Number], Number]) -> 
 
 def regions(inquiry: Inquiry) -> Iterator[Region]:
     """Simple parts of the domain that hold no bad point, and pass at fresh ones."""
-    bad = [trial.point for trial in inquiry.trials if trial.finding in BAD]
+    bad = _bad_points(inquiry)
     limit = inquiry.work + _WORK
     is_mixed = bad and inquiry.found(Finding.AGREES)
-    count = 300 if inquiry.is_inequality else 8 + 8 * _agreeing_odds(inquiry)
     for region in _candidate_regions(inquiry.claim) if is_mixed else ():
         sampler = Sampler(region.claim, 0)
         is_candidate = inquiry.work < limit and not any(map(sampler.admits, bad))
         # Conditions on several variables leave corners too small to search in every region.
         is_candidate &= not inquiry.claim.given or _is_complete(inquiry, region)
-        # A fault that has nothing to do with the region is still there when it is moved inside.
-        freed = {*region.names, *inquiry.claim.observed}
-        moved = [{name: point[name] for name in point.keys() - freed} for point in bad[:_MOVED]]
-        if is_candidate and _passes(inquiry, region.claim, count, moved):
+        if is_candidate and _passes(inquiry, region, 300 if inquiry.is_inequality else 8):
             yield region
+
+
+def _bad_points(inquiry: Inquiry) -> list[Point]:
+    return [trial.point for trial in inquiry.trials if trial.finding in BAD]
 
 
 def _is_complete(inquiry: Inquiry, region: Region) -> bool:
@@ -185,34 +185,37 @@ def _is_inside(variable: Variable, value: Fraction | int) -> bool:
 def _pins(inquiry: Inquiry) -> str:
     """The special values, such as a = 1, at which the fault is invisible."""
     claim = inquiry.claim
-    if inquiry.is_inequality or _agreeing_odds(inquiry):  # then it may agree there by luck
+    if inquiry.is_inequality:
         return ""
     names = [v.name for v in claim.variables if v.length is None and v.name not in claim.observed]
     pins = [(name, number(value)) for value in (1, 0) for name in names]
     pins += [(b, symbol(a)) for a, b in combinations(names, 2)]
     limit = inquiry.work + _WORK / 2
-    pinned = {
-        f"{name} = {value}": _given(claim, call("=", symbol(name), value)) for name, value in pins
-    }
-    found = [
-        words for words in pinned if inquiry.work < limit and _passes(inquiry, pinned[words], 2)
+    pinned = [
+        Region(f"{name} = {value}", _given(claim, call("=", symbol(name), value)), (name,))
+        for name, value in pins
     ]
+    found = [pin for pin in pinned if inquiry.work < limit and _passes(inquiry, pin, 2)]
     is_complete = inquiry.work < limit and all(
-        any(Sampler(pinned[words], 0).admits(trial.point) for words in found)
+        any(Sampler(pin.claim, 0).admits(trial.point) for pin in found)
         for trial in inquiry.found(Finding.AGREES)
     )
-    return f"agrees{' only' * is_complete} at {' or '.join(found)}" if found else ""
+    places = " or ".join(pin.words for pin in found)
+    return f"agrees{' only' * is_complete} at {places}" if found else ""
 
 
 def _given(claim: Claim, condition: tree.Node) -> Claim:
     return replace(claim, given=(*claim.given, condition))
 
 
-def _passes(parent: Inquiry, claim: Claim, count: int, moved: Sequence[Point] = ()) -> bool:
-    """Whether a narrower claim agrees at most of `count` fresh points, and is refuted at none.
-
-    `moved` are parts of points, which are completed and tried too.
-    """
+def _passes(parent: Inquiry, region: Region, count: int) -> bool:
+    """Whether a region agrees at most of `count` fresh points or more, and is refuted at none."""
+    claim, odds = region.claim, _agreeing_odds(parent)
+    count = max(count, 8 * odds)
+    # A fault that has nothing to do with the region is still there when it is moved inside.
+    freed = {*region.names, *claim.observed}
+    bad = _bad_points(parent)[:_MOVED] if odds else []
+    moved = [{name: point[name] for name in point.keys() - freed} for point in bad]
     inquiry = Inquiry(claim, f"{parent.seed} narrower", parent.deadline)
     inquiry.trusts_differences = True
     whole = dict.fromkeys(plans.exponents(claim), Style.FEW)
