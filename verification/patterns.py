@@ -1,7 +1,7 @@
 """Where a refuted claim is right after all, or by how much it is always wrong."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
