@@ -2,6 +2,9 @@
 
 CONSTANTS = ("pi", "inf", "euler_gamma")
 
+# The signs of left - right that each relation allows.
+SIGNS = {"=": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
+
 ALIASES = {
     "ln": "log",
     **dict.fromkeys(["Inf", "INF", "Infinity", "infinity", "infty", "oo"], "inf"),

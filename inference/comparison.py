@@ -139,7 +139,7 @@ def _restriction(small: Fit, large: Fit, seed: int) -> dict[str, float] | None:
             if abs(best.loglik - small.loglik) > 1e-5:
                 continue
             if (is_limit or best.is_interior) and has_the_curve(best.point):
-                # If any value would do, the statistic has no chi-squared law (Davies, 1977).
+                # If any value would do, the statistic has no chi-squared law.
                 others = ({**best.point, s.label: _another(s, inside[s.label])} for s in slots)
                 restriction = {s.label: value for s, value in zip(slots, values, strict=True)}
                 return None if any(map(has_the_curve, others)) else restriction

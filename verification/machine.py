@@ -11,6 +11,7 @@ from flint import arb, ctx
 
 from ogive.derivations import tree
 from ogive.derivations.tree import Node
+from ogive.derivations.vocabulary import SIGNS
 from ogive.verification import arithmetic
 from ogive.verification.arithmetic import (
     Number,
@@ -39,7 +40,6 @@ Thunk = Callable[[], Any]
 Values = Mapping[str, Any]  # a Number, or a tuple of them for a vector
 Builder = Callable[["Machine", Node, "Frame"], Thunk]
 
-SIGNS = {"=": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
 _CONSTANTS = {"pi": arb.pi, "inf": arb.pos_inf, "euler_gamma": arb.const_euler}
 
 

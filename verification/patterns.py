@@ -147,9 +147,9 @@ def _candidate_regions(claim: Claim) -> Iterator[Region]:
         domain, name = variable.domain, variable.name
         opener, closer = domain.text.rpartition(",")[0], domain.text.partition(",")[2]
         kind = "integer " if domain.integer else ""
-        bounds = [bound for bound in _THRESHOLDS if _is_inside(variable, bound)]
         if name in claim.observed and domain.upper is tree.INFINITY:
             continue  # With a scale to choose, no number marks the same place in every case.
+        bounds = [bound for bound in _THRESHOLDS if _is_inside(variable, bound)]
         for bound in reversed(bounds):
             condition = call("<=", symbol(name), number(bound))
             where = name, f"{opener}, {bound}]"
@@ -209,7 +209,7 @@ def _given(claim: Claim, condition: tree.Node) -> Claim:
 
 
 def _passes(parent: Inquiry, region: Region, count: int) -> bool:
-    """Whether a region agrees at most of `count` fresh points or more, and is refuted at none."""
+    """Whether a region agrees at enough of `count` or more fresh points, and is refuted at none."""
     claim, odds = region.claim, _agreeing_odds(parent)
     count = max(count, 8 * odds)
     # A fault that has nothing to do with the region is still there when it is moved inside.

@@ -98,9 +98,7 @@ class Sampler:
     def admits(self, point: Point) -> bool:
         try:
             return all(is_true(condition, point) for condition in self.claim.given) and all(
-                contains(variable.domain, entry, point)
-                for variable in self.claim.variables
-                for entry in entries(point[variable.name])
+                _is_in_domain(variable, point) for variable in self.claim.variables
             )
         except NoValue:
             return False
@@ -115,9 +113,7 @@ class Sampler:
                 style = self.random.choice(SPREAD)
             if variable.name in recipe.held:
                 point[variable.name] = recipe.held[variable.name]
-                if not all(
-                    contains(variable.domain, e, point) for e in entries(point[variable.name])
-                ):
+                if not _is_in_domain(variable, point):
                     raise _Rejected
             elif variable.length is None:
                 value = _pinned(variable, conditions, point)
@@ -258,6 +254,10 @@ def _pinned(variable: Variable, conditions: list[Node], point: Point) -> Number 
                     raise _Rejected
                 return value
     return None
+
+
+def _is_in_domain(variable: Variable, point: Point) -> bool:
+    return all(contains(variable.domain, entry, point) for entry in entries(point[variable.name]))
 
 
 def contains(domain: Domain, value: Number, point: Point) -> bool:

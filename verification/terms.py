@@ -10,6 +10,7 @@ from flint import ctx, fmpq
 
 from ogive.derivations import tree
 from ogive.derivations.tree import ONE, Node, call, negate
+from ogive.derivations.vocabulary import SIGNS
 from ogive.verification.arithmetic import (
     Number,
     as_fraction,
@@ -21,7 +22,7 @@ from ogive.verification.arithmetic import (
     real,
 )
 from ogive.verification.calculus import factors_of, linear, plus, raised
-from ogive.verification.machine import SIGNS, Frame, Machine, Thunk, cost
+from ogive.verification.machine import Frame, Machine, Thunk, cost
 from ogive.verification.outcomes import NoValue, Singular
 from ogive.verification.summands import is_series, vanishing_argument
 

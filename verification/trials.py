@@ -9,6 +9,7 @@ from flint import ctx
 
 from ogive.derivations.claims import Claim
 from ogive.derivations.tree import Node
+from ogive.derivations.vocabulary import SIGNS
 from ogive.verification.arithmetic import (
     DIGITS_PER_BIT,
     Number,
@@ -20,7 +21,6 @@ from ogive.verification.arithmetic import (
 )
 from ogive.verification.effort import MAX_PRECISION, Effort
 from ogive.verification.evaluation import evaluate
-from ogive.verification.machine import SIGNS
 from ogive.verification.outcomes import (
     Divergent,
     Nonexistent,

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from itertools import product
 
 from ogive.derivations.tex.fragments import Fragment
+from ogive.derivations.vocabulary import SIGNS
 
-# The signs of left - right that each relation allows.
-_ALLOWS = {"<": {-1}, "<=": {-1, 0}, "=": {0}, ">=": {0, 1}, ">": {1}, "!=": {-1, 1}}
 _MOST_PAIRS = 8
 
 
@@ -25,7 +24,7 @@ class Link:
 
     def holds(self, order: int) -> bool:
         """`order` compares the side that is first in the alphabet with the other."""
-        return (order if self.left.text < self.right.text else -order) in _ALLOWS[self.sign]
+        return (order if self.left.text < self.right.text else -order) in SIGNS[self.sign]
 
 
 def is_exhaustive(options: Sequence[Sequence[Link]], is_evident: Callable[[Link], bool]) -> bool:
