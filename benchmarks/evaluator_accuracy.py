@@ -15,13 +15,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ogive.codegen.comparison import POINTWISE, Comparison, Trial
+from ogive.codegen.check.cases import Values, across_the_support, draw_parameters
+from ogive.codegen.check.comparison import POINTWISE, Comparison, Trial
+from ogive.codegen.check.selfcheck import survey_for
 from ogive.codegen.package import load, shipped
-from ogive.codegen.parameters import Parameters
-from ogive.codegen.points import Values, across_the_support, draw_parameters
-from ogive.codegen.selfcheck import survey_for
-from ogive.derivations.catalogue import find
-from ogive.derivations.definitions import Definition
+from ogive.codegen.passes.parameters import Parameters
+from ogive.derivations.catalogue.lookup import find
+from ogive.derivations.papers.definitions import Definition
 
 REAL, UNIT = "(-inf, inf)", "(0, 1)"
 

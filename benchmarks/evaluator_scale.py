@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from ogive.codegen.package import generate, load
-from ogive.derivations.catalogue import find
+from ogive.derivations.catalogue.lookup import find
 
 PARAMETERS = (2.5, 1.7, 1.3, 0.8)
 SIZES = (100_000, 1_000_000, 10_000_000)

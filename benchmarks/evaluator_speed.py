@@ -21,8 +21,8 @@ import scipy.stats
 import sympy
 
 from ogive.codegen.package import load
-from ogive.derivations.catalogue import find
-from ogive.derivations.symbolic import Distribution
+from ogive.derivations.catalogue.lookup import find
+from ogive.derivations.symbolic.distribution import Distribution
 
 FAMILIES = {
     "exponentiated_weibull": (2.5, 1.7, 1.3),

@@ -6,9 +6,9 @@ python benchmarks/expansions.py [DIST...]
 import sys
 import time
 
-from ogive.derivations import catalogue
-from ogive.derivations.symbolic import Distribution
-from ogive.verification.expansions import expand
+from ogive.derivations.catalogue import lookup
+from ogive.derivations.symbolic.distribution import Distribution
+from ogive.verification.verdicts.expansions import expand
 
 DISTRIBUTIONS = (
     "kw_ete",
@@ -23,7 +23,7 @@ DISTRIBUTIONS = (
 def main(names: list[str]) -> None:
     for name in names or DISTRIBUTIONS:
         start = time.process_time()
-        result = expand(Distribution(catalogue.find(name)))
+        result = expand(Distribution(lookup.find(name)))
         seconds = time.process_time() - start
         digits = min((check.digits or 0 for check in result.checks), default=0)
         print(

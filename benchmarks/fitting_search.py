@@ -10,12 +10,12 @@ import time
 
 import numpy as np
 
-from ogive.derivations.catalogue import standard
-from ogive.inference.axes import Axis
-from ogive.inference.likelihood import Likelihood
-from ogive.inference.reduction import model_of
-from ogive.inference.samples import as_sample
-from ogive.inference.search import default_starts, maximise
+from ogive.derivations.catalogue.lookup import standard
+from ogive.inference.data.samples import as_sample
+from ogive.inference.optimise.axes import Axis
+from ogive.inference.optimise.likelihood import Likelihood
+from ogive.inference.optimise.reduction import model_of
+from ogive.inference.optimise.search import default_starts, maximise
 
 SIZE = 60
 

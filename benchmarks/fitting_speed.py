@@ -17,10 +17,10 @@ import numpy as np
 import scipy.stats
 
 import ogive
-from ogive.derivations.catalogue import find
-from ogive.inference.likelihood import Likelihood
-from ogive.inference.reduction import model_of
-from ogive.inference.samples import as_sample
+from ogive.derivations.catalogue.lookup import find
+from ogive.inference.data.samples import as_sample
+from ogive.inference.optimise.likelihood import Likelihood
+from ogive.inference.optimise.reduction import model_of
 
 TRUTH = {"a": 2.5, "c": 1.7, "scale": 1.3}
 START = {"a": 1.0, "c": 1.0, "scale": 1.0}

@@ -6,7 +6,7 @@ python benchmarks/fitting_tables.py
 import time
 from collections import Counter
 
-from ogive.derivations.papers import bundled
+from ogive.derivations.papers.loading import bundled
 from ogive.inference import tables
 
 

@@ -17,17 +17,18 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from ogive.derivations import papers, tree
-from ogive.derivations.claims import Claim
 from ogive.derivations.errors import OgiveError
-from ogive.derivations.papers import Paper
+from ogive.derivations.language import tree
+from ogive.derivations.papers import loading
+from ogive.derivations.papers.claims import Claim
+from ogive.derivations.papers.loading import Paper
 from ogive.verification import tasks
-from ogive.verification.inquiry import SHARP, Inquiry
-from ogive.verification.judge import SECONDS, judge
 from ogive.verification.repairs.edits import Editor
 from ogive.verification.repairs.search import repair
 from ogive.verification.repairs.texts import Edit, printed_parts
-from ogive.verification.trials import BAD
+from ogive.verification.verdicts.examination import SHARP, Inquiry
+from ogive.verification.verdicts.judge import SECONDS, judge
+from ogive.verification.verdicts.trials import BAD
 
 
 def slips(editor: Editor) -> dict[str, list[Edit]]:
@@ -92,13 +93,13 @@ def sweep(paper: Paper, claim: Claim, seed: int, mend: bool) -> list[tuple[str, 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("papers", nargs="*", default=papers.bundled_names())
+    parser.add_argument("papers", nargs="*", default=loading.bundled_names())
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--share", type=float, default=1, help="of the claims to use")
     parser.add_argument("--repair", action="store_true", help="also try to undo each slip")
     parser.add_argument("--jobs", type=int, default=tasks.cores())
     options = parser.parse_args()
-    found = [paper for name in options.papers for paper in papers.find_papers(name)]
+    found = [paper for name in options.papers for paper in loading.find_papers(name)]
     claims = [(paper, claim) for paper in found for claim in paper.claims]
     chosen = random.Random(options.seed).sample(claims, math.ceil(options.share * len(claims)))
     work = [

@@ -10,12 +10,13 @@ import sys
 from collections import Counter
 from functools import partial
 
-from ogive.derivations import formulas, papers
-from ogive.derivations.papers import Paper
-from ogive.derivations.schema import ClaimTable
-from ogive.derivations.symbolic import Distribution
+from ogive.derivations.export import formulas
+from ogive.derivations.papers import loading
+from ogive.derivations.papers.loading import Paper
+from ogive.derivations.papers.schema import ClaimTable
+from ogive.derivations.symbolic.distribution import Distribution
 from ogive.verification import tasks
-from ogive.verification.judge import judge
+from ogive.verification.verdicts.judge import judge
 
 
 def verdicts(paper: Paper, name: str, fixed: dict[str, int]) -> dict[str, str]:
@@ -26,13 +27,13 @@ def verdicts(paper: Paper, name: str, fixed: dict[str, int]) -> dict[str, str]:
         ClaimTable(id=f.left, states=str(f), of=name, where=where, sample_size=distribution.n.name)
         for f in formulas.derive(distribution, wanted).formulas
     ]
-    pasted = papers.read_paper(paper.table.model_copy(update={"claims": claims}), name, name)
+    pasted = loading.read_paper(paper.table.model_copy(update={"claims": claims}), name, name)
     return {claim.id: judge(claim, explain=False).verdict for claim in pasted.claims}
 
 
 def main(names: list[str]) -> int:
     cases = []
-    for paper in papers.bundled():
+    for paper in loading.bundled():
         for name, definition in paper.distributions.items():
             lengths = {each.length.label for each in definition.parameters if each.length}
             for size in (2, 3, 4) if lengths else (0,):

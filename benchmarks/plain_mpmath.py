@@ -15,17 +15,20 @@ from typing import Any
 
 import mpmath as mp
 
-from ogive.derivations import papers, timelimit, tree
-from ogive.derivations.claims import Claim
-from ogive.derivations.tree import Node
-from ogive.verification import plans, tasks
-from ogive.verification.arithmetic import as_mpf, ball
-from ogive.verification.effort import Effort
-from ogive.verification.evaluation import evaluate
-from ogive.verification.judge import judge
-from ogive.verification.outcomes import Divergent, NoValue
-from ogive.verification.points import Recipe, Sampler
-from ogive.verification.summands import is_series, likeliest_order
+from ogive.derivations import timelimit
+from ogive.derivations.language import tree
+from ogive.derivations.language.tree import Node
+from ogive.derivations.papers import loading
+from ogive.derivations.papers.claims import Claim
+from ogive.verification import tasks
+from ogive.verification.evaluation.summands import is_series, likeliest_order
+from ogive.verification.evaluation.values import evaluate
+from ogive.verification.numerics.balls import as_mpf, ball
+from ogive.verification.numerics.effort import Effort
+from ogive.verification.numerics.outcomes import Divergent, NoValue
+from ogive.verification.sampling import plans
+from ogive.verification.sampling.points import Recipe, Sampler
+from ogive.verification.verdicts.judge import judge
 
 SECONDS = 10
 
@@ -119,7 +122,7 @@ def compare(claim: Claim) -> list[tuple[str, str, float]]:
 
 def main() -> None:
     claims = [
-        claim for paper in papers.bundled() for claim in paper.claims if plans.has_series(claim)
+        claim for paper in loading.bundled() for claim in paper.claims if plans.has_series(claim)
     ]
     work = [
         tasks.Task(partial(compare, c), lambda why: [("error", why, math.nan)], 90) for c in claims

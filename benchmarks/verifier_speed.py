@@ -14,10 +14,10 @@ import time
 from collections import Counter, defaultdict
 from functools import partial
 
-from ogive.derivations import papers
-from ogive.derivations.claims import Claim
+from ogive.derivations.papers import loading
+from ogive.derivations.papers.claims import Claim
 from ogive.verification import tasks
-from ogive.verification.judge import SECONDS, judge
+from ogive.verification.verdicts.judge import SECONDS, judge
 
 
 def timed(claim: Claim, seed: int, explain: bool) -> tuple[str, float, int | None]:
@@ -27,7 +27,7 @@ def timed(claim: Claim, seed: int, explain: bool) -> tuple[str, float, int | Non
 
 
 def judged(seeds: int) -> dict[str, list[tuple[str, float, int | None]]]:
-    claims = [(f"{p.name} ({claim.id})", claim) for p in papers.bundled() for claim in p.claims]
+    claims = [(f"{p.name} ({claim.id})", claim) for p in loading.bundled() for claim in p.claims]
     work = [
         tasks.Task(
             partial(timed, claim, seed, seeds == 1), lambda why: (why, SECONDS, None), SECONDS

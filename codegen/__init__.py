@@ -1,1 +1,1 @@
-"""The compiler from a definition to NumPy evaluators. `compiler` lists its passes in order."""
+"""The compiler from a definition to NumPy evaluators. `passes.pipeline` lists its passes."""

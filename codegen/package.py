@@ -8,20 +8,20 @@ import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
-from importlib.resources import files
 from pathlib import Path
 from types import ModuleType
 from typing import Any, Literal
 
-from ogive.codegen import module
-from ogive.codegen.compiler import Program, compile_definition
-from ogive.codegen.module import BANNER, Measured
+from ogive.codegen import runtime
+from ogive.codegen.check.selfcheck import Outcome, self_check
+from ogive.codegen.emit import module
+from ogive.codegen.emit.module import BANNER, Measured
+from ogive.codegen.passes.pipeline import Program, compile_definition
 from ogive.codegen.runtime import AccuracyWarning
-from ogive.codegen.selfcheck import Outcome, self_check
-from ogive.derivations.catalogue import catalogue
-from ogive.derivations.definitions import Definition
+from ogive.derivations.catalogue.lookup import catalogue
 from ogive.derivations.errors import OgiveError, OgiveWarning
 from ogive.derivations.files import write_atomically
+from ogive.derivations.papers.definitions import Definition
 
 Status = Literal["written", "unchanged", "drifted", "missing"]
 
@@ -91,6 +91,8 @@ def generate(
     settle = _compare if check else _write
     stranded = () if check else _stranded(out, shared, paths.values())
     statuses = {settle(path, text) for path, text in shared.items()}
+    if not check:
+        _remove_former_runtime(out, shared)
     if stranded:
         advice = f"the runtime has changed, so generate these again too: {', '.join(stranded)}"
         warnings.warn(f"{out}: {advice}", OgiveWarning, stacklevel=2)
@@ -191,16 +193,22 @@ def _named(definitions: list[Definition], name: str | None) -> dict[str, Definit
 
 
 def _shared_files(out: Path) -> dict[Path, str]:
-    sources = sorted(files("ogive.codegen.runtime").iterdir(), key=lambda each: each.name)
+    root = Path(runtime.__file__).parent
     shared = {
-        out / RUNTIME / each.name: f"{BANNER}\n{each.read_text(encoding='utf-8')}"
-        for each in sources
-        if each.name.endswith(".py")
+        out / RUNTIME / each.relative_to(root): f"{BANNER}\n{each.read_text(encoding='utf-8')}"
+        for each in sorted(root.rglob("*.py"))
     }
     # A package that the user made keeps its own __init__.py.
     if _is_ours(out / "__init__.py"):
         shared[out / "__init__.py"] = _INIT
     return shared
+
+
+def _remove_former_runtime(out: Path, shared: dict[Path, str]) -> None:
+    """Delete the files that an earlier release wrote for its runtime, and this one has not."""
+    for path in set((out / RUNTIME).rglob("*.py")) - shared.keys():
+        if _is_ours(path):
+            path.unlink()
 
 
 def _stranded(out: Path, shared: dict[Path, str], fresh: Iterable[Path]) -> list[str]:

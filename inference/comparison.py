@@ -10,12 +10,12 @@ import numpy as np
 from scipy.special import chdtrc
 
 from ogive.derivations.errors import OgiveError
+from ogive.inference.data.samples import Sample
 from ogive.inference.fitting import Fit, fit
-from ogive.inference.likelihood import Likelihood, quietly
-from ogive.inference.models import Model, Point, Slot
-from ogive.inference.samples import Sample
-from ogive.inference.search import maximise
-from ogive.inference.statistics import CRITERIA
+from ogive.inference.optimise.likelihood import Likelihood, quietly
+from ogive.inference.optimise.models import Model, Point, Slot
+from ogive.inference.optimise.search import maximise
+from ogive.inference.summaries.statistics import CRITERIA
 
 # Sub-models are looked for at these values, and at the finite ends of each domain.
 _SPECIAL = (1.0, 0.0, 2.0)

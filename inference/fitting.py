@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 
 from ogive.derivations.errors import OgiveError
-from ogive.inference import remarks, statistics, uncertainty
-from ogive.inference.confirmation import confirm
-from ogive.inference.diagnosis import Kind
-from ogive.inference.likelihood import Likelihood, quietly
-from ogive.inference.models import Model, Point
-from ogive.inference.moments import match_moments
-from ogive.inference.profiles import Interval, profile_intervals
-from ogive.inference.samples import Sample
-from ogive.inference.search import Search, maximise
-from ogive.inference.uncertainty import Covariance
+from ogive.inference.data.samples import Sample
+from ogive.inference.optimise.confirmation import confirm
+from ogive.inference.optimise.diagnosis import Kind
+from ogive.inference.optimise.likelihood import Likelihood, quietly
+from ogive.inference.optimise.models import Model, Point
+from ogive.inference.optimise.moments import match_moments
+from ogive.inference.optimise.search import Search, maximise
+from ogive.inference.summaries import remarks, statistics, uncertainty
+from ogive.inference.summaries.profiles import Interval, profile_intervals
+from ogive.inference.summaries.uncertainty import Covariance
 
 METHODS = ("likelihood", "moments")
 _FUNCTIONS = ("pdf", "logpdf", "cdf", "logcdf", "sf", "logsf", "hazard", "cumhazard", "ppf", "isf")

@@ -11,14 +11,14 @@ import joblib
 import numpy as np
 
 from ogive.derivations.errors import OgiveError
-from ogive.inference import remarks, uncertainty
-from ogive.inference.diagnosis import Kind
+from ogive.inference.data.samples import Sample
 from ogive.inference.fitting import check_settings
-from ogive.inference.likelihood import Likelihood, quietly
-from ogive.inference.models import Model, Point
-from ogive.inference.reduction import equivalent
-from ogive.inference.samples import Sample
-from ogive.inference.search import maximise
+from ogive.inference.optimise.diagnosis import Kind
+from ogive.inference.optimise.likelihood import Likelihood, quietly
+from ogive.inference.optimise.models import Model, Point
+from ogive.inference.optimise.reduction import equivalent
+from ogive.inference.optimise.search import maximise
+from ogive.inference.summaries import remarks, uncertainty
 
 STARTS = 3
 MOST_VALUES = 10_000_000

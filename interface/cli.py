@@ -49,7 +49,7 @@ def _root(
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    from ogive import terminal
+    from ogive.views import terminal
 
     terminal.complain("warning", str(message))
 
@@ -65,7 +65,7 @@ def main(arguments: list[str] | None = None) -> None:
         try:
             app(arguments, prog_name="ogive")
         except OgiveError as error:
-            from ogive import terminal
+            from ogive.views import terminal
 
             terminal.complain("error", str(error))
             sys.exit(BAD_INPUT)

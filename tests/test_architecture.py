@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import ogive
-from ogive.derivations import papers
+from ogive.derivations.papers import loading
 
 ROOT = Path(__file__).parent.parent
 LAYERS = ["derivations", "verification", "codegen", "generated", "inference"]
@@ -47,7 +47,7 @@ def test_a_generated_module_loads_without_the_symbolic_libraries():
 
 @pytest.mark.parametrize("folder", ["derivations", "verification", "codegen", "inference"])
 def test_the_engine_names_no_paper_and_never_prints(folder):
-    forbidden = re.compile("|".join([*papers.bundled_names(), r"\bprint\("]))
+    forbidden = re.compile("|".join([*loading.bundled_names(), r"\bprint\("]))
     sources = {path: path.read_text(encoding="utf-8") for path in (ROOT / folder).rglob("*.py")}
     assert [path.name for path, text in sources.items() if forbidden.search(text)] == []
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import sympy
 from sympy import Expr, S, beta, gamma, oo
 
-from ogive.derivations.algebra import derivative, merged
 from ogive.derivations.expansions.series import T, number
-from ogive.derivations.symbolic import Distribution
+from ogive.derivations.symbolic.distribution import Distribution
+from ogive.derivations.symbolic.rearrangements import derivative, merged
 
 
 @dataclass(frozen=True)

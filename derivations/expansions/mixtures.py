@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import sympy
 from sympy import Expr, S, binomial
 
-from ogive.derivations.algebra import factored, merged
 from ogive.derivations.expansions.baselines import Baseline
 from ogive.derivations.expansions.series import Expander, Series, Total, number
-from ogive.derivations.inversion import Values
+from ogive.derivations.symbolic.inversion import Values
+from ogive.derivations.symbolic.rearrangements import factored, merged
 
 
 @dataclass(frozen=True)

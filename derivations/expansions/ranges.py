@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import sympy
 from sympy import Expr, Interval
 
-from ogive.derivations.printing import formula_text, is_negated
-from ogive.derivations.symbolic import Distribution
+from ogive.derivations.symbolic.distribution import Distribution
+from ogive.derivations.symbolic.printing import formula_text, is_negated
 from ogive.derivations.timelimit import attempt
 
 _SECONDS = 2

@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from ogive.derivations.claims import Claim, read_claim
-from ogive.derivations.definitions import Definition
 from ogive.derivations.errors import OgiveError, Source, did_you_mean
-from ogive.derivations.resolver import Library
-from ogive.derivations.schema import ClaimTable
+from ogive.derivations.papers.claims import Claim, read_claim
+from ogive.derivations.papers.definitions import Definition
+from ogive.derivations.papers.resolver import Library
+from ogive.derivations.papers.schema import ClaimTable
 
 EXPANDABLE = ("mixture", "moment", "incomplete_moment", "mgf", "order_pdf", "order_moment")
 

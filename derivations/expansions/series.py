@@ -13,7 +13,8 @@ from dataclasses import dataclass, replace
 import sympy
 from sympy import Add, Expr, Mul, Rational, S, binomial, factorial, oo
 
-from ogive.derivations.algebra import (
+from ogive.derivations.symbolic.inversion import Values
+from ogive.derivations.symbolic.rearrangements import (
     Powers,
     common_factors,
     derivative,
@@ -21,7 +22,6 @@ from ogive.derivations.algebra import (
     merged,
     powers_of,
 )
-from ogive.derivations.inversion import Values
 
 T = sympy.Dummy("T", positive=True)
 

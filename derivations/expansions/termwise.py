@@ -6,7 +6,6 @@ from dataclasses import replace
 import sympy
 from sympy import Expr, S, oo
 
-from ogive.derivations.algebra import derivative, merged, powers_of
 from ogive.derivations.expansions.baselines import (
     EXPONENTIAL,
     POWER,
@@ -18,8 +17,9 @@ from ogive.derivations.expansions.mixtures import Mixture, mixtures, order_mixtu
 from ogive.derivations.expansions.ranges import ranges
 from ogive.derivations.expansions.results import Expansion, wanted_expansions
 from ogive.derivations.expansions.series import Series, order_at_zero
-from ogive.derivations.printing import formula_text
-from ogive.derivations.symbolic import Distribution, unused_symbol
+from ogive.derivations.symbolic.distribution import Distribution, unused_symbol
+from ogive.derivations.symbolic.printing import formula_text
+from ogive.derivations.symbolic.rearrangements import derivative, merged, powers_of
 from ogive.derivations.timelimit import attempt
 
 _SEARCH_SECONDS = 20

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from ogive.derivations.errors import OgiveError
-from ogive.derivations.papers import Paper
-from ogive.inference import remarks, statistics, uncertainty
-from ogive.inference.confirmation import confirm, confirm_tails
-from ogive.inference.diagnosis import Kind
+from ogive.derivations.papers.loading import Paper
 from ogive.inference.fitting import confirmed_search, distances
-from ogive.inference.likelihood import Likelihood, quietly
-from ogive.inference.models import Point
-from ogive.inference.reduction import equivalent, model_of
-from ogive.inference.search import Search, maximise
+from ogive.inference.optimise.confirmation import confirm, confirm_tails
+from ogive.inference.optimise.diagnosis import Kind
+from ogive.inference.optimise.likelihood import Likelihood, quietly
+from ogive.inference.optimise.models import Point
+from ogive.inference.optimise.reduction import equivalent, model_of
+from ogive.inference.optimise.search import Search, maximise
+from ogive.inference.summaries import remarks, statistics, uncertainty
 from ogive.inference.tables import findings, judging
 from ogive.inference.tables.causes import find_cause
 from ogive.inference.tables.readings import Reading

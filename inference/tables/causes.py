@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from ogive.derivations.errors import OgiveError
-from ogive.inference.likelihood import Likelihood
-from ogive.inference.samples import Sample, repeated_block
+from ogive.inference.data.samples import Sample, repeated_block
+from ogive.inference.optimise.likelihood import Likelihood
 from ogive.inference.tables import judging
 from ogive.inference.tables.readings import Reading
 from ogive.inference.tables.rows import ERROR, Printed, Row

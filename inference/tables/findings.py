@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 
-from ogive.inference.remarks import assignments, joined
+from ogive.inference.summaries.remarks import assignments, joined
 from ogive.inference.tables.causes import Cause
 from ogive.inference.tables.recipes import title
 from ogive.inference.tables.results import FAILS, HOLDS, UNDECIDED, Best, Cell

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from ogive.inference.statistics import CRITERIA, DISTANCES
+from ogive.inference.summaries.statistics import CRITERIA, DISTANCES
 from ogive.inference.tables import recipes
 from ogive.inference.tables.readings import Reading
 from ogive.inference.tables.recipes import Counts, Recipe

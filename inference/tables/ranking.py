@@ -3,9 +3,9 @@
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
 
-from ogive.derivations.papers import Paper
-from ogive.inference.remarks import joined
-from ogive.inference.statistics import CRITERIA
+from ogive.derivations.papers.loading import Paper
+from ogive.inference.summaries.remarks import joined
+from ogive.inference.summaries.statistics import CRITERIA
 from ogive.inference.tables import recipes
 from ogive.inference.tables.results import HOLDS, FitResult
 from ogive.inference.tables.rows import CELLS, read_row

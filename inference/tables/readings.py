@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import minimize
 
-from ogive.inference import uncertainty
 from ogive.inference.fitting import distances
-from ogive.inference.likelihood import Likelihood
-from ogive.inference.models import Point
+from ogive.inference.optimise.likelihood import Likelihood
+from ogive.inference.optimise.models import Point
+from ogive.inference.summaries import uncertainty
 from ogive.inference.tables.rows import ERROR, Printed
 
 _MOST_CORNERS = 32

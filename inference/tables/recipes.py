@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from ogive.inference import statistics
-from ogive.inference.statistics import CRITERIA
+from ogive.inference.summaries import statistics
+from ogive.inference.summaries.statistics import CRITERIA
 from ogive.inference.tables.rows import ERROR
 
 TITLES = {

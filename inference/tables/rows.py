@@ -8,14 +8,14 @@ from decimal import Decimal
 from typing import Any
 
 from ogive.derivations.errors import OgiveError, did_you_mean
-from ogive.derivations.papers import Paper
-from ogive.derivations.schema import FitTable
-from ogive.inference import cells
-from ogive.inference.datafiles import Options, read_sample
-from ogive.inference.likelihood import Likelihood
-from ogive.inference.models import Model, flatten, lay_out, length_names
-from ogive.inference.samples import Sample, as_sample
-from ogive.inference.statistics import CRITERIA, DISTANCES
+from ogive.derivations.papers.loading import Paper
+from ogive.derivations.papers.schema import FitTable
+from ogive.inference.data import cells
+from ogive.inference.data.datafiles import Options, read_sample
+from ogive.inference.data.samples import Sample, as_sample
+from ogive.inference.optimise.likelihood import Likelihood
+from ogive.inference.optimise.models import Model, flatten, lay_out, length_names
+from ogive.inference.summaries.statistics import CRITERIA, DISTANCES
 
 CELLS = ("loglik", "m2loglik", *CRITERIA, *DISTANCES)
 ERROR = "se."

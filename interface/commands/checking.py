@@ -44,10 +44,11 @@ def verify(
 
     Example: ogive verify kw_ete --claim 25
     """
-    from ogive import terminal, verifying
+    from ogive.api import verifying
     from ogive.reports import screen, writing
-    from ogive.verification.judge import SECONDS
     from ogive.verification.results import Report
+    from ogive.verification.verdicts.judge import SECONDS
+    from ogive.views import terminal
 
     if report:
         writing.check_target(report, force=force)
@@ -91,7 +92,8 @@ def init(
 
     Example: ogive init my_paper.toml
     """
-    from ogive import api, terminal
+    from ogive.api import deriving
+    from ogive.views import terminal
 
-    written = api.init(file, force=force)
+    written = deriving.init(file, force=force)
     terminal.say(f"Wrote {written}. Edit it, then run: ogive verify {written}")

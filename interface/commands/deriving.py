@@ -30,17 +30,18 @@ def derive(
 
     Example: ogive derive "1 - (1 + x^c)^(-k)" pdf hazard
     """
-    from ogive import api, terminal
+    from ogive.api import deriving
     from ogive.derivations.expansions.results import is_expandable
+    from ogive.views import terminal
 
     found = options.distribution(dist, param, support, fix)
     series = list(filter(is_expandable, quantities or ()))
     closed = [name for name in quantities or () if name not in series]
     if closed or not series:
-        sys.stdout.write(f"{api.derive(found, *closed)}\n")
+        sys.stdout.write(f"{deriving.derive(found, *closed)}\n")
     if series:
         with terminal.progress() as bar:
-            expansions = api.expand(
+            expansions = deriving.expand(
                 found, *series, progress=lambda about: bar(f"Verifying: {about}", 0, None)
             )
         sys.stdout.write(f"{expansions}\n")
@@ -62,10 +63,10 @@ def latex(
 
     Example: ogive latex kw_ete --document -o kw_ete.tex
     """
-    from ogive import api
+    from ogive.api import deriving
     from ogive.derivations.files import write_generated
 
-    text = api.latex(
+    text = deriving.latex(
         options.distribution(dist, param, support, fix), *(quantities or ()), document=document
     )
     if output:
@@ -94,11 +95,12 @@ def generate(
 
     Example: ogive generate "1 - (1 + x^c)^(-k)" --name burr --out my_models
     """
-    from ogive import api, terminal
+    from ogive.api import deriving
+    from ogive.views import terminal
 
     found = [options.distribution(dist, param, support, fix) for dist in dists or ()]
     with terminal.progress() as bar:
-        result = api.generate(
+        result = deriving.generate(
             *found,
             out=out,
             name=name,
@@ -126,11 +128,12 @@ def list_catalogue(json: Json = False) -> None:
 
     Example: ogive list
     """
-    from ogive import terminal
-    from ogive.derivations import catalogue, generators, papers
+    from ogive.derivations.catalogue import generators, lookup
+    from ogive.derivations.papers import loading
+    from ogive.views import terminal
 
-    groups = {"distributions": catalogue.catalogue(), "generators": generators.generators()}
-    listing = {"papers": [{"name": each.name, "title": each.title} for each in papers.bundled()]}
+    groups = {"distributions": lookup.catalogue(), "generators": generators.generators()}
+    listing = {"papers": [{"name": each.name, "title": each.title} for each in loading.bundled()]}
     for group, definitions in groups.items():
         listing[group] = [
             {

@@ -18,7 +18,7 @@ from ogive.commands.options import (
 )
 
 if TYPE_CHECKING:
-    from ogive.derivations.definitions import Definition
+    from ogive.derivations.papers.definitions import Definition
 
 DATA_HELP = "A CSV, text or spreadsheet file, - for standard input, or PAPER:NAME."
 
@@ -80,11 +80,11 @@ def fit(
 
     Example: ogive fit weibull lifetimes.csv --column hours --event failed
     """
-    from ogive import fitting_api
+    from ogive.api import fitting
 
     _check_plot(plot, force)
     definition = _definition(dist, domains, support)
-    sample = fitting_api.read_data(
+    sample = fitting.read_data(
         data,
         column=column,
         event=event,
@@ -93,7 +93,7 @@ def fit(
         decimal=decimal,
         skip_missing=skip_missing,
     )
-    result = fitting_api.fit(
+    result = fitting.fit(
         definition,
         sample,
         fix=_values("--fix", fix),
@@ -127,10 +127,11 @@ def compare(
 
     Example: ogive compare kw_ete:appliances exponential weibull kw_ete
     """
-    from ogive import fitting_api, terminal
+    from ogive.api import fitting
+    from ogive.views import terminal
 
     _check_plot(plot, force)
-    sample = fitting_api.read_data(
+    sample = fitting.read_data(
         data,
         column=column,
         event=event,
@@ -140,7 +141,7 @@ def compare(
         skip_missing=skip_missing,
     )
     with terminal.progress() as progress:
-        result = fitting_api.compare(
+        result = fitting.compare(
             sample,
             *dists,
             fix=_values("--fix", fix),
@@ -181,14 +182,15 @@ def simulate(
 
     Example: ogive simulate weibull --at shape=2,scale=1 --sizes 25,50
     """
-    from ogive import fitting_api, terminal
+    from ogive.api import fitting
     from ogive.derivations.errors import OgiveError
+    from ogive.views import terminal
 
     words = sizes.replace(",", " ").split()
     if not all(word.isdecimal() and len(word) < 10 for word in words):
         raise OgiveError(f"--sizes takes whole numbers, as in 25,50,100, and not '{sizes}'")
     with terminal.progress() as progress:
-        study = fitting_api.simulate(
+        study = fitting.simulate(
             _definition(dist, domains, support),
             _values("--at", at),
             list(map(int, words)),
@@ -223,10 +225,11 @@ def plot(
 
     Example: ogive plot weibull --at shape=0.7,scale=1 --at shape=2,scale=1
     """
-    from ogive import fitting_api, terminal
+    from ogive.api import fitting
+    from ogive.views import terminal
 
     members = [_values("--at", [each]) for each in at or ()]
-    fitting_api.plot(_definition(dist, domains, support), *members, path=output, force=force)
+    fitting.plot(_definition(dist, domains, support), *members, path=output, force=force)
     if json:
         terminal.emit_json({"path": str(output), "curves": members})
     else:
@@ -234,15 +237,15 @@ def plot(
 
 
 def _definition(dist: str, domains: list[str] | None, support: str | None) -> "Definition":
-    from ogive import api
+    from ogive.api import deriving
 
-    return api.definition_of(dist, assignments("--param", domains), support)
+    return deriving.definition_of(dist, assignments("--param", domains), support)
 
 
 def _values(option: str, texts: list[str] | None) -> dict[str, Any]:
     """Numbers, fractions such as 1/2, and lists in square brackets."""
     from ogive.derivations.errors import OgiveError
-    from ogive.inference.cells import tidy
+    from ogive.inference.data.cells import tidy
 
     def number(name: str, text: str) -> float:
         top, _, bottom = tidy(text).partition("/")
@@ -261,22 +264,23 @@ def _values(option: str, texts: list[str] | None) -> dict[str, Any]:
 
 def _check_plot(path: Path | None, force: bool) -> None:
     if path is not None:
-        from ogive import plots
+        from ogive.views import plots
 
         plots.check_target(path, force=force)
 
 
 def _deliver(result: Any, json: bool, latex: Path | None, plot: Path | None, force: bool) -> None:
     """The result is shown first, so that a file that cannot be written does not cost it."""
-    from ogive import fitting_api, fitting_views, terminal
+    from ogive.api import fitting
     from ogive.derivations.files import write_generated
+    from ogive.views import summaries, terminal
 
-    view = fitting_views.view_of(result)
+    view = summaries.view_of(result)
     if json:
-        terminal.emit_json(fitting_views.as_json(result.as_dict()))
+        terminal.emit_json(summaries.as_json(result.as_dict()))
     else:
-        fitting_views.show(view)
+        summaries.show(view)
     if latex is not None:
-        write_generated(latex, fitting_views.as_latex(view), force=force)
+        write_generated(latex, summaries.as_latex(view), force=force)
     if plot is not None:
-        fitting_api.plot(result, path=plot, force=force)
+        fitting.plot(result, path=plot, force=force)

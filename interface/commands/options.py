@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 if TYPE_CHECKING:
-    from ogive.derivations.symbolic import Distribution
+    from ogive.derivations.symbolic.distribution import Distribution
 
 DIST_HELP = "A catalogue name, a paper file (FILE.toml or FILE.toml:NAME), or a CDF in x."
 
@@ -35,7 +35,7 @@ def assignments(option: str, texts: list[str] | None) -> dict[str, str]:
     import re
 
     from ogive.derivations.errors import OgiveError
-    from ogive.derivations.syntax import spell
+    from ogive.derivations.language.syntax import spell
 
     found: dict[str, str] = {}
     for entry in (entry for text in texts or () for entry in re.split(r",(?=[^,=]*=)", text)):
@@ -51,7 +51,7 @@ def assignments(option: str, texts: list[str] | None) -> dict[str, str]:
 def distribution(
     dist: str, domains: list[str] | None, support: str | None, fix: list[str] | None = None
 ) -> "Distribution":
-    from ogive import api
+    from ogive.api import deriving
 
     parameters, values = assignments("--param", domains), assignments("--fix", fix)
-    return api.distribution(dist, parameters=parameters, support=support, fix=values)
+    return deriving.distribution(dist, parameters=parameters, support=support, fix=values)

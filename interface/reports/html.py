@@ -6,7 +6,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from latex2mathml.converter import convert
 from markupsafe import Markup
 
-from ogive.derivations import latex
+from ogive.derivations.export import equations
 from ogive.reports import charts, wording
 from ogive.verification.results import Report
 
@@ -32,7 +32,7 @@ def render(report: Report) -> str:
 
 def _math(statement: str) -> list[Markup]:
     """Lines of MathML. They come from a parsed formula, so hold only names, numbers and signs."""
-    spaced = (_FUNCTION.sub(r"\\,\g<0>\\,", line) for line in latex.statement_lines(statement))
+    spaced = (_FUNCTION.sub(r"\\,\g<0>\\,", line) for line in equations.statement_lines(statement))
     lines = (convert(line, display="block") for line in spaced if line)
     return [
         Markup(line.replace("<mi>&#x00393;", '<mi mathvariant="normal">&#x00393;'))

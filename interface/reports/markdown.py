@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 
 from ogive.reports import wording
-from ogive.terminal import plain
 from ogive.verification.results import ClaimResult, PaperResult, Report
+from ogive.views.terminal import plain
 
 BANNER = "<!-- Written by Ogive. -->"
 

@@ -7,8 +7,8 @@ from rich.table import Table
 from rich.text import Text
 
 from ogive.reports import wording
-from ogive.terminal import console, plain, say
 from ogive.verification.results import ClaimResult, PaperResult, Report
+from ogive.views.terminal import console, plain, say
 
 _STYLES = {"fails": "bold red", "diverges": "bold magenta", "undecided": "bold yellow"}
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from ogive.derivations import latex
-from ogive.derivations.latex import escape
+from ogive.derivations.export import equations
+from ogive.derivations.export.equations import escape
 from ogive.reports import charts, wording
 from ogive.verification.results import ClaimResult, PaperResult, Report
 
-BANNER = latex.BANNER
+BANNER = equations.BANNER
 
 _PREAMBLE = r"""\documentclass[a4paper]{article}
 \usepackage[margin=25mm]{geometry}
@@ -38,8 +38,8 @@ def _paper(paper: PaperResult) -> Iterator[str]:
     for claim in wording.findings(paper):
         yield from _finding(claim)
     if paper.defines:
-        equations = (latex.display(f"{key} = {text}") for key, text in paper.defines.items())
-        yield "\n".join([r"\subsection*{Defined names}", *equations])
+        displays = (equations.display(f"{key} = {text}") for key, text in paper.defines.items())
+        yield "\n".join([r"\subsection*{Defined names}", *displays])
     for fit in paper.fits:
         title = escape(f"Fit {fit.id}, {wording.subject(fit)}: {fit.verdict}")
         yield rf"\subsection*{{{title}}}"
@@ -64,7 +64,7 @@ def _paper(paper: PaperResult) -> Iterator[str]:
 
 def _finding(claim: ClaimResult) -> Iterator[str]:
     title = rf"\subsection*{{{escape(wording.title(claim))}}}"
-    yield f"{title}\n{latex.display(claim.as_read)}"
+    yield f"{title}\n{equations.display(claim.as_read)}"
     yield _described(list(wording.details(claim)))
     if claim.curves:
         yield _picture(charts.chart(claim.curves))
@@ -75,7 +75,7 @@ def _finding(claim: ClaimResult) -> Iterator[str]:
         )
         yield (
             rf"\textbf{{Repair:}} {note.strip()}. This holds at fresh points:"
-            + f"\n{latex.display(claim.suggestion)}"
+            + f"\n{equations.display(claim.suggestion)}"
         )
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from ogive.derivations.declarations import is_interval
-from ogive.verification import display
+from ogive.derivations.papers.declarations import is_interval
 from ogive.verification.results import VERDICTS, ClaimResult, DistributionResult, PaperResult
+from ogive.verification.verdicts import display
 
 if TYPE_CHECKING:
     from ogive.inference.tables import FitResult

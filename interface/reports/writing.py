@@ -26,7 +26,7 @@ def report(result: Any, path: str | Path, *, force: bool = False) -> None:
     if isinstance(result, Report):
         text = _form(Path(path)).render(result)
     else:
-        views = import_module("ogive.fitting_views")
+        views = import_module("ogive.views.summaries")
         text = views.as_latex(views.view_of(result))
         if Path(path).suffix.lower() != ".tex":
             raise OgiveError(

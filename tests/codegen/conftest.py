@@ -1,9 +1,9 @@
 import mpmath as mp
 import pytest
 
-from ogive.codegen.algebra import parts
-from ogive.codegen.reading import read
-from ogive.derivations.catalogue import find
+from ogive.codegen.algebra.expressions import parts
+from ogive.codegen.passes.reading import read
+from ogive.derivations.catalogue.lookup import find
 
 SAME_NAME = ("exp", "expm1", "log", "sqrt", "sin", "cos", "atan", "erf", "erfc")
 SAME_NAME += ("zeta", "lambertw", "hyp1f1", "hyp2f1")

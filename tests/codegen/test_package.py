@@ -4,12 +4,13 @@ import os
 import subprocess
 import sys
 from dataclasses import replace
+from importlib.resources import files
 
 import pytest
 
 from ogive.codegen import package
 from ogive.codegen.package import generate, load
-from ogive.derivations.catalogue import find
+from ogive.derivations.catalogue.lookup import find
 from ogive.derivations.errors import OgiveError, OgiveWarning
 
 EXPONENTIAL, BURR = find("exponential"), find("1 - (1 + x^c)^(-k)")
@@ -138,6 +139,6 @@ def test_load_gives_the_shipped_module_only_for_the_same_definition():
 
 
 def test_every_shipped_definition_has_its_module_and_no_other_is_there():
-    folder = package.files("ogive.generated")
+    folder = files("ogive.generated")
     present = {each.name for each in folder.iterdir() if not each.name.startswith("_")}
     assert present == {f"{each.name}.py" for each in package.shipped()}

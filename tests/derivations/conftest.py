@@ -12,7 +12,7 @@ from itertools import product
 import mpmath
 import pytest
 
-from ogive.derivations import papers
+from ogive.derivations.papers import loading
 
 _OPERATIONS = {
     "add": lambda *terms: mpmath.fsum(terms),
@@ -117,7 +117,7 @@ def read():
     """Read one claim about the exponentiated exponential, with further lines of TOML."""
 
     def run(states, claim="", tables=""):
-        return papers.loads(
+        return loading.loads(
             f"""
             [distributions.ee]
             cdf = "(1 - exp(-lambda*x))^alpha"

@@ -5,15 +5,15 @@ import random
 import mpmath
 import pytest
 
-from ogive.derivations import papers
-from ogive.derivations.domains import POSITIVE, Variable
+from ogive.derivations.catalogue.typed import typed_definition
 from ogive.derivations.errors import OgiveError, Source
-from ogive.derivations.printing import formula_text
-from ogive.derivations.resolver import Library, Resolver, Scope
-from ogive.derivations.to_sympy import Translator
-from ogive.derivations.typed import typed_definition
-from ogive.derivations.typesetting.inline import Typesetter, typeset
-from ogive.derivations.typesetting.lines import lines
+from ogive.derivations.language.domains import POSITIVE, Variable
+from ogive.derivations.latex.typesetting.inline import Typesetter, typeset
+from ogive.derivations.latex.typesetting.lines import lines
+from ogive.derivations.papers import loading
+from ogive.derivations.papers.resolver import Library, Resolver, Scope
+from ogive.derivations.symbolic.printing import formula_text
+from ogive.derivations.symbolic.to_sympy import Translator
 
 AT = {"a": 1.375, "gamma": 0.625, "lambda": 2.25, "x": 0.8125, "theta1": 1.75, "rate": 0.4375}
 
@@ -96,7 +96,7 @@ def check_readers(generator):
         (read, damaged(generator, formula)),
         (read, damaged(generator, typeset(formula))),
         (lambda cdf: typed_definition(cdf, {}, None), damaged(generator, typeset(formula))),
-        (papers.loads, damaged(generator, PAPER)),
+        (loading.loads, damaged(generator, PAPER)),
     ):
         try:
             reader(text)

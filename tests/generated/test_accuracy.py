@@ -20,7 +20,7 @@ from mpmath import (
 )
 
 from ogive.codegen.package import load
-from ogive.derivations.catalogue import find
+from ogive.derivations.catalogue.lookup import find
 
 REAL = "(-inf, inf)"
 

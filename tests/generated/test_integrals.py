@@ -5,16 +5,16 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ogive.codegen import closed_forms, integrals
 from ogive.codegen.package import load
-from ogive.derivations import papers
-from ogive.derivations.generators import compose, generators
+from ogive.codegen.passes import closed_forms, integrals
+from ogive.derivations.catalogue.generators import compose, generators
+from ogive.derivations.papers import loading
 
 POSITIVE = 'parameters = { a = "(0, inf)", b = "(0, inf)" }'
 
 
 def law(lines):
-    return papers.loads(f"[distributions.law]\n{lines}").distributions["law"]
+    return loading.loads(f"[distributions.law]\n{lines}").distributions["law"]
 
 
 def module_for(lines):

@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from ogive.codegen.package import load
-from ogive.derivations.catalogue import find
+from ogive.derivations.catalogue.lookup import find
 from ogive.generated import bivariate_peete, exponential, gamma, lindley, pareto, peete, weibull
 
 inf, nan = math.inf, math.nan

@@ -4,7 +4,7 @@ import mpmath as mp
 import pytest
 
 from ogive.codegen.package import load
-from ogive.derivations.catalogue import find
+from ogive.derivations.catalogue.lookup import find
 
 REAL, UNIT, COUNT = "(-inf, inf)", "(0, 1)", "integer [1, inf)"
 WIDE, NARROW = [1e-30, 0.7, 4.0, 90.0], [1e-3, 0.7, 4.0]

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from ogive.derivations.catalogue import find
+from ogive.derivations.catalogue.lookup import find
 from ogive.inference import fitting
-from ogive.inference.reduction import model_of
-from ogive.inference.samples import Sample, as_sample
+from ogive.inference.data.samples import Sample, as_sample
+from ogive.inference.optimise.reduction import model_of
 
 
 @pytest.fixture

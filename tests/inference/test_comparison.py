@@ -1,10 +1,10 @@
 import pytest
 from scipy import stats
 
-from ogive.derivations.catalogue import find
+from ogive.derivations.catalogue.lookup import find
 from ogive.inference.comparison import compare
-from ogive.inference.reduction import model_of
-from ogive.inference.samples import as_sample
+from ogive.inference.data.samples import as_sample
+from ogive.inference.optimise.reduction import model_of
 
 
 def compared(x, *names, **options):

@@ -5,8 +5,8 @@ import pytest
 from scipy import optimize, stats
 
 from ogive.derivations.errors import OgiveError
-from ogive.derivations.papers import bundled_paper
-from ogive.inference.likelihood import Likelihood
+from ogive.derivations.papers.loading import bundled_paper
+from ogive.inference.optimise.likelihood import Likelihood
 from ogive.inference.tables.rows import sample_of
 
 LINE = "(-inf, inf)"

@@ -2,9 +2,9 @@ import math
 
 import pytest
 
-from ogive.derivations.catalogue import find
+from ogive.derivations.catalogue.lookup import find
 from ogive.derivations.errors import OgiveError
-from ogive.inference.reduction import model_of
+from ogive.inference.optimise.reduction import model_of
 from ogive.inference.simulation import simulate
 
 

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from ogive.derivations import papers
+from ogive.derivations.papers import loading
 
 EXPONENTIATED = """
 [distributions.ee]
@@ -18,7 +18,7 @@ def paper_of():
     def make(states, head=EXPONENTIATED, keys="", **where):
         domains = ", ".join(f"{name} = {json.dumps(text)}" for name, text in where.items())
         claim = f'[[claims]]\nid = "1"\nstates = {json.dumps(states)}\nwhere = {{ {domains} }}'
-        return papers.loads(f"{head}\n{claim}\n{keys}")
+        return loading.loads(f"{head}\n{claim}\n{keys}")
 
     return make
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from ogive.derivations import papers
-from ogive.verification.judge import judge
+from ogive.derivations.papers import loading
+from ogive.verification.verdicts.judge import judge
 
 # Every other claim of the bundled papers holds.
 FAILS = {
@@ -21,7 +21,7 @@ DIVERGES = {"peete": "15", "ztptlew": "B.WWD", "ehypo": "thm1_cdf h_N_real"}
 
 
 def cases():
-    for paper in papers.bundled():
+    for paper in loading.bundled():
         expected = dict.fromkeys(FAILS[paper.name].split(), "fails")
         expected |= dict.fromkeys(DIVERGES.get(paper.name, "").split(), "diverges")
         for claim in paper.claims:
@@ -29,7 +29,7 @@ def cases():
                 claim, expected.pop(claim.id, "holds"), id=f"{paper.name}-{claim.id}"
             )
         assert not expected
-    for paper in papers.find_papers(Path(__file__).parent / "corpus"):
+    for paper in loading.find_papers(Path(__file__).parent / "corpus"):
         for claim in paper.claims:
             yield pytest.param(claim, claim.about, id=f"{paper.name}-{claim.id}")
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from ogive.derivations.reader import Syntax
-from ogive.derivations.syntax import spell
+from ogive.derivations.language.reader import Syntax
+from ogive.derivations.language.syntax import spell
 from ogive.verification.repairs.texts import parsed
 
 # The arguments and the text of each defined name.

@@ -7,13 +7,21 @@ from fractions import Fraction
 
 from flint import ctx
 
-from ogive.derivations import tree
-from ogive.derivations.claims import Claim
-from ogive.verification.arithmetic import as_fraction, ball, exact, finite, is_lost, magnitude, real
-from ogive.verification.inquiry import Inquiry
-from ogive.verification.outcomes import NoValue
-from ogive.verification.points import Point
-from ogive.verification.trials import BAD, Finding, Known, Trial, attempt
+from ogive.derivations.language import tree
+from ogive.derivations.papers.claims import Claim
+from ogive.verification.numerics.balls import (
+    as_fraction,
+    ball,
+    exact,
+    finite,
+    is_lost,
+    magnitude,
+    real,
+)
+from ogive.verification.numerics.outcomes import NoValue
+from ogive.verification.sampling.points import Point
+from ogive.verification.verdicts.examination import Inquiry
+from ogive.verification.verdicts.trials import BAD, Finding, Known, Trial, attempt
 
 _GOAL = 32
 _SECANT_STEPS = 7

@@ -8,18 +8,19 @@ from fractions import Fraction
 from itertools import islice
 
 from ogive.derivations import timelimit
-from ogive.derivations.claims import Claim
 from ogive.derivations.errors import OgiveError
-from ogive.derivations.papers import Paper
-from ogive.verification import patterns, plans
-from ogive.verification.inquiry import POINT_WORK, Inquiry
-from ogive.verification.judge import judge
-from ogive.verification.outcomes import OutOfTime
+from ogive.derivations.papers.claims import Claim
+from ogive.derivations.papers.loading import Paper
+from ogive.verification.numerics.outcomes import OutOfTime
 from ogive.verification.repairs.edits import Editor
 from ogive.verification.repairs.inlining import inlined
 from ogive.verification.repairs.screening import Screen
 from ogive.verification.repairs.texts import Edit, is_quantity, parsed, printed_parts, sides
-from ogive.verification.trials import BAD, Finding
+from ogive.verification.sampling import plans
+from ogive.verification.verdicts import patterns
+from ogive.verification.verdicts.examination import POINT_WORK, Inquiry
+from ogive.verification.verdicts.judge import judge
+from ogive.verification.verdicts.trials import BAD, Finding
 
 SECONDS = 20.0
 
@@ -189,8 +190,8 @@ class _Search:
                 )
 
     def _derived(self) -> Iterator[Repair]:
-        from ogive.derivations.formulas import DERIVABLE, derive  # SymPy is slow to import
-        from ogive.derivations.symbolic import Distribution
+        from ogive.derivations.export.formulas import DERIVABLE, derive  # SymPy is slow to import
+        from ogive.derivations.symbolic.distribution import Distribution
 
         first, of = sides(self.text)[0][0], self.claim.of
         name = first.children[0]

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import takewhile
 
 from ogive.derivations.errors import Source
-from ogive.derivations.reader import Syntax
-from ogive.derivations.syntax import parse, spell
-from ogive.derivations.vocabulary import ALL_QUANTITIES
+from ogive.derivations.language.reader import Syntax
+from ogive.derivations.language.syntax import parse, spell
+from ogive.derivations.language.vocabulary import ALL_QUANTITIES
 
 _TOKEN = re.compile(r"\s*(?:[\w.]+|\S)")
 _CONTEXT = 5  # tokens

@@ -7,12 +7,12 @@ import mpmath as mp
 import numpy as np
 import pytest
 
-from ogive.codegen.runtime import precise
-from ogive.codegen.runtime.ball import UNKNOWN
-from ogive.codegen.runtime.fast import Doubt, Fast
-from ogive.codegen.runtime.jets import Differentiated
-from ogive.codegen.runtime.tracked import TRACKED
-from ogive.codegen.runtime.wide import Wide
+from ogive.codegen.runtime.arithmetic import multiprecision
+from ogive.codegen.runtime.arithmetic.ball import UNKNOWN
+from ogive.codegen.runtime.arithmetic.doubles import Doubt, Fast
+from ogive.codegen.runtime.arithmetic.jets import Differentiated
+from ogive.codegen.runtime.arithmetic.long_doubles import Wide
+from ogive.codegen.runtime.arithmetic.tracked import TRACKED
 
 
 def lower(a, z):
@@ -95,7 +95,7 @@ def digits():
 
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_a_ball_holds_the_true_value_and_is_narrow(name):
-    xp = precise.Precise(256)
+    xp = multiprecision.Precise(256)
     for arguments, true in cases(name):
         ball = method(xp, name)(*map(xp.number, arguments))
         assert abs(mp.ldexp(true, -ball.exponent) - ball.middle) <= ball.radius, arguments
@@ -140,7 +140,7 @@ def test_a_fast_value_is_right_or_refused(xp, name):
     ],
 )
 def test_special_functions_where_their_usual_formulas_are_singular(name, arguments):
-    (ball,) = precise.certain_balls(lambda xp, *at: [getattr(xp, name)(*at)], arguments)
+    (ball,) = multiprecision.certain_balls(lambda xp, *at: [getattr(xp, name)(*at)], arguments)
     assert float(ball) == pytest.approx(float(getattr(mp, name)(*arguments)), rel=1e-15, abs=0)
 
 
@@ -151,7 +151,7 @@ def test_a_sum_blames_only_the_elements_that_cancel():
 
 
 def test_numbers_too_large_to_write_down_still_give_their_limits():
-    xp = precise.Precise(128)
+    xp = multiprecision.Precise(128)
     huge = xp.exp(xp.exp(xp.number(1e30)))
     assert [float(each) for each in (huge, -2 * huge, 3 / huge, xp.exp(-huge))] == [
         math.inf,
@@ -164,9 +164,9 @@ def test_numbers_too_large_to_write_down_still_give_their_limits():
 
 
 def test_a_removable_singularity_is_its_limit_and_a_pole_is_unknown():
-    (ball,) = precise.certain_balls(lambda xp, k, x: [xp.log1p(k * x) / k], [0.0, 3.0])
+    (ball,) = multiprecision.certain_balls(lambda xp, k, x: [xp.log1p(k * x) / k], [0.0, 3.0])
     assert float(ball) == 3
-    assert precise.certain_balls(lambda xp, a, b: [1 / (a - b)], [2.0, 2.0]) == [UNKNOWN]
+    assert multiprecision.certain_balls(lambda xp, a, b: [1 / (a - b)], [2.0, 2.0]) == [UNKNOWN]
 
 
 def test_derivatives_carried_through_a_continued_fraction():
@@ -176,7 +176,7 @@ def test_derivatives_carried_through_a_continued_fraction():
     def plain(a, b):
         return mp.log(mp.betainc(a, b, 0, 0.75, regularized=True))
 
-    found = precise.certain_balls(Differentiated(kernel, (True, True)), [0.75, 2.5, 1.25])
+    found = multiprecision.certain_balls(Differentiated(kernel, (True, True)), [0.75, 2.5, 1.25])
     with mp.workdps(25):
         orders = [(0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2)]
         true = [float(mp.diff(plain, (2.5, 1.25), order)) for order in orders]

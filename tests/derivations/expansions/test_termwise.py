@@ -3,13 +3,14 @@
 import mpmath
 import pytest
 
-from ogive.derivations import catalogue, latex
+from ogive.derivations.catalogue import lookup
+from ogive.derivations.catalogue.typed import typed_definition
 from ogive.derivations.errors import OgiveError
 from ogive.derivations.expansions.results import EXPANDABLE
 from ogive.derivations.expansions.termwise import expansions
-from ogive.derivations.formulas import derive
-from ogive.derivations.symbolic import Distribution
-from ogive.derivations.typed import typed_definition
+from ogive.derivations.export import equations
+from ogive.derivations.export.formulas import derive
+from ogive.derivations.symbolic.distribution import Distribution
 
 ARGUMENTS = {"x": 0.625, "r": 2, "t": 0.125, "i": 2, "n": 3}
 MARSHALL_OLKIN = "(1 - exp(-l*x))/(1 - (1 - a)*exp(-l*x))"
@@ -46,7 +47,7 @@ def test_every_expansion_sums_to_its_quantity(cdf, support, at, evaluate):
 
 
 def test_the_weights_and_the_order_of_summation_are_explicit():
-    density = expansions(Distribution(catalogue.find("kw_ete")), ["mixture"])[-1]
+    density = expansions(Distribution(lookup.find("kw_ete")), ["mixture"])[-1]
     assert density.weights == ("(-1)^(j + k)*binomial(alpha, j)*binomial(j*theta, k)",)
     assert "a mixture of exponential distributions" in str(density)
     assert "summed over k, then j" in str(density)
@@ -79,7 +80,7 @@ def test_indices_keep_clear_of_the_parameters():
 
 @pytest.mark.parametrize("name", ["mixed_erlang", "ehypo", "bivariate_peete"])
 def test_a_distribution_without_a_baseline_has_none(name):
-    assert expansions(Distribution(catalogue.find(name))) == []
+    assert expansions(Distribution(lookup.find(name))) == []
 
 
 def test_an_unknown_quantity_gets_a_suggestion():
@@ -88,7 +89,7 @@ def test_an_unknown_quantity_gets_a_suggestion():
 
 
 def test_expansions_fit_the_page(pdflatex):
-    of = Distribution(catalogue.find("ztptlew"))
-    text = latex.expansions(expansions(of))
+    of = Distribution(lookup.find("ztptlew"))
+    text = equations.expansions(expansions(of))
     assert r"\mu'_{r} &= \sum_{j=1}^{\infty}" in text
-    assert pdflatex(latex.document(derive(of, ["cdf"]), [text])) == []
+    assert pdflatex(equations.document(derive(of, ["cdf"]), [text])) == []

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ogive.derivations import papers
 from ogive.derivations.errors import OgiveError
+from ogive.derivations.papers import loading
 from ogive.inference import tables
 
 X = np.random.default_rng(3).lognormal(0.4, 1.3, 50).round(3)
@@ -40,7 +40,7 @@ def text(estimates=ESTIMATES, printed=PRINTED, data=None, more=""):
 
 
 def audit(*arguments, **options):
-    paper = papers.loads(text(*arguments, **options))
+    paper = loading.loads(text(*arguments, **options))
     tables.validate(paper)
     return tables.audit(paper, "row")
 
@@ -103,7 +103,7 @@ def test_estimates_that_are_merely_wrong_get_no_cause():
 def test_what_cannot_be_checked_is_undecided():
     result = audit({"mu": "0.9000"}, more='method = "other"')
     assert (result.maximum, result.cells["aic"].verdict) == (None, "undecided")
-    stopped = tables.unfinished(papers.loads(text()), "row", "out of time")
+    stopped = tables.unfinished(loading.loads(text()), "row", "out of time")
     assert {cell.verdict for cell in stopped.cells.values()} == {"undecided"}
     assert not stopped.ok
 
@@ -117,7 +117,7 @@ def test_a_correct_table_at_a_boundary_has_no_failing_cell():
     parameters = { a = "(0, inf)", s = "(0, inf)" }
     """
     printed = {"se.a": f"{shape / math.sqrt(len(X)):.4f}", "se.s": "0.001"}
-    result = tables.audit(papers.loads(text(estimates, printed).replace(HEAD, pareto)), "row")
+    result = tables.audit(loading.loads(text(estimates, printed).replace(HEAD, pareto)), "row")
     assert [cell.verdict for cell in result.cells.values()] == ["holds", "undecided"]
     assert result.maximum == "holds"
 
@@ -127,7 +127,7 @@ def test_data_may_be_in_a_file_beside_the_paper(tmp_path):
         "id,hours\n" + "".join(f"{k},{x}\n" for k, x in enumerate(X))
     )
     (tmp_path / "paper.toml").write_text(text(data='file = "lives.csv"\ncolumn = "hours"'))
-    assert tables.audit(papers.load(tmp_path / "paper.toml"), "row").ok
+    assert tables.audit(loading.load(tmp_path / "paper.toml"), "row").ok
 
 
 @pytest.mark.parametrize(
@@ -145,4 +145,4 @@ def test_data_may_be_in_a_file_beside_the_paper(tmp_path):
 )
 def test_bad_input_is_refused_before_any_fit(change, message):
     with pytest.raises(OgiveError, match=message):
-        tables.validate(papers.loads(text(**change)))
+        tables.validate(loading.loads(text(**change)))

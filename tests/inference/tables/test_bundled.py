@@ -6,7 +6,7 @@ import pickle
 
 import pytest
 
-from ogive.derivations.papers import bundled, bundled_paper
+from ogive.derivations.papers.loading import bundled, bundled_paper
 from ogive.inference import tables
 
 

@@ -2,10 +2,10 @@ from pathlib import Path
 
 import pytest
 
-from ogive.derivations import papers
-from ogive.verification.judge import judge
+from ogive.derivations.papers import loading
 from ogive.verification.repairs.inlining import inlined
 from ogive.verification.repairs.search import repair
+from ogive.verification.verdicts.judge import judge
 
 CORPUS = Path(__file__).parents[1] / "corpus"
 
@@ -31,11 +31,11 @@ def repaired(paper, id_):
     ],
 )
 def test_known_slips(source, id_, fragment):
-    assert fragment in repaired(papers.find_papers(source)[0], id_).states
+    assert fragment in repaired(loading.find_papers(source)[0], id_).states
 
 
 def test_a_narrower_domain():
-    found = repaired(papers.load(CORPUS / "lindley.toml"), "6")
+    found = repaired(loading.load(CORPUS / "lindley.toml"), "6")
     assert (found.states, found.where) == ("mode = (1 - theta)/theta", {"theta": "(0, 1]"})
 
 

@@ -1,0 +1,1 @@
+"""The compiler's intermediate form, and what can be known of an expression in it."""

@@ -1,0 +1,1 @@
+"""A new module's values against the verifier's reference."""

@@ -1,0 +1,158 @@
+"""A generated module's values beside the reference's, which shares no numerical code with it."""
+
+import math
+import sys
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import combinations_with_replacement
+from types import ModuleType
+from typing import Any
+
+import mpmath
+import numpy as np
+
+from ogive.codegen.check.cases import Point, Values
+from ogive.codegen.passes.parameters import Parameters
+from ogive.verification.evaluation.reference import Reference
+from ogive.verification.numerics.outcomes import NoValue
+
+TOLERANCE = 1e-12
+# An error may also be this many times what rounding the arguments would cause.
+CONDITION_FACTOR = 16
+
+POINTWISE = ("pdf", "logpdf", "cdf", "logcdf", "sf", "logsf", "hazard")
+
+_STEP = 2.0**-40
+_SMALLEST = sys.float_info.min
+
+# The true value at an x and parameters.
+Truth = Callable[[Any, Values], mpmath.mpf]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """`error` is relative, and shrunk by the allowance for conditioning where it needs that."""
+
+    function: str
+    x: Any
+    values: Values
+    found: float
+    true: float
+    error: float
+
+    @property
+    def passes(self) -> bool:
+        return self.error <= TOLERANCE
+
+    def __str__(self) -> str:
+        values = ", ".join(f"{name} = {value}" for name, value in self.values.items())
+        return f"{self.function} at {self.x} ({values}) is {self.found!r}, not {self.true!r}"
+
+
+class Comparison:
+    """Points at which the reference cannot vouch for a value give no trial, and are counted."""
+
+    def __init__(self, parameters: Parameters, module: ModuleType) -> None:
+        self.parameters, self.module = parameters, module
+        self.reference = Reference(parameters.definition)
+        self.unvouched = 0
+
+    def pointwise(self, name: str, xs: Sequence[Any], values: Values) -> Iterator[Trial]:
+        columns = np.array(xs, dtype=float).reshape(len(xs), -1).T
+        together = quietly(getattr(self.module, name), *columns, *values.values())
+        for position, x in enumerate(xs):
+            # Alone, a point may take another route than it does among points in the far tails.
+            alone = quietly(getattr(self.module, name), *columns[:, position], *values.values())
+            found = {float(together[position]), float(alone)}
+            yield from self._trial(name, partial(self.reference.value, name), x, values, found)
+
+    def derivatives(self, x: float, values: Values, *, observed: bool) -> Iterator[Trial]:
+        _, score, hessian = quietly(
+            self.module.loglik_score_hessian, [x], *values.values(), event=observed
+        )
+        entries = _entries(self.parameters, values)
+        found: dict[tuple[Any, ...], float] = {
+            (entry,): score[i] for i, entry in enumerate(entries)
+        }
+        for i, j in combinations_with_replacement(range(len(entries)), 2):
+            found[entries[i], entries[j]] = hessian[i, j]
+        name, logarithm = ("observed", "logpdf") if observed else ("censored", "logsf")
+        for by, value in found.items():
+            truth = partial(self.reference.derivative, logarithm, by)
+            yield from self._trial(name, truth, x, values, {float(value)})
+
+    def quantile(self, point: Point, values: Values) -> Iterator[Trial]:
+        """One Newton step on the reference shows how far the point is from the true quantile."""
+        if point.inverse is None:
+            return
+        if math.isnan(point.x):
+            yield Trial(point.inverse, point.mass, values, point.x, math.nan, math.inf)
+            return
+        tail, sign = ("logcdf", 1) if point.inverse == "ppf" else ("logsf", -1)
+
+        def truth(mass: float, at: Values) -> mpmath.mpf:
+            level = self.reference.value(tail, point.x, at)
+            slope = mpmath.exp(self.reference.value("logpdf", point.x, at) - level)
+            return point.x + sign * (mpmath.log(mass) - level) / slope
+
+        yield from self._trial(point.inverse, truth, point.mass, values, {point.x})
+
+    def _trial(
+        self, name: str, truth: Truth, x: Any, values: Values, found: set[float]
+    ) -> Iterator[Trial]:
+        with mpmath.workdps(30):
+            try:
+                true = truth(x, values)
+            except NoValue:
+                self.unvouched += 1
+                return
+            error, worst = max((_relative_error(each, true), each) for each in found)
+            if TOLERANCE < error < math.inf:
+                rounding = CONDITION_FACTOR * _condition(truth, x, values) * sys.float_info.epsilon
+                error /= max(1.0, rounding / TOLERANCE)
+        yield Trial(name, x, values, worst, float(true), error)
+
+
+def quietly(function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+    """A value that comes with a warning is NaN, which the comparison reports itself."""
+    with warnings.catch_warnings(action="ignore"):
+        return function(*arguments, **options)
+
+
+def _entries(parameters: Parameters, values: Values) -> list[Any]:
+    entries: list[Any] = []
+    for name, kind in zip(parameters.names, parameters.kinds, strict=True):
+        if kind == "vector":
+            entries += [(name, k) for k in range(1, len(values[name]) + 1)]
+        elif kind == "real":
+            entries.append(name)
+    return entries
+
+
+def _relative_error(found: float, true: mpmath.mpf) -> float:
+    if found == float(true):
+        return 0.0
+    if not math.isfinite(found):
+        return math.inf
+    return float(abs(found - true) / max(abs(true), _SMALLEST))
+
+
+def _condition(truth: Truth, x: Any, values: Values) -> float:
+    """The largest relative change of the value for a relative change of one argument."""
+    moved = [(each, values) for each in _nudges(x)]
+    moved += [(x, values | {name: each}) for name in values for each in _nudges(values[name])]
+    true, changes = truth(x, values), [0.0]
+    for arguments in moved:
+        try:
+            changes.append(float(abs(truth(*arguments) - true) / max(abs(true), _SMALLEST)))
+        except NoValue:
+            continue
+    return max(changes) / _STEP
+
+
+def _nudges(value: Any) -> list[Any]:
+    if isinstance(value, tuple):
+        return [(*value[:k], *_nudges(each), *value[k + 1 :]) for k, each in enumerate(value)]
+    return [] if isinstance(value, int) else [value * (1 - _STEP)]

@@ -1,0 +1,157 @@
+"""Trying a new module against the reference, and finding slower forms for what falls short."""
+
+import math
+import random
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from types import ModuleType
+
+import numpy as np
+
+from ogive.codegen.check.cases import Values, across_the_support, draw_parameters
+from ogive.codegen.check.comparison import POINTWISE, TOLERANCE, Comparison, Trial, quietly
+from ogive.codegen.emit.module import Measured
+from ogive.codegen.passes.pipeline import Program
+from ogive.derivations.language import tree
+from ogive.derivations.language.tree import Node
+from ogive.derivations.papers.definitions import Definition
+
+# Derivatives are many, so only every so many points has them tried.
+_DERIVATIVE_STRIDE = 3
+_PAIRS = 8
+_MOST_LOST = 4
+_INCOMPLETE = ("lowergamma", "uppergamma", "betainc", "hyp1f1", "hyp2f1", "zeta")
+
+_PUBLIC_NAMES = {"observed": "score and hessian", "censored": "censored score and hessian"}
+
+
+@dataclass(frozen=True)
+class Survey:
+    """How far each set of parameters strays, in decades, and the masses to cut off each tail.
+
+    The first `deep` sets are also tried at a mass of 1e-300, and beyond underflow.
+    """
+
+    spreads: tuple[tuple[float, ...], ...]
+    masses: tuple[float, ...]
+    deep: int
+
+
+def _is_slow(node: Node) -> bool:
+    is_infinite = node.op in ("sum", "product") and any(map(tree.is_infinite, node.args[1:]))
+    return is_infinite or node.op in ("integral", "expectation", "limit", "polylog")
+
+
+def survey_for(definition: Definition) -> Survey:
+    """Moderate parameters, extreme ones, and one near a limit, as far as the reference allows.
+
+    It takes many seconds over an incomplete gamma function of large shape, or a far quadrature.
+    """
+    if any(map(_is_slow, tree.walk(definition.formula("cdf")))):
+        return Survey(((0.5,), (1.0,)), (1e-12, 0.3), deep=0)
+    masses = (1e-30, 1e-4, 0.3)
+    if any(node.op in _INCOMPLETE for node in tree.walk(definition.expression)):
+        return Survey(((0.5,), (1.25,), (1.5, 0.5), (0.5,)), masses, deep=1)
+    return Survey(((0.5,), (2.5,), (8.0, 0.5), (0.5,)), masses, deep=4)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`worst_error` is None where nothing could be compared."""
+
+    measured: Measured
+    worst_error: float | None
+    warnings: tuple[str, ...]
+
+
+def self_check(program: Program, build: Callable[[Measured], ModuleType]) -> Outcome:
+    trials, unvouched = _trials(program, build(Measured()))
+    # What no precision gave a value is not helped by skipping the doubles.
+    distrusted = tuple(_worst_failures([each for each in trials if not math.isnan(each.found)]))
+    if distrusted:
+        trials, unvouched = _trials(program, build(Measured(distrusted=distrusted)))
+    failures = _worst_failures(trials)
+    warnings = [*_not_a_distribution(trials)]
+    warnings += [f"INACCURATE: {trial}" for trial in failures.values()]
+    if not trials:
+        warnings.append("UNCHECKED: the reference gave no value to compare with")
+    worst = max((trial.error for trial in trials), default=None)
+    notes = []
+    if worst is not None:
+        notes.append(
+            f"The worst relative error in {len(trials)} values is {worst:.1e}. One above "
+            f"{TOLERANCE:g} is first scaled by what the condition number allows."
+        )
+    if unvouched:
+        notes.append(f"The reference could not vouch for {unvouched} more.")
+    if slow := [_PUBLIC_NAMES.get(name, name) for name in distrusted if name not in failures]:
+        notes.append(f"These fell short in doubles, and use a slower form: {', '.join(slow)}.")
+    inaccurate = tuple(_PUBLIC_NAMES.get(name, name) for name in failures)
+    return Outcome(Measured((*notes, *warnings), distrusted, inaccurate), worst, tuple(warnings))
+
+
+def _worst_failures(trials: list[Trial]) -> dict[str, Trial]:
+    failed = sorted((trial for trial in trials if not trial.passes), key=lambda each: each.error)
+    return dict(sorted({trial.function: trial for trial in failed}.items()))
+
+
+def _not_a_distribution(trials: list[Trial]) -> Iterator[str]:
+    for name in ("pdf", "cdf", "sf"):
+        for trial in trials:
+            if trial.function == name and trial.true < 0:
+                where = ", ".join(f"{key} = {value}" for key, value in trial.values.items())
+                yield f"NOT A DISTRIBUTION: its {name} is {trial.true:.3g} at {trial.x} ({where})"
+                break
+
+
+def _trials(program: Program, module: ModuleType) -> tuple[list[Trial], int]:
+    generator, comparison = random.Random(0), Comparison(program.parameters, module)
+    trials: list[Trial] = []
+    for turn, spread in enumerate(survey_for(program.definition).spreads):
+        values = draw_parameters(program.parameters, module, generator, spread)
+        if values is not None and program.joint:
+            trials += _joint_trials(comparison, values, turn)
+        elif values is not None:
+            trials += _family_trials(comparison, values, turn, program)
+        # Each such value takes seconds, and the report needs no more of them.
+        if sum(math.isnan(trial.found) for trial in trials) >= _MOST_LOST:
+            break
+    return trials, comparison.unvouched
+
+
+def _family_trials(
+    comparison: Comparison, values: Values, turn: int, program: Program
+) -> Iterator[Trial]:
+    survey = survey_for(program.definition)
+    deep = turn < survey.deep
+    masses = (1e-300, *survey.masses) if deep else survey.masses
+    points = quietly(across_the_support, comparison.module, values, masses)
+    for point in points:
+        yield from comparison.quantile(point, values)
+    points = [each for each in points if not math.isnan(each.x)]
+    low, high = map(float, comparison.module.support(*values.values()))
+    # These do not lean on the module's own quantiles, which a formula that is no CDF defeats.
+    plain = [x for x in (low + 0.375, high - 0.375, low / 2 + high / 2, 2.5) if low < x < high]
+    xs = [point.x for point in points] + (plain[:2] if turn == 0 else [])
+    for name in POINTWISE if xs else ():
+        yield from comparison.pointwise(name, xs, values)
+    for position in range(turn % _DERIVATIVE_STRIDE, len(points), _DERIVATIVE_STRIDE):
+        observed = (position + turn) % 2 == 0
+        # Derivatives taken as the module runs carry their own error bounds, and are slow far out.
+        compiled = ("observed" if observed else "censored") in program.laws["family"].forms
+        if compiled or points[position].mass > 1e-9:
+            yield from comparison.derivatives(points[position].x, values, observed=observed)
+
+
+def _joint_trials(comparison: Comparison, values: Values, turn: int) -> Iterator[Trial]:
+    low, high = comparison.module.support(*values.values())
+    pairs = quietly(comparison.module.rvs, *values.values(), size=_PAIRS, rng=turn)
+    # Stretched about the lower end, or about zero, the draws reach far into the tails.
+    origin = low if np.isfinite(low) else 0.0
+    stretches = np.array(
+        [(1, 1), (1e-30, 1), (1, 1e-30), (100, 1), (1, 100), (1e-9, 100), (1, 1), (50, 50)]
+    )
+    pairs = origin + (pairs - origin) * stretches
+    xs = [tuple(pair) for pair in pairs.tolist() if low < min(pair) and max(pair) < high]
+    for name in ("cdf", "pdf", "logpdf") if xs else ():
+        yield from comparison.pointwise(name, xs, values)

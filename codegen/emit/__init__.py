@@ -1,0 +1,1 @@
+"""Scheduled kernels as the text of a Python module."""

@@ -1,0 +1,1 @@
+"""From a definition to scheduled kernels. `pipeline` runs the passes in order."""

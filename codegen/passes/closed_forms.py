@@ -1,0 +1,101 @@
+"""What SymPy finds for the compiler: a quantile, a limit, the integral of a density or hazard."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+
+import sympy
+
+from ogive.derivations.errors import OgiveError
+from ogive.derivations.language import tree
+from ogive.derivations.language.domains import Domain, Variable
+from ogive.derivations.language.tree import Node
+from ogive.derivations.papers.declarations import in_order
+from ogive.derivations.papers.definitions import Definition
+from ogive.derivations.symbolic.distribution import INTEGRATION_SECONDS, Distribution
+from ogive.derivations.symbolic.to_sympy import FUNCTIONS, Translator
+from ogive.derivations.timelimit import attempt
+
+# No name that a user can write.
+PROBABILITY = "p'"
+
+_OPS = {sympy.Add: "add", sympy.Mul: "mul", sympy.Pow: "pow"}
+_OPS |= {function: name for name, function in FUNCTIONS.items() if name != "lambertw"}
+_CONSTANTS = {sympy.pi: Node("pi"), sympy.E: tree.call("exp", tree.ONE)}
+
+
+class _NotInTheLanguage(Exception):
+    pass
+
+
+def quantile(definition: Definition) -> Node | None:
+    """The quantile as a function of `PROBABILITY`, where it is elementary."""
+    if definition.kind in ("pdf", "hazard"):
+        return None
+    try:
+        distribution = Distribution(definition)
+        closed = distribution.quantile
+        if closed is None:
+            return None
+        return tree.substitute(_tree(closed), {distribution.p.name: tree.symbol(PROBABILITY)})
+    except (_NotInTheLanguage, OgiveError):
+        return None
+
+
+def integrated(formula: Node, definition: Definition) -> Node:
+    """With each integral of a density or hazard done, where SymPy can do it in our functions."""
+    lower, variables = definition.support.lower, definition.variables
+
+    def rule(node: Node) -> Node:
+        if node.op != "expectation" or node.args[1:] != (lower, tree.symbol(variables[0])):
+            return node
+        rate = tree.substitute(node.args[0], {node.bound[0]: node.args[2]})
+        # Over these SymPy spends all the time that it is given, and hardly ever succeeds.
+        if any(each.bound or (each.op == "pow" and each.args[1].free) for each in tree.walk(rate)):
+            return node
+        return _tree(Distribution(replace(definition, kind="pdf", expression=rate)).cdf)
+
+    return _where_possible(formula, rule)
+
+
+def with_limits_taken(formula: Node, definition: Definition) -> Node:
+    """A wrong limit from SymPy would not pass the self-check, whose reference takes its own."""
+    observed = [Variable(name, definition.support) for name in definition.variables]
+    known = [*in_order(definition.parameters, definition.name), *observed]
+
+    def rule(node: Node) -> Node:
+        if node.op != "limit" or not node.free <= {each.name for each in known}:
+            return node
+        name = tree.fresh(node.bound[0], {each.name for each in known})
+        body = tree.substitute(node.args[0], {node.bound[0]: tree.symbol(name)})
+        translate = Translator([*known, Variable(name, Domain(tree.MINUS_INFINITY, tree.INFINITY))])
+        given = translate(body), translate.symbols[name], translate(node.args[1])
+        return (
+            node
+            if (found := attempt(INTEGRATION_SECONDS, lambda: sympy.limit(*given))) is None
+            else _tree(found)
+        )
+
+    return _where_possible(formula, rule)
+
+
+def _where_possible(formula: Node, rule: Callable[[Node], Node]) -> Node:
+    def guarded(node: Node) -> Node:
+        try:
+            return rule(node)
+        except (_NotInTheLanguage, OgiveError):
+            return node
+
+    return tree.rewrite(formula, guarded)
+
+
+def _tree(expr: sympy.Expr) -> Node:
+    if expr.is_Rational:
+        return tree.number(Fraction(expr.p, expr.q))
+    if expr.is_Symbol:
+        return tree.symbol(expr.name)
+    if expr in _CONSTANTS:
+        return _CONSTANTS[expr]
+    if expr.func not in _OPS:
+        raise _NotInTheLanguage
+    return tree.call(_OPS[expr.func], *map(_tree, expr.args))

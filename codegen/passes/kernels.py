@@ -1,0 +1,124 @@
+"""The passes run in order on the functions of one distribution, giving its kernels."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+from ogive.codegen.algebra.asymptotes import End, Limits
+from ogive.codegen.algebra.differentiation import derivative
+from ogive.codegen.algebra.expressions import ONE, ZERO, Expr, contains, exponent
+from ogive.codegen.passes import likelihood, schedule
+from ogive.codegen.passes.context import Setting
+from ogive.codegen.passes.logarithms import Logarithms
+from ogive.codegen.passes.parameters import Parameters
+from ogive.codegen.passes.routines import FullLowering
+from ogive.codegen.passes.tails import tail_forms
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """Scheduled steps, the symbols that they take in order, and what varies among those."""
+
+    steps: Expr
+    arguments: tuple[str, ...]
+    setting: Setting
+
+
+@dataclass(frozen=True)
+class Law:
+    """The kernels of one distribution of one variable, by their names in the runtime."""
+
+    forms: dict[str, Kernel]
+    tails: dict[int, dict[str, Kernel]]  # for each side at which the CDF reaches its bound
+
+
+@dataclass(frozen=True)
+class Lowered:
+    """A distribution's functions, free of cancellation, and the sides at which it runs out."""
+
+    pdf: Expr
+    cdf: Expr
+    sf: Expr
+    logcdf: Expr
+    logsf: Expr
+    sides: Collection[int]
+
+
+class Passes:
+    """Set up for functions of the variables of `ends`. A law is in the first of them."""
+
+    def __init__(self, parameters: Parameters, ends: Sequence[End]) -> None:
+        self.parameters, self.ends = parameters, ends
+        variables = tuple(dict.fromkeys(end.variable.label for end in ends))
+        self.arguments = (*variables, *parameters.names)
+        ranges = parameters.ranges(ends)
+        self.lower = FullLowering(ends, ranges, parameters.identities)
+        crossing = self.lower.crossing
+        self.setting = Setting(frozenset(variables), ranges, crossing, parameters.integers)
+        self.logarithms = Logarithms(ranges, self.setting.varies)
+
+    def value(self, lowered: Expr, *, logarithmic: bool = False) -> Kernel:
+        expr = self.logarithms.in_range(lowered)
+        steps = schedule.value_steps(expr, self.setting, logarithmic=logarithmic)
+        return Kernel(steps, self.arguments, self.setting)
+
+    def logarithm(self, lowered: Expr) -> Kernel:
+        return self.value(self.logarithms.of(lowered), logarithmic=True)
+
+    def lowered(self, cdf: Expr, pdf: Expr | None = None) -> Lowered:
+        below, above = self.lower(cdf), self.lower(1 - cdf)
+        masses = zip(self.lower.limits, (cdf, 1 - cdf), strict=False)
+        return Lowered(
+            pdf=self.lower(pdf or derivative(cdf, self.ends[0].variable)),
+            cdf=below,
+            sf=above,
+            logcdf=self._log(cdf, -above),
+            logsf=self._log(1 - cdf, -below),
+            sides=[limits.end.side for limits, mass in masses if limits.of(mass) is ZERO],
+        )
+
+    def _log(self, probability: Expr, excess: Expr) -> Expr:
+        rest, y = exponent(probability)
+        if rest is ONE:
+            return self.lower(y)
+        return self.logarithms.near_one(self.lower(probability), excess)
+
+    def law(self, of: Lowered, *, complete: bool = False) -> Law:
+        """Unless `complete`, only what sampling needs."""
+        forms = {"logpdf": self.logarithm(of.pdf)}
+        forms |= {name: self.value(getattr(of, name)) for name in ("cdf", "logcdf", "logsf")}
+        if complete:
+            forms["pdf"], forms["sf"] = self.value(of.pdf), self.value(of.sf)
+            forms["hazard"] = self.value(of.pdf / of.sf)
+            forms |= self._samples(observed=self.logarithms.of(of.pdf), censored=of.logsf)
+        reached = (end for end in self.ends[:2] if end.side in of.sides)
+        return Law(forms, {end.side: self._tail(of, end, complete) for end in reached})
+
+    def _tail(self, of: Lowered, end: End, complete: bool) -> dict[str, Kernel]:
+        limits = Limits(end, self.setting.ranges, self.parameters.identities)
+        forms = tail_forms(of.pdf, of.cdf if end.side < 0 else of.sf, limits, self.logarithms)
+        rough = replace(self.setting, guards_arrays=False)
+        sizes = schedule.tuple_steps([*map(self.logarithms.in_range, forms.neglected)], rough)
+        kernels = {
+            "neglected": Kernel(sizes, self.arguments, rough),
+            "logpdf": self.value(forms.logpdf, logarithmic=True),
+            "logmass": self.value(forms.logmass),
+        }
+        if complete and end.side < 0:
+            kernels |= self._samples(observed=forms.logpdf)
+        elif complete:
+            kernels["loghazard"] = self.value(forms.lograte, logarithmic=True)
+            kernels |= self._samples(observed=forms.logpdf, censored=forms.logmass)
+        return kernels
+
+    def _samples(self, **logarithms: Expr) -> dict[str, Kernel]:
+        """A kernel that is left out here is differentiated as it runs."""
+        kernels = {}
+        for name, logarithm in logarithms.items():
+            expr = self.logarithms.in_range(logarithm)
+            if self.parameters.has_vector or contains(expr, "switch"):
+                continue
+            sums = likelihood.differentiate(expr, self.parameters.continuous, self.setting.on_data)
+            if sums is not None:
+                steps = schedule.sample_steps(sums, self.setting)
+                kernels[name] = Kernel(steps, self.arguments, self.setting)
+        return kernels

@@ -1,0 +1,106 @@
+"""A log-likelihood with its score and Hessian, as dot products of a few arrays.
+
+Every entry is multiplied out into monomials, each with a coefficient that does not depend on the
+data. No rounding is magnified inside a monomial, so all cancellation is among the final terms,
+where the runtime sees it. A monomial's sum over the sample is the dot product of two features.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import combinations, combinations_with_replacement
+
+from ogive.codegen.algebra.differentiation import NoDerivative, derivative
+from ogive.codegen.algebra.expressions import ONE, Expr, ordered, parts, product
+from ogive.codegen.algebra.polynomials import collected, grouped, is_zero
+
+_MOST_TERMS = 1500
+
+# A feature, with 1 where it multiplies and -1 where it divides.
+Factor = tuple[Expr, int]
+
+
+@dataclass(frozen=True)
+class Sums:
+    """The log-likelihood, the score, then the Hessian's upper triangle row by row.
+
+    Each is given by the coefficient of each monomial.
+    """
+
+    entries: tuple[dict[Expr, Expr], ...]
+
+
+def differentiate(
+    logarithm: Expr, parameters: Sequence[Expr], varies: Callable[[Expr], bool]
+) -> Sums | None:
+    """None where a derivative has no closed form, or they are too long to be worth writing."""
+    try:
+        score = [derivative(logarithm, by, True) for by in parameters]
+        pairs = combinations_with_replacement(range(len(parameters)), 2)
+        hessian = [derivative(score[j], parameters[i], True) for i, j in pairs]
+    except NoDerivative:
+        return None
+    groups = [collected(entry, varies) for entry in (logarithm, *score, *hessian)]
+    if sum(map(len, groups)) > _MOST_TERMS:
+        return None
+    return Sums(tuple({m: grouped(c) for m, c in g.items() if not is_zero(c)} for g in groups))
+
+
+def as_pairs(monomials: Sequence[Expr]) -> dict[Expr, tuple[Expr, Expr]]:
+    """Each monomial as the product of two features, either of which may be 1.
+
+    The pair of factors that occurs most often becomes a new feature, until no monomial has more
+    than two. A feature is an atom, or `times` or `over` of two others.
+    """
+    units = _exponential_units(monomials)
+    bags = {monomial: _factors(monomial, units) for monomial in monomials}
+    while unfinished := [bag for bag in bags.values() if len(bag) > 2 or _divides(bag)]:
+        counts = Counter(pair for bag in unfinished for pair in _pairs(bag))
+        # Among equals a quotient goes first, since its parts often leave the range together.
+        best = max(counts, key=lambda pair: (counts[pair], pair[0][1] != pair[1][1]))
+        for bag in bags.values():
+            while (len(bag) > 2 or _divides(bag)) and best in _pairs(bag):
+                for factor in best:
+                    if factor[0] is not ONE:
+                        bag.remove(factor)
+                bag.append(_combined(*best))
+    padded = {monomial: [*(f for f, _ in bag), ONE, ONE] for monomial, bag in bags.items()}
+    return {monomial: (first, second) for monomial, (first, second, *_) in padded.items()}
+
+
+def _exponential_units(monomials: Sequence[Expr]) -> dict[Expr, Fraction | int]:
+    """The least power in which each exponential occurs, which is the one to compute."""
+    units: dict[Expr, Fraction | int] = {}
+    for monomial in monomials:
+        for atom, power in parts(monomial)[1].items():
+            if atom.op == "exp" and (atom not in units or power**2 < units[atom] ** 2):
+                units[atom] = power
+    return units
+
+
+def _factors(monomial: Expr, units: dict[Expr, Fraction | int]) -> list[Factor]:
+    bag = []
+    for atom, power in parts(monomial)[1].items():
+        unit = units.get(atom, 1)
+        count = Fraction(power) / unit
+        if count.denominator != 1 or abs(count) > 8:
+            unit, count = power, Fraction(1)
+        bag += [(product(1, {atom: unit}), 1 if count > 0 else -1)] * abs(int(count))
+    return bag
+
+
+def _divides(bag: list[Factor]) -> bool:
+    return any(sign < 0 for _, sign in bag)
+
+
+def _pairs(bag: list[Factor]) -> dict[tuple[Factor, Factor], None]:
+    order = {feature: rank for rank, feature in enumerate(ordered(f for f, _ in bag))}
+    factors = sorted(bag, key=lambda factor: (-factor[1], order[factor[0]]))
+    if all(sign < 0 for _, sign in bag):
+        return {((ONE, 1), factor): None for factor in factors}
+    return dict.fromkeys(pair for pair in combinations(factors, 2) if pair[0][1] > 0)
+
+
+def _combined(first: Factor, second: Factor) -> Factor:
+    return Expr("times" if second[1] > 0 else "over", (first[0], second[0])), 1

@@ -1,0 +1,106 @@
+"""The logarithm of a lowered product as a sum, which neither overflows nor underflows."""
+
+from collections.abc import Callable
+
+from ogive.codegen.algebra import constructors as fn
+from ogive.codegen.algebra.expressions import (
+    ONE,
+    ZERO,
+    Expr,
+    add,
+    contains,
+    exponent,
+    number,
+    ordered,
+    parts,
+    split,
+    terms,
+    walk,
+)
+from ogive.codegen.algebra.ranges import Ranges
+
+_STAGES = ("stage_pdf", "stage_cdf", "stage_sf")
+# The runtime has the logarithm of each of these, under its name with log_ in front. That of a
+# stage_pdf or stage_sf leaves out the decay at the least rate, so that it cancels in a hazard.
+_HAVE_LOGS = ("gamma_p", "gamma_q", "stage_cdf", "routine")
+
+
+class Logarithms:
+    def __init__(self, ranges: Ranges, varies: Callable[[Expr], bool]) -> None:
+        self.ranges, self.varies = ranges, varies
+
+    def of(self, monomial: Expr, *, absolute: bool = False) -> Expr:
+        """log(monomial), or log(abs(monomial)), with a small absolute error in each term."""
+        rest, y = exponent(monomial)
+        pieces = [y]
+        for known in reversed(ordered(walk(y))):
+            if count := self._times_within(known, rest):
+                rest, more = exponent(rest / known.args[0] ** count)
+                pieces += [count * known, more]
+        for atom, power in parts(rest)[1].items():
+            if (sign := self.ranges.sign(atom)) and self.varies(atom):
+                pieces.append(power * self._of_atom(atom, sign))
+                rest /= (sign * atom) ** int(power)
+        if absolute and not self.ranges.sign(rest):
+            scale, powers = parts(rest)
+            sizes = (n * fn.log(fn.call("abs", atom)) for atom, n in powers.items())
+            return add(*pieces, fn.log(number(abs(scale))), *sizes)
+        return add(*pieces, fn.log(rest * self.ranges.sign(rest) if absolute else rest))
+
+    def _times_within(self, known: Expr, monomial: Expr) -> int:
+        """The power to which the monomial holds the argument of a logarithm already at hand."""
+        if known.op not in ("log", "log_near"):
+            return 0
+        own = parts(split(exponent(known.args[0])[0], self.varies)[1])[1]
+        powers = parts(monomial)[1]
+        counts = {powers.get(atom, 0) / power for atom, power in own.items()}
+        return int(counts.pop()) if len(counts) == 1 and min(counts) % 1 == 0 else 0
+
+    def _of_atom(self, atom: Expr, sign: int) -> Expr:
+        if atom.op in ("stage_pdf", "stage_sf"):
+            rates, time, index = atom.args
+            return fn.call(f"log_{atom.op}", *atom.args) - time * fn.call("least", rates, index)
+        if atom.op in _HAVE_LOGS:
+            return fn.call(f"log_{atom.op}", *atom.args)
+        if atom.op == "sqrt":
+            return self.of(atom.args[0]) / 2
+        if atom.op == "total" and contains(atom, "exp"):
+            weight, logarithm = self._about_largest(atom, sign)
+            return logarithm + fn.log(weight)
+        return fn.log(sign * atom)
+
+    def _about_largest(self, total: Expr, sign: int) -> tuple[Expr, Expr]:
+        """(w, y) where sign*total = w*exp(y). A factor such as i, which may be 0, goes into w."""
+        body, index = total.args
+        _, counts = split(
+            body, lambda atom: atom is index or (atom.op == "sum" and index in atom.args)
+        )
+        counts *= self.ranges.sign(counts)
+        if self.ranges(counts)[0] > 0 or counts is ZERO:
+            counts = ONE
+        logs = terms(self.of(sign * body / counts))
+        inside = add(*(term for term in logs if index.label in term.free))
+        weight = fn.total(fn.call("share", inside, index) * counts, index)
+        return weight, add(*logs) - inside + fn.call("log_total", inside, index)
+
+    def in_range(self, expr: Expr) -> Expr:
+        """With long sums of exponentials taken about their largest term, and stages by logs."""
+
+        def rule(each: Expr) -> Expr:
+            if each.op in _STAGES or (
+                each.op == "routine" and self.ranges.sign(each) and self.varies(each)
+            ):
+                return fn.exp(self._of_atom(each, 1))
+            sign = each.op == "total" and self.ranges.sign(each)
+            if not sign or not contains(each, "exp") or contains(each, "share"):
+                return each
+            weight, logarithm = self._about_largest(each, sign)
+            return sign * weight * fn.exp(logarithm)
+
+        return fn.rewritten(expr, rule) if contains(expr, "total", "routine", *_STAGES) else expr
+
+    @staticmethod
+    def near_one(value: Expr, excess: Expr) -> Expr:
+        """log(value) with a small relative error, given excess = value - 1."""
+        rest, y = exponent(value)
+        return y if rest is ONE and y.op != "sum" else fn.log_near(value, excess)

@@ -1,0 +1,1 @@
+"""The arithmetics that a kernel can run in, from plain doubles to balls of any precision."""

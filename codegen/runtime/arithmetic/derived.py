@@ -1,0 +1,242 @@
+"""What the careful arithmetics share: every function that follows from a few primitive ones."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import reduce
+from operator import add
+from typing import Any
+
+import numpy as np
+
+from ..special import classical, hypergeometric, integration, summation
+from ..special.hypoexponential import Stages
+
+Number = Any
+Kernel = Callable[..., Any]
+
+
+def _value_and_logarithm(method: Callable[..., summation.Scaled]) -> tuple[Kernel, Kernel]:
+    def value(xp: "Careful", *arguments: Any) -> Number:
+        shift, total = method(xp, *arguments)
+        return total * xp.exp(xp.number(shift))
+
+    def logarithm(xp: "Careful", *arguments: Any) -> Number:
+        shift, total = method(xp, *arguments)
+        return xp.log(total) + xp.number(shift)
+
+    return value, logarithm
+
+
+class Careful(Stages, ABC):
+    """An arithmetic whose numbers carry their own error, so that nothing needs a guard."""
+
+    bits: int
+    pi: Number
+    exp: Kernel
+    expm1: Kernel
+    log: Kernel
+    log1p: Kernel
+    sqrt: Kernel
+    sin: Kernel
+    cos: Kernel
+    atan: Kernel
+
+    @abstractmethod
+    def number(self, value: Any) -> Number:
+        """An exact float, integer or array of them, as a number of this arithmetic."""
+
+    @abstractmethod
+    def estimate(self, value: Number) -> Any:
+        """The nearest floats, good for choosing a method."""
+
+    @abstractmethod
+    def ceiling(self, value: Number) -> Any:
+        """Floats that it does not exceed."""
+
+    @abstractmethod
+    def log_size(self, value: Number) -> Any:
+        """Floats that the logarithm of its size does not exceed."""
+
+    @abstractmethod
+    def middle(self, value: Number) -> Number:
+        """The same with no error, as a start for an iteration."""
+
+    @abstractmethod
+    def sign(self, value: Number) -> Any:
+        """-1, 0 or 1, and NaN where the error hides it."""
+
+    @abstractmethod
+    def choose(self, mask: Any, yes: Number, no: Number) -> Number: ...
+
+    @abstractmethod
+    def widen(self, value: Number, by: Number) -> Number:
+        """Add the size of `by` to the error."""
+
+    @abstractmethod
+    def settled(self, change: Number, value: Number) -> bool:
+        """Whether `change` is lost in the precision of `value`, or in its error, everywhere."""
+
+    @abstractmethod
+    def rearrange(self, value: Number, move: Callable[[np.ndarray], Any]) -> Number:
+        """Apply an indexing or reshaping, which does not round."""
+
+    @abstractmethod
+    def total(self, terms: Number, index: Number) -> Number:
+        """The sum along the axis of `index`."""
+
+    @property
+    def base(self) -> "Careful":
+        """This arithmetic without the derivatives that it may carry."""
+        return self
+
+    def primal(self, value: Number) -> Number:
+        return value
+
+    def give_up(self) -> None:
+        """Note that more precision would not settle what this one has left open."""
+
+    integral, log_integral = _value_and_logarithm(integration.integral)
+    series_sum, log_series_sum = _value_and_logarithm(summation.series)
+    stepwise_sum, log_stepwise_sum = _value_and_logarithm(summation.stepwise)
+    composition_sum, log_composition_sum = _value_and_logarithm(summation.compositions)
+
+    def ratio(self, numerator: int, denominator: int) -> Number:
+        return self.number(numerator) / self.number(denominator)
+
+    def add(self, *terms: Number) -> Number:
+        return reduce(add, terms)
+
+    add_logs = add
+
+    def carefully(self, constants: Kernel, *parameters: Number) -> tuple[Number, ...]:
+        return constants(self, *parameters)
+
+    def sums(self, *features: Number) -> "_Products":
+        return _Products(features)
+
+    def abs(self, value: Number) -> Number:
+        return self.choose(self.sign(value) < 0, -value, value)
+
+    def whole(self, n: Number) -> Number:
+        """An integer stays where it is when the other arguments are moved to find a limit."""
+        return self.number(np.rint(self.estimate(n)))
+
+    def alternating(self, n: Number) -> Number:
+        return self.number(1 - 2 * (np.rint(self.estimate(self.number(n))) % 2))
+
+    def fading(self, y: Number) -> Number:
+        return self.exp(y)
+
+    def complement(self, log_p: Number) -> Number:
+        return -self.expm1(log_p)
+
+    def log_complement(self, log_p: Number) -> Number:
+        return self.log_near_one(-self.expm1(log_p), -self.exp(log_p))
+
+    def log_near_one(self, value: Number, excess: Number) -> Number:
+        near = np.abs(self.estimate(excess)) < 0.5
+        return self.branch(near, lambda: self.log1p(excess), lambda: self.log(value))
+
+    def acot(self, y: Number) -> Number:
+        large = self.estimate(y) > 1
+        return self.branch(large, lambda: self.atan(1 / y), lambda: self.pi / 2 - self.atan(y))
+
+    def branch(self, mask: Any, yes: Callable[[], Number], no: Callable[[], Number]) -> Number:
+        """Choose between two methods, running only those that some element needs."""
+        if np.all(mask):
+            return yes()
+        return self.choose(mask, yes(), no()) if np.any(mask) else no()
+
+    def switch(self, test: Number, negative: Number, zero: Number, positive: Number) -> Number:
+        sign = self.sign(test)
+        value = self.choose(sign == 0, zero, self.number(math.nan))
+        return self.choose(sign < 0, negative, self.choose(sign > 0, positive, value))
+
+    def indices(self, first: Number, last: Number, depth: int) -> Number:
+        """The integers from first to last, along an axis of their own."""
+        first, last = (round(np.asarray(self.estimate(end)).item()) for end in (first, last))
+        return self.number(np.arange(first, last + 1.0).reshape(-1, *[1] * depth))
+
+    def length(self, vector: Number) -> Number:
+        return self.number(len(self.estimate(vector)))
+
+    def element(self, vector: Number, index: Number) -> Number:
+        position = np.rint(self.estimate(index)).astype(int) - 1
+        if np.any((position < 0) | (position >= len(self.estimate(vector)))):
+            raise ValueError("the formula uses an entry that the vector does not have")
+        return self.rearrange(vector, lambda array: array[position])
+
+    def log_total(self, logs: Number, index: Number) -> Number:
+        """log(sum(exp(logs))), taken about the largest term."""
+        rough = self.estimate(logs) + 0 * self.estimate(index)
+        peak = np.max(rough, axis=-np.ndim(self.estimate(index)), keepdims=True, initial=-np.inf)
+        shift = self.number(np.where(np.isfinite(peak), peak, 0))
+        return shift + self.log(self.total(self.exp(logs - shift), index))
+
+    def share(self, logs: Number, index: Number) -> Number:
+        return self.exp(logs - self.log_total(logs, index))
+
+    def lgamma(self, a: Number) -> Number:
+        return self.polygamma(-1, a)
+
+    def polygamma(self, order: int, a: Number) -> Number:
+        return classical.polygamma(self, order, self.number(a))
+
+    def log_gamma_p(self, a: Number, z: Number) -> Number:
+        return self.log_gamma(self.number(a), self.number(z), upper=False)
+
+    def log_gamma_q(self, a: Number, z: Number) -> Number:
+        return self.log_gamma(self.number(a), self.number(z), upper=True)
+
+    def log_gamma(self, a: Number, z: Number, *, upper: bool) -> Number:
+        if classical.is_ladder(self.estimate(a), np.ndim(self.estimate(z))):
+            return classical.log_gamma_ladder(self, a, z, upper=upper)
+        return classical.log_incomplete_gamma(self, a, z, upper=upper)
+
+    def gamma_p(self, a: Number, z: Number) -> Number:
+        return self.exp(self.log_gamma_p(a, z))
+
+    def gamma_q(self, a: Number, z: Number) -> Number:
+        return self.exp(self.log_gamma_q(a, z))
+
+    def beta_i(self, a: Number, b: Number, z: Number, rest: Number) -> Number:
+        return classical.incomplete_beta(self, *map(self.number, (a, b, z, rest)))
+
+    def erf(self, y: Number) -> Number:
+        return classical.error_function(self, self.number(y), complement=False)
+
+    def erfc(self, y: Number) -> Number:
+        return classical.error_function(self, self.number(y), complement=True)
+
+    def erfcx(self, y: Number) -> Number:
+        return classical.scaled_erfc(self, self.number(y))
+
+    def zeta(self, s: Number, a: Number) -> Number:
+        return classical.hurwitz_zeta(self, self.number(s), self.number(a))
+
+    def lambertw(self, z: Number) -> Number:
+        return classical.lambert(self, self.number(z), lower=False)
+
+    def lambertw_lower(self, z: Number) -> Number:
+        return classical.lambert(self, self.number(z), lower=True)
+
+    def eix(self, z: Number) -> Number:
+        return hypergeometric.scaled_ei(self, self.number(z))
+
+    def hyp1f1(self, *arguments: Number) -> Number:
+        return hypergeometric.hyp1f1(self, *map(self.number, arguments))
+
+    def hyp2f1(self, *arguments: Number) -> Number:
+        return hypergeometric.hyp2f1(self, *map(self.number, arguments))
+
+
+class _Products(dict[tuple[int, int], Number]):
+    """Products of features, element by element, so that each element keeps its own error."""
+
+    def __init__(self, features: tuple[Number, ...]) -> None:
+        self.features = (1, *features)
+
+    def __missing__(self, pair: tuple[int, int]) -> Number:
+        self[pair] = self.features[pair[0]] * self.features[pair[1]]
+        return self[pair]

@@ -1,0 +1,269 @@
+"""Plain doubles. Whatever could make a result wrong raises FloatingPointError instead.
+
+Lost range is caught by the processor's flags, which callers turn on. Cancellation is caught
+here, in the few sums that the compiler could not prove safe.
+"""
+
+import math
+import operator
+from collections.abc import Sequence
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from .derived import Kernel, Number
+from .log_gammas import is_beyond_scipy, log_incomplete_gamma, scipy_special
+from .tracked import CONSTANT_ERROR, bounded_constants
+
+# Blocks of this length keep a kernel's temporaries in the processor's cache. OpenBLAS would share
+# a longer dot product among threads, which is slower here and makes its rounding vary.
+BLOCK = 10_000
+# A sum may be this much smaller than its terms, which leaves about 13 digits.
+CANCELLATION = 128.0
+# Beyond this, exp() underflows or overflows, so only the relative error of a logarithm counts.
+_LOG_RANGE = 750.0
+_SMALLEST = 1e-300
+_TINY = 1e-6
+_TINY_BUDGET = CANCELLATION * -math.log(_TINY)
+# Up to this length, one matrix product is quicker than a dot product for each pair.
+_SHORT_SAMPLE = 400
+_LARGEST_SHAPE = 1e8
+
+
+class Doubt(FloatingPointError):
+    """Some elements may have lost their digits. The others can be done again without them."""
+
+    def __init__(self, mask: Any) -> None:
+        self.mask = mask
+
+
+def trust(sound: Any) -> None:
+    if not sound.all():
+        raise Doubt(~sound)
+
+
+def _in_range(values: Number) -> Number:
+    """SciPy's functions underflow with no flag, and lose digits of a subnormal argument."""
+    trust(np.greater(values, _SMALLEST))
+    return values
+
+
+def _trust_gamma(a: Number, z: Number) -> None:
+    """Away from SciPy, a very large shape loses too many digits in a*log(z) - z - lgamma(a)."""
+    trust(np.less(a, np.where(is_beyond_scipy(a, z), _LARGEST_SHAPE / 5, _LARGEST_SHAPE)))
+
+
+class Fast:
+    """The functions that a kernel may call. The careful arithmetics have the same ones."""
+
+    number: Kernel = np.float64
+    pi: Number = np.float64(math.pi)
+    # How much may cancel among logarithms, and among the terms of a sample's sums.
+    slack = CANCELLATION
+    constant_error = CONSTANT_ERROR
+
+    exp: Kernel = np.exp
+    log: Kernel = np.log
+    expm1, log1p, sqrt, atan, abs = np.expm1, np.log1p, np.sqrt, np.arctan, np.abs
+
+    add_up: Kernel = staticmethod(math.fsum)
+
+    def run(self, kernel: Kernel, arguments: Sequence[Any]) -> Any:
+        return kernel(self, *arguments)
+
+    def ratio(self, numerator: int, denominator: int) -> Number:
+        if max(abs(numerator), denominator).bit_length() > 1000:
+            raise FloatingPointError("a constant is out of range")
+        return self.number(numerator) / self.number(denominator)
+
+    def add(self, first: Number, *others: Number) -> Number:
+        """A sum whose terms may cancel."""
+        total, size = first, abs(first)
+        for term in others[:-1]:
+            total, size = total + term, size + abs(term)
+        total = total + others[-1]
+        allowed = CANCELLATION
+        if type(size) is np.ndarray and size.size and size.item(size.argmin()) < _TINY:
+            # A term as small as exp(-y) comes with y times the error of a rounding.
+            allowed = np.clip(_TINY_BUDGET / -np.log(np.clip(size, _SMALLEST, _TINY)), 3, allowed)
+        sound = size <= allowed * abs(total)
+        if sound is not np.True_:
+            trust(np.asarray(sound))
+        return total
+
+    def add_logs(self, *terms: Number) -> Number:
+        """A sum of logarithms, in which a small absolute error does no harm."""
+        total, slack = reduce(operator.add, terms), self.slack
+        # Much can cancel only if some term is large and positive. argmax is quicker than max.
+        for term in terms:
+            if not (term.item(term.argmax()) if type(term) is np.ndarray else term) < slack:
+                gain = sum(np.maximum(each, 0) for each in terms)
+                room = np.where(abs(total) < _LOG_RANGE, 2 + abs(total) / CANCELLATION, abs(total))
+                trust(gain / slack <= room)
+                break
+        return total
+
+    def carefully(self, constants: Kernel, *parameters: Number) -> tuple[Number, ...]:
+        """Functions of the parameters, redone precisely if they cancel: the arrays need not be."""
+        try:
+            return constants(self, *parameters)
+        except FloatingPointError:
+            if any(np.ndim(parameter) for parameter in parameters):
+                raise
+        values = [
+            each.value
+            for each in bounded_constants(constants, self.constant_error, *map(float, parameters))
+        ]
+        if not all(each == 0 or _SMALLEST < abs(each) < 1 / _SMALLEST for each in values):
+            raise FloatingPointError("a constant is out of range")
+        return tuple(map(self.number, values))
+
+    def sums(self, *features: np.ndarray) -> Any:
+        """sums[i, j] is the sum of features i and j multiplied, where feature 0 is the number 1."""
+        ones = _ONES[: len(features[0])]
+        if len(ones) <= _SHORT_SAMPLE:
+            matrix = np.array((ones, *features))
+            try:
+                return (matrix @ matrix.T).data  # A memoryview is the quickest to index.
+            except FloatingPointError:
+                pass  # Perhaps only in a product that nobody wants.
+        return DotProducts((ones, *features))
+
+    def fading(self, y: Number) -> Number:
+        """exp(y), where it is right for the result to underflow."""
+        with np.errstate(under="ignore"):
+            return self.exp(y)
+
+    def complement(self, log_p: Number) -> Number:
+        """1 - p."""
+        with np.errstate(under="ignore"):
+            return -self.expm1(log_p)
+
+    def log_complement(self, log_p: Number) -> Number:
+        """log(1 - p)."""
+        with np.errstate(under="ignore"):
+            return -self.log1p(self.exp(log_p) / -self.expm1(log_p))
+
+    def log_near_one(self, value: Number, excess: Number) -> Number:
+        """log(value), given also excess = value - 1, which may have either sign."""
+        return np.copysign(self.log1p(abs(excess) / np.minimum(value, 1.0)), excess)
+
+    def switch(self, test: Number, negative: Number, zero: Number, positive: Number) -> Number:
+        return np.where(test < 0, negative, np.where(test > 0, positive, zero))[()]
+
+    def whole(self, n: Number) -> Number:
+        return n
+
+    def alternating(self, n: Number) -> Number:
+        return 1 - 2 * (np.rint(n) % 2)
+
+    def sin(self, y: Number) -> Number:
+        return self._off_its_zeros(np.sin(y), y)
+
+    def cos(self, y: Number) -> Number:
+        return self._off_its_zeros(np.cos(y), y)
+
+    def _off_its_zeros(self, wave: Number, y: Number) -> Number:
+        trust(abs(wave) * CANCELLATION >= abs(y))
+        return wave
+
+    def acot(self, y: Number) -> Number:
+        return np.arctan2(1.0, y)
+
+    # Special functions.
+
+    def special(self, name: str, *arguments: Number) -> Number:
+        return getattr(scipy_special(), name)(*arguments)
+
+    def lgamma(self, a: Number) -> Number:
+        trust(np.greater(a, _SMALLEST) & np.less(a, 1 / _SMALLEST))
+        return self.special("gammaln", a)
+
+    def polygamma(self, order: int, a: Number) -> Number:
+        if order == 0:
+            return self.special("psi", a)
+        hurwitz = _in_range(self.special("zeta", order + 1, a))
+        trust(hurwitz < np.inf)
+        return (-1) ** (order + 1) * math.factorial(order) * hurwitz
+
+    def gamma_p(self, a: Number, z: Number) -> Number:
+        return self._gamma(a, z, upper=False)
+
+    def gamma_q(self, a: Number, z: Number) -> Number:
+        return self._gamma(a, z, upper=True)
+
+    def _gamma(self, a: Number, z: Number, *, upper: bool) -> Number:
+        _trust_gamma(a, z)
+        if is_beyond_scipy(a, z).any():
+            return _in_range(self.fading(self.log_gamma(a, z, upper=upper)))
+        return _in_range(self.special("gammaincc" if upper else "gammainc", a, _in_range(z)))
+
+    def log_gamma_p(self, a: Number, z: Number) -> Number:
+        return self.log_gamma(a, z, upper=False)
+
+    def log_gamma_q(self, a: Number, z: Number) -> Number:
+        return self.log_gamma(a, z, upper=True)
+
+    def log_gamma(self, a: Number, z: Number, *, upper: bool) -> Number:
+        _trust_gamma(a, z)
+        logs = log_incomplete_gamma(a, z, upper=upper)
+        trust(np.isfinite(logs))
+        return self.number(logs)
+
+    def beta_i(self, a: Number, b: Number, z: Number, rest: Number) -> Number:
+        """I(a, b, z), from whichever of z and rest = 1 - z holds more digits."""
+        a, b, z, rest = np.broadcast_arrays(a, b, _in_range(z), _in_range(rest))
+        low, high = z <= 0.9, ~(z <= 0.9)
+        value = np.empty_like(z, dtype=self.pi.dtype)
+        value[low] = self.special("betainc", a[low], b[low], z[low])
+        value[high] = self.special("betaincc", b[high], a[high], rest[high])
+        return _in_range(value[()])
+
+    def erf(self, y: Number) -> Number:
+        return self.special("erf", y)
+
+    def erfc(self, y: Number) -> Number:
+        return _in_range(self.special("erfc", y))
+
+    def erfcx(self, y: Number) -> Number:
+        value = self.special("erfcx", y)
+        trust(value < np.inf)
+        return value
+
+    def eix(self, z: Number) -> Number:
+        trust(np.less(z, -_SMALLEST))
+        return -_in_range(self.special("exp1", -z)) * self.exp(-z)
+
+    def zeta(self, s: Number, a: Number) -> Number:
+        value = _in_range(self.special("zeta", s, _in_range(a)))
+        # Far beyond this, SciPy keeps only two terms of an expansion.
+        trust((value < np.inf) & np.less(a, _LARGEST_SHAPE))
+        return value
+
+    def lambertw(self, z: Number, branch: int = 0) -> Number:
+        w = scipy_special().lambertw(np.float64(z), branch, 1e-15)
+        trust((w.imag == 0) & (abs(w + 1) * CANCELLATION > 16) & (_in_range(abs(w)) < np.inf))
+        return self.number(w.real)
+
+    def lambertw_lower(self, z: Number) -> Number:
+        return self.lambertw(-_in_range(-z), -1)
+
+    def _only_with_bounds(self, *_: Any) -> Number:
+        raise FloatingPointError("nothing here can vouch for this in plain floats")
+
+    hyp1f1 = hyp2f1 = integral = log_integral = series_sum = log_series_sum = _only_with_bounds
+    stepwise_sum = log_stepwise_sum = composition_sum = log_composition_sum = _only_with_bounds
+
+
+_ONES = np.ones(BLOCK)
+
+
+class DotProducts(dict[tuple[int, int], Any]):
+    def __init__(self, features: Sequence[np.ndarray]) -> None:
+        self.features = features
+        self[0, 0] = float(len(features[0]))
+
+    def __missing__(self, pair: tuple[int, int]) -> Any:
+        self[pair] = self.features[pair[0]] @ self.features[pair[1]]
+        return self[pair]

@@ -1,0 +1,233 @@
+"""Evaluating a kernel in the quickest arithmetic that can vouch for each element."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from . import multiprecision
+from .derived import Kernel
+from .doubles import Doubt, Fast
+from .long_doubles import WIDENED
+from .tracked import TRACKED, Long
+
+# One array for each variable, then the parameters: floats, arrays as long, or tuples for vectors.
+Arguments = Sequence[Any]
+
+# The relative error that a bound must show. Actual errors are several times smaller.
+TOLERANCE = 2e-13
+# A form for a tail is used where all that it leaves out is below exp() of this.
+LOG_NEGLIGIBLE = -46.0
+_FAINT = 1e-6
+# Errors below the smallest double cannot be seen.
+INVISIBLE = Long(np.finfo(float).smallest_subnormal)
+
+HURRIED = ContextVar("hurried", default=False)
+_HURRIED_TOLERANCE = 1e-9
+_NO_VALUE = "is NaN: no precision gave it a real value"
+
+
+@contextmanager
+def hurried() -> Iterator[None]:
+    token = HURRIED.set(True)
+    try:
+        yield
+    finally:
+        HURRIED.reset(token)
+
+
+class AccuracyWarning(RuntimeWarning):
+    """A value cannot be vouched for. If no precision settled it, NaN stands in its place."""
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The functions that failed the self-check in their fast forms, and in every form."""
+
+    distrusted: tuple[str, ...] = ()
+    inaccurate: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.inaccurate:
+            message = f"{', '.join(self.inaccurate)} failed the self-check: see the module's header"
+            warnings.warn(message, AccuracyWarning, stacklevel=3)
+
+
+def only_with_bounds(kernel: Kernel) -> Kernel:
+    def refusing(xp: Any, *arguments: Any) -> Any:
+        if isinstance(xp, Fast):
+            raise FloatingPointError("the self-check found this form wanting")
+        return kernel(xp, *arguments)
+
+    return refusing
+
+
+def either(kernel: Kernel, spare: Kernel) -> Kernel:
+    """Two forms of one function. Balls try the second before they take more bits for the first."""
+
+    def first_that_settles(xp: Any, *arguments: Any) -> Any:
+        value = kernel(xp, *arguments)
+        if type(xp) is not multiprecision.Precise or multiprecision.is_certain(
+            multiprecision.single(xp, value)
+        ):
+            return value
+        return spare(xp, *arguments)
+
+    return first_that_settles
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The kernel for a quantity, and (neglected, kernel) for each tail that has its own form."""
+
+    name: str
+    body: Kernel
+    tails: tuple[tuple[Kernel, Kernel], ...] = ()
+    quiet: bool = False  # whether NaN comes with no warning
+
+
+def take(arguments: Arguments, where: Any) -> list[Any]:
+    return [each[where] if isinstance(each, np.ndarray) else each for each in arguments]
+
+
+def evaluate(xp: Fast, plan: Plan, arguments: Arguments) -> Any:
+    """The values at points inside the support. Floating-point flags must be set to raise."""
+    try:
+        return xp.run(plan.body, arguments)
+    except FloatingPointError:
+        values = np.zeros(len(arguments[0]))
+    for kernel, where, _ in regions(xp, plan, arguments):
+        values[where] = attempt(xp, kernel, take(arguments, where))
+        # Where a density tends to 1, what a tail's form neglects is all of its logarithm.
+        settled = abs(values[where]) >= (_FAINT if plan.name == "logpdf" else 0)
+        if settled.all():
+            continue
+        if kernel is not plan.body:
+            where[where] = ~settled
+            values[where] = attempt(xp, plan.body, take(arguments, where))
+        for index in np.flatnonzero(where & np.isnan(values)):
+            values[index] = _last_resort(plan, kernel, take(arguments, index))
+    return values
+
+
+def _last_resort(plan: Plan, tried: Kernel, point: Arguments) -> float:
+    """Doubles may be unable even to tell that a point lies in a tail."""
+    value = np.nan
+    if tried is plan.body and not HURRIED.get():
+        kernel = form_at(multiprecision.Precise(multiprecision.PRECISIONS[0]), plan, point)
+        if kernel is not tried:
+            (value,) = exactly(lambda *operands: [kernel(*operands)], point)
+    if np.isnan(value) and not plan.quiet:
+        complain(plan.name, point)
+    return value
+
+
+@np.errstate(all="ignore")
+def form_at(xp: multiprecision.Precise, plan: Plan, point: Arguments) -> Kernel:
+    """A tail's form if it holds at this point to the full precision, and otherwise the body."""
+    for neglected, kernel in plan.tails:
+        sizes = neglected(xp, *map(xp.number, point))
+        if all(np.all(xp.estimate(xp.number(size)) < -xp.bits) for size in sizes):
+            return kernel
+    return plan.body
+
+
+def regions(xp: Fast, plan: Plan, arguments: Arguments) -> Iterator[tuple[Kernel, Any, float]]:
+    """Each form with the elements it is for, and the logarithm of the most that it neglects."""
+    rest = np.ones(len(arguments[0]), dtype=bool)
+    for neglected, kernel in plan.tails:
+        sizes = _neglected(xp, neglected, arguments)
+        where = rest & (sizes < LOG_NEGLIGIBLE)
+        if np.count_nonzero(where):
+            rest ^= where
+            yield kernel, where, sizes[where].max()
+    if np.count_nonzero(rest):
+        yield plan.body, rest, -np.inf
+
+
+@np.errstate(all="ignore")
+def _neglected(xp: Fast, kernel: Kernel, arguments: Arguments) -> np.ndarray:
+    sizes = np.full(len(arguments[0]), -np.inf)
+    try:
+        for each in xp.run(kernel, arguments):
+            sizes = np.maximum(sizes, _by_element(each))
+    except FloatingPointError as trouble:
+        sound = ~doubted(trouble, len(sizes))
+        sizes[:] = 0
+        if sound.any():
+            sizes[sound] = _neglected(xp, kernel, take(arguments, sound))
+    return sizes
+
+
+def _by_element(values: Any) -> Any:
+    """The largest over the axes of any sums."""
+    return values.max(axis=tuple(range(values.ndim - 1))) if np.ndim(values) > 1 else values
+
+
+def doubted(trouble: FloatingPointError, count: int) -> np.ndarray:
+    """The elements to blame. A flag of the processor does not say which."""
+    return np.broadcast_to(_by_element(trouble.mask) if isinstance(trouble, Doubt) else True, count)
+
+
+def needs_range(xp: Fast, trouble: FloatingPointError) -> bool:
+    """Whether longer floats may help. They do not where a sum has cancelled."""
+    return type(xp) is Fast and not isinstance(trouble, Doubt)
+
+
+def attempt(xp: Fast, kernel: Kernel, arguments: Arguments, *, thorough: bool = True) -> Any:
+    """One kernel's values, NaN where it has none. Unless `thorough`, balls are not tried."""
+    try:
+        return xp.run(kernel, arguments)
+    except FloatingPointError as trouble:
+        if needs_range(xp, trouble):
+            return attempt(WIDENED, kernel, arguments, thorough=thorough)
+        doubtful = doubted(trouble, len(arguments[0]))
+    values = np.empty(len(doubtful))
+    values[doubtful] = _carefully(kernel, take(arguments, doubtful), thorough)
+    if not doubtful.all():
+        values[~doubtful] = attempt(xp, kernel, take(arguments, ~doubtful), thorough=thorough)
+    return values
+
+
+@np.errstate(all="ignore")
+def _carefully(kernel: Kernel, arguments: Arguments, thorough: bool) -> np.ndarray:
+    def single(*operands: Any) -> list[Any]:
+        return [kernel(*operands)]
+
+    (value,), (error,) = bounded(single, arguments)
+    sound = is_sound(value, error, abs(value))
+    values = np.where(sound, value, np.nan).astype(float)
+    for index in np.flatnonzero(~sound) if thorough else ():
+        (values[index],) = exactly(single, take(arguments, index))
+    return values
+
+
+def bounded(kernel: Kernel, arguments: Arguments) -> tuple[np.ndarray, np.ndarray]:
+    """Values and error bounds, with a row for each result and a column for each element."""
+    results = kernel(TRACKED, *map(TRACKED.number, arguments))
+    values, errors = np.empty((2, len(results), len(arguments[0])), dtype=Long)
+    for row, result in enumerate(map(TRACKED.number, results)):
+        values[row], errors[row] = np.ravel(result.value), np.ravel(result.error)
+    return values, errors
+
+
+def is_sound(value: Any, error: Any, scale: Any) -> Any:
+    tolerance = _HURRIED_TOLERANCE if HURRIED.get() else TOLERANCE
+    return np.isfinite(value) & (error <= tolerance * scale + INVISIBLE)
+
+
+def exactly(kernel: Kernel, point: Arguments) -> list[float]:
+    if HURRIED.get():
+        return [np.nan]
+    return [multiprecision.to_float(ball) for ball in multiprecision.certain_balls(kernel, point)]
+
+
+def complain(name: str, point: Arguments, problem: str = _NO_VALUE) -> None:
+    if HURRIED.get():
+        return
+    shown = ", ".join(str(np.asarray(each).tolist()) for each in point)
+    warnings.warn(f"{name}({shown}) {problem}", AccuracyWarning, stacklevel=2)

@@ -1,0 +1,1 @@
+"""A distribution's functions, quantiles and likelihood, assembled from its kernels."""

@@ -1,0 +1,171 @@
+"""What every distribution needs: its arguments checked, broadcast and cut into blocks."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cache, reduce
+from typing import Any
+
+import numpy as np
+
+from ..arithmetic import tiers
+from ..arithmetic.derived import Kernel
+from ..arithmetic.doubles import BLOCK, Fast
+from ..arithmetic.long_doubles import Wide
+from ..arithmetic.tiers import Arguments, Plan
+from . import ends
+
+# Under a sum every term has its own row, and a block may hold this many numbers in all.
+_LOOP_BUDGET = 1 << 17
+_SCALARS = (float, int)
+
+
+@cache
+def keep_scratch_memory() -> None:
+    """Stop glibc from handing a block's temporaries back to the system, to fault them in again.
+
+    Once it has freed an allocation of this size, it keeps twice as much in hand (see mallopt(3)).
+    """
+    np.empty(1 << 20)
+
+
+class Model:
+    """The parameters and support of a distribution.
+
+    `kinds` says of each parameter whether it is "real", "integer" or a "vector". `domain` gives
+    the conditions that they must meet, `support` its two ends, and `loops` the length of each
+    sum in the formula.
+    """
+
+    def __init__(
+        self, kinds: Sequence[str], domain: Kernel, support: Kernel, loops: Kernel | None = None
+    ) -> None:
+        self.kinds, self.domain, self.support, self.loops = kinds, domain, support, loops
+        self._has_vector = "vector" in kinds
+        self.xp = Wide() if loops or self._has_vector else Fast()
+        self._reals = kinds.count("real")
+
+    hurried = staticmethod(tiers.hurried)
+
+    def convert(self, parameters: Sequence[Any]) -> tuple[list[Any], bool]:
+        """The parameters as NumPy floats or arrays, and whether none is to be broadcast."""
+        if not self._has_vector:
+            for each in parameters:
+                if not isinstance(each, _SCALARS):
+                    break
+            else:
+                return list(map(np.float64, parameters)), True
+        converted: list[Any] = [np.asarray(each, dtype=float)[()] for each in parameters]
+        for position, kind in enumerate(self.kinds):
+            if kind == "vector":
+                if converted[position].ndim != 1:
+                    raise ValueError("a vector parameter must be a one-dimensional array")
+                converted[position] = tuple(converted[position].tolist())
+        return converted, not any(isinstance(each, np.ndarray) for each in converted)
+
+    def dimension(self, parameters: Arguments) -> int:
+        """The number of continuous parameters, with every entry of a vector counted."""
+        if not self._has_vector:
+            return self._reals
+        return self._reals + sum(len(each) for each in parameters if isinstance(each, tuple))
+
+    def batch_shape(self, given: Sequence[Any], size: Any = None) -> tuple[int, ...]:
+        """The shape that the parameters broadcast to, or `size` if they broadcast to that."""
+        shapes = [each.shape for each in self.convert(given)[0] if not isinstance(each, tuple)]
+        if size is None:
+            return np.broadcast_shapes(*shapes)
+        shape = np.broadcast_shapes(size)
+        if np.broadcast_shapes(shape, *shapes) != shape:
+            raise ValueError(f"the parameters do not broadcast to the size {shape}")
+        return shape
+
+    def parameter_sets(self, parameters: Arguments) -> tuple[tuple[int, ...], list[Arguments]]:
+        """The broadcast shape of the parameters, and each set of them in turn."""
+        shape = self.batch_shape(parameters)
+        spread = [
+            np.broadcast_to(each, shape) if isinstance(each, np.ndarray) else each
+            for each in parameters
+        ]
+        return shape, [tiers.take(spread, index) for index in np.ndindex(shape)]
+
+    def admits(self, parameters: Arguments) -> bool:
+        """Whether one set of parameters is valid."""
+        if self._has_vector:
+            return all(map(np.all, self._plainly(self.domain, parameters)))
+        return all(self._plainly(self.domain, parameters))
+
+    def ends(self, parameters: Arguments) -> tuple[Any, Any]:
+        low, high = self._plainly(self.support, parameters)
+        return (np.float64(low), np.float64(high)) if self._has_vector else (low, high)
+
+    def interval(self, *given: Any) -> tuple[Any, Any]:
+        """The ends of the support, which are NaN where the parameters are invalid."""
+        parameters, _ = self.convert(given)
+        valid = np.ones(self.batch_shape(parameters), dtype=bool)
+        with np.errstate(all="ignore"):
+            if self._has_vector:
+                sets = self.parameter_sets(parameters)[1]
+                valid &= np.reshape([self.admits(each) for each in sets], valid.shape)
+            else:
+                valid = reduce(np.logical_and, self.domain(self.xp, *parameters), valid)
+            low, high = self.ends(parameters)
+        return np.where(valid, low, np.nan)[()], np.where(valid, high, np.nan)[()]
+
+    def block_length(self, parameters: Arguments) -> int:
+        keep_scratch_memory()
+        if self.loops is None:
+            return BLOCK
+        terms = math.prod(max(1, int(each)) for each in self._plainly(self.loops, parameters))
+        return max(1, min(BLOCK, _LOOP_BUDGET // terms))
+
+    def _plainly(self, kernel: Kernel, parameters: Arguments) -> Any:
+        if self._has_vector:
+            parameters = [np.asarray(each)[()] for each in parameters]
+        try:
+            return kernel(self.xp, *parameters)
+        except FloatingPointError:
+            with np.errstate(all="ignore"):
+                return kernel(self.xp, *parameters)
+
+    @np.errstate(all="raise")
+    def elementwise(
+        self, block: Callable[[Arguments], Any], variables: Sequence[Any], given: Sequence[Any]
+    ) -> Any:
+        """Apply `block` to flat runs of the broadcast arguments whose parameters are valid."""
+        parameters, plain = self.convert(given)
+        variables = [np.asarray(each, dtype=float) for each in variables]
+        if not plain or len(variables) > 1:
+            return self._broadcast(block, [*variables, *parameters], len(variables))
+        (x,) = variables
+        if not self.admits(parameters):
+            return np.full(x.shape, np.nan)[()]
+        values = np.empty(x.size)
+        flat = x.reshape(-1) if x.flags.c_contiguous or x.ndim == 1 else x.flat
+        length = self.block_length(parameters)
+        for start in range(0, x.size, length):
+            values[start : start + length] = block([flat[start : start + length], *parameters])
+        return values.reshape(x.shape)[()]
+
+    def _broadcast(
+        self, block: Callable[[Arguments], Any], arguments: list[Any], count: int
+    ) -> Any:
+        moving = [k for k, each in enumerate(arguments) if isinstance(each, np.ndarray)]
+        arrays = np.broadcast_arrays(*(arguments[k] for k in moving))
+        values = np.full(arrays[0].size, np.nan)
+        # The length of a sum may depend on the parameters, so then they come one set at a time.
+        singly = self.loops is not None or self._has_vector
+        length = 1 if singly else BLOCK
+        for start in range(0, len(values), length):
+            part = list(arguments)
+            for k, array in zip(moving, arrays, strict=True):
+                run = array.flat[start : start + length]
+                part[k] = run[0] if singly and k >= count else run
+            valid = np.ones(len(part[0]), dtype=bool)
+            for condition in self._plainly(self.domain, part[count:]):
+                valid &= np.all(condition) if singly else condition
+            if valid.any():
+                values[start : start + length][valid] = block(tiers.take(part, valid))
+        return values.reshape(arrays[0].shape)[()]
+
+    def at_end(self, plan: Plan, sides: tuple[int, ...], point: Arguments) -> list[float]:
+        """The limits at one point, where each variable whose side is not 0 is at that end."""
+        return ends.limit(plan, self.support, sides, tuple(point))

@@ -1,0 +1,1 @@
+"""Special functions, sums and integrals, written once for every arithmetic."""

@@ -1,0 +1,1 @@
+"""Distributions by name, typed in place, or composed from a generator and a baseline."""

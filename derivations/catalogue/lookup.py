@@ -1,0 +1,98 @@
+"""Finding a distribution: by catalogue name, in a paper file, typed in place, or composed."""
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+from ogive.derivations.catalogue.generators import compose, generators
+from ogive.derivations.catalogue.typed import typed_definition
+from ogive.derivations.errors import OgiveError, did_you_mean
+from ogive.derivations.language.syntax import is_name
+from ogive.derivations.papers import loading
+from ogive.derivations.papers.definitions import Definition
+
+_FILE = re.compile(r"(.*\.toml)(?::(\w+))?", re.IGNORECASE | re.DOTALL)
+_COMPOSED = re.compile(r"\s*(\w+)\s*\((.+)\)\s*", re.DOTALL)
+_MOST_GENERATORS = 8
+_DATA_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
+
+ORDER = "the order is `ogive fit DIST DATA`, but `ogive compare DATA DIST...`"
+
+
+@cache
+def standard() -> Mapping[str, Definition]:
+    """The standard lifetime families."""
+    return loading.standard_families().distributions
+
+
+def catalogue() -> dict[str, Definition]:
+    """Every distribution that has a name: those of the papers, then the standard families."""
+    named = {
+        name: each
+        for paper in loading.bundled()
+        for name, each in paper.distributions.items()
+        if not paper.table.distributions[name].competitor
+    }
+    return named | dict(standard())
+
+
+def find(
+    text: str, parameters: Mapping[str, str] | None = None, support: str | None = None
+) -> Definition:
+    """The distribution that `text` stands for. Domains and a support apply to a typed CDF.
+
+    A generator takes any of these as its baseline, as in kumaraswamy(weibull).
+    """
+    outer = []
+    while (composed := _COMPOSED.fullmatch(text)) and composed[1] in generators():
+        outer.append(generators()[composed[1]])
+        text = composed[2].strip()
+        if len(outer) > _MOST_GENERATORS:
+            raise OgiveError(f"at most {_MOST_GENERATORS} generators can be nested")
+    if composed and composed[2].strip() in catalogue():
+        hint = did_you_mean(composed[1], generators()) or f"; choose from {', '.join(generators())}"
+        raise OgiveError(f"no generator '{composed[1]}'{hint}")
+    definition = _single(text, parameters, support)
+    for generator in reversed(outer):
+        definition = compose(generator, definition)
+    return definition
+
+
+def _single(text: str, parameters: Mapping[str, str] | None, support: str | None) -> Definition:
+    file = _FILE.fullmatch(text)
+    named = is_name(text) and text != "x"
+    if text.lower().endswith(_DATA_SUFFIXES):
+        raise OgiveError(f"{text} is a data file, where a distribution is wanted; {ORDER}")
+    if "," in text and all(each.strip() in catalogue() for each in text.split(",")):
+        raise OgiveError(f"{text}: put spaces between distributions, and no commas")
+    if not (file or named or os.path.isfile(text)):
+        return typed_definition(text, parameters or {}, support)
+    if parameters or support:
+        raise OgiveError(f"{text} declares its own domains; these options are for a typed CDF")
+    if named and text in loading.bundled_names():
+        return loading.bundled_paper(text).distributions[text]
+    if named and text in standard():
+        return standard()[text]
+    if named and not os.path.isfile(text):
+        if text not in catalogue() and os.path.isfile(f"{text}.toml"):
+            raise OgiveError(
+                f"no distribution '{text}' in the catalogue; did you mean '{text}.toml'?"
+            )
+        return _pick(text, catalogue(), "the catalogue")
+    path, name = file.groups() if file else (text, None)
+    paper = loading.load(Path(path))
+    distributions = paper.distributions
+    if not distributions:
+        raise OgiveError(f"{path}: defines no distribution")
+    main = next(iter(distributions.values()))
+    found = _pick(name or main.name, distributions, path)
+    return replace(found, title=found.title or paper.title) if found is main else found
+
+
+def _pick(name: str, known: Mapping[str, Definition], place: str) -> Definition:
+    if name not in known:
+        raise OgiveError(f"no distribution '{name}' in {place}{did_you_mean(name, known)}")
+    return known[name]

@@ -1,0 +1,1 @@
+"""Derived formulas and tables, as text and LaTeX for a manuscript."""

@@ -1,0 +1,93 @@
+"""How names, functions and brackets look in print."""
+
+import re
+
+from ogive.derivations.language.reader import relation_sign
+from ogive.derivations.language.vocabulary import LETTERS
+
+OPERATORS = {
+    **{name: rf"\{name}" for name in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    **{f"a{name}": rf"\arc{name}" for name in ("sin", "cos", "tan")},
+}
+
+# Functions by name and number of arguments: the letter, and its arguments as #1, #2, ...
+NOTATION = {
+    ("sqrt", 1): ("", r"\sqrt{#1}"),
+    ("abs", 1): ("", r"\left| #1 \right|"),
+    ("binomial", 2): ("", r"\binom{#1}{#2}"),
+    ("Gamma", 1): (r"\Gamma", "#1"),
+    ("uppergamma", 2): (r"\Gamma", "#1, #2"),
+    ("lowergamma", 2): (r"\gamma", "#1, #2"),
+    ("Beta", 2): ("B", "#1, #2"),
+    ("betainc", 3): ("I_{#3}", "#1, #2"),
+    ("Phi", 1): (r"\Phi", "#1"),
+    ("digamma", 1): (r"\psi", "#1"),
+    ("polygamma", 2): (r"\psi^{(#1)}", "#2"),
+    ("zeta", 1): (r"\zeta", "#1"),
+    ("zeta", 2): (r"\zeta", "#1, #2"),
+    ("polylog", 2): (r"\operatorname{Li}_{#1}", "#2"),
+    ("lambertw", 1): ("W", "#1"),
+    ("lambertw", 2): ("W_{#2}", "#1"),
+    ("hyp1f1", 3): ("{}_1F_1", "#1; #2; #3"),
+    ("hyp2f1", 4): ("{}_2F_1", "#1, #2; #3; #4"),
+}
+
+_SUBSCRIPTED = re.compile(r"([A-Za-z]+)_?([0-9]+)|([A-Za-z]+)_([A-Za-z0-9]+)")
+_TALL = re.compile(r"\\(?:frac|binom|sum|prod|int|left|begin)|\^")
+_SIGNS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne"}
+
+
+def symbol_latex(name: str) -> str:
+    if match := _SUBSCRIPTED.fullmatch(name):
+        stem, subscript = filter(None, match.groups())
+        return f"{_word(stem)}_{{{_word(subscript)}}}"
+    return _word(name)
+
+
+def _word(name: str) -> str:
+    if name in LETTERS:
+        return "\\" + name
+    is_plain = name.isdigit() or (len(name) == 1 and name != "_")
+    return name if is_plain else spelt(name, "mathit")
+
+
+def spelt(name: str, command: str = "operatorname") -> str:
+    return f"\\{command}{{" + name.replace("_", r"\_") + "}"
+
+
+def sign_latex(token: str) -> str:
+    sign = relation_sign(token)
+    return _SIGNS.get(sign, sign)
+
+
+def juxtaposed(texts: list[str]) -> str:
+    joined = texts[0] if texts else ""
+    for text in texts[1:]:
+        is_numeric = re.match(r"[0-9.]|\\frac\{\d+\}\{\d+\}", text)
+        spaced = joined.endswith("!") or text.startswith((r"\mathit", r"\mathrm", "{}"))
+        joined += (r" \cdot " if is_numeric else r" \, " if spaced else " ") + text
+    return joined
+
+
+def parenthesised(text: str, opener: str = "(", closer: str = ")") -> str:
+    return rf"\left{opener}{text}\right{closer}" if _TALL.search(text) else opener + text + closer
+
+
+def bracketed(text: str) -> str:
+    """In the next kind of bracket after those it holds, as in {[( )]}."""
+    seen = _without_scripts(text)
+    if r"\{" in seen or not re.search(r"[(\[]", seen):
+        return parenthesised(text)
+    return parenthesised(text, *((r"\{", r"\}") if "[" in seen else "[]"))
+
+
+def _without_scripts(text: str) -> str:
+    kept, in_script = [], [False]
+    for token in re.findall(r"[_^]?\{|\\.|.", text):
+        if token in ("{", "_{", "^{"):
+            in_script.append(in_script[-1] or token != "{")
+        elif token == "}":
+            in_script.pop()
+        elif not in_script[-1]:
+            kept.append(token)
+    return "".join(kept)

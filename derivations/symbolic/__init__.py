@@ -1,0 +1,1 @@
+"""What SymPy derives from a definition, and the way from trees to SymPy and back."""

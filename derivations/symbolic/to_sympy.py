@@ -1,0 +1,197 @@
+"""Formula trees as SymPy expressions, built node by node: no text reaches SymPy."""
+
+from collections.abc import Callable, Iterable
+
+import sympy
+from sympy import Expr
+
+from ogive.derivations.errors import OgiveError
+from ogive.derivations.language import tree
+from ogive.derivations.language.domains import SAMPLE, Domain, Variable
+from ogive.derivations.language.tree import Node
+
+MAX_EXACT_BITS = 100_000
+MAX_UNROLLED_TERMS = 16
+_MAX_UNROLLED_SUMS = 200  # nested sums multiply
+
+_CONSTANTS = {"pi": sympy.pi, "inf": sympy.oo, "euler_gamma": sympy.EulerGamma}
+
+# Functions that SymPy knows under another name, or the same one.
+FUNCTIONS: dict[str, Callable[..., Expr]] = {
+    "abs": sympy.Abs,
+    "min": sympy.Min,
+    "max": sympy.Max,
+    "Gamma": sympy.gamma,
+    "Beta": sympy.beta,
+    "lambertw": sympy.LambertW,
+    **{
+        name: getattr(sympy, name)
+        for name in (
+            *("exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"),
+            *("erf", "erfc", "polygamma", "zeta", "polylog", "Ei", "factorial", "binomial"),
+            *("lowergamma", "uppergamma"),
+        )
+    },
+}
+
+_OPERATIONS: dict[str, Callable[..., Expr]] = {
+    **FUNCTIONS,
+    "add": sympy.Add,
+    "mul": sympy.Mul,
+    "pow": sympy.Pow,
+    "sqrt": sympy.sqrt,
+    "digamma": sympy.digamma,
+    "Phi": lambda z: sympy.erfc(-z / sympy.sqrt(2)) / 2,
+    "betainc": lambda a, b, z: sympy.betainc_regularized(a, b, 0, z),
+    "hyp1f1": lambda a, b, z: sympy.hyper([a], [b], z),
+    "hyp2f1": lambda a, b, c, z: sympy.hyper([a, b], [c], z),
+    "=": sympy.Eq,
+    "!=": sympy.Ne,
+    "<": sympy.Lt,
+    "<=": sympy.Le,
+    ">": sympy.Gt,
+    ">=": sympy.Ge,
+    "and": sympy.And,
+    "or": sympy.Or,
+}
+
+# SymPy works these out in full when their arguments are numbers, however large.
+_EXPLOSIVE = ("Gamma", "factorial", "binomial", "lowergamma", "uppergamma", "polylog")
+_EXPLOSIVE_IN_ALL = ("digamma", "polygamma", "zeta")
+
+
+class NoSymbolicForm(OgiveError):
+    """The formula uses something that is defined only numerically."""
+
+
+class Choice(sympy.Function):
+    """if(condition, yes, no) under a binder.
+
+    A Piecewise will not do there: SymPy lifts it out of an inner sum or product, although its
+    condition depends on that index.
+    """
+
+    is_commutative = True
+
+    @classmethod
+    def eval(cls, condition: Expr, yes: Expr, no: Expr) -> Expr | None:
+        if condition is sympy.false:
+            return no
+        return yes if condition is sympy.true or yes == no else None
+
+    def _eval_derivative(self, by: Expr) -> Expr:
+        condition, yes, no = self.args
+        return Choice(condition, yes.diff(by), no.diff(by))
+
+
+class Translator:
+    """Translates formulas over the given variables, whose domains become assumptions."""
+
+    def __init__(self, variables: Iterable[Variable]) -> None:
+        self.symbols: dict[str, Expr] = {}
+        self._done: dict[Node, Expr] = {}
+        self._unrolled = 0
+        self._under_binder = False
+        for variable in variables:
+            make = sympy.IndexedBase if variable.length else sympy.Symbol
+            name = "x" if variable.name == SAMPLE else variable.name
+            self.symbols[variable.name] = make(name, **self._assumptions(variable.domain))
+
+    def __call__(self, node: Node) -> Expr:
+        if node not in self._done:
+            self._done[node] = self._translate(node)
+        return self._done[node]
+
+    def _assumptions(self, domain: Domain) -> dict[str, bool]:
+        facts = {"integer": True} if domain.integer else {"real": True}
+        lower, upper = self(domain.lower), self(domain.upper)
+        if lower.is_positive or (lower.is_nonnegative and not domain.lower_closed):
+            facts["positive"] = True
+        elif lower.is_nonnegative:
+            facts["nonnegative"] = True
+        elif upper.is_negative or (upper.is_nonpositive and not domain.upper_closed):
+            facts["negative"] = True
+        return facts
+
+    def _translate(self, node: Node) -> Expr:
+        match node:
+            case Node("number", _, value):
+                return sympy.Rational(value.numerator, value.denominator)
+            case Node("symbol", _, name):
+                return self.symbols[name]
+            case Node(op) if op in _CONSTANTS:
+                return _CONSTANTS[op]
+            case Node("element", (Node("vector", entries), index)):
+                value = self(entries[-1])
+                for k in range(len(entries) - 1, 0, -1):
+                    value = self._choice(sympy.Eq(self(index), k), self(entries[k - 1]), value)
+                return value
+            case Node("element", (vector, index)):
+                return self(vector)[self(index)]
+            case Node("if", (condition, yes, no)):
+                test = self(condition)
+                if test in (sympy.true, sympy.false):
+                    return self(yes if test else no)
+                return self._choice(test, self(yes), self(no))
+            case Node("sum" | "product"):
+                return self._repeated(node)
+            case Node("integral" | "expectation", (_, lower, upper)):
+                body, (variable,) = self._body(node, self._assumptions(Domain(lower, upper)))
+                return sympy.Integral(body, (variable, self(lower), self(upper)))
+            case Node("diff", (body, Node("symbol", _, at)), (name,)) if at == name:
+                return self(body).diff(self.symbols[name])
+            case Node("diff", (_, at)):
+                point = self(at)
+                facts = {"positive": True} if point.is_positive else {"real": True}
+                body, (variable,) = self._body(node, facts)
+                return body.diff(variable).subs(variable, point)
+            case Node(op, args) if op in _OPERATIONS:
+                operands = [self(arg) for arg in args]
+                _check_size(op, operands)
+                return _OPERATIONS[op](*operands)
+        raise NoSymbolicForm(f"'{node.op}' has no symbolic form")
+
+    def _choice(self, test: Expr, yes: Expr, no: Expr) -> Expr:
+        if self._under_binder:
+            return Choice(test, yes, no)
+        return sympy.Piecewise((yes, test), (no, True))
+
+    def _repeated(self, node: Node) -> Expr:
+        body, lower, upper = node.args
+        first, last = self(lower), self(upper)
+        if len(node.bound) == 1 and first.is_Integer and last.is_Integer:
+            indices = range(first, last + 1)
+            if last - first < MAX_UNROLLED_TERMS and self._unrolled < _MAX_UNROLLED_SUMS:
+                self._unrolled += 1
+                terms = [tree.substitute(body, {node.bound[0]: tree.number(j)}) for j in indices]
+                return (sympy.Add if node.op == "sum" else sympy.Mul)(*map(self, terms))
+        facts = self._assumptions(Domain(lower, upper, True, True, integer=True))
+        term, variables = self._body(node, facts)
+        limits = [(variable, first, last) for variable in variables]
+        return (sympy.Sum if node.op == "sum" else sympy.Product)(term, *limits)
+
+    def _body(self, binder: Node, facts: dict[str, bool]) -> tuple[Expr, list[Expr]]:
+        """The body of a binder, over new symbols named apart from all that are in scope."""
+        inner = Translator(())
+        inner.symbols, inner._unrolled = dict(self.symbols), self._unrolled
+        inner._under_binder = binder.op != "diff" or self._under_binder
+        taken = {str(symbol) for symbol in self.symbols.values()}
+        for name in binder.bound:
+            plain = name.rstrip("'_")
+            choices = (plain, *("tuvw" if "integer" not in facts else "jklr"))
+            chosen = next((each for each in choices if each not in taken), tree.fresh(plain, taken))
+            taken.add(chosen)
+            inner.symbols[name] = sympy.Symbol(chosen, **facts)
+        return inner(binder.args[0]), [inner.symbols[name] for name in binder.bound]
+
+
+def _check_size(op: str, operands: list[Expr]) -> None:
+    if op == "pow" and operands[1].is_Rational:
+        base = operands[0].as_coeff_Mul()[0]
+        bits = max(abs(base.p), base.q).bit_length() - 1 if base.is_Rational else 0
+        too_large = bits * abs(operands[1]) > MAX_EXACT_BITS
+    else:
+        risky = operands if op in _EXPLOSIVE_IN_ALL else operands[:1] if op in _EXPLOSIVE else []
+        too_large = any(z.is_Rational and abs(z) > 5000 for z in risky)
+    if too_large:
+        raise OgiveError("a number in the formula is too large to work with exactly")

@@ -1,0 +1,1 @@
+"""What is reported of a fit: statistics, errors, intervals and remarks."""

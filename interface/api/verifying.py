@@ -1,0 +1,197 @@
+"""Python's equivalent of `ogive verify`: every check of some papers, spread over the cores."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from ogive.derivations.errors import OgiveError, did_you_mean
+from ogive.derivations.papers import loading as paper_files
+from ogive.derivations.papers.loading import Paper
+from ogive.verification import tasks
+from ogive.verification.definitions import audit
+from ogive.verification.repairs import search
+from ogive.verification.repairs.search import Repair
+from ogive.verification.results import ClaimResult, PaperResult, Report
+from ogive.verification.tasks import Task, Workers
+from ogive.verification.verdicts import curves, judge
+
+# Told the stage, how many of its tasks are done, and how many it has.
+Progress = Callable[[str, int, int], None]
+
+# A result is filed under its paper's position, its kind, and its name within the paper.
+_Key = tuple[int, str, str]
+
+# A printed fit may take this many times as long as a claim.
+_FIT_SHARE = 4
+
+
+def verify(
+    *papers: str | Path | Paper,
+    claims: str | Collection[str] = (),
+    seed: int = 0,
+    jobs: int | None = None,
+    timeout: float = judge.SECONDS,
+    repairs: bool = True,
+    plots: bool = False,
+    progress: Progress = lambda *_: None,
+    on_verdicts: Callable[[Report], None] = lambda _: None,
+) -> Report:
+    """Check papers, each a file, a folder of files or a bundled name; by default all the bundled.
+
+    `claims` restricts the run to some ids. `timeout` is each claim's seconds of processor time.
+    With `jobs=0` everything runs in this process. `plots` adds the curves that a report
+    draws. `on_verdicts` receives the report before any repair is searched for. An interruption
+    returns what is finished, with `interrupted` set.
+    """
+    if (jobs is not None and jobs < 0) or not 0 < timeout < 1e6:
+        raise OgiveError("jobs cannot be negative, and the timeout is a positive number of seconds")
+    found = [each for paper in papers for each in _loaded(paper)] or list(paper_files.bundled())
+    wanted = _wanted(found, claims)
+    for paper in found:
+        if (paper.data or paper.fits) and (not wanted or any(f.id in wanted for f in paper.fits)):
+            _tables().validate(paper)
+    with Workers(tasks.cores() if jobs is None else jobs) as workers:
+        run = _Run(found, wanted, seed, workers)
+        run.perform("Verifying", dict(run.checks(timeout)), progress)
+        on_verdicts(run.report())
+        if not run.interrupted:
+            run.perform("Looking for repairs", dict(run.sequels(repairs, plots)), progress)
+    return run.report()
+
+
+def _tables() -> ModuleType:
+    """Imported only for a paper with data, since fitting brings in all of SciPy and SymPy."""
+    return import_module("ogive.inference.tables")
+
+
+def _loaded(paper: str | Path | Paper) -> list[Paper]:
+    return [paper] if isinstance(paper, Paper) else paper_files.find_papers(paper)
+
+
+def _wanted(papers: Sequence[Paper], ids: str | Collection[str]) -> frozenset[str]:
+    wanted = frozenset([ids] if isinstance(ids, str) else map(str, ids))
+    known = {claim.id for paper in papers for claim in paper.claims}
+    known |= {fit.id for paper in papers for fit in paper.fits}
+    for missing in sorted(wanted - known):
+        raise OgiveError(f"no claim or fit has the id '{missing}'{did_you_mean(missing, known)}")
+    return wanted
+
+
+class _Run:
+    def __init__(
+        self, papers: Sequence[Paper], wanted: frozenset[str], seed: int, workers: Workers
+    ) -> None:
+        self.papers, self.wanted, self.seed, self.workers = papers, wanted, seed, workers
+        self.results: dict[_Key, Any] = {}
+        self.interrupted = False
+
+    def perform(self, stage: str, work: dict[_Key, Task], progress: Progress) -> None:
+        keys = list(work)
+        self.results |= {
+            key: task.fallback("the run was interrupted") for key, task in work.items()
+        }
+        try:
+            progress(stage, 0, len(keys))
+            for done, (position, result) in enumerate(self.workers.run(list(work.values())), 1):
+                self.results[keys[position]] = result
+                progress(stage, done, len(keys))
+        except KeyboardInterrupt:
+            self.interrupted = True
+
+    def checks(self, seconds: float) -> Iterator[tuple[_Key, Task]]:
+        for k, paper in enumerate(self.papers):
+            for id_ in filter(self._is_wanted, (fit.id for fit in paper.fits)):
+                work = partial(_tables().audit, paper, id_, self.seed)
+                fallback = partial(_tables().unfinished, paper, id_)
+                yield (k, "fit", id_), Task(work, fallback, _FIT_SHARE * seconds)
+            claims = [claim for claim in paper.claims if self._is_wanted(claim.id)]
+            for claim in claims:
+                work = partial(judge.judge, claim, self.seed, seconds)
+                yield (k, "claim", claim.id), Task(work, partial(judge.unfinished, claim), seconds)
+            for name, each in paper.distributions.items():
+                if not self.wanted or any(claim.of is each for claim in claims):
+                    work = partial(audit.check_distribution, each, self.seed, seconds)
+                    yield (
+                        (k, "definition", name),
+                        Task(work, partial(audit.unchecked, each), seconds),
+                    )
+
+    def sequels(self, repairs: bool, plots: bool) -> Iterator[tuple[_Key, Task]]:
+        """The work on refuted claims, for which their verdicts do not wait."""
+        for k, paper in enumerate(self.papers):
+            verdicts = {id_: result.verdict for id_, result in self._of(k, "claim").items()}
+            holding = [claim for claim in paper.claims if verdicts.get(claim.id) == "holds"]
+            sound = {name for claim in holding for name in claim.defines}
+            for claim in (c for c in paper.claims if verdicts.get(c.id) in ("fails", "diverges")):
+                if repairs:
+                    work = partial(search.repair, paper, claim, self.seed, sound)
+                    yield (k, "repair", claim.id), Task(work, lambda _: None, search.SECONDS)
+                if plots:
+                    plot = partial(curves.curves, claim, self.seed)
+                    yield (k, "curves", claim.id), Task(plot, lambda _: None, curves.SECONDS)
+
+    def report(self) -> Report:
+        results = [self._paper(k, paper) for k, paper in enumerate(self.papers)]
+        kept = tuple(each for each in results if each.claims or each.fits or not self.wanted)
+        return Report(kept, self.seed, self.interrupted)
+
+    def _is_wanted(self, id_: str) -> bool:
+        return not self.wanted or id_ in self.wanted
+
+    def _of(self, k: int, kind: str) -> dict[str, Any]:
+        return {key[2]: result for key, result in self.results.items() if key[:2] == (k, kind)}
+
+    def _paper(self, k: int, paper: Paper) -> PaperResult:
+        repairs, plots = self._of(k, "repair"), self._of(k, "curves")
+        claims = [
+            _with_repair(replace(result, curves=plots.get(id_)), repairs.get(id_))
+            for id_, result in self._of(k, "claim").items()
+        ]
+        fits = tuple(self._of(k, "fit").values())
+        rankings = _tables().ranking_notes(paper, fits) if fits else ()
+        return PaperResult(
+            name=paper.name,
+            title=paper.title,
+            source=paper.source,
+            distributions=tuple(self._of(k, "definition").values()),
+            claims=tuple(claims),
+            fits=fits,
+            defines=_defines(paper, {claim.id for claim in claims if claim.verdict != "holds"}),
+            notes=(*rankings, *_common_causes(repairs)),
+        )
+
+
+def _defines(paper: Paper, ids: set[str]) -> dict[str, str]:
+    used = {name: text for c in paper.claims if c.id in ids for name, text in c.defines.items()}
+    return {
+        f"{name}({', '.join(formals)})" if formals else name: used[name]
+        for name, formals in paper.formals.items()
+        if name in used
+    }
+
+
+def _with_repair(result: ClaimResult, repair: Repair | None) -> ClaimResult:
+    if repair is None:
+        return result
+    return replace(
+        result,
+        suggestion=repair.states,
+        suggestion_where=dict(repair.where),
+        suggestion_note=repair.note,
+    )
+
+
+def _common_causes(repairs: dict[str, Repair | None]) -> Iterator[str]:
+    claims = defaultdict(list)
+    for id_, repair in repairs.items():
+        if repair and repair.through:
+            claims[repair.through].append(id_)
+    for (name, text), ids in claims.items():
+        if len(ids) > 1:
+            cause = f"Claims {', '.join(ids)} fail through the one definition of {name}."
+            yield f"{cause} They hold when it is {text}"

@@ -1,0 +1,110 @@
+import subprocess
+import sys
+from fractions import Fraction
+from pathlib import Path
+
+import mpmath as mp
+import pytest
+
+from ogive.derivations.papers import loading
+from ogive.verification.sampling.points import is_fractional
+from ogive.verification.verdicts.judge import examine, judge
+from ogive.verification.verdicts.proof import is_proved
+from ogive.verification.verdicts.trials import Finding
+
+PDF = "alpha*lambda*exp(-lambda*x)*(1 - exp(-lambda*x))^(alpha - 1)"
+MEAN = "alpha/lambda*sum((-1)^j*binomial(alpha - 1, j)/(j + 1)^2, j, 0, inf)"
+
+
+def test_a_counterexample_can_be_checked_by_hand(claim_of):
+    example = judge(claim_of("mean = digamma(alpha + 1)/lambda")).counterexample
+    alpha, rate = (Fraction(example.at[name]) for name in ("alpha", "lambda"))
+    printed = mp.digamma(alpha + 1) / float(rate)
+    assert float(example.right) == pytest.approx(printed, rel=1e-14)
+    assert float(example.left) == pytest.approx(printed + mp.euler / float(rate), rel=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("states", "pattern"),
+    [
+        (f"pdf(x) = {PDF}/alpha", "always off by the factor 1/alpha, right over left"),
+        (f"pdf(x) = {PDF} - 3*lambda", "the right side is always too small by 3*lambda"),
+        ("quantile(p) = -log(1 - p^alpha)/lambda", "agrees only at alpha = 1"),
+        ("mode = log(alpha)/lambda", "agrees only for alpha > 1"),
+        ("hazard(x) >= lambda", "true only for alpha <= 1"),
+        (f"mean = {MEAN.replace('inf', '99')}", "agrees at every point tried for integer alpha"),
+    ],
+)
+def test_patterns(claim_of, states, pattern):
+    result = judge(claim_of(states))
+    assert (result.verdict, result.pattern) == ("fails", pattern)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_fault_in_part_of_the_range_is_not_blamed_on_a_scale(claim_of, seed):
+    states = "cdf(x) = if(cdf(x) < 3/4, (1 - exp(-lambda*x))^alpha, 1)"
+    result = judge(claim_of(states), seed)
+    assert (result.verdict, result.pattern) == ("fails", "")
+
+
+def test_a_series_is_tried_between_the_integers(claim_of):
+    result, inquiry = examine(claim_of(f"mean = {MEAN}"), 0, 60)
+    assert result.verdict == "holds"
+    precise = [trial for trial in inquiry.found(Finding.AGREES) if trial.digits >= 12]
+    assert any(is_fractional(trial.point["alpha"]) for trial in precise)
+
+
+def test_the_order_of_a_multiple_sum_is_reported():
+    claim = next(each for each in loading.bundled_paper("kw_ete").claims if each.id == "9")
+    assert judge(claim).notes == ("summed over j, then k (innermost first)",)
+
+
+def test_a_claim_that_holds_says_where_it_has_no_meaning(claim_of):
+    head = '[distributions.p]\nsf = "(1 + x)^(-a)"\nparameters = { a = "(0, inf)" }'
+    result = judge(claim_of("mean = exp(-2*log(sqrt(a - 1)))", head))
+    assert result.verdict == "fails"  # it is real, and negative
+    result = judge(claim_of("sqrt(mean) = 1/sqrt(a - 1)", head))
+    assert result.verdict == "holds"
+    assert "a condition may be missing" in result.notes[0]
+
+
+def test_the_seed_alone_decides_the_result(claim_of):
+    claim = claim_of(f"mean = {MEAN}*lambda")
+    assert judge(claim, 3) == judge(claim, 3) != judge(claim, 4)
+
+
+def test_time_running_out_is_undecided(claim_of):
+    result = judge(claim_of(f"mean = {MEAN}"), seconds=0.001)
+    assert (result.verdict, result.counterexample) == ("undecided", None)
+    assert "within 0.001 seconds" in result.reason
+
+
+@pytest.mark.parametrize(
+    ("states", "proved"),
+    [
+        (f"pdf(x) = {PDF}", True),
+        ("score(alpha) = n/alpha + sum(log(1 - exp(-lambda*x[i])), i, 1, n)", True),
+        ("score(alpha) = 1/alpha + sum(log(1 - exp(-lambda*x[i])), i, 1, n)", False),
+        ("sqrt((alpha - 1)^2) = alpha - 1", False),
+        ("((alpha - 1)^2)^lambda = (alpha - 1)^(2*lambda)", False),
+        ("sum(x[i], i, 1, n)^2 = n*sum(x[i]^2, i, 1, n)", False),
+    ],
+)
+def test_only_identities_are_proved(claim_of, states, proved):
+    assert is_proved(claim_of(states)) is proved
+
+
+def benchmark(name, *arguments):
+    script = Path(__file__).parents[3] / "benchmarks" / name
+    result = subprocess.run([sys.executable, script, *arguments], capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+def test_derived_formulas_pass_when_pasted_back():
+    assert "3 cases" in benchmark("pasted_back.py", "peete", "mixed_erlang", "bivariate_peete")
+
+
+def test_a_sample_of_mutants_is_caught():
+    table = benchmark("mutations.py", "--share", "0.15", "--jobs", "0", "mixed_erlang", "ehypo")
+    assert int(table.split("relative 1e-8")[-1].split()[0]) >= 5

@@ -1,0 +1,1 @@
+"""From a formula's tree to a ball that encloses its value."""

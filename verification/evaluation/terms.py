@@ -1,0 +1,284 @@
+"""The terms of a sum, with the hypergeometric factors stepped by their ratio."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache, cached_property
+from typing import NamedTuple
+
+from flint import ctx, fmpq
+
+from ogive.derivations.language import tree
+from ogive.derivations.language.tree import ONE, Node, call, negate
+from ogive.derivations.language.vocabulary import SIGNS
+from ogive.verification.evaluation.closures import Frame, Machine, Thunk, cost
+from ogive.verification.evaluation.derivatives import factors_of, linear, plus, raised
+from ogive.verification.evaluation.summands import is_series, vanishing_argument
+from ogive.verification.numerics.balls import (
+    Number,
+    as_fraction,
+    as_integer,
+    ball,
+    is_exact,
+    is_zero,
+    magnitude,
+    real,
+)
+from ogive.verification.numerics.outcomes import NoValue, Singular
+
+MAX_SLOPE = 4
+
+# Gamma(slope*j + offset)^power, with the offset still a formula.
+_Gamma = tuple[int, Node, int]
+
+# Factors slope*j + offset, in integers.
+_Linear = list[tuple[int, int]]
+
+
+class _Step(NamedTuple):
+    """The ratio of successive terms: ratio*up/down*product(rising)/product(falling)."""
+
+    ratio: Number | None
+    up: int
+    down: int
+    rising: _Linear
+    falling: _Linear
+
+
+class Terms:
+    """The body of a sum, as a function of its index."""
+
+    def __init__(self, machine: Machine, body: Node, index: str, parent: Frame) -> None:
+        self.machine, self._body, self._index = machine, body, index
+        self._frame = machine.frame(index, parent)
+        self._parent = parent
+        stepped, others, ratios = [], [], []
+        self._gammas: list[tuple[int, Thunk, int]] = []
+        for factor in factors_of(body):
+            if ratio := _geometric_ratio(factor, index):
+                ratios.append(ratio)
+            elif gammas := _as_gammas(factor, index):
+                self._gammas += [(a, self._compile(b), power) for a, b, power in gammas]
+            else:
+                others.append(factor)
+                continue
+            stepped.append(factor)
+        # Factors that do without the next index out are the same each time that one moves on.
+        own = [f for f in others if parent.owner(f.free - {index}) is not parent]
+        self._own_scope = parent.owner(tree.mul(*own).free - {index})
+        others = [factor for factor in others if factor not in own]
+        self._stepped, self._ratio = (self._compile(tree.mul(*each)) for each in (stepped, ratios))
+        self._own, self._others = (
+            self._compile(tree.mul(*f)) if f else None for f in (own, others)
+        )
+        self._restart_cost, self._own_cost, self._step_cost = (
+            cost(tree.mul(*factors), index) for factors in (stepped, own, others)
+        )
+        self._ends = [end for factor in factors_of(body) if (end := self._end_of(factor))]
+
+    def stream(self, first: int, exactly: bool = False) -> Iterator[Number]:
+        """The terms from index `first` on."""
+        frame, own, others, effort = self._frame, self._own, self._others, self.machine.effort
+        spend = effort.spend
+        table = self._table()
+        frame.set(first)
+        steps = self._step()
+        j, value = first, None
+        while True:
+            frame.set(j)
+            spend(self._step_cost)
+            if value is None:
+                spend(self._restart_cost)
+                value = self._stepped()
+                if value == 0:
+                    j, value = j + 1, None
+                    yield 0
+                    continue
+                value = fmpq(value) if exactly and is_exact(value) else ball(value)
+            term = value
+            if own:
+                if j not in table:
+                    spend(self._own_cost)
+                    table[j] = own()
+                term = value * table[j]
+            yield term * others() if others else term
+            if steps is None:
+                j, value = j + 1, None
+                continue
+            ratio, up, down, rising, falling = steps
+            for slope, offset in rising:
+                up *= slope * j + offset
+            for slope, offset in falling:
+                down *= slope * j + offset
+            # At a zero or a pole of the ratio, start afresh from the factors themselves.
+            value = value * up / down if up and down else None
+            if ratio is not None and value is not None:
+                value *= ratio
+            j += 1
+
+    def _table(self) -> dict[int, Number]:
+        """The values of the factors in `_own`, for as long as they stay the same."""
+        state = self._own_scope.stamp, ctx.prec, self.machine.effort.goal
+        if self.machine.tables.get(self, [None])[0] != state:
+            self.machine.tables[self] = state, {}
+        table: dict[int, Number] = self.machine.tables[self][1]
+        return table
+
+    def last_nonzero(self) -> float:
+        """The index after which a factor such as 1/Gamma(n - j) is always zero, or infinity."""
+        return min((end() for end in self._ends), default=math.inf)
+
+    def onset(self) -> float:
+        """The index past which no linear expression in it changes sign."""
+        crossings = []
+        for crossing in self._crossings:
+            try:
+                crossings.append(float(as_fraction(real(crossing()))))
+            except (NoValue, OverflowError, ValueError):
+                continue  # the slope is zero here, or the expression lies in a case not taken
+        return max(crossings, default=-math.inf)
+
+    def hides_a_rate(self) -> bool:
+        """Whether some c^j has c so near to 1 that no index within reach would show it."""
+        for ratio in self._ratios:
+            with suppress(Singular):
+                distance = abs(ratio()) - 1
+                if not is_zero(distance) and magnitude(distance) < -100:
+                    return True
+        return False
+
+    @cached_property
+    def _ratios(self) -> list[Thunk]:
+        nodes = [
+            n
+            for n in tree.walk(self._outline)
+            if self._index in n.free and n.free <= self._body.free
+        ]
+        ratios = filter(None, (_geometric_ratio(node, self._index) for node in nodes))
+        return [self.machine.compile(ratio, self._parent) for ratio in ratios]
+
+    @cached_property
+    def is_nested(self) -> bool:
+        """Whether a term holds a sum or integral of its own, so that far ones are out of reach."""
+        return self._outline is not self._body
+
+    @cached_property
+    def has_series(self) -> bool:
+        return any(map(is_series, tree.walk(self._body)))
+
+    @cached_property
+    def guide(self) -> Callable[[int], Number]:
+        """The term at any index, however large, with its inner sums cut to their first terms."""
+        return self.machine.function(self._outline, self._index, self._parent)
+
+    @cached_property
+    def at(self) -> Callable[[int], Number]:
+        return self.machine.function(self._body, self._index, self._parent)
+
+    @cached_property
+    def _outline(self) -> Node:
+        @cache
+        def outline(node: Node) -> Node:
+            if self._index not in node.free or node.op == "shortcut":
+                return node
+            if node.op in ("either", "orders", "noted"):
+                return outline(node.args[0])
+            if node.op == "sum" and not tree.is_infinite(node.args[1]):
+                return outline(tree.substitute(node.args[0], {node.bound[0]: node.args[1]}))
+            return ONE if node.bound else node.with_args(*map(outline, node.args))
+
+        return outline(self._body)
+
+    @cached_property
+    def _crossings(self) -> list[Thunk]:
+        crossings: dict[Node, None] = {}
+        in_scope = self._body.free
+        for node in tree.walk(self._outline):
+            if node.op in SIGNS or node.op in ("min", "max"):
+                node = plus(node.args[0], negate(node.args[1]))
+            node = vanishing_argument(node) or node
+            if node.op == "add" and self._index in node.free and node.free <= in_scope:
+                form = linear(node, self._index)
+                if form:
+                    crossings[tree.mul(negate(form[1]), tree.invert(form[0]))] = None
+        return [self.machine.compile(crossing, self._parent) for crossing in crossings]
+
+    def _compile(self, node: Node) -> Thunk:
+        return self.machine.compile(node, self._frame)
+
+    def _end_of(self, factor: Node) -> Callable[[], float] | None:
+        argument = vanishing_argument(factor)
+        form = argument and _integer_form(argument, self._index)
+        if not form or form[0] >= 0:
+            return None
+        slope, offset = form[0], self._compile(form[1])
+        top = factor.args[0] if factor.op == "binomial" else ONE
+        if self._index in top.free or (factor.op == "pow" and factor.args[0].op == "binomial"):
+            return None
+        top_value = self._compile(top)
+
+        def end() -> float:
+            # binomial(n, j) with a negative integer n never vanishes.
+            n, start = as_integer(top_value()), as_integer(offset())
+            return math.inf if start is None or (n is not None and n < 0) else (start - 1) // -slope
+
+        return end
+
+    def _step(self) -> "_Step | None":
+        try:
+            ratio, offsets = self._ratio(), [offset() for _, offset, _ in self._gammas]
+        except NoValue:
+            return None
+        if not all(map(is_exact, offsets)):
+            return None
+        sides: tuple[_Linear, _Linear] = [], []
+        scales = [int(ratio.numerator), int(ratio.denominator)] if is_exact(ratio) else [1, 1]
+        for (slope, _, power), offset in zip(self._gammas, offsets, strict=True):
+            p, q = int(offset.numerator), int(offset.denominator)
+            side = 0 if (slope > 0) == (power > 0) else 1
+            for shift in [*range(min(slope, 0), max(slope, 0))] * abs(power):
+                sides[side].append((slope * q, p + shift * q))
+                scales[1 - side] *= q
+        return _Step(None if is_exact(ratio) else ratio, scales[0], scales[1], *sides)
+
+
+def _geometric_ratio(factor: Node, index: str) -> Node | None:
+    match factor:
+        case Node("pow", (base, exponent)) if index not in base.free:
+            form = linear(exponent, index)
+            return form and raised(base, form[0])
+        case Node("exp", (exponent,)):
+            form = linear(exponent, index)
+            return form and call("exp", form[0])
+    return None
+
+
+def _as_gammas(factor: Node, index: str) -> list[_Gamma] | None:
+    """The factor as powers of Gammas of linear arguments, if it is that."""
+    match factor:
+        case Node("Gamma" | "rgamma", (z,)):
+            parts = [(z, 1 if factor.op == "Gamma" else -1)]
+        case Node("binomial", (n, k)):
+            parts = [(plus(n, ONE), 1), (plus(k, ONE), -1), (plus(n, negate(k), ONE), -1)]
+        case Node("pow", (base, Node("number", _, n))) if n.denominator == 1 and 0 < n <= MAX_SLOPE:
+            inner = _as_gammas(base, index)
+            return inner and [(slope, offset, power * int(n)) for slope, offset, power in inner]
+        case _:
+            return None
+    gammas = []
+    for argument, power in parts:
+        form = _integer_form(argument, index)
+        if form is None:
+            return None
+        if form[0]:
+            gammas.append((*form, power))
+    return gammas
+
+
+def _integer_form(node: Node, index: str) -> tuple[int, Node] | None:
+    form = linear(node, index)
+    if form and form[0].op == "number":
+        slope = form[0].label
+        if slope.denominator == 1 and abs(slope) <= MAX_SLOPE:
+            return int(slope), form[1]
+    return None

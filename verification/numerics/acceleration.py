@@ -1,0 +1,106 @@
+"""The tail of a slowly convergent series. Each method is for one known kind of tail.
+
+These would also give a finite value to a divergent series, so convergence is settled first.
+Each result's radius includes a multiple of the change between two orders of the method.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from itertools import accumulate, pairwise
+
+from flint import arb
+
+from ogive.verification.numerics.balls import Number, ball, magnitude, widened
+
+_SAFETY = 6  # bits
+_ORDER_STEP = 4
+
+
+def alternating(terms: Sequence[Number]) -> Number:
+    """The sum of a series of alternating signs, from its first terms: 2.5 bits for each."""
+    return _with_error(_chebyshev(terms), _chebyshev(terms[:-_ORDER_STEP]))
+
+
+def alternating_count(bits: float) -> int:
+    return math.ceil(max(bits, 0) / 2.5) + 3 * _ORDER_STEP
+
+
+def _chebyshev(terms: Sequence[Number]) -> Number:
+    """Algorithm 1 of Cohen, Rodriguez Villegas and Zagier (2000)."""
+    n = len(terms)
+    scale = (3 + arb(8).sqrt()) ** n
+    scale = (scale + 1 / scale) / 2
+    b, c, total = arb(-1), -scale, arb(0)
+    for k, term in enumerate(terms):
+        c = b - c
+        total += c * (-term if k % 2 else term)
+        b = b * (2 * (k + n) * (k - n)) / ((2 * k + 1) * (k + 1))
+    return total / scale
+
+
+def algebraic(terms: Sequence[Number], start: int, exponent: float) -> Number | None:
+    """The sum from index `start` of terms like j^-exponent*(c0 + c1/j + ...), by Levin's u.
+
+    Levin's transform is silently poor on any other kind of term, so the given terms must
+    extrapolate to the exponent that is known from far away.
+    """
+    balls = list(map(ball, terms))
+    if any(term.contains(0) for term in balls):
+        return None
+    local = [
+        (start + k) * (1 - after / term) for k, (term, after) in enumerate(pairwise(balls[:13]))
+    ]
+    seen = _extrapolated(local, [1] * len(local), start)
+    if not abs(seen - exponent) < 1e-7 * (1 + exponent):
+        return None
+    sums = list(accumulate(balls))
+    remainders = [(start + k) * term for k, term in enumerate(balls)]
+    best, rougher = (
+        _extrapolated(sums[:n], remainders[:n], start, 1)
+        for n in (len(sums), len(sums) - _ORDER_STEP)
+    )
+    return _with_error(best, rougher)
+
+
+def _extrapolated(
+    values: Sequence[Number], scales: Sequence[Number], start: int, lag: int = 0
+) -> Number:
+    """L, from values at j = start, start + 1, ... that are L + scale*(c0 + c1/j + ...).
+
+    With no `lag`, c0 is taken to be 0.
+    """
+    order = len(values) - 1
+    weights = [
+        arb((-1) ** k * math.comb(order, k) * (start + k) ** (order - lag)) / scale
+        for k, scale in enumerate(scales)
+    ]
+    return sum(w * value for w, value in zip(weights, values, strict=True)) / sum(weights)
+
+
+def condensed(term: Callable[[int], Number], start: int, error: float, bits: float) -> Number:
+    """The sum from `start` of smooth terms of one sign, by Van Wijngaarden's transformation.
+
+    It turns them into an alternating series, at the price of terms with huge indices, and is
+    indifferent to logarithms and mixed exponents. It aims at an error of 2^error.
+    """
+    parts: list[Number] = []
+    for n in range(alternating_count(bits)):
+        if n % 2:
+            parts.append((parts[n // 2] - term(start + n // 2)) / 2)
+            continue
+        total, previous, doublings = arb(0), -math.inf, 0
+        while True:
+            piece = term(start + ((n + 1) << doublings) - 1) * (1 << doublings)
+            total += piece
+            size = magnitude(piece)
+            if size < previous:
+                left = size - math.log2(1 - 2 ** max(size - previous, -50)) + 1
+                if left < error - _SAFETY - 4:
+                    break
+            previous, doublings = size, doublings + 1
+        parts.append(widened(total, left))
+    return alternating([-part if n % 2 else part for n, part in enumerate(parts)])
+
+
+def _with_error(best: Number, rougher: Number) -> Number:
+    return widened(best, magnitude(best.mid() - rougher.mid()) + _SAFETY)

@@ -1,0 +1,38 @@
+"""An interval as the image of the whole real line, so that both its ends can be approached."""
+
+from dataclasses import dataclass
+
+from flint import arb
+
+from ogive.verification.numerics.balls import Number, ball, is_infinite
+
+# Where a search along a line starts: off the simple numbers, where a pole may cancel.
+CENTRE = 0.0859375
+
+
+@dataclass(frozen=True)
+class Line:
+    """x(s), increasing from `lower` to `upper`, and exponentially close to a finite end.
+
+    A power of the distance from an end, however singular, is an exponential in s.
+    """
+
+    lower: Number
+    upper: Number
+
+    def at(self, s: Number) -> tuple[Number, Number]:
+        """x and dx/ds."""
+        s = ball(s)
+        if is_infinite(self.lower):
+            if is_infinite(self.upper):
+                return s.sinh(), s.cosh()
+            distance = (-s).exp()
+            return self.upper - distance, distance
+        if is_infinite(self.upper):
+            distance = s.exp()
+            return self.lower + distance, distance
+        odds = (-abs(s)).exp()
+        share = odds / (1 + odds)
+        distance = (self.upper - self.lower) * share
+        x = self.upper - distance if s > 0 else self.lower + distance
+        return x, distance * (arb(1) - share)

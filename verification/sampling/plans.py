@@ -1,0 +1,102 @@
+"""Which kinds of point to try for a claim.
+
+Convenient points hide faults: a = 1 hides a stray factor a, and integer exponents hide a
+divergence. But nested series are quick and precise only where most of their exponents are
+integers or large. So a plan mixes both.
+"""
+
+import random
+from collections.abc import Iterator
+from itertools import cycle
+
+from ogive.derivations.language import tree
+from ogive.derivations.language.tree import Node
+from ogive.derivations.papers.claims import Claim
+from ogive.verification.evaluation.summands import GAMMAS, is_series
+from ogive.verification.sampling.draws import SPREAD, Style
+from ogive.verification.sampling.points import Recipe, is_real
+
+_LEVELS = (0.3, 0.8, 0.02, 0.98, 0.6, 1e-6, 0.1, 1 - 1e-6, 0.9, 1e-3, 0.999)
+
+
+def nodes_of(claim: Claim) -> list[Node]:
+    return list(tree.walk(*claim.relations))
+
+
+def has_series(claim: Claim) -> bool:
+    return any(map(is_series, nodes_of(claim)))
+
+
+def has_nested_integrals(claim: Claim) -> bool:
+    def integrals(root: Node) -> Iterator[Node]:
+        return (node for node in tree.walk(root) if node.op in ("integral", "expectation"))
+
+    outer = (node for relation in claim.relations for node in integrals(relation))
+    return any(node.bound[0] in inner.free for node in outer for inner in integrals(node.args[0]))
+
+
+def exponents(claim: Claim) -> list[str]:
+    """The real variables that decide whether, and how soon, a series ends."""
+    names = set[str]()
+    for series in filter(is_series, nodes_of(claim)):
+        inner = list(tree.walk(series))
+        indices = {name for node in inner if node.op == "sum" for name in node.bound}
+        for node in inner:
+            if node.op in (*GAMMAS, "factorial", "Beta") and not node.free.isdisjoint(indices):
+                names |= node.free
+    return [v.name for v in claim.variables if v.name in names and is_real(v)]
+
+
+def with_large(claim: Claim, exponent: str) -> Recipe:
+    styles = dict.fromkeys(exponents(claim), Style.FEW) | {exponent: Style.LARGE}
+    return Recipe(styles=styles, level=0.6)
+
+
+def essential(claim: Claim) -> list[Recipe]:
+    """The points that every run tries, the simplest first."""
+    whole = dict.fromkeys(exponents(claim), Style.FEW)
+    recipes = [
+        Recipe(Style.SMALL, whole) if whole else Recipe(Style.WHOLE),
+        Recipe(styles=whole, level=0.75),
+    ]
+    recipes.append(Recipe(level=0.4))
+    recipes += [with_large(claim, name) for name in whole]
+    recipes += [Recipe(Style.SMALL, level=0.7), Recipe(Style.BIG, whole, level=0.2)]
+    if whole:
+        recipes.append(Recipe(Style.WHOLE, level=0.9))
+    if any(v.domain.lower_closed or v.domain.upper_closed for v in claim.variables):
+        for style in (Style.LOWEST, Style.HIGHEST):
+            closed = {
+                v.name: style
+                for v in claim.variables
+                if v.domain.lower_closed or v.domain.upper_closed
+            }
+            recipes.append(Recipe(styles=closed | whole, level=0.55))
+    names = {tree.symbol(variable.name) for variable in claim.variables}
+    for node in nodes_of(claim):  # a case of its own, as in if(a = 1, ...), needs a point
+        case = node.args[0] if node.op == "if" else node
+        is_case = node.op == "if" and case.op in ("=", "!=")
+        if (
+            is_case
+            and names.intersection(case.args)
+            and case.free <= {v.name for v in claim.variables}
+        ):
+            recipes.append(Recipe(styles=whole, pinned=(tree.call("=", *case.args),)))
+    return recipes
+
+
+def further(claim: Claim, generator: random.Random) -> Iterator[Recipe]:
+    """Endless points in which each variable runs through its sizes, in its own order."""
+    names = [variable.name for variable in claim.variables]
+    levels = cycle(_LEVELS)
+    whole = exponents(claim)
+    # An inequality with a threshold that is a little off is false only just inside it.
+    edges = cycle((False, any(relation.op != "=" for relation in claim.relations)))
+    while True:
+        columns = {name: generator.sample(SPREAD, len(SPREAD)) for name in names}
+        for row in range(len(SPREAD)):
+            styles = {name: column[row] for name, column in columns.items()}
+            if whole:  # one exponent at a time leaves the integers, except in every third row
+                kept = whole if row % 3 == 2 else [generator.choice(whole)]
+                styles |= {name: Style.FEW for name in whole if name not in kept}
+            yield Recipe(styles=styles, level=next(levels), at_edge=next(edges))

@@ -1,0 +1,1 @@
+"""From trials at points to a verdict, and what is said with it."""

@@ -1,0 +1,172 @@
+"""Trying a claim at points, and cross-examining any point that seems to refute it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ogive.derivations.language import tree
+from ogive.derivations.language.tree import bind, symbol
+from ogive.derivations.papers import quantities
+from ogive.derivations.papers.claims import Claim
+from ogive.verification.numerics.balls import DIGITS_PER_BIT, ball, magnitude
+from ogive.verification.numerics.outcomes import Singular, Unresolved
+from ogive.verification.sampling import plans
+from ogive.verification.sampling.points import Point, Recipe, Sampler, is_fractional, is_real
+from ogive.verification.verdicts.trials import MARGIN, Finding, Trial, attempt
+
+# Goals in bits: for looking around, and for the digits that a verdict rests on.
+SURVEY, SHARP = 48, 100
+
+# Work for one side at one point.
+POINT_WORK = 500_000
+
+_APPROXIMATE = ("integral", "expectation", "root", "argmax", "limit")
+
+
+class Inquiry:
+    """The trials of one claim. A finding of DIFFERS among them has been confirmed."""
+
+    def __init__(self, claim: Claim, seed: int | str, deadline: float) -> None:
+        self.claim, self.seed, self.deadline = claim, seed, deadline
+        self.sampler = Sampler(claim, seed)
+        self.trials: list[Trial] = []
+        self.work = 0.0
+        self.trusts_differences = False  # once a verdict no longer hangs on them
+        self.has_series = plans.has_series(claim)
+        self._ops = {node.op for node in plans.nodes_of(claim)}
+        self.goal = SURVEY if self.has_series or self._ops.intersection(_APPROXIMATE) else SHARP
+        self._dearness = 8 if plans.has_nested_integrals(claim) else 1
+        self._further = plans.further(claim, self.sampler.random)
+
+    @property
+    def is_inequality(self) -> bool:
+        return all(relation.op != "=" for relation in self.claim.relations)
+
+    def found(self, finding: Finding) -> list[Trial]:
+        return [trial for trial in self.trials if trial.finding is finding]
+
+    def further(self, count: int, work: float) -> Iterator[Recipe]:
+        """Up to `count` more recipes, for as long as less than `work` has gone into them."""
+        limit = self.work + work
+        for _ in range(count):
+            if self.work >= limit:
+                return
+            yield next(self._further)
+
+    def visit(self, recipe: Recipe, work: float = POINT_WORK) -> Trial | None:
+        """Try a new point. None means that there is none of that kind."""
+        before = self.sampler.work
+        point = self.sampler.draw(recipe)
+        self.work += 300 + self.sampler.work - before
+        if point is None or any(point == trial.point for trial in self.trials):
+            return None
+        self.trials.append(self._examined(point, self.goal, work))
+        return self.trials[-1]
+
+    def retry(self, trial: Trial, goal: int, work: float) -> Trial:
+        """Try a point again with more effort, and keep whichever trial says more."""
+        again = self._examined(trial.point, goal, work)
+        is_better = again.finding is Finding.AGREES and again.digits > trial.digits
+        if is_better or again.finding >= Finding.DOUBTFUL:
+            self.trials = [again if each is trial else each for each in self.trials]
+        return again
+
+    def is_generic(self, point: Point) -> bool:
+        reals = [variable for variable in self.claim.variables if is_real(variable)]
+        return all(is_fractional(point[each.name]) or point[each.name] == () for each in reals)
+
+    def _attempt(
+        self,
+        point: Point,
+        goal: int,
+        work: float,
+        claim: Claim | None = None,
+        *,
+        hasty: bool = True,
+    ) -> Trial:
+        work *= self._dearness
+        trial = attempt(claim or self.claim, point, goal, work, self.deadline, hasty=hasty)
+        self.work += trial.work
+        return trial
+
+    def _examined(self, point: Point, goal: int, work: float) -> Trial:
+        trial = self._attempt(point, goal, work)
+        if trial.finding is Finding.SINGULAR and self._is_singular_all_around(trial, goal, work):
+            return replace(trial, finding=Finding.DIFFERS)
+        if trial.finding not in (Finding.DIFFERS, Finding.DOUBTFUL):
+            return trial
+        if self.trusts_differences and _is_glaring(trial):
+            return trial
+        if trial.estimated and not isinstance(trial.obstacle, Unresolved):
+            trial = self._repeated(trial, goal + 12, 4 * work)
+        if trial.finding is Finding.DIFFERS and self._misses_mass(point):
+            lost = Unresolved("quadrature does not recover the whole probability")
+            return replace(trial, finding=Finding.UNRESOLVED, left=lost)
+        if trial.finding is Finding.DIFFERS and self._is_isolated(trial):
+            return replace(trial, finding=Finding.VOID, right=Singular("a pole cancels here"))
+        return trial
+
+    def _is_singular_all_around(self, trial: Trial, goal: int, work: float) -> bool:
+        """Along an integer variable there is no neighbour, and the pole may be one that cancels."""
+        if any(variable.domain.integer for variable in self.claim.variables):
+            return False
+        near = self.sampler.neighbour(trial.point)
+        if near is None or near == trial.point or not self.is_generic(near):
+            return False
+        return self._attempt(near, goal, work).finding is Finding.SINGULAR
+
+    def _repeated(self, trial: Trial, goal: int, work: float) -> Trial:
+        """Estimated bounds are believed only if a finer and more cautious run bears them out."""
+        again = self._attempt(trial.point, goal, work, hasty=False)
+        if again.finding is Finding.UNRESOLVED:
+            return trial if _is_glaring(trial) else replace(trial, finding=Finding.DOUBTFUL)
+        is_comparable = again.relation is trial.relation and not (again.obstacle or trial.obstacle)
+        if again.finding is Finding.DIFFERS and is_comparable:
+            pairs = (again.left, trial.left), (again.right, trial.right)
+            shift = max(magnitude(ball(new).mid() - ball(old).mid()) for new, old in pairs)
+            if magnitude(ball(again.left) - again.right) - 4 < shift < math.inf:
+                return replace(again, finding=Finding.DOUBTFUL)
+        return again
+
+    def _misses_mass(self, point: Point) -> bool:
+        """Whether the density has a peak that quadrature cannot find."""
+        of = self.claim.of
+        if "expectation" not in self._ops or not of or of.is_joint or of.kind in ("pdf", "hazard"):
+            return False
+        (name,), support = of.variables, of.support
+        cdf = quantities.quantity(of, "cdf", [symbol(name)], {}, {})
+        mass = bind("expectation", name, of.formula("pdf"), support.lower, support.upper)
+        rise = tree.subtract(*(bind("limit", name, cdf, e) for e in (support.upper, support.lower)))
+        check = replace(self.claim, relations=(tree.call("=", mass, rise),), rounded=False)
+        if not check.relations[0].free <= point.keys():
+            return False
+        return (
+            self._attempt(point, SURVEY, POINT_WORK, check, hasty=False).finding is Finding.DIFFERS
+        )
+
+    def _is_isolated(self, trial: Trial) -> bool:
+        """Whether the sides agree right beside this point.
+
+        A term whose coefficient is zero is dropped, though a pole in it could cancel that zero.
+        """
+        if "sum" not in self._ops or trial.obstacle or trial.relation.op != "=":
+            return False
+        if self.is_generic(trial.point) and trial.estimated and trial.work > POINT_WORK / 10:
+            return False
+        near = self.sampler.neighbour(trial.point)
+        if near is None or near == trial.point:
+            return False
+        beside = self._attempt(near, 24, POINT_WORK / 2)
+        if beside.finding is not Finding.AGREES:
+            return False
+        return beside.digits > 2 - _gap(trial) * DIGITS_PER_BIT
+
+
+def _gap(trial: Trial) -> float:
+    """log2 of the relative difference between the sides."""
+    left, right = ball(trial.left), ball(trial.right)
+    return magnitude(left - right) - max(magnitude(left), magnitude(right))
+
+
+def _is_glaring(trial: Trial) -> bool:
+    return trial.margin > 2 * MARGIN and (bool(trial.obstacle) or not _gap(trial) < -2 * MARGIN)
