@@ -11,10 +11,9 @@ from functools import partial
 
 from flint import ctx
 
-from ogive.verification.evaluation.closures import Machine
-from ogive.verification.evaluation.terms import Terms
 from ogive.verification.numerics.balls import Number, accuracy, ball, log_sum, magnitude
 from ogive.verification.numerics.outcomes import Divergent, NoValue, Unresolved
+from ogive.verification.numerics.protocols import Evaluator, Summand
 
 _FAR_BITS, FARTHEST = 128, 6000
 NEAR, FAR = 2**64, 2**_FAR_BITS
@@ -38,7 +37,7 @@ class Asymptote:
     def is_algebraic(self) -> bool:
         return abs(self.rate) < _SETTLED and abs(self.exponent) < 1e6
 
-    def check_convergence(self, terms: Terms) -> None:
+    def check_convergence(self, terms: Summand) -> None:
         if self.exponent < _SETTLED:
             fault = "do not tend to 0"
         elif self.sign > 0 and self.exponent < 1 + _SETTLED:
@@ -54,7 +53,7 @@ class Asymptote:
             raise Unresolved("a series takes too long to show whether it converges")
         raise Divergent(f"the terms of a series {fault}")
 
-    def horizon(self, terms: Terms, wanted: float) -> int:
+    def horizon(self, terms: Summand, wanted: float) -> int:
         """log2 of an index, the one wanted if possible, up to which terms keep to j^-exponent.
 
         A factor such as exp(-j/10^100) is invisible at FAR, yet it cuts off a slow tail.
@@ -70,7 +69,7 @@ class Asymptote:
         return bits if keeps else _FAR_BITS // 2
 
 
-def _farthest_size(terms: Terms, bits: int) -> float | None:
+def _farthest_size(terms: Summand, bits: int) -> float | None:
     try:
         with terms.machine.effort.sparing(10 * _PROBE_WORK):
             term = terms.machine.sharply(partial(terms.at, 1 << bits), 4)
@@ -79,7 +78,7 @@ def _farthest_size(terms: Terms, bits: int) -> float | None:
     return magnitude(term) if accuracy(term) >= 4 or magnitude(term) < 0 else None
 
 
-def asymptote(machine: Machine, term: Callable[[int], Number]) -> Asymptote | None:
+def asymptote(machine: Evaluator, term: Callable[[int], Number]) -> Asymptote | None:
     """None where far terms vanish, or cannot be had cheaply."""
     indices = (NEAR, NEAR + 1, FAR, FAR + 1, FAR + 2, 2 * FAR)
     try:
@@ -129,7 +128,7 @@ def envelope(size: Callable[[int], float], start: int, first: float) -> float:
     return log_sum([*parts, previous - math.log2(1 - 2**-fall)]) + 1
 
 
-def size_at(machine: Machine, term: Callable[[int], Number], index: int) -> float:
+def size_at(machine: Evaluator, term: Callable[[int], Number], index: int) -> float:
     return magnitude(machine.sharply(partial(term, index), 4))
 
 

@@ -7,7 +7,6 @@ from itertools import pairwise
 
 from flint import arb, ctx, fmpq
 
-from ogive.verification.evaluation.closures import Machine
 from ogive.verification.numerics.balls import (
     INFINITY,
     Function,
@@ -24,6 +23,7 @@ from ogive.verification.numerics.balls import (
     widened,
 )
 from ogive.verification.numerics.outcomes import Imprecise, NoValue, Unresolved
+from ogive.verification.numerics.protocols import Evaluator
 
 # The distances tried are 2^-k for these k.
 _CLOSENESS = (*(2**k for k in range(1, 13)), *(4**k for k in range(7, 14)))
@@ -34,7 +34,7 @@ _SPACING = 20  # interpolation nodes are 2^-20 apart
 
 
 def limit(
-    machine: Machine, f: Function, point: Callable[[], Number], side: int, *, costly: bool
+    machine: Evaluator, f: Function, point: Callable[[], Number], side: int, *, costly: bool
 ) -> Number:
     """The limit from one side, or from both if `side` is 0."""
     if is_infinite(point()):
@@ -57,7 +57,7 @@ def limit(
     return found[0]
 
 
-def _interpolated(machine: Machine, f: Function, point: Number, side: int) -> Number | None:
+def _interpolated(machine: Evaluator, f: Function, point: Number, side: int) -> Number | None:
     """The value of a polynomial through a few nearby points, if f is smooth enough for that.
 
     An integral is too costly to be had at the precision that coming very close would need.
@@ -78,7 +78,7 @@ def _interpolated(machine: Machine, f: Function, point: Number, side: int) -> Nu
     return value if accuracy(value) > goal - 12 else None
 
 
-def one_sided(machine: Machine, f: Function, point: Callable[[], Number], side: int) -> Number:
+def one_sided(machine: Evaluator, f: Function, point: Callable[[], Number], side: int) -> Number:
     """The limit as the point is approached from above (1) or below (-1)."""
     machine.effort.estimated = True
     goal = machine.effort.goal
@@ -134,7 +134,7 @@ def _destination(values: list[Number]) -> Number:
     raise Unresolved("a limit does not settle")
 
 
-def slope(machine: Machine, f: Function, point: Number) -> Number:
+def slope(machine: Evaluator, f: Function, point: Number) -> Number:
     """A central difference, for the few functions whose derivative has no formula."""
     machine.effort.estimated = True
     scale = 0 if ball(point).contains(0) else min(0, math.floor(magnitude(point)))

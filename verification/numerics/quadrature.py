@@ -13,7 +13,6 @@ from itertools import pairwise
 
 from flint import arb, ctx
 
-from ogive.verification.evaluation.closures import Machine
 from ogive.verification.numerics.balls import (
     Function,
     Number,
@@ -35,6 +34,7 @@ from ogive.verification.numerics.outcomes import (
     Unresolved,
 )
 from ogive.verification.numerics.panels import Panel, rule_for
+from ogive.verification.numerics.protocols import Evaluator
 from ogive.verification.numerics.real_line import CENTRE, Line
 
 Ends = Callable[[], tuple[Number, Number]]
@@ -66,7 +66,7 @@ class Infinite(Divergent):
     """The integral in hand, rather than a series inside it, has no value."""
 
 
-def integrate(machine: Machine, f: Function, ends: Ends, *, has_cases: bool) -> Number:
+def integrate(machine: Evaluator, f: Function, ends: Ends, *, has_cases: bool) -> Number:
     """The integral of f. `ends` gives its limits, at whatever precision is then current."""
     machine.effort.estimated = True
     lower, upper = ends()
@@ -87,7 +87,7 @@ def integrate(machine: Machine, f: Function, ends: Ends, *, has_cases: bool) -> 
     return _Integral(machine, mapped, has_cases).value()
 
 
-def across(machine: Machine, f: Function, a: Number, b: Number, error: float) -> Number | None:
+def across(machine: Evaluator, f: Function, a: Number, b: Number, error: float) -> Number | None:
     """The integral over a short stretch, if a few panels have it to within 2^error."""
     if a > 0 and b > 0 and not b / 2 < a < 2 * b:
         return _bridged(machine, lambda s: f(x := s.exp()) * x, a.log(), b.log(), error, 2)
@@ -95,7 +95,7 @@ def across(machine: Machine, f: Function, a: Number, b: Number, error: float) ->
 
 
 def _bridged(
-    machine: Machine, f: Function, a: Number, b: Number, error: float, halvings: int
+    machine: Evaluator, f: Function, a: Number, b: Number, error: float, halvings: int
 ) -> Number | None:
     goal = machine.effort.goal
     try:
@@ -116,7 +116,7 @@ def _bridged(
 class _Integral:
     """The integral of `mapped` over the real line."""
 
-    def __init__(self, machine: Machine, mapped: Function, has_cases: bool) -> None:
+    def __init__(self, machine: Evaluator, mapped: Function, has_cases: bool) -> None:
         self.machine, self.mapped, self.has_cases = machine, mapped, has_cases
         self.goal = machine.effort.goal
         self.sizes: dict[float, float] = {}

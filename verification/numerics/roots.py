@@ -7,7 +7,6 @@ from itertools import pairwise
 
 from flint import arb
 
-from ogive.verification.evaluation.closures import Machine
 from ogive.verification.numerics import limits
 from ogive.verification.numerics.balls import (
     Function,
@@ -20,6 +19,7 @@ from ogive.verification.numerics.balls import (
     sign,
 )
 from ogive.verification.numerics.outcomes import Imprecise, Nonexistent, Singular, Unresolved
+from ogive.verification.numerics.protocols import Evaluator
 from ogive.verification.numerics.real_line import CENTRE, Line
 
 _MAX_STEPS = 400
@@ -27,12 +27,12 @@ _STEPS = (*(k / 8 for k in range(64)), *range(8, 24), 32, 48, 64, *(4**k for k i
 _GRID = sorted({CENTRE + side * step for side in (-1, 1) for step in _STEPS})
 
 
-def _along(machine: Machine, f: Function, line: Callable[[], Line], s: Number) -> Number:
+def _along(machine: Evaluator, f: Function, line: Callable[[], Line], s: Number) -> Number:
     """f at the place s of the line, with enough bits to tell its sign."""
     return ball(real(machine.sharply(lambda: f(line().at(s)[0]), 12)))
 
 
-def root(machine: Machine, excess: Function, line: Callable[[], Line]) -> Number:
+def root(machine: Evaluator, excess: Function, line: Callable[[], Line]) -> Number:
     """A ball around the point where an increasing function passes through zero."""
     along = partial(_along, machine, excess, line)
     a = arb(CENTRE)
@@ -96,7 +96,7 @@ def _within_noise(f: Function, centre: Number, radius: Number, bracket: Number) 
     return bracket
 
 
-def argmax(machine: Machine, f: Function, slope: Function, line: Callable[[], Line]) -> Number:
+def argmax(machine: Evaluator, f: Function, slope: Function, line: Callable[[], Line]) -> Number:
     """Where f is greatest: at a zero of its slope, or at an end of the line."""
     machine.effort.estimated = True
     along = partial(_along, machine, slope, line)

@@ -8,7 +8,6 @@ from itertools import islice, pairwise
 
 from flint import ctx
 
-from ogive.verification.evaluation.terms import Terms
 from ogive.verification.numerics import acceleration, convergence
 from ogive.verification.numerics.balls import (
     Number,
@@ -27,6 +26,7 @@ from ogive.verification.numerics.outcomes import (
     Suspect,
     Unresolved,
 )
+from ogive.verification.numerics.protocols import Summand
 
 MAX_TERMS = 10**6
 MAX_EXACT_TERMS = 48
@@ -37,7 +37,7 @@ _WINDOW = 4
 _BRISK = 6
 
 
-def total(terms: Terms, first: int, last: float) -> Number:
+def total(terms: Summand, first: int, last: float) -> Number:
     """The sum from `first` to `last`, which may be infinite."""
     last = min(last, terms.last_nonzero())
     if last == math.inf:
@@ -55,7 +55,7 @@ def _level(index: int) -> float:
 
 
 class _Series:
-    def __init__(self, terms: Terms, first: int) -> None:
+    def __init__(self, terms: Summand, first: int) -> None:
         self.terms, self.first = terms, first
         self.effort = terms.machine.effort
         self.effort.estimated = True
