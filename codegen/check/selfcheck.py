@@ -8,19 +8,23 @@ from types import ModuleType
 
 import numpy as np
 
+from ogive.codegen.algebra.expressions import contains
 from ogive.codegen.check.cases import Values, across_the_support, draw_parameters
 from ogive.codegen.check.comparison import POINTWISE, TOLERANCE, Comparison, Trial, quietly
 from ogive.codegen.emit.module import Measured
+from ogive.codegen.passes.parameters import Parameters
 from ogive.codegen.passes.pipeline import Program
 from ogive.derivations.language import tree
 from ogive.derivations.language.tree import Node
 from ogive.derivations.papers.definitions import Definition
+from ogive.verification.evaluation.functions import COSTS
 
 # Derivatives are many, so only every so many points has them tried.
 _DERIVATIVE_STRIDE = 3
 _PAIRS = 8
 _MOST_LOST = 4
-_INCOMPLETE = ("lowergamma", "uppergamma", "betainc", "hyp1f1", "hyp2f1", "zeta")
+# A function that costs the reference this much is a series whose length grows with its parameters.
+_COSTLY = 80
 
 _PUBLIC_NAMES = {"observed": "score and hessian", "censored": "censored score and hessian"}
 
@@ -39,7 +43,12 @@ class Survey:
 
 def _is_slow(node: Node) -> bool:
     is_infinite = node.op in ("sum", "product") and any(map(tree.is_infinite, node.args[1:]))
-    return is_infinite or node.op in ("integral", "expectation", "limit", "polylog")
+    return is_infinite or node.op in ("integral", "expectation", "limit")
+
+
+def _integrates(definition: Definition) -> bool:
+    """Whether it has a function that the compiler can give only as an integral."""
+    return contains(Parameters(definition).read_function(definition.expression), "area")
 
 
 def survey_for(definition: Definition) -> Survey:
@@ -47,10 +56,10 @@ def survey_for(definition: Definition) -> Survey:
 
     It takes many seconds over an incomplete gamma function of large shape, or a far quadrature.
     """
-    if any(map(_is_slow, tree.walk(definition.formula("cdf")))):
+    if any(map(_is_slow, tree.walk(definition.formula("cdf")))) or _integrates(definition):
         return Survey(((0.5,), (1.0,)), (1e-12, 0.3), deep=0)
     masses = (1e-30, 1e-4, 0.3)
-    if any(node.op in _INCOMPLETE for node in tree.walk(definition.expression)):
+    if any(COSTS.get(node.op, 0) >= _COSTLY for node in tree.walk(definition.expression)):
         return Survey(((0.5,), (1.25,), (1.5, 0.5), (0.5,)), masses, deep=1)
     return Survey(((0.5,), (2.5,), (8.0, 0.5), (0.5,)), masses, deep=4)
 

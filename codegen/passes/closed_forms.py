@@ -20,8 +20,12 @@ from ogive.derivations.timelimit import attempt
 PROBABILITY = "p'"
 
 _OPS = {sympy.Add: "add", sympy.Mul: "mul", sympy.Pow: "pow"}
-_OPS |= {function: name for name, function in FUNCTIONS.items() if name != "lambertw"}
+_OPS |= {function: name for name, function in FUNCTIONS.items()}
 _CONSTANTS = {sympy.pi: Node("pi"), sympy.E: tree.call("exp", tree.ONE)}
+_ELEMENTARY = (
+    *(sympy.exp, sympy.log, sympy.Abs, sympy.sin, sympy.cos, sympy.tan),
+    *(sympy.asin, sympy.acos, sympy.atan, sympy.sinh, sympy.cosh, sympy.tanh),
+)
 
 
 class _NotInTheLanguage(Exception):
@@ -36,6 +40,10 @@ def quantile(definition: Definition) -> Node | None:
         distribution = Distribution(definition)
         closed = distribution.quantile
         if closed is None:
+            return None
+        # An inverse that SymPy has as a special function is no quicker than a search.
+        calls = (each for each in closed.atoms(sympy.Function) if each.has(distribution.p))
+        if not all(isinstance(each, _ELEMENTARY) for each in calls):
             return None
         return tree.substitute(_tree(closed), {distribution.p.name: tree.symbol(PROBABILITY)})
     except (_NotInTheLanguage, OgiveError):

@@ -1,10 +1,12 @@
 import ast
 import json
+import math
 import os
 import subprocess
 import sys
 from dataclasses import replace
 from importlib.resources import files
+from pathlib import Path
 
 import pytest
 
@@ -47,7 +49,7 @@ def test_output_depends_neither_on_the_run_nor_on_what_was_compiled_before(tmp_p
     script = """
 import sys, pathlib
 from ogive.codegen.package import generate
-from ogive.derivations.catalogue import find
+from ogive.derivations.catalogue.lookup import find
 generate(map(find, sys.argv[2:]), pathlib.Path(sys.argv[1]))
 """
     names = ["transmuted(exponential)", "lomax"]
@@ -68,7 +70,7 @@ def test_check_finds_drift_and_writes_nothing(tmp_path):
     path.write_text(path.read_text().replace("The worst relative error", "On another processor"))
     assert check().ok
     path.write_text(path.read_text().replace("xp.expm1", "xp.exp"))
-    (tmp_path / "_runtime" / "ball.py").unlink()
+    (tmp_path / "_runtime" / "arithmetic" / "ball.py").unlink()
     assert statuses(check()) == {"exponential": "drifted", "_runtime": "drifted"}
 
 
@@ -85,10 +87,30 @@ def test_only_force_replaces_a_file_of_the_users(tmp_path):
 
 def test_modules_that_a_new_runtime_leaves_behind_are_named(tmp_path):
     generate([EXPONENTIAL], tmp_path)
-    with (tmp_path / "_runtime" / "fast.py").open("a") as file:
+    with (tmp_path / "_runtime" / "arithmetic" / "doubles.py").open("a") as file:
         file.write("# as an earlier release had it\n")
     with pytest.warns(OgiveWarning, match=r"exponential\.py"):
         generate([BURR], tmp_path)
+
+
+def test_a_package_of_the_first_release_keeps_working_on_a_new_runtime(tmp_path):
+    out, runtime = tmp_path / "out", tmp_path / "out" / "_runtime"
+    runtime.mkdir(parents=True)
+    (out / "gamma.py").write_text(Path(__file__).with_name("released_gamma.txt").read_text())
+    for name in ("__init__", "fast", "special", "quantiles"):
+        (runtime / f"{name}.py").write_text(f"{package.BANNER}\nraise SystemExit(1)\n")
+    (runtime / "mine.py").write_text("mine = 1\n")
+    with pytest.warns(OgiveWarning, match=r"gamma\.py"):
+        generate([EXPONENTIAL], out)
+    assert {each.name for each in runtime.glob("*.py")} == {"__init__.py", "mine.py"}
+
+    script = """
+from out import gamma
+values = gamma.sf(3, 2, 1), gamma.logsf(1e4, 2, 1), gamma.isf(0.25, 1, 2), gamma.pdf(0, 1, 2)
+print([*map(float, values), *gamma.score([3.0], 1, 2, event=False).tolist()[1:]])
+"""
+    true = [4 * math.exp(-3), math.log(10_001) - 1e4, math.log(2), 2, -3]
+    assert json.loads(python("-c", script, cwd=tmp_path)) == pytest.approx(true, rel=1e-13)
 
 
 def test_a_failure_part_of_the_way_leaves_the_earlier_output(tmp_path):

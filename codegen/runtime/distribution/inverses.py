@@ -8,8 +8,8 @@ import numpy as np
 
 from ..arithmetic import tiers
 from ..arithmetic.tiers import Arguments, take
-from . import solver
 from .pointwise import Pointwise, is_inside
+from .solver import Curve, Solver
 
 
 class Inverses(Pointwise):
@@ -64,38 +64,39 @@ class Inverses(Pointwise):
         return values
 
     def _search(self, side: int, mass: np.ndarray, parameters: Arguments) -> np.ndarray:
-        def curve(name: str) -> solver.Curve:
-            @np.errstate(all="raise")
-            def values(x: np.ndarray, where: np.ndarray) -> np.ndarray:
-                # A search may overshoot to where there is no value, and then it draws back.
-                plan = replace(self._plans[name], quiet=True)
-                result = self._block(plan, [x, *take(parameters, where)])
-                return np.broadcast_to(result, x.shape)
-
-            return values
-
-        ends = self.ends(parameters)
-        own, other = ends[::-side]
-        log_density = curve("logpdf")
-        solve = partial(solver.solve, self.xp, curve("logcdf" if side < 0 else "logsf"))
-        solve = partial(solve, log_density, side=side, ends=ends)
-        # The median is found first, and once if it can be, since its search starts blind.
-        shared = not any(isinstance(each, np.ndarray) for each in parameters)
-        half = np.full(1 if shared else len(mass), 0.5)
-        with np.errstate(all="ignore"):
-            anchor = np.where(np.isfinite(own), own, other)
-            median = solve(probability=half, start=_somewhere(*ends), anchor=anchor)
-            inside = (ends[0] < median) & (median < ends[1])
-            start = np.where(inside, median, _somewhere(*ends))
-            if not np.isfinite(anchor).all():
-                anchor = start - side * self.xp.exp(-log_density(start, np.arange(len(half))))
-        roots = solve(probability=mass, start=start, anchor=anchor)
         name = "cdf" if side < 0 else "sf"
-        return (
-            solver.polish(curve(name), log_density, side, mass, roots)
-            if name in self._plans
-            else roots
-        )
+        log_tail, log_density = (self._curve(f"log{each}", parameters) for each in (name, "pdf"))
+        solver = Solver(self.xp, log_tail, log_density, side, self.ends(parameters))
+        # The median is found once if it can be.
+        shared = not any(isinstance(each, np.ndarray) for each in parameters)
+        roots = solver.solve(mass, *_start_and_anchor(solver, 1 if shared else len(mass)))
+        if name not in self._plans:
+            return roots
+        return solver.polish(self._curve(name, parameters), mass, roots)
+
+    def _curve(self, name: str, parameters: Arguments) -> Curve:
+        # A search may overshoot to where there is no value, and then it draws back.
+        plan = replace(self._plans[name], quiet=True)
+
+        @np.errstate(all="raise")
+        def values(x: np.ndarray, where: np.ndarray) -> np.ndarray:
+            return np.broadcast_to(self._block(plan, [x, *take(parameters, where)]), x.shape)
+
+        return values
+
+
+@np.errstate(all="ignore")
+def _start_and_anchor(solver: Solver, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The median, whose own search starts blind, and an end or a point a spread away from it."""
+    low, high = solver.ends
+    own, other = solver.ends[:: -solver.side]
+    anchor = np.where(np.isfinite(own), own, other)
+    median = solver.solve(np.full(count, 0.5), _somewhere(low, high), anchor)
+    start = np.where((low < median) & (median < high), median, _somewhere(low, high))
+    if not np.isfinite(anchor).all():
+        spread = solver.xp.exp(-solver.log_density(start, np.arange(count)))
+        anchor = start - solver.side * spread
+    return start, anchor
 
 
 def _somewhere(low: Any, high: Any) -> Any:

@@ -5,7 +5,8 @@ Frechet tails and gently curved for the others, so a few steps reach 1e-300.
 """
 
 from collections.abc import Callable
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -23,77 +24,126 @@ _FAR = 1e-20
 _MOST_LOSSES = 12
 
 
-@np.errstate(all="ignore")
-def solve(
-    xp: Fast,
-    log_tail: Curve,
-    log_density: Curve,
-    *,
-    side: int,
-    probability: np.ndarray,
-    start: Any,
-    anchor: Any,
-    ends: tuple[Any, Any],
-) -> np.ndarray:
-    """The x at which the lower (side -1) or upper (side 1) tail has this probability."""
-    target = xp.log(probability)
-    x, anchor, low, high = (np.full(target.shape, each) for each in (start, anchor, *ends))
-    lowest, highest = low.copy(), high.copy()
-    roots = np.full(target.shape, np.nan)
-    before, unsure = x.copy(), roots.copy()
-    active, losses = np.arange(len(target)), np.zeros(len(target))
-    for count in range(_NEWTON_STEPS + _BISECTIONS):
-        level = log_tail(x, active)
-        # A point with no value has overshot. The search draws back, but may not end beside it.
-        lost = np.isnan(level)
-        above = np.where(lost, x > before, (level - target) * side < 0)
-        unsure, losses = np.where(lost, x, unsure), losses + lost
-        low, high = np.where(above, low, x), np.where(above, x, high)
+class Bracket(NamedTuple):
+    """For each element, two doubles that its root lies between."""
 
-        residual = xp.log1p((level - target) / target)
-        step = side * residual * level * xp.exp(level - log_density(x, active))
-        arm = x - anchor
-        reach = 4.0 * 2.0**count
+    low: np.ndarray
+    high: np.ndarray
+
+    def cut(self, x: np.ndarray, is_above: np.ndarray) -> "Bracket":
+        return Bracket(np.where(is_above, self.low, x), np.where(is_above, x, self.high))
+
+    def holds(self, x: np.ndarray) -> np.ndarray:
+        return (self.low < x) & (x < self.high)
+
+    def touches(self, x: np.ndarray) -> np.ndarray:
+        return (self.low == x) | (self.high == x)
+
+    def is_empty(self) -> np.ndarray:
+        return np.nextafter(self.low, np.inf) >= self.high
+
+    def pulled_in(self, x: np.ndarray) -> np.ndarray:
+        return np.clip(x, np.nextafter(self.low, np.inf), np.nextafter(self.high, -np.inf))
+
+    def midway(self) -> np.ndarray:
+        """The double with as many others on each side."""
+        low, high = (abs(end).view(np.int64) * np.sign(end).astype(np.int64) for end in self)
+        middle = (low >> 1) + (high >> 1)
+        return np.copysign(abs(middle).view(float), middle)
+
+
+class _Goal(NamedTuple):
+    """What is sought: the element's place among the results, and the logarithm of its tail."""
+
+    position: np.ndarray
+    level: np.ndarray
+    anchor: np.ndarray
+
+
+class _Trail(NamedTuple):
+    """The last point that had a value, the last that had none, and how many had none."""
+
+    valued: np.ndarray
+    lost: np.ndarray
+    losses: np.ndarray
+
+    def after(self, x: np.ndarray, is_lost: np.ndarray) -> "_Trail":
+        valued, lost = np.where(is_lost, self.valued, x), np.where(is_lost, x, self.lost)
+        return _Trail(valued, lost, self.losses + is_lost)
+
+
+_Record = TypeVar("_Record", Bracket, _Goal, _Trail)
+
+
+def kept(record: _Record, mask: np.ndarray) -> _Record:
+    return type(record)(*(each[mask] for each in record))
+
+
+@dataclass(frozen=True)
+class Solver:
+    """For the lower (side -1) or upper (side 1) tail of a law whose support has these ends."""
+
+    xp: Fast
+    log_tail: Curve
+    log_density: Curve
+    side: int
+    ends: tuple[Any, Any]
+
+    @np.errstate(all="ignore")
+    def solve(self, probability: np.ndarray, start: Any, anchor: Any) -> np.ndarray:
+        """The x at which the tail has this probability."""
+        size = len(probability)
+        x, roots = np.full(size, start), np.full(size, np.nan)
+        goal = _Goal(np.arange(size), self.xp.log(probability), np.full(size, anchor))
+        bracket = support = Bracket(*(np.full(size, end) for end in self.ends))
+        trail = _Trail(x, roots.copy(), np.zeros(size))
+        for count in range(_NEWTON_STEPS + _BISECTIONS):
+            level = self.log_tail(x, goal.position)
+            # A point with no value has overshot. The search draws back, but may not end beside it.
+            lost = np.isnan(level)
+            above = np.where(lost, x > trail.valued, (level - goal.level) * self.side < 0)
+            bracket, trail = bracket.cut(x, above), trail.after(x, lost)
+            newton, close = self._newton(x, level, goal, reach=4.0 * 2.0**count)
+
+            done = close | bracket.is_empty() | (lost & (count == 0))
+            done |= trail.losses == _MOST_LOSSES
+            failed = lost | (~close & bracket.touches(trail.lost))
+            edge = _end_or(x, bracket, kept(support, goal.position))
+            found = np.where(close, np.clip(newton, *bracket), edge)
+            roots[goal.position[done]] = np.where(failed, np.nan, found)[done]
+            if done.all():
+                break
+
+            usable = bracket.holds(newton) & (count < _NEWTON_STEPS)
+            x = bracket.pulled_in(np.where(usable, newton, bracket.midway()))[~done]
+            goal, bracket, trail = kept(goal, ~done), kept(bracket, ~done), kept(trail, ~done)
+        return roots
+
+    def _newton(
+        self, x: np.ndarray, level: np.ndarray, goal: _Goal, reach: float
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The next point, within a factor exp(reach) about the anchor, and whether it will do."""
+        xp, arm = self.xp, x - goal.anchor
+        residual = xp.log1p((level - goal.level) / goal.level)
+        step = self.side * residual * level * xp.exp(level - self.log_density(x, goal.position))
         bent = arm * xp.expm1(np.clip(step / arm, -min(reach, 30), reach))
         newton = x + np.where(np.isfinite(arm), bent, step)
-        inner_low, inner_high = np.nextafter(low, np.inf), np.nextafter(high, -np.inf)
+        close = (abs(level - goal.level) < _CLOSE) & (abs(step) <= _CLOSE * abs(arm))
+        return newton, close | ((newton == x) & (abs(step) <= np.spacing(abs(x))))
 
-        close = (abs(level - target) < _CLOSE) & (abs(step) <= _CLOSE * abs(arm))
-        close |= (newton == x) & (abs(step) <= np.spacing(abs(x)))
-        squeezed = inner_low >= high
-        # With no double left between x and an end of the support, the root is that end.
-        edge = np.where(low == lowest[active], low, np.where(high == highest[active], high, x))
-        done = close | squeezed | (lost & (count == 0)) | (losses == _MOST_LOSSES)
-        failed = lost | (~close & ((low == unsure) | (high == unsure)))
-        found = np.where(close, np.clip(newton, low, high), edge)
-        roots[active[done]] = np.where(failed, np.nan, found)[done]
-
-        before = np.where(lost, before, x)
-        usable = (low < newton) & (newton < high) & (count < _NEWTON_STEPS)
-        x = np.clip(np.where(usable, newton, _midway(low, high)), inner_low, inner_high)
-        state = (active, x, anchor, low, high, target, before, unsure, losses)
-        active, x, anchor, low, high, target, before, unsure, losses = (e[~done] for e in state)
-        if not len(active):
-            break
-    return roots
+    @np.errstate(all="ignore")
+    def polish(self, tail: Curve, probability: np.ndarray, roots: np.ndarray) -> np.ndarray:
+        """One step on the tail itself, where its logarithm is too large to hold all its digits."""
+        far = np.flatnonzero((probability < _FAR) & (probability > np.finfo(float).tiny))
+        if len(far):
+            x, mass = roots[far], probability[far]
+            excess = tail(x, far) / mass - 1
+            step = self.side * excess * np.exp(np.log(mass) - self.log_density(x, far))
+            roots[far] += np.where(np.isfinite(step) & (abs(excess) < _CLOSE), step, 0)
+        return roots
 
 
-@np.errstate(all="ignore")
-def polish(
-    tail: Curve, log_density: Curve, side: int, probability: np.ndarray, roots: np.ndarray
-) -> np.ndarray:
-    """One step on the tail itself, where its logarithm is too large to hold all of its digits."""
-    far = np.flatnonzero((probability < _FAR) & (probability > np.finfo(float).tiny))
-    if len(far):
-        x, mass = roots[far], probability[far]
-        excess = tail(x, far) / mass - 1
-        step = side * excess * np.exp(np.log(mass) - log_density(x, far))
-        roots[far] += np.where(np.isfinite(step) & (abs(excess) < _CLOSE), step, 0)
-    return roots
-
-
-def _midway(low: np.ndarray, high: np.ndarray) -> np.ndarray:
-    """The double with as many others on each side."""
-    ranks = [abs(end).view(np.int64) * np.sign(end).astype(np.int64) for end in (low, high)]
-    middle = (ranks[0] >> 1) + (ranks[1] >> 1)
-    return np.copysign(abs(middle).view(float), middle)
+def _end_or(x: np.ndarray, bracket: Bracket, support: Bracket) -> np.ndarray:
+    """With no double left between x and an end of the support, the root is that end."""
+    upper = np.where(bracket.high == support.high, support.high, x)
+    return np.where(bracket.low == support.low, support.low, upper)
