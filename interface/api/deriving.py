@@ -55,8 +55,15 @@ def distribution(
 ) -> Distribution:
     """A distribution, whose `pdf`, `hazard`, `score(a)` and so on are SymPy expressions.
 
-    `parameters` gives domains to a typed CDF, whose parameters are otherwise positive. `fix`
-    gives values to some parameters, such as the length of a vector.
+    Args:
+        dist: A catalogue name, a paper file ("FILE.toml:NAME"), or a CDF in x, as text or SymPy.
+        parameters: Domains for a typed CDF's parameters, which are otherwise positive.
+        support: The support of a typed CDF, which is otherwise "(0, inf)".
+        fix: Values for some parameters, such as the length of a vector.
+
+    Example:
+        >>> ogive.distribution("1 - exp(-x^k)", fix={"k": 2}).hazard
+        2*x
     """
     if isinstance(dist, Distribution) and not (parameters or support or fix):
         return dist
@@ -65,26 +72,66 @@ def distribution(
 
 
 def compose(generator: Dist, baseline: Dist) -> Distribution:
-    """The distribution whose CDF is the generator's, a law on (0, 1), taken at the baseline's."""
+    """The distribution whose CDF is F(G(x)).
+
+    Args:
+        generator: F, a distribution on (0, 1).
+        baseline: G, any distribution.
+
+    Example:
+        >>> power = ogive.distribution("x^a", support="(0, 1)")
+        >>> ogive.compose(power, "x/(1 + x)").cdf
+        (x/(x + 1))**a
+    """
     return Distribution(generators.compose(definition_of(generator), definition_of(baseline)))
 
 
 def derive(dist: Dist, *quantities: str) -> Derivation:
-    """Derived formulas, by default all. As a string, each is a claim that can be pasted back."""
+    """Derived formulas. As a string, each is a claim that can be pasted back.
+
+    Args:
+        dist: Anything that `distribution` takes or returns.
+        *quantities: Names such as "pdf", "quantile" and "score"; by default all.
+
+    Example:
+        >>> print(ogive.derive("exponential", "hazard"))
+        hazard(x) = lambda
+    """
     return formulas.derive(distribution(dist), quantities)
 
 
 def expand(
     dist: Dist, *quantities: str, progress: Callable[[str], None] = lambda _: None
 ) -> "VerifiedExpansions":
-    """The mixture expansion and the series that follow from it, each of them verified."""
+    """The mixture expansion and the series that follow from it, each of them verified.
+
+    Args:
+        dist: Anything that `distribution` takes or returns.
+        *quantities: Names such as "mixture", "moment" and "mgf".
+        progress: Told what is about to be verified.
+
+    Example:
+        >>> expansions = ogive.expand("(1 - exp(-x))^a", "mixture")
+        >>> {check.verdict for check in expansions.checks}
+        {'holds'}
+    """
     from ogive.verification.verdicts.expansions import expand as verified
 
     return verified(distribution(dist), quantities, progress=progress)
 
 
 def latex(dist: Dist, *quantities: str, document: bool = False) -> str:
-    """Derived formulas and expansions as LaTeX: equations to paste, or a whole document."""
+    """Derived formulas and expansions as LaTeX.
+
+    Args:
+        dist: Anything that `distribution` takes or returns.
+        *quantities: Any that `derive` or `expand` takes; by default all of `derive`.
+        document: Whether to give a whole file, in place of equations to paste.
+
+    Example:
+        >>> "lambda" in ogive.latex("exponential", "hazard")
+        True
+    """
     found = distribution(dist)
     series = [name for name in quantities if is_expandable(name)]
     closed = [name for name in quantities if name not in series]
@@ -107,9 +154,19 @@ def generate(
     force: bool = False,
     progress: Callable[[str], None] | None = None,
 ) -> "Generation":
-    """Write NumPy evaluators into the package `out`; with `check`, only report drift.
+    """Write NumPy evaluators that stay accurate in both tails.
 
-    With no distribution, in a checkout of Ogive, this regenerates the modules that it ships.
+    Args:
+        *dists: Distributions. With none, in a checkout of Ogive, the modules that it ships.
+        out: The folder of the package to write into.
+        name: The module's name, for a single distribution.
+        check: Whether to write nothing, and only report drift.
+        force: Whether to replace a file that Ogive did not write.
+        progress: Told the name of each module as it is begun.
+
+    Example:
+        >>> ogive.generate("1 - exp(-x)", out="models", name="unit").modules[0].status
+        'written'
     """
     from ogive.codegen import package
 
@@ -122,12 +179,26 @@ def generate(
 
 
 def names() -> list[str]:
-    """The names in the catalogue."""
+    """The names in the catalogue.
+
+    Example:
+        >>> "weibull" in ogive.names()
+        True
+    """
     return list(lookup.catalogue())
 
 
 def init(path: str | Path = "paper.toml", *, force: bool = False) -> Path:
-    """Write a commented paper file to start from."""
+    """Write a commented paper file to start from, and return its path.
+
+    Args:
+        path: The file, or a folder to hold "paper.toml".
+        force: Whether to replace a file that exists.
+
+    Example:
+        >>> ogive.init("mine.toml").name
+        'mine.toml'
+    """
     target = Path(path)
     if target.is_dir():
         target /= "paper.toml"

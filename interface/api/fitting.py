@@ -40,9 +40,20 @@ def read_data(
     decimal: str | None = None,
     skip_missing: bool = False,
 ) -> Sample:
-    """A sample from numbers, a data file, "-" for standard input, or "PAPER:NAME".
+    """A sample to fit.
 
-    `event` is true where a failure was seen: a list beside numbers, or a column of a file.
+    Args:
+        data: Numbers, a data file, "-" for standard input, or "PAPER:NAME".
+        column: The file's column of values: a heading, a number from 1, or "all".
+        event: True where a failure was seen: a list beside numbers, or a column of a file.
+        censored: A column of the file that is true where a value is right-censored.
+        sheet: The sheet of a workbook.
+        decimal: The decimal mark, "." or ",", where the file leaves it in doubt.
+        skip_missing: Whether to leave out rows with a missing value.
+
+    Example:
+        >>> ogive.read_data([12.5, 30.2, 7.7], event=[1, 0, 1]).censored
+        1
     """
     is_file = isinstance(data, str | Path)
     is_paper = is_file and not os.path.exists(data) and _names_a_paper(str(data))
@@ -77,9 +88,23 @@ def fit(
     starts: int | None = None,
     profile: bool = True,
 ) -> Fit:
-    """Fit a distribution by maximum likelihood, or with `method="moments"`, by moments.
+    """Fit a distribution, with no starting values.
 
-    `data` is anything that `read_data` takes or returns. `fix` holds parameters at given values.
+    Args:
+        dist: Anything that `distribution` takes or returns.
+        data: Anything that `read_data` takes or returns.
+        column, event, censored: As for `read_data`.
+        fix: Values at which to hold some parameters.
+        method: "likelihood" or "moments".
+        level: The confidence level of the intervals.
+        seed: The seed of the random starts.
+        starts: How many random starts to try.
+        profile: Whether to find profile-likelihood intervals.
+
+    Example:
+        >>> fit = ogive.fit("exponential", [2, 3, 5, 10], event=[1, 1, 1, 0])
+        >>> round(fit.estimates["lambda"], 6)
+        0.15
     """
     definition = definition_of(dist)
     sample = read_data(data, column=column, event=event, censored=censored)
@@ -105,7 +130,21 @@ def compare(
     seed: int = 0,
     progress: Progress = lambda *_: None,
 ) -> Comparison:
-    """Rank distributions on one sample. `fix` applies to each that has such a parameter."""
+    """Rank distributions on one sample, and test those that are nested.
+
+    Args:
+        data: Anything that `read_data` takes or returns.
+        *dists: The distributions.
+        column, event, censored: As for `read_data`.
+        fix: Values at which to hold parameters, in each distribution that has them.
+        criterion: "aic", "aicc", "bic" or "hqic".
+        seed: The seed of the random starts.
+        progress: Told the stage, how many stages are done, and how many there are.
+
+    Example:
+        >>> list(ogive.compare([8, 9, 10, 11, 13], "exponential", "weibull").fits)
+        ['weibull', 'exponential']
+    """
     definitions = list(map(definition_of, dists))
     sample = read_data(data, column=column, event=event, censored=censored)
     shares = [_share(fix or {}, each) for each in definitions]
@@ -135,10 +174,25 @@ def simulate(
     scheduler: str | None = None,
     progress: Progress = lambda *_: None,
 ) -> "Study":
-    """Bias, RMSE, coverage and width of the estimates, from samples drawn `at` known values.
+    """Bias, RMSE, coverage and width of the estimates, from samples drawn at known values.
 
-    Parameters in `fix` are known, and not estimated. Values beyond `censor` are censored there.
-    `scheduler` is the address of a Dask cluster; the results are the same wherever they are run.
+    Args:
+        dist: Anything that `distribution` takes or returns.
+        at: The true parameters.
+        sizes: The sample sizes.
+        replications: How many samples of each size to draw.
+        fix: Parameters that are known, and not estimated.
+        censor: A time at which every sample is censored.
+        level: The confidence level of the intervals.
+        seed: The seed of the samples. The results do not depend on where they are computed.
+        starts: How many random starts to try, besides the truth.
+        jobs: How many processes to use; by default one for each core.
+        scheduler: The address of a Dask cluster to run on.
+        progress: Told the stage, how many fits are done, and how many there are.
+
+    Example:
+        >>> ogive.simulate("exponential", {"lambda": 2}, [30], 10).blocks[0].fitted
+        10
     """
     from ogive.inference import simulation
 
@@ -170,7 +224,19 @@ def plot(
     path: str | Path | None = None,
     force: bool = False,
 ) -> "Figure":
-    """A fit or a comparison against its data; or a distribution's shapes `at` sets of values."""
+    """A Matplotlib figure of a fit against its data, or of a distribution's shapes.
+
+    Args:
+        subject: A fit, a comparison or a distribution.
+        *at: For a distribution, the parameters of each curve.
+        path: A .png, .pdf or .svg file to write as well.
+        force: Whether to replace a file that Ogive did not write.
+
+    Example:
+        >>> figure = ogive.plot("weibull", {"shape": 0.7, "scale": 1}, {"shape": 2, "scale": 1})
+        >>> len(figure.axes)
+        3
+    """
     from ogive.views import plots
 
     if path is not None:

@@ -41,12 +41,25 @@ def verify(
     progress: Progress = lambda *_: None,
     on_verdicts: Callable[[Report], None] = lambda _: None,
 ) -> Report:
-    """Check papers, each a file, a folder of files or a bundled name; by default all the bundled.
+    """Give a verdict on each claim, definition and printed fit of some papers.
 
-    `claims` restricts the run to some ids. `timeout` is each claim's seconds of processor time.
-    With `jobs=0` everything runs in this process. `plots` adds the curves that a report
-    draws. `on_verdicts` receives the report before any repair is searched for. An interruption
-    returns what is finished, with `interrupted` set.
+    An interruption returns what is finished, with `interrupted` set.
+
+    Args:
+        *papers: Files, folders of files or bundled names; by default all the bundled papers.
+        claims: The ids to check; by default all.
+        seed: The seed of the points at which claims are tried.
+        jobs: How many processes to use; by default one for each core. With 0, only this one.
+        timeout: Each claim's seconds of processor time.
+        repairs: Whether to search for a repair of each refuted claim.
+        plots: Whether to add the curves that a report draws.
+        progress: Told the stage, how many of its tasks are done, and how many it has.
+        on_verdicts: Given the report before any repair is searched for.
+
+    Example:
+        >>> report = ogive.verify("kw_ete", claims="46", jobs=0, repairs=False)
+        >>> report.papers[0].claim("46").verdict
+        'fails'
     """
     if (jobs is not None and jobs < 0) or not 0 < timeout < 1e6:
         raise OgiveError("jobs cannot be negative, and the timeout is a positive number of seconds")

@@ -19,9 +19,16 @@ _FORMS = {
 
 
 def report(result: Any, path: str | Path, *, force: bool = False) -> None:
-    """Write what `verify` returned; or the tables of a fit, comparison or simulation, as .tex.
+    """Write a result as a file to send.
 
-    Pass `verify` the option `plots=True` for plots of the two sides.
+    Args:
+        result: What `verify` returned, with `plots=True` for plots of the two sides; or a fit, a
+            comparison or a simulation, for its tables.
+        path: A name that ends in .html, .tex or .md. Tables are written only as .tex.
+        force: Whether to replace a file that Ogive did not write.
+
+    Example:
+        >>> ogive.report(ogive.fit("exponential", [2, 3, 5, 10]), "fit.tex")
     """
     if isinstance(result, Report):
         text = _form(Path(path)).render(result)
