@@ -49,7 +49,7 @@ class Identities:
                 return False
         if contains(expr, *ACCUMULATIONS):
             return True
-        xp = multiprecision.Precise(_BITS)
+        xp = multiprecision.Multiprecision(_BITS)
         return not any(
             multiprecision.balls(xp, kernel, values)[0].sign for values in self._trials()
         )

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from .derived import Kernel, Number
 from .log_gammas import is_beyond_scipy, log_incomplete_gamma, scipy_special
+from .protocol import Kernel, Number
 from .tracked import CONSTANT_ERROR, bounded_constants
 
 # Blocks of this length keep a kernel's temporaries in the processor's cache. OpenBLAS would share
@@ -54,8 +54,8 @@ def _trust_gamma(a: Number, z: Number) -> None:
     trust(np.less(a, np.where(is_beyond_scipy(a, z), _LARGEST_SHAPE / 5, _LARGEST_SHAPE)))
 
 
-class Fast:
-    """The functions that a kernel may call. The careful arithmetics have the same ones."""
+class Doubles:
+    """The `Arithmetic` that is tried first. For speed, NumPy's functions stand in it unwrapped."""
 
     number: Kernel = np.float64
     pi: Number = np.float64(math.pi)
@@ -65,7 +65,11 @@ class Fast:
 
     exp: Kernel = np.exp
     log: Kernel = np.log
-    expm1, log1p, sqrt, atan, abs = np.expm1, np.log1p, np.sqrt, np.arctan, np.abs
+    expm1: Kernel = np.expm1
+    log1p: Kernel = np.log1p
+    sqrt: Kernel = np.sqrt
+    atan: Kernel = np.arctan
+    abs: Kernel = np.abs
 
     add_up: Kernel = staticmethod(math.fsum)
 
@@ -78,7 +82,6 @@ class Fast:
         return self.number(numerator) / self.number(denominator)
 
     def add(self, first: Number, *others: Number) -> Number:
-        """A sum whose terms may cancel."""
         total, size = first, abs(first)
         for term in others[:-1]:
             total, size = total + term, size + abs(term)
@@ -93,7 +96,6 @@ class Fast:
         return total
 
     def add_logs(self, *terms: Number) -> Number:
-        """A sum of logarithms, in which a small absolute error does no harm."""
         total, slack = reduce(operator.add, terms), self.slack
         # Much can cancel only if some term is large and positive. argmax is quicker than max.
         for term in terms:
@@ -105,7 +107,6 @@ class Fast:
         return total
 
     def carefully(self, constants: Kernel, *parameters: Number) -> tuple[Number, ...]:
-        """Functions of the parameters, redone precisely if they cancel: the arrays need not be."""
         try:
             return constants(self, *parameters)
         except FloatingPointError:
@@ -120,7 +121,6 @@ class Fast:
         return tuple(map(self.number, values))
 
     def sums(self, *features: np.ndarray) -> Any:
-        """sums[i, j] is the sum of features i and j multiplied, where feature 0 is the number 1."""
         ones = _ONES[: len(features[0])]
         if len(ones) <= _SHORT_SAMPLE:
             matrix = np.array((ones, *features))
@@ -131,22 +131,18 @@ class Fast:
         return DotProducts((ones, *features))
 
     def fading(self, y: Number) -> Number:
-        """exp(y), where it is right for the result to underflow."""
         with np.errstate(under="ignore"):
             return self.exp(y)
 
     def complement(self, log_p: Number) -> Number:
-        """1 - p."""
         with np.errstate(under="ignore"):
             return -self.expm1(log_p)
 
     def log_complement(self, log_p: Number) -> Number:
-        """log(1 - p)."""
         with np.errstate(under="ignore"):
             return -self.log1p(self.exp(log_p) / -self.expm1(log_p))
 
     def log_near_one(self, value: Number, excess: Number) -> Number:
-        """log(value), given also excess = value - 1, which may have either sign."""
         return np.copysign(self.log1p(abs(excess) / np.minimum(value, 1.0)), excess)
 
     def switch(self, test: Number, negative: Number, zero: Number, positive: Number) -> Number:

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from . import multiprecision
-from .derived import Kernel
-from .doubles import Doubt, Fast
-from .long_doubles import WIDENED
+from .doubles import Doubles, Doubt
+from .long_doubles import LONG_RETRY
+from .protocol import Arithmetic, Kernel
 from .tracked import TRACKED, Long
 
 # One array for each variable, then the parameters: floats, arrays as long, or tuples for vectors.
@@ -58,8 +58,8 @@ class Findings:
 
 
 def only_with_bounds(kernel: Kernel) -> Kernel:
-    def refusing(xp: Any, *arguments: Any) -> Any:
-        if isinstance(xp, Fast):
+    def refusing(xp: Arithmetic, *arguments: Any) -> Any:
+        if isinstance(xp, Doubles):
             raise FloatingPointError("the self-check found this form wanting")
         return kernel(xp, *arguments)
 
@@ -69,9 +69,9 @@ def only_with_bounds(kernel: Kernel) -> Kernel:
 def either(kernel: Kernel, spare: Kernel) -> Kernel:
     """Two forms of one function. Balls try the second before they take more bits for the first."""
 
-    def first_that_settles(xp: Any, *arguments: Any) -> Any:
+    def first_that_settles(xp: Arithmetic, *arguments: Any) -> Any:
         value = kernel(xp, *arguments)
-        if type(xp) is not multiprecision.Precise or multiprecision.is_certain(
+        if type(xp) is not multiprecision.Multiprecision or multiprecision.is_certain(
             multiprecision.single(xp, value)
         ):
             return value
@@ -94,7 +94,7 @@ def take(arguments: Arguments, where: Any) -> list[Any]:
     return [each[where] if isinstance(each, np.ndarray) else each for each in arguments]
 
 
-def evaluate(xp: Fast, plan: Plan, arguments: Arguments) -> Any:
+def evaluate(xp: Doubles, plan: Plan, arguments: Arguments) -> Any:
     """The values at points inside the support. Floating-point flags must be set to raise."""
     try:
         return xp.run(plan.body, arguments)
@@ -118,7 +118,7 @@ def _last_resort(plan: Plan, tried: Kernel, point: Arguments) -> float:
     """Doubles may be unable even to tell that a point lies in a tail."""
     value = np.nan
     if tried is plan.body and not HURRIED.get():
-        kernel = form_at(multiprecision.Precise(multiprecision.PRECISIONS[0]), plan, point)
+        kernel = form_at(multiprecision.Multiprecision(multiprecision.PRECISIONS[0]), plan, point)
         if kernel is not tried:
             (value,) = exactly(lambda *operands: [kernel(*operands)], point)
     if np.isnan(value) and not plan.quiet:
@@ -127,7 +127,7 @@ def _last_resort(plan: Plan, tried: Kernel, point: Arguments) -> float:
 
 
 @np.errstate(all="ignore")
-def form_at(xp: multiprecision.Precise, plan: Plan, point: Arguments) -> Kernel:
+def form_at(xp: multiprecision.Multiprecision, plan: Plan, point: Arguments) -> Kernel:
     """A tail's form if it holds at this point to the full precision, and otherwise the body."""
     for neglected, kernel in plan.tails:
         sizes = neglected(xp, *map(xp.number, point))
@@ -136,7 +136,7 @@ def form_at(xp: multiprecision.Precise, plan: Plan, point: Arguments) -> Kernel:
     return plan.body
 
 
-def regions(xp: Fast, plan: Plan, arguments: Arguments) -> Iterator[tuple[Kernel, Any, float]]:
+def regions(xp: Doubles, plan: Plan, arguments: Arguments) -> Iterator[tuple[Kernel, Any, float]]:
     """Each form with the elements it is for, and the logarithm of the most that it neglects."""
     rest = np.ones(len(arguments[0]), dtype=bool)
     for neglected, kernel in plan.tails:
@@ -150,7 +150,7 @@ def regions(xp: Fast, plan: Plan, arguments: Arguments) -> Iterator[tuple[Kernel
 
 
 @np.errstate(all="ignore")
-def _neglected(xp: Fast, kernel: Kernel, arguments: Arguments) -> np.ndarray:
+def _neglected(xp: Doubles, kernel: Kernel, arguments: Arguments) -> np.ndarray:
     sizes = np.full(len(arguments[0]), -np.inf)
     try:
         for each in xp.run(kernel, arguments):
@@ -173,18 +173,18 @@ def doubted(trouble: FloatingPointError, count: int) -> np.ndarray:
     return np.broadcast_to(_by_element(trouble.mask) if isinstance(trouble, Doubt) else True, count)
 
 
-def needs_range(xp: Fast, trouble: FloatingPointError) -> bool:
+def needs_range(xp: Doubles, trouble: FloatingPointError) -> bool:
     """Whether longer floats may help. They do not where a sum has cancelled."""
-    return type(xp) is Fast and not isinstance(trouble, Doubt)
+    return type(xp) is Doubles and not isinstance(trouble, Doubt)
 
 
-def attempt(xp: Fast, kernel: Kernel, arguments: Arguments, *, thorough: bool = True) -> Any:
+def attempt(xp: Doubles, kernel: Kernel, arguments: Arguments, *, thorough: bool = True) -> Any:
     """One kernel's values, NaN where it has none. Unless `thorough`, balls are not tried."""
     try:
         return xp.run(kernel, arguments)
     except FloatingPointError as trouble:
         if needs_range(xp, trouble):
-            return attempt(WIDENED, kernel, arguments, thorough=thorough)
+            return attempt(LONG_RETRY, kernel, arguments, thorough=thorough)
         doubtful = doubted(trouble, len(arguments[0]))
     values = np.empty(len(doubtful))
     values[doubtful] = _carefully(kernel, take(arguments, doubtful), thorough)

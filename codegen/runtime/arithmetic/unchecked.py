@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from ..special import hypoexponential
-from .derived import Careful, Kernel, Number
+from .derived import Derived
 from .log_gammas import log_incomplete_gamma, scipy_special
+from .protocol import Kernel, Number
 
 _STEP = 1e-4
 
 
-class Rough(Careful):
+class Unchecked(Derived):
     bits = 44
     pi = np.pi
 

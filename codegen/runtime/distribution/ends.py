@@ -13,14 +13,14 @@ import numpy as np
 
 from ..arithmetic import multiprecision, tiers
 from ..arithmetic.ball import UNKNOWN, Ball, Huge
-from ..arithmetic.derived import Kernel
+from ..arithmetic.protocol import Kernel
 
 # Distances from the end, as powers of two, each row for when the one above gives no value.
 _DEPTHS = ((2**70, 2**75, 2**80), (250, 500, 1000), (2, 4, 8))
 _MOST_BITS = 2560
 
 
-def approach(xp: multiprecision.Precise, end: Any, side: int, depth: int) -> Ball:
+def approach(xp: multiprecision.Multiprecision, end: Any, side: int, depth: int) -> Ball:
     """A point next to the lower (side -1) or upper (side 1) end."""
     if xp.number(end) is UNKNOWN:  # a ball cannot hold an infinite end
         return xp.number(side).scaled(depth)
@@ -35,7 +35,7 @@ def limit(
     """The limits of a plan's results, as each variable whose side is not 0 goes to that end."""
     parameters = point[len(sides) :]
 
-    def near(xp: multiprecision.Precise, depth: int) -> list[Ball]:
+    def near(xp: multiprecision.Multiprecision, depth: int) -> list[Ball]:
         # The end is worked out again, because as a float it may have been rounded.
         ends = support(xp, *map(xp.number, parameters))
         moved = [
@@ -56,7 +56,9 @@ def limit(
     return limits
 
 
-def _at(xp: multiprecision.Precise, plan: tiers.Plan, arguments: Sequence[Any]) -> list[Ball]:
+def _at(
+    xp: multiprecision.Multiprecision, plan: tiers.Plan, arguments: Sequence[Any]
+) -> list[Ball]:
     kernel = tiers.form_at(xp, plan, arguments)
 
     def listed(*operands: Any) -> Any:

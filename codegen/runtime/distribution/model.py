@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..arithmetic import tiers
-from ..arithmetic.derived import Kernel
-from ..arithmetic.doubles import BLOCK, Fast
-from ..arithmetic.long_doubles import Wide
+from ..arithmetic.doubles import BLOCK, Doubles
+from ..arithmetic.long_doubles import LongDoubles
+from ..arithmetic.protocol import Kernel
 from ..arithmetic.tiers import Arguments, Plan
 from . import ends
 
@@ -41,7 +41,7 @@ class Model:
     ) -> None:
         self.kinds, self.domain, self.support, self.loops = kinds, domain, support, loops
         self._has_vector = "vector" in kinds
-        self.xp = Wide() if loops or self._has_vector else Fast()
+        self.xp = LongDoubles() if loops or self._has_vector else Doubles()
         self._reals = kinds.count("real")
 
     hurried = staticmethod(tiers.hurried)

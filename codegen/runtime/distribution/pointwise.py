@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..arithmetic import tiers
-from ..arithmetic.derived import Kernel
-from ..arithmetic.doubles import BLOCK, Fast
+from ..arithmetic.doubles import BLOCK, Doubles
+from ..arithmetic.protocol import Kernel
 from ..arithmetic.tiers import Arguments, Findings, Plan, take
 from .forms import Forms, Tail
 from .model import Model
@@ -45,7 +45,7 @@ class Pointwise(Model):
     ) -> None:
         super().__init__(kinds, domain, support, loops)
         self.forms, self.distrusted = forms, findings.distrusted
-        self._is_long = type(self.xp) is not Fast
+        self._is_long = type(self.xp) is not Doubles
         self.tails = {side: tail for side, tail in ((-1, lower), (1, upper)) if tail}
         self._plans = {name: self._plan(name) for name in _OUTSIDE if getattr(forms, name)}
         self._pointwise = {name: partial(self._block, plan) for name, plan in self._plans.items()}

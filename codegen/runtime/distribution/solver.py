@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..arithmetic.doubles import Fast
+from ..arithmetic.doubles import Doubles
 
 # A function of x, for the elements with the given positions.
 Curve = Callable[[np.ndarray, np.ndarray], np.ndarray]
@@ -83,7 +83,7 @@ def kept(record: _Record, mask: np.ndarray) -> _Record:
 class Solver:
     """For the lower (side -1) or upper (side 1) tail of a law whose support has these ends."""
 
-    xp: Fast
+    xp: Doubles
     log_tail: Curve
     log_density: Curve
     side: int

@@ -5,27 +5,25 @@ The transformations and expansions are those of DLMF 6.6, 6.12, 13.2, 13.7 and 1
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
+from ..arithmetic.protocol import Careful, Number
 from .classical import gamma_fraction
-
-Number = Any
 
 _MOST_TERMS = 1 << 14
 # Nearer 1 than this, Gauss's series gives way to those about 1; later if they are degenerate.
 _NEAR, _VERY_NEAR = 0.25, 0.02
 
 
-def hyp1f1(xp: Any, a: Number, b: Number, z: Number) -> Number:
+def hyp1f1(xp: Careful, a: Number, b: Number, z: Number) -> Number:
     """By Kummer's transformation where z is negative."""
     negative = xp.estimate(z) < 0
     scaled = _scaled_kummer(xp, xp.choose(negative, b - a, a), b, xp.choose(negative, -z, z))
     return scaled * xp.exp(xp.choose(negative, xp.number(0), z))
 
 
-def _scaled_kummer(xp: Any, a: Number, b: Number, z: Number) -> Number:
+def _scaled_kummer(xp: Careful, a: Number, b: Number, z: Number) -> Number:
     """exp(-z)*hyp1f1(a, b, z), for z >= 0."""
     threshold = xp.bits + 4 * (abs(xp.estimate(a)) + 1) * (abs(xp.estimate(b - a)) + 1)
     far = xp.estimate(z) > threshold
@@ -42,7 +40,7 @@ def _scaled_kummer(xp: Any, a: Number, b: Number, z: Number) -> Number:
     return xp.branch(far, asymptotic, lambda: xp.exp(-small) * _series(xp, [a], [b], small))
 
 
-def hyp2f1(xp: Any, a: Number, b: Number, c: Number, z: Number) -> Number:
+def hyp2f1(xp: Careful, a: Number, b: Number, c: Number, z: Number) -> Number:
     """For z <= 1, by Pfaff's transformation where z is negative."""
     negative = xp.estimate(z) < 0
     below, above = xp.choose(negative, z, xp.number(0)), xp.choose(negative, xp.number(0), z)
@@ -54,7 +52,7 @@ def hyp2f1(xp: Any, a: Number, b: Number, c: Number, z: Number) -> Number:
     return xp.branch(negative, transformed, lambda: _gauss(xp, a, b, c, above, 1 - above))
 
 
-def _gauss(xp: Any, a: Number, b: Number, c: Number, z: Number, rest: Number) -> Number:
+def _gauss(xp: Careful, a: Number, b: Number, c: Number, z: Number, rest: Number) -> Number:
     excess = c - a - b
     nudge = -(xp.bits // 4) * math.log(2)
     off_integer = xp.log_size(excess - xp.number(np.rint(xp.estimate(excess))))
@@ -82,7 +80,7 @@ def _gauss(xp: Any, a: Number, b: Number, c: Number, z: Number, rest: Number) ->
     )
 
 
-def scaled_ei(xp: Any, z: Number) -> Number:
+def scaled_ei(xp: Careful, z: Number) -> Number:
     """Ei(z)*exp(-z)."""
     rough = xp.estimate(z)
     low, high = rough < -xp.bits / 16, rough > xp.bits
@@ -102,7 +100,7 @@ def scaled_ei(xp: Any, z: Number) -> Number:
     return xp.branch(low, from_fraction, lambda: xp.branch(high, asymptotic, from_series))
 
 
-def _series(xp: Any, tops: Sequence[Number], bottoms: Sequence[Number], z: Number) -> Number:
+def _series(xp: Careful, tops: Sequence[Number], bottoms: Sequence[Number], z: Number) -> Number:
     """The hypergeometric series, with no more than one top more than it has bottoms."""
     above, below = ([xp.estimate(xp.number(each)) for each in row] for row in (tops, [*bottoms, 1]))
     size = abs(xp.estimate(z))
@@ -126,7 +124,7 @@ def _series(xp: Any, tops: Sequence[Number], bottoms: Sequence[Number], z: Numbe
     return xp.number(math.nan)
 
 
-def _asymptotic(xp: Any, a: Number, b: Number, z: Number) -> Number:
+def _asymptotic(xp: Careful, a: Number, b: Number, z: Number) -> Number:
     """The divergent series of a^(k)*b^(k)*z^k/k!, for a z so small that its terms first vanish."""
     total = term = xp.number(1)
     for k in range(xp.bits):
@@ -137,7 +135,7 @@ def _asymptotic(xp: Any, a: Number, b: Number, z: Number) -> Number:
     return xp.widen(total, term * (k + 4))
 
 
-def _rgamma(xp: Any, a: Number) -> Number:
+def _rgamma(xp: Careful, a: Number) -> Number:
     """1/Gamma(a), by reflection below 1/2, and exactly zero at a pole."""
     rough = xp.estimate(a)
     low = rough < 0.5

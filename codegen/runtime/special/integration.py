@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .summation import Number, Routine, Scaled, Terms
+from ..arithmetic.protocol import Careful, Number
+from .summation import Routine, Scaled, Terms
 
 _SCOUTS = np.array([*-(2.0 ** np.arange(44, -2, -1)), 0, *2.0 ** np.arange(-1, 45)])
 _ZOOM = np.linspace(0, 1, 17)
@@ -32,7 +33,7 @@ class _Rule(NamedTuple):
     high: np.ndarray
 
 
-def integral(xp: Any, integrand: Routine, depth: int, *given: Number) -> Scaled:
+def integral(xp: Careful, integrand: Routine, depth: int, *given: Number) -> Scaled:
     """`depth` is how many axes lie after that of the nodes."""
     work = _Quadrature(xp, integrand, depth, given)
     for count in _INTERVALS:
@@ -50,7 +51,9 @@ def integral(xp: Any, integrand: Routine, depth: int, *given: Number) -> Scaled:
 
 
 class _Quadrature:
-    def __init__(self, xp: Any, integrand: Routine, depth: int, given: tuple[Number, ...]) -> None:
+    def __init__(
+        self, xp: Careful, integrand: Routine, depth: int, given: tuple[Number, ...]
+    ) -> None:
         self.xp, self.integrand, self.depth, self.given = xp, integrand, depth, given
         self.wanted = min(xp.bits - (6 if xp.bits <= 64 else 18), _MOST_WANTED_BITS)
         self.drop = (self.wanted + 12) * math.log(2)
@@ -132,7 +135,7 @@ class _Quadrature:
         return values.reshape(-1, *[1] * self.depth)
 
     def _every_other(self, values: Number) -> Number:
-        alternate = (..., slice(None, None, 2), *[slice(None)] * self.depth)
+        alternate: Any = (..., slice(None, None, 2), *[slice(None)] * self.depth)
         return self.xp.rearrange(values, lambda array: array[alternate])
 
 

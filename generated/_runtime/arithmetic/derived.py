@@ -2,7 +2,6 @@
 """What the careful arithmetics share: every function that follows from a few primitive ones."""
 
 import math
-from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import reduce
 from operator import add
@@ -12,90 +11,31 @@ import numpy as np
 
 from ..special import classical, hypergeometric, integration, summation
 from ..special.hypoexponential import Stages
-
-Number = Any
-Kernel = Callable[..., Any]
+from .protocol import Careful, Kernel, Number
 
 
 def _value_and_logarithm(method: Callable[..., summation.Scaled]) -> tuple[Kernel, Kernel]:
-    def value(xp: "Careful", *arguments: Any) -> Number:
+    def value(xp: Careful, *arguments: Any) -> Number:
         shift, total = method(xp, *arguments)
         return total * xp.exp(xp.number(shift))
 
-    def logarithm(xp: "Careful", *arguments: Any) -> Number:
+    def logarithm(xp: Careful, *arguments: Any) -> Number:
         shift, total = method(xp, *arguments)
         return xp.log(total) + xp.number(shift)
 
     return value, logarithm
 
 
-class Careful(Stages, ABC):
-    """An arithmetic whose numbers carry their own error, so that nothing needs a guard."""
-
-    bits: int
-    pi: Number
-    exp: Kernel
-    expm1: Kernel
-    log: Kernel
-    log1p: Kernel
-    sqrt: Kernel
-    sin: Kernel
-    cos: Kernel
-    atan: Kernel
-
-    @abstractmethod
-    def number(self, value: Any) -> Number:
-        """An exact float, integer or array of them, as a number of this arithmetic."""
-
-    @abstractmethod
-    def estimate(self, value: Number) -> Any:
-        """The nearest floats, good for choosing a method."""
-
-    @abstractmethod
-    def ceiling(self, value: Number) -> Any:
-        """Floats that it does not exceed."""
-
-    @abstractmethod
-    def log_size(self, value: Number) -> Any:
-        """Floats that the logarithm of its size does not exceed."""
-
-    @abstractmethod
-    def middle(self, value: Number) -> Number:
-        """The same with no error, as a start for an iteration."""
-
-    @abstractmethod
-    def sign(self, value: Number) -> Any:
-        """-1, 0 or 1, and NaN where the error hides it."""
-
-    @abstractmethod
-    def choose(self, mask: Any, yes: Number, no: Number) -> Number: ...
-
-    @abstractmethod
-    def widen(self, value: Number, by: Number) -> Number:
-        """Add the size of `by` to the error."""
-
-    @abstractmethod
-    def settled(self, change: Number, value: Number) -> bool:
-        """Whether `change` is lost in the precision of `value`, or in its error, everywhere."""
-
-    @abstractmethod
-    def rearrange(self, value: Number, move: Callable[[np.ndarray], Any]) -> Number:
-        """Apply an indexing or reshaping, which does not round."""
-
-    @abstractmethod
-    def total(self, terms: Number, index: Number) -> Number:
-        """The sum along the axis of `index`."""
-
+class Derived(Careful, Stages):
     @property
-    def base(self) -> "Careful":
-        """This arithmetic without the derivatives that it may carry."""
+    def base(self) -> Careful:
         return self
 
     def primal(self, value: Number) -> Number:
         return value
 
     def give_up(self) -> None:
-        """Note that more precision would not settle what this one has left open."""
+        pass
 
     integral, log_integral = _value_and_logarithm(integration.integral)
     series_sum, log_series_sum = _value_and_logarithm(summation.series)
@@ -105,10 +45,11 @@ class Careful(Stages, ABC):
     def ratio(self, numerator: int, denominator: int) -> Number:
         return self.number(numerator) / self.number(denominator)
 
-    def add(self, *terms: Number) -> Number:
-        return reduce(add, terms)
+    def add(self, first: Number, *others: Number) -> Number:
+        return reduce(add, others, first)
 
-    add_logs = add
+    def add_logs(self, *terms: Number) -> Number:
+        return self.add(*terms)
 
     def carefully(self, constants: Kernel, *parameters: Number) -> tuple[Number, ...]:
         return constants(self, *parameters)
@@ -120,7 +61,6 @@ class Careful(Stages, ABC):
         return self.choose(self.sign(value) < 0, -value, value)
 
     def whole(self, n: Number) -> Number:
-        """An integer stays where it is when the other arguments are moved to find a limit."""
         return self.number(np.rint(self.estimate(n)))
 
     def alternating(self, n: Number) -> Number:
@@ -144,7 +84,6 @@ class Careful(Stages, ABC):
         return self.branch(large, lambda: self.atan(1 / y), lambda: self.pi / 2 - self.atan(y))
 
     def branch(self, mask: Any, yes: Callable[[], Number], no: Callable[[], Number]) -> Number:
-        """Choose between two methods, running only those that some element needs."""
         if np.all(mask):
             return yes()
         return self.choose(mask, yes(), no()) if np.any(mask) else no()

@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 
 from ..special import classical
-from .derived import Careful, Kernel, Number
-from .unchecked import Rough
+from .derived import Derived
+from .protocol import Careful, Kernel, Number
+from .unchecked import Unchecked
 
 # () is the value, (i,) a first derivative, and (i, j) with i <= j a second. Zeros are left out.
 Parts = dict[tuple[int, ...], Number]
@@ -136,12 +137,12 @@ def _eix_slopes(_: Careful, z: Number, value: Number) -> tuple[Number, Number]:
     return slope, -1 / (z * z) - slope
 
 
-class Jets(Careful):
-    def __init__(self, base: Careful) -> None:
+class Jets(Derived):
+    def __init__(self, base: Derived) -> None:
         self._base, self.bits, self.pi = base, base.bits, base.pi
 
     @property
-    def base(self) -> Careful:
+    def base(self) -> Derived:
         return self._base
 
     def primal(self, value: Number) -> Number:
@@ -185,7 +186,7 @@ class Jets(Careful):
         a, b = self.number(a), self.number(b)
         point, other = (self.primal(self.number(each)) for each in (z, rest))
 
-        def by_shapes(xp: Careful, a: Number, b: Number) -> Number:
+        def by_shapes(xp: Derived, a: Number, b: Number) -> Number:
             if xp is self:
                 return xp.log(classical.incomplete_beta(xp, a, b, point, other))
             return xp.log(xp.beta_i(a, b, point, other))
@@ -203,7 +204,7 @@ class Jets(Careful):
         plain = list(map(self.primal, shapes))
         if not any(isinstance(each, Jet) for each in shapes):
             return function(self.base, *plain)
-        if isinstance(self.base, Rough):
+        if isinstance(self.base, Unchecked):
             parts = self.base.differences(function, plain)
         else:
             seeds = (Jet({(): each, (k,): self.number(1)}) for k, each in enumerate(plain))
@@ -308,7 +309,7 @@ class Differentiated:
     kernel: Kernel
     continuous: tuple[bool, ...]
 
-    def __call__(self, xp: Careful, x: Number, *parameters: Number) -> list[Number]:
+    def __call__(self, xp: Derived, x: Number, *parameters: Number) -> list[Number]:
         seeded, count = [], 0
         for parameter, varies in zip(parameters, self.continuous, strict=True):
             shape = np.shape(xp.estimate(parameter))

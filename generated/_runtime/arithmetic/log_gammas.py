@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .derived import Number
+from .protocol import Number
 from .tracked import Long
 
 PI = 4 * np.arctan(Long(1))

@@ -12,12 +12,12 @@ import numpy as np
 
 from ..special import classical, hypoexponential
 from . import log_gammas
-from .derived import Kernel, Number
-from .doubles import CANCELLATION, DotProducts, Fast, trust
+from .doubles import CANCELLATION, DotProducts, Doubles, trust
+from .protocol import Kernel, Number
 from .tracked import BITS, TRACKED, Long
 
 
-class Wide(Fast, hypoexponential.Stages):
+class LongDoubles(Doubles, hypoexponential.Stages):
     number: Kernel = Long
     pi = log_gammas.PI
     constant_error = 2.0**-60
@@ -94,7 +94,7 @@ class Wide(Fast, hypoexponential.Stages):
         return logs
 
 
-class Widened(Wide):
+class LongRetry(LongDoubles):
     """For a second try after doubles. SciPy's functions would be no better than they were."""
 
     def special(self, name: str, *arguments: Number) -> Number:
@@ -113,7 +113,7 @@ class Widened(Wide):
         return self.special("lambertw")
 
 
-WIDENED = Widened()
+LONG_RETRY = LongRetry()
 
 
 def _single(values: np.ndarray) -> Number:

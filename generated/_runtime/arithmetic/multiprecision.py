@@ -12,7 +12,8 @@ import numpy as np
 from ..special import classical, hypoexponential
 from . import ball_functions
 from .ball import UNKNOWN, Ball, Huge
-from .derived import Careful, Kernel, Number
+from .derived import Derived
+from .protocol import Kernel, Number
 
 PRECISIONS = (128, 256, 512, 1280, 2560, 5120, 10240)
 _WANTED_BITS = 64
@@ -35,7 +36,7 @@ def _each(function: Kernel, *values: Any) -> Any:
     return function(*values)
 
 
-class Precise(Careful):
+class Multiprecision(Derived):
     def __init__(self, bits: int) -> None:
         self.bits = bits
         self.pi = ball_functions.pi(bits)
@@ -145,17 +146,17 @@ def _polygamma(order: int, middle: int, exponent: int, radius: int, bits: int) -
     a = Ball(middle, exponent, radius, bits)
     if order < 0 and 0 < float(a) < bits and (a - (n := round(float(a)))).sign == 0 < n:
         return ball_functions.log(Ball.exactly(math.factorial(n - 1), bits))
-    return classical.polygamma(Precise(bits), order, a)
+    return classical.polygamma(Multiprecision(bits), order, a)
 
 
-def balls(xp: Precise, kernel: Kernel, arguments: Sequence[Any]) -> list[Ball]:
+def balls(xp: Multiprecision, kernel: Kernel, arguments: Sequence[Any]) -> list[Ball]:
     """The results of a kernel that returns a sequence, at one point."""
     with np.errstate(all="ignore"):
         results = kernel(xp, *map(xp.number, arguments))
     return [single(xp, result) for result in results]
 
 
-def single(xp: Precise, value: Number) -> Ball:
+def single(xp: Multiprecision, value: Number) -> Ball:
     """Without the axes that sums have left."""
     return np.asarray(xp.number(value)).item()
 
@@ -167,8 +168,8 @@ def is_certain(ball: Ball) -> bool:
     return ball.has_bits(_WANTED_BITS) or ball.top < _BELOW_FLOATS
 
 
-def arithmetics(least_bits: int = 0) -> Iterator[Precise]:
-    return (Precise(bits) for bits in PRECISIONS if bits >= least_bits)
+def arithmetics(least_bits: int = 0) -> Iterator[Multiprecision]:
+    return (Multiprecision(bits) for bits in PRECISIONS if bits >= least_bits)
 
 
 def certain_balls(kernel: Kernel, arguments: Sequence[Any]) -> list[Ball]:
@@ -185,7 +186,7 @@ def certain_balls(kernel: Kernel, arguments: Sequence[Any]) -> list[Ball]:
 
 def _limits(kernel: Kernel, arguments: Sequence[Any]) -> list[Ball] | None:
     """The values at a removable singularity, such as 0/0 where two parameters are equal."""
-    xp = Precise(_NUDGED_BITS)
+    xp = Multiprecision(_NUDGED_BITS)
     near, nearer = (balls(xp, kernel, _nudged(xp, arguments, depth)) for depth in _NUDGES)
     limits = []
     for first, second in zip(near, nearer, strict=True):
@@ -202,7 +203,7 @@ def _limits(kernel: Kernel, arguments: Sequence[Any]) -> list[Ball] | None:
     return limits
 
 
-def _nudged(xp: Precise, arguments: Sequence[Any], depth: int) -> list[Any]:
+def _nudged(xp: Multiprecision, arguments: Sequence[Any], depth: int) -> list[Any]:
     """Each argument moved a little, and no two in the same proportion."""
     amounts = (xp.number(k * k + 1).scaled(-depth) for k in itertools.count())
 

@@ -15,7 +15,8 @@ import numpy as np
 from ..special import hypoexponential
 from . import multiprecision
 from .ball import Ball
-from .derived import Careful, Kernel, Number
+from .derived import Derived
+from .protocol import Kernel, Number
 
 Long = np.longdouble
 _INFO = np.finfo(Long)
@@ -120,7 +121,7 @@ def _exp_spread(y: Any, error: Any, value: Any) -> Any:
     return np.exp(y + error) * np.minimum(error, 1)
 
 
-class Tracked(Careful):
+class Tracked(Derived):
     bits = BITS
     pi = Bounded(4 * np.arctan(Long(1)), 4 * _ROUNDING)
 
@@ -206,7 +207,7 @@ class Tracked(Careful):
         if np.ndim(a.value) or not 0 <= a.error < a.value < np.inf:
             return super().polygamma(order, a)
         # One number is quicker as a ball, and is remembered.
-        xp = multiprecision.Precise(96)
+        xp = multiprecision.Multiprecision(96)
         ball = xp.ratio(*a.value.as_integer_ratio()).widened(xp.number(float(a.error)))
         return _from_ball(xp.polygamma(order, ball))
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arithmetic.derived import Kernel
 from ..arithmetic.jets import Differentiated
+from ..arithmetic.protocol import Kernel
 from ..arithmetic.tiers import Arguments, Plan
 from . import sample
 from .inverses import Inverses

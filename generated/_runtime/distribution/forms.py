@@ -4,7 +4,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ..arithmetic.derived import Kernel
+from ..arithmetic.protocol import Arithmetic, Kernel
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Tail:
             "hazard": lambda xp, *at: xp.fading(self._loghazard(xp, *at)),
         }[name]
 
-    def _loghazard(self, xp: Any, *at: Any) -> Any:
+    def _loghazard(self, xp: Arithmetic, *at: Any) -> Any:
         if self.loghazard:
             return self.loghazard(xp, *at)
         return self.logpdf(xp, *at) - xp.log(xp.complement(self.logmass(xp, *at)))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..arithmetic import tiers
-from ..arithmetic.derived import Kernel
+from ..arithmetic.protocol import Kernel
 from ..arithmetic.tiers import Arguments, Findings, Plan, take
 from .family import Family
 from .model import Model

@@ -17,13 +17,13 @@ from typing import Any, TypeGuard
 import numpy as np
 
 from ..arithmetic import tiers
-from ..arithmetic.derived import Kernel
-from ..arithmetic.doubles import Fast
+from ..arithmetic.doubles import Doubles
 from ..arithmetic.jets import Differentiated
-from ..arithmetic.long_doubles import WIDENED
+from ..arithmetic.long_doubles import LONG_RETRY
+from ..arithmetic.protocol import Arithmetic, Kernel
 from ..arithmetic.tiers import Arguments, Plan
 from ..arithmetic.tracked import Long
-from ..arithmetic.unchecked import Rough
+from ..arithmetic.unchecked import Unchecked
 
 # From this many observations on, an entry near zero is taken to be so by chance.
 _CROWD = 16
@@ -46,7 +46,7 @@ class Terms:
 
     kernel: Kernel
 
-    def __call__(self, xp: Any, *arguments: Any) -> list[Any]:
+    def __call__(self, xp: Arithmetic, *arguments: Any) -> list[Any]:
         return [sum(terms) for terms in self.kernel(xp, *arguments)]
 
 
@@ -102,7 +102,7 @@ layout = cache(Layout)
 class Total:
     """Sums in the making. With an `order`, only the derivatives of that order are vouched for."""
 
-    def __init__(self, xp: Fast, shape: Layout, order: int | None) -> None:
+    def __init__(self, xp: Doubles, shape: Layout, order: int | None) -> None:
         self.xp, self.shape = xp, shape
         self.wanted = shape.entries[0 if tiers.HURRIED.get() else order]
 
@@ -116,14 +116,14 @@ class Total:
 
     def over(self, blocks: Callable[[], Blocks]) -> list[float]:
         """Add the blocks up in doubles, then in longer floats, then with error bounds."""
-        for xp in (self.xp, WIDENED) if type(self.xp) is Fast else (self.xp,):
+        for xp in (self.xp, LONG_RETRY) if type(self.xp) is Doubles else (self.xp,):
             totals, sizes, count = self._pass(xp, blocks(), floats=True)
             if self._are_sound(xp, totals, sizes, count):
                 return totals
         return self._pass(self.xp, blocks(), floats=False)[0]
 
     def _pass(
-        self, xp: Fast, blocks: Blocks, *, floats: bool
+        self, xp: Doubles, blocks: Blocks, *, floats: bool
     ) -> tuple[list[float], list[float], int]:
         totals, sizes, count = [0.0] * self.shape.length, [0.0] * self.shape.length, 0
         for plan, arguments in blocks:
@@ -138,7 +138,7 @@ class Total:
                 totals = added(totals, row)
         return totals, sizes, count
 
-    def _are_sound(self, xp: Fast, totals: list[float], sizes: list[float], count: int) -> bool:
+    def _are_sound(self, xp: Doubles, totals: list[float], sizes: list[float], count: int) -> bool:
         slack = xp.slack if count >= _CROWD else xp.slack / _LONELY
         doubtful = [k for k in self.wanted if sizes[k] > slack * abs(totals[k])]
         if not doubtful or count < _CROWD:
@@ -146,7 +146,7 @@ class Total:
         floors = self.shape.floors(totals, count)
         return all(sizes[k] <= slack * floors[k] for k in doubtful)
 
-    def _parts(self, xp: Fast, plan: Plan, arguments: Arguments) -> list[Part]:
+    def _parts(self, xp: Doubles, plan: Plan, arguments: Arguments) -> list[Part]:
         try:
             return [(plan.body, arguments, self._in_floats(xp, plan.body, arguments))]
         except FloatingPointError:
@@ -161,21 +161,21 @@ class Total:
                 parts.append((plan.body, part, None))
         return parts
 
-    def _sifted(self, xp: Fast, kernel: Kernel, arguments: Arguments) -> list[Part]:
+    def _sifted(self, xp: Doubles, kernel: Kernel, arguments: Arguments) -> list[Part]:
         try:
             return [(kernel, arguments, self._in_floats(xp, kernel, arguments))]
         except FloatingPointError as trouble:
-            if _is_rough(kernel) and xp is WIDENED:  # Error bounds would add time, and no range.
+            if _is_rough(kernel) and xp is LONG_RETRY:  # Error bounds would add time, and no range.
                 unknown = [math.nan] * self.shape.length
                 return [(kernel, arguments, (unknown, unknown))]
             if _is_rough(kernel) or tiers.needs_range(xp, trouble):
-                return self._sifted(WIDENED, kernel, arguments)
+                return self._sifted(LONG_RETRY, kernel, arguments)
             doubtful = tiers.doubted(trouble, len(arguments[0]))
         sound, unsound = tiers.take(arguments, ~doubtful), tiers.take(arguments, doubtful)
         others = self._sifted(xp, kernel, sound) if len(sound[0]) else []
         return [*others, (kernel, unsound, None)]
 
-    def _in_floats(self, xp: Fast, kernel: Kernel, arguments: Arguments) -> Sums:
+    def _in_floats(self, xp: Doubles, kernel: Kernel, arguments: Arguments) -> Sums:
         if isinstance(kernel, Terms):
             terms = xp.run(kernel.kernel, arguments)
         elif _is_rough(kernel):
@@ -190,9 +190,9 @@ class Total:
     def _roughly(self, kernel: Differentiated, arguments: Arguments, *, patiently: bool) -> Any:
         """The sum of values that are vouched for, and of derivatives that are not."""
         if patiently:
-            value, rough = tiers.attempt(self.xp, kernel.kernel, arguments), Rough(Long)
+            value, rough = tiers.attempt(self.xp, kernel.kernel, arguments), Unchecked(Long)
         else:
-            value, rough = self.xp.run(kernel.kernel, arguments), Rough(float)
+            value, rough = self.xp.run(kernel.kernel, arguments), Unchecked(float)
         with np.errstate(all="ignore"):
             _, *derivatives = kernel(rough, *map(rough.number, arguments))
             zeros = np.zeros(len(arguments[0]))

@@ -12,11 +12,12 @@ from typing import Any
 
 import numpy as np
 
-Number = Any
+from ..arithmetic.protocol import Careful, Number
+
 _MOST_TERMS = 1 << 17
 
 
-def polygamma(xp: Any, order: int, a: Number) -> Number:
+def polygamma(xp: Careful, order: int, a: Number) -> Number:
     """The derivative of log(Gamma(a)) of this order plus one, for a > 0, by Stirling's series."""
     rough = xp.estimate(a)
     a = xp.choose(xp.sign(a) > 0, a, xp.number(math.nan))
@@ -35,7 +36,7 @@ def polygamma(xp: Any, order: int, a: Number) -> Number:
     return (value + _stirling_tail(xp, order, far, value)) * (-1) ** (order + 1)
 
 
-def _stirling_tail(xp: Any, order: int, far: Number, scale: Number) -> Number:
+def _stirling_tail(xp: Careful, order: int, far: Number, scale: Number) -> Number:
     power, square = _power(1 / far, order + 2), 1 / (far * far)
     total = 0
     for k in range(2, xp.bits, 2):
@@ -52,7 +53,7 @@ def _stirling_weight(order: int, k: int) -> tuple[int, int]:
     return (_bernoulli(k) * math.factorial(k + order - 1) / math.factorial(k)).as_integer_ratio()
 
 
-def hurwitz_zeta(xp: Any, s: Number, a: Number) -> Number:
+def hurwitz_zeta(xp: Careful, s: Number, a: Number) -> Number:
     """The sum of (a + k)^-s for a > 0, continued to all s but 1, by Euler-Maclaurin."""
     largest = np.max(np.abs(np.nan_to_num(xp.estimate(s), posinf=0)))
     steps = math.ceil(xp.bits / 3 + min(largest, xp.bits))
@@ -70,7 +71,7 @@ def hurwitz_zeta(xp: Any, s: Number, a: Number) -> Number:
     return xp.widen(total, term)
 
 
-def lambert(xp: Any, z: Number, *, lower: bool) -> Number:
+def lambert(xp: Careful, z: Number, *, lower: bool) -> Number:
     """The w with w*exp(w) = z, on the branch above -1 or that below."""
     rough, log_z = xp.estimate(z), xp.log(xp.abs(z))
 
@@ -112,7 +113,7 @@ def _tangent_numbers(count: int) -> list[int]:
     return numbers
 
 
-def log_incomplete_gamma(xp: Any, a: Number, z: Number, *, upper: bool) -> Number:
+def log_incomplete_gamma(xp: Careful, a: Number, z: Number, *, upper: bool) -> Number:
     """log P(a, z) or log Q(a, z): the smaller one directly, and the other as its complement."""
     threshold = xp.estimate(a) + xp.bits / 16
     far = xp.estimate(z) > threshold
@@ -142,7 +143,7 @@ def log_gamma_ladder(xp: Any, a: Number, z: Number, *, upper: bool) -> Number:
     return xp.rearrange(logs, lambda array: array[::way])
 
 
-def _gamma_series(xp: Any, a: Number, z: Number) -> Number:
+def _gamma_series(xp: Careful, a: Number, z: Number) -> Number:
     """1 + z/(a + 1) + z^2/((a + 1)*(a + 2)) + ..."""
     total = term = xp.number(1)
     for k in range(1, _MOST_TERMS):
@@ -153,13 +154,13 @@ def _gamma_series(xp: Any, a: Number, z: Number) -> Number:
     return xp.number(math.nan)
 
 
-def gamma_fraction(xp: Any, a: Number, z: Number) -> Number:
+def gamma_fraction(xp: Careful, a: Number, z: Number) -> Number:
     """Legendre's fraction for Gamma(a, z) * exp(z) / z^a."""
     excess = z - a
     return 1 / _fraction(xp, lambda k: k * (a - k), lambda k: excess + (2 * k + 1))
 
 
-def incomplete_beta(xp: Any, a: Number, b: Number, z: Number, rest: Number) -> Number:
+def incomplete_beta(xp: Careful, a: Number, b: Number, z: Number, rest: Number) -> Number:
     """I(a, b, z), where rest = 1 - z. Beyond the mean it is the complement of I(b, a, rest)."""
     beyond = xp.estimate(z * (b + 1) - rest * (a + 1)) > 0
     a, b = xp.choose(beyond, b, a), xp.choose(beyond, a, b)
@@ -176,7 +177,7 @@ def incomplete_beta(xp: Any, a: Number, b: Number, z: Number, rest: Number) -> N
     return xp.choose(beyond, 1 - side, side)
 
 
-def error_function(xp: Any, y: Number, *, complement: bool) -> Number:
+def error_function(xp: Careful, y: Number, *, complement: bool) -> Number:
     """erf(y) or erfc(y)."""
     rough = xp.estimate(y)
     far = np.abs(rough) > math.sqrt(xp.bits / 12)
@@ -197,19 +198,19 @@ def error_function(xp: Any, y: Number, *, complement: bool) -> Number:
     return xp.branch(far, from_fraction, from_series)
 
 
-def scaled_erfc(xp: Any, y: Number) -> Number:
+def scaled_erfc(xp: Careful, y: Number) -> Number:
     """erfc(y) * exp(y^2)."""
     far = xp.estimate(y) > math.sqrt(xp.bits / 12)
     large = xp.choose(far, y, xp.number(xp.bits))
     return xp.branch(
         far,
         lambda: large * gamma_fraction(xp, xp.number(0.5), large * large) / xp.sqrt(xp.pi),
-        lambda: xp.exp(y * y) * xp.erfc(y),
+        lambda: xp.exp(y * y) * error_function(xp, y, complement=True),
     )
 
 
 def _fraction(
-    xp: Any, numerator: Callable[[int], Number], denominator: Callable[[int], Number]
+    xp: Careful, numerator: Callable[[int], Number], denominator: Callable[[int], Number]
 ) -> Number:
     """b0 + a1/(b1 + a2/(b2 + ...)), from the bottom up, where errors shrink rather than grow."""
     tops, bottoms = [None], [denominator(0)]

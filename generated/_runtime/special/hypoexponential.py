@@ -15,7 +15,8 @@ from typing import Any
 
 import numpy as np
 
-Number = Any
+from ..arithmetic.protocol import Number
+
 # For each table that is wanted, the positions of the nodes that it takes once more.
 Repeats = Sequence[tuple[int, ...]]
 

@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-Number = Any
+from ..arithmetic.protocol import Careful, Number
+
 Routine = Callable[..., tuple[Number, Number]]
 
 _FIRST_STRETCH = 16
@@ -33,7 +34,7 @@ class Scaled(NamedTuple):
 class Terms:
     """Terms along the first axis of `nodes`. `heights` bounds their logarithms, less `shift`."""
 
-    def __init__(self, xp: Any, nodes: Number, logs: Number, weight: Number) -> None:
+    def __init__(self, xp: Careful, nodes: Number, logs: Number, weight: Number) -> None:
         shape = np.shape(xp.estimate(nodes))
 
         def spread(values: np.ndarray) -> np.ndarray:
@@ -57,21 +58,21 @@ class Terms:
 
 
 def series(
-    xp: Any, term: Routine, depth: int, first: Number, last: Number, *given: Number
+    xp: Careful, term: Routine, depth: int, first: Number, last: Number, *given: Number
 ) -> Scaled:
     """`depth` is how many axes lie after that of the index."""
     return _over_integers(_Sum(xp, term, depth, given), first, last, _AT_ONCE, _MOST_TERMS)
 
 
 def stepwise(
-    xp: Any, term: Routine, depth: int, first: Number, last: Number, *given: Number
+    xp: Careful, term: Routine, depth: int, first: Number, last: Number, *given: Number
 ) -> Scaled:
     """A term at a time, since the range of a sum within it depends on the index."""
     return _over_integers(_Sum(xp, term, depth, given), first, last, 1, _MOST_SINGLE_TERMS)
 
 
 def compositions(
-    xp: Any, term: Routine, depth: int, total: Number, length: Number, *given: Number
+    xp: Careful, term: Routine, depth: int, total: Number, length: Number, *given: Number
 ) -> Scaled:
     """Over the vectors of naturals with this total and length."""
     running, count, size = _Sum(xp, term, depth, given), _whole(xp, total), _whole(xp, length)
@@ -83,7 +84,7 @@ def compositions(
 
 
 class _Sum:
-    def __init__(self, xp: Any, term: Routine, depth: int, given: tuple[Number, ...]) -> None:
+    def __init__(self, xp: Careful, term: Routine, depth: int, given: tuple[Number, ...]) -> None:
         self.xp, self.term, self.depth, self.given = xp, term, depth, given
         self.result = Scaled(np.zeros(()), xp.number(0))
         self.highest: Any = None  # the logarithm of the largest term, less the shift
@@ -132,7 +133,7 @@ def _over_integers(running: _Sum, first: Number, last: Number, at_once: int, mos
     return Scaled(shift, xp.choose(is_open, xp.number(math.nan), xp.widen(total, rest)))
 
 
-def _too_many(xp: Any) -> Scaled:
+def _too_many(xp: Careful) -> Scaled:
     xp.give_up()
     return Scaled(0, xp.number(math.nan))
 
@@ -144,5 +145,5 @@ def _stretches(start: int, most: int) -> Iterator[range]:
         done, wanted = wanted, 2 * wanted
 
 
-def _whole(xp: Any, value: Number) -> int:
+def _whole(xp: Careful, value: Number) -> int:
     return round(np.asarray(xp.estimate(xp.number(value))).item())

@@ -9,9 +9,9 @@ import pytest
 
 from ogive.codegen.runtime.arithmetic import multiprecision
 from ogive.codegen.runtime.arithmetic.ball import UNKNOWN
-from ogive.codegen.runtime.arithmetic.doubles import Doubt, Fast
+from ogive.codegen.runtime.arithmetic.doubles import Doubles, Doubt
 from ogive.codegen.runtime.arithmetic.jets import Differentiated
-from ogive.codegen.runtime.arithmetic.long_doubles import Wide
+from ogive.codegen.runtime.arithmetic.long_doubles import LongDoubles
 from ogive.codegen.runtime.arithmetic.tracked import TRACKED
 
 
@@ -95,7 +95,7 @@ def digits():
 
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_a_ball_holds_the_true_value_and_is_narrow(name):
-    xp = multiprecision.Precise(256)
+    xp = multiprecision.Multiprecision(256)
     for arguments, true in cases(name):
         ball = method(xp, name)(*map(xp.number, arguments))
         assert abs(mp.ldexp(true, -ball.exponent) - ball.middle) <= ball.radius, arguments
@@ -113,7 +113,7 @@ def test_a_running_bound_holds_and_is_of_use(name):
 
 
 @pytest.mark.parametrize("name", FAST)
-@pytest.mark.parametrize("xp", [Fast(), Wide()], ids=["fast", "wide"])
+@pytest.mark.parametrize("xp", [Doubles(), LongDoubles()], ids=["fast", "wide"])
 @np.errstate(all="raise")
 def test_a_fast_value_is_right_or_refused(xp, name):
     right = 0
@@ -146,12 +146,12 @@ def test_special_functions_where_their_usual_formulas_are_singular(name, argumen
 
 def test_a_sum_blames_only_the_elements_that_cancel():
     with pytest.raises(Doubt) as caught:
-        Fast().add(np.array([1.0, 1.0, 5.0]), np.array([-0.5, -0.99999, 1.0]))
+        Doubles().add(np.array([1.0, 1.0, 5.0]), np.array([-0.5, -0.99999, 1.0]))
     assert caught.value.mask.tolist() == [False, True, False]
 
 
 def test_numbers_too_large_to_write_down_still_give_their_limits():
-    xp = multiprecision.Precise(128)
+    xp = multiprecision.Multiprecision(128)
     huge = xp.exp(xp.exp(xp.number(1e30)))
     assert [float(each) for each in (huge, -2 * huge, 3 / huge, xp.exp(-huge))] == [
         math.inf,
