@@ -15,7 +15,6 @@ from ogive.codegen.algebra.expressions import (
     ACCUMULATIONS,
     INFINITY,
     ONE,
-    PI,
     ZERO,
     Expr,
     add,
@@ -26,49 +25,9 @@ from ogive.codegen.algebra.expressions import (
     parts,
 )
 from ogive.codegen.algebra.ranges import Ranges
+from ogive.codegen.algebra.records import main_argument, record
 
 MINUS_INFINITY = -INFINITY
-
-# The limits of each function as its main argument falls and rises without bound.
-_FAR: dict[str, tuple[Expr | None, Expr | None]] = {
-    "exp": (ZERO, INFINITY),
-    "expm1": (-ONE, INFINITY),
-    "log": (None, INFINITY),
-    "log_near": (None, INFINITY),
-    "sqrt": (None, INFINITY),
-    "lgamma": (None, INFINITY),
-    "atan": (-PI / 2, PI / 2),
-    "acot": (PI, ZERO),
-    "erf": (-ONE, ONE),
-    "erfc": (number(2), ZERO),
-    "erfcx": (INFINITY, ZERO),
-    "eix": (ZERO, ZERO),
-    "zeta": (None, ZERO),
-    "lambertw": (None, INFINITY),
-    "gamma_p": (None, ONE),
-    "gamma_q": (None, ZERO),
-    "stage_cdf": (None, ONE),
-    "stage_sf": (None, ZERO),
-    "stage_pdf": (None, ZERO),
-    "total": (MINUS_INFINITY, INFINITY),
-}
-
-_AT_ZERO = {
-    **dict.fromkeys(["log", "log_near", "eix", "lambertw_lower"], MINUS_INFINITY),
-    **dict.fromkeys(["stage_cdf", "stage_pdf"], ZERO),
-    "stage_sf": ONE,
-    **dict.fromkeys(["lgamma", "zeta"], INFINITY),
-}
-
-# These near their limits at infinity exponentially.
-_EXPONENTIAL = ("exp", "expm1", "erf", "erfc", "gamma_p", "gamma_q")
-# And these grow as a logarithm does.
-_LOGARITHMIC = ("log", "log_near", "eix", "lambertw", "lambertw_lower")
-_MAIN_ARGUMENT = {
-    **dict.fromkeys(["gamma_p", "gamma_q", "zeta", "stage_pdf", "stage_cdf", "stage_sf"], 1),
-    **dict.fromkeys(["beta_i", "hyp1f1"], 2),
-    "hyp2f1": 3,
-}
 
 
 class Identities(Protocol):
@@ -96,10 +55,6 @@ def is_finite(limit: Expr | None) -> bool:
 
 def is_infinite(limit: Expr | None) -> bool:
     return limit is INFINITY or limit is MINUS_INFINITY
-
-
-def main_argument(atom: Expr) -> Expr:
-    return atom.args[_MAIN_ARGUMENT.get(atom.op, 0)]
 
 
 class Limits:
@@ -258,13 +213,14 @@ class Limits:
         return limit if converges else None
 
     def _of_function(self, atom: Expr) -> Expr | None:
-        main = self.of(main_argument(atom))
-        if is_infinite(main):
+        main, known = self.of(main_argument(atom)), record(atom.op).limits
+        if main and is_infinite(main):
             moving = [arg for arg in atom.args if self.end.moves(arg)]
-            alone = len(moving) == 1 or atom.op == "log_near"
-            return _FAR.get(atom.op, (None, None))[main is INFINITY] if alone else None
-        if main is ZERO and atom.op in _AT_ZERO:
-            return _AT_ZERO[atom.op]
+            if len(moving) > 1 and atom.op != "log_near":
+                return None
+            return main if atom.op == "total" else known.get(main)
+        if main and main in known:
+            return known[main]
         limits = [self.of(arg) for arg in atom.args]
         if atom.op == "log_near" and limits[1] is ZERO:
             return ZERO
@@ -294,10 +250,9 @@ class Limits:
             return max(map(self.level, extreme)) if extreme else min(map(self.level, moving))
         if expr.op == "switch":
             return self.level(self.branch(expr) or ONE)
-        inner = main_argument(expr)
-        if expr.op in _LOGARITHMIC and is_infinite(limit):
+        inner, pace = main_argument(expr), record(expr.op).pace
+        if pace < 0 and is_infinite(limit):
             return self.level(inner) - 1
         if expr.op == "log_near":
             return self.level(expr.args[1])
-        steep = expr.op in _EXPONENTIAL or expr.op.startswith("stage")
-        return self.level(inner) + (steep and is_infinite(self.of(inner)))
+        return self.level(inner) + (pace > 0 and is_infinite(self.of(inner)))

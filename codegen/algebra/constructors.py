@@ -1,22 +1,13 @@
-"""Functions of expressions, each with the few values that it takes exactly.
+"""Functions of expressions, each simplified as it is made.
 
-Beside the usual ones there are:
+Beside those that have a record in `functions/`, there are:
 
 | function                 | meaning                                                      |
 |--------------------------|--------------------------------------------------------------|
-| log_near(v, e)           | log(v), given also e = v - 1                                 |
-| alternating(n)           | (-1)^n                                                       |
-| acot(y)                  | pi/2 - atan(y)                                               |
-| erfcx(y), eix(y)         | erfc(y)*exp(y^2), Ei(y)*exp(-y)                              |
-| lambertw_lower(z)        | Lambert's W on the branch below -1                           |
-| gamma_p, gamma_q         | the regularised lower and upper incomplete gamma functions   |
-| beta_i(a, b, z, rest)    | the regularised incomplete beta function, given rest = 1 - z |
 | switch(t, a, b, c)       | a, b or c as t is negative, zero or positive                 |
 | total(body, index)       | the sum over an index, which holds its own first and last    |
 | log_total(logs, index)   | log(total(exp(logs)))                                        |
 | share(logs, index)       | exp(logs)/total(exp(logs))                                   |
-| stage_cdf(r, t, index)   | P(a sum of exponentials with rates r is below t); also sf    |
-| stage_pdf(r, t, index)   | t times its density                                          |
 | area(body, a, b, t)      | the integral over t from a to b                              |
 | series(body, a, inf, j)  | an infinite sum                                              |
 | stepwise(body, a, b, j)  | a sum with another inside it, whose range depends on j       |
@@ -46,36 +37,15 @@ from ogive.codegen.algebra.expressions import (
     split,
     terms,
 )
+from ogive.codegen.algebra.records import record
 
-# The value of each function of one argument at zero.
-_AT_ZERO = {
-    **dict.fromkeys(["expm1", "erf", "atan", "lambertw"], ZERO),
-    **dict.fromkeys(["erfc", "erfcx"], ONE),
-    "acot": PI / 2,
-}
 _LARGEST_FACTORIAL = 100
 
 
 def call(op: str, *args: Expr) -> Expr:
     if op in _CONSTRUCTORS:
         return _CONSTRUCTORS[op](*args)
-    if op in _AT_ZERO and args[0] is ZERO:
-        return _AT_ZERO[op]
-    if op in ("gamma_p", "gamma_q") and args[1] is ZERO:
-        return ZERO if op == "gamma_p" else ONE
-    if op == "beta_i" and ZERO in args[2:]:
-        return ZERO if args[2] is ZERO else ONE
-    if op == "lgamma" and args[0] in (ONE, number(2)):
-        return ZERO
-    if op in ("atan", "acot") and args[0] is ONE:
-        return PI / 4
-    if op in ("hyp1f1", "hyp2f1") and args[-1] is ZERO:
-        return ONE
-    if op in ("lambertw", "lambertw_lower") and args[0] is -exp(-ONE):
-        return -ONE
-    if op == "alternating" and args[0].op == "number":
-        return number(1 - 2 * (args[0].label % 2))
-    return Expr(op, args)
+    return record(op).exact(*args) or Expr(op, args)
 
 
 def exp(y: Expr) -> Expr:

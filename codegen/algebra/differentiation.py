@@ -1,14 +1,13 @@
-"""Derivatives, from one table of the partial derivatives of each function."""
+"""Derivatives, by the chain rule and the partial derivatives in the records."""
 
 from collections.abc import Callable
 from functools import lru_cache
 
 from ogive.codegen.algebra import constructors as fn
-from ogive.codegen.algebra.constructors import call, exp, log, sqrt
+from ogive.codegen.algebra.constructors import call
 from ogive.codegen.algebra.expressions import (
     ACCUMULATIONS,
     ONE,
-    PI,
     ZERO,
     Expr,
     add,
@@ -17,53 +16,11 @@ from ogive.codegen.algebra.expressions import (
     terms,
 )
 from ogive.codegen.algebra.polynomials import expanded, factored
+from ogive.codegen.algebra.records import record
 
 
 class NoDerivative(Exception):
     """The derivative has no closed form in the primitive functions."""
-
-
-def _gamma_slope(a: Expr, z: Expr) -> Expr:
-    return exp(a * log(z) - z - call("lgamma", a)) / z
-
-
-def _beta_slope(a: Expr, b: Expr, z: Expr, rest: Expr) -> Expr:
-    log_beta = call("lgamma", a) + call("lgamma", b) - call("lgamma", a + b)
-    return exp(a * log(z) + b * log(rest) - log_beta) / (z * rest)
-
-
-def _lambert_slope(w: Expr) -> Expr:
-    return exp(-w) / (1 + w)
-
-
-# The derivative by each argument in turn, or None where there is none in closed form.
-PARTIALS: dict[str, Callable[..., tuple[Expr | None, ...]]] = {
-    "exp": lambda y: (exp(y),),
-    "expm1": lambda y: (exp(y),),
-    "log": lambda v: (1 / v,),
-    "sqrt": lambda v: (1 / (2 * sqrt(v)),),
-    "sin": lambda y: (fn.cos(y),),
-    "cos": lambda y: (-fn.sin(y),),
-    "atan": lambda y: (1 / (1 + y**2),),
-    "acot": lambda y: (-1 / (1 + y**2),),
-    "erf": lambda y: (2 * exp(-(y**2)) / sqrt(PI),),
-    "erfc": lambda y: (-2 * exp(-(y**2)) / sqrt(PI),),
-    "erfcx": lambda y: (2 * y * call("erfcx", y) - 2 / sqrt(PI),),
-    "lgamma": lambda a: (call("polygamma", ZERO, a),),
-    "polygamma": lambda order, a: (None, call("polygamma", order + ONE, a)),
-    "gamma_p": lambda a, z: (None, _gamma_slope(a, z)),
-    "gamma_q": lambda a, z: (None, -_gamma_slope(a, z)),
-    "log_gamma_p": lambda a, z: (None, _gamma_slope(a, z) / exp(call("log_gamma_p", a, z))),
-    "log_gamma_q": lambda a, z: (None, -_gamma_slope(a, z) / exp(call("log_gamma_q", a, z))),
-    # The last argument is 1 - z, so the derivative by z answers for both.
-    "beta_i": lambda a, b, z, rest: (None, None, _beta_slope(a, b, z, rest), ZERO),
-    "eix": lambda y: (1 / y - call("eix", y),),
-    "zeta": lambda s, a: (None, -s * call("zeta", s + 1, a)),
-    "lambertw": lambda z: (_lambert_slope(call("lambertw", z)),),
-    "lambertw_lower": lambda z: (_lambert_slope(call("lambertw_lower", z)),),
-    "hyp1f1": lambda a, b, z: (None, None, a / b * call("hyp1f1", a + 1, b + 1, z)),
-    "hyp2f1": lambda a, b, c, z: (*[None] * 3, a * b / c * call("hyp2f1", a + 1, b + 1, c + 1, z)),
-}
 
 
 @lru_cache(maxsize=1 << 14)
@@ -106,18 +63,15 @@ def derivative(expr: Expr, by: Expr, multiplied_out: bool = False) -> Expr:
             return times(
                 expr, _by_index(slope(logs), index) - slope(call("log_total", logs, index))
             )
-        case "stage_cdf" | "stage_sf", (rates, time, _) if by.label not in rates.free:
-            density = call("stage_pdf", *expr.args) / time
-            return times(density if expr.op == "stage_cdf" else -density, slope(time))
         case op, (body, first, last, variable) if op in ACCUMULATIONS:
             pieces = [call(op, slope(body), first, last, variable)]
             for side, end in ((-1, first), (1, last)):
                 if op == "area" and by.label in end.free:
                     pieces.append(times(side * fn.substituted(body, {variable: end}), slope(end)))
             return gathered(*pieces)
-        case op, args if op in PARTIALS:
+        case op, args if partials := record(op).partials:
             pieces = []
-            for partial, arg in zip(PARTIALS[op](*args), args, strict=True):
+            for partial, arg in zip(partials(*args), args, strict=True):
                 if by.label in arg.free:
                     if partial is None:
                         raise NoDerivative(op)

@@ -1,48 +1,36 @@
 """Intervals that expressions stay in, which prove a sum free of cancellation."""
 
 import math
-from collections.abc import Callable
 from fractions import Fraction
 
 from ogive.codegen.algebra.expressions import ACCUMULATIONS, INFINITY, Expr, parts
+from ogive.codegen.algebra.records import (
+    EVERYTHING,
+    NEGATIVE,
+    POSITIVE,
+    UNIT,
+    Interval,
+    meet,
+    monotone,
+    record,
+)
 
-Interval = tuple[float, float]
-
-EVERYTHING: Interval = (-math.inf, math.inf)
-_POSITIVE: Interval = (0.0, math.inf)
-_UNIT: Interval = (0.0, 1.0)
-_SIGNED: dict[int, Interval] = {1: _POSITIVE, -1: (-math.inf, 0.0), 0: EVERYTHING}
+_SIGNED: dict[int, Interval] = {1: POSITIVE, -1: NEGATIVE, 0: EVERYTHING}
 
 
-def _exp(y: float) -> float:
+def float_exp(y: float) -> float:
     return math.exp(y) if y < 700 else math.inf
 
 
-def _log(v: float) -> float:
+def float_log(v: float) -> float:
     return math.log(v) if v > 0 else -math.inf
 
-
-# Functions that only rise or only fall, whose range follows from the ends of their argument's.
-_MONOTONE: dict[str, Callable[[float], float]] = {
-    "exp": _exp,
-    "expm1": lambda y: math.expm1(y) if y < 700 else math.inf,
-    "log": _log,
-    "sqrt": lambda v: math.sqrt(max(v, 0.0)),
-    "atan": math.atan,
-    "acot": lambda y: math.atan2(1.0, y),
-    "erf": math.erf,
-    "erfc": math.erfc,
-}
 
 _FIXED: dict[str, Interval] = {
     "pi": (math.pi, math.pi),
     "inf": (math.inf, math.inf),
     "length": (1.0, math.inf),
-    "alternating": (-1.0, 1.0),
-    "lambertw_lower": (-math.inf, -1.0),
-    **dict.fromkeys(["erfcx", "stage_pdf", "least", "abs"], _POSITIVE),
-    **dict.fromkeys(["gamma_p", "gamma_q", "beta_i", "share", "stage_cdf", "stage_sf"], _UNIT),
-    **dict.fromkeys(["log_gamma_p", "log_gamma_q", "log_stage_cdf"], (-math.inf, 0.0)),
+    "share": UNIT,
 }
 
 
@@ -56,14 +44,14 @@ class Ranges:
         if list(powers.values()) == [1]:
             (atom,) = powers
             narrower = _times(interval, _point(1 / scale))
-            self._facts[atom] = _meet(self._facts.get(atom, EVERYTHING), narrower)
+            self._facts[atom] = meet(self._facts.get(atom, EVERYTHING), narrower)
             self._known.clear()
 
     def assume_order(self, low: Expr, high: Expr) -> None:
         """Take it that low <= high."""
         self.assume(high, (self(low)[0], math.inf))
         self.assume(low, (-math.inf, self(high)[1]))
-        self.assume(high - low, _POSITIVE)
+        self.assume(high - low, POSITIVE)
 
     def within(self, accumulation: Expr) -> "Ranges":
         """What holds in the body of an integral or sum."""
@@ -107,18 +95,13 @@ class Ranges:
         if expr not in self._known:
             low, high = self._interval(expr)
             found = (-math.inf if math.isnan(low) else low, math.inf if math.isnan(high) else high)
-            self._known[expr] = _meet(found, self._facts.get(expr, EVERYTHING))
+            self._known[expr] = meet(found, self._facts.get(expr, EVERYTHING))
         return self._known[expr]
 
     def _interval(self, expr: Expr) -> Interval:
         match expr.op, expr.args:
             case "number" | "product" | "sum", _:
                 return self._arithmetic(expr)
-            case "log_near", (v, excess):
-                low, high = (math.log1p(e) if e > -1 else -math.inf for e in self(excess))
-                return _meet((low, high), _image(_log, self(v)))
-            case "sin" | "cos", (y,):
-                return _wave(self(y), 0.0 if expr.op == "sin" else math.pi / 2)
             case "switch", (_, *branches):
                 lows, highs = zip(*map(self, branches), strict=True)
                 return min(lows), max(highs)
@@ -127,21 +110,14 @@ class Ranges:
             case "element", (vector, _):
                 return self(vector)
             case "total", (body, _):
-                return _times(self(body), _POSITIVE)
+                return _times(self(body), POSITIVE)
             case op, (body, first, last, _) if op in ACCUMULATIONS:
                 direction = self._direction(first, last) if op == "area" else 1
                 return _SIGNED[direction * self.within(expr).sign(body)]
             case "routine", (function, *_):
                 return _SIGNED[function.label.is_positive]
-            case "eix", (y,):
-                return _SIGNED[min(self.sign(y), 0)]
-            case "lambertw", (z,):
-                return _meet(_SIGNED[self.sign(z)], (-1.0, math.inf))
-            case "zeta", (s, _):
-                return _SIGNED[self(s)[0] >= 1]
-            case op, (y,) if op in _MONOTONE:
-                return _image(_MONOTONE[op], self(y))
-        return _FIXED.get(expr.op, EVERYTHING)
+        bounds = _FIXED.get(expr.op) or record(expr.op).bounds
+        return bounds(*map(self, expr.args)) if callable(bounds) else bounds
 
     def _arithmetic(self, expr: Expr) -> Interval:
         scale, powers = parts(expr)
@@ -158,16 +134,7 @@ def _point(value: Fraction) -> Interval:
     try:
         return float(value), float(value)
     except OverflowError:
-        return _POSITIVE if value > 0 else (-math.inf, 0.0)
-
-
-def _meet(one: Interval, other: Interval) -> Interval:
-    return max(one[0], other[0]), min(one[1], other[1])
-
-
-def _image(function: Callable[[float], float], interval: Interval) -> Interval:
-    ends = [function(end) for end in interval]
-    return min(ends), max(ends)
+        return POSITIVE if value > 0 else NEGATIVE
 
 
 def _times(one: Interval, other: Interval) -> Interval:
@@ -180,15 +147,7 @@ def _raised(interval: Interval, power: Fraction | int) -> Interval:
     if power == 1:
         return interval
     if low >= 0:
-        return _image(lambda v: _exp(float(power) * _log(v)), interval)
+        return monotone(lambda v: float_exp(float(power) * float_log(v)))(interval)
     if high <= 0:
         return _times(_raised((-high, -low), power), _point(Fraction(-1 if power % 2 else 1)))
-    return EVERYTHING if power % 2 else _POSITIVE
-
-
-def _wave(angle: Interval, phase: float) -> Interval:
-    """The range of sin(angle + phase), where its sign is plain."""
-    low, high = (round((end + phase) / math.pi, 12) for end in angle)
-    if low >= 0 and high <= 1:
-        return _UNIT
-    return (-1.0, 0.0) if (low >= -1 and high <= 0) or (low >= 1 and high <= 2) else (-1.0, 1.0)
+    return EVERYTHING if power % 2 else POSITIVE

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 
 from ogive.codegen.algebra.expressions import Expr, walk
+from ogive.codegen.algebra.records import record
 from ogive.codegen.passes.context import METHODS, Routine, Setting
 
 WIDTH = 100
@@ -28,8 +29,6 @@ _STEMS = {
     "index": "i",
     "sums": "s",
 }
-# Doubles cannot vouch for these, so a constant one is worked out apart, and once.
-_COSTLY = ("hyp1f1", "hyp2f1", *METHODS.values())
 
 
 def identifier(name: str, taken: Collection[str]) -> str:
@@ -89,7 +88,7 @@ def _constants(root: Expr, setting: Setting) -> list[Expr]:
     if not setting.guards_constants or any(step.op in ("length", "element") for step in steps):
         return []
     constants = [step for step in steps if step.op != "tuple" and not setting.varies(step)]
-    apart, fragile = {step for step in constants if step.op in _COSTLY}, set[Expr]()
+    apart, fragile = {step for step in constants if _is_costly(step)}, set[Expr]()
     for step in constants:
         # A sum of logarithms may be zero, which no quadrature could show.
         cancels = step.op == "add" or (step.op == "add_logs" and apart.isdisjoint(walk(step)))
@@ -98,6 +97,11 @@ def _constants(root: Expr, setting: Setting) -> list[Expr]:
     apart |= fragile
     users = (step for step in steps if step not in apart)
     return list(dict.fromkeys(arg for step in users for arg in step.args if arg in apart))
+
+
+def _is_costly(step: Expr) -> bool:
+    """Doubles cannot vouch for these, so a constant one is worked out apart, and once."""
+    return step.op in METHODS.values() or record(step.op).is_costly
 
 
 class _Function:

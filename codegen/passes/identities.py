@@ -10,6 +10,7 @@ import numpy as np
 from ogive.codegen.algebra import polynomials
 from ogive.codegen.algebra.expressions import ACCUMULATIONS, Expr, contains, terms, walk
 from ogive.codegen.algebra.ranges import Ranges
+from ogive.codegen.algebra.records import record
 from ogive.codegen.emit import printer
 from ogive.codegen.passes import schedule
 from ogive.codegen.passes.context import Setting
@@ -22,8 +23,6 @@ from ogive.verification.numerics.balls import as_fraction
 
 # Among these alone, the algebra finds what identities there are.
 _ALGEBRAIC = ("number", "symbol", "element", "length", "pi", "inf", "sum", "product", "exp")
-# These come so near their limits that a trial could not tell 1 - Phi(40) from zero.
-_SATURATING = ("erf", "erfc", "gamma_p", "gamma_q", "beta_i")
 _BITS = 512
 # Balls take too long over a quadrature or a series, so those must agree to this in long floats.
 _AGREEMENT = 2.0 ** (14 - BITS)
@@ -61,7 +60,8 @@ class Identities:
             return False
         if contains(expr, "total", *ACCUMULATIONS):
             return True
-        return not (contains(expr, *_SATURATING) or all(e.op in _ALGEBRAIC for e in walk(expr)))
+        ops = {each.op for each in walk(expr)}
+        return not (any(record(op).saturates for op in ops) or ops.issubset(_ALGEBRAIC))
 
     def _converges(self, expr: Expr) -> bool | None:
         """Whether an integral or a sum has a value at every trial, or at none."""

@@ -18,11 +18,7 @@ from ogive.codegen.algebra.expressions import (
     walk,
 )
 from ogive.codegen.algebra.ranges import Ranges
-
-_STAGES = ("stage_pdf", "stage_cdf", "stage_sf")
-# The runtime has the logarithm of each of these, under its name with log_ in front. That of a
-# stage_pdf or stage_sf leaves out the decay at the least rate, so that it cancels in a hazard.
-_HAVE_LOGS = ("gamma_p", "gamma_q", "stage_cdf", "routine")
+from ogive.codegen.algebra.records import record
 
 
 class Logarithms:
@@ -57,11 +53,10 @@ class Logarithms:
         return int(counts.pop()) if len(counts) == 1 and min(counts) % 1 == 0 else 0
 
     def _of_atom(self, atom: Expr, sign: int) -> Expr:
-        if atom.op in ("stage_pdf", "stage_sf"):
-            rates, time, index = atom.args
-            return fn.call(f"log_{atom.op}", *atom.args) - time * fn.call("least", rates, index)
-        if atom.op in _HAVE_LOGS:
-            return fn.call(f"log_{atom.op}", *atom.args)
+        if logarithm_of := record(atom.op).logarithm:
+            return logarithm_of(*atom.args)
+        if atom.op == "routine":
+            return fn.call("log_routine", *atom.args)
         if atom.op == "sqrt":
             return self.of(atom.args[0]) / 2
         if atom.op == "total" and contains(atom, "exp"):
@@ -87,7 +82,7 @@ class Logarithms:
         """With long sums of exponentials taken about their largest term, and stages by logs."""
 
         def rule(each: Expr) -> Expr:
-            if each.op in _STAGES or (
+            if record(each.op).is_only_logarithm or (
                 each.op == "routine" and self.ranges.sign(each) and self.varies(each)
             ):
                 return fn.exp(self._of_atom(each, 1))
@@ -97,7 +92,8 @@ class Logarithms:
             weight, logarithm = self._about_largest(each, sign)
             return sign * weight * fn.exp(logarithm)
 
-        return fn.rewritten(expr, rule) if contains(expr, "total", "routine", *_STAGES) else expr
+        by_logs = any(record(each.op).is_only_logarithm for each in walk(expr))
+        return fn.rewritten(expr, rule) if by_logs or contains(expr, "total", "routine") else expr
 
     @staticmethod
     def near_one(value: Expr, excess: Expr) -> Expr:

@@ -14,14 +14,13 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 
 from ogive.codegen.algebra import constructors as fn
-from ogive.codegen.algebra import polynomials, rewrites
+from ogive.codegen.algebra import polynomials
 from ogive.codegen.algebra.asymptotes import (
     MINUS_INFINITY,
     End,
     Identities,
     Limits,
     is_finite,
-    main_argument,
 )
 from ogive.codegen.algebra.expressions import (
     ACCUMULATIONS,
@@ -39,6 +38,7 @@ from ogive.codegen.algebra.expressions import (
     walk,
 )
 from ogive.codegen.algebra.ranges import Ranges
+from ogive.codegen.algebra.records import main_argument, record
 
 # Terms in lowered form, to be added.
 Form = list[Expr]
@@ -187,7 +187,7 @@ class Lowering:
     def _as_complement(self, total: Expr) -> Iterator[tuple[Form, bool]]:
         """Such as the 1 - Phi(a) that divides a truncated law."""
         for atom in ordered({atom for term in total.args for atom in parts(term)[1]}):
-            for whole, other in rewrites.COMPLEMENTS.get(atom.op, lambda *_: [])(*atom.args):
+            for whole, other in record(atom.op).complements(*atom.args):
                 form = fn.substituted(total, {atom: whole - other})
                 if form.op != "sum":
                     yield [self(form)], True
@@ -254,8 +254,10 @@ class Lowering:
                 return inner and fn.total(inner, self(index))
             case op, _ if op in ACCUMULATIONS:
                 return self(_accumulation_gap(expr, limits))
-        gap = rewrites.gap(expr, limits.of(main_argument(expr)))
-        return gap and self(gap)
+        gaps, main = record(expr.op).gaps, limits.of(main_argument(expr))
+        if main and main in gaps:
+            return self(gaps[main](*expr.args))
+        return self(gaps[None](*expr.args, main)) if None in gaps and is_finite(main) else None
 
     def _product_gap(self, monomial: Expr, limits: Limits) -> Expr | None:
         """f*g - F*G = (f - F)*g + F*(g - G), and so on through the factors."""

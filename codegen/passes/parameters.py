@@ -16,11 +16,12 @@ from ogive.codegen.algebra.expressions import (
     walk,
 )
 from ogive.codegen.algebra.ranges import Ranges
+from ogive.codegen.algebra.records import record
 from ogive.codegen.passes import integrals, schedule
 from ogive.codegen.passes.context import Setting
 from ogive.codegen.passes.identities import Identities
 from ogive.codegen.passes.reading import Unsupported, read
-from ogive.codegen.passes.substitutes import with_stand_ins
+from ogive.codegen.passes.substitutes import with_substitutes
 from ogive.derivations.language.domains import Variable
 from ogive.derivations.language.tree import Node
 from ogive.derivations.papers.declarations import in_order
@@ -54,14 +55,14 @@ class Parameters:
     def read(self, node: Node) -> Expr:
         """A formula of the parameters, such as an end of the support."""
         expr = read(node, self.lengths)
-        if contains(expr, *ACCUMULATIONS, "hyp1f1", "hyp2f1"):
+        if any(each.op in ACCUMULATIONS or record(each.op).is_costly for each in walk(expr)):
             raise Unsupported("the end of a domain or support must be an elementary formula")
         return expr
 
     def read_function(self, node: Node) -> Expr:
         """A formula of the variables, with those integrals done that can be."""
         definition = self.definition
-        expr = read(with_stand_ins(node, definition), self.lengths, {*self.names})
+        expr = read(with_substitutes(node, definition), self.lengths, {*self.names})
         if not contains(expr, "area"):
             return expr
         return integrals.simplified(

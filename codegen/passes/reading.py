@@ -1,25 +1,23 @@
 """The first pass: a formula's tree as an expression over a few primitive functions."""
 
 from collections.abc import Callable, Mapping, Set
-from functools import partial, reduce
+from functools import partial
 
 from ogive.codegen.algebra import constructors as fn
-from ogive.codegen.algebra.constructors import call, exp, gamma, log, sqrt, switch
+from ogive.codegen.algebra.constructors import call, exp, log, switch
 from ogive.codegen.algebra.differentiation import derivative
 from ogive.codegen.algebra.expressions import (
     INFINITY,
-    ONE,
     PI,
-    ZERO,
     Expr,
     add,
     mul,
     number,
-    parts,
     symbol,
 )
+from ogive.codegen.algebra.records import record
 from ogive.codegen.passes import closed_sums
-from ogive.codegen.passes.substitutes import LARGEST_EXACT_POWER
+from ogive.codegen.passes.substitutes import with_defaults
 from ogive.derivations.errors import OgiveError
 from ogive.derivations.language import tree
 from ogive.derivations.language.tree import Node
@@ -33,71 +31,13 @@ class Unsupported(OgiveError):
     """The formula uses something for which no evaluator can be written."""
 
 
-def _asin(y: Expr) -> Expr:
-    return 2 * call("atan", y / (1 + sqrt(1 - y**2)))
-
-
-def _power(base: Expr, y: Expr) -> Expr:
-    if y.op == "number" and abs(y.label) > LARGEST_EXACT_POWER:
-        return exp(y * log(base))
-    if y.op == "number" and y.label.denominator == 2:
-        return _root(base) ** y.label.numerator
-    return fn.power(base, y)
-
-
-def _root(v: Expr) -> Expr:
-    """sqrt(x^2) is written x*sign(x), so that it can cancel an x beside it."""
-    squared = [atom for atom, n in parts(v)[1].items() if atom.op == "symbol" and n == 2]
-    sizes = mul(*(atom * switch(atom, -ONE, ONE, ONE) for atom in squared))
-    return sizes * sqrt(v / mul(*squared) ** 2)
-
-
-def _least(a: Expr, b: Expr) -> Expr:
-    return switch(a - b, a, b, b)
-
-
-def _greatest(a: Expr, b: Expr) -> Expr:
-    return switch(a - b, b, a, a)
-
-
-# Each function of the formula language, in terms of the primitives.
-MEANINGS: dict[str, Callable[..., Expr]] = {
+# The nodes that are no functions of the language.
+_STRUCTURE: dict[str, Callable[..., Expr]] = {
     "add": add,
     "mul": mul,
-    "pow": _power,
     "pi": lambda: PI,
     "inf": lambda: INFINITY,
-    "euler_gamma": lambda: -call("polygamma", ZERO, ONE),
-    "exp": exp,
-    "log": log,
-    "sqrt": _root,
-    "abs": lambda y: switch(y, -y, y, y),
-    "min": lambda *args: reduce(_least, args),
-    "max": lambda *args: reduce(_greatest, args),
-    "sin": fn.sin,
-    "cos": fn.cos,
-    "tan": lambda y: fn.sin(y) / fn.cos(y),
-    "asin": _asin,
-    "acos": lambda y: PI / 2 - _asin(y),
-    "atan": lambda y: call("atan", y),
-    "sinh": lambda y: (exp(y) - exp(-y)) / 2,
-    "cosh": lambda y: (exp(y) + exp(-y)) / 2,
-    "tanh": lambda y: (1 - exp(-2 * y)) / (1 + exp(-2 * y)),
-    "erf": lambda y: call("erf", y),
-    "erfc": lambda y: call("erfc", y),
-    "Phi": lambda y: call("erfc", -y / sqrt(number(2))) / 2,
-    "Gamma": gamma,
-    "factorial": lambda n: gamma(n + 1),
-    "Beta": lambda a, b: gamma(a) * gamma(b) / gamma(a + b),
-    "binomial": lambda n, k: gamma(n + 1) / (gamma(k + 1) * gamma(n - k + 1)),
-    "digamma": lambda a: call("polygamma", ZERO, a),
-    "lowergamma": lambda a, z: gamma(a) * call("gamma_p", a, z),
-    "uppergamma": lambda a, z: gamma(a) * call("gamma_q", a, z),
-    "betainc": lambda a, b, z: call("beta_i", a, b, z, 1 - z),
-    "Ei": lambda y: exp(y) * call("eix", y),
-    "lambertw": lambda z, branch=ZERO: call("lambertw" if branch is ZERO else "lambertw_lower", z),
-    **{op: partial(call, op) for op in ("alternating", "zeta", "hyp1f1", "hyp2f1")},
-    "element": lambda vector, position: call("element", vector, position),
+    "element": partial(call, "element"),
     "rounded": lambda value, _: value,
 }
 
@@ -110,6 +50,14 @@ _TRUTH = {
     ">=": (False, True, True),
     ">": (False, False, True),
 }
+
+
+def meaning(word: str) -> Callable[..., Expr]:
+    """A function of the language, in terms of the operations."""
+    function = record(word)
+    if function.meaning is None and function.partials is None:
+        raise Unsupported(f"no evaluator can be generated for '{word}'")
+    return function.meaning or partial(call, word)
 
 
 def read(
@@ -158,9 +106,9 @@ class _Reader:
                 variable = symbol(f"{name}'{self.depth}")
                 slope = derivative(self._under(body, name, variable), variable)
                 return fn.substituted(slope, {variable: self(point)})
-            case Node(op, args) if op in MEANINGS:
-                return MEANINGS[op](*map(self, args))
-        raise Unsupported(f"no evaluator can be generated for '{node.op}'")
+            case Node(op, args) if op in _STRUCTURE:
+                return _STRUCTURE[op](*map(self, args))
+        return meaning(node.op)(*map(self, with_defaults(node).args))
 
     def _under(self, body: Node, name: str, value: Expr) -> Expr:
         return _Reader({**self.names, name: value}, self.constants, self.depth + 1)(body)

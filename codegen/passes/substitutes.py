@@ -1,4 +1,4 @@
-"""Forms that stand in for a function where its usual primitive would have no value, or be slow.
+"""Putting in a substitute, from its record, for a function whose usual form would not serve.
 
 Which one is needed is found by trial. Every form is exact wherever it has a value, so a poor choice
 gives NaN, which the self-check reports, and never a wrong number.
@@ -6,10 +6,11 @@ gives NaN, which the self-check reports, and never a wrong number.
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property
 
+from ogive.codegen.algebra.functions.elementary import LARGEST_EXACT_POWER
+from ogive.codegen.algebra.records import Substitute, record
 from ogive.codegen.passes.probes import trial_points
 from ogive.derivations.errors import Source
 from ogive.derivations.language import tree
@@ -22,93 +23,20 @@ from ogive.verification.numerics.effort import Effort
 from ogive.verification.numerics.outcomes import NoValue
 from ogive.verification.sampling.points import Point
 
-# A larger power of a number would take too long to work out exactly.
-LARGEST_EXACT_POWER = 2000
 _MOST_POINTS = 72
 # How far out a range with no end is tried.
 _FAR = 40
 
 
-@dataclass(frozen=True)
-class StandIn:
-    """It is used if `ever` holds at some trial, `always` at all, and x is in one of `moving`."""
-
-    function: str
-    form: str
-    ever: str = ""
-    always: str = ""
-    moving: str = ""
+def with_defaults(node: Node) -> Node:
+    function = record(node.op)
+    missing = len(function.arguments) - len(node.args)
+    if not (function.defaults and missing):
+        return node
+    return node.with_args(*node.args, *map(tree.number, function.defaults[-missing:]))
 
 
-STAND_INS = (
-    # The primitive is log(Gamma(a)) for a > 0.
-    StandIn(
-        "Gamma(a)",
-        "Gamma(if(a > 0, a, 1 - a))^if(a > 0, 1, -1)/if(a > 0, 1, sin(pi*a)/pi)",
-        ever="a <= 0",
-    ),
-    StandIn("factorial(n)", "Gamma(n + 1)", ever="n <= -1"),
-    StandIn("Beta(a, b)", "Gamma(a)*Gamma(b)/Gamma(a + b)", ever="a <= 0 or b <= 0"),
-    StandIn(
-        "binomial(n, k)",
-        "factorial(n)/(factorial(k)*factorial(n - k))",
-        ever="min(n, k, n - k) <= -1",
-    ),
-    StandIn(
-        "digamma(a)", "digamma(if(a > 0, a, 1 - a)) - if(a > 0, 0, pi/tan(pi*a))", ever="a < 0"
-    ),
-    StandIn("uppergamma(a, z)", "-Ei(-z)", always="a = 0"),
-    StandIn("uppergamma(a, z)", "integral(t^(a - 1)*exp(-t), t, z, inf)", ever="a <= 0"),
-    StandIn("lowergamma(a, z)", "Gamma(a) - uppergamma(a, z)", ever="a < 0"),
-    # These have no primitive of their own.
-    StandIn("polylog(s, z)", "sum(z^j/j^s, j, 1, inf)", ever="s <= 0"),
-    StandIn("polylog(s, z)", "z*integral(t^(s - 1)/(exp(t) - z), t, 0, inf)/Gamma(s)"),
-    StandIn("polygamma(n, a)", "digamma(a)", always="n = 0"),
-    StandIn("polygamma(n, a)", "(-1)^(n + 1)*factorial(n)*zeta(n + 1, a)"),
-    # The primitives have no derivative by a shape.
-    StandIn("uppergamma(a, z)", "Gamma(a) - lowergamma(a, z)", moving="a"),
-    StandIn(
-        "lowergamma(a, z)",
-        "Gamma(a)*sum(z^(a + j)*exp(-z)/Gamma(a + j + 1), j, 0, inf)",
-        moving="a",
-    ),
-    StandIn(
-        "betainc(a, b, z)",
-        "z^a*(1 - z)^b/Gamma(b)*sum(Gamma(a + b + j)/Gamma(a + 1 + j)*z^j, j, 0, inf)",
-        moving="a b",
-    ),
-    StandIn("zeta(s)", "zeta(s, 1)"),
-    StandIn(
-        "zeta(s, a)",
-        "integral(t^(s - 1)*exp(-a*t)/(1 - exp(-t)), t, 0, inf)/Gamma(s)",
-        moving="s",
-    ),
-    # A hypergeometric function in a CDF is most often an incomplete gamma or beta function.
-    StandIn(
-        "hyp1f1(a, b, z)",
-        "Gamma(a + 1)*(-z)^(-a)*lowergamma(a, -z)/Gamma(a)",
-        always="b = a + 1 and a > 0 and z < 0",
-    ),
-    StandIn(
-        "hyp1f1(a, b, z)",
-        "Gamma(b)*exp(z)*z^(1 - b)*lowergamma(b - 1, z)/Gamma(b - 1)",
-        always="a = 1 and b > 1 and z > 0",
-    ),
-    StandIn("hyp2f1(a, b, c, z)", "hyp2f1(b, a, c, z)", always="c = b + 1 and a != b"),
-    StandIn(
-        "hyp2f1(a, b, c, z)",
-        "a*z^(-a)*Beta(a, 1 - b)*betainc(a, 1 - b, z)",
-        always="c = a + 1 and a > 0 and b < 1 and 0 < z < 1",
-    ),
-    StandIn(
-        "hyp2f1(a, b, c, z)",
-        "a*(-z)^(-a)*Beta(a, b - a)*betainc(a, b - a, -z/(1 - z))",
-        always="c = a + 1 and 0 < a < b and z < 0",
-    ),
-)
-
-
-def with_stand_ins(formula: Node, definition: Definition) -> Node:
+def with_substitutes(formula: Node, definition: Definition) -> Node:
     variables = frozenset(definition.variables)
     return _Scope(lambda: trial_points(definition, wild=True), variables)(formula)
 
@@ -160,8 +88,9 @@ class _Scope:
             return node.with_args(inner(node.args[0]), *map(self, self._ends(node)))
         if node.op == "pow" and (signed := self._signed_power(*node.args)):
             return signed
-        for row in STAND_INS:
-            if row.function.startswith(f"{node.op}(") and (form := self._instead(row, node)):
+        node = with_defaults(node)
+        for row in record(node.op).substitutes:
+            if form := self._instead(row, node):
                 return self(form)
         return node.with_args(*map(self, node.args))
 
@@ -175,11 +104,9 @@ class _Scope:
             return first, call("max", last, before)
         return first, last
 
-    def _instead(self, row: StandIn, node: Node) -> Node | None:
-        formals = table_formula(row.function).args
-        if len(formals) != len(node.args):
-            return None
-        given = {formal.label: arg for formal, arg in zip(formals, node.args, strict=True)}
+    def _instead(self, row: Substitute, node: Node) -> Node | None:
+        formals = record(node.op).arguments
+        given = {f"{name}'": arg for name, arg in zip(formals, node.args, strict=True)}
         moves = (
             not self.variables.isdisjoint(given[f"{name}'"].free) for name in row.moving.split()
         )

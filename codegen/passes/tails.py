@@ -8,8 +8,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from ogive.codegen.algebra import constructors as fn
-from ogive.codegen.algebra import rewrites
-from ogive.codegen.algebra.asymptotes import Limits, is_finite, is_infinite, main_argument
+from ogive.codegen.algebra.asymptotes import Limits, is_finite, is_infinite
 from ogive.codegen.algebra.differentiation import NoDerivative, derivative
 from ogive.codegen.algebra.expressions import (
     ONE,
@@ -24,6 +23,7 @@ from ogive.codegen.algebra.expressions import (
     parts,
 )
 from ogive.codegen.algebra.polynomials import factored, pieces, with_equal_exponents
+from ogive.codegen.algebra.records import main_argument, record
 from ogive.codegen.passes.logarithms import Logarithms
 from ogive.codegen.passes.lowering import is_exact
 
@@ -31,8 +31,6 @@ from ogive.codegen.passes.lowering import is_exact
 _NOTHING = number(-10_000)
 # Forms that neglect nothing are given this power of the mass, and so serve from about the median.
 _EXACT = 64
-# These have zeros, beside which a small change of the argument is a large one of the value.
-_SENSITIVE = ("log", "sin", "cos", "lgamma", "polygamma")
 
 
 # An approximation, and the relative errors that it commits.
@@ -130,11 +128,14 @@ class _Approximation:
             value, dropped = self.of(inner)
             return self.logarithms.of(value), dropped
         # A plain argument cannot underflow, and the function has a logarithm of its own.
-        plain = expr.op == "gamma_p" and at is ZERO and not contains(inner, "exp", "expm1")
-        row = None if plain else rewrites.leading(expr, at)
+        function = record(expr.op)
+        vanishes = at is ZERO and self.limits.of(expr) is ZERO
+        plain = function.logarithm and vanishes and not contains(inner, "exp", "expm1")
+        leading = function.leading.get(at) if at and not plain else None
+        row = leading(*expr.args) if leading else None
         if row and (row[1] is ZERO or self._is_negligible(row[1])):
             return self._neglecting(*row)
-        if expr.op in _SENSITIVE:
+        if function.has_zeros:
             return expr, frozenset()
         dropped = frozenset[Expr]().union(*(self.of(arg)[1] for arg in expr.args))
         return fn.rebuilt(expr, lambda arg: self.of(arg)[0]), dropped

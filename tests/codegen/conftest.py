@@ -28,6 +28,8 @@ FUNCTIONS = {
 
 def _two_stages(op, u, v):
     sf = (v * mp.exp(-u) - u * mp.exp(-v)) / (v - u)
+    if op == "stage_pdf":
+        return u * v * (mp.exp(-u) - mp.exp(-v)) / (v - u)
     return sf if op == "stage_sf" else 1 - sf
 
 

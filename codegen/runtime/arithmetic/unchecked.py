@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..special import hypoexponential
+from ..special.primitive import Primitive
 from .derived import Derived
 from .log_gammas import log_incomplete_gamma, scipy_special
 from .protocol import Kernel, Number
@@ -69,8 +70,10 @@ class Unchecked(Derived):
     def log_gamma(self, a: Number, z: Number, *, upper: bool) -> Number:
         return self.number(log_incomplete_gamma(a, z, upper=upper))
 
-    def beta_i(self, a: Number, b: Number, z: Number, rest: Number) -> Number:
-        return self.number(scipy_special().betainc(*map(np.float64, (a, b, z))))
+    def apply(self, function: Primitive, *arguments: Number) -> Number:
+        if function.scipy and function.is_mass:
+            return self.number(function.scipy(scipy_special(), *map(np.float64, arguments)))
+        return super().apply(function, *arguments)
 
     def differences(self, function: Kernel, shapes: list[Number]) -> dict[tuple[int, ...], Number]:
         """The value and two derivatives by positive shapes, from central differences."""

@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..special import classical, hypergeometric, integration, summation
+from ..special import gammas, integration, summation
 from ..special.hypoexponential import Stages
+from ..special.primitive import HasPrimitives, Primitive
 from .protocol import Careful, Kernel, Number
 
 
@@ -26,7 +27,7 @@ def _value_and_logarithm(method: Callable[..., summation.Scaled]) -> tuple[Kerne
     return value, logarithm
 
 
-class Derived(Careful, Stages):
+class Derived(Careful, Stages, HasPrimitives):
     @property
     def base(self) -> Careful:
         return self
@@ -121,7 +122,7 @@ class Derived(Careful, Stages):
         return self.polygamma(-1, a)
 
     def polygamma(self, order: int, a: Number) -> Number:
-        return classical.polygamma(self, order, self.number(a))
+        return gammas.polygamma(self, order, self.number(a))
 
     def log_gamma_p(self, a: Number, z: Number) -> Number:
         return self.log_gamma(self.number(a), self.number(z), upper=False)
@@ -130,9 +131,9 @@ class Derived(Careful, Stages):
         return self.log_gamma(self.number(a), self.number(z), upper=True)
 
     def log_gamma(self, a: Number, z: Number, *, upper: bool) -> Number:
-        if classical.is_ladder(self.estimate(a), np.ndim(self.estimate(z))):
-            return classical.log_gamma_ladder(self, a, z, upper=upper)
-        return classical.log_incomplete_gamma(self, a, z, upper=upper)
+        if gammas.is_ladder(self.estimate(a), np.ndim(self.estimate(z))):
+            return gammas.log_gamma_ladder(self, a, z, upper=upper)
+        return gammas.log_incomplete_gamma(self, a, z, upper=upper)
 
     def gamma_p(self, a: Number, z: Number) -> Number:
         return self.exp(self.log_gamma_p(a, z))
@@ -140,35 +141,8 @@ class Derived(Careful, Stages):
     def gamma_q(self, a: Number, z: Number) -> Number:
         return self.exp(self.log_gamma_q(a, z))
 
-    def beta_i(self, a: Number, b: Number, z: Number, rest: Number) -> Number:
-        return classical.incomplete_beta(self, *map(self.number, (a, b, z, rest)))
-
-    def erf(self, y: Number) -> Number:
-        return classical.error_function(self, self.number(y), complement=False)
-
-    def erfc(self, y: Number) -> Number:
-        return classical.error_function(self, self.number(y), complement=True)
-
-    def erfcx(self, y: Number) -> Number:
-        return classical.scaled_erfc(self, self.number(y))
-
-    def zeta(self, s: Number, a: Number) -> Number:
-        return classical.hurwitz_zeta(self, self.number(s), self.number(a))
-
-    def lambertw(self, z: Number) -> Number:
-        return classical.lambert(self, self.number(z), lower=False)
-
-    def lambertw_lower(self, z: Number) -> Number:
-        return classical.lambert(self, self.number(z), lower=True)
-
-    def eix(self, z: Number) -> Number:
-        return hypergeometric.scaled_ei(self, self.number(z))
-
-    def hyp1f1(self, *arguments: Number) -> Number:
-        return hypergeometric.hyp1f1(self, *map(self.number, arguments))
-
-    def hyp2f1(self, *arguments: Number) -> Number:
-        return hypergeometric.hyp2f1(self, *map(self.number, arguments))
+    def apply(self, function: Primitive, *arguments: Number) -> Number:
+        return function.careful(self, *map(self.number, arguments))
 
 
 class _Products(dict[tuple[int, int], Number]):

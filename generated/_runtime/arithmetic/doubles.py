@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from ..special.primitive import CANCELLATION, SMALLEST, HasPrimitives, Primitive, in_range
 from .log_gammas import is_beyond_scipy, log_incomplete_gamma, scipy_special
 from .protocol import Kernel, Number
 from .tracked import CONSTANT_ERROR, bounded_constants
@@ -20,11 +21,8 @@ from .tracked import CONSTANT_ERROR, bounded_constants
 # Blocks of this length keep a kernel's temporaries in the processor's cache. OpenBLAS would share
 # a longer dot product among threads, which is slower here and makes its rounding vary.
 BLOCK = 10_000
-# A sum may be this much smaller than its terms, which leaves about 13 digits.
-CANCELLATION = 128.0
 # Beyond this, exp() underflows or overflows, so only the relative error of a logarithm counts.
 _LOG_RANGE = 750.0
-_SMALLEST = 1e-300
 _TINY = 1e-6
 _TINY_BUDGET = CANCELLATION * -math.log(_TINY)
 # Up to this length, one matrix product is quicker than a dot product for each pair.
@@ -45,8 +43,7 @@ def trust(sound: Any) -> None:
 
 
 def _in_range(values: Number) -> Number:
-    """SciPy's functions underflow with no flag, and lose digits of a subnormal argument."""
-    trust(np.greater(values, _SMALLEST))
+    trust(in_range(values))
     return values
 
 
@@ -55,7 +52,7 @@ def _trust_gamma(a: Number, z: Number) -> None:
     trust(np.less(a, np.where(is_beyond_scipy(a, z), _LARGEST_SHAPE / 5, _LARGEST_SHAPE)))
 
 
-class Doubles:
+class Doubles(HasPrimitives):
     """The `Arithmetic` that is tried first. For speed, NumPy's functions stand in it unwrapped."""
 
     number: Kernel = np.float64
@@ -90,7 +87,7 @@ class Doubles:
         allowed = CANCELLATION
         if type(size) is np.ndarray and size.size and size.item(size.argmin()) < _TINY:
             # A term as small as exp(-y) comes with y times the error of a rounding.
-            allowed = np.clip(_TINY_BUDGET / -np.log(np.clip(size, _SMALLEST, _TINY)), 3, allowed)
+            allowed = np.clip(_TINY_BUDGET / -np.log(np.clip(size, SMALLEST, _TINY)), 3, allowed)
         sound = size <= allowed * abs(total)
         if sound is not np.True_:
             trust(np.asarray(sound))
@@ -117,7 +114,7 @@ class Doubles:
             each.value
             for each in bounded_constants(constants, self.constant_error, *map(float, parameters))
         ]
-        if not all(each == 0 or _SMALLEST < abs(each) < 1 / _SMALLEST for each in values):
+        if not all(each == 0 or SMALLEST < abs(each) < 1 / SMALLEST for each in values):
             raise FloatingPointError("a constant is out of range")
         return tuple(map(self.number, values))
 
@@ -171,17 +168,16 @@ class Doubles:
     # Special functions.
 
     def special(self, name: str, *arguments: Number) -> Number:
-        return getattr(scipy_special(), name)(*arguments)
+        return self.number(getattr(scipy_special(), name)(*map(np.float64, arguments)))
 
     def lgamma(self, a: Number) -> Number:
-        trust(np.greater(a, _SMALLEST) & np.less(a, 1 / _SMALLEST))
+        trust(np.greater(a, SMALLEST) & np.less(a, 1 / SMALLEST))
         return self.special("gammaln", a)
 
     def polygamma(self, order: int, a: Number) -> Number:
         if order == 0:
             return self.special("psi", a)
         hurwitz = _in_range(self.special("zeta", order + 1, a))
-        trust(hurwitz < np.inf)
         return (-1) ** (order + 1) * math.factorial(order) * hurwitz
 
     def gamma_p(self, a: Number, z: Number) -> Number:
@@ -208,48 +204,19 @@ class Doubles:
         trust(np.isfinite(logs))
         return self.number(logs)
 
-    def beta_i(self, a: Number, b: Number, z: Number, rest: Number) -> Number:
-        """I(a, b, z), from whichever of z and rest = 1 - z holds more digits."""
-        a, b, z, rest = np.broadcast_arrays(a, b, _in_range(z), _in_range(rest))
-        low, high = z <= 0.9, ~(z <= 0.9)
-        value = np.empty_like(z, dtype=self.pi.dtype)
-        value[low] = self.special("betainc", a[low], b[low], z[low])
-        value[high] = self.special("betaincc", b[high], a[high], rest[high])
-        return _in_range(value[()])
-
-    def erf(self, y: Number) -> Number:
-        return self.special("erf", y)
-
-    def erfc(self, y: Number) -> Number:
-        return _in_range(self.special("erfc", y))
-
-    def erfcx(self, y: Number) -> Number:
-        value = self.special("erfcx", y)
-        trust(value < np.inf)
-        return value
-
-    def eix(self, z: Number) -> Number:
-        trust(np.less(z, -_SMALLEST))
-        return -_in_range(self.special("exp1", -z)) * self.exp(-z)
-
-    def zeta(self, s: Number, a: Number) -> Number:
-        value = _in_range(self.special("zeta", s, _in_range(a)))
-        # Far beyond this, SciPy keeps only two terms of an expansion.
-        trust((value < np.inf) & np.less(a, _LARGEST_SHAPE))
-        return value
-
-    def lambertw(self, z: Number, branch: int = 0) -> Number:
-        w = scipy_special().lambertw(np.float64(z), branch, 1e-15)
-        trust((w.imag == 0) & (abs(w + 1) * CANCELLATION > 16) & (_in_range(abs(w)) < np.inf))
-        return self.number(w.real)
-
-    def lambertw_lower(self, z: Number) -> Number:
-        return self.lambertw(-_in_range(-z), -1)
+    def apply(self, function: Primitive, *arguments: Number) -> Number:
+        if function.scipy is None:
+            return self._only_with_bounds()
+        doubles = list(map(np.float64, arguments))
+        with np.errstate(all="ignore"):
+            value = function.scipy(scipy_special(), *doubles)
+            trust(function.trusted(value, *doubles))
+        return self.number(value)
 
     def _only_with_bounds(self, *_: Any) -> Number:
         raise FloatingPointError("nothing here can vouch for this in plain floats")
 
-    hyp1f1 = hyp2f1 = integral = log_integral = series_sum = log_series_sum = _only_with_bounds
+    integral = log_integral = series_sum = log_series_sum = _only_with_bounds
     stepwise_sum = log_stepwise_sum = composition_sum = log_composition_sum = _only_with_bounds
 
 

@@ -12,7 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from ..special import classical
+from ..special import gammas
+from ..special.primitive import Primitive
 from .derived import Derived
 from .protocol import Careful, Kernel, Number
 from .unchecked import Unchecked
@@ -127,16 +128,6 @@ def _atan_slopes(y: Number) -> tuple[Number, Number]:
     return slope, -2 * y * slope * slope
 
 
-def _lambert_slopes(xp: Careful, _: Number, w: Number) -> tuple[Number, Number]:
-    slope = xp.exp(-w) / (1 + w)
-    return slope, -slope * slope * (2 + w) / (1 + w)
-
-
-def _eix_slopes(_: Careful, z: Number, value: Number) -> tuple[Number, Number]:
-    slope = 1 / z - value
-    return slope, -1 / (z * z) - slope
-
-
 class Jets(Derived):
     def __init__(self, base: Derived) -> None:
         self._base, self.bits, self.pi = base, base.bits, base.pi
@@ -159,9 +150,6 @@ class Jets(Derived):
     sin = _chained("sin", lambda xp, y, value: (xp.cos(y), -value))
     cos = _chained("cos", lambda xp, y, value: (-xp.sin(y), -value))
     atan = _chained("atan", lambda _, y, __: _atan_slopes(y))
-    eix = _chained("eix", _eix_slopes)
-    lambertw = _chained("lambertw", _lambert_slopes)
-    lambertw_lower = _chained("lambertw_lower", _lambert_slopes)
 
     def polygamma(self, order: int, a: Number) -> Number:
         if not isinstance(a, Jet):
@@ -173,48 +161,58 @@ class Jets(Derived):
 
         def by_shape(xp: Careful, a: Number) -> Number:
             if xp is self:
-                return classical.log_incomplete_gamma(xp, a, point, upper=upper)
+                return gammas.log_incomplete_gamma(xp, a, point, upper=upper)
             return xp.log_gamma(a, point, upper=upper)
 
-        value = self._by_shapes(by_shape, a)
+        value = self._by_shapes(by_shape, [a], is_logarithm=True)
         if not isinstance(z, Jet):
             return value
         rate = self.exp((a - 1) * self.log(point) - point - self.lgamma(a) - value)
-        return self._along(z, value, -rate if upper else rate, (self.primal(a) - 1) / point - 1)
+        slope = -rate if upper else rate
+        plain, rise = self.primal(slope), (self.primal(a) - 1) / point - 1
+        return self._along(z, value, slope, plain * (rise - plain))
 
-    def beta_i(self, a: Number, b: Number, z: Number, rest: Number) -> Number:
-        a, b = self.number(a), self.number(b)
-        point, other = (self.primal(self.number(each)) for each in (z, rest))
+    def apply(self, function: Primitive, *arguments: Number) -> Number:
+        if not any(isinstance(each, Jet) for each in arguments):
+            return self.base.apply(function, *arguments)
+        if function.slopes is None:
+            return super().apply(function, *arguments)
+        numbers = list(map(self.number, arguments))
+        shapes, z = numbers[: function.shapes], numbers[function.shapes]
+        point = list(map(self.primal, numbers[function.shapes :]))
 
-        def by_shapes(xp: Derived, a: Number, b: Number) -> Number:
-            if xp is self:
-                return xp.log(classical.incomplete_beta(xp, a, b, point, other))
-            return xp.log(xp.beta_i(a, b, point, other))
+        def by_shapes(xp: Careful, *shapes: Number) -> Number:
+            value = (function.careful if xp is self else function)(xp, *shapes, *point)
+            return xp.log(value) if function.is_mass else value
 
-        value = self._by_shapes(by_shapes, a, b)
-        if isinstance(z, Jet):
-            log_kernel = (a - 1) * self.log(point) + (b - 1) * self.log(other)
-            log_beta = self.lgamma(a) + self.lgamma(b) - self.lgamma(a + b)
-            rise = (self.primal(a) - 1) / point - (self.primal(b) - 1) / other
-            value = self._along(z, value, self.exp(log_kernel - log_beta - value), rise)
-        return self.exp(value)
+        value = self._by_shapes(by_shapes, shapes, is_logarithm=function.is_mass)
+        value = self.exp(value) if function.is_mass else value
+        if not isinstance(z, Jet):
+            return value
+        return self._along(z, value, *function.slopes(self, value, *shapes, *point))
 
-    def _by_shapes(self, function: Kernel, *shapes: Number) -> Number:
-        """A series is differentiated by its shapes alone, however many parameters move those."""
+    def _by_shapes(self, function: Kernel, shapes: list[Number], *, is_logarithm: bool) -> Number:
+        """A series is differentiated by its shapes alone, however many parameters move those.
+
+        The logarithm of a mass is so nearly straight in them that differences can steer a search.
+        """
         plain = list(map(self.primal, shapes))
         if not any(isinstance(each, Jet) for each in shapes):
             return function(self.base, *plain)
-        if isinstance(self.base, Unchecked):
+        if is_logarithm and isinstance(self.base, Unchecked):
             parts = self.base.differences(function, plain)
         else:
-            seeds = (Jet({(): each, (k,): self.number(1)}) for k, each in enumerate(plain))
+            seeds = (
+                Jet({(): plain[k], (k,): self.number(1)}) if isinstance(each, Jet) else each
+                for k, each in enumerate(shapes)
+            )
             parts = _parts(function(self, *seeds))
         return _composed(parts, dict(enumerate(map(_change, shapes))))
 
-    def _along(self, z: Jet, log_mass: Number, slope: Number, rise: Number) -> Number:
-        """With the derivatives by z. `rise` is the logarithmic derivative of the density."""
-        step, plain = _change(z), self.primal(slope)
-        return log_mass + step * slope + step * step * (plain * (rise - plain) / 2)
+    def _along(self, z: Jet, value: Number, slope: Number, curvature: Number) -> Number:
+        """With the derivatives by z, given those of the function."""
+        step = _change(z)
+        return value + step * slope + step * step * (self.primal(curvature) / 2)
 
     def number(self, value: Any) -> Number:
         return value if isinstance(value, Jet) else self.base.number(value)

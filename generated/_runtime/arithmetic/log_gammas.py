@@ -57,11 +57,10 @@ def log_incomplete_gamma(a: Number, z: Number, *, upper: bool) -> Number:
     with np.errstate(all="ignore"):
         logs: Number = np.where(other < 0.5, np.log1p(-Long(other)), np.log(Long(value)))
     logs[~((value > 1e-300) & (point > 1e-300))] = np.nan
-    deep = is_beyond_scipy(a, z)
+    deep = is_beyond_scipy(a, z) | (far & (not upper))
     if (far := far & ~deep).any():
         s, y = a[far], z[far]
-        rest = _fraction(s, y) if upper else scipy.hyp1f1(1, shape[far] + 1, point[far]) / s
-        logs[far] = s * np.log(y) - y - lgamma(s) + np.log(rest)
+        logs[far] = s * np.log(y) - y - lgamma(s) + np.log(_fraction(s, y))
     if deep.any():
         s, y = a[deep], z[deep]
         lower = s * np.log(y) - y - lgamma(s + 1) + np.log(_lower_fraction(s, y))

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..special import classical, hypoexponential
+from ..special import gammas, hypoexponential
 from . import log_gammas
 from .doubles import CANCELLATION, DotProducts, Doubles, trust
 from .protocol import Kernel, Number
@@ -33,9 +33,6 @@ class LongDoubles(Doubles, hypoexponential.Stages):
     @staticmethod
     def add_up(terms: Sequence[Number]) -> float:
         return float(sum(terms))
-
-    def special(self, name: str, *arguments: Number) -> Number:
-        return Long(super().special(name, *map(np.float64, arguments)))
 
     def lgamma(self, a: Number) -> Number:
         trust(np.greater(a, 0))
@@ -71,8 +68,8 @@ class LongDoubles(Doubles, hypoexponential.Stages):
         return weights / total
 
     def log_gamma(self, a: Number, z: Number, *, upper: bool) -> Number:
-        if classical.is_ladder(a, np.ndim(z)):
-            return classical.log_gamma_ladder(self, a, z, upper=upper)
+        if gammas.is_ladder(a, np.ndim(z)):
+            return gammas.log_gamma_ladder(self, a, z, upper=upper)
         return super().log_gamma(a, z, upper=upper)
 
     def rearrange(self, value: Number, move: Kernel) -> Number:
@@ -97,20 +94,16 @@ class LongDoubles(Doubles, hypoexponential.Stages):
 class LongRetry(LongDoubles):
     """For a second try after doubles. SciPy's functions would be no better than they were."""
 
-    def special(self, name: str, *arguments: Number) -> Number:
+    def _beyond_doubles(self, *_: Any, **__: Any) -> Number:
         raise FloatingPointError("SciPy has only doubles")
 
-    def log_gamma(self, a: Number, z: Number, *, upper: bool) -> Number:
-        return self.special("gammainc")
+    special = apply = log_gamma = _beyond_doubles
 
     def polygamma(self, order: int, a: Number) -> Number:
         with np.errstate(all="ignore"):
             found = TRACKED.polygamma(order, a)
             trust(np.less(found.error, self.constant_error * abs(found.value)))
         return found.value
-
-    def lambertw(self, z: Number, branch: int = 0) -> Number:
-        return self.special("lambertw")
 
 
 LONG_RETRY = LongRetry()

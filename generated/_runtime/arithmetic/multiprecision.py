@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..special import classical, hypoexponential
+from ..special import gammas, hypoexponential
 from . import ball_functions
 from .ball import UNKNOWN, Ball, Huge
 from .derived import Derived
@@ -146,7 +146,7 @@ def _polygamma(order: int, middle: int, exponent: int, radius: int, bits: int) -
     a = Ball(middle, exponent, radius, bits)
     if order < 0 and 0 < float(a) < bits and (a - (n := round(float(a)))).sign == 0 < n:
         return ball_functions.log(Ball.exactly(math.factorial(n - 1), bits))
-    return classical.polygamma(Multiprecision(bits), order, a)
+    return gammas.polygamma(Multiprecision(bits), order, a)
 
 
 def balls(xp: Multiprecision, kernel: Kernel, arguments: Sequence[Any]) -> list[Ball]:

@@ -3,9 +3,12 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
+
+if TYPE_CHECKING:
+    from ..special.primitive import Primitive
 
 # A float, a float with its error, a ball, one of those with derivatives, or an array of them.
 Number = Any
@@ -97,6 +100,10 @@ class Arithmetic(Protocol):
     @abstractmethod
     def log_gamma(self, a: Number, z: Number, *, upper: bool) -> Number:
         """The logarithm of a regularised incomplete gamma function."""
+
+    @abstractmethod
+    def apply(self, function: "Primitive", *arguments: Number) -> Number:
+        """Any other special function."""
 
 
 class Careful(Arithmetic, Protocol):

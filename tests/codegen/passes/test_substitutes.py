@@ -5,11 +5,11 @@ from itertools import islice, product
 
 import pytest
 
+from ogive.codegen.algebra.records import records
 from ogive.codegen.passes.substitutes import (
-    STAND_INS,
     table_condition,
     table_formula,
-    with_stand_ins,
+    with_substitutes,
 )
 from ogive.derivations.catalogue.lookup import find
 from ogive.derivations.language import tree
@@ -21,8 +21,11 @@ from ogive.verification.numerics.outcomes import NoValue
 VALUES = [exact(Fraction(each)) for each in ("2.25", "0.375", "3.25", "1", "0", "-0.625", "-1.25")]
 
 
-def compared(row):
-    function, form = table_formula(row.function), table_formula(row.form)
+ROWS = [(each.signature, row) for each in records().values() for row in each.substitutes]
+
+
+def compared(signature, row):
+    function, form = table_formula(signature), table_formula(row.form)
     names = [each.label for each in function.args]
     for values in product(VALUES, repeat=len(names)):
         point = dict(zip(names, values, strict=True))
@@ -35,9 +38,9 @@ def compared(row):
                 yield pair
 
 
-@pytest.mark.parametrize("row", STAND_INS, ids=lambda row: row.form)
-def test_a_stand_in_is_exact(row):
-    pairs = list(islice(compared(row), 3))
+@pytest.mark.parametrize(("signature", "row"), ROWS, ids=[row.form for _, row in ROWS])
+def test_a_substitute_is_exact(signature, row):
+    pairs = list(islice(compared(signature, row), 3))
     assert pairs
     for function, form in pairs:
         assert float(form) == pytest.approx(float(function), rel=1e-11)
@@ -49,5 +52,5 @@ def test_a_stand_in_is_exact(row):
 )
 def test_a_whole_power_keeps_its_sign_only_where_it_may_have_one(text, is_signed):
     definition = find(text, {"n": "integer [1, inf)"})
-    steps = {node.op for node in tree.walk(with_stand_ins(definition.expression, definition))}
+    steps = {node.op for node in tree.walk(with_substitutes(definition.expression, definition))}
     assert ("alternating" in steps) is is_signed

@@ -1,17 +1,24 @@
-"""Every row of the tables of identities, approximations, derivatives and meanings."""
+"""The identities, approximations, derivatives and meanings in the records, against mpmath."""
+
+from collections import namedtuple
 
 import mpmath as mp
 import pytest
 
 from ogive.codegen.algebra.constructors import call
-from ogive.codegen.algebra.differentiation import PARTIALS, derivative
+from ogive.codegen.algebra.differentiation import derivative
 from ogive.codegen.algebra.expressions import INFINITY, ONE, ZERO, Expr, number, symbol
-from ogive.codegen.algebra.rewrites import COMPLEMENTS, GAPS, LEADING
-from ogive.codegen.passes.reading import MEANINGS
+from ogive.codegen.algebra.records import records
+from ogive.codegen.passes.reading import meaning
 
 y, a, b, c = map(symbol, "yabc")
 INDEX = Expr("index", (ONE, number(2)), "#1")
 SHAPES = {"a": 2.5, "b": 0.75}
+
+Row = namedtuple("Row", "op at form")
+GAPS = [Row(op, *row) for op, each in records().items() for row in each.gaps.items()]
+LEADING = [Row(op, *row) for op, each in records().items() for row in each.leading.items()]
+PARTIALS = [op for op, each in records().items() if each.partials]
 
 
 def applied(op):
@@ -51,10 +58,10 @@ def test_a_gap_is_the_function_less_its_limit(value, row):
         assert abs(value(gap, y=point, c=anchor, **SHAPES) - true) < 1e-40
 
 
-@pytest.mark.parametrize("op", COMPLEMENTS)
+@pytest.mark.parametrize("op", [op for op, each in records().items() if each.saturates])
 def test_a_function_and_its_complement_make_the_whole(value, op):
     atom = applied(op)
-    for whole, other in COMPLEMENTS[op](*atom.args):
+    for whole, other in records()[op].complements(*atom.args):
         assert abs(value(atom + other, y=0.375, **SHAPES) - whole) < 1e-100
 
 
@@ -108,4 +115,4 @@ def test_meanings(value, name):
     arguments, function = FUNCTIONS[name]
     at = {"y": 0.375, **SHAPES}
     true = function(*(value(each, **at) for each in arguments))
-    assert abs(value(MEANINGS[name](*arguments), **at) - true) < 1e-100
+    assert abs(value(meaning(name)(*arguments), **at) - true) < 1e-100

@@ -1,0 +1,55 @@
+"""A special function as the runtime knows it: written once, and a method of every arithmetic."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arithmetic.protocol import Careful, Kernel, Number
+
+# SciPy's functions underflow with no flag, and lose digits of a subnormal argument.
+SMALLEST = 1e-300
+# A sum may be this much smaller than its terms, which leaves about 13 digits.
+CANCELLATION = 128.0
+
+
+def in_range(values: Any) -> Any:
+    return np.greater(values, SMALLEST) & np.less(values, np.inf)
+
+
+@dataclass(frozen=True)
+class Primitive:
+    """A function that kernels call as `xp.name(...)`, and other primitives as `name(xp, ...)`.
+
+    - `careful(xp, *arguments)` is its value with a bound on the error, in any careful arithmetic.
+    - `scipy(scipy.special, *arguments)` is its value in doubles, which is used where
+      `trusted(value, *arguments)` holds.
+    - `slopes(xp, value, *arguments)` are two derivatives by the argument that follows the `shapes`.
+      Any arguments after that one are its complements. Other derivatives, or all if there are no
+      `slopes`, are carried through `careful`.
+    - It `is_mass` if it is a positive function of positive shapes.
+    """
+
+    careful: Kernel
+    scipy: Callable[..., Any] | None = None
+    trusted: Callable[..., Any] = lambda value, *_: np.isfinite(value)
+    slopes: Callable[..., tuple[Number, Number]] | None = None
+    shapes: int = 0
+    is_mass: bool = False
+
+    def __call__(self, xp: Careful, *arguments: Number) -> Number:
+        return xp.apply(self, *arguments)
+
+
+class HasPrimitives:
+    """Each primitive becomes a method here as it is defined."""
+
+
+def primitive(**facts: Any) -> Callable[[Kernel], Primitive]:
+    def define(careful: Kernel) -> Primitive:
+        made = Primitive(careful, **facts)
+        setattr(HasPrimitives, careful.__name__, lambda xp, *arguments: xp.apply(made, *arguments))
+        return made
+
+    return define
