@@ -21,6 +21,7 @@ FUNCTIONS = {
     "log_gamma_q": lambda a, z: mp.log(mp.gammainc(a, z, mp.inf, regularized=True)),
     "beta_i": lambda a, b, z, rest: mp.betainc(a, b, 0, z, regularized=True),
     "eix": lambda y: mp.ei(y) * mp.exp(-y),
+    "besselkx": lambda nu, z: mp.besselk(nu, z) * mp.exp(z),
     "lambertw_lower": lambda z: mp.lambertw(z, -1).real,
     "switch": lambda test, below, at, above: below if test < 0 else above if test > 0 else at,
 }

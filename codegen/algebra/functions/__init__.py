@@ -1,6 +1,7 @@
 """The record of each function, by topic."""
 
 from ogive.codegen.algebra.functions import (
+    bessel,
     elementary,
     error_functions,
     gammas,
@@ -10,5 +11,5 @@ from ogive.codegen.algebra.functions import (
     trigonometric,
 )
 
-_TOPICS = (elementary, trigonometric, gammas, error_functions, inverses, series, stages)
+_TOPICS = (elementary, trigonometric, gammas, error_functions, inverses, bessel, series, stages)
 RECORDS = tuple(each for topic in _TOPICS for each in topic.RECORDS)

@@ -68,6 +68,20 @@ def fraction(
     return xp.number(math.nan)
 
 
+def beside_integers(xp: Careful, function: Callable[[Number], Number], at: Number) -> Number:
+    """A smooth function whose formula has poles, which cancel, where its argument is an integer."""
+    # The mean of the two sides errs by step^2. Each derivative raises the order of the poles.
+    depth = xp.bits // (3 if xp.base is xp else 5)
+    is_beside = xp.log_size(at - xp.number(np.rint(xp.estimate(at)))) < -depth * math.log(2) - 1
+
+    def from_both_sides() -> Number:
+        step = xp.ratio(1, 1 << depth)
+        near, far = (function(at - each) + function(at + each) for each in (step, 2 * step))
+        return xp.widen(near / 2, far - near)
+
+    return xp.branch(is_beside, from_both_sides, lambda: function(at))
+
+
 def bernoulli_number(k: int) -> Fraction:
     tangent = _tangent_numbers(1 << (k // 2).bit_length())[k // 2]
     return Fraction((-1) ** (k // 2 + 1) * k * tangent, 2**k * (2**k - 1))

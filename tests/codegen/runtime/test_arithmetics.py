@@ -53,6 +53,7 @@ FUNCTIONS = {
     "lambertw": (lambda z: mp.lambertw(z).real, [POSITIVE]),
     "lambertw_lower": (lambda z: mp.lambertw(z, -1).real, [(-6, -0.435, None)]),
     "eix": (lambda z: mp.ei(z) * mp.exp(-z), [(-9, 2.5, None)]),
+    "besselkx": (lambda nu, z: mp.besselk(nu, z) * mp.exp(z), [(-4, 1.3, True), (-8, 4, False)]),
 }
 FAST = [*FUNCTIONS]
 MODERATE = (-1, 0.8, True)
