@@ -12,9 +12,10 @@ from typing import Any, ClassVar
 
 from ogive.derivations.errors import OgiveError, Source
 from ogive.derivations.language import tree
+from ogive.derivations.language.functions import FUNCTIONS, Function
 from ogive.derivations.language.syntax import parse, spell
 from ogive.derivations.language.tree import Node
-from ogive.derivations.language.vocabulary import ALIASES, BINDERS, CONSTANTS, FUNCTIONS
+from ogive.derivations.language.vocabulary import ALIASES, BINDERS, CONSTANTS
 
 MAX_DIGITS = 1000
 MAX_OPERANDS = 100_000  # of one sum or product, which definitions can double at each step
@@ -166,11 +167,7 @@ class Reader:
         if self.defines(written):
             return self.apply(written, arguments, syntax)
         if name in FUNCTIONS:
-            self.check_count(name, arguments, FUNCTIONS[name], syntax)
-            operands = [self.value(argument) for argument in arguments]
-            if name == "lambertw" and not {tree.ZERO, tree.MINUS_ONE}.issuperset(operands[1:]):
-                raise self.error("the branch of lambertw is 0 or -1", arguments[1])
-            return tree.call(name, *operands)
+            return self._function(FUNCTIONS[name], arguments, syntax)
         if name == "if" and len(arguments) == 3:
             return tree.call("if", self.condition(arguments[0]), *map(self.value, arguments[1:]))
         if name == "diff" and len(arguments) == 2:
@@ -182,6 +179,15 @@ class Reader:
         if name in BINDERS:
             raise self.error(f"{name} is written {BINDERS[name]}", syntax)
         return self.apply(written, arguments, syntax)
+
+    def _function(self, function: Function, arguments: list[Syntax], at: Syntax) -> Node:
+        self.check_count(function.name, arguments, function.arity, at)
+        operands = [self.value(argument) for argument in arguments]
+        has_branch = function.branches and len(arguments) == len(function.arguments)
+        if has_branch and operands[-1] not in map(tree.number, function.branches):
+            choices = " or ".join(map(str, function.branches))
+            raise self.error(f"the branch of {function.name} is {choices}", arguments[-1])
+        return tree.call(function.name, *operands)
 
     def variable(self, syntax: Syntax) -> Node:
         """A symbol, or an entry of a vector, to differentiate by."""

@@ -23,6 +23,7 @@ A binder binds its names in its first argument only.
 
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
+from threading import RLock
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -43,7 +44,8 @@ class Node:
             node = super().__new__(cls)
             node.op, node.args, node.label = key
             node.free = node._free_symbols()
-            _INTERNED[key] = node
+            with _INTERNING:  # another thread may be making the same node
+                node = _INTERNED.setdefault(key, node)
         return node
 
     @property
@@ -71,6 +73,7 @@ class Node:
 
 
 _INTERNED: WeakValueDictionary[tuple[Any, ...], Node] = WeakValueDictionary()
+_INTERNING = RLock()
 
 
 def number(value: int | Fraction) -> Node:

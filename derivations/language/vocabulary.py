@@ -1,4 +1,4 @@
-"""The words of the formula language: constants, functions, binders and quantities."""
+"""The words of the formula language: constants, binders and quantities. See also `functions`."""
 
 CONSTANTS = ("pi", "inf", "euler_gamma")
 
@@ -19,22 +19,6 @@ _UPPERCASE = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 
 # Names that are one letter in print, and a command of the same spelling in LaTeX.
 LETTERS = frozenset(f"{_LOWERCASE} {_UPPERCASE}".split())
-
-_UNARY = (
-    "exp log sqrt abs sin cos tan asin acos atan sinh cosh tanh erf erfc Phi Gamma digamma Ei "
-    "factorial"
-)
-
-# The numbers of arguments that each function takes.
-FUNCTIONS: dict[str, range] = {
-    **dict.fromkeys(_UNARY.split(), range(1, 2)),
-    **dict.fromkeys(["zeta", "lambertw"], range(1, 3)),
-    **dict.fromkeys(["Beta", "binomial", "polygamma", "polylog"], range(2, 3)),
-    **dict.fromkeys(["lowergamma", "uppergamma"], range(2, 3)),
-    **dict.fromkeys(["betainc", "hyp1f1"], range(3, 4)),
-    "hyp2f1": range(4, 5),
-    **dict.fromkeys(["min", "max"], range(2, 100)),
-}
 
 # How each is written, for messages.
 BINDERS = {

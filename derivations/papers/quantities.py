@@ -1,14 +1,13 @@
 """A quantity of a distribution as a formula tree, built from the table in `vocabulary.py`."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from functools import lru_cache
-from typing import ClassVar
 
 from ogive.derivations.errors import Source
 from ogive.derivations.language import tree
 from ogive.derivations.language.domains import SAMPLE, Domain, is_below
-from ogive.derivations.language.reader import Reader, Syntax
+from ogive.derivations.language.reader import Syntax
+from ogive.derivations.language.templates import TemplateReader, private
 from ogive.derivations.language.tree import INFINITY, ONE, ZERO, Node
 from ogive.derivations.language.vocabulary import HELPERS, POINTWISE, QUANTITIES
 from ogive.derivations.papers.definitions import Definition
@@ -69,17 +68,10 @@ def loglik(definition: Definition, size: Node) -> Node:
 def _template(definition: Definition, name: str) -> tuple[tuple[str, ...], Node]:
     formals, text = (QUANTITIES | HELPERS)[name]
     body = _TableReader(definition).formula(Source(text, f"quantity {name}"))
-    return tuple(map(_private, formals)), body
+    return tuple(map(private, formals)), body
 
 
-def _private(name: str) -> str:
-    """A name that no user can type, so that the table never captures a parameter."""
-    return f"{name}'"
-
-
-class _TableReader(Reader):
-    RANGE_BINDERS: ClassVar[dict[str, int]] = {"expectation": 2, "argmax": 2, "root": 3}
-
+class _TableReader(TemplateReader):
     def __init__(self, definition: Definition) -> None:
         super().__init__()
         self.definition = definition
@@ -88,15 +80,8 @@ class _TableReader(Reader):
         if name in ("lower", "upper"):
             end: Node = getattr(self.definition.support, name)
             return end
-        return self.apply(name, [], at) if name in QUANTITIES else tree.symbol(_private(name))
+        return self.apply(name, [], at) if name in QUANTITIES else tree.symbol(private(name))
 
     def apply(self, name: str, arguments: list[Syntax], at: Syntax) -> Node:
-        ranges = {tree.symbol(_private("x")): self.definition.support}
+        ranges = {tree.symbol(private("x")): self.definition.support}
         return quantity(self.definition, name, list(map(self.value, arguments)), {}, ranges)
-
-    def identifier(self, syntax: Syntax, role: str) -> str:
-        return _private(super().identifier(syntax, role))
-
-    @contextmanager
-    def binding(self, op: str, names: tuple[str, ...], limits: list[Node]) -> Iterator[None]:
-        yield

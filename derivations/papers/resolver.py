@@ -9,6 +9,7 @@ from fractions import Fraction
 from ogive.derivations.errors import OgiveError, Source, did_you_mean
 from ogive.derivations.language import tree
 from ogive.derivations.language.domains import SAMPLE, Domain
+from ogive.derivations.language.functions import FUNCTIONS
 from ogive.derivations.language.reader import Reader, Syntax
 from ogive.derivations.language.syntax import spell
 from ogive.derivations.language.tree import Node
@@ -16,7 +17,6 @@ from ogive.derivations.language.vocabulary import (
     ALL_QUANTITIES,
     BINDERS,
     CONSTANTS,
-    FUNCTIONS,
     LETTERS,
     LIKELIHOOD,
 )

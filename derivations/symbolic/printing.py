@@ -5,6 +5,7 @@ from sympy import Expr
 from sympy.printing.str import StrPrinter
 
 from ogive.derivations.errors import OgiveError
+from ogive.derivations.language.functions import hypergeometric_name
 from ogive.derivations.symbolic.to_sympy import FUNCTIONS
 
 _NAMES = {function: name for name, function in FUNCTIONS.items()}
@@ -116,9 +117,9 @@ class _Printer(StrPrinter):
         return self._call("betainc", a, b, z)
 
     def _print_hyper(self, expr: Expr) -> str:
-        name = f"hyp{len(expr.ap)}f{len(expr.bq)}"
-        if name not in ("hyp1f1", "hyp2f1"):
-            raise OgiveError(f"the result needs {name}, which formulas do not have")
+        p, q = len(expr.ap), len(expr.bq)
+        if not (name := hypergeometric_name(p, q)):
+            raise OgiveError(f"the result needs {p}F{q}, which formulas do not have")
         return self._call(name, *expr.ap, *expr.bq, expr.argument)
 
     def _nested(self, binder: str, expr: Expr) -> str:

@@ -1,12 +1,13 @@
 """Formula trees as SymPy expressions, built node by node: no text reaches SymPy."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 
 import sympy
 from sympy import Expr
 
 from ogive.derivations.errors import OgiveError
-from ogive.derivations.language import tree
+from ogive.derivations.language import functions, tree
 from ogive.derivations.language.domains import SAMPLE, Domain, Variable
 from ogive.derivations.language.tree import Node
 
@@ -16,35 +17,23 @@ _MAX_UNROLLED_SUMS = 200  # nested sums multiply
 
 _CONSTANTS = {"pi": sympy.pi, "inf": sympy.oo, "euler_gamma": sympy.EulerGamma}
 
-# Functions that SymPy knows under another name, or the same one.
+# The functions that SymPy has with the same arguments, so that they can be read back from it.
 FUNCTIONS: dict[str, Callable[..., Expr]] = {
-    "abs": sympy.Abs,
-    "min": sympy.Min,
-    "max": sympy.Max,
-    "Gamma": sympy.gamma,
-    "Beta": sympy.beta,
-    "lambertw": sympy.LambertW,
-    **{
-        name: getattr(sympy, name)
-        for name in (
-            *("exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"),
-            *("erf", "erfc", "polygamma", "zeta", "polylog", "Ei", "factorial", "binomial"),
-            *("lowergamma", "uppergamma"),
-        )
-    },
+    name: getattr(sympy, each.sympy or name)
+    for name, each in functions.FUNCTIONS.items()
+    if isinstance(each.sympy, str)
 }
 
 _OPERATIONS: dict[str, Callable[..., Expr]] = {
     **FUNCTIONS,
+    **{
+        name: partial(each.sympy, sympy)
+        for name, each in functions.FUNCTIONS.items()
+        if callable(each.sympy)
+    },
     "add": sympy.Add,
     "mul": sympy.Mul,
     "pow": sympy.Pow,
-    "sqrt": sympy.sqrt,
-    "digamma": sympy.digamma,
-    "Phi": lambda z: sympy.erfc(-z / sympy.sqrt(2)) / 2,
-    "betainc": lambda a, b, z: sympy.betainc_regularized(a, b, 0, z),
-    "hyp1f1": lambda a, b, z: sympy.hyper([a], [b], z),
-    "hyp2f1": lambda a, b, c, z: sympy.hyper([a, b], [c], z),
     "=": sympy.Eq,
     "!=": sympy.Ne,
     "<": sympy.Lt,
@@ -54,10 +43,6 @@ _OPERATIONS: dict[str, Callable[..., Expr]] = {
     "and": sympy.And,
     "or": sympy.Or,
 }
-
-# SymPy works these out in full when their arguments are numbers, however large.
-_EXPLOSIVE = ("Gamma", "factorial", "binomial", "lowergamma", "uppergamma", "polylog")
-_EXPLOSIVE_IN_ALL = ("digamma", "polygamma", "zeta")
 
 
 class NoSymbolicForm(OgiveError):
@@ -191,7 +176,8 @@ def _check_size(op: str, operands: list[Expr]) -> None:
         bits = max(abs(base.p), base.q).bit_length() - 1 if base.is_Rational else 0
         too_large = bits * abs(operands[1]) > MAX_EXACT_BITS
     else:
-        risky = operands if op in _EXPLOSIVE_IN_ALL else operands[:1] if op in _EXPLOSIVE else []
+        function = functions.FUNCTIONS.get(op)
+        risky = operands[: function.worked_out if function else 0]
         too_large = any(z.is_Rational and abs(z) > 5000 for z in risky)
     if too_large:
         raise OgiveError("a number in the formula is too large to work with exactly")

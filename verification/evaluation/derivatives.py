@@ -1,11 +1,10 @@
 """Derivatives of formula trees. They owe nothing to SymPy, whose results they are used to check."""
 
-from fractions import Fraction
 from math import prod
 
 from ogive.derivations.language import tree
+from ogive.derivations.language.templates import private, template
 from ogive.derivations.language.tree import (
-    MINUS_ONE,
     ONE,
     ZERO,
     Node,
@@ -15,8 +14,7 @@ from ogive.derivations.language.tree import (
     number,
     symbol,
 )
-
-HALF, TWO = number(Fraction(1, 2)), number(2)
+from ogive.verification.evaluation.functions import RULES
 
 
 def plus(*terms: Node) -> Node:
@@ -139,75 +137,34 @@ def _under_binder(node: Node, name: str, slopes: list[Node]) -> Node:
 
 def _partial(node: Node, position: int) -> Node:
     """The derivative of a function by one of its arguments."""
-    if position == len(node.args) - 1 and (rule := _by_last_argument(node)):
-        return rule
-    match node.op, node.args, position:
-        case "pow", (base, exponent), 0:
-            return times(exponent, raised(base, plus(exponent, MINUS_ONE)))
-        case "powm1", (base, exponent, _), _:
-            return ZERO if position == 2 else _partial(call("pow", base, exponent), position)
-        case "lambertw", (z, _), 0:
-            return _lambert_slope(node, z)
+    rule = RULES.get(node.op)
+    if rule and (slope := rule.slopes.get(rule.arguments[position])):
+        return filled(slope, node)
     name = tree.fresh("argument", node.free)
     arguments = [symbol(name) if i == position else arg for i, arg in enumerate(node.args)]
     return bind("diff", name, node.with_args(*arguments), node.args[position])
 
 
-def _by_last_argument(node: Node) -> Node | None:
-    *parameters, z = node.args
-    square = raised(z, TWO)
-    root_pi = raised(Node("pi"), negate(HALF))
-    match node.op, parameters:
-        case "pow", [base]:
-            return times(node, call("log", base))
-        case "exp" | "expm1", []:
-            return call("exp", z)
-        case "log", []:
-            return tree.invert(z)
-        case "abs", []:
-            return call("if", call("<", z, ZERO), MINUS_ONE, ONE)
-        case "sin" | "sinh" | "cosh", []:
-            return call({"sin": "cos", "sinh": "cosh", "cosh": "sinh"}[node.op], z)
-        case "cos", []:
-            return negate(call("sin", z))
-        case "tan" | "tanh", []:
-            return raised(call("cos" if node.op == "tan" else "cosh", z), number(-2))
-        case "asin" | "acos", []:
-            slope = raised(plus(ONE, negate(square)), negate(HALF))
-            return slope if node.op == "asin" else negate(slope)
-        case "atan", []:
-            return tree.invert(plus(ONE, square))
-        case "erf" | "erfc", []:
-            return times(
-                number(2 if node.op == "erf" else -2), root_pi, call("exp", negate(square))
-            )
-        case "Phi", []:
-            bell = call("exp", times(negate(HALF), square))
-            return times(raised(TWO, negate(HALF)), root_pi, bell)
-        case "Gamma" | "rgamma", []:
-            return times(ONE if node.op == "Gamma" else MINUS_ONE, node, call("digamma", z))
-        case "digamma", []:
-            return call("polygamma", ONE, z)
-        case "polygamma", [order]:
-            return call("polygamma", plus(order, ONE), z)
-        case "polylog", [s]:
-            return times(call("polylog", plus(s, MINUS_ONE), z), tree.invert(z))
-        case "Ei", []:
-            return times(call("exp", z), tree.invert(z))
-        case "lambertw", []:
-            return _lambert_slope(node, z)
-        case "lowergamma" | "uppergamma", [a]:
-            kernel = times(raised(z, plus(a, MINUS_ONE)), call("exp", negate(z)))
-            return kernel if node.op == "lowergamma" else negate(kernel)
-        case "betainc", [a, b]:
-            left, right = raised(z, plus(a, MINUS_ONE)), tree.complement(z)
-            scale = call("Gamma", plus(a, b)), call("rgamma", a), call("rgamma", b)
-            return times(left, raised(right, plus(b, MINUS_ONE)), *scale)
-        case "hyp1f1" | "hyp2f1", [*upper, lower]:
-            shifted = node.with_args(*(plus(each, ONE) for each in parameters), z)
-            return times(*upper, tree.invert(lower), shifted)
-    return None
+def filled(formula: str, function: Node) -> Node:
+    """A formula from a function's rule, at the arguments of this call, with its numbers folded."""
+    slots = {private("this"): function}
+    slots.update(zip(map(private, RULES[function.op].arguments), function.args, strict=False))
 
+    def fill(node: Node) -> Node:
+        if node.op == "symbol":
+            return slots.get(node.label, node)
+        args = list(map(fill, node.args))
+        match node.op, args:
+            case "add", _:
+                return plus(*args)
+            case "mul", _:
+                return times(*args)
+            case "pow", [Node("number", _, base), Node("number", _, -1)] if base:
+                return number(1 / base)
+            case "pow", _:
+                return raised(*args)
+            case "complement", _:
+                return tree.complement(*args)
+        return node.with_args(*args)
 
-def _lambert_slope(w: Node, z: Node) -> Node:
-    return tree.invert(plus(z, call("exp", w)))
+    return fill(template(formula))

@@ -10,13 +10,13 @@ from ogive.derivations.language import tree
 from ogive.derivations.language.tree import MINUS_ONE, ONE, Node, call, negate
 from ogive.verification.evaluation import pieces, summands
 from ogive.verification.evaluation.derivatives import (
-    HALF,
     derivative,
+    filled,
     has_moving_jump,
-    plus,
     raised,
     times,
 )
+from ogive.verification.evaluation.functions import RULES
 
 
 @lru_cache(maxsize=256)
@@ -26,13 +26,10 @@ def prepared(formula: Node) -> Node:
 
 
 def _plain(node: Node) -> Node:
+    rule = RULES.get(node.op)
+    if rule and isinstance(rule.value, str):
+        return filled(rule.value, node)
     match node:
-        case Node("sqrt", (z,)):
-            return raised(z, HALF)
-        case Node("factorial", (n,)):
-            return call("Gamma", plus(n, ONE))
-        case Node("Beta", (a, b)):
-            return tree.mul(call("Gamma", a), call("Gamma", b), call("rgamma", plus(a, b)))
         case Node("diff", (body, point), (name,)) if _is_manageable(body):
             # A jump that moves adds to an integral's derivative, as Leibniz's rule finds at a cut.
             body = tree.rewrite(

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import combinations, pairwise
 
+from ogive.derivations.language.functions import FUNCTIONS
 from ogive.verification.repairs.texts import RANGES, Edit, Text
 
 _ATOMS = ("number", "name", "element", "call", "qualified", "group")
@@ -69,10 +70,9 @@ class Editor(Text):
                 if word in pair:
                     yield self.within(node, [(word, pair[pair[0] == word])])
             arguments = node.children[1].children if node.data == "call" else []
-            if word == "lambertw":
-                yield self.replace(
-                    node, f"lambertw({self.of(arguments[0])}{', -1' * (len(arguments) == 1)})"
-                )
+            if arguments and word in FUNCTIONS and FUNCTIONS[word].branches:
+                other = f", {FUNCTIONS[word].branches[1]}" * (len(arguments) == 1)
+                yield self.replace(node, f"{word}({self.of(arguments[0])}{other})")
             elif word == "digamma" and arguments:
                 yield self.replace(node, f"polygamma(1, {self.of(arguments[0])})")
             elif word in ("sqrt", "log", "abs", "exp") and arguments:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
+from ogive.derivations.language.functions import hypergeometric_name
 from ogive.derivations.latex.reading import fragments
 from ogive.derivations.latex.reading.coverage import Link
 from ogive.derivations.latex.reading.expressions import OPERATORS, Stream, Tokens
@@ -53,12 +54,12 @@ class Parser(Symbols):
             taken += spelling((stream.take(),))
         if taken == "_1tildeF_1" and len(parts := split(stream.peek().items, ",")) == 3:
             bracket = stream.take()
-            name = replace(first, kind="name", text="hyp1f1", items=())
+            name = replace(first, kind="name", text=hypergeometric_name(1, 1), items=())
             gamma = replace(name, text="Gamma"), replace(bracket, items=parts[1])
             return replace(bracket, items=(name, bracket, Token("/", "/", first.position), *gamma))
         if taken not in ("_1F_1", "_2F_1"):
             raise self.error("expected {}_1F_1(a; b; z) or {}_2F_1(a, b; c; z)", first)
-        return Token("name", f"hyp{taken[1]}f1", first.position)
+        return Token("name", hypergeometric_name(int(taken[1]), 1), first.position)
 
     def is_evident(self, link: Link) -> bool:
         is_free = self.names.bound.isdisjoint(link.left.symbols | link.right.symbols)

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Iterable
 
 from ogive.derivations.errors import OgiveError, Source
+from ogive.derivations.language.functions import FUNCTIONS
 from ogive.derivations.latex.reading import fragments
 from ogive.derivations.latex.reading.coverage import Link, is_exhaustive
 from ogive.derivations.latex.reading.fragments import Fragment, Rank
@@ -13,20 +14,7 @@ from ogive.derivations.latex.reading.tokens import MAX_NESTING, Token, spelling,
 Tokens = tuple[Token, ...]
 
 # Functions that may go without brackets, as in \log x.
-OPERATORS = (
-    "exp",
-    "log",
-    "ln",
-    "sin",
-    "cos",
-    "tan",
-    "asin",
-    "acos",
-    "atan",
-    "sinh",
-    "cosh",
-    "tanh",
-)
+OPERATORS = ("ln", *(name for name, each in FUNCTIONS.items() if each.operator))
 
 # An exponent or a factorial at the end of these is inside them, if anywhere.
 _OPEN_ENDED = ("sum", "prod", "int", "lim", *OPERATORS)

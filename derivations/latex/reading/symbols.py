@@ -4,12 +4,12 @@ import re
 from dataclasses import dataclass, replace
 
 from ogive.derivations.errors import OgiveError, Source, did_you_mean
+from ogive.derivations.language.functions import FUNCTIONS, Notation
 from ogive.derivations.language.vocabulary import (
     ALIASES,
     ALL_QUANTITIES,
     BINDERS,
     CONSTANTS,
-    FUNCTIONS,
     QUANTITIES,
 )
 from ogive.derivations.latex.reading import fragments
@@ -23,17 +23,12 @@ _VARIANTS = {"ell": "l", **{f"var{each}": each for each in ("phi", "theta", "eps
 
 # The customary letter of a function, with its number of arguments and whether it has a subscript.
 _CUSTOMARY = {
-    ("Gamma", 2, False): "uppergamma",
-    ("gamma", 2, False): "lowergamma",
-    ("B", 2, False): "Beta",
-    ("beta", 2, False): "Beta",
-    ("psi", 1, False): "digamma",
-    ("W", 1, False): "lambertw",
-    ("W", 1, True): "lambertw",
-    ("I", 2, True): "betainc",
-    ("B", 2, True): "incomplete beta",
-    ("Li", 1, True): "polylog",
+    (notation.letter, len(notation.in_brackets), bool(notation.in_head)): (name, notation)
+    for name, function in FUNCTIONS.items()
+    for notation in function.notations
+    if notation.letter and "^" not in notation.head
 }
+_CUSTOMARY["B", 2, True] = "incomplete beta", Notation("B_{#3}", "#1, #2")
 
 _FUNCTION_LETTERS = {"f": "pdf", "F": "cdf", "S": "sf", "h": "hazard", "H": "cumhazard"}
 _SPELLINGS = {
@@ -232,7 +227,7 @@ class Symbols(Arithmetic):
     def _special(self, name: str, word: Scripted, stream: Stream) -> Fragment | None:
         bracket = stream.peek()
         parts = split(bracket.items, ",")
-        function = _CUSTOMARY.get((name, len(parts), bool(word.below)))
+        function, notation = _CUSTOMARY.get((name, len(parts), bool(word.below)), (None, None))
         if function is None and name in FUNCTIONS and not word.below:
             function = name
         if function is None or (word.primes and function != "digamma"):
@@ -246,9 +241,8 @@ class Symbols(Arithmetic):
         elif function == "digamma" and len(word.above) == 1 and word.above[0].text == "(":
             function, arguments = "polygamma", [self.expression(word.above, bracket), *arguments]
             word = replace(word, above=())
-        elif word.below:
-            index = self.expression(word.below, word.token)
-            arguments = [index, *arguments] if function == "polylog" else [*arguments, index]
+        elif notation and word.below:
+            arguments.insert(notation.in_head[0], self.expression(word.below, word.token))
         if function == "incomplete beta":
             regularised = fragments.call("betainc", *arguments)
             complete = fragments.call("Beta", *arguments[:2])

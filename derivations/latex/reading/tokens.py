@@ -16,13 +16,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from ogive.derivations.errors import Source, did_you_mean
+from ogive.derivations.language.functions import FUNCTIONS
 from ogive.derivations.language.syntax import spell
 from ogive.derivations.language.vocabulary import (
     ALIASES,
     ALL_QUANTITIES,
     BINDERS,
     CONSTANTS,
-    FUNCTIONS,
     LETTERS,
 )
 from ogive.derivations.latex.reading.names import Names

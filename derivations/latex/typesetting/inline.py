@@ -4,11 +4,11 @@ import re
 from collections.abc import Mapping
 
 from ogive.derivations.errors import Source
+from ogive.derivations.language.functions import FUNCTIONS
 from ogive.derivations.language.reader import Syntax
 from ogive.derivations.language.syntax import parse, spell
-from ogive.derivations.language.vocabulary import ALIASES, ALL_QUANTITIES, FUNCTIONS
+from ogive.derivations.language.vocabulary import ALIASES, ALL_QUANTITIES, LETTERS
 from ogive.derivations.latex.typesetting.notation import (
-    NOTATION,
     OPERATORS,
     bracketed,
     juxtaposed,
@@ -165,14 +165,17 @@ class Typesetter:
             return f"{text if is_atom else parenthesised(text)}!"
         if name in self.letters:
             return self._filled(self.letters[name], arguments)
-        letter, inside = NOTATION.get((name, count), ("", ""))
+        notation = FUNCTIONS[name].notation(count) if name in FUNCTIONS else None
         # A symbol of the formula keeps its letter, and the function is then spelt out.
-        if inside and re.split(r"[_^]", letter.lstrip("\\"))[0] not in self.words - {name}:
-            text = self._filled(inside, arguments)
-            return self._filled(letter, arguments) + parenthesised(text) if letter else text
+        if notation and notation.letter not in self.words - {name}:
+            text = self._filled(notation.inside, arguments)
+            head = self._filled(notation.head, arguments)
+            return head + parenthesised(text) if head else text
         if name in ("min", "max"):
             return self._applied(rf"\{name}", arguments)
-        is_word = (name in FUNCTIONS and (inside or name != "zeta")) or name in ALL_QUANTITIES
+        is_word = (
+            name in FUNCTIONS and (notation or name not in LETTERS)
+        ) or name in ALL_QUANTITIES
         return self._applied(spelt(name) if is_word else symbol_latex(name), arguments)
 
     def _filled(self, template: str, arguments: list[Syntax]) -> str:

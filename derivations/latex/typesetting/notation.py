@@ -2,35 +2,11 @@
 
 import re
 
+from ogive.derivations.language.functions import FUNCTIONS
 from ogive.derivations.language.reader import relation_sign
 from ogive.derivations.language.vocabulary import LETTERS
 
-OPERATORS = {
-    **{name: rf"\{name}" for name in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh")},
-    **{f"a{name}": rf"\arc{name}" for name in ("sin", "cos", "tan")},
-}
-
-# Functions by name and number of arguments: the letter, and its arguments as #1, #2, ...
-NOTATION = {
-    ("sqrt", 1): ("", r"\sqrt{#1}"),
-    ("abs", 1): ("", r"\left| #1 \right|"),
-    ("binomial", 2): ("", r"\binom{#1}{#2}"),
-    ("Gamma", 1): (r"\Gamma", "#1"),
-    ("uppergamma", 2): (r"\Gamma", "#1, #2"),
-    ("lowergamma", 2): (r"\gamma", "#1, #2"),
-    ("Beta", 2): ("B", "#1, #2"),
-    ("betainc", 3): ("I_{#3}", "#1, #2"),
-    ("Phi", 1): (r"\Phi", "#1"),
-    ("digamma", 1): (r"\psi", "#1"),
-    ("polygamma", 2): (r"\psi^{(#1)}", "#2"),
-    ("zeta", 1): (r"\zeta", "#1"),
-    ("zeta", 2): (r"\zeta", "#1, #2"),
-    ("polylog", 2): (r"\operatorname{Li}_{#1}", "#2"),
-    ("lambertw", 1): ("W", "#1"),
-    ("lambertw", 2): ("W_{#2}", "#1"),
-    ("hyp1f1", 3): ("{}_1F_1", "#1; #2; #3"),
-    ("hyp2f1", 4): ("{}_2F_1", "#1, #2; #3; #4"),
-}
+OPERATORS = {name: each.operator for name, each in FUNCTIONS.items() if each.operator}
 
 _SUBSCRIPTED = re.compile(r"([A-Za-z]+)_?([0-9]+)|([A-Za-z]+)_([A-Za-z0-9]+)")
 _TALL = re.compile(r"\\(?:frac|binom|sum|prod|int|left|begin)|\^")

@@ -19,7 +19,8 @@ WEIBULL = Reference(find("(1 - exp(-x^c))^a"))
     ],
 )
 def test_far_tails(quantity, x, a, c, expected):
-    assert float(WEIBULL.value(quantity, x, {"a": a, "c": c})) == pytest.approx(expected, rel=1e-15)
+    found = float(WEIBULL.value(quantity, x, {"a": a, "c": c}))
+    assert found == pytest.approx(expected, rel=1e-15, abs=0)
 
 
 def test_a_mixed_derivative_has_25_digits():

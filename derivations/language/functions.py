@@ -1,0 +1,171 @@
+"""The functions of the formula language: one record each, for every reader and writer of text."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+MAX_ARGUMENTS = 99
+
+
+@dataclass(frozen=True)
+class Notation:
+    r"""A function in print, with its arguments as #1, #2, ...
+
+    `head` stands before the brackets and `inside` within them, as in I_{#3}(#1, #2). With no
+    head, `inside` is the whole, as in \sqrt{#1}.
+    """
+
+    head: str
+    inside: str = "#1"
+
+    @property
+    def letter(self) -> str:
+        """The head as a name, without its scripts."""
+        stem = re.split(r"[_^]", self.head.replace(r"\operatorname", ""))[0]
+        return stem.strip("\\{}")
+
+    @property
+    def in_head(self) -> list[int]:
+        """The positions, from 0, of the arguments that are written as scripts."""
+        return [int(digit) - 1 for digit in re.findall(r"#(\d)", self.head)]
+
+    @property
+    def in_brackets(self) -> list[int]:
+        return [int(digit) - 1 for digit in re.findall(r"#(\d)", self.inside)]
+
+
+@dataclass(frozen=True)
+class Function:
+    """What the language knows of a function.
+
+    `signature` names its arguments: one that ends in ? may be left out, and ... allows any more.
+    `sympy` and `mpmath` are needed where those libraries differ from it in name or arguments.
+    Of the `notations`, all are read, and the first that fits is written.
+    """
+
+    signature: str
+    sympy: str | Callable[..., Any] = ""  # a name there, or a function of SymPy and the arguments
+    mpmath: str = ""  # a name there, or a call with the arguments in {braces}
+    notations: tuple[Notation, ...] = ()
+    operator: str = ""  # a LaTeX command whose argument needs no brackets, such as \log
+    branches: tuple[int, ...] = ()  # the values of its last argument, the default first
+    worked_out: int = 0  # SymPy expands it for numbers, however large, in so many first arguments
+
+    @property
+    def name(self) -> str:
+        return self.signature.partition("(")[0]
+
+    @property
+    def arguments(self) -> list[str]:
+        return re.findall(r"\w+", self.signature)[1:]
+
+    @property
+    def arity(self) -> range:
+        most = MAX_ARGUMENTS if "..." in self.signature else len(self.arguments)
+        return range(len(self.arguments) - self.signature.count("?"), most + 1)
+
+    def notation(self, count: int) -> Notation | None:
+        """How a call with so many arguments is printed, if it has a customary way."""
+        fitting = (each for each in self.notations if len(each.in_head + each.in_brackets) == count)
+        return next(fitting, None)
+
+    def in_mpmath(self, *arguments: str) -> str:
+        """A call as Python text, for after `from mpmath import *`."""
+        if "{" in self.mpmath:
+            return self.mpmath.format_map(dict(zip(self.arguments, arguments, strict=True)))
+        return f"{self.mpmath or self.name}({', '.join(arguments)})"
+
+
+def _printed(head: str, inside: str = "#1") -> tuple[Notation]:
+    return (Notation(head, inside),)
+
+
+_ELEMENTARY = (
+    Function("exp(z)", operator=r"\exp"),
+    Function("log(z)", operator=r"\log"),
+    Function("sqrt(z)", notations=_printed("", r"\sqrt{#1}")),
+    Function("abs(z)", sympy="Abs", notations=_printed("", r"\left| #1 \right|")),
+    Function("min(a, b, ...)", sympy="Min"),
+    Function("max(a, b, ...)", sympy="Max"),
+    Function("sin(z)", operator=r"\sin"),
+    Function("cos(z)", operator=r"\cos"),
+    Function("tan(z)", operator=r"\tan"),
+    Function("asin(z)", operator=r"\arcsin"),
+    Function("acos(z)", operator=r"\arccos"),
+    Function("atan(z)", operator=r"\arctan"),
+    Function("sinh(z)", operator=r"\sinh"),
+    Function("cosh(z)", operator=r"\cosh"),
+    Function("tanh(z)", operator=r"\tanh"),
+)
+
+_GAMMA = (
+    Function(
+        "Gamma(z)", worked_out=1, sympy="gamma", mpmath="gamma", notations=_printed(r"\Gamma")
+    ),
+    Function("factorial(n)", worked_out=1),
+    Function("binomial(n, k)", worked_out=1, notations=_printed("", r"\binom{#1}{#2}")),
+    Function(
+        "Beta(a, b)",
+        sympy="beta",
+        mpmath="beta",
+        notations=(Notation("B", "#1, #2"), Notation(r"\beta", "#1, #2")),
+    ),
+    Function("digamma(z)", worked_out=1, notations=_printed(r"\psi")),
+    Function("polygamma(m, z)", worked_out=2, notations=_printed(r"\psi^{(#1)}", "#2")),
+    Function(
+        "lowergamma(a, z)",
+        worked_out=1,
+        mpmath="gammainc({a}, 0, {z})",
+        notations=_printed(r"\gamma", "#1, #2"),
+    ),
+    Function(
+        "uppergamma(a, z)", worked_out=1, mpmath="gammainc", notations=_printed(r"\Gamma", "#1, #2")
+    ),
+    Function(
+        "betainc(a, b, z)",
+        sympy=lambda sympy, a, b, z: sympy.betainc_regularized(a, b, 0, z),
+        mpmath="betainc({a}, {b}, 0, {z}, regularized=True)",
+        notations=_printed("I_{#3}", "#1, #2"),
+    ),
+    Function("erf(z)"),
+    Function("erfc(z)"),
+    Function(
+        "Phi(z)",
+        sympy=lambda sympy, z: sympy.erfc(-z / sympy.sqrt(2)) / 2,
+        mpmath="ncdf",
+        notations=_printed(r"\Phi"),
+    ),
+    Function("Ei(z)", mpmath="ei"),
+)
+
+_HIGHER = (
+    Function(
+        "zeta(s, a?)", worked_out=2, notations=(Notation(r"\zeta"), Notation(r"\zeta", "#1, #2"))
+    ),
+    Function("polylog(s, z)", worked_out=1, notations=_printed(r"\operatorname{Li}_{#1}", "#2")),
+    Function(
+        "lambertw(z, k?)",
+        sympy="LambertW",
+        notations=(Notation("W"), Notation("W_{#2}")),
+        branches=(0, -1),
+    ),
+    Function(
+        "hyp1f1(a, b, z)",
+        sympy=lambda sympy, a, b, z: sympy.hyper([a], [b], z),
+        notations=_printed("{}_1F_1", "#1; #2; #3"),
+    ),
+    Function(
+        "hyp2f1(a, b, c, z)",
+        sympy=lambda sympy, a, b, c, z: sympy.hyper([a, b], [c], z),
+        notations=_printed("{}_2F_1", "#1, #2; #3; #4"),
+    ),
+)
+
+FUNCTIONS = {each.name: each for each in (*_ELEMENTARY, *_GAMMA, *_HIGHER)}
+
+
+def hypergeometric_name(above: int, below: int) -> str:
+    """The name that pFq has in the language, if it has one of its own."""
+    name = f"hyp{above}f{below}"
+    return name if name in FUNCTIONS else ""

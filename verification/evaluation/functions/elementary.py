@@ -1,0 +1,66 @@
+"""Powers, logarithms, and circular and hyperbolic functions."""
+
+from functools import partial, reduce
+
+from flint import arb, ctx, fmpq
+
+from ogive.verification.evaluation.functions.rule import Rule, method
+from ogive.verification.numerics import balls
+from ogive.verification.numerics.balls import Number, ball, is_exact, real
+
+_NEAR_ONE = fmpq(1, 1024)
+
+
+def _exp(z: Number) -> Number:
+    if is_exact(z):
+        return arb(z).exp() if z else 1
+    return z.exp()
+
+
+def _near_zero(name: str, z: Number) -> Number:
+    """expm1 or log1p. Where z is below 2^-(2^62), Arb's own keep only 30 bits."""
+    z = ball(z)
+    if type(z) is arb and abs(z) < arb((1, -2 * ctx.prec)):
+        return z * arb(1, (1, -2 * ctx.prec))
+    return getattr(z, name)()
+
+
+def _powm1(base: Number, exponent: Number, excess: Number) -> Number:
+    """base^exponent - 1, given also excess = base - 1."""
+    if type(excess) is arb and abs(excess) < _NEAR_ONE:
+        return _near_zero("expm1", ball(exponent) * _near_zero("log1p", excess))
+    return balls.power(base, exponent) - 1
+
+
+def _least(a: Number, b: Number) -> Number:
+    a, b = real(a), real(b)
+    if a <= b:
+        return a
+    return b if b <= a else ball(a).min(ball(b))
+
+
+def _is_cosine(z: Number) -> bool:
+    return bool(abs(z) <= 1)
+
+
+RULES = (
+    Rule("exp(z)", _exp, 4, z="this"),
+    Rule("expm1(z)", partial(_near_zero, "expm1"), 4, z="exp(z)"),
+    Rule("log(z)", balls.log, 4, z="1/z"),
+    Rule("pow(z, a)", balls.power, 4, z="a*z^(a - 1)", a="this*log(z)"),
+    Rule("powm1(z, a, excess)", _powm1, 4, z="a*z^(a - 1)", a="z^a*log(z)", excess="0"),
+    Rule("sqrt(z)", "z^(1/2)"),
+    Rule("abs(z)", abs, z="if(z < 0, -1, 1)"),
+    Rule("min(a, b)", lambda *values: reduce(_least, values)),
+    Rule("max(a, b)", lambda *values: -reduce(_least, (-value for value in values))),
+    Rule("rounded(z, half)", lambda z, half: arb(z, arb(half).abs_upper())),
+    Rule("sin(z)", method("sin"), 4, z="cos(z)"),
+    Rule("cos(z)", method("cos"), 4, z="-sin(z)"),
+    Rule("tan(z)", method("tan"), 4, z="cos(z)^-2"),
+    Rule("asin(z)", method("asin", _is_cosine), z="(1 - z^2)^(-1/2)"),
+    Rule("acos(z)", method("acos", _is_cosine), z="-(1 - z^2)^(-1/2)"),
+    Rule("atan(z)", method("atan"), 4, z="1/(1 + z^2)"),
+    Rule("sinh(z)", method("sinh"), z="cosh(z)"),
+    Rule("cosh(z)", method("cosh"), z="sinh(z)"),
+    Rule("tanh(z)", method("tanh"), z="cosh(z)^-2"),
+)

@@ -1,0 +1,99 @@
+"""Gamma and beta functions, complete and incomplete, with the error and exponential integrals."""
+
+import math
+
+from flint import arb, fmpq
+
+from ogive.verification.evaluation.functions.rule import Rule, in_plane, method, off_pole
+from ogive.verification.numerics import balls
+from ogive.verification.numerics.balls import Number, as_integer, ball, is_zero, real
+from ogive.verification.numerics.outcomes import Singular
+
+MAX_EXACT_FACTORIAL = 100
+
+
+def gamma(z: Number) -> Number:
+    n = as_integer(z)
+    if n is not None and 0 < n <= MAX_EXACT_FACTORIAL:
+        return math.factorial(n - 1)
+    return off_pole(z, "Gamma").gamma()
+
+
+def reciprocal_gamma(z: Number) -> Number:
+    n = as_integer(z)
+    if n is not None and n <= MAX_EXACT_FACTORIAL:
+        return fmpq(1, math.factorial(n - 1)) if n > 0 else 0
+    return ball(z).rgamma()
+
+
+def binomial(top: Number, bottom: Number) -> Number:
+    n, k = as_integer(top), as_integer(bottom)
+    if n is not None and k is not None:
+        if k < 0 or 0 <= n < k:
+            return 0
+        if n < 0:
+            return balls.power(-1, k) * binomial(k - n - 1, k)
+        if n <= 10 * MAX_EXACT_FACTORIAL:
+            return math.comb(n, k)
+    if k is not None and 0 <= k <= 16:
+        return math.prod((top - i for i in range(k)), start=fmpq(1, math.factorial(k)))
+    return gamma(top + 1) * reciprocal_gamma(bottom + 1) * reciprocal_gamma(top - bottom + 1)
+
+
+def _polygamma(order: Number, z: Number) -> Number:
+    return in_plane("polygamma", off_pole(z, "polygamma"), order)
+
+
+def _lowergamma(a: Number, z: Number) -> Number:
+    if balls.is_infinite(z) and z > 0:
+        return gamma(a)
+    return in_plane("gamma_lower", z, off_pole(a, "lowergamma"))
+
+
+def _uppergamma(a: Number, z: Number) -> Number:
+    if balls.is_infinite(z) and z > 0:
+        return 0
+    if is_zero(a) and real(z) > 0:
+        return -_ei(-z)  # Arb would take a limit in a, which is slow at high precision
+    return in_plane("gamma_upper", z, a)
+
+
+def _betainc(a: Number, b: Number, z: Number) -> Number:
+    if real(z) > fmpq(1, 2) and real(a) > 0 and real(b) > 0:
+        return 1 - _betainc(b, a, 1 - z)  # Arb's expansion about 1 is singular for integer b
+    if is_zero(z) and real(a) > 0:
+        return 0
+    return in_plane("beta_lower", z, a, b, regularized=True)
+
+
+def _normal_cdf(z: Number) -> Number:
+    return (-z / arb(2).sqrt()).erfc() / 2
+
+
+def _ei(z: Number) -> Number:
+    if is_zero(z):
+        raise Singular("Ei is at a pole")
+    return ball(z).ei()
+
+
+RULES = (
+    Rule("Gamma(z)", gamma, 12, z="this*digamma(z)"),
+    Rule("rgamma(z)", reciprocal_gamma, 12, z="-this*digamma(z)"),
+    Rule("factorial(n)", "Gamma(n + 1)"),
+    Rule("Beta(a, b)", "Gamma(a)*Gamma(b)*rgamma(a + b)"),
+    Rule("binomial(n, k)", binomial, 30),
+    Rule("digamma(z)", lambda z: off_pole(z, "digamma").digamma(), 12, z="polygamma(1, z)"),
+    Rule("polygamma(m, z)", _polygamma, 250, z="polygamma(m + 1, z)"),
+    Rule("lowergamma(a, z)", _lowergamma, 80, z="z^(a - 1)*exp(-z)"),
+    Rule("uppergamma(a, z)", _uppergamma, 80, z="-z^(a - 1)*exp(-z)"),
+    Rule(
+        "betainc(a, b, z)",
+        _betainc,
+        250,
+        z="z^(a - 1)*complement(z)^(b - 1)*Gamma(a + b)*rgamma(a)*rgamma(b)",
+    ),
+    Rule("erf(z)", method("erf"), 30, z="2*pi^(-1/2)*exp(-z^2)"),
+    Rule("erfc(z)", method("erfc"), 30, z="-2*pi^(-1/2)*exp(-z^2)"),
+    Rule("Phi(z)", _normal_cdf, 30, z="2^(-1/2)*pi^(-1/2)*exp(-z^2/2)"),
+    Rule("Ei(z)", _ei, 30, z="exp(z)/z"),
+)
