@@ -139,6 +139,8 @@ _GAMMA = (
     Function("Ei(z)", mpmath="ei"),
 )
 
+_BESSEL = (Function("besselk(nu, z)", notations=_printed("K_{#1}", "#2")),)
+
 _HIGHER = (
     Function(
         "zeta(s, a?)", worked_out=2, notations=(Notation(r"\zeta"), Notation(r"\zeta", "#1, #2"))
@@ -162,7 +164,7 @@ _HIGHER = (
     ),
 )
 
-FUNCTIONS = {each.name: each for each in (*_ELEMENTARY, *_GAMMA, *_HIGHER)}
+FUNCTIONS = {each.name: each for each in (*_ELEMENTARY, *_GAMMA, *_BESSEL, *_HIGHER)}
 
 
 def hypergeometric_name(above: int, below: int) -> str:

@@ -12,7 +12,7 @@ from flint import arb, ctx
 from ogive.derivations.language import tree
 from ogive.derivations.language.tree import Node
 from ogive.derivations.language.vocabulary import SIGNS
-from ogive.verification.evaluation.functions import RULES
+from ogive.verification.evaluation.functions import COSTS, RULES
 from ogive.verification.numerics import balls
 from ogive.verification.numerics.balls import (
     Number,
@@ -41,7 +41,6 @@ Values = Mapping[str, Any]  # a Number, or a tuple of them for a vector
 Builder = Callable[["Machine", Node, "Frame"], Thunk]
 
 _CONSTANTS = {"pi": arb.pi, "inf": arb.pos_inf, "euler_gamma": arb.const_euler}
-_COSTS = {name: rule.cost for name, rule in RULES.items() if rule.cost}
 
 
 class Frame:
@@ -218,7 +217,7 @@ def cost(body: Node, name: str | None = None) -> int:
         if node not in seen and node.args and (name is None or name in node.free):
             seen.add(node)
             stack.extend(() if node.bound else node.args)
-    return 2 + sum(_COSTS.get(node.op, len(node.args) // 2) for node in seen)
+    return 2 + sum(COSTS.get(node.op, len(node.args) // 2) for node in seen)
 
 
 def _cached(thunk: Thunk, frame: Frame) -> Thunk:
