@@ -18,6 +18,19 @@ class Counterexample:
 
 
 @dataclass(frozen=True)
+class Witness:
+    """Where a verdict can be checked: the counterexample, or a plain point where the sides agree.
+
+    Values are exact, as text that `Fraction` reads, under the names of `Claim.variables`.
+    `relation` is a position in `Claim.relations`, and `law` names one of `Claim.instances`.
+    """
+
+    at: dict[str, str | list[str]]
+    relation: int = 0
+    law: str | None = None
+
+
+@dataclass(frozen=True)
 class Curves:
     """Both sides as one variable moves away from the counterexample. None is no real value."""
 
@@ -29,7 +42,11 @@ class Curves:
 
 @dataclass(frozen=True)
 class ClaimResult:
-    """`digits` is the best agreement, among `points` points that had a value on both sides."""
+    """`digits` is the best agreement, among `points` points that had a value on both sides.
+
+    `needs` are the conditions under which a refuted claim's quantities exist and its series
+    converge, if it is right wherever they do. `script` is the path of its check in plain mpmath.
+    """
 
     id: str
     verdict: Verdict
@@ -50,6 +67,9 @@ class ClaimResult:
     curves: Curves | None = None
     where: dict[str, str] = field(default_factory=dict)
     given: tuple[str, ...] = ()
+    needs: tuple[str, ...] = ()
+    witness: Witness | None = None
+    script: str | None = None
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from ogive.derivations.papers.claims import Claim
 from ogive.verification.numerics.balls import ball
 from ogive.verification.numerics.outcomes import LogNearZero, LogOfZero, OutOfTime
 from ogive.verification.results import ClaimResult, Verdict
-from ogive.verification.verdicts import display, evidence, patterns
+from ogive.verification.verdicts import display, evidence, patterns, witnesses
 from ogive.verification.verdicts.examination import Inquiry
 from ogive.verification.verdicts.trials import Finding, Trial
 
@@ -72,6 +72,7 @@ def _verdict(inquiry: Inquiry) -> ClaimResult:
             reason=reason,
             counterexample=display.counterexample(trial) if trial else None,
             notes=tuple(sorted(notes)),
+            witness=None if verdict == "undecided" else witnesses.witness(inquiry, trial),
         )
 
     for trial in inquiry.found(Finding.DIFFERS) or _always_singular(inquiry):
