@@ -19,6 +19,7 @@ from ogive.inference.optimise.models import Model, Point
 from ogive.inference.optimise.reduction import equivalent
 from ogive.inference.optimise.search import maximise
 from ogive.inference.summaries import remarks, uncertainty
+from ogive.verification.tasks import may_start_processes
 
 STARTS = 3
 MOST_VALUES = 10_000_000
@@ -124,7 +125,8 @@ def simulate(
         for first in range(0, replications, _BATCH)
     ]
     results: dict[int, list[Replication]] = {n: [] for n in sizes}
-    with _workers(jobs if len(batches) > 1 else 1, scheduler) as parallel:
+    is_shared = len(batches) > 1 and may_start_processes()
+    with _workers(jobs if is_shared else 1, scheduler) as parallel:
         finished = parallel(joblib.delayed(_batch)(design, n, indices) for n, indices in batches)
         for (n, _), batch in zip(batches, finished, strict=True):
             results[n] += batch

@@ -7,6 +7,8 @@ They load on first use, so that a generated module can be imported without SymPy
 from importlib import import_module
 from typing import Any
 
+from ogive.derivations.exclusive import exclusively
+
 __version__ = "0.1.0"
 
 _HOMES = {
@@ -36,7 +38,8 @@ __all__ = sorted(_HOMES)
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'ogive' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    # Threads that import one circle of modules at once can each be given a half-made one.
+    return getattr(exclusively(import_module)(_HOMES[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -1,6 +1,8 @@
 """Running independent tasks on several cores, so that no one task can stop the others."""
 
+import multiprocessing
 import os
+import re
 import signal
 import sys
 import threading
@@ -9,9 +11,12 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import loky
+
+from ogive.derivations.exclusive import exclusively
 
 # A task keeps its own limit on processor time. This long after it, the task is taken to be
 # stuck in a library, and its process is ended.
@@ -34,6 +39,11 @@ def cores() -> int:
     return int(loky.cpu_count())
 
 
+def may_start_processes() -> bool:
+    """A worker of a `multiprocessing.Pool` may not."""
+    return not multiprocessing.current_process().daemon
+
+
 class Workers:
     """Up to `jobs` processes, started when needed. With no `jobs`, tasks run in this process.
 
@@ -41,7 +51,7 @@ class Workers:
     """
 
     def __init__(self, jobs: int) -> None:
-        self.jobs = jobs
+        self.jobs = jobs if may_start_processes() else 0
         self._idle: list[Any] = []
         self._running: dict[Future[Any], tuple[int, Any, float]] = {}
 
@@ -62,13 +72,13 @@ class Workers:
         waiting = deque(enumerate(tasks))
         while waiting and not self.jobs:
             position, task = waiting.popleft()
-            yield position, _outcome(task, task.work)
+            yield position, _outcome(task, exclusively(task.work))
         while waiting or self._running:
             while waiting and len(self._running) < self.jobs:
                 position, task = waiting.popleft()
                 worker = self._idle.pop() if self._idle else _worker()
                 limit = time.monotonic() + _PATIENCE * (task.seconds + _GRACE_SECONDS)
-                future = worker.submit(_timed, task.seconds, task.work)
+                future = worker.submit(_timed, os.getpid(), task.seconds, task.work)
                 self._running[future] = position, worker, limit
             patience = min(limit for _, _, limit in self._running.values()) - time.monotonic()
             wait(self._running, timeout=max(patience, 0), return_when=FIRST_COMPLETED)
@@ -89,8 +99,9 @@ class Workers:
         return result
 
 
-def _timed(seconds: float, work: Callable[[], Any]) -> Any:
+def _timed(parent: int, seconds: float, work: Callable[[], Any]) -> Any:
     """SIGPROF ends a process even inside compiled code, which no Python handler could."""
+    _serve(parent)  # not as the executor's initializer, whose errors never reach the parent
     if not hasattr(signal, "setitimer"):
         return work()
     signal.setitimer(signal.ITIMER_PROF, seconds + _GRACE_SECONDS)
@@ -103,24 +114,46 @@ def _timed(seconds: float, work: Callable[[], Any]) -> Any:
 def _outcome(task: Task, result: Callable[[], Any]) -> Any:
     try:
         return result()
-    except loky.BrokenProcessPool:
-        return task.fallback(f"stopped: it took over {task.seconds:g} seconds, or too much memory")
+    except loky.BrokenProcessPool as error:
+        return task.fallback(f"stopped: {_cause_of_death(error, task.seconds)}")
     except (MemoryError, RecursionError):
         return task.fallback("the formula is too large to evaluate")
     except Exception as error:  # a fault of Ogive's own must cost one result, not the run
         return task.fallback(f"internal error ({type(error).__name__}: {error})")
 
 
+def _cause_of_death(error: Exception, seconds: float) -> str:
+    """loky gives it only as text: the worker's traceback, or an exit code such as SIGKILL(-9)."""
+    if error.__cause__ is not None:
+        last_line = str(error.__cause__).strip('"\n').rpartition("\n")[2]
+        return f"its process could not load the work, or send the result ({last_line})"
+    match re.findall(r"\{(\w+)\((-?\d+)\)", str(error)):
+        case [("SIGPROF", _)]:
+            return f"it took over {seconds:g} seconds"
+        case [("SIGKILL", _)]:
+            return "its process was killed, as happens when the machine runs out of memory"
+        case [("SIGABRT", _)]:
+            return "its process aborted, as the arithmetic does when it is refused more memory"
+        case [("EXIT", status)]:
+            return f"its process exited with status {status}; any message is on standard error"
+        case [(name, _)]:
+            return f"its process ended with {name}"
+    return "its process ended without a result"
+
+
 def _worker() -> Any:
     threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
     # With psutil installed, loky would otherwise restart a worker that grows, and warn of a leak.
     env = threads | {"LOKY_MAX_MEMORY_LEAK_SIZE": str(MAX_MEMORY_BYTES)}
-    return loky.ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),), env=env)
+    return loky.ProcessPoolExecutor(1, env=env)
 
 
+@cache
 def _serve(parent: int) -> None:
     """Leave Ctrl-C to the parent, keep to the cap on memory, and do not outlive the parent."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if hasattr(signal, "SIGPROF"):  # a sampling profiler in the parent may have it ignored
+        signal.signal(signal.SIGPROF, signal.SIG_DFL)
     if sys.platform == "linux":  # elsewhere this limit does not count all that is allocated
         import resource
 

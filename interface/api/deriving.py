@@ -11,6 +11,7 @@ import sympy
 
 from ogive.derivations.catalogue import generators, lookup
 from ogive.derivations.errors import OgiveError, did_you_mean
+from ogive.derivations.exclusive import exclusively
 from ogive.derivations.expansions.results import is_expandable
 from ogive.derivations.export import equations as typeset
 from ogive.derivations.export import formulas
@@ -46,6 +47,7 @@ def definition_of(
     return dist.definition if isinstance(dist, Distribution) else dist
 
 
+@exclusively
 def distribution(
     dist: Dist,
     *,
@@ -71,6 +73,7 @@ def distribution(
     return Distribution(_fixed(definition, fix) if fix else definition)
 
 
+@exclusively
 def compose(generator: Dist, baseline: Dist) -> Distribution:
     """The distribution whose CDF is F(G(x)).
 
@@ -86,6 +89,7 @@ def compose(generator: Dist, baseline: Dist) -> Distribution:
     return Distribution(generators.compose(definition_of(generator), definition_of(baseline)))
 
 
+@exclusively
 def derive(dist: Dist, *quantities: str) -> Derivation:
     """Derived formulas. As a string, each is a claim that can be pasted back.
 
@@ -100,6 +104,7 @@ def derive(dist: Dist, *quantities: str) -> Derivation:
     return formulas.derive(distribution(dist), quantities)
 
 
+@exclusively
 def expand(
     dist: Dist, *quantities: str, progress: Callable[[str], None] = lambda _: None
 ) -> "VerifiedExpansions":
@@ -120,6 +125,7 @@ def expand(
     return verified(distribution(dist), quantities, progress=progress)
 
 
+@exclusively
 def latex(dist: Dist, *quantities: str, document: bool = False) -> str:
     """Derived formulas and expansions as LaTeX.
 
@@ -146,6 +152,7 @@ def latex(dist: Dist, *quantities: str, document: bool = False) -> str:
     return typeset.equations(derivation) + "".join(f"{block}\n" for block in further)
 
 
+@exclusively
 def generate(
     *dists: Dist,
     out: str | Path = "generated",

@@ -9,6 +9,7 @@ from ogive.api.deriving import Dist, definition_of
 from ogive.derivations.catalogue.lookup import ORDER, catalogue
 from ogive.derivations.catalogue.typed import TYPED_NAME
 from ogive.derivations.errors import OgiveError, did_you_mean
+from ogive.derivations.exclusive import exclusively
 from ogive.derivations.language.syntax import spell
 from ogive.derivations.papers import loading
 from ogive.derivations.papers.definitions import Definition
@@ -74,6 +75,7 @@ def read_data(
     return data if is_whole else as_sample(data, event)
 
 
+@exclusively
 def fit(
     dist: Dist,
     data: Any,
@@ -119,6 +121,7 @@ def fit(
     )
 
 
+@exclusively
 def compare(
     data: Any,
     *dists: Dist,
@@ -159,6 +162,7 @@ def compare(
     return comparison.compare(models, sample, criterion=criterion, seed=seed, progress=progress)
 
 
+@exclusively
 def simulate(
     dist: Dist,
     at: Values,
@@ -218,6 +222,7 @@ def simulate(
     )
 
 
+@exclusively
 def plot(
     subject: Fit | Comparison | Dist,
     *at: Values,

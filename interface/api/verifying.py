@@ -10,6 +10,7 @@ from types import ModuleType
 from typing import Any
 
 from ogive.derivations.errors import OgiveError, did_you_mean
+from ogive.derivations.exclusive import exclusively
 from ogive.derivations.papers import loading as paper_files
 from ogive.derivations.papers.loading import Paper
 from ogive.verification import tasks
@@ -67,7 +68,7 @@ def verify(
     wanted = _wanted(found, claims)
     for paper in found:
         if (paper.data or paper.fits) and (not wanted or any(f.id in wanted for f in paper.fits)):
-            _tables().validate(paper)
+            exclusively(_tables().validate)(paper)
     with Workers(tasks.cores() if jobs is None else jobs) as workers:
         run = _Run(found, wanted, seed, workers)
         run.perform("Verifying", dict(run.checks(timeout)), progress)
@@ -148,6 +149,7 @@ class _Run:
                     plot = partial(curves.curves, claim, self.seed)
                     yield (k, "curves", claim.id), Task(plot, lambda _: None, curves.SECONDS)
 
+    @exclusively
     def report(self) -> Report:
         results = [self._paper(k, paper) for k, paper in enumerate(self.papers)]
         kept = tuple(each for each in results if each.claims or each.fits or not self.wanted)

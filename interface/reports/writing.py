@@ -6,6 +6,7 @@ from types import ModuleType
 from typing import Any
 
 from ogive.derivations.errors import OgiveError
+from ogive.derivations.exclusive import exclusively
 from ogive.derivations.files import refuse_foreign, write_generated
 from ogive.verification.results import Report
 
@@ -18,6 +19,7 @@ _FORMS = {
 }
 
 
+@exclusively
 def report(result: Any, path: str | Path, *, force: bool = False) -> None:
     """Write a result as a file to send.
 

@@ -3,6 +3,8 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
 from ogive.derivations.timelimit import attempt
 
 
@@ -52,3 +54,25 @@ Broken()
 
 def test_an_outer_limit_is_not_swallowed_by_an_inner_one():
     assert attempt(0.05, lambda: [attempt(30, stubborn), "went on"]) is None
+
+
+def test_waiting_costs_no_time():
+    assert attempt(0.1, lambda: time.sleep(0.3) or "done") == "done"
+
+
+@pytest.mark.parametrize("hook", ["trace", "profile"])
+def test_a_debugger_or_profiler_neither_hangs_nor_is_lost(hook):
+    script = f"""
+import sys
+from ogive.derivations.timelimit import attempt
+def hook(*_):
+    sum(range(1000))
+    return hook
+def step(): pass
+def work():
+    while True: step()
+sys.set{hook}(hook)
+print(attempt(1, lambda: 7), attempt(0.05, work), sys.get{hook}() is hook)
+"""
+    result = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=60)
+    assert result.stdout.split() == [b"7", b"None", b"True"]
