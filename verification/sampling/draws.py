@@ -24,9 +24,19 @@ class Style(Enum):
     HUGE = (30, 80), (8, 14)
     LOWEST = (0.05, 0.2), (0, 0)  # the end itself, where it is closed
     HIGHEST = (8, 16), (4, 6)
+    MINUTE = (1e-6, 1.5e-6), (0, 0)
+    SLIGHT = (1e-3, 3e-3), (0, 0)
+    AMPLE = (150, 250), (25, 45)
+    GREAT = (2000, 5000), (200, 500)
+    VAST = (7e5, 1e6), (700_000, 1_000_000)
 
 
 SPREAD = (Style.TINY, Style.SMALL, Style.MODERATE, Style.MODERATE, Style.BIG, Style.HUGE)
+
+# Far values, the farthest first.
+DOWNWARD = (Style.MINUTE, Style.SLIGHT)
+UPWARD = (Style.VAST, Style.GREAT, Style.AMPLE)
+FAR = (*DOWNWARD, *UPWARD)
 
 
 @dataclass(frozen=True)

@@ -7,16 +7,26 @@ integers or large. So a plan mixes both.
 
 import random
 from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
 from itertools import cycle
 
 from ogive.derivations.language import tree
+from ogive.derivations.language.domains import Variable
 from ogive.derivations.language.tree import Node
 from ogive.derivations.papers.claims import Claim
 from ogive.verification.evaluation.summands import GAMMAS, is_series
-from ogive.verification.sampling.draws import SPREAD, Style
+from ogive.verification.sampling.draws import DOWNWARD, FAR, SPREAD, UPWARD, Style
+from ogive.verification.sampling.edges import Edge, comparisons
 from ogive.verification.sampling.points import Recipe, is_real
 
 _LEVELS = (0.3, 0.8, 0.02, 0.98, 0.6, 1e-6, 0.1, 1 - 1e-6, 0.9, 1e-3, 0.999)
+_FAR_LEVELS = (Fraction(1, 10**30), Fraction(1, 10**12))
+_MAX_THRESHOLDS = 8
+_CLOSENESS = (Fraction(1, 10**7), Fraction(1, 10**4))
+
+# Ever less extreme forms of one far point, to be tried until one can be evaluated.
+Ladder = list[Recipe]
 
 
 def nodes_of(claim: Claim) -> list[Node]:
@@ -25,6 +35,10 @@ def nodes_of(claim: Claim) -> list[Node]:
 
 def has_series(claim: Claim) -> bool:
     return any(map(is_series, nodes_of(claim)))
+
+
+def has_inequality(claim: Claim) -> bool:
+    return any(relation.op != "=" for relation in claim.relations)
 
 
 def has_nested_integrals(claim: Claim) -> bool:
@@ -91,7 +105,8 @@ def further(claim: Claim, generator: random.Random) -> Iterator[Recipe]:
     levels = cycle(_LEVELS)
     whole = exponents(claim)
     # An inequality with a threshold that is a little off is false only just inside it.
-    edges = cycle((False, any(relation.op != "=" for relation in claim.relations)))
+    conditions = _thresholds(claim, *claim.given) if has_inequality(claim) else []
+    edges = cycle([each for test in conditions for each in (None, Edge(test))] or [None])
     while True:
         columns = {name: generator.sample(SPREAD, len(SPREAD)) for name in names}
         for row in range(len(SPREAD)):
@@ -99,4 +114,52 @@ def further(claim: Claim, generator: random.Random) -> Iterator[Recipe]:
             if whole:  # one exponent at a time leaves the integers, except in every third row
                 kept = whole if row % 3 == 2 else [generator.choice(whole)]
                 styles |= {name: Style.FEW for name in whole if name not in kept}
-            yield Recipe(styles=styles, level=next(levels), at_edge=next(edges))
+            yield Recipe(styles=styles, level=next(levels), edge=next(edges))
+
+
+def ladders(claim: Claim) -> Iterator[Ladder]:
+    """Both sides of each threshold, each variable far out in turn, and then all at once."""
+    plain = Recipe(styles=dict.fromkeys(exponents(claim), Style.FEW))
+    sides = [side for relation in claim.relations for side in relation.args]
+    for test in _thresholds(claim, *sides):
+        for truth in (True, False):
+            yield [replace(plain, edge=Edge(test, truth, each)) for each in _CLOSENESS]
+    for test in _thresholds(claim, *claim.given):
+        yield [replace(plain, edge=Edge(test, True, each)) for each in _CLOSENESS]
+
+    lengths = set[str]().union(*(v.length.free for v in claim.variables if v.length))
+    varying = [v for v in claim.variables if v.domain.lower is not v.domain.upper]
+    for variable in varying:
+        runs = [[Style.AMPLE]] if variable.name in lengths else [UPWARD, DOWNWARD]
+        for styles in runs[: 1 if variable.domain.integer else 2]:
+            for pinned in _signs(variable):
+                changes = ({**plain.styles, variable.name: style} for style in styles)
+                yield [Recipe(styles=each, pinned=pinned) for each in changes]
+    if claim.observed:
+        yield [replace(plain, level=level) for level in _FAR_LEVELS]
+        yield [replace(plain, level=1 - level) for level in _FAR_LEVELS]
+    together = [v.name for v in varying if v.name not in {*lengths, *claim.observed}]
+    for styles in (UPWARD, DOWNWARD) if len(together) > 1 else ():
+        yield [Recipe(styles=dict.fromkeys(together, style)) for style in styles]
+
+
+def corners(claim: Claim, generator: random.Random) -> Iterator[Ladder]:
+    """Endless points in which any of the variables may be far out."""
+    for recipe in further(claim, generator):
+        far = {name: generator.choice(FAR) for name in recipe.styles if generator.random() < 0.5}
+        yield [replace(recipe, styles={**recipe.styles, **far})]
+
+
+def _thresholds(claim: Claim, *formulas: Node) -> list[Node]:
+    """The comparisons in the formulas that a point can be moved across."""
+    names = {variable.name for variable in claim.variables}
+    found = (test for test in comparisons(*formulas) if test.free and test.free <= names)
+    return list(dict.fromkeys(found))[:_MAX_THRESHOLDS]
+
+
+def _signs(variable: Variable) -> list[tuple[Node, ...]]:
+    """Conditions that send a variable each way, if its domain has no end to start from."""
+    ends = variable.domain.lower, variable.domain.upper
+    if variable.length or not all(tree.INFINITY in tree.walk(end) for end in ends):
+        return [()]
+    return [(tree.call(op, tree.symbol(variable.name), tree.ZERO),) for op in "><"]

@@ -2,8 +2,10 @@
 
 import random
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 from ogive.derivations.language import tree
@@ -17,19 +19,20 @@ from ogive.verification.numerics.balls import (
     as_integer,
     exact,
     is_exact,
+    is_infinite,
     magnitude,
     real,
 )
 from ogive.verification.numerics.effort import Effort
 from ogive.verification.numerics.outcomes import NoValue
-from ogive.verification.sampling.draws import SPREAD, Interval, Style, short
+from ogive.verification.sampling.draws import FAR, SPREAD, Interval, Style, short
+from ogive.verification.sampling.edges import Edge, just_inside
 
 Point = Mapping[str, Any]  # a Number, or a tuple of them for a vector
 
 MAX_LENGTH = 200
 _ATTEMPTS = 60
 _STEP = Fraction(1, 10**9)
-_EDGE = Fraction(1, 2000)
 
 
 @dataclass(frozen=True)
@@ -38,10 +41,14 @@ class Recipe:
 
     style: Style = Style.MODERATE
     styles: Mapping[str, Style] = field(default_factory=dict)
-    level: float = 0.5
+    level: float | Fraction = 0.5
     pinned: tuple[Node, ...] = ()  # conditions such as a = 1
     held: Point = field(default_factory=dict)  # values kept from another point
-    at_edge: bool = False  # where a condition of the claim is only just met
+    edge: Edge | None = None  # to which the point is then moved, if it can be
+
+    @property
+    def is_far(self) -> bool:
+        return any(style in FAR for style in (self.style, *self.styles.values()))
 
 
 class _Rejected(Exception):
@@ -52,16 +59,21 @@ class Sampler:
     def __init__(self, claim: Claim, seed: int | str) -> None:
         self.claim = claim
         self.random = random.Random(f"{seed}")
-        self.work = 0.0  # spent on finding quantiles
-        self._lengths = set[str]().union(*(v.length.free for v in claim.variables if v.length))
+        self.work = 0.0  # spent on finding quantiles and edges
+        self.lengths = set[str]().union(*(v.length.free for v in claim.variables if v.length))
+        self._has_near_points = False
 
     def draw(self, recipe: Recipe) -> Point | None:
         """A point that meets the claim's conditions, departing from the recipe if it has to."""
-        for attempt in range(_ATTEMPTS):
-            try:
-                return self._attempt(recipe, freedom=max(0, attempt - 8) / 24)
-            except (_Rejected, NoValue):
-                continue
+        rounds = [SPREAD + FAR] if recipe.is_far else [SPREAD]
+        if not self._has_near_points:  # conditions such as a > 1000 leave only far ones
+            rounds.append(SPREAD + FAR)
+        for others in rounds:
+            for attempt in range(_ATTEMPTS):
+                with suppress(_Rejected, NoValue):
+                    point = self._attempt(recipe, others, freedom=max(0, attempt - 8) / 24)
+                    self._has_near_points |= others is SPREAD
+                    return self._moved(point, recipe.edge) if recipe.edge else point
         return None
 
     def neighbour(self, point: Point) -> Point | None:
@@ -103,22 +115,20 @@ class Sampler:
         except NoValue:
             return False
 
-    def _attempt(self, recipe: Recipe, freedom: float) -> Point:
+    def _attempt(self, recipe: Recipe, others: tuple[Style, ...], freedom: float) -> Point:
         point: dict[str, Any] = {}
         conditions = [*self.claim.given, *recipe.pinned]
         taken: list[Number] = []
         for variable in self.claim.variables:
             style = recipe.styles.get(variable.name, recipe.style)
-            if self.random.random() < freedom:
-                style = self.random.choice(SPREAD)
+            if self.random.random() < freedom and style not in FAR:
+                style = self.random.choice(others)
             if variable.name in recipe.held:
                 point[variable.name] = recipe.held[variable.name]
                 if not _is_in_domain(variable, point):
                     raise _Rejected
             elif variable.length is None:
                 value = _pinned(variable, conditions, point)
-                if value is None and recipe.at_edge and is_real(variable):
-                    value = self._at_edge(variable, conditions, point)
                 if value is None:
                     value = self._value(variable, style, recipe.level, point, taken)
                 point[variable.name] = value
@@ -138,40 +148,56 @@ class Sampler:
             raise _Rejected
         return point
 
-    def _at_edge(self, variable: Variable, conditions: list[Node], point: Point) -> Number | None:
-        """A value that only just meets the conditions in which it is the last unknown."""
-        decided = [each for each in conditions if each.free - point.keys() == {variable.name}]
+    def _moved(self, point: Point, edge: Edge) -> Point:
+        """The point with one variable moved to the edge, or as it is if none will go there."""
+        movable = [
+            variable
+            for variable in self.claim.variables
+            if variable.name in edge.comparison.free - self.lengths
+            and variable.length is None
+            and variable.domain.lower is not variable.domain.upper
+        ]
+        for variable in self.random.sample(movable, len(movable)):
+            with suppress(_Rejected, NoValue):
+                moved = {**point, variable.name: self._at_edge(variable, edge, point)}
+                if self.admits(moved):
+                    return moved
+        return point
 
+    def _at_edge(self, variable: Variable, edge: Edge, point: Point) -> Number:
+        @cache
         def meets(value: Fraction) -> bool:
-            return all(is_true(each, {**point, variable.name: exact(value)}) for each in decided)
+            self.work += 30
+            return is_true(edge.comparison, {**point, variable.name: exact(value)}) is edge.truth
 
-        if not decided:
-            return None
-        interval = _interval(variable.domain, point)
-        values = [interval.real(style, self.random) for style in SPREAD]
-        self.random.shuffle(values)
-        sides = {meets(value): value for value in values}
-        if len(sides) < 2:
-            return None
-        inside, outside = sides[True], sides[False]
-        while abs(inside - outside) > _EDGE * max(abs(inside), _EDGE):
-            middle = (inside + outside) / 2
-            inside, outside = (middle, outside) if meets(middle) else (inside, middle)
-        value = exact(short(2 * inside - outside, abs(inside - outside)))
-        return value if contains(variable.domain, value, point) else None
+        interval, is_whole = _interval(variable.domain, point), variable.domain.integer
+        draw = interval.integer if is_whole else interval.real
+        values = [Fraction(draw(style, self.random)) for style in SPREAD + FAR]
+        if interval.lower is None and interval.upper is None:
+            values += [-value for value in values]
+        values.insert(0, as_fraction(point[variable.name]))
+        value = just_inside(meets, values, interval, None if is_whole else edge.closeness)
+        if value is None:
+            raise _Rejected
+        return exact(value)
 
     def _value(
-        self, variable: Variable, style: Style, level: float, point: Point, taken: list[Number]
+        self,
+        variable: Variable,
+        style: Style,
+        level: float | Fraction,
+        point: Point,
+        taken: list[Number],
     ) -> Number:
         domain = variable.domain
         if domain.lower is domain.upper:
             return _exactly(domain.lower, point)
         interval = _interval(domain, point)
-        is_observed = variable.name in self.claim.observed
+        is_observed = variable.name in self.claim.observed and style not in FAR
         value = self._observation(level, interval, point) if is_observed else None
         if value is None:
             draw = interval.integer if domain.integer else interval.real
-            is_too_long = variable.name in self._lengths and style is Style.HUGE
+            is_too_long = variable.name in self.lengths and style is Style.HUGE
             for _ in range(8):  # distinct values, where the domain has them
                 value = exact(draw(Style.BIG if is_too_long else style, self.random))
                 if value not in taken:
@@ -181,7 +207,7 @@ class Sampler:
         taken.append(value)
         return value
 
-    def _observation(self, level: float, interval: Interval, point: Point) -> Number | None:
+    def _observation(self, level: float | Fraction, interval: Interval, point: Point) -> Number | None:
         """A value near a quantile of the claim's distribution, if that can be found."""
         of = self.claim.of
         assert of
@@ -237,6 +263,8 @@ def _end(formula: Node, point: Point) -> Fraction | None:
     if formula.op == "number":
         return Fraction(formula.label)
     end = real(evaluate(formula, point, Effort(48, 300_000)))
+    if is_infinite(end):  # by one of its cases; `contains` rejects an end on the wrong side
+        return None
     if magnitude(end) > 200:
         raise _Rejected
     return as_fraction(end)

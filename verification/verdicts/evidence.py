@@ -3,6 +3,8 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
+from statistics import median
 
 from ogive.verification.sampling import plans
 from ogive.verification.sampling.draws import Style
@@ -17,11 +19,20 @@ DIGITS, SLOW_SERIES_DIGITS = 25, 12
 POINTS, POINT_DIGITS = 3, 10
 
 _DEAR = 4_000_000  # work, past which a claim is tried at no more points than it must be
+_WEIGHING_WORK, _FAR_WORK = 60_000, 200_000
 
 
 def gather(inquiry: Inquiry) -> None:
     """Try points until one refutes the claim, or there is evidence enough."""
-    stages = _essential_points, _further_points, _beside_voids, _second_attempts, _sharper_attempts
+    stages = (
+        _essential_points,
+        _further_points,
+        _beside_voids,
+        _second_attempts,
+        _sharper_attempts,
+        _weighed_points,
+        far_points,
+    )
     for stage in stages:
         for _ in stage(inquiry):
             if inquiry.found(Finding.DIFFERS):
@@ -42,8 +53,8 @@ def _further_points(inquiry: Inquiry) -> Iterator[object]:
     """A few if they are dear, and many if they are cheap."""
     if not inquiry.claim.variables or inquiry.work >= _DEAR:
         return
-    has_inequality = any(relation.op != "=" for relation in inquiry.claim.relations)
-    for count, work in ((6, 500_000), (600, 1_000_000) if has_inequality else (42, 100_000)):
+    has_inequality = plans.has_inequality(inquiry.claim)
+    for count, work in ((6, 500_000), (600, 700_000) if has_inequality else (42, 100_000)):
         for recipe in inquiry.further(count, work):
             yield inquiry.visit(recipe, POINT_WORK / 3)
 
@@ -101,6 +112,36 @@ def _sharper_attempts(inquiry: Inquiry) -> Iterator[object]:
         yield inquiry.retry(trial, SHARP, 4 * POINT_WORK)
         if best_digits(inquiry) >= DIGITS:
             return
+
+
+def _weighed_points(inquiry: Inquiry) -> Iterator[object]:
+    """Sides can agree because both miss the same peak, or because one was written to."""
+    limit = inquiry.work + _WEIGHING_WORK
+    for trial in _witnesses(inquiry)[:POINTS]:
+        if inquiry.work < limit:
+            inquiry.weigh(trial)
+            yield trial
+
+
+def far_points(inquiry: Inquiry) -> Iterator[object]:
+    """Parameters from 1e-6 to 1e6, far tails, large integers and both sides of thresholds."""
+    claim, agreeing = inquiry.claim, inquiry.found(Finding.AGREES)
+    if not agreeing or inquiry.found(Finding.DIVERGES):
+        return
+    # A far point that costs many times a near one is seldom going to come out.
+    work = min(4 * median(trial.work for trial in agreeing) + 10_000, POINT_WORK / 2)
+    # An equation that is right in the middle is nearly always right far out. An inequality is not.
+    searches = [(plans.ladders(claim), _FAR_WORK)]
+    if plans.has_inequality(claim):
+        corners = islice(plans.corners(claim, inquiry.sampler.random), 200)
+        searches = [(plans.ladders(claim), 6 * _FAR_WORK), (corners, 2 * _FAR_WORK)]
+    for ladders, share in searches:
+        limit = inquiry.work + share
+        for ladder in ladders:
+            if inquiry.work > limit:
+                break
+            inquiry.venture(ladder, work)
+            yield ladder
 
 
 def best_digits(inquiry: Inquiry) -> int:

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ogive.derivations.language import tree
-from ogive.derivations.language.tree import bind, symbol
+from ogive.derivations.language.tree import ONE, ZERO, bind, symbol
 from ogive.derivations.papers import quantities
 from ogive.derivations.papers.claims import Claim
 from ogive.verification.numerics.balls import DIGITS_PER_BIT, ball, magnitude
 from ogive.verification.numerics.outcomes import Singular, Unresolved
 from ogive.verification.sampling import plans
 from ogive.verification.sampling.points import Point, Recipe, Sampler, is_fractional, is_real
-from ogive.verification.verdicts.trials import MARGIN, Finding, Trial, attempt
+from ogive.verification.verdicts.trials import BAD, MARGIN, Finding, Trial, attempt
 
 # Goals in bits: for looking around, and for the digits that a verdict rests on.
 SURVEY, SHARP = 48, 100
@@ -20,22 +20,31 @@ SURVEY, SHARP = 48, 100
 # Work for one side at one point.
 POINT_WORK = 500_000
 
-_APPROXIMATE = ("integral", "expectation", "root", "argmax", "limit")
+_LOST_MASS = "quadrature does not recover the whole probability"
+
+_INTEGRALS = {"integral", "expectation"}
+_APPROXIMATE = (*_INTEGRALS, "root", "argmax", "limit")
 
 
 class Inquiry:
-    """The trials of one claim. A finding of DIFFERS among them has been confirmed."""
+    """The trials of one claim. A finding of DIFFERS among them has been confirmed.
+
+    Far points that agree are kept apart, in `far`: sides that have both reached a limit agree
+    too easily to count towards `holds`.
+    """
 
     def __init__(self, claim: Claim, seed: int | str, deadline: float) -> None:
         self.claim, self.seed, self.deadline = claim, seed, deadline
         self.sampler = Sampler(claim, seed)
         self.trials: list[Trial] = []
+        self.far: list[Trial] = []
         self.work = 0.0
         self.trusts_differences = False  # once a verdict no longer hangs on them
         self.has_series = plans.has_series(claim)
         self._ops = {node.op for node in plans.nodes_of(claim)}
         self.goal = SURVEY if self.has_series or self._ops.intersection(_APPROXIMATE) else SHARP
         self._dearness = 8 if plans.has_nested_integrals(claim) else 1
+        self._mass_check = _mass_check(claim) if self._ops & _INTEGRALS else None
         self._further = plans.further(claim, self.sampler.random)
 
     @property
@@ -55,13 +64,39 @@ class Inquiry:
 
     def visit(self, recipe: Recipe, work: float = POINT_WORK) -> Trial | None:
         """Try a new point. None means that there is none of that kind."""
-        before = self.sampler.work
-        point = self.sampler.draw(recipe)
-        self.work += 300 + self.sampler.work - before
-        if point is None or any(point == trial.point for trial in self.trials):
-            return None
-        self.trials.append(self._examined(point, self.goal, work))
-        return self.trials[-1]
+        trial = self._at_new_point(recipe, self.goal, work)
+        if trial:
+            self.trials.append(trial)
+        return trial
+
+    def venture(self, ladder: plans.Ladder, work: float) -> None:
+        """Try the farthest point of a ladder that can be evaluated. One that cannot says nothing.
+
+        Estimated bounds are least sure far out. A refutation that rests on them counts only if
+        quadrature recovers the whole probability there, and a second point bears it out.
+        """
+        refuting: list[tuple[Recipe, Trial]] = []
+        for recipe in ladder:
+            trial = self._at_new_point(recipe, SURVEY, work)
+            if trial and self._refutes_far_out(trial):
+                refuting.append((recipe, trial))
+            elif trial and trial.finding is Finding.AGREES:
+                self.far.append(trial)
+                break
+        if not refuting:
+            return
+        recipe, nearest = refuting[-1]
+        if nearest.estimated and len(refuting) == 1:
+            others = (self._at_new_point(recipe, SURVEY, work) for _ in range(3))
+            if not any(other and self._refutes_far_out(other) for other in others):
+                nearest = replace(nearest, finding=Finding.DOUBTFUL)
+        self.trials.append(nearest)
+
+    def weigh(self, trial: Trial) -> None:
+        """Put an agreement in doubt if quadrature misses some of the probability at its point."""
+        if self._misses_mass(trial.point):
+            doubted = replace(trial, finding=Finding.DOUBTFUL, left=Unresolved(_LOST_MASS))
+            self.trials = [doubted if each is trial else each for each in self.trials]
 
     def retry(self, trial: Trial, goal: int, work: float) -> Trial:
         """Try a point again with more effort, and keep whichever trial says more."""
@@ -74,6 +109,20 @@ class Inquiry:
     def is_generic(self, point: Point) -> bool:
         reals = [variable for variable in self.claim.variables if is_real(variable)]
         return all(is_fractional(point[each.name]) or point[each.name] == () for each in reals)
+
+    def _at_new_point(self, recipe: Recipe, goal: int, work: float) -> Trial | None:
+        before = self.sampler.work
+        point = self.sampler.draw(recipe)
+        self.work += 300 + self.sampler.work - before
+        if point is None or any(point == trial.point for trial in self.trials):
+            return None
+        return self._examined(point, goal, work)
+
+    def _refutes_far_out(self, trial: Trial) -> bool:
+        if trial.finding not in BAD:
+            return False
+        is_weighed = trial.estimated and not trial.obstacle
+        return not is_weighed or self._mass(trial.point) in (None, Finding.AGREES)
 
     def _attempt(
         self,
@@ -100,8 +149,7 @@ class Inquiry:
         if trial.estimated and not isinstance(trial.obstacle, Unresolved):
             trial = self._repeated(trial, goal + 12, 4 * work)
         if trial.finding is Finding.DIFFERS and self._misses_mass(point):
-            lost = Unresolved("quadrature does not recover the whole probability")
-            return replace(trial, finding=Finding.UNRESOLVED, left=lost)
+            return replace(trial, finding=Finding.UNRESOLVED, left=Unresolved(_LOST_MASS))
         if trial.finding is Finding.DIFFERS and self._is_isolated(trial):
             return replace(trial, finding=Finding.VOID, right=Singular("a pole cancels here"))
         return trial
@@ -131,18 +179,15 @@ class Inquiry:
     def _misses_mass(self, point: Point) -> bool:
         """Whether the density has a peak that quadrature cannot find."""
         of = self.claim.of
-        if "expectation" not in self._ops or not of or of.is_joint or of.kind in ("pdf", "hazard"):
-            return False
-        (name,), support = of.variables, of.support
-        cdf = quantities.quantity(of, "cdf", [symbol(name)], {}, {})
-        mass = bind("expectation", name, of.formula("pdf"), support.lower, support.upper)
-        rise = tree.subtract(*(bind("limit", name, cdf, e) for e in (support.upper, support.lower)))
-        check = replace(self.claim, relations=(tree.call("=", mass, rise),), rounded=False)
-        if not check.relations[0].free <= point.keys():
-            return False
-        return (
-            self._attempt(point, SURVEY, POINT_WORK, check, hasty=False).finding is Finding.DIFFERS
-        )
+        # A printed density may simply not integrate to 1; only a CDF says what is to be found.
+        is_known = of is not None and of.kind not in ("pdf", "hazard")
+        return is_known and self._mass(point) is Finding.DIFFERS
+
+    def _mass(self, point: Point) -> Finding | None:
+        check = self._mass_check
+        if check is None or not check.relations[0].free <= point.keys():
+            return None
+        return self._attempt(point, SURVEY, POINT_WORK, check, hasty=False).finding
 
     def _is_isolated(self, trial: Trial) -> bool:
         """Whether the sides agree right beside this point.
@@ -160,6 +205,19 @@ class Inquiry:
         if beside.finding is not Finding.AGREES:
             return False
         return beside.digits > 2 - _gap(trial) * DIGITS_PER_BIT
+
+
+def _mass_check(claim: Claim) -> Claim | None:
+    """The claim that the density integrates to as much as the CDF rises."""
+    of = claim.of
+    if of is None or of.is_joint:
+        return None
+    (name,), support = of.variables, of.support
+    cdf = quantities.quantity(of, "cdf", [symbol(name)], {}, {})
+    rise = tree.subtract(*(bind("limit", name, cdf, e) for e in (support.upper, support.lower)))
+    mass = quantities.quantity(of, "moment", [ZERO], {}, {})
+    relation = tree.call("=", mass, ONE if of.kind in ("pdf", "hazard") else rise)
+    return replace(claim, relations=(relation,), rounded=False)
 
 
 def _gap(trial: Trial) -> float:

@@ -61,7 +61,7 @@ def _blank(claim: Claim, verdict: Verdict) -> ClaimResult:
 
 
 def _verdict(inquiry: Inquiry) -> ClaimResult:
-    compared = inquiry.found(Finding.AGREES) + inquiry.found(Finding.DIFFERS)
+    compared = inquiry.found(Finding.AGREES) + inquiry.found(Finding.DIFFERS) + inquiry.far
 
     def result(verdict: Verdict, reason: str, trial: Trial | None = None) -> ClaimResult:
         notes = set(evidence.caveats(inquiry) if verdict == "holds" else ())
