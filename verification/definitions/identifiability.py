@@ -59,7 +59,7 @@ class _Blindness:
 
 
 def identify(definition: Definition, seed: int = 0, seconds: float = 20) -> Identifiability:
-    deadline = time.process_time() + seconds
+    deadline = time.thread_time() + seconds
     sampler = Sampler(about(definition, observed=True), seed)
     found: list[_Blindness] = []
     with mpmath.workprec(2 * _BITS):

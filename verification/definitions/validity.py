@@ -45,7 +45,7 @@ def about(definition: Definition, *relations: Node, observed: bool = False) -> C
 
 
 def check(definition: Definition, seed: int, seconds: float) -> Soundness:
-    deadline = time.process_time() + seconds
+    deadline = time.thread_time() + seconds
     faults, gaps = [], []
     for requirement, claim, count in _requirements(definition):
         try:

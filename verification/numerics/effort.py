@@ -47,7 +47,7 @@ class Effort:
             raise OutOfWork
         if self.spent > self._next_glance:
             self._next_glance = self.spent + 2000
-            if time.process_time() > self.deadline:
+            if time.thread_time() > self.deadline:
                 raise OutOfTime
 
     @contextmanager

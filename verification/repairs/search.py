@@ -17,7 +17,7 @@ from ogive.verification.repairs.inlining import inlined
 from ogive.verification.repairs.screening import Screen
 from ogive.verification.repairs.texts import Edit, is_quantity, parsed, printed_parts, sides
 from ogive.verification.sampling import plans
-from ogive.verification.verdicts import patterns
+from ogive.verification.verdicts import patterns, regions
 from ogive.verification.verdicts.examination import POINT_WORK, Inquiry
 from ogive.verification.verdicts.judge import judge
 from ogive.verification.verdicts.trials import BAD, Finding
@@ -45,12 +45,12 @@ def repair(
     paper: Paper, claim: Claim, seed: int = 0, sound: Collection[str] = (), seconds: float = SECONDS
 ) -> Repair | None:
     """`sound` are the defined names that other claims vouch for, which are left alone."""
-    inquiry = Inquiry(claim, seed, time.process_time() + seconds)
+    inquiry = Inquiry(claim, seed, time.thread_time() + seconds)
     with suppress(OutOfTime):
         for candidate in _Search(paper, inquiry, sound).candidates() if _refutes(inquiry) else ():
             with suppress(OgiveError):
                 changed = paper.reread(claim.id, candidate.states, where=candidate.where)
-                remaining = inquiry.deadline - time.process_time()
+                remaining = inquiry.deadline - time.thread_time()
                 if _restates(changed):
                     continue
                 if judge(changed, f"{seed} afresh", remaining, explain=False).verdict == "holds":
@@ -183,11 +183,9 @@ class _Search:
         return None
 
     def _narrowed(self) -> Iterator[Repair]:
-        for region in patterns.regions(self.inquiry):
+        for region in regions.passing(self.inquiry):
             if region.where:
-                yield Repair(
-                    self.text, f"as printed, but only {region.words}", dict([region.where])
-                )
+                yield Repair(self.text, f"as printed, for {region.words}", region.where)
 
     def _derived(self) -> Iterator[Repair]:
         from ogive.derivations.export.formulas import DERIVABLE, derive  # SymPy is slow to import

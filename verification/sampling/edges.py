@@ -66,6 +66,6 @@ def _bisected(
             if step <= 1:
                 return inside
             middle = Fraction(round(middle))
-        elif step <= closeness * max(interval.room(middle), closeness):
-            return short(2 * inside - outside, step)
+        elif step <= (width := closeness * max(interval.room(middle), closeness)) / 2:
+            return short(inside + (width if inside > outside else -width), width)
         inside, outside = (middle, outside) if meets(middle) else (inside, middle)

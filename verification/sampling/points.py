@@ -207,7 +207,9 @@ class Sampler:
         taken.append(value)
         return value
 
-    def _observation(self, level: float | Fraction, interval: Interval, point: Point) -> Number | None:
+    def _observation(
+        self, level: float | Fraction, interval: Interval, point: Point
+    ) -> Number | None:
         """A value near a quantile of the claim's distribution, if that can be found."""
         of = self.claim.of
         assert of

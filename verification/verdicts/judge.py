@@ -1,6 +1,7 @@
 """The verdict on one claim."""
 
 import time
+from contextlib import suppress
 from dataclasses import replace
 
 from ogive.derivations.papers.claims import Claim
@@ -9,6 +10,7 @@ from ogive.verification.numerics.outcomes import LogNearZero, LogOfZero, OutOfTi
 from ogive.verification.results import ClaimResult, Verdict
 from ogive.verification.verdicts import display, evidence, patterns, witnesses
 from ogive.verification.verdicts.examination import Inquiry
+from ogive.verification.verdicts.needs import needs
 from ogive.verification.verdicts.trials import Finding, Trial
 
 SECONDS = 25.0
@@ -17,7 +19,7 @@ SECONDS = 25.0
 def judge(
     claim: Claim, seed: int | str = 0, seconds: float = SECONDS, *, explain: bool = True
 ) -> ClaimResult:
-    """`explain` adds a pattern to a failure, and tries to prove a claim that holds."""
+    """`explain` adds needs or a pattern to a failure, and tries to prove a claim that holds."""
     return examine(claim, seed, seconds, explain=explain)[0]
 
 
@@ -25,7 +27,7 @@ def examine(
     claim: Claim, seed: int | str, seconds: float, *, explain: bool = True
 ) -> tuple[ClaimResult, Inquiry]:
     """The verdict, with the trials behind it."""
-    inquiry = Inquiry(claim, seed, time.process_time() + seconds)
+    inquiry = Inquiry(claim, seed, time.thread_time() + seconds)
     try:
         evidence.gather(inquiry)
         result = _verdict(inquiry)
@@ -35,7 +37,10 @@ def examine(
             reason = f"no verdict within {seconds:g} seconds of processor time"
             return unfinished(claim, reason), inquiry
     if explain and result.verdict in ("fails", "diverges"):
-        result = replace(result, pattern=patterns.describe(inquiry))
+        with suppress(OutOfTime):
+            result = replace(result, needs=needs(inquiry))
+        if not result.needs:
+            result = replace(result, pattern=patterns.describe(inquiry))
     if explain and result.verdict == "holds":
         from ogive.verification.verdicts.proof import is_proved  # SymPy is slow to import
 

@@ -25,6 +25,9 @@ def simple_factors(names: Sequence[str]) -> dict[str, Node]:
         factors |= {
             f"({name} + 1)": tree.add(v, ONE),
             f"({name} - 1)": tree.subtract(v, ONE),
+            f"{name}^3": call("pow", v, tree.number(3)),
+            f"{name}^4": call("pow", v, tree.number(4)),
+            f"sqrt({name})": call("sqrt", v),
             f"Gamma({name})": call("Gamma", v),
             f"Gamma({name} + 1)": call("Gamma", tree.add(v, ONE)),
             f"exp({name})": call("exp", v),

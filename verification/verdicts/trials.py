@@ -79,6 +79,11 @@ class Trial:
         )
 
     @property
+    def lacks_a_value(self) -> bool:
+        """Whether a quantity was shown not to exist here, or a series or integral to diverge."""
+        return isinstance(self.obstacle, Divergent | Nonexistent)
+
+    @property
     def is_vacuous(self) -> bool:
         """Whether the claim speaks of something that does not exist here, and gives it no value."""
         return self.finding is Finding.VOID and isinstance(self.obstacle, Nonexistent)
