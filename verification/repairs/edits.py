@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from itertools import combinations, pairwise
 
 from ogive.derivations.language.functions import FUNCTIONS
-from ogive.verification.repairs.texts import RANGES, Edit, Text
+from ogive.verification.repairs.texts import RANGES, Edit, Text, is_quantity
 
 _ATOMS = ("number", "name", "element", "call", "qualified", "group")
+_WRAPPERS = ("sqrt", "log", "abs", "exp", "floor", "ceil")
 _CONFUSED = (
     ("lowergamma", "uppergamma"),
     ("Gamma", "factorial"),
@@ -19,6 +20,28 @@ _CONFUSED = (
     ("exp", "log"),
     ("mean", "median"),
     ("Beta", "binomial"),
+    ("pmf", "cdf"),
+    ("mgf", "pgf"),
+    ("mgf", "cf"),
+    ("besseli", "besselk"),
+    ("besseli", "besselj"),
+    ("besselj", "bessely"),
+    ("hyp1f1", "hyperu"),
+    ("erf", "erfinv"),
+    ("Phi", "Phi_inv"),
+    ("Phi_inv", "erfinv"),
+    ("betainc", "beta_inv"),
+    ("lowergamma", "gamma_inv"),
+    ("factorial", "fac2"),
+    ("rf", "binomial"),
+    ("stirling1", "stirling2"),
+    ("floor", "ceil"),
+    ("sec", "csc"),
+    ("sech", "csch"),
+    ("tan", "cot"),
+    ("tanh", "coth"),
+    ("asinh", "acosh"),
+    ("atan", "atanh"),
 )
 
 
@@ -29,7 +52,9 @@ class Editor(Text):
     KINDS = (
         "signs",
         "functions",
+        "distributions",
         "bounds",
+        "missing_factorials",
         "stray_factors",
         "exponents",
         "shifted_symbols",
@@ -75,13 +100,32 @@ class Editor(Text):
                 yield self.replace(node, f"{word}({self.of(arguments[0])}{other})")
             elif word == "digamma" and arguments:
                 yield self.replace(node, f"polygamma(1, {self.of(arguments[0])})")
-            elif word in ("sqrt", "log", "abs", "exp") and arguments:
+            elif word in _WRAPPERS and arguments:
                 yield self.replace(node, f"({self.of(arguments[0])})")
             elif word in ("lowergamma", "uppergamma") and arguments:
                 yield self.replace(node, f"{self.of(node)}/Gamma({self.of(arguments[0])})")
             if word not in RANGES:
                 for a, b in pairwise(arguments):
                     yield self.within(node, [(a, self.of(b)), (b, self.of(a))])
+
+    def distributions(self) -> Iterator[Edit]:
+        """The right function of the wrong law, such as the baseline's CDF for the family's."""
+        for node in filter(is_quantity, self.every("qualified", "call", "name")):
+            text = self.of(node)
+            bare = text.partition(".")[2] if node.data == "qualified" else text
+            choices = [bare, *(f"{owner}.{bare}" for owner in self.owners)]
+            yield from (self.replace(node, each) for each in choices if each != text)
+
+    def missing_factorials(self) -> Iterator[Edit]:
+        """A binomial coefficient that lost a factorial when it was written out."""
+        for call in self.every("call"):
+            arguments = call.children[1].children
+            if call.children[0] == "sum" and len(arguments) == 4:
+                term, index, _, last = arguments
+                if term.data != "sum" and index.data == "name":
+                    j, n = self.of(index), self.of(last)
+                    for count in [j] if n == "inf" else [j, f"{n} - {j}"]:
+                        yield self.replace(term, f"{self.of(term)}/factorial({count})")
 
     def stray_factors(self) -> Iterator[Edit]:
         yield from self._without_operand("term", "OVER", "1/")

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from ogive.derivations.language.reader import Syntax
 from ogive.derivations.language.syntax import spell
-from ogive.verification.repairs.texts import parsed
+from ogive.verification.repairs.texts import is_quantity, parsed
 
 # The arguments and the text of each defined name.
 Defines = Mapping[str, tuple[tuple[str, ...], str]]
@@ -12,10 +12,42 @@ Defines = Mapping[str, tuple[tuple[str, ...], str]]
 
 def inlined(text: str, name: str, defines: Defines) -> str:
     """The text with `name` written out, and with it every defined name that leads to it."""
-    leading = {name}
-    while more := {each for each, (_, body) in defines.items() if _names(body) & leading} - leading:
-        leading |= more
-    return _written_out(text, {each: defines[each] for each in leading}, {})
+    leading = {
+        each: define
+        for each, define in defines.items()
+        if each == name or name in names_in(define[1], defines)
+    }
+    return without(text, leading)
+
+
+def substituted(text: str, values: Mapping[str, str]) -> str:
+    """The text with formulas in the place of some symbols."""
+    return _written_out(text, {}, {name: _grouped(value) for name, value in values.items()})
+
+
+def aliases(defines: Defines) -> Defines:
+    """The defined names that are only another name for a quantity, as f(x) is for pdf(x)."""
+    found: dict[str, tuple[tuple[str, ...], str]] = {}
+    bodies = {name: parsed(text) for name, (_, text) in defines.items()}
+    while more := [n for n, body in bodies.items() if n not in found and is_quantity(body, found)]:
+        found |= {name: defines[name] for name in more}
+    return found
+
+
+def without(text: str, defines: Defines) -> str:
+    """The text with these defined names written out."""
+    return _written_out(text, defines, {})
+
+
+def names_in(text: str, defines: Defines) -> set[str]:
+    """The defined names that the text uses, directly or through one another."""
+    found = set[str]()
+    waiting = [text]
+    while waiting:
+        more = _names(waiting.pop()).intersection(defines) - found
+        found |= more
+        waiting += [defines[name][1] for name in more]
+    return found
 
 
 def _names(text: str) -> set[str]:

@@ -7,13 +7,12 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import islice
 
-from ogive.derivations import timelimit
 from ogive.derivations.errors import OgiveError
 from ogive.derivations.papers.claims import Claim
 from ogive.derivations.papers.loading import Paper
-from ogive.verification.numerics.outcomes import OutOfTime
+from ogive.verification.numerics.outcomes import Nonexistent, OutOfTime
 from ogive.verification.repairs.edits import Editor
-from ogive.verification.repairs.inlining import inlined
+from ogive.verification.repairs.inlining import aliases, inlined, names_in, without
 from ogive.verification.repairs.screening import Screen
 from ogive.verification.repairs.texts import Edit, is_quantity, parsed, printed_parts, sides
 from ogive.verification.sampling import plans
@@ -92,28 +91,48 @@ class _Search:
             name: (paper.formals[name], text) for name, text in self.claim.defines.items()
         }
         symbols = [variable.name for variable in self.claim.variables if variable.length is None]
-        self.statement = Editor(self.text, printed_parts(self.text), symbols)
+        owners = list(paper.distributions)
+        self.aliases = aliases(self.defines)
+        parts = printed_parts(self.text, self.aliases)
+        self.statement = Editor(self.text, parts, symbols, owners)
+        # What the claim is about stays as it is, by whatever names it is reached.
+        subjects = [side for each in sides(self.text) for side in each if side not in parts]
+        kept = set(sound)
+        for subject in (each for each in subjects if is_quantity(each, self.aliases)):
+            kept |= names_in(self.statement.of(subject), self.aliases)
         # A defined name goes first: a fault in it may explain other claims too.
         self.editors: dict[str | None, Editor] = {
-            name: Editor(text, [parsed(text)], dict.fromkeys([*symbols, *arguments]))
+            name: Editor(text, [parsed(text)], dict.fromkeys([*symbols, *arguments]), owners)
             for name, (arguments, text) in self.defines.items()
-            if name not in sound
+            if name not in kept
         }
         # Almost any change makes some inequality true, so what one speaks of is left as it is.
-        subjects = filter(is_quantity, self.statement.every("name", "call", "qualified"))
-        if not (inquiry.is_inequality and any(subjects)):
+        has_subject = any(is_quantity(node, self.aliases) for node in self.statement.nodes)
+        if not (inquiry.is_inequality and has_subject):
             self.editors[None] = self.statement
 
     def candidates(self) -> Iterator[Repair]:
-        if self.inquiry.is_inequality:
+        if self.inquiry.is_inequality or self._lacks_only_a_condition():
             yield from self._narrowed()
+        if self._lacks_only_a_condition():
+            return
         fitted = list(self._fitted())
         work = _LEAST_WORK if fitted else max(_WORK - self.inquiry.work / 2, _LEAST_WORK)
         yield from islice(self._edited(work), _MAX_FULL_CHECKS)
         yield from fitted
         if not self.inquiry.is_inequality:
-            yield from self._narrowed()
+            # That a formula is right for its first few n is the least use to a reader.
+            narrowed = list(islice(self._narrowed(), 2))
+            counts = {v.name for v in self.claim.variables if v.domain.integer}
+            yield from (each for each in narrowed if counts.isdisjoint(each.where))
             yield from self._derived()
+            yield from (each for each in narrowed if not counts.isdisjoint(each.where))
+
+    def _lacks_only_a_condition(self) -> bool:
+        """Whether it is wrong only where a quantity does not exist, which no edit can mend."""
+        bad = [trial for trial in self.inquiry.trials if trial.finding in BAD]
+        is_absent = all(isinstance(trial.left, Nonexistent) for trial in bad)
+        return bool(bad) and is_absent and bool(self.inquiry.found(Finding.AGREES))
 
     def _edits(self) -> Iterator[tuple[str | None, Edit | None]]:
         for kind in Editor.KINDS:
@@ -188,17 +207,12 @@ class _Search:
                 yield Repair(self.text, f"as printed, for {region.words}", region.where)
 
     def _derived(self) -> Iterator[Repair]:
-        from ogive.derivations.export.formulas import DERIVABLE, derive  # SymPy is slow to import
-        from ogive.derivations.symbolic.distribution import Distribution
+        from ogive.verification.repairs.derived import right_sides  # SymPy is slow to import
 
-        first, of = sides(self.text)[0][0], self.claim.of
-        name = first.children[0]
-        if of is None or not is_quantity(first) or name not in DERIVABLE:
+        if self.claim.of is None:
             return
-        left = self.statement.of(first)
-        derivation = timelimit.attempt(5, lambda: derive(Distribution(of), [name]))
-        for formula in derivation.formulas if derivation else ():
-            # The two parameters of a Hessian entry may be named in either order.
-            if sorted(formula.left.replace(" ", "")) == sorted("".join(left.split())):
-                note = "no small change was found; this is derived from the definition"
-                yield Repair(f"{left} = {formula.right}", note)
+        left = self.statement.of(sides(self.text)[0][0])
+        series = any(call.children[0] == "sum" for call in self.statement.every("call"))
+        for right in right_sides(self.claim.of, without(left, self.aliases), series=series):
+            note = "no small change was found; this is derived from the definition"
+            yield Repair(f"{left} = {right}", note)

@@ -60,27 +60,32 @@ def sides(text: str) -> list[list[Syntax]]:
     ]
 
 
-def is_quantity(syntax: Syntax) -> bool:
-    word = syntax.children[1 if syntax.data == "qualified" else 0]
-    return syntax.data in ("name", "call", "qualified") and word in ALL_QUANTITIES
+def is_quantity(syntax: Syntax, aliases: Collection[str] = ()) -> bool:
+    """`aliases` are defined names that stand for a quantity."""
+    if syntax.data not in ("name", "call", "qualified"):
+        return False
+    word = spell(syntax.children[1 if syntax.data == "qualified" else 0])
+    return word in ALL_QUANTITIES or word in aliases
 
 
-def printed_parts(text: str) -> list[Syntax]:
+def printed_parts(text: str, aliases: Collection[str] = ()) -> list[Syntax]:
     """The sides that a paper asserts, rather than the one that says what they stand for."""
     parts = []
     for first, *others in sides(text):
-        is_reversed = not is_quantity(first) and all(
-            is_quantity(s) or s.data == "number" for s in others
+        is_reversed = not is_quantity(first, aliases) and all(
+            is_quantity(side, aliases) or side.data == "number" for side in others
         )
         parts += [first] if is_reversed else others
     return parts
 
 
 class Text:
-    """Some parts of a text, in which any of `symbols` may stand."""
+    """Some parts of a text, in which any of `symbols` may stand, and any of `owners` prefix."""
 
-    def __init__(self, text: str, parts: list[Syntax], symbols: Collection[str]) -> None:
-        self.text, self.parts, self.symbols = text, parts, list(symbols)
+    def __init__(
+        self, text: str, parts: list[Syntax], symbols: Collection[str], owners: Collection[str] = ()
+    ) -> None:
+        self.text, self.parts, self.symbols, self.owners = text, parts, list(symbols), owners
         self.nodes = [node for part in parts for node in part.iter_subtrees_topdown()]
         ranges = [
             node.children[1].children for node in self.every("call") if node.children[0] in RANGES

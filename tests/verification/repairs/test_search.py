@@ -19,6 +19,9 @@ def repaired(paper, id_):
     ("source", "id_", "fragment"),
     [
         ("kw_ete", "25", "1/(1 - delta)*log(sum("),
+        ("kw_ete", "delta1", "= 2*mean*cdf(mean) -"),
+        ("kw_ete", "36", "/factorial(i + k - 1 - j)"),
+        ("kw_ete", "37", "order_moment(i, n, r) = "),
         ("kw_ete", "46", "x[i]*theta*beta*G(x[i])"),
         ("kw_ete", "51", "= -E*sum(x[i], i, 1, n)"),
         ("mixed_erlang", "thm5", "binomial(n + i + k - 1, n + i - 1)"),
@@ -44,6 +47,14 @@ def test_the_derived_formula_when_no_small_change_helps(paper_of):
     found = repaired(paper, "1")
     assert "derived" in found.note
     assert judge(paper.reread("1", found.states), seed=5).verdict == "holds"
+
+
+@pytest.mark.parametrize("wrong", ["lambda*exp(-lambda*x)*(1 - exp(-lambda*x))^(alpha - 1)", "x"])
+def test_another_name_for_a_quantity_gets_the_same_repair(paper_of, wrong):
+    defines = '[define]\n"f(t)" = "g(t)"\n"g(t)" = "pdf(t)"'
+    plain, named = (paper_of(f"{left}(x) = {wrong}", keys=defines) for left in ("pdf", "f"))
+    expected = repair(plain, plain.claims[0]).states
+    assert repair(named, named.claims[0]).states == expected.removeprefix("pd")
 
 
 def test_a_fault_in_a_defined_name_is_written_out(paper_of):

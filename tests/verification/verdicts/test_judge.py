@@ -29,9 +29,9 @@ def test_a_counterexample_can_be_checked_by_hand(claim_of):
     [
         (f"pdf(x) = {PDF}/alpha", "always off by the factor 1/alpha, right over left"),
         (f"pdf(x) = {PDF} - 3*lambda", "the right side is always too small by 3*lambda"),
-        ("quantile(p) = -log(1 - p^alpha)/lambda", "agrees only at alpha = 1"),
-        ("mode = log(alpha)/lambda", "agrees only for alpha > 1"),
-        ("hazard(x) >= lambda", "true only for alpha <= 1"),
+        ("quantile(p) = -log(1 - p^alpha)/lambda", "agrees at every point tried for alpha = 1"),
+        ("mode = log(alpha)/lambda", "agrees at every point tried for alpha > 1"),
+        ("hazard(x) >= lambda", "true at every point tried for alpha <= 1"),
         (f"mean = {MEAN.replace('inf', '99')}", "agrees at every point tried for integer alpha"),
     ],
 )
