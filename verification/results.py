@@ -45,7 +45,8 @@ class ClaimResult:
     """`digits` is the best agreement, among `points` points that had a value on both sides.
 
     `needs` are the conditions under which a refuted claim's quantities exist and its series
-    converge, if it is right wherever they do. `script` is the path of its check in plain mpmath.
+    converge, if it is right wherever they do. `script_text` is its check in plain mpmath, and
+    `script` the path to which that was written.
     """
 
     id: str
@@ -70,6 +71,7 @@ class ClaimResult:
     needs: tuple[str, ...] = ()
     witness: Witness | None = None
     script: str | None = None
+    script_text: str = field(default="", repr=False)
 
 
 @dataclass(frozen=True)

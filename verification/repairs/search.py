@@ -21,7 +21,7 @@ from ogive.verification.verdicts.examination import POINT_WORK, Inquiry
 from ogive.verification.verdicts.judge import judge
 from ogive.verification.verdicts.trials import BAD, Finding
 
-SECONDS = 20.0
+SECONDS = 30.0
 
 _WORK = 1_600_000
 _LEAST_WORK = 400_000

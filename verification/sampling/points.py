@@ -65,7 +65,7 @@ class Sampler:
 
     def draw(self, recipe: Recipe) -> Point | None:
         """A point that meets the claim's conditions, departing from the recipe if it has to."""
-        rounds = [SPREAD + FAR] if recipe.is_far else [SPREAD]
+        rounds: list[tuple[Style, ...]] = [SPREAD + FAR if recipe.is_far else SPREAD]
         if not self._has_near_points:  # conditions such as a > 1000 leave only far ones
             rounds.append(SPREAD + FAR)
         for others in rounds:

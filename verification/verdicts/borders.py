@@ -61,7 +61,7 @@ class Borders:
         usable = []
         for cost, condition, misses in options:
             strays = (misses >> len(outside)).bit_count()
-            if misses & everywhere and strays <= len(inside) / 12:
+            if misses & everywhere and strays <= len(inside) / 8:
                 usable.append((cost + _STRAY * strays, condition, misses & everywhere))
         rivals = _undominated(sorted(usable, key=_cost))[:_MAX_RIVALS]
         covers = [

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from statistics import median
 
@@ -31,7 +31,7 @@ def gather(inquiry: Inquiry) -> None:
         _second_attempts,
         _sharper_attempts,
         _weighed_points,
-        far_points,
+        _far_points,
     )
     for stage in stages:
         for _ in stage(inquiry):
@@ -123,25 +123,29 @@ def _weighed_points(inquiry: Inquiry) -> Iterator[object]:
             yield trial
 
 
-def far_points(inquiry: Inquiry) -> Iterator[object]:
+def _far_points(inquiry: Inquiry) -> Iterator[object]:
     """Parameters from 1e-6 to 1e6, far tails, large integers and both sides of thresholds."""
-    claim, agreeing = inquiry.claim, inquiry.found(Finding.AGREES)
-    if not agreeing or inquiry.found(Finding.DIVERGES):
+    claim = inquiry.claim
+    if not inquiry.found(Finding.AGREES) or inquiry.found(Finding.DIVERGES):
         return
-    # A far point that costs many times a near one is seldom going to come out.
-    work = min(4 * median(trial.work for trial in agreeing) + 10_000, POINT_WORK / 2)
     # An equation that is right in the middle is nearly always right far out. An inequality is not.
-    searches = [(plans.ladders(claim), _FAR_WORK)]
     if plans.has_inequality(claim):
         corners = islice(plans.corners(claim, inquiry.sampler.random), 200)
-        searches = [(plans.ladders(claim), 6 * _FAR_WORK), (corners, 2 * _FAR_WORK)]
-    for ladders, share in searches:
-        limit = inquiry.work + share
-        for ladder in ladders:
-            if inquiry.work > limit:
-                break
-            inquiry.venture(ladder, work)
-            yield ladder
+        yield from _ventures(inquiry, plans.ladders(claim), 6 * _FAR_WORK)
+        yield from _ventures(inquiry, corners, 2 * _FAR_WORK)
+    else:
+        yield from _ventures(inquiry, plans.ladders(claim), _FAR_WORK)
+
+
+def _ventures(inquiry: Inquiry, ladders: Iterable[plans.Ladder], work: float) -> Iterator[object]:
+    # A far point that costs many times a near one is seldom going to come out.
+    usual = median(trial.work for trial in inquiry.found(Finding.AGREES))
+    each, limit = min(3 * usual + 10_000, work / 4), inquiry.work + work
+    for ladder in ladders:
+        if inquiry.work > limit:
+            return
+        inquiry.venture(ladder, each)
+        yield ladder
 
 
 def best_digits(inquiry: Inquiry) -> int:

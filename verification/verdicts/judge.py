@@ -9,7 +9,7 @@ from ogive.verification.numerics.balls import ball
 from ogive.verification.numerics.outcomes import LogNearZero, LogOfZero, OutOfTime
 from ogive.verification.results import ClaimResult, Verdict
 from ogive.verification.verdicts import display, evidence, patterns, witnesses
-from ogive.verification.verdicts.examination import Inquiry
+from ogive.verification.verdicts.examination import POINT_WORK, Inquiry
 from ogive.verification.verdicts.needs import needs
 from ogive.verification.verdicts.trials import Finding, Trial
 
@@ -37,15 +37,35 @@ def examine(
             reason = f"no verdict within {seconds:g} seconds of processor time"
             return unfinished(claim, reason), inquiry
     if explain and result.verdict in ("fails", "diverges"):
-        with suppress(OutOfTime):
-            result = replace(result, needs=needs(inquiry))
-        if not result.needs:
-            result = replace(result, pattern=patterns.describe(inquiry))
+        result = _explained(result, inquiry)
     if explain and result.verdict == "holds":
         from ogive.verification.verdicts.proof import is_proved  # SymPy is slow to import
 
         result = replace(result, proved=is_proved(claim))
     return result, inquiry
+
+
+def _explained(result: ClaimResult, inquiry: Inquiry) -> ClaimResult:
+    first = inquiry.found(Finding.DIFFERS)[:1]
+    with suppress(OutOfTime):
+        result = replace(result, needs=needs(inquiry))
+        if result.verdict == "fails" and not all(map(witnesses.is_readable, first)):
+            result = _more_readable(result, inquiry)
+    return result if result.needs else replace(result, pattern=patterns.describe(inquiry))
+
+
+def _more_readable(result: ClaimResult, inquiry: Inquiry) -> ClaimResult:
+    """The same verdict, at a point where the sides are of ordinary size if one is found."""
+    for recipe in inquiry.further(12, POINT_WORK):
+        trial = inquiry.visit(recipe, POINT_WORK / 3)
+        if trial and trial.finding is Finding.DIFFERS and witnesses.is_readable(trial):
+            return replace(
+                result,
+                reason=_failure(inquiry.claim, trial),
+                counterexample=display.counterexample(trial),
+                witness=witnesses.witness(inquiry, trial),
+            )
+    return result
 
 
 def unfinished(claim: Claim, reason: str) -> ClaimResult:

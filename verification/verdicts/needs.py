@@ -10,6 +10,7 @@ from fractions import Fraction
 from itertools import chain
 
 from ogive.derivations.errors import Source
+from ogive.derivations.language.reader import Syntax
 from ogive.derivations.language.syntax import parse
 from ogive.derivations.language.tree import Node
 from ogive.derivations.papers.claims import Claim
@@ -131,7 +132,7 @@ def _given(claim: Claim, conditions: Sequence[Node]) -> Claim:
 
 def _finite_sides(claim: Claim, absent: Sequence[Trial]) -> Iterator[str]:
     """Where no formula was found for the border, the bare condition that a side is finite."""
-    (statement,) = parse(Source(claim.as_read)).children
+    statement: Syntax = parse(Source(claim.as_read)).children[0]
     parts = statement.children if statement.data == "conjunction" else [statement]
     spans = (side.meta for part in parts for side in part.children[::2])
     texts = dict.fromkeys(" ".join(claim.as_read[s.start_pos : s.end_pos].split()) for s in spans)

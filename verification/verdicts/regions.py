@@ -10,6 +10,7 @@ from itertools import combinations, permutations
 from ogive.derivations.errors import Source
 from ogive.derivations.language import tree
 from ogive.derivations.language.domains import Variable
+from ogive.derivations.language.reader import Syntax
 from ogive.derivations.language.syntax import parse
 from ogive.derivations.language.tree import Node, call, number, symbol
 from ogive.derivations.papers.claims import Claim
@@ -71,7 +72,8 @@ def passing(inquiry: Inquiry) -> Iterator[Region]:
         return sum(all(admits(part, trial) for part in parts) for trial in trials)
 
     bounds = list(_bounds(claim))
-    candidates = [(region,) for region in (*bounds, *_integers(claim), *_orders(claim))]
+    singles = (*bounds, *_integers(claim), *_orders(claim))
+    candidates: list[tuple[Region, ...]] = [(region,) for region in singles]
     corners = [(a, b) for a, b in combinations(bounds, 2) if a.names != b.names]
     # Among so many corners, one that leaves out a good point is likely to be an accident.
     candidates += [pair for pair in corners if count(pair, ordinary) == len(ordinary) > 1]
@@ -116,7 +118,8 @@ def _bounds(claim: Claim) -> Iterator[Region]:
         bounds = [bound for bound in _THRESHOLDS if _is_inside(variable, bound)]
         if not bounds:
             continue
-        _, _, lower, upper, _ = parse(Source(domain.text), "domain").children
+        syntax: Syntax = parse(Source(domain.text), "domain")
+        _, _, lower, upper, _ = syntax.children
         opener, closer = domain.text[: lower.meta.end_pos], domain.text[upper.meta.start_pos :]
         kind = "integer " if domain.integer else ""
         halves = [("<=", bound, f"{opener}, {bound}]") for bound in reversed(bounds)]

@@ -5,7 +5,8 @@ from typing import Any
 
 from ogive.derivations.language.tree import Node
 from ogive.derivations.papers.claims import Claim
-from ogive.verification.numerics.balls import as_fraction, exact, magnitude
+from ogive.verification.numerics.balls import as_fraction, exact, magnitude, may_be_zero
+from ogive.verification.numerics.outcomes import NoValue
 from ogive.verification.results import Witness
 from ogive.verification.sampling.points import Point, entries
 from ogive.verification.verdicts.examination import Inquiry
@@ -24,14 +25,21 @@ def restored(claim: Claim, witness: Witness) -> tuple[Claim, Node, Point]:
     return claim, claim.relations[witness.relation], point
 
 
+def is_readable(trial: Trial) -> bool:
+    """Whether each side that has a value is of a size that a calculator would show."""
+    values = [side for side in (trial.left, trial.right) if not isinstance(side, NoValue)]
+    return all(may_be_zero(value) or abs(magnitude(value)) < 100 for value in values)
+
+
 def _plainest(inquiry: Inquiry) -> Trial:
     """An agreeing point with moderate values, where the sides came quickly and precisely."""
 
-    def rank(trial: Trial) -> tuple[bool, bool, bool, float]:
+    def rank(trial: Trial) -> tuple[float, ...]:
         values = [entry for value in trial.point.values() for entry in entries(value)]
-        is_extreme = any(not -3 < magnitude(value) < 5 for value in values)
+        trivial = sum(value in (0, 1) for value in values)
+        is_extreme = any(value != 0 and not -3 < magnitude(value) < 5 for value in values)
         price = trial.work * (1 if inquiry.is_generic(trial.point) else 3)
-        return trial.at_zero, trial.digits < 10, is_extreme, price
+        return trial.at_zero, trial.digits < 10, is_extreme, trivial, price
 
     return min(inquiry.found(Finding.AGREES), key=rank)
 
