@@ -1,4 +1,4 @@
-"""The conditions are those of the textbooks: Johnson, Kotz and Balakrishnan's, for the moments."""
+"""The expected conditions were worked out from the exponents of each integrand or series."""
 
 import pytest
 
