@@ -1,6 +1,6 @@
 """Errors for bad input. Each names its cause and its place."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
@@ -42,8 +42,15 @@ class Source:
         return self.place.replace(": ", f", line {line}: ", 1)
 
 
+def all_of(messages: Collection[str], place: str) -> OgiveError:
+    """One error that reports every fault of a file."""
+    heading = [f"{place} has {len(messages)} errors:"] if len(messages) > 1 else []
+    return OgiveError("\n\n".join([*heading, *messages]))
+
+
 def did_you_mean(word: str, known: Iterable[str], likeness: float = 0.6) -> str:
     """A suggestion to append to a message, or nothing when no known word is close."""
     candidates = {name.lower(): name for name in sorted(known)}
-    matches = get_close_matches(word.lower(), candidates, n=1, cutoff=likeness)
+    matches = get_close_matches(word.lower(), candidates, cutoff=likeness)
+    matches.sort(key=lambda match: sorted(match) != sorted(word.lower()))  # swapped letters first
     return f"; did you mean '{candidates[matches[0]]}'?" if matches else ""

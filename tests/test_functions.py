@@ -11,7 +11,7 @@ import sympy
 
 from ogive.codegen.package import load
 from ogive.derivations.catalogue.lookup import find
-from ogive.derivations.errors import Source
+from ogive.derivations.errors import OgiveError, Source
 from ogive.derivations.language.domains import POSITIVE, Variable
 from ogive.derivations.language.functions import FUNCTIONS
 from ogive.derivations.latex.typesetting.inline import typeset
@@ -25,13 +25,27 @@ from ogive.verification.numerics.effort import Effort
 
 A, X = Fraction(11, 8), Fraction(5, 16)
 
+
+def gamma_cdf(a, z):
+    return mp.gammainc(a, 0, z, regularized=True)
+
+
+def beta_cdf(a, z):
+    return mp.betainc(a, 2.5, 0, z, regularized=True)
+
+
+def bessel_form(a, x):
+    return 2 * x ** (a / 2) * mp.besselk(a, 2 * mp.sqrt(x))
+
+
 # The arguments of a call in a and x, and its value.
 CALLS = {
     **{
         name: ("a*x", lambda a, x, name=name: getattr(mp, name)(a * x))
         for name in (
             *("exp", "log", "sqrt", "sin", "cos", "tan", "asin", "acos", "atan"),
-            *("sinh", "cosh", "tanh", "erf", "erfc", "digamma"),
+            *("sinh", "cosh", "tanh", "erf", "erfc", "digamma", "erfinv"),
+            *("sec", "csc", "cot", "sech", "csch", "coth", "asinh", "atanh"),
         )
     },
     "abs": ("x - a", lambda a, x: a - x),
@@ -52,8 +66,29 @@ CALLS = {
     "lambertw": ("-x/(2*a), -1", lambda a, x: mp.lambertw(-x / (2 * a), -1).real),
     "hyp1f1": ("a, 5/2, x", lambda a, x: mp.hyp1f1(a, 2.5, x)),
     "hyp2f1": ("a, 1/2, 5/2, x", lambda a, x: mp.hyp2f1(a, 0.5, 2.5, x)),
-    "besselk": ("a, x", mp.besselk),
+    **{f"bessel{kind}": ("a, x", getattr(mp, f"bessel{kind}")) for kind in "jyik"},
+    "acosh": ("a + x", lambda a, x: mp.acosh(a + x)),
+    "expint": ("a, x", lambda a, x: x ** (a - 1) * mp.gammainc(1 - a, x)),
+    "Phi_inv": ("a*x", lambda a, x: mp.findroot(lambda z: mp.ncdf(z) - a * x, 0)),
+    "gamma_inv": ("a, x", lambda a, x: mp.findroot(lambda z: gamma_cdf(a, z) - x, 0.6)),
+    "beta_inv": ("a, 5/2, x", lambda a, x: mp.findroot(lambda z: beta_cdf(a, z) - x, 0.2)),
+    "floor": ("9*a - x", lambda a, x: 12),
+    "ceil": ("x - 9*a", lambda a, x: -12),
+    "sign": ("x - a", lambda a, x: -1),
+    "rf": ("a, x", lambda a, x: mp.gamma(a + x) / mp.gamma(a)),
+    "fac2": ("7", lambda a, x: 105),
+    "stirling1": ("5, 2", lambda a, x: -50),
+    "stirling2": ("5, 2", lambda a, x: 15),
+    "bernoulli": ("1", lambda a, x: -0.5),
+    "hyper": ("[a, 2], [3, 5/2], x", lambda a, x: mp.hyp2f2(a, 2, 3, 2.5, x)),
+    "meijerg": ("[[], []], [[a, 0], []], x", bessel_form),
+    "hyperu": ("a, 5/2, x", lambda a, x: mp.hyperu(a, 2.5, x)),
+    "lerchphi": ("x, 2, a", lambda a, x: mp.fsum(x**k / (k + a) ** 2 for k in range(200))),
+    "laguerre": ("2, a, x", lambda a, x: x * x / 2 - (a + 2) * x + (a + 1) * (a + 2) / 2),
+    "hermite": ("3, a*x", lambda a, x: 8 * (a * x) ** 3 - 12 * a * x),
 }
+
+WITHOUT_EVALUATOR = ("hyper", "meijerg", "lerchphi")
 
 every_function = pytest.mark.parametrize("name", FUNCTIONS)
 
@@ -110,15 +145,19 @@ def test_its_latex_reads_back(name):
 
 @every_function
 def test_its_spelling_in_mpmath(name):
-    text = FUNCTIONS[name].in_mpmath(*CALLS[name][0].replace("^", "**").split(", "))
-    found = eval(text, {**vars(mp), "a": mp.mpf(float(A)), "x": mp.mpf(float(X))})
-    assert_close(found, truth(name))
+    values = {"a": mp.mpf(float(A)), "x": mp.mpf(float(X))}
+    arguments = eval(f"({CALLS[name][0].replace('^', '**')},)", values)
+    assert_close(FUNCTIONS[name].in_context(mp.mp, len(arguments))(*arguments), truth(name))
 
 
 @every_function
 def test_an_evaluator_has_its_value_and_derivatives(name):
     rate = f"{name}({CALLS[name][0].replace('x', 'b')})^2"
-    law = find(f"1 - exp(-x*{rate})", {"a": "(5/4, 3/2)", "b": "(1/4, 1/2)"})
+    law = find(f"1 - exp(-x*{rate}*(a*b)^0)", {"a": "(5/4, 3/2)", "b": "(1/4, 1/2)"})
+    if name in WITHOUT_EVALUATOR:
+        with pytest.raises(OgiveError, match=name):
+            load(law, check=False)
+        return
     module = load(law, check=False)
     a, b, root = float(A), float(X), truth(name)
     assert_close(module.hazard(1.0, a, b), root**2, 1e-12)

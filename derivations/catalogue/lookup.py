@@ -7,11 +7,12 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from ogive.derivations.catalogue.generators import compose, generators
+from ogive.derivations.catalogue.generators import BASELINE, any_baseline, compose, generators
 from ogive.derivations.catalogue.typed import typed_definition
 from ogive.derivations.errors import OgiveError, did_you_mean
 from ogive.derivations.language.syntax import is_name
 from ogive.derivations.papers import loading
+from ogive.derivations.papers.baselines import is_general
 from ogive.derivations.papers.definitions import Definition
 
 _FILE = re.compile(r"(.*\.toml)(?::(\w+))?", re.IGNORECASE | re.DOTALL)
@@ -44,7 +45,7 @@ def find(
 ) -> Definition:
     """The distribution that `text` stands for. Domains and a support apply to a typed CDF.
 
-    A generator takes any of these as its baseline, as in kumaraswamy(weibull).
+    A generator takes any of these as its baseline, as in kumaraswamy(weibull), or G for any law.
     """
     outer = []
     while (composed := _COMPOSED.fullmatch(text)) and composed[1] in generators():
@@ -55,7 +56,8 @@ def find(
     if composed and composed[2].strip() in catalogue():
         hint = did_you_mean(composed[1], generators()) or f"; choose from {', '.join(generators())}"
         raise OgiveError(f"no generator '{composed[1]}'{hint}")
-    definition = _single(text, parameters, support)
+    is_any = bool(outer) and text == BASELINE
+    definition = any_baseline() if is_any else _single(text, parameters, support)
     for generator in reversed(outer):
         definition = compose(generator, definition)
     return definition
@@ -87,7 +89,7 @@ def _single(text: str, parameters: Mapping[str, str] | None, support: str | None
     distributions = paper.distributions
     if not distributions:
         raise OgiveError(f"{path}: defines no distribution")
-    main = next(iter(distributions.values()))
+    main = min(distributions.values(), key=is_general)
     found = _pick(name or main.name, distributions, path)
     return replace(found, title=found.title or paper.title) if found is main else found
 

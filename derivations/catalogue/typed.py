@@ -11,7 +11,7 @@ from ogive.derivations.language.reader import Syntax
 from ogive.derivations.language.syntax import spell
 from ogive.derivations.latex.reading.names import Names
 from ogive.derivations.papers.definitions import Definition
-from ogive.derivations.papers.loading import read_definition, right_side
+from ogive.derivations.papers.distributions import read_definition, right_side
 from ogive.derivations.papers.resolver import Library, Resolver, Scope
 from ogive.derivations.papers.schema import DistributionTable
 

@@ -9,6 +9,7 @@ from sympy import Expr, S, beta, gamma, oo
 
 from ogive.derivations.expansions.series import T, number
 from ogive.derivations.symbolic.distribution import Distribution
+from ogive.derivations.symbolic.opaque import baseline as general
 from ogive.derivations.symbolic.rearrangements import derivative, merged
 
 
@@ -75,6 +76,10 @@ class Baseline:
 
 def baselines(of: Distribution) -> Iterator[Baseline]:
     """Every baseline that is found, the innermost first."""
+    if of.definition.generics:
+        levels = (general(name).cdf(of.x) for name in of.definition.generics)
+        yield from filter(None, (_in_terms_of(of, level, level, T, rises=True) for level in levels))
+        return
     source = of.pdf if of.cdf.has(sympy.Integral) else of.cdf
     pieces = {each for each in sympy.preorder_traversal(source) if isinstance(each, Expr)}
     for piece in sympy.ordered(each for each in pieces if each.has(of.x)):

@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 from ogive.derivations.errors import OgiveError, Source, did_you_mean
+from ogive.derivations.papers import baselines
 from ogive.derivations.papers.claims import Claim, read_claim
 from ogive.derivations.papers.definitions import Definition
 from ogive.derivations.papers.resolver import Library
@@ -40,7 +42,8 @@ class Expansion:
         table = ClaimTable(
             id=self.quantity, states=self.states, where=dict(self.where), given=list(self.given)
         )
-        return read_claim(table, of, Library(), lambda key, text: Source(text, key))
+        library = Library({}, of.generics, partial(baselines.within, of))
+        return read_claim(table, of, library, lambda key, text: Source(text, key))
 
     def __str__(self) -> str:
         clauses = [*(f"{name} in {domain}" for name, domain in self.where.items()), *self.given]

@@ -17,6 +17,7 @@ from ogive.derivations.expansions.mixtures import Mixture, mixtures, order_mixtu
 from ogive.derivations.expansions.ranges import ranges
 from ogive.derivations.expansions.results import Expansion, wanted_expansions
 from ogive.derivations.expansions.series import Series, order_at_zero
+from ogive.derivations.language.functions import hypergeometric_name
 from ogive.derivations.symbolic.distribution import Distribution, unused_symbol
 from ogive.derivations.symbolic.printing import formula_text
 from ogive.derivations.symbolic.rearrangements import derivative, merged, powers_of
@@ -30,6 +31,8 @@ def expansions(of: Distribution, quantities: Sequence[str] = ()) -> list[Expansi
     """What can be derived of the quantities; with none named, of all. Nothing is yet checked."""
     wanted = wanted_expansions(quantities)
     if of.definition.is_joint or any(parameter.length for parameter in of.definition.parameters):
+        return []
+    if of.definition.is_discrete or of.definition.kind == "quantile":
         return []
     if of.expression.has(sympy.Sum, sympy.Product):
         return []
@@ -261,7 +264,12 @@ def _summed(total: Expr) -> str | None:
     # SymPy's first case is that of convergence, whose range is known already.
     closed = closed.replace(sympy.Piecewise, lambda first, *_: first[0])
     closed = sympy.gammasimp(closed)
-    return None if closed.has(sympy.Sum, sympy.I, sympy.exp_polar) else formula_text(closed)
+    is_renamed = any(
+        not hypergeometric_name(len(h.ap), len(h.bq)) for h in closed.atoms(sympy.hyper)
+    )
+    if is_renamed or closed.has(sympy.Sum, sympy.lerchphi, sympy.meijerg, sympy.I, sympy.exp_polar):
+        return None  # it is the same series under a name
+    return formula_text(closed)
 
 
 def _falling_back(expansion: Expansion, last: Expansion) -> Expansion:

@@ -25,6 +25,8 @@ class Abbreviations:
     def __init__(self, of: Distribution, formulas: Sequence[Formula]) -> None:
         self.of = of
         symbols = {str(each) for f in formulas for each in f.expression.atoms(sympy.Symbol)}
+        symbols.update(case(name) for name in of.definition.generics for case in (str, str.lower))
+        symbols.update(each.lhs.spelling for each in of.recurrences)
         self._functions = [letter for letter in _FUNCTION_LETTERS if letter not in symbols]
         self._constants = [letter for letter in _CONSTANT_LETTERS if letter not in symbols]
         self._unexplained: dict[Expr, Expr] = {}

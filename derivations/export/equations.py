@@ -1,7 +1,8 @@
 """LaTeX for a manuscript: numbered equations, whole documents, statements and tables."""
 
+import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import groupby
 
@@ -16,6 +17,7 @@ from ogive.derivations.latex.typesetting.lines import lines
 from ogive.derivations.latex.typesetting.notation import sign_latex, symbol_latex
 from ogive.derivations.latex.typesetting.shapes import bare
 from ogive.derivations.latex.typesetting.widths import width
+from ogive.derivations.papers.baselines import ANY
 from ogive.derivations.papers.declarations import is_interval
 from ogive.derivations.symbolic.distribution import Distribution
 from ogive.derivations.symbolic.printing import formula_text
@@ -35,6 +37,7 @@ _QUANTITIES = {
     "cdf": ("Distribution function", "F(#1)"),
     "sf": ("Survival function", "S(#1)"),
     "pdf": ("Density", "f(#1)"),
+    "pmf": ("Mass function", "P(X = #1)"),
     "hazard": ("Hazard", "h(#1)"),
     "cumhazard": ("Cumulative hazard", "H(#1)"),
     "revhazard": ("Reversed hazard", r"\tau(#1)"),
@@ -130,7 +133,8 @@ def expansions(results: Sequence[Expansion]) -> str:
             for name, domain in result.where.items()
         ]
         clauses += [f"${typeset(condition)}$" for condition in result.given]
-        blocks.append(display(result.states, numbered=True, letters=_LETTERS))
+        baselines = re.findall(r"(\w+)\.[a-z]", result.states)
+        blocks.append(display(result.states, numbered=True, letters=_letters(baselines)))
         blocks += [f"for {', '.join(clauses)}."] if clauses else []
     if any(len(result.order) > 1 for result in results):
         blocks.append("Repeated sums are taken in the order shown, the innermost first.")
@@ -157,18 +161,16 @@ def _escape_character(char: str) -> str:
 
 def _interval(domain: str) -> str:
     """The plain text of a domain, which may be a single value, as a set."""
-    text = domain.removeprefix("integer").strip()
-    ends = Typesetter(f"[{text[1:-1] if is_interval(domain) else text}]")
+    text = "(-inf, inf)" if domain == ANY.text else domain.removeprefix("integer").strip()
+    ends = Typesetter(f"[{text[1:-1] if is_interval(text) else text}]")
     inside = ", ".join(map(ends.tex, ends.root.children))
-    return f"{text[0]}{inside}{text[-1]}" if is_interval(domain) else rf"\{{{inside}\}}"
+    return f"{text[0]}{inside}{text[-1]}" if is_interval(text) else rf"\{{{inside}\}}"
 
 
 def _domains(of: Distribution) -> str:
     definition = of.definition
-    clauses = [
-        rf"${symbol_latex(name)} \in {_interval(definition.support.text)}$"
-        for name in definition.variables
-    ]
+    kind, support = "integer " * definition.is_discrete, _interval(definition.support.text)
+    clauses = [rf"{kind}${symbol_latex(name)} \in {support}$" for name in definition.variables]
     for parameter in definition.parameters:
         name = typeset(f"{parameter.name}[j]" if parameter.length else parameter.name)
         kind = "integer " if parameter.domain.integer else ""
@@ -195,19 +197,21 @@ def _shortest_vector(derivation: Derivation) -> list[str]:
 def _blocks(of: Distribution, formulas: Sequence[Formula], headed: bool) -> list[str]:
     """Equations by quantity, each block followed by the named pieces that it is first to use."""
     blocks = []
+    letters = _letters(of.definition.generics)
     short = Abbreviations(of, formulas)
     for in_sample, group in groupby(formulas, lambda formula: formula.quantity in LIKELIHOOD):
         members = list(group)
-        longest = max(len(_row("f(x)", formula.right).splitlines()) for formula in members)
+        longest = max(len(_row("f(x)", formula.right, letters).splitlines()) for formula in members)
         if longest > _LINES_IN_FULL[in_sample]:
             members = short.shortened(members)
         for quantity, same in groupby(members, lambda formula: formula.quantity):
             block = list(same)
             blocks += [rf"\subsection*{{{_QUANTITIES[quantity][0]}}}"] if headed else []
-            rows = [_row(_left(formula), formula.right) for formula in block]
-            legend = [_row(typeset(name), text) for name, text in short.first_used(block)]
+            rows = [_row(_left(formula), formula.right, letters) for formula in block]
+            legend = [_row(typeset(name), text, letters) for name, text in short.first_used(block)]
             blocks += [_align(rows), "where", _align(legend)] if legend else [_align(rows)]
-    return blocks
+    rules = [_row(typeset(formula_text(e.lhs)), formula_text(e.rhs), {}) for e in of.recurrences]
+    return blocks + (["where", _align(rules)] if rules else [])
 
 
 def _left(formula: Formula) -> str:
@@ -220,8 +224,17 @@ def _left(formula: Formula) -> str:
     return notation.replace("#1", arguments[0]).replace("#2", arguments[1])
 
 
-def _row(left: str, right: str) -> str:
-    setter = Typesetter(right)
+def _letters(generics: Iterable[str]) -> dict[str, str]:
+    """The notation of quantities. A baseline named by a capital, as G is, has the density g."""
+    letters = dict(_LETTERS)
+    for name in (each for each in generics if len(each) == 1 and each.isupper()):
+        letters[f"{name}.cdf"], letters[f"{name}.pdf"] = f"{name}(#1)", f"{name.lower()}(#1)"
+        letters[f"{name}.quantile"] = rf"{name}^{{-1}}\left(#1\right)"
+    return letters
+
+
+def _row(left: str, right: str, letters: Mapping[str, str]) -> str:
+    setter = Typesetter(right, letters)
     return _joined(f"{left} &= ", lines(setter, setter.root, PAGE_WIDTH - _LEFT_WIDTH))
 
 

@@ -10,12 +10,13 @@ from ogive.derivations.errors import OgiveError, did_you_mean
 from ogive.derivations.expansions.results import EXPANDABLE
 from ogive.derivations.language.vocabulary import LIKELIHOOD, POINTWISE, QUANTITIES
 from ogive.derivations.latex.typesetting.inline import typeset
+from ogive.derivations.papers.atoms import atoms_of
 from ogive.derivations.symbolic.distribution import Distribution
 from ogive.derivations.symbolic.printing import formula_text
 
-DERIVABLE = (*POINTWISE, "quantile", *LIKELIHOOD)
+DERIVABLE = (*POINTWISE, "pmf", "quantile", *LIKELIHOOD)
 
-_SYNONYMS = {"survival": "sf", "density": "pdf", "ppf": "quantile"}
+_SYNONYMS = {"survival": "sf", "density": "pdf", "ppf": "quantile", "mass": "pmf"}
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,11 @@ def derive(distribution: Distribution, quantities: Sequence[str] = ()) -> Deriva
         if name in QUANTITIES:
             hint = f"; series exist for {', '.join(EXPANDABLE)} (in Python, from ogive.expand)"
         raise OgiveError(f"cannot derive '{name}'{hint}")
-    everything = ("cdf", "pdf") if distribution.definition.is_joint else DERIVABLE
+    own = "pmf" if distribution.definition.is_discrete else "pdf"
+    if "pmf" in wanted and own != "pmf":
+        raise OgiveError(f"{distribution.name} is not discrete, so it has no pmf")
+    everything = [own if name == "pdf" else name for name in DERIVABLE if name != "pmf"]
+    everything = ["cdf", "pdf"] if distribution.definition.is_joint else everything
     formulas: list[Formula] = []
     notes: dict[str, None] = {}
     omitted = []
@@ -77,6 +82,10 @@ def derive(distribution: Distribution, quantities: Sequence[str] = ()) -> Deriva
             omitted.append(name)
         if name == "quantile" and distribution.quantile is None:
             notes["no closed form was found for the quantile"] = None
+    for each in distribution.recurrences:
+        notes[f"where {formula_text(each.lhs)} = {formula_text(each.rhs)}"] = None
+    if atoms_of(distribution.definition).places:
+        notes["the CDF jumps: these formulas hold between its atoms"] = None
     if distribution.n.name != "n" and any(each.quantity in LIKELIHOOD for each in formulas):
         size = distribution.n
         notes[f'the sample size is {size}: a claim needs sample_size = "{size}"'] = None
@@ -84,6 +93,7 @@ def derive(distribution: Distribution, quantities: Sequence[str] = ()) -> Deriva
 
 
 def _formulas(of: Distribution, name: str) -> list[Formula]:
+    of.require_formula(name)
     match name:
         case "quantile":
             return [] if of.quantile is None else [Formula(name, (of.p,), of.quantile)]

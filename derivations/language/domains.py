@@ -1,5 +1,6 @@
 """Symbols and the ranges they take."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from ogive.derivations.language.tree import INFINITY, MINUS_INFINITY, ONE, ZERO, Node, substitute
@@ -44,6 +45,15 @@ def is_below(left: Node, right: Node) -> bool:
     if left is right or left is MINUS_INFINITY or right is INFINITY:
         return True
     return left.op == right.op == "number" and bool(left.label <= right.label)
+
+
+def is_integer(node: Node, ranges: Mapping[Node, Domain]) -> bool:
+    """Whether it is evidently an integer, where `ranges` holds the domains of symbols."""
+    if node.op in ("add", "mul"):
+        return all(is_integer(arg, ranges) for arg in node.args)
+    if node.op == "number":
+        return bool(node.label.denominator == 1)
+    return node.op in ("floor", "ceil", "least") or (node in ranges and ranges[node].integer)
 
 
 POSITIVE = Domain(ZERO, INFINITY, text="(0, inf)")

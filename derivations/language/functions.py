@@ -40,12 +40,15 @@ class Function:
     """What the language knows of a function.
 
     `signature` names its arguments: one that ends in ? may be left out, and ... allows any more.
-    `sympy` and `mpmath` are needed where those libraries differ from it in name or arguments.
+    An argument in [brackets] is a list. `sympy` and `mpmath` are needed where those libraries
+    differ from it in name or arguments. Where SymPy lacks it, or gives it another meaning, `sympy`
+    is None, and `slope` tells SymPy its derivative by the last argument.
     Of the `notations`, all are read, and the first that fits is written.
     """
 
     signature: str
-    sympy: str | Callable[..., Any] = ""  # a name there, or a function of SymPy and the arguments
+    sympy: str | Callable[..., Any] | None = ""  # a name, or a function of SymPy and the arguments
+    slope: str = ""
     mpmath: str = ""  # a name there, or a call with the arguments in {braces}
     notations: tuple[Notation, ...] = ()
     operator: str = ""  # a LaTeX command whose argument needs no brackets, such as \log
@@ -65,6 +68,11 @@ class Function:
         most = MAX_ARGUMENTS if "..." in self.signature else len(self.arguments)
         return range(len(self.arguments) - self.signature.count("?"), most + 1)
 
+    @property
+    def depths(self) -> list[int]:
+        """For each argument, 0 if it is a number, 1 if a list, and 2 if a pair of lists."""
+        return [len(opening) for opening in re.findall(r"(\[*)\w+", self.signature)[1:]]
+
     def notation(self, count: int) -> Notation | None:
         """How a call with so many arguments is printed, if it has a customary way."""
         fitting = (each for each in self.notations if len(each.in_head + each.in_brackets) == count)
@@ -75,6 +83,15 @@ class Function:
         if "{" in self.mpmath:
             return self.mpmath.format_map(dict(zip(self.arguments, arguments, strict=True)))
         return f"{self.mpmath or self.name}({', '.join(arguments)})"
+
+    def in_context(self, context: Any, count: int) -> Callable[..., Any]:
+        """The same call as a function, in a context of mpmath's. No user's text is in it."""
+        arguments = [f"z{k}" for k in range(count)]
+        text = f"lambda {', '.join(arguments)}: {self.in_mpmath(*arguments)}"
+        words = [word for word in re.findall(r"\w+", text) if hasattr(context, word)]
+        namespace = {word: getattr(context, word) for word in words} | {"mp": context}
+        function: Callable[..., Any] = eval(text, namespace)
+        return function
 
 
 def _printed(head: str, inside: str = "#1") -> tuple[Notation]:
@@ -97,6 +114,11 @@ _ELEMENTARY = (
     Function("sinh(z)", operator=r"\sinh"),
     Function("cosh(z)", operator=r"\cosh"),
     Function("tanh(z)", operator=r"\tanh"),
+    Function("sec(z)", operator=r"\sec"),
+    Function("csc(z)", operator=r"\csc"),
+    Function("cot(z)", operator=r"\cot"),
+    Function("coth(z)", operator=r"\coth"),
+    *(Function(f"{name}(z)") for name in ("sech", "csch", "asinh", "acosh", "atanh")),
 )
 
 _GAMMA = (
@@ -137,9 +159,45 @@ _GAMMA = (
         notations=_printed(r"\Phi"),
     ),
     Function("Ei(z)", mpmath="ei"),
+    Function("expint(n, z)", worked_out=1),
+    Function("erfinv(z)"),
+    Function(
+        "Phi_inv(p)",
+        sympy=None,
+        slope="sqrt(2*pi)*exp(Phi_inv(p)^2/2)",
+        mpmath="(sqrt(2)*erfinv(2*({p}) - 1))",
+    ),
+    Function(
+        "gamma_inv(a, p)",
+        sympy=None,
+        slope="Gamma(a)*gamma_inv(a, p)^(1 - a)*exp(gamma_inv(a, p))",
+        mpmath="exp(findroot(lambda _w: gammainc({a}, 0, exp(_w), regularized=True) - ({p}),"
+        " (-2000, 20), solver='bisect', maxsteps=2*mp.prec))",
+    ),
+    Function(
+        "beta_inv(a, b, p)",
+        sympy=None,
+        slope="Beta(a, b)*beta_inv(a, b, p)^(1 - a)*(1 - beta_inv(a, b, p))^(1 - b)",
+        mpmath="findroot(lambda _w: betainc({a}, {b}, 0, _w, regularized=True) - ({p}),"
+        " (0, 1), solver='bisect', maxsteps=2*mp.prec)",
+    ),
 )
 
-_BESSEL = (Function("besselk(nu, z)", notations=_printed("K_{#1}", "#2")),)
+_COUNTING = (
+    Function("floor(z)"),
+    Function("ceil(z)", sympy="ceiling"),
+    Function("sign(z)", sympy=None, slope="0"),
+    Function("rf(z, n)", worked_out=2),
+    Function("fac2(n)", sympy=None),
+    Function("stirling1(n, k)", sympy=None),
+    Function("stirling2(n, k)", sympy=None),
+    Function("bernoulli(n)", sympy=None),
+)
+
+_BESSEL = tuple(
+    Function(f"bessel{letter.lower()}(nu, z)", notations=_printed(letter + "_{#1}", "#2"))
+    for letter in "JYIK"
+)
 
 _HIGHER = (
     Function(
@@ -162,9 +220,15 @@ _HIGHER = (
         sympy=lambda sympy, a, b, c, z: sympy.hyper([a, b], [c], z),
         notations=_printed("{}_2F_1", "#1, #2; #3; #4"),
     ),
+    Function("hyper([a], [b], z)", sympy=lambda sympy, *all_: sympy.hyper(*all_)),
+    Function("meijerg([[a]], [[b]], z)", sympy=lambda sympy, *all_: sympy.meijerg(*all_)),
+    Function("hyperu(a, b, z)", sympy=None, slope="-a*hyperu(a + 1, b + 1, z)"),
+    Function("lerchphi(z, s, a)"),
+    Function("laguerre(n, a, z)", sympy=None, slope="if(n = 0, 0, -laguerre(n - 1, a + 1, z))"),
+    Function("hermite(n, z)", sympy=None, slope="2*n*hermite(n - 1, z)"),
 )
 
-FUNCTIONS = {each.name: each for each in (*_ELEMENTARY, *_GAMMA, *_BESSEL, *_HIGHER)}
+FUNCTIONS = {each.name: each for each in (*_ELEMENTARY, *_GAMMA, *_COUNTING, *_BESSEL, *_HIGHER)}
 
 
 def hypergeometric_name(above: int, below: int) -> str:

@@ -47,8 +47,8 @@ class Reader:
         """Whether the user gave `name` a value, which then hides a constant."""
         return False
 
-    def defines(self, name: str) -> bool:
-        """Whether the user defined a function `name`, which then hides a built-in one."""
+    def defines(self, name: str, count: int) -> bool:
+        """Whether a call with so many arguments is of the user's function, and no built-in one."""
         return False
 
     @contextmanager
@@ -164,7 +164,7 @@ class Reader:
     def _read_call(self, syntax: Syntax) -> Node:
         written, arguments = spell(syntax.children[0]), syntax.children[1].children
         name = ALIASES.get(written, written)
-        if self.defines(written):
+        if self.defines(written, len(arguments)):
             return self.apply(written, arguments, syntax)
         if name in FUNCTIONS:
             return self._function(FUNCTIONS[name], arguments, syntax)
@@ -182,12 +182,22 @@ class Reader:
 
     def _function(self, function: Function, arguments: list[Syntax], at: Syntax) -> Node:
         self.check_count(function.name, arguments, function.arity, at)
-        operands = [self.value(argument) for argument in arguments]
+        depths = function.depths + [0] * len(arguments)
+        operands = [self._operand(*each) for each in zip(arguments, depths, strict=False)]
         has_branch = function.branches and len(arguments) == len(function.arguments)
         if has_branch and operands[-1] not in map(tree.number, function.branches):
             choices = " or ".join(map(str, function.branches))
             raise self.error(f"the branch of {function.name} is {choices}", arguments[-1])
         return tree.call(function.name, *operands)
+
+    def _operand(self, syntax: Syntax, depth: int) -> Node:
+        """A number, a list of numbers, or a pair of such lists."""
+        if depth == 0:
+            return self.value(syntax)
+        if syntax.data != "vector" or (depth == 2 and len(syntax.children) != 2):
+            wanted = "a list, such as [a, b]" if depth == 1 else "two lists, such as [[a, b], []]"
+            raise self.error(f"expected {wanted}", syntax)
+        return tree.call("vector", *(self._operand(each, depth - 1) for each in syntax.children))
 
     def variable(self, syntax: Syntax) -> Node:
         """A symbol, or an entry of a vector, to differentiate by."""

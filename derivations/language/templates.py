@@ -27,7 +27,9 @@ class TemplateReader(Reader):
         **Reader.RANGE_BINDERS,
         "expectation": 2,
         "argmax": 2,
+        "likeliest": 2,
         "root": 3,
+        "least": 3,
     }
 
     def name(self, name: str, at: Syntax) -> Node:

@@ -7,7 +7,7 @@ Equal trees are the same object, so comparing, hashing and sharing them costs no
 | number                    | a Fraction     |                                                |
 | rounded                   |                | value, half a unit in its last printed place   |
 | symbol                    | its name       |                                                |
-| pi inf euler_gamma        |                |                                                |
+| pi inf euler_gamma I      |                |                                                |
 | add mul pow, any function |                | operands; a - b is a + (-1)*b, a/b is a*b^(-1) |
 | = != < <= > >= and or if  |                | operands                                       |
 | vector; element           |                | entries; vector, index (from 1)                |
@@ -16,7 +16,15 @@ Equal trees are the same object, so comparing, hashing and sharing them costs no
 | compositions              | the bound name | body, total, length                            |
 | diff limit                | the bound name | body, point                                    |
 | root                      | the bound name | increasing body, target, lower, upper          |
-| argmax                    | the bound name | body, lower, upper                             |
+| inverse                   | the bound name | as root, where the target is no probability    |
+| least                     | the bound name | as root, over the integers                     |
+| argmax; likeliest         | the bound name | body, lower, upper; the same over the integers |
+| recurrence                | own, formals   | body, arguments                                |
+| recall                    |                | a recurrence's own name, arguments             |
+| generic                   | the law's name | where the CDF of a general baseline is taken   |
+| uncounted                 |                | a probability: 0 if that is 0, else no value   |
+| weighs                    |                | a probability: whether it is more than 0       |
+| unless_divergent          |                | a value, and another for where that diverges   |
 
 A binder binds its names in its first argument only.
 """
@@ -172,6 +180,20 @@ def rewrite(root: Node, rule: Callable[[Node], Node]) -> Node:
     def visit(node: Node) -> Node:
         if node not in done:
             done[node] = rule(node.with_args(*map(visit, node.args)))
+        return done[node]
+
+    return visit(root)
+
+
+def replaced(root: Node, parts: Mapping[Node, Node]) -> Node:
+    """Replace whole parts, except under a binder that takes over one of their symbols."""
+    symbols = frozenset[str]().union(*(part.free for part in parts))
+    done = dict(parts)
+
+    def visit(node: Node) -> Node:
+        if node not in done:
+            kept = 0 if symbols.isdisjoint(node.bound) else 1
+            done[node] = node.with_args(*node.args[:kept], *map(visit, node.args[kept:]))
         return done[node]
 
     return visit(root)

@@ -1,7 +1,8 @@
 """A paper's statement, with the symbols it ranges over."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import pairwise
 
 from ogive.derivations.errors import Source
@@ -16,8 +17,16 @@ from ogive.derivations.language.domains import (
 )
 from ogive.derivations.language.reader import Syntax, relation_sign
 from ogive.derivations.language.tree import Node
-from ogive.derivations.papers.declarations import Locate, checked_name, declare, in_order, scope_of
-from ogive.derivations.papers.definitions import Definition
+from ogive.derivations.papers import baselines
+from ogive.derivations.papers.declarations import (
+    Locate,
+    checked_name,
+    declare,
+    in_order,
+    read_defines,
+    scope_of,
+)
+from ogive.derivations.papers.definitions import Definition, generics_in
 from ogive.derivations.papers.resolver import Library, Resolver
 from ogive.derivations.papers.schema import ClaimTable
 
@@ -31,6 +40,8 @@ class Claim:
     `as_read` is `states` in the plain formula language, and `defines` holds the plain text of
     each defined name that it uses, directly or not. `stated_where` and `stated_given` are the plain
     text of the domains and conditions that the claim itself adds to those of its distribution.
+    `local` has the arguments of the names that the claim defines for itself. A claim on a general
+    baseline has `instances`: itself over particular laws, each with a description of those laws.
     """
 
     id: str
@@ -48,9 +59,39 @@ class Claim:
     defines: Mapping[str, str] = field(default_factory=dict, compare=False)
     stated_where: Mapping[str, str] = field(default_factory=dict, compare=False)
     stated_given: tuple[str, ...] = field(default=(), compare=False)
+    local: Mapping[str, tuple[str, ...]] = field(default_factory=dict, compare=False)
+    instances: tuple[tuple[dict[str, str], "Claim"], ...] = field(default=(), repr=False)
 
 
 def read_claim(table: ClaimTable, of: Definition | None, library: Library, locate: Locate) -> Claim:
+    local = read_defines(table.define, lambda key, text: locate(f"define.{key}", text))
+    library = replace(library, defines={**library.defines, **local})
+    claim = replace(
+        _read(table, of, library, locate), local={name: d.formals for name, d in local.items()}
+    )
+    generics = {*generics_in(*claim.relations, *claim.given)}
+    generics.update(of.generics if of and claim.observed else ())
+    if not generics:
+        return claim
+    assert library.find
+    instances = []
+    for k in range(baselines.TRIALS):
+        laws = {name: library.find(name).instances[k].laws[name] for name in sorted(generics)}
+        particular = replace(library, find=partial(_instance, library.find, k))
+        subject = of.instances[k].definition if of and of.instances else of
+        instance = replace(_read(table, subject, particular, locate), local=claim.local)
+        instances.append(
+            ({name: baselines.description(law) for name, law in laws.items()}, instance)
+        )
+    return replace(claim, instances=tuple(instances))
+
+
+def _instance(find: Callable[[str], Definition], k: int, name: str) -> Definition:
+    definition = find(name)
+    return definition.instances[k].definition if definition.instances else definition
+
+
+def _read(table: ClaimTable, of: Definition | None, library: Library, locate: Locate) -> Claim:
     source = locate("states", table.states)
     size = checked_name(locate("sample_size", table.sample_size))
     parameters = {parameter.name: parameter for parameter in of.parameters} if of else {}

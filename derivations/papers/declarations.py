@@ -1,4 +1,4 @@
-"""Tables that declare symbols: the `parameters` of a distribution and the `where` of a claim."""
+"""Tables that declare names: a distribution's `parameters`, a claim's `where`, and `define`."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -9,12 +9,13 @@ from ogive.derivations.errors import OgiveError, Source
 from ogive.derivations.language import tree
 from ogive.derivations.language.domains import Domain, Variable
 from ogive.derivations.language.syntax import is_name, spell
-from ogive.derivations.papers.resolver import Resolver, Scope
+from ogive.derivations.papers.resolver import Define, Resolver, Scope
 
 # Makes the Source for a formula of one table, from its key and text.
 Locate = Callable[[str, str], Source]
 
 _KEY = re.compile(r"\s*([^\[\]]*?)\s*(?:\[(.+)\]\s*)?", re.DOTALL)
+_SIGNATURE = re.compile(r"([^()]*)(?:\(([^()]*)\)\s*)?")
 _INTERVAL = re.compile(r"\s*(integer\b|(\\left\s*)?[(\[].*,)", re.DOTALL)
 
 
@@ -47,6 +48,28 @@ def declare(table: Mapping[str, str], resolver: Resolver, locate: Locate) -> lis
         Variable(name, _domain(resolver, locate(key, table[key])), resolver.scope.vectors.get(name))
         for name, (key, _) in keys.items()
     ]
+
+
+def signature(key: str, locate: Locate) -> tuple[str, tuple[str, ...]]:
+    """The name and the arguments in a key of `define`."""
+    match = _SIGNATURE.fullmatch(key)
+    if match is None:
+        raise locate(key, key).error('a defined name is written c or "w(j, k)"')
+    words = [match[1], *(match[2].split(",") if match[2] else [])]
+    name, *formals = (checked_name(locate(key, word)) for word in words)
+    if len(set(formals)) < len(formals):
+        raise locate(key, key).error("an argument is repeated")
+    return name, tuple(formals)
+
+
+def read_defines(table: Mapping[str, str], locate: Locate) -> dict[str, Define]:
+    defines = {}
+    for key, text in table.items():
+        name, formals = signature(key, locate)
+        if name in defines:
+            raise locate(key, key).error(f"'{name}' is defined twice")
+        defines[name] = Define(formals, locate(key, text))
+    return defines
 
 
 def is_interval(text: str) -> bool:

@@ -2,27 +2,35 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
+from typing import Any, TypeVar
 
-from ogive.derivations.errors import OgiveError, Source, did_you_mean
+from ogive.derivations.errors import OgiveError, Source, all_of, did_you_mean
 from ogive.derivations.files import read_text
-from ogive.derivations.language.domains import Variable
 from ogive.derivations.language.syntax import spell
-from ogive.derivations.papers import schema
+from ogive.derivations.papers import baselines, schema
 from ogive.derivations.papers.claims import Claim, read_claim
-from ogive.derivations.papers.declarations import Locate, checked_name, declare, in_order, scope_of
-from ogive.derivations.papers.definitions import KINDS, Definition
-from ogive.derivations.papers.resolver import Define, Library, Resolver, Scope
+from ogive.derivations.papers.declarations import (
+    Locate,
+    checked_name,
+    read_defines,
+    signature,
+)
+from ogive.derivations.papers.definitions import Definition
+from ogive.derivations.papers.distributions import read_definition
+from ogive.derivations.papers.resolver import Library
+
+_Entry = TypeVar("_Entry", schema.ClaimTable, schema.FitTable)
 
 _BUNDLED = Path(__file__).parent
 # A name, unless it follows a prefix or stands alone after a comma, as a binder's index does.
 _WORD = re.compile(r"(?<![\w.\\])(?<!, )(?<!,)[^\W\d]\w*(?![\w.])")
-_LEFT_SIDE = re.compile(r"[^=()<>!]{1,40}\([^=()<>]{1,200}\)[\s&]*=(?!=)")
-_SIGNATURE = re.compile(r"([^()]*)(?:\(([^()]*)\)\s*)?")
+_ENDS_RECURSION = re.compile(r"\b(if|sum|prod|product|cases|array)(?![A-Za-z])")
 
 
 @dataclass(frozen=True)
@@ -36,12 +44,12 @@ class Paper:
     fits: tuple[schema.FitTable, ...]
     table: schema.PaperTable = field(default_factory=schema.PaperTable, repr=False)  # as typed
     folder: Path = Path()  # where its data files are looked for
+    errors: tuple[str, ...] = ()  # of the entries that were left out, when loading kept going
 
     @property
     def formals(self) -> dict[str, tuple[str, ...]]:
         """The arguments of each defined name."""
-        keys = ([*map(spell, re.findall(r"[^\s(),]+", key))] for key in self.table.define)
-        return {name: tuple(arguments) for name, *arguments in keys}
+        return dict(_signature(key) for key in self.table.define)
 
     def claim_table(self, id_: str) -> schema.ClaimTable:
         return next(claim for claim in self.table.claims if claim.id == id_)
@@ -61,14 +69,28 @@ class Paper:
         their bare names.
         """
         old = self.claim_table(id_)
-        changes = {"where": {**old.where, **(where or {})}, "given": [*old.given, *given]}
+        claim = next(each for each in self.claims if each.id == id_)
+        changes: dict[str, Any] = {
+            "where": {**old.where, **(where or {})},
+            "given": [*old.given, *given],
+        }
         if states is not None:
             # Conditions that trail a LaTeX statement are no part of its plain text.
-            printed = next(claim.trailing for claim in self.claims if claim.id == id_)
-            changes |= {"states": states, "given": [*old.given, *printed, *given]}
-        loader = _Loader(self.table, self.name, "", define or {})
+            changes |= {"states": states, "given": [*old.given, *claim.trailing, *given]}
+        changes["define"] = _redefined(old.define, define or {})
+        shared = {name: text for name, text in (define or {}).items() if name not in claim.local}
+        table = self.table.model_copy(update={"define": _redefined(self.table.define, shared)})
+        loader = _Loader(table, self.name, "", {})
         loader.definitions.update(self.distributions)
         return loader.claim(old.model_copy(update=changes))
+
+
+def _signature(key: str) -> tuple[str, tuple[str, ...]]:
+    return signature(key, lambda _, text: Source(text))
+
+
+def _redefined(table: Mapping[str, str], texts: Mapping[str, str]) -> dict[str, str]:
+    return {key: texts.get(_signature(key)[0], text) for key, text in table.items()}
 
 
 def bundled_names() -> list[str]:
@@ -89,7 +111,12 @@ def standard_families() -> Paper:
     return load(_BUNDLED.parent / "catalogue" / "families.toml")
 
 
-def find_papers(text: str | Path) -> list[Paper]:
+@cache
+def _known_laws() -> list[Definition]:
+    return list(load(_BUNDLED.parent / "catalogue" / "trial_laws.toml").distributions.values())
+
+
+def find_papers(text: str | Path, *, keep_going: bool = False) -> list[Paper]:
     """The papers that a file, a folder or a bundled name stands for."""
     path = Path(text)
     if isinstance(text, str) and text in bundled_names() and not path.is_file():
@@ -98,23 +125,46 @@ def find_papers(text: str | Path) -> list[Paper]:
         paths = sorted(each for each in path.iterdir() if each.suffix.lower() == ".toml")
         if not paths:
             raise OgiveError(f"{path}: this folder holds no .toml file")
-        return [load(each) for each in paths]
+        return [load(each, keep_going=keep_going) for each in paths]
     if not path.exists():
         hint = did_you_mean(str(text), [*bundled_names(), *map(str, path.parent.glob("*.toml"))])
         raise OgiveError(f"{text}: no such file, folder or bundled paper{hint}")
-    return [load(path)]
+    return [load(path, keep_going=keep_going)]
 
 
-def load(path: Path) -> Paper:
-    return replace(loads(read_text(path), path.stem, str(path)), folder=path.absolute().parent)
+def load(path: Path, *, keep_going: bool = False) -> Paper:
+    paper = loads(read_text(path), path.stem, str(path), keep_going=keep_going)
+    return replace(paper, folder=path.absolute().parent)
 
 
-def loads(text: str, name: str = "paper", place: str | None = None) -> Paper:
-    """Read a paper from its text. `place` names it in messages."""
+def loads(
+    text: str, name: str = "paper", place: str | None = None, *, keep_going: bool = False
+) -> Paper:
+    """Read a paper from its text. `place` names it in messages.
+
+    All its errors are raised as one. With `keep_going` they are kept in `errors` instead, and the
+    entries that have them are left out.
+    """
     place = place or name
-    paper = read_paper(_with_competitors(schema.validate(text, place)), name, place, text)
+    table, faults = schema.validate(text, place)
+    paper = read_paper(_with_competitors(table), name, place, text, faults, keep_going=keep_going)
     if not (paper.distributions or paper.claims):
-        raise OgiveError(f"{place}: holds no distribution and no claim")
+        raise all_of(paper.errors or [f"{place}: holds no distribution and no claim"], place)
+    return paper
+
+
+def read_paper(
+    table: schema.PaperTable,
+    name: str,
+    place: str,
+    text: str = "",
+    faults: schema.Faults | None = None,
+    *,
+    keep_going: bool = False,
+) -> Paper:
+    paper = _Loader(table, place, text, faults or {}).paper(name)
+    if paper.errors and not keep_going:
+        raise all_of(paper.errors, place)
     return paper
 
 
@@ -127,51 +177,72 @@ def _with_competitors(table: schema.PaperTable) -> schema.PaperTable:
     return table.model_copy(update={"distributions": table.distributions | borrowed})
 
 
-def read_paper(table: schema.PaperTable, name: str, place: str, text: str = "") -> Paper:
-    try:
-        return _Loader(table, place, text, {}).paper(name)
-    except RecursionError:
-        raise OgiveError(f"{place}: its definitions are nested too deeply") from None
-
-
 class _Loader:
     def __init__(
-        self, table: schema.PaperTable, place: str, text: str, redefined: Mapping[str, str]
+        self, table: schema.PaperTable, place: str, text: str, faults: schema.Faults
     ) -> None:
         self.table = table
         self.place = place
         self.text = text
+        self.faults = faults
+        self.errors = dict.fromkeys(faults.values())
         self.tables = {
             checked_name(Source(name, f"{place}: distributions")): entry
             for name, entry in table.distributions.items()
         }
         self.definitions: dict[str, Definition] = {}
         self.unfinished: list[str] = []
-        self.library = Library(self._defines(redefined), self.tables.keys(), self._definition)
+        defines = read_defines(table.define, self._locator("[define]"))
+        self.library = Library(defines, self.tables.keys(), self._definition)
+
+    @contextmanager
+    def _noting_errors(self) -> Iterator[None]:
+        """An error that many entries meet, such as that of their distribution, is noted once."""
+        try:
+            yield
+        except OgiveError as error:
+            self.errors[str(error)] = None
+        except RecursionError:
+            self.errors[f"{self.place}: its definitions are nested too deeply"] = None
 
     def paper(self, name: str) -> Paper:
-        for noun, entries in (("claim", self.table.claims), ("fit", self.table.fits)):
-            for id_, count in Counter(entry.id for entry in entries).items():
-                if count > 1:
-                    raise OgiveError(f"{self.place}: {count} {noun}s have the id '{id_}'")
-        distributions = {each: self._definition(each) for each in self.tables}
-        claims = tuple(map(self.claim, self.table.claims))
-        self._check_unused_defines({name for claim in claims for name in claim.defines})
-        for fit in self.table.fits:
-            self._subject(f"fit {fit.id}", fit.of)
-            if fit.data not in self.table.data:
-                hint = did_you_mean(fit.data, self.table.data)
-                raise OgiveError(f"{self.place}: fit {fit.id}: unknown data '{fit.data}'{hint}")
+        distributions, claims, fits = {}, [], []
+        for each in self.tables:
+            with self._noting_errors():
+                distributions[each] = self._definition(each)
+        for claim in self._distinct("claim", self.table.claims):
+            with self._noting_errors():
+                claims.append(self.claim(claim))
+        if not self.errors:
+            with self._noting_errors():
+                self._check_unused_defines({name for claim in claims for name in claim.defines})
+        for fit in self._distinct("fit", self.table.fits):
+            with self._noting_errors():
+                fits.append(self._checked_fit(fit))
         return Paper(
             name=name,
             title=self.table.title,
             source=self.table.source,
             distributions=distributions,
-            claims=claims,
+            claims=tuple(claims),
             data=self.table.data,
-            fits=tuple(self.table.fits),
+            fits=tuple(fits),
             table=self.table,
+            errors=tuple(self.errors),
         )
+
+    def _distinct(self, noun: str, entries: Sequence[_Entry]) -> list[_Entry]:
+        counts = Counter(entry.id for entry in entries)
+        for id_ in (id_ for id_, count in counts.items() if count > 1):
+            self.errors[f"{self.place}: {counts[id_]} {noun}s have the id '{id_}'"] = None
+        return [entry for entry in entries if counts[entry.id] == 1]
+
+    def _checked_fit(self, fit: schema.FitTable) -> schema.FitTable:
+        self._subject(f"fit {fit.id}", fit.of)
+        if fit.data not in self.table.data:
+            hint = did_you_mean(fit.data, self.table.data)
+            raise OgiveError(f"{self.place}: fit {fit.id}: unknown data '{fit.data}'{hint}")
+        return fit
 
     def claim(self, table: schema.ClaimTable) -> Claim:
         owner = f"claim {table.id}"
@@ -184,7 +255,8 @@ class _Loader:
         needs = {}
         for name in sorted(unused):
             define = self.library.defines[name]
-            words = set(map(spell, _WORD.findall(define.source.text)))
+            is_recurrence = define.formals and _ENDS_RECURSION.search(define.source.text)
+            words = set() if is_recurrence else set(map(spell, _WORD.findall(define.source.text)))
             needs[name] = sorted(words.intersection(unused).difference(define.formals))
         try:
             TopologicalSorter(needs).prepare()
@@ -197,84 +269,35 @@ class _Loader:
 
     def _subject(self, owner: str, name: str | None) -> Definition | None:
         if name is None:
-            return next(map(self._definition, self.tables), None)
+            names = sorted(self.tables, key=lambda each: self.tables[each].generic)
+            return next(map(self._definition, names), None)
         if name not in self.tables:
             hint = did_you_mean(name, self.tables)
             raise OgiveError(f"{self.place}: {owner}, of: unknown distribution '{name}'{hint}")
         return self._definition(name)
 
-    def _defines(self, redefined: Mapping[str, str]) -> dict[str, Define]:
-        locate = self._locator("[define]")
-        defines = {}
-        for key, text in self.table.define.items():
-            signature = _SIGNATURE.fullmatch(key)
-            if signature is None:
-                raise locate(key, key).error('a defined name is written c or "w(j, k)"')
-            words = [signature[1], *(signature[2].split(",") if signature[2] else [])]
-            name, *formals = (checked_name(locate(key, word)) for word in words)
-            if name in defines:
-                raise locate(key, key).error(f"'{name}' is defined twice")
-            if len(set(formals)) < len(formals):
-                raise locate(key, key).error("an argument is repeated")
-            defines[name] = Define(tuple(formals), locate(key, redefined.get(name, text)))
-        return defines
-
     def _definition(self, name: str) -> Definition:
         if name in self.unfinished:
             circle = " -> ".join([*self.unfinished[self.unfinished.index(name) :], name])
             raise OgiveError(f"{self.place}: circular definition of distributions: {circle}")
+        if fault := self.faults.get(("distributions", name)):
+            raise OgiveError(fault)
         if name not in self.definitions:
             self.unfinished.append(name)
             locate = self._locator(f"distribution {name}")
-            self.definitions[name] = read_definition(name, self.tables[name], self.library, locate)
-            self.unfinished.pop()
+            try:
+                definition = read_definition(name, self.tables[name], self.library, locate)
+            finally:
+                self.unfinished.pop()
+            self.definitions[name] = self._with_instances(definition)
         return self.definitions[name]
 
-
-def right_side(source: Source) -> Source:
-    """A definition as it is, unless it was pasted with its left side."""
-    if left := _LEFT_SIDE.match(source.text):
-        raise source.error(f"write only the right side: remove '{left[0].strip()}'")
-    return source
-
-
-def read_definition(
-    name: str, table: schema.DistributionTable, library: Library, locate: Locate
-) -> Definition:
-    kinds = [kind for kind in KINDS if getattr(table, kind) is not None]
-    variables = tuple(checked_name(locate("variables", each)) for each in table.variables)
-    place = locate("definition", "").place
-    if len(kinds) != 1:
-        raise OgiveError(f"{place}: give exactly one of {', '.join(KINDS)}")
-    (kind,) = kinds
-    if len(variables) > 1 and kind != "cdf":
-        raise OgiveError(f"{place}: a joint distribution is defined by its cdf")
-
-    resolver = Resolver(Scope(), library)
-    parameters = declare(table.parameters, resolver, locate)
-    in_order(parameters, place)
-    names = [*variables, *(parameter.name for parameter in parameters)]
-    for repeated in (each for each in variables if names.count(each) > 1):
-        raise OgiveError(f"{place}: '{repeated}' is a variable, and cannot be declared again")
-    support = resolver.domain(locate("support", table.support))
-    if support.integer:
-        raise locate("support", table.support).error("distributions are continuous")
-    given = tuple(resolver.comparison(locate("given", text)) for text in table.given)
-
-    scope = scope_of([*parameters, *(Variable(each, support) for each in variables)])
-    resolver.scope = replace(scope, parameters=frozenset(names[len(variables) :]))
-    source = resolver.in_plain(right_side(locate(kind, getattr(table, kind))), "formula")
-    expression = resolver.formula(source)
-    if kind not in ("pdf", "hazard") and not expression.free.issuperset(variables):
-        raise source.error(f"the {kind} must be a function of {' and '.join(variables)}")
-    return Definition(
-        name,
-        kind,
-        source.text,
-        expression,
-        tuple(parameters),
-        support,
-        variables,
-        given,
-        table.title,
-    )
+    def _with_instances(self, family: Definition) -> Definition:
+        trials = {}
+        for name in family.generics:
+            baseline = family if name == family.name else self.definitions[name]
+            laws = baselines.trial_laws(baseline.support, _known_laws())
+            # Two baselines on one support are never the same law at once.
+            turn = [each for each in self.tables if self.tables[each].generic].index(name)
+            trials[name] = [laws[(k + turn) % len(laws)] for k in range(len(laws))]
+        return baselines.with_instances(family, trials) if trials else family

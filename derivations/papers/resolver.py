@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
+from functools import reduce
 
 from ogive.derivations.errors import OgiveError, Source, did_you_mean
 from ogive.derivations.language import tree
@@ -27,12 +28,16 @@ from ogive.derivations.latex.reading.statements import (
     translate,
     translate_domain,
 )
-from ogive.derivations.papers import quantities
+from ogive.derivations.papers import quantities, recurrences
+from ogive.derivations.papers.atoms import atoms_of
 from ogive.derivations.papers.definitions import Definition
 
 # Limits on a formula with its defined names written out, which can double it at each step.
 MAX_EXPANDED_LENGTH = 1_000_000
 MAX_EXPANDED_DEPTH = 200
+
+# The quantities whose arguments are not plain values, with how many they take.
+_COUNTS = {**LIKELIHOOD, "fisher": 2, "expect": 1}
 
 
 @dataclass(frozen=True)
@@ -177,10 +182,11 @@ class Resolver(Reader):
         )
 
     def declares(self, name: str) -> bool:
-        return name in self.scope or name in self.library.defines
+        return name in self.scope or self.defines(name, 0)
 
-    def defines(self, name: str) -> bool:
-        return name in self.library.defines and bool(self.library.defines[name].formals)
+    def defines(self, name: str, count: int) -> bool:
+        define = self.library.defines.get(name)
+        return define is not None and len(define.formals) == count
 
     def name(self, name: str, at: Syntax) -> Node:
         if name in self.scope.scalars:
@@ -189,13 +195,19 @@ class Resolver(Reader):
             raise self.error(f"'{name}' is a vector: write an entry, such as {name}[1]", at)
         if name in self.library.defines or name in ALL_QUANTITIES:
             return self.apply(name, [], at)
+        if name == "I":
+            return Node(name)
         known = [*self.scope.scalars, *self.library.defines, *CONSTANTS, *ALL_QUANTITIES]
         hint = "; write e^z as exp(z)" if name == "e" else did_you_mean(name, known)
         raise self.error(f"unknown symbol '{name}'{hint}", at)
 
     def apply(self, name: str, arguments: list[Syntax], at: Syntax) -> Node:
-        if self.defines(name) or (name in self.library.defines and not arguments):
+        if self.defines(name, len(arguments)):
             return self._expand(name, arguments, at)
+        define = self.library.defines.get(name)
+        if define and define.formals and name not in ALL_QUANTITIES:
+            count = len(define.formals)
+            self.check_count(name, arguments, range(count, count + 1), at)
         if name in ALL_QUANTITIES:
             if self.subject is None:
                 raise self.error(f"'{name}' belongs to no distribution here: prefix one", at)
@@ -214,6 +226,10 @@ class Resolver(Reader):
             scope = self.scope.extended((), {names[0]: limits[1]})
         else:
             scope = self.scope.extended(names, {})
+        if op in ("sum", "product") and all(each.free.isdisjoint(names) for each in limits):
+            index = Domain(limits[0], limits[1], True, True, integer=True)
+            indices = dict.fromkeys(map(tree.symbol, names), index)
+            scope = replace(scope, ranges={**scope.ranges, **indices})
         # Integrating or taking a limit over a parameter reaches inside quantities; an index
         # that merely has a parameter's name must not.
         with self._within(scope if op in ("integral", "limit") else scope.hiding(names)):
@@ -276,9 +292,9 @@ class Resolver(Reader):
 
     def _expand(self, name: str, arguments: list[Syntax], at: Syntax) -> Node:
         define = self.library.defines[name]
-        count = len(define.formals)
-        self.check_count(name, arguments, range(count, count + 1), at)
         given = dict(zip(define.formals, map(self._argument, arguments), strict=True))
+        if name in self._expanding and given:
+            return recurrences.recall(name, [value for value, _ in given.values()])
         if name in self._expanding:
             circle = " -> ".join([*self._expanding[self._expanding.index(name) :], name])
             raise self.error(f"circular definition: {circle}", at)
@@ -298,6 +314,10 @@ class Resolver(Reader):
             body = self.value(syntax.children[0])
         self._expanding.pop()
         self._check_unseen(name, body.free.difference(given), at)
+        if recurrences.is_recurrent(name, body):
+            if fault := recurrences.fault(name, define.formals, body):
+                raise self.error(fault, at)
+            body = recurrences.recurrence(name, define.formals, body)
         node = tree.substitute(body, {formal: value for formal, (value, _) in given.items()})
         if not self._expanding and tree.depth(node) > MAX_EXPANDED_DEPTH:
             limit = f"the limit of {MAX_EXPANDED_DEPTH}"
@@ -308,19 +328,34 @@ class Resolver(Reader):
         if owner.is_joint and name not in ("cdf", "pdf"):
             raise self.error(f"a joint distribution has a cdf and a pdf, but no {name}", at)
         arguments = [argument for argument in given if not _is_keyword(argument)]
-        count = LIKELIHOOD[name] if name in LIKELIHOOD else quantities.argument_count(owner, name)
+        count = _COUNTS[name] if name in _COUNTS else quantities.argument_count(owner, name)
         self.check_count(name, arguments, range(count, count + 1), at)
+        if name == "pmf" and not (owner.is_discrete or atoms_of(owner)):
+            advice = 'a discrete law has a support such as "integer [0, inf)"'
+            raise self.error(f"{owner.name} is continuous, so it has no pmf: {advice}", at)
         with self._exactly():
             values = self._parameters(owner, [each for each in given if _is_keyword(each)], at)
-            if name not in LIKELIHOOD:
+            if name == "expect":
+                return quantities.expect(owner, self._of_value(owner, arguments[0], values), values)
+            if name not in _COUNTS:
                 nodes = [self.value(argument) for argument in arguments]
                 return quantities.quantity(owner, name, nodes, values, self.scope.ranges)
+        by = [self._parameter_of(owner, argument) for argument in arguments]
+        if name == "fisher":
+            log_density = tree.call("log", owner.formula("pdf"))
+            scores = tree.mul(*(self.differentiate(log_density, each) for each in by))
+            return tree.substitute(quantities.expect(owner, scores, {}), values)
         self._check_sample_size(at)
         node = quantities.loglik(owner, tree.symbol(self.sample_size + "'"))
-        for argument in arguments:
-            node = self.differentiate(node, self._parameter_of(owner, argument))
         size = {self.sample_size + "'": tree.symbol(self.sample_size)}
-        return tree.substitute(node, values | size)
+        return tree.substitute(reduce(self.differentiate, by, node), values | size)
+
+    def _of_value(self, owner: Definition, syntax: Syntax, parameters: dict[str, Node]) -> Node:
+        """A formula in which the law's variable is the random one."""
+        scope = self.scope.extended(owner.variables, {})
+        inside = {tree.symbol(owner.variables[0]): owner.support.substitute(parameters)}
+        with self._within(replace(scope, ranges={**scope.ranges, **inside})):
+            return self.value(syntax)
 
     def _parameter_of(self, owner: Definition, syntax: Syntax) -> Node:
         """The parameter, or entry of one, that a score or Hessian names."""

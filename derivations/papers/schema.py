@@ -7,9 +7,11 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from ogive.derivations.errors import OgiveError, did_you_mean
+from ogive.derivations.errors import OgiveError, all_of, did_you_mean
 
 FORMAT = 1
+
+Faults = dict[tuple[Any, ...], str]  # messages, by section and entry
 
 # Comments and strings; the group is a string in which TOML gives backslashes a meaning.
 _STRING = re.compile(
@@ -49,6 +51,9 @@ class DistributionTable(_Table):
     cumhazard: Text | None = None
     hazard: Text | None = None
     pdf: Text | None = None
+    pmf: Text | None = None
+    quantile: Text | None = None
+    generic: bool = False
     support: Text = "(0, inf)"
     parameters: dict[str, Text] = Field(default_factory=dict)
     variables: Texts = Field(default=["x"], min_length=1)
@@ -64,6 +69,7 @@ class ClaimTable(_Table):
     of: Text | None = None
     where: dict[str, Text] = Field(default_factory=dict)
     given: Texts = Field(default_factory=list)
+    define: dict[str, Text] = Field(default_factory=dict)
     rounded: bool = False
     sample_size: Text = "n"
     about: Text = ""
@@ -120,8 +126,11 @@ _EXPECTED = {
 }
 
 
-def validate(text: str, place: str) -> PaperTable:
-    """The tables of a paper file. `place` names the file in messages."""
+def validate(text: str, place: str) -> tuple[PaperTable, Faults]:
+    """The tables of a paper file, and the faults of its entries. `place` names it in messages.
+
+    An entry with a fault is left out. A distribution is left empty, so that the first stays first.
+    """
     _check_backslashes(text, place)
     try:
         raw = tomllib.loads(text, parse_float=Decimal)
@@ -133,11 +142,27 @@ def validate(text: str, place: str) -> PaperTable:
         advice = "upgrade Ogive to read it" if newer else f"write format = {FORMAT}"
         raise OgiveError(f"{place}: format {version} is not known to this Ogive; {advice}")
     try:
-        return PaperTable.model_validate(raw)
+        return PaperTable.model_validate(raw), {}
     except ValidationError as error:
-        # A misspelt key is also a missing one, and the misspelling is the better message.
-        problem = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
-        raise OgiveError(f"{place}: {_describe(problem, raw)}") from None
+        problems: dict[tuple[Any, ...], list[Any]] = {}
+        for each in error.errors():
+            problems.setdefault(each["loc"][:2], []).append(each)
+    # A misspelt key is also a missing one, and the misspelling is the better message.
+    faults = {
+        entry: "\n\n".join(
+            f"{place}: {_describe(problem, raw)}"
+            for problem in [each for each in found if each["type"] == "extra_forbidden"] or found
+        )
+        for entry, found in problems.items()
+    }
+    if not all(len(entry) == 2 and entry[0] in _SECTIONS for entry in faults):
+        raise all_of(faults.values(), place)
+    for section, key in reversed(faults):
+        if section == "distributions":
+            raw[section][key] = {}
+        else:
+            del raw[section][key]
+    return PaperTable.model_validate(raw), faults
 
 
 def _check_backslashes(text: str, place: str) -> None:

@@ -11,19 +11,31 @@ from ogive.derivations.errors import OgiveError, did_you_mean
 from ogive.derivations.language import tree
 from ogive.derivations.language.domains import Domain, Variable
 from ogive.derivations.papers.declarations import in_order
-from ogive.derivations.papers.definitions import Definition
+from ogive.derivations.papers.definitions import LEVEL, Definition
 from ogive.derivations.symbolic import rearrangements
 from ogive.derivations.symbolic.inversion import Values, invert
+from ogive.derivations.symbolic.opaque import baseline
 from ogive.derivations.symbolic.rearrangements import derivative, factored, merged
 from ogive.derivations.symbolic.to_sympy import FUNCTIONS, Translator
 from ogive.derivations.timelimit import attempt
 
 INTEGRATION_SECONDS = 5
 _QUANTILE_TRIALS = 16
+_NOT_PLAIN = (sympy.I, sympy.oo, sympy.nan, sympy.zoo, sympy.floor, sympy.ceiling, sympy.lerchphi)
 
 
 class Distribution:
     """The functions of a distribution, as SymPy expressions that hold inside its support."""
+
+    def __new__(cls, definition: Definition) -> "Distribution":
+        from ogive.derivations.symbolic import kinds  # its classes derive from this one
+
+        if definition.is_discrete:
+            return super().__new__(kinds.DiscreteDistribution)
+        return super().__new__(kinds.QuantileDistribution if definition.kind == "quantile" else cls)
+
+    def __getnewargs__(self) -> tuple[Definition]:
+        return (self.definition,)
 
     def __init__(self, definition: Definition) -> None:
         self.definition = definition
@@ -36,12 +48,15 @@ class Distribution:
         self.x: Expr = self.variables[0]
         self.parameters: tuple[Expr, ...] = tuple(symbols[p.name] for p in definition.parameters)
         self.support: tuple[Expr, Expr] = self.ends(definition.support)
-        self.expression: Expr = self._translate(definition.expression)
         conditions = map(self._translate, definition.given)
         self.conditions: tuple[Expr, ...] = tuple(c for c in conditions if c is not sympy.true)
 
         taken = {*symbols, *(name for n in tree.walk(definition.expression) for name in n.bound)}
         self.p: Expr = unused_symbol("puq", taken, positive=True)
+        if definition.kind == "quantile":
+            self.p = symbols[LEVEL] = sympy.Symbol(LEVEL, positive=True)
+        self.expression: Expr = self._translate(definition.expression)
+        self.recurrences: tuple[Expr, ...] = tuple(self._translate.recurrences.values())
         self.n: Expr = unused_symbol("nN", taken, positive=True, integer=True)
         self.index: Expr = unused_symbol("itr", taken, positive=True, integer=True)
         self.observation: Expr = sympy.IndexedBase(self.x.name, **self.x.assumptions0)[self.index]
@@ -149,6 +164,9 @@ class Distribution:
         terms = _differentiated(self._log_terms, self._parameter(first))
         return self._over_sample(_differentiated(terms, self._parameter(second)))
 
+    def require_formula(self, quantity: str) -> None:
+        """Raise if the quantity is known by its name alone."""
+
     @cached_property
     def _positive(self) -> frozenset[Expr]:
         return rearrangements.positive_bases(self.expression)
@@ -181,16 +199,34 @@ class Distribution:
 
     def _accumulated(self, rate: Expr) -> Expr:
         """The integral from the lower end of the support to x, in closed form if one is found."""
-        t = unused_symbol(
-            "tuv", {str(each) for each in rate.atoms(sympy.Symbol)}, **self.x.assumptions0
+        taken = {str(each) for each in rate.atoms(sympy.Symbol)}
+        t = unused_symbol("tuv", taken, positive=True)
+        for name in self.definition.generics:  # with t = G(x), nothing of G may be left
+            level, density = baseline(name).cdf(self.x), baseline(name).pdf(self.x)
+            in_level = merged(rate, 1 / density).xreplace({level: t})
+            if not in_level.has(self.x):
+                return self._closed(sympy.Integral(in_level, (t, 0, level)))
+        t = unused_symbol("tuv", taken, **self.x.assumptions0)
+        return self._closed(
+            sympy.Integral(rate.xreplace({self.x: t}), (t, self.support[0], self.x))
         )
-        integral = sympy.Integral(rate.xreplace({self.x: t}), (t, self.support[0], self.x))
-        closed = attempt(INTEGRATION_SECONDS, integral.doit)
-        if closed is None or closed.has(sympy.Integral, sympy.I, sympy.oo, sympy.nan, sympy.zoo):
-            return integral
-        plain = all(type(f) in FUNCTIONS.values() for f in closed.atoms(sympy.Function))
-        checked = plain and attempt(INTEGRATION_SECONDS, lambda: self._agree(closed, integral))
-        return factored(closed) if checked else integral
+
+    def _closed(self, total: Expr) -> Expr:
+        """A sum or an integral, done if SymPy can do it plainly and rightly."""
+        closed = attempt(INTEGRATION_SECONDS, lambda: self._done(total))
+        if closed is None or closed.has(type(total), *_NOT_PLAIN):
+            return total
+        known = (*FUNCTIONS.values(), *(baseline(name).cdf for name in self.definition.generics))
+        plain = all(type(f) in known for f in closed.atoms(sympy.Function))
+        checked = plain and attempt(INTEGRATION_SECONDS, lambda: self._agree(closed, total))
+        return factored(closed) if checked else total
+
+    def _done(self, integral: Expr) -> Expr:
+        variable, lower, upper = integral.limits[-1]
+        if upper.is_Symbol:
+            return integral.doit()
+        end = sympy.Dummy(positive=True)
+        return sympy.integrate(integral.function, (variable, lower, end)).xreplace({end: upper})
 
     def _agree(self, closed: Expr, integral: Expr) -> bool:
         """SymPy's antiderivatives are sometimes wrong, so each is tried against quadrature."""

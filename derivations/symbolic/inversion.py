@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 import sympy
 from sympy import Expr
 
+from ogive.derivations.symbolic.opaque import baseline_of
 from ogive.derivations.symbolic.rearrangements import factored, merged
 
 Values = dict[Expr, Expr]
@@ -23,16 +24,27 @@ _INVERSES: dict[type, Callable[[Expr], list[Expr]]] = {
     sympy.sinh: lambda y: [sympy.log(y + sympy.sqrt(y**2 + 1))],
     sympy.cosh: lambda y: [sympy.log(y + sympy.sqrt(y**2 - 1))],
     sympy.tanh: lambda y: [sympy.log((1 + y) / (1 - y)) / 2],
+    sympy.asinh: lambda y: [sympy.sinh(y)],
+    sympy.acosh: lambda y: [sympy.cosh(y)],
+    sympy.atanh: lambda y: [sympy.tanh(y)],
+    sympy.sec: lambda y: [sympy.acos(1 / y), -sympy.acos(1 / y)],
+    sympy.csc: lambda y: [sympy.asin(1 / y), sympy.pi - sympy.asin(1 / y)],
+    sympy.cot: lambda y: [sympy.pi / 2 - sympy.atan(y)],
+    sympy.sech: lambda y: [sympy.acosh(1 / y), -sympy.acosh(1 / y)],
+    sympy.csch: lambda y: [sympy.asinh(1 / y)],
+    sympy.coth: lambda y: [sympy.atanh(1 / y)],
 }
 
 _MAX_CANDIDATES = 16
 _DIGITS = 50
 
 
-def invert(cdf: Expr, x: Expr, p: Expr, trials: Sequence[Values]) -> Expr | None:
+def invert(
+    cdf: Expr, x: Expr, p: Expr, trials: Sequence[Values], *, is_probability: bool = True
+) -> Expr | None:
     """The solution of cdf(x) = p that returns x at each of the `trials`, if one is found."""
     for candidate in itertools.islice(_solutions(cdf, p, x), _MAX_CANDIDATES):
-        outcomes = [_returns_x(candidate, cdf, x, p, values) for values in trials]
+        outcomes = [_returns_x(candidate, cdf, x, p, each, is_probability) for each in trials]
         if False not in outcomes and outcomes.count(True) >= 3:
             return candidate
     return None
@@ -61,6 +73,8 @@ def _outer_layer(expr: Expr, y: Expr, x: Expr) -> list[tuple[Expr, Expr]]:
     if expr.is_Pow:
         root = y ** (1 / expr.exp)
         return [(inner, root), (inner, -root)] if expr.exp.is_even else [(inner, root)]
+    if baseline := baseline_of(expr):
+        return [(inner, baseline.quantile(y))]
     return [(inner, target) for target in _INVERSES.get(type(expr), lambda _: [])(y)]
 
 
@@ -109,13 +123,15 @@ def _is_reciprocal(expr: Expr) -> bool:
     return bool(expr.is_Pow and expr.exp == -1)
 
 
-def _returns_x(candidate: Expr, cdf: Expr, x: Expr, p: Expr, values: Values) -> bool | None:
+def _returns_x(
+    candidate: Expr, cdf: Expr, x: Expr, p: Expr, values: Values, is_probability: bool
+) -> bool | None:
     """Whether candidate(cdf(x)) is x; None where the CDF is too near 0 or 1 to tell."""
     floats = {
         key: value if key.is_integer else value.evalf(_DIGITS) for key, value in values.items()
     }
     level = cdf.xreplace(floats).evalf(_DIGITS)
-    if not (level.is_Float and 1e-12 < level < 1 - 1e-12):
+    if not (level.is_Float and (not is_probability or 1e-12 < level < 1 - 1e-12)):
         return None
     error = abs(candidate.xreplace({**floats, p: level}).evalf(_DIGITS) - floats[x])
     return bool(error.is_Number and error.is_finite and error <= 1e-20 * (1 + abs(floats[x])))

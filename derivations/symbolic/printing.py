@@ -6,6 +6,7 @@ from sympy.printing.str import StrPrinter
 
 from ogive.derivations.errors import OgiveError
 from ogive.derivations.language.functions import hypergeometric_name
+from ogive.derivations.symbolic.opaque import Opaque
 from ogive.derivations.symbolic.to_sympy import FUNCTIONS
 
 _NAMES = {function: name for name, function in FUNCTIONS.items()}
@@ -81,7 +82,15 @@ class _Printer(StrPrinter):
         text: str = self._print(factor)
         return f"({text})" if factor.is_Add or factor.is_Mul else text
 
+    def _print(self, expr: Expr, **options: object) -> str:
+        # Printers go by a class's name, which for ours may be anything.
+        is_ours = isinstance(expr, Opaque)
+        text: str = self._print_Function(expr) if is_ours else super()._print(expr, **options)
+        return text
+
     def _print_Function(self, expr: Expr) -> str:
+        if isinstance(expr, Opaque):
+            return self._call(expr.spelling, *expr.args[: expr.shown])
         if type(expr) not in _NAMES:
             raise OgiveError(f"the result needs {type(expr).__name__}, which formulas do not have")
         return self._call(_NAMES[type(expr)], *expr.args)
@@ -117,10 +126,15 @@ class _Printer(StrPrinter):
         return self._call("betainc", a, b, z)
 
     def _print_hyper(self, expr: Expr) -> str:
-        p, q = len(expr.ap), len(expr.bq)
-        if not (name := hypergeometric_name(p, q)):
-            raise OgiveError(f"the result needs {p}F{q}, which formulas do not have")
-        return self._call(name, *expr.ap, *expr.bq, expr.argument)
+        if name := hypergeometric_name(len(expr.ap), len(expr.bq)):
+            return self._call(name, *expr.ap, *expr.bq, expr.argument)
+        return self._call("hyper", *expr.args)
+
+    def _print_meijerg(self, expr: Expr) -> str:
+        return self._call("meijerg", *expr.args)
+
+    def _print_Tuple(self, expr: Expr) -> str:
+        return f"[{', '.join(map(self._print, expr))}]"
 
     def _nested(self, binder: str, expr: Expr) -> str:
         text: str = self._print(expr.function)

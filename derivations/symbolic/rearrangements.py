@@ -11,6 +11,7 @@ import sympy
 from sympy import Add, Expr, Mul, S
 from sympy.core.function import ArgumentIndexError
 
+from ogive.derivations.symbolic.opaque import baseline_of
 from ogive.derivations.symbolic.to_sympy import Choice
 
 Powers = dict[Expr, Expr]
@@ -37,7 +38,10 @@ def derivative(expr: Expr, by: Expr) -> Expr:
     if isinstance(expr, Choice):
         condition, yes, no = expr.args
         return Choice(condition, derivative(yes, by), derivative(no, by))
-    if isinstance(expr, sympy.Function) and not isinstance(expr, sympy.Piecewise | sympy.hyper):
+    if isinstance(expr, sympy.floor | sympy.ceiling):
+        return S.Zero  # formulas hold away from their steps
+    has_lists = isinstance(expr, sympy.Piecewise | sympy.hyper | sympy.meijerg)
+    if isinstance(expr, sympy.Function) and not has_lists:
         moving = [(k, arg) for k, arg in enumerate(expr.args, 1) if arg.has(by)]
         return Add(*(merged(_partial(expr, k), derivative(arg, by)) for k, arg in moving))
     return expr.diff(by)
@@ -219,6 +223,8 @@ def _is_fraction(expr: Expr) -> bool:
     """Whether 0 < expr < 1 is evident."""
     if isinstance(expr, sympy.exp):
         return _is_positive(-expr.exp)
+    if baseline_of(expr):
+        return True
     if expr.is_Pow:
         return _is_fraction(expr.base) and _is_positive(expr.exp)
     if expr.is_Mul:

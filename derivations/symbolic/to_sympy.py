@@ -3,25 +3,42 @@
 from collections.abc import Callable, Iterable
 from functools import partial
 
+import mpmath
 import sympy
 from sympy import Expr
 
 from ogive.derivations.errors import OgiveError
 from ogive.derivations.language import functions, tree
 from ogive.derivations.language.domains import SAMPLE, Domain, Variable
+from ogive.derivations.language.templates import private, template
 from ogive.derivations.language.tree import Node
+from ogive.derivations.symbolic.opaque import baseline, opaque
 
 MAX_EXACT_BITS = 100_000
 MAX_UNROLLED_TERMS = 16
 _MAX_UNROLLED_SUMS = 200  # nested sums multiply
 
-_CONSTANTS = {"pi": sympy.pi, "inf": sympy.oo, "euler_gamma": sympy.EulerGamma}
+_CONSTANTS = {"pi": sympy.pi, "inf": sympy.oo, "euler_gamma": sympy.EulerGamma, "I": sympy.I}
 
-# The functions that SymPy has with the same arguments, so that they can be read back from it.
+
+def _lacking(function: functions.Function) -> Callable[..., Expr]:
+    """A function that SymPy does not have."""
+
+    def slope(call: Expr, position: int) -> Expr | None:
+        if not function.slope or position != len(call.args) - 1:
+            return None
+        translate = Translator(())
+        translate.symbols = dict(zip(map(private, function.arguments), call.args, strict=True))
+        return translate(template(function.slope))
+
+    return opaque(function.name, slope, function.in_context(mpmath.mp, function.arity.start))
+
+
+# The functions whose arguments are the same in SymPy, so that they can be read back from it.
 FUNCTIONS: dict[str, Callable[..., Expr]] = {
-    name: getattr(sympy, each.sympy or name)
+    name: _lacking(each) if each.sympy is None else getattr(sympy, each.sympy or name)
     for name, each in functions.FUNCTIONS.items()
-    if isinstance(each.sympy, str)
+    if not callable(each.sympy)
 }
 
 _OPERATIONS: dict[str, Callable[..., Expr]] = {
@@ -31,6 +48,7 @@ _OPERATIONS: dict[str, Callable[..., Expr]] = {
         for name, each in functions.FUNCTIONS.items()
         if callable(each.sympy)
     },
+    "vector": sympy.Tuple,
     "add": sympy.Add,
     "mul": sympy.Mul,
     "pow": sympy.Pow,
@@ -74,6 +92,7 @@ class Translator:
 
     def __init__(self, variables: Iterable[Variable]) -> None:
         self.symbols: dict[str, Expr] = {}
+        self.recurrences: dict[Node, sympy.Eq] = {}  # each in general terms, by its body
         self._done: dict[Node, Expr] = {}
         self._unrolled = 0
         self._under_binder = False
@@ -130,6 +149,14 @@ class Translator:
                 facts = {"positive": True} if point.is_positive else {"real": True}
                 body, (variable,) = self._body(node, facts)
                 return body.diff(variable).subs(variable, point)
+            case Node("generic", (at,), name):
+                return baseline(name).cdf(self(at))
+            case Node("root", (Node("generic", (Node("symbol"),), name), level, _, _)):
+                return baseline(name).quantile(self(level))
+            case Node("recurrence"):
+                return self._recurrence(node)
+            case Node("recall", (own, *arguments)):
+                return self.symbols[own.label](*map(self, arguments))
             case Node(op, args) if op in _OPERATIONS:
                 operands = [self(arg) for arg in args]
                 _check_size(op, operands)
@@ -155,11 +182,32 @@ class Translator:
         limits = [(variable, first, last) for variable in variables]
         return (sympy.Sum if node.op == "sum" else sympy.Product)(term, *limits)
 
+    def _recurrence(self, node: Node) -> Expr:
+        """A function that is printed by its name, and carries its parameters unseen."""
+        body, *arguments = node.args
+        own, *formals = node.bound
+        unseen = [self.symbols[name] for name in sorted(body.free.difference(node.bound))]
+        if "x" in body.free.difference(formals) or not all(isinstance(u, Expr) for u in unseen):
+            raise NoSymbolicForm("a recurrence has a symbolic form only if x is an argument")
+        if body not in self.recurrences:
+            taken = {each.lhs.spelling for each in self.recurrences.values()}
+            function = opaque(tree.fresh(own.rstrip("'_"), taken), shown=len(formals))
+            inner = self._inner(under_binder=True)
+            inner.symbols |= {name: sympy.Symbol(name, real=True) for name in formals}
+            inner.symbols[own] = lambda *values: function(*values, *unseen)
+            left = function(*(inner.symbols[name] for name in formals), *unseen)
+            self.recurrences[body] = sympy.Eq(left, inner(body), evaluate=False)
+        return self.recurrences[body].lhs.func(*map(self, arguments), *unseen)
+
+    def _inner(self, under_binder: bool) -> "Translator":
+        inner = Translator(())
+        inner.symbols, inner.recurrences = dict(self.symbols), self.recurrences
+        inner._unrolled, inner._under_binder = self._unrolled, under_binder or self._under_binder
+        return inner
+
     def _body(self, binder: Node, facts: dict[str, bool]) -> tuple[Expr, list[Expr]]:
         """The body of a binder, over new symbols named apart from all that are in scope."""
-        inner = Translator(())
-        inner.symbols, inner._unrolled = dict(self.symbols), self._unrolled
-        inner._under_binder = binder.op != "diff" or self._under_binder
+        inner = self._inner(under_binder=binder.op != "diff")
         taken = {str(symbol) for symbol in self.symbols.values()}
         for name in binder.bound:
             plain = name.rstrip("'_")

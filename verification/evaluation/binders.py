@@ -9,6 +9,7 @@ from flint import ctx
 
 from ogive.derivations.language import tree
 from ogive.derivations.language.tree import Node, call
+from ogive.verification.evaluation import sequences
 from ogive.verification.evaluation.closures import Builder, Frame, Machine, Thunk
 from ogive.verification.evaluation.derivatives import derivative
 from ogive.verification.evaluation.pieces import CASES
@@ -207,7 +208,7 @@ def _root(machine: Machine, node: Node, frame: Frame) -> Thunk:
     f, (level, lower, upper) = _parts(machine, node, frame)
 
     def root() -> Number:
-        if level() == 0 or level() == 1:
+        if node.op == "root" and (level() == 0 or level() == 1):
             return lower() if level() == 0 else upper()
         return roots.root(machine, lambda x: f(x) - level(), _line(lower, upper))
 
@@ -246,7 +247,9 @@ BINDERS: dict[str, Builder] = {
     "integral": _integral,
     "expectation": _integral,
     "root": _root,
+    "inverse": _root,
     "argmax": _argmax,
     "limit": _limit,
     "diff": _diff,
+    **sequences.BINDERS,
 }

@@ -91,6 +91,12 @@ def derivative(root: Node, name: str) -> Node:
                 return call("vector", *map(of, entries))
             case Node("element", (vector, index)) if name not in index.free:
                 return call("element", of(vector), index)
+            case Node("uncounted"):
+                return node  # it is 0, or else it has no value and nor has its derivative
+            case Node("unless_divergent", (value, otherwise)):
+                return node.with_args(of(value), of(otherwise))
+            case Node("recurrence" | "recall" | "hyper" | "meijerg"):
+                return bind("diff", name, node, symbol(name))
             case Node(_, (_, *limits)) if node.bound:
                 return _under_binder(node, name, [of(limit) for limit in limits])
         varying = [i for i, arg in enumerate(node.args) if name in arg.free]
@@ -129,7 +135,7 @@ def _under_binder(node: Node, name: str, slopes: list[Node]) -> Node:
         case "integral" | "expectation" if not has_moving_jump(node, name):  # Leibniz's rule
             lower, upper = (times(at(body, e), s) for e, s in zip(limits, slopes, strict=True))
             return plus(termwise, upper, negate(lower))
-        case "root":  # the implicit function theorem
+        case "root" | "inverse":  # the implicit function theorem
             rise = plus(slopes[0], negate(at(inner, node)))
             return times(rise, tree.invert(at(derivative(body, bound), node)))
     return bind("diff", name, node, symbol(name))

@@ -2,7 +2,7 @@
 
 from functools import partial, reduce
 
-from flint import arb, ctx, fmpq
+from flint import acb, arb, ctx, fmpq
 
 from ogive.verification.evaluation.functions.rule import Rule, method
 from ogive.verification.numerics import balls
@@ -23,6 +23,10 @@ def _near_zero(name: str, z: Number) -> Number:
     if type(z) is arb and abs(z) < arb((1, -2 * ctx.prec)):
         return z * arb(1, (1, -2 * ctx.prec))
     return getattr(z, name)()
+
+
+def _log1p(z: Number) -> Number:
+    return _near_zero("log1p", z) if abs(z) < _NEAR_ONE else balls.log(1 + z)
 
 
 def _powm1(base: Number, exponent: Number, excess: Number) -> Number:
@@ -47,6 +51,7 @@ RULES = (
     Rule("exp(z)", _exp, 4, z="this"),
     Rule("expm1(z)", partial(_near_zero, "expm1"), 4, z="exp(z)"),
     Rule("log(z)", balls.log, 4, z="1/z"),
+    Rule("log1p(z)", _log1p, 4, z="1/(1 + z)"),
     Rule("pow(z, a)", balls.power, 4, z="a*z^(a - 1)", a="this*log(z)"),
     Rule("powm1(z, a, excess)", _powm1, 4, z="a*z^(a - 1)", a="z^a*log(z)", excess="0"),
     Rule("sqrt(z)", "z^(1/2)"),
@@ -63,4 +68,14 @@ RULES = (
     Rule("sinh(z)", method("sinh"), z="cosh(z)"),
     Rule("cosh(z)", method("cosh"), z="sinh(z)"),
     Rule("tanh(z)", method("tanh"), z="cosh(z)^-2"),
+    Rule("asinh(z)", method("asinh"), 8, z="(1 + z^2)^(-1/2)"),
+    Rule("acosh(z)", method("acosh", lambda z: z >= 1), 8, z="(z - 1)^(-1/2)*(z + 1)^(-1/2)"),
+    Rule("atanh(z)", "(log1p(z) - log1p(-z))/2"),
+    Rule("sec(z)", "1/cos(z)"),
+    Rule("csc(z)", "1/sin(z)"),
+    Rule("cot(z)", "cos(z)/sin(z)"),
+    Rule("sech(z)", "1/cosh(z)"),
+    Rule("csch(z)", "1/sinh(z)"),
+    Rule("coth(z)", "1/tanh(z)"),
+    Rule("I()", lambda: acb(0, 1)),
 )

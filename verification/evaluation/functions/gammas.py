@@ -6,10 +6,11 @@ from flint import arb, fmpq
 
 from ogive.verification.evaluation.functions.rule import Rule, in_plane, method, off_pole
 from ogive.verification.numerics import balls
-from ogive.verification.numerics.balls import Number, as_integer, ball, is_zero, real
-from ogive.verification.numerics.outcomes import Singular
+from ogive.verification.numerics.balls import Number, as_integer, ball, is_zero, magnitude, real
+from ogive.verification.numerics.outcomes import Singular, Unresolved
 
 MAX_EXACT_FACTORIAL = 100
+_DEEPEST_TAIL = 2**20  # as a power of 2
 
 
 def gamma(z: Number) -> Number:
@@ -76,6 +77,32 @@ def _ei(z: Number) -> Number:
     return ball(z).ei()
 
 
+def _expint(order: Number, z: Number) -> Number:
+    if not is_zero(z):
+        return in_plane("expint", z, order)
+    if balls.sign(order - 1) <= 0:
+        raise Singular("expint is at a pole")
+    return balls.power(order - 1, -1)
+
+
+def _normal_quantile(p: Number) -> Number:
+    p = real(p)
+    if p <= 0 or p >= 1:
+        raise Singular("an inverse of a distribution function has an argument outside (0, 1)")
+    if p > fmpq(1, 2):
+        return -_normal_quantile(1 - p)
+    if magnitude(p) < -_DEEPEST_TAIL:
+        raise Unresolved("a quantile is too far out")
+    return -arb(2).sqrt() * ball(2 * p).erfcinv()
+
+
+def _erfinv(z: Number) -> Number:
+    z = real(z)
+    if abs(z) < fmpq(1, 2):
+        return ball(z).erfinv()
+    return _normal_quantile(fmpq(1, 2) * (1 + z)) / arb(2).sqrt()
+
+
 RULES = (
     Rule("Gamma(z)", gamma, 12, z="this*digamma(z)"),
     Rule("rgamma(z)", reciprocal_gamma, 12, z="-this*digamma(z)"),
@@ -96,4 +123,9 @@ RULES = (
     Rule("erfc(z)", method("erfc"), 30, z="-2*pi^(-1/2)*exp(-z^2)"),
     Rule("Phi(z)", _normal_cdf, 30, z="2^(-1/2)*pi^(-1/2)*exp(-z^2/2)"),
     Rule("Ei(z)", _ei, 30, z="exp(z)/z"),
+    Rule("expint(n, z)", _expint, 80, z="-expint(n - 1, z)"),
+    Rule("erfinv(z)", _erfinv, 250, z="pi^(1/2)*exp(this^2)/2"),
+    Rule("Phi_inv(p)", _normal_quantile, 250, p="(2*pi)^(1/2)*exp(this^2/2)"),
+    Rule("gamma_inv(a, p)", "root(lowergamma(a, w)*rgamma(a), w, p, 0, inf)"),
+    Rule("beta_inv(a, b, p)", "root(betainc(a, b, w), w, p, 0, 1)"),
 )

@@ -55,9 +55,13 @@ def moderate(*parameters: Number) -> list[Number]:
     return values
 
 
-def off_pole(z: Number, name: str) -> Number:
-    """The argument as a ball, unless it is one of 0, -1, -2, ..."""
+def is_pole(z: Number) -> bool:
+    """Whether it is one of 0, -1, -2, ..."""
     n = as_integer(z)
-    if n is not None and n <= 0:
+    return n is not None and n <= 0
+
+
+def off_pole(z: Number, name: str) -> Number:
+    if is_pole(z):
         raise Singular(f"{name} is at a pole")
     return ball(z)
