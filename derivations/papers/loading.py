@@ -69,16 +69,17 @@ class Paper:
         their bare names.
         """
         old = self.claim_table(id_)
-        claim = next(each for each in self.claims if each.id == id_)
         changes: dict[str, Any] = {
             "where": {**old.where, **(where or {})},
             "given": [*old.given, *given],
         }
         if states is not None:
             # Conditions that trail a LaTeX statement are no part of its plain text.
-            changes |= {"states": states, "given": [*old.given, *claim.trailing, *given]}
+            printed = next(claim.trailing for claim in self.claims if claim.id == id_)
+            changes |= {"states": states, "given": [*old.given, *printed, *given]}
         changes["define"] = _redefined(old.define, define or {})
-        shared = {name: text for name, text in (define or {}).items() if name not in claim.local}
+        local = dict(map(_signature, old.define))
+        shared = {name: text for name, text in (define or {}).items() if name not in local}
         table = self.table.model_copy(update={"define": _redefined(self.table.define, shared)})
         loader = _Loader(table, self.name, "", {})
         loader.definitions.update(self.distributions)
