@@ -14,14 +14,63 @@ from ogive.derivations.papers import loading
 ROOT = Path(__file__).parent.parent
 LAYERS = ["derivations", "verification", "codegen", "generated", "inference"]
 
+# Within each folder, a part may import only those before it, and those in the same string.
+STAGES = {
+    "derivations": [
+        "errors files exclusive timelimit",
+        *("language", "latex", "papers", "catalogue", "symbolic", "expansions", "export"),
+        "documents",
+    ],
+    "verification": [
+        "results tasks",
+        *("numerics", "evaluation", "sampling", "verdicts", "definitions", "repairs", "scripts"),
+        "documents",
+    ],
+    "codegen": ["runtime", "algebra", "passes emit", "check", "package"],
+    "codegen/runtime": ["arithmetic special", "distribution", "__init__"],
+    "inference": ["data", "optimise", "summaries", "fitting", "comparison simulation tables"],
+    "interface": ["__init__", "views", "reports", "api", "commands", "cli", "__main__"],
+}
+
+
+def dotted(path):
+    parts = path.relative_to(ROOT).with_suffix("").parts
+    return ["ogive", *parts[parts[0] == "interface" :]]
+
 
 def imports(folder):
+    """Each file of the folder, with the full name of each thing that it imports."""
     for path in (ROOT / folder).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
-                yield from ((path.name, alias.name) for alias in node.names)
-            elif isinstance(node, ast.ImportFrom) and not node.level:
-                yield from ((path.name, f"{node.module}.{alias.name}") for alias in node.names)
+                yield from ((path, alias.name) for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                origin = [*dotted(path)[: -node.level], *filter(None, [node.module])]
+                yield from ((path, ".".join([*origin, alias.name])) for alias in node.names)
+
+
+@pytest.mark.parametrize("folder", STAGES)
+def test_a_stage_imports_only_those_before_it(folder):
+    rank = {name: k for k, names in enumerate(STAGES[folder]) for name in names.split()}
+    prefix = ".".join(dotted(ROOT / folder / "__init__.py")[:-1]) + "."
+    backwards = []
+    for path, name in imports(folder):
+        own = path.relative_to(ROOT / folder).with_suffix("").parts[0]
+        other = name.removeprefix(prefix).split(".")[0]
+        if name.startswith(prefix) and rank.get(other, 0) > rank[own]:
+            backwards.append((path.name, name))
+    assert backwards == []
+
+
+def test_few_files_name_a_special_function():
+    sources = [
+        path
+        for folder in (*LAYERS, "interface")
+        for path in (ROOT / folder).rglob("*.py")
+        if folder != "generated"
+        and re.search("lambertw|hyp1f1|polylog", path.read_text(encoding="utf-8"))
+    ]
+    assert len(sources) <= 7, sources
 
 
 @pytest.mark.parametrize("folder", LAYERS)
@@ -34,7 +83,8 @@ def test_a_package_imports_only_those_before_it(folder):
 def test_generated_code_needs_only_numpy_and_scipy_special():
     foreign = {name for _, name in imports("generated")}
     foreign = {name for name in foreign if name.split(".")[0] not in sys.stdlib_module_names}
-    assert {name for name in foreign if not name.startswith(("numpy", "scipy.special"))} == set()
+    allowed = ("numpy", "scipy.special", "ogive.generated.")
+    assert {name for name in foreign if not name.startswith(allowed)} == set()
 
 
 def test_a_generated_module_loads_without_the_symbolic_libraries():

@@ -17,6 +17,7 @@ from ogive.derivations.papers.definitions import Definition
 
 _FILE = re.compile(r"(.*\.toml)(?::(\w+))?", re.IGNORECASE | re.DOTALL)
 _COMPOSED = re.compile(r"\s*(\w+)\s*\((.+)\)\s*", re.DOTALL)
+_FAMILY_OVER = re.compile(r"((.*?\.toml)(?::\w+)?)\((.+)\)\s*", re.IGNORECASE | re.DOTALL)
 _MOST_GENERATORS = 8
 _DATA_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
 
@@ -46,7 +47,10 @@ def find(
     """The distribution that `text` stands for. Domains and a support apply to a typed CDF.
 
     A generator takes any of these as its baseline, as in kumaraswamy(weibull), or G for any law.
+    A paper's family over a general baseline is a generator too: paper.toml:name(weibull).
     """
+    if (family := _FAMILY_OVER.fullmatch(text)) and os.path.isfile(family[2]):
+        return compose(_single(family[1], None, None), find(family[3].strip(), parameters, support))
     outer = []
     while (composed := _COMPOSED.fullmatch(text)) and composed[1] in generators():
         outer.append(generators()[composed[1]])

@@ -119,3 +119,61 @@ def test_papers_are_found_by_name_file_and_folder(tmp_path):
         loading.find_papers("kwete")
     with pytest.raises(OgiveError, match="holds no distribution and no claim"):
         loading.loads("")
+
+
+FAULTY = """
+[[claims]]
+id = "2"
+states = "mean = t"
+
+[[claims]]
+id = "3"
+state = "1 = 1"
+
+[[claims]]
+id = "4"
+states = "median = 2s"
+"""
+
+
+def test_one_run_reports_every_error():
+    with pytest.raises(OgiveError, match="has 3 errors") as caught:
+        loading.loads(PAPER + FAULTY)
+    assert all(f"claim {id_}" in str(caught.value) for id_ in "234")
+
+
+def test_keeping_going_leaves_out_only_what_has_an_error():
+    paper = loading.loads(PAPER + FAULTY, keep_going=True)
+    assert ([claim.id for claim in paper.claims], len(paper.errors)) == (["1"], 3)
+
+
+@pytest.mark.parametrize("fault", [("cdf", "cfd"), ("x/s", "x/t")])
+def test_a_claim_never_passes_to_another_distribution(fault):
+    other = '[distributions.other]\ncdf = "x/(a + s + x)"\nparameters = { a = "1", s = "1" }\n'
+    paper = loading.loads(PAPER.replace(*fault) + other, keep_going=True)
+    assert (paper.claims, list(paper.distributions), len(paper.errors)) == ((), ["other"], 1)
+
+
+def test_a_claim_has_names_of_its_own():
+    own = '[[claims]]\nid = "2"\nstates = "mean = scale(1)"\ndefine = { "scale(k)" = "a" }'
+    paper = loading.loads(PAPER + own)
+    assert [claim.relations[0].args[1].free for claim in paper.claims] == [{"a", "s"}, {"a"}]
+    assert paper.reread("2", define={"scale": "s"}).relations[0].args[1].free == {"s"}
+
+
+def test_a_definition_hides_only_calls_of_its_own_shape():
+    text = '[define]\n"pi(g, x)" = "g*x"\n[[claims]]\nid = "1"\nstates = "pi(2, pi) = 1"'
+    side = loading.loads(text).claims[0].relations[0].args[0]
+    assert side is tree.mul(tree.number(2), tree.Node("pi"))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("1 + scale(k - 1)", "no case that ends it"),
+        ("if(k < 1, s, diff(scale(k - 1), s))", "where 's' varies: make that an argument"),
+    ],
+)
+def test_recurrences_that_have_no_meaning(text, message):
+    with pytest.raises(OgiveError, match=message):
+        edited("s^k", text)
