@@ -13,26 +13,38 @@ class Notation:
     r"""A function in print, with its arguments as #1, #2, ...
 
     `head` stands before the brackets and `inside` within them, as in I_{#3}(#1, #2). With no
-    head, `inside` is the whole, as in \sqrt{#1}.
+    head, `inside` is the whole, as in \sqrt{#1}. A letter with other common uses is in \mathrm,
+    and is read only so. One that `means` a formula in the function is read, but never written.
     """
 
     head: str
     inside: str = "#1"
+    means: str = ""
+    whole: bool = False  # whether it is read only with an integer subscript
+    beside: str = ""  # a command without which in the same formula it is not read
 
     @property
     def letter(self) -> str:
         """The head as a name, without its scripts."""
-        stem = re.split(r"[_^]", self.head.replace(r"\operatorname", ""))[0]
+        stem = re.split(r"[_^']", re.sub(r"\\operatorname|\\mathrm", "", self.head))[0]
         return stem.strip("\\{}")
 
     @property
-    def in_head(self) -> list[int]:
-        """The positions, from 0, of the arguments that are written as scripts."""
-        return [int(digit) - 1 for digit in re.findall(r"#(\d)", self.head)]
+    def below(self) -> str:
+        return "".join(re.findall(r"_\{(.*?)\}", self.head))
+
+    @property
+    def above(self) -> str:
+        return "".join(re.findall(r"\^\{(.*?)\}", self.head))
 
     @property
     def in_brackets(self) -> list[int]:
-        return [int(digit) - 1 for digit in re.findall(r"#(\d)", self.inside)]
+        return self.slots(self.inside)
+
+    @staticmethod
+    def slots(text: str) -> list[int]:
+        """The positions, from 0, of the arguments that stand in a part of the notation."""
+        return [int(digit) - 1 for digit in re.findall(r"#(\d)", text)]
 
 
 @dataclass(frozen=True)
@@ -75,7 +87,8 @@ class Function:
 
     def notation(self, count: int) -> Notation | None:
         """How a call with so many arguments is printed, if it has a customary way."""
-        fitting = (each for each in self.notations if len(each.in_head + each.in_brackets) == count)
+        written = (each for each in self.notations if not each.means)
+        fitting = (each for each in written if len(each.slots(each.head + each.inside)) == count)
         return next(fitting, None)
 
     def in_mpmath(self, *arguments: str) -> str:
@@ -98,6 +111,15 @@ def _printed(head: str, inside: str = "#1") -> tuple[Notation]:
     return (Notation(head, inside),)
 
 
+def _polygammas(letter: str) -> list[Notation]:
+    primed = (Notation(letter + "'" * m, means=f"polygamma({m}, #1)") for m in range(1, 10))
+    return [
+        Notation(letter + "^{(#1)}", "#2"),
+        Notation(letter + "_{#1}", "#2", whole=True),
+        *primed,
+    ]
+
+
 _ELEMENTARY = (
     Function("exp(z)", operator=r"\exp"),
     Function("log(z)", operator=r"\log"),
@@ -118,12 +140,20 @@ _ELEMENTARY = (
     Function("csc(z)", operator=r"\csc"),
     Function("cot(z)", operator=r"\cot"),
     Function("coth(z)", operator=r"\coth"),
-    *(Function(f"{name}(z)") for name in ("sech", "csch", "asinh", "acosh", "atanh")),
+    *(Function(f"{name}(z)", operator=rf"\operatorname{{{name}}}") for name in ("sech", "csch")),
+    *(
+        Function(f"a{name}(z)", operator=rf"\operatorname{{ar{name}}}")
+        for name in ("sinh", "cosh", "tanh")
+    ),
 )
 
 _GAMMA = (
     Function(
-        "Gamma(z)", worked_out=1, sympy="gamma", mpmath="gamma", notations=_printed(r"\Gamma")
+        "Gamma(z)",
+        worked_out=1,
+        sympy="gamma",
+        mpmath="gamma",
+        notations=(Notation(r"\Gamma"), Notation(r"\Gamma'", means="Gamma(#1)*digamma(#1)")),
     ),
     Function("factorial(n)", worked_out=1),
     Function("binomial(n, k)", worked_out=1, notations=_printed("", r"\binom{#1}{#2}")),
@@ -133,8 +163,10 @@ _GAMMA = (
         mpmath="beta",
         notations=(Notation("B", "#1, #2"), Notation(r"\beta", "#1, #2")),
     ),
-    Function("digamma(z)", worked_out=1, notations=_printed(r"\psi")),
-    Function("polygamma(m, z)", worked_out=2, notations=_printed(r"\psi^{(#1)}", "#2")),
+    Function("digamma(z)", worked_out=1, notations=(Notation(r"\psi"), Notation(r"\Psi"))),
+    Function(
+        "polygamma(m, z)", worked_out=2, notations=(*_polygammas(r"\psi"), *_polygammas(r"\Psi"))
+    ),
     Function(
         "lowergamma(a, z)",
         worked_out=1,
@@ -148,7 +180,12 @@ _GAMMA = (
         "betainc(a, b, z)",
         sympy=lambda sympy, a, b, z: sympy.betainc_regularized(a, b, 0, z),
         mpmath="betainc({a}, {b}, 0, {z}, regularized=True)",
-        notations=_printed("I_{#3}", "#1, #2"),
+        notations=(
+            Notation("I_{#3}", "#1, #2"),
+            Notation("I", "#3; #1, #2"),
+            Notation("B_{#3}", "#1, #2", means="betainc(#1, #2, #3)*Beta(#1, #2)"),
+            Notation("B", "#3; #1, #2", means="betainc(#1, #2, #3)*Beta(#1, #2)"),
+        ),
     ),
     Function("erf(z)"),
     Function("erfc(z)"),
@@ -156,19 +193,42 @@ _GAMMA = (
         "Phi(z)",
         sympy=lambda sympy, z: sympy.erfc(-z / sympy.sqrt(2)) / 2,
         mpmath="ncdf",
-        notations=_printed(r"\Phi"),
+        notations=(
+            Notation(r"\Phi"),
+            *(
+                Notation(letter, means="exp(-#1^2/2)/sqrt(2*pi)", beside=r"\Phi")
+                for letter in (r"\phi", r"\varphi")
+            ),
+        ),
     ),
     Function("Ei(z)", mpmath="ei"),
-    Function("expint(n, z)", worked_out=1),
-    Function("erfinv(z)"),
+    Function(
+        "expint(n, z)",
+        worked_out=1,
+        notations=(Notation(r"\mathrm{E}_{#1}", "#2"), Notation("E_{#1}", "#2", whole=True)),
+    ),
+    Function(
+        "erfinv(z)",
+        notations=(
+            Notation(r"\operatorname{erf}^{-1}"),
+            Notation(r"\operatorname{erfc}^{-1}", means="erfinv(1 - #1)"),
+        ),
+    ),
     Function(
         "Phi_inv(p)",
+        notations=_printed(r"\Phi^{-1}"),
         sympy=None,
         slope="sqrt(2*pi)*exp(Phi_inv(p)^2/2)",
         mpmath="(sqrt(2)*erfinv(2*({p}) - 1))",
     ),
     Function(
         "gamma_inv(a, p)",
+        notations=(
+            Notation("P^{-1}", "#1, #2"),
+            Notation(r"\mathrm{Q}^{-1}", "#1, #2", means="gamma_inv(#1, 1 - #2)"),
+            Notation(r"\gamma^{-1}", "#1, #2", means="gamma_inv(#1, #2/Gamma(#1))"),
+            Notation(r"\Gamma^{-1}", "#1, #2", means="gamma_inv(#1, 1 - #2/Gamma(#1))"),
+        ),
         sympy=None,
         slope="Gamma(a)*gamma_inv(a, p)^(1 - a)*exp(gamma_inv(a, p))",
         mpmath="exp(findroot(lambda _w: gammainc({a}, 0, exp(_w), regularized=True) - ({p}),"
@@ -176,6 +236,7 @@ _GAMMA = (
     ),
     Function(
         "beta_inv(a, b, p)",
+        notations=(Notation("I^{-1}_{#3}", "#1, #2"), Notation("I^{-1}", "#3; #1, #2")),
         sympy=None,
         slope="Beta(a, b)*beta_inv(a, b, p)^(1 - a)*(1 - beta_inv(a, b, p))^(1 - b)",
         mpmath="findroot(lambda _w: betainc({a}, {b}, 0, _w, regularized=True) - ({p}),"
@@ -184,14 +245,33 @@ _GAMMA = (
 )
 
 _COUNTING = (
-    Function("floor(z)"),
-    Function("ceil(z)", sympy="ceiling"),
-    Function("sign(z)", sympy=None, slope="0"),
-    Function("rf(z, n)", worked_out=2),
-    Function("fac2(n)", sympy=None),
-    Function("stirling1(n, k)", sympy=None),
-    Function("stirling2(n, k)", sympy=None),
-    Function("bernoulli(n)", sympy=None),
+    Function("floor(z)", notations=_printed("", r"\left\lfloor #1 \right\rfloor")),
+    Function("ceil(z)", notations=_printed("", r"\left\lceil #1 \right\rceil"), sympy="ceiling"),
+    Function("sign(z)", operator=r"\operatorname{sgn}", sympy=None, slope="0"),
+    Function(
+        "rf(z, n)",
+        notations=(
+            Notation("", "(#1)_{#2}"),
+            Notation("", r"#1^{\overline{#2}}"),
+            Notation("", r"#1^{\underline{#2}}", means="rf(#1 - #2 + 1, #2)"),
+        ),
+        worked_out=2,
+    ),
+    Function("fac2(n)", notations=_printed("", "#1!!"), sympy=None),
+    Function(
+        "stirling1(n, k)",
+        notations=(
+            Notation(r"\mathrm{s}", "#1, #2"),
+            Notation("", r"{#1 \brack #2}", means="abs(stirling1(#1, #2))"),
+        ),
+        sympy=None,
+    ),
+    Function(
+        "stirling2(n, k)",
+        notations=(Notation(r"\mathrm{S}", "#1, #2"), Notation("", r"{#1 \brace #2}")),
+        sympy=None,
+    ),
+    Function("bernoulli(n)", notations=_printed(r"\mathrm{B}_{#1}", ""), sympy=None),
 )
 
 _BESSEL = tuple(
@@ -222,13 +302,46 @@ _HIGHER = (
     ),
     Function("hyper([a], [b], z)", sympy=lambda sympy, *all_: sympy.hyper(*all_)),
     Function("meijerg([[a]], [[b]], z)", sympy=lambda sympy, *all_: sympy.meijerg(*all_)),
-    Function("hyperu(a, b, z)", sympy=None, slope="-a*hyperu(a + 1, b + 1, z)"),
-    Function("lerchphi(z, s, a)"),
-    Function("laguerre(n, a, z)", sympy=None, slope="if(n = 0, 0, -laguerre(n - 1, a + 1, z))"),
-    Function("hermite(n, z)", sympy=None, slope="2*n*hermite(n - 1, z)"),
+    Function(
+        "hyperu(a, b, z)",
+        notations=tuple(Notation("U", each) for each in ("#1, #2, #3", "#1, #2; #3", "#1; #2; #3")),
+        sympy=None,
+        slope="-a*hyperu(a + 1, b + 1, z)",
+    ),
+    Function("lerchphi(z, s, a)", notations=_printed(r"\Phi", "#1, #2, #3")),
+    Function(
+        "laguerre(n, a, z)",
+        notations=(
+            Notation("L_{#1}^{(#2)}", "#3"),
+            Notation(r"\mathrm{L}_{#1}", "#2", means="laguerre(#1, 0, #2)"),
+        ),
+        sympy=None,
+        slope="if(n = 0, 0, -laguerre(n - 1, a + 1, z))",
+    ),
+    Function(
+        "hermite(n, z)",
+        notations=_printed(r"\mathrm{H}_{#1}", "#2"),
+        sympy=None,
+        slope="2*n*hermite(n - 1, z)",
+    ),
 )
 
 FUNCTIONS = {each.name: each for each in (*_ELEMENTARY, *_GAMMA, *_COUNTING, *_BESSEL, *_HIGHER)}
+
+
+# The two whose arguments are lists, printed as {}_pF_q and G^{m,n}_{p,q}.
+SERIES, MEIJER = "hyper", "meijerg"
+
+
+def meaning_of(printed: str) -> str:
+    """A notation without a head, such as (#1)_{#2}, in plain text with the same #1, #2, ..."""
+    for function in FUNCTIONS.values():
+        for each in (
+            each for each in function.notations if (each.head, each.inside) == ("", printed)
+        ):
+            slots = ", ".join(f"#{k + 1}" for k in sorted(each.in_brackets))
+            return each.means or f"{function.name}({slots})"
+    raise KeyError(printed)
 
 
 def hypergeometric_name(above: int, below: int) -> str:

@@ -115,17 +115,18 @@ def _read(table: ClaimTable, of: Definition | None, library: Library, locate: Lo
     variables[SAMPLE] = Variable(SAMPLE, variables[observed[0]].domain, tree.symbol(size))
     sample_entries = {SAMPLE} if observed[0] not in declared else set()
 
-    source, conditions = resolver.translated(source, "formula")
+    source, translation = resolver.translated(source, "formula")
+    conditions, rounded = translation.conditions, table.rounded or translation.rounded
     trailing = tuple(text for text, _ in conditions if not resolver.is_declared(text))
     stated = [locate("given", text) for text in (*table.given, *trailing)]
     given += map(resolver.comparison, stated)
     resolver.expanded.clear()
-    relations = _relations(resolver, source, table.rounded)
+    relations = _relations(resolver, source, rounded)
     used = set[str]().union(*(node.free for node in (*relations, *given)))
     if size in used and SAMPLE not in used and size not in declared:
         # The sample size is declared only where there is a sample: read again to say so.
         resolver.scope = replace(resolver.scope, scalars=resolver.scope.scalars - {size})
-        _relations(resolver, source, table.rounded)
+        _relations(resolver, source, rounded)
 
     placed = frozenset({*observed, *sample_entries} - declared) if of else frozenset()
     if not used.isdisjoint(placed):
@@ -142,7 +143,7 @@ def _read(table: ClaimTable, of: Definition | None, library: Library, locate: Lo
         given=tuple(given),
         of=of,
         observed=placed & used,
-        rounded=table.rounded,
+        rounded=rounded,
         about=table.about,
         reading=table.reading,
         as_read=source.text,

@@ -21,7 +21,7 @@ from ogive.derivations.language.vocabulary import (
     LETTERS,
     LIKELIHOOD,
 )
-from ogive.derivations.latex.reading.names import Names
+from ogive.derivations.latex.reading.names import Law, Names
 from ogive.derivations.latex.reading.statements import (
     Translation,
     is_latex,
@@ -103,33 +103,66 @@ class Resolver(Reader):
         self.expanded: dict[str, str] = {}  # the defined names met so far, with their plain text
         self._expanding: list[str] = []
         self._length = 0
+        self._statement = ""  # the text in which defined names are being expanded
 
     def in_plain(self, source: Source, start: str) -> Source:
-        plain, conditions = self.translated(source, start)
+        plain, translation = self.translated(source, start)
+        if translation.rounded:
+            raise source.error(r"\approx is read only between the sides of a claim")
         # A defined name is read only where it is used, so its own conditions have no say.
-        for text, position in () if self._expanding else conditions:
+        for text, position in () if self._expanding else translation.conditions:
             if not self.is_declared(text, exactly=True):
                 advice = "state it in `support`, `parameters` or `given`, or remove it"
                 raise source.error(f"'{text}' is not what was declared: {advice}", position)
         return plain
 
-    def translated(self, source: Source, start: str) -> tuple[Source, tuple[tuple[str, int], ...]]:
-        """The plain text of a formula, and the conditions that trail it if it is LaTeX."""
+    def translated(self, source: Source, start: str) -> tuple[Source, Translation]:
+        """The plain text of a formula, and what else it says if it is LaTeX."""
+        if not self._expanding:
+            self._statement = source.text
         if not is_latex(source.text):
-            return source, ()
+            return source, Translation(source.text)
         read = translate_domain if start == "domain" else translate
-        translation: Translation = read(source, self.latex_names())
-        return Source(translation.text, f"{source.place} (as read)"), translation.conditions
+        translation = read(source, self.latex_names())
+        return Source(translation.text, f"{source.place} (as read)"), translation
 
     def latex_names(self) -> Names:
-        return Names(
+        variables = self.subject.variables if self.subject else ()
+        names = Names(
             scalars=self.scope.scalars,
             integers={node.label for node, domain in self.scope.ranges.items() if domain.integer},
-            vectors={*self.scope.vectors, *(self.subject.variables if self.subject else ())},
-            defines={name: len(define.formals) for name, define in self.library.defines.items()},
+            vectors={*self.scope.vectors, *variables},
+            defines={name: define.formals for name, define in self.library.defines.items()},
             distributions=self.library.distributions,
+            variable=variables[0] if variables else "x",
+            sample_size=self.sample_size,
+            parameters=self.scope.parameters,
+            statement=self._statement,
+            defining=self._expanding[-1] if self._expanding else "",
             implies=self._implies,
+            depends=self._depends,
         )
+        if self.subject is None or self.subject.is_joint:
+            return names
+        letters = {"X", names.variable.capitalize()} - names.declared
+        law = Law(is_discrete=self.subject.is_discrete)
+        return replace(names, random=dict.fromkeys(letters, law))
+
+    def _depends(self, name: str) -> list[str]:
+        """The parameters behind a defined name or a quantity, in their declared order."""
+        prefix, owner = name.rpartition(".")[0], self.subject
+        if prefix and self.library.find:
+            owner = self.library.find(prefix)
+        ordered = [parameter.name for parameter in owner.parameters] if owner else []
+        if name not in self.library.defines:
+            return ordered
+        free = self.scope.parameters
+        if name not in self._expanding:
+            ones = ", ".join("1" for _ in self.library.defines[name].formals)
+            statement = self._statement
+            free &= self.formula(Source(f"{name}({ones})")).free
+            self._statement = statement
+        return [each for each in ordered if each in free] + sorted(free.difference(ordered))
 
     def _implies(self, comparison: str) -> bool:
         if self._expanding:  # a defined name may be called at any value

@@ -2,19 +2,30 @@
 
 import re
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
 
 from ogive.derivations.errors import OgiveError, Source
-from ogive.derivations.language.functions import FUNCTIONS
+from ogive.derivations.language.functions import FUNCTIONS, meaning_of
 from ogive.derivations.latex.reading import fragments
-from ogive.derivations.latex.reading.coverage import Link, is_exhaustive
 from ogive.derivations.latex.reading.fragments import Fragment, Rank
-from ogive.derivations.latex.reading.tokens import MAX_NESTING, Token, spelling, split
-
-Tokens = tuple[Token, ...]
+from ogive.derivations.latex.reading.names import Names
+from ogive.derivations.latex.reading.tokens import (
+    MAX_NESTING,
+    Token,
+    Tokens,
+    spelling,
+    split,
+    unbraced,
+)
 
 # Functions that may go without brackets, as in \log x.
 OPERATORS = ("ln", *(name for name, each in FUNCTIONS.items() if each.operator))
+
+# The kinds of token that begin a factor.
+FACTORS = ("name", "number", "command", "group")
 
 # An exponent or a factorial at the end of these is inside them, if anywhere.
 _OPEN_ENDED = ("sum", "prod", "int", "lim", *OPERATORS)
@@ -39,43 +50,75 @@ class Stream:
 
     @property
     def at_factor(self) -> bool:
-        return self.peek().kind in ("name", "number", "command", "group")
+        return self.peek().kind in FACTORS
+
+
+@dataclass(frozen=True)
+class Scripted:
+    """A name with the marks that follow it."""
+
+    token: Token
+    name: str
+    below: Tokens = ()
+    above: Tokens = ()
+    primes: int = 0
 
 
 class Arithmetic:
-    """Subclasses read what begins with a name or a command."""
+    """Subclasses read what begins with a name or a command, and notation in brackets."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, names: Names) -> None:
         self.source = source
+        self.names = names
+        self.values: dict[str, Fragment] = {}  # of letters that mean something else for a while
+        self.parameter_lists: dict[str, list[str]] = {}  # as each function was first written
+        self.mentioned: set[str] = set()  # the names anywhere in the formula
         self._depth = 0
-
-    def named(self, token: Token, stream: Stream) -> Fragment:
-        """A name with its scripts and arguments."""
-        raise NotImplementedError
-
-    def command(self, token: Token, stream: Stream) -> Fragment:
-        """A command with all that it governs."""
-        raise NotImplementedError
-
-    def is_evident(self, link: Link) -> bool:
-        """Whether the declared domains make a comparison true."""
-        raise NotImplementedError
 
     def error(self, message: str, at: Token) -> OgiveError:
         return self.source.error(message, at.position)
 
+    @contextmanager
+    def knowing(self, **changes: Any) -> Iterator[None]:
+        outer, self.names = self.names, replace(self.names, **changes)
+        yield
+        self.names = outer
+
+    @contextmanager
+    def binding(self, variables: Sequence[str], *limits: Fragment) -> Iterator[None]:
+        """The scope of some variables. Those with `limits` are indices."""
+        outer = self.names
+        ends = {name: each for name, each in outer.limits.items() if name not in variables}
+        if limits:
+            ends |= dict.fromkeys(variables, (limits[0].text, limits[1].text))
+        with self.knowing(
+            scalars={*outer.scalars, *variables},
+            integers={*outer.integers}.difference(variables).union(ends),
+            bound=outer.bound.union(variables),
+            limits=ends,
+        ):
+            yield
+
+    @contextmanager
+    def meaning(self, values: dict[str, Fragment]) -> Iterator[None]:
+        outer, self.values = self.values, self.values | values
+        yield
+        self.values = outer
+
+    def is_whole(self, value: Fragment) -> bool:
+        """Whether a value is evidently an integer."""
+        words = re.findall(r"[^+*() -]+", value.text)
+        return all(word.isdigit() or word in self.names.integers for word in words)
+
+    def built_in(self, template: str, at: Token, *arguments: Fragment) -> Fragment:
+        """What a notation stands for, unless the user has taken one of the words for it."""
+        for word, bracket in re.findall(r"(?<![\w.])([A-Za-z]\w*)(?![\w.])(\(?)", template):
+            if word in (self.names.defines if bracket else self.names):
+                raise self.error(f"this stands for '{word}', a name that you use; rename yours", at)
+        return fragments.filled(template, *arguments)
+
     def expression(self, tokens: Tokens, near: Token) -> Fragment:
         """All of `tokens` as one value. `near` is the place to show if there are none."""
-        while len(tokens) == 1 and tokens[0].text == "{":
-            tokens, near = tokens[0].items, tokens[0]
-        for infix in (token for token in tokens if token.kind in ("choose", "over")):
-            parts = split(tokens, infix.kind)
-            if len(parts) > 2:
-                raise self.error(rf"one \{infix.kind} to a pair of braces", infix)
-            above, below = (self.expression(part, infix) for part in parts)
-            if infix.kind == "over":
-                return fragments.quotient(above, below)
-            return fragments.call("binomial", above, below)
         stream = Stream(tokens, near)
         sign = stream.accept("+", "-")
         terms = [(sign.text if sign else "+", self.term(stream))]
@@ -89,12 +132,12 @@ class Arithmetic:
         """Relations, which may be chained and joined by `and` and `or`."""
         for word in ("or", "and"):
             if len(parts := split(tokens, word)) > 1:
-                joined = [self.comparison(part, near) for part in parts]
-                text = f" {word} ".join(each.text for each in joined)
-                return fragments.compound(text, Rank.SUM, *joined)
+                return fragments.joined(word, [self.comparison(part, near) for part in parts])
         signs = [token for token in tokens if token.kind == "relation"]
         for sign in (sign for sign in signs if sign.text == "in"):
             raise self.error(r"\in is read only in a condition that trails a formula", sign)
+        for sign in (sign for sign in signs if sign.text == "~"):
+            raise self.error(r"\approx is read only between the sides of a claim", sign)
         if len({sign.text == "=" for sign in signs}) > 1:
             sign = next(sign for sign in signs if sign.text != "=")
             raise self.error("if this is a condition, put a comma before it", sign)
@@ -120,6 +163,8 @@ class Arithmetic:
         if after_slash:
             raise self.error(r"is this above or below the '/'? Use \frac or brackets", token)
         scripted = self.source.text[before.position - 1] in "_^"
+        if token.text == "1" and stream.peek(1).kind == "_":  # an indicator
+            return
         if token.kind == "number" and before.kind == "number":
             raise self.error(r"two numbers in a row: put \cdot between them", token)
         if token.kind == "number" and before.kind == "name" and stream.peek(1).kind != "^":
@@ -139,35 +184,22 @@ class Arithmetic:
         self._depth += 1
         if self._depth > MAX_NESTING:
             raise self.error(f"nested deeper than the limit of {MAX_NESTING}", stream.peek())
-        first, value = stream.peek(), self._atom(stream)
+        first, value = stream.peek(), self.atom(_unwrapped(stream.take()), stream)
         if first.text not in _OPEN_ENDED:
             value = self._postfixed(first.kind == "name", value, stream)
         self._depth -= 1
         return value
 
-    def _atom(self, stream: Stream) -> Fragment:
-        token = stream.take()
-        while token.text == "{" and len(token.items) == 1:  # as in {x}_{i}
-            token = token.items[0]
+    def atom(self, token: Token, stream: Stream) -> Fragment:
+        """What begins with `token`, up to any exponent or factorial."""
         match token.kind, token.text:
             case "number" | "plain", text:
                 return Fragment(text)
-            case "name", _:
-                return self.named(token, stream)
-            case "command", _:
-                return self.command(token, stream)
             case "group", "{":
                 return self._braced(token, stream)
             case "group", "|":
                 return fragments.call("abs", self.expression(token.items, token))
-            case "group", "binomial":
-                rows = [self.expression(row, token) for row in split(token.items, r"\\") if row]
-                if len(rows) != 2:
-                    raise self.error("a binomial coefficient has two rows", token)
-                return fragments.call("binomial", *rows)
-            case "group", "cases":
-                return self._cases(token)
-            case "group", _:
+            case "group", "(" | "[" | r"\{":
                 return self.expression(token.items, token)
         raise self.error(f"unexpected '{token.text}'", token)
 
@@ -185,65 +217,91 @@ class Arithmetic:
     def _postfixed(self, is_name: bool, value: Fragment, stream: Stream) -> Fragment:
         is_raised = is_name and value.rank == Rank.POWER
         if mark := stream.accept("!"):
-            if is_raised or stream.peek().kind == "!":
+            if is_raised or stream.peek(1).kind == stream.peek().kind == "!":
                 raise self.error("put brackets round what this factorial applies to", mark)
-            value = fragments.call("factorial", value)
+            if stream.accept("!"):
+                value = self.built_in(meaning_of("#1!!"), mark, value)
+            else:
+                value = fragments.call("factorial", value)
         if mark := stream.accept("^"):
             if is_raised:
                 raise self.error("two exponents in a row: put brackets round one power", mark)
-            value = fragments.power(value, self.expression(self.argument(stream), mark))
+            value = self.power(value, self.argument(stream), mark)
         return value
+
+    def power(self, base: Fragment, above: Tokens, near: Token) -> Fragment:
+        if len(above) == 2 and above[0].text == "underline":
+            exponent = self.expression(above[1:], near)
+            return self.built_in(meaning_of(r"#1^{\underline{#2}}"), near, base, exponent)
+        if len(above) == 2 and above[0].text == "bar" and self._is_count(above[1:]):
+            exponent = self.expression(above[1:], near)
+            return self.built_in(meaning_of(r"#1^{\overline{#2}}"), near, base, exponent)
+        return fragments.power(base, self.expression(above, near))
+
+    def _is_count(self, tokens: Tokens) -> bool:
+        """Whether this is an integer symbol that no declared name has with a bar."""
+        name = spelling(tokens)
+        is_taken = f"{name}_bar" in self.names or f"{name}bar" in self.names
+        return name in self.names.integers and name != self.names.variable and not is_taken
+
+    def raised(self, value: Fragment, word: Scripted, is_function: bool = False) -> Fragment:
+        """A value with the exponent that stands at its name."""
+        mark = spelling(word.above)
+        if is_function and (mark == "-1" or re.fullmatch(r"\(\w+\)", mark)):
+            meaning = "an inverse" if mark == "-1" else "a derivative or a label"
+            advice = "for a power, write [...]^{...}"
+            raise self.error(f"this could be {meaning}; {advice}", word.above[0])
+        return self.power(value, word.above, word.token) if mark else value
+
+    def scripts(self, token: Token, stream: Stream) -> Scripted:
+        found: dict[str, Tokens] = {}
+        primes = 0
+        while mark := stream.accept("_", "^", "'"):
+            tokens = (mark,) if mark.kind == "'" else self.argument(stream)
+            if not tokens or mark.kind in found:
+                raise self.error(f"'{mark.kind}' needs one value: add braces or brackets", mark)
+            if all(each.kind == "'" for each in tokens):
+                primes += len(tokens)
+            else:
+                found[mark.kind] = tokens
+        if len(after := unbraced((stream.peek(),))) == 1 and after[0].is_bracket:
+            stream.tokens[0] = after[0]  # as in \log{\left(x\right)}
+        return Scripted(token, token.text, found.get("_", ()), found.get("^", ()), primes)
 
     def argument(self, stream: Stream) -> Tokens:
         """What a command or a script mark takes: braces, or one character."""
         token = stream.peek()
         if token.text == "{":
-            items = stream.take().items
-            while len(items) == 1 and items[0].text == "{":
-                items = items[0].items
-            return items
+            return unbraced((stream.take(),))
         is_word = len(token.text) > 1 and self.source.text.startswith(token.text, token.position)
         is_character = token.kind in ("name", "'", "*", "+") or token.text in tuple("0123456789")
         if is_character and not is_word:
             return (stream.take(),)
         raise self.error("put braces round this: {...}", token if token.text else stream.last)
 
-    def _cases(self, group: Token) -> Fragment:
-        rows = [split(row, "&") for row in split(group.items, r"\\") if row]
-        cells = [[_without_commas(cell) for cell in row] for row in rows]
-        if any(len(row) != 2 for row in cells) or not rows:
-            raise self.error(r"each case is VALUE & CONDITION, or VALUE & \text{otherwise}", group)
-        if spelling(cells[-1][1]) != "otherwise":
-            self._check_coverage([condition for _, condition in cells], group)
-        value = self.expression(cells[-1][0], group)
-        for tokens, condition in reversed(cells[:-1]):
-            test = self.comparison(condition, group)
-            value = fragments.call("if", test, self.expression(tokens, group), value)
-        return value
+    def new_name(self, tokens: Tokens) -> str:
+        """A name that need not be declared: an index, a variable of integration or a keyword."""
+        match [token.kind for token in tokens]:
+            case ["name"]:
+                return tokens[0].text
+            case ["name", "_", _] if (label := spelling(tokens[2:])).isalnum():
+                word = Scripted(tokens[0], tokens[0].text)
+                default = word.name + (label if label.isdigit() else f"_{label}")
+                return self.labelled(word, label) or default
+        raise self.error("expected a name here", tokens[0] if tokens else Token("end", "", 0))
 
-    def _check_coverage(self, conditions: list[Tokens], group: Token) -> None:
-        """The last case takes whatever the others leave, so its condition must allow all that."""
-        options = [
-            [link for chain in split(option, "and") for link in self._links(chain, group)]
-            for condition in conditions
-            for option in split(condition, "or")
-        ]
-        if not is_exhaustive(options, self.is_evident):
-            advice = r"close the gap, as with x < a and x \ge a, or end with \text{otherwise}"
-            raise self.error(
-                f"a point may meet none of these conditions: {advice}", conditions[-1][0]
-            )
-
-    def _links(self, chain: Tokens, near: Token) -> list[Link]:
-        self.comparison(chain, near)  # for what it refuses
-        signs = [token.text for token in chain if token.kind == "relation"]
-        if not signs:
-            raise self.error("a case needs a condition, such as x < 1", chain[0])
-        sides = [self.expression(side, near) for side in split(chain, "relation")]
-        return list(map(Link, sides, signs, sides[1:]))
+    def labelled(self, word: Scripted, *labels: str) -> str:
+        """The declared name that is this one with the labels after it, if there is one."""
+        ways = [word.name]
+        for label in labels:
+            ways = [way + joint + label.replace("-", "_") for way in ways for joint in ("", "_")]
+        found = [each for each in ways if each in self.names]
+        if len(found) > 1:
+            raise self.error(f"this could be '{found[0]}' or '{found[1]}'; rename one", word.token)
+        return found[0] if found else ""
 
 
-def _without_commas(cell: Tokens) -> Tokens:
-    """A cell of `cases` without the punctuation, or the word "if", at its ends."""
-    inner = [k for k, token in enumerate(cell) if token.kind != ","]
-    return cell[inner[0] : inner[-1] + 1] if inner else ()
+def _unwrapped(token: Token) -> Token:
+    """A single token out of its braces, as in {x}_{i}."""
+    inside = unbraced((token,))
+    return inside[0] if len(inside) == 1 else token

@@ -1,10 +1,10 @@
 """A formula as one line of LaTeX."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from ogive.derivations.errors import Source
-from ogive.derivations.language.functions import FUNCTIONS
+from ogive.derivations.language.functions import FUNCTIONS, MEIJER, SERIES, Notation
 from ogive.derivations.language.reader import Syntax
 from ogive.derivations.language.syntax import parse, spell
 from ogive.derivations.language.vocabulary import ALIASES, ALL_QUANTITIES, LETTERS
@@ -44,13 +44,20 @@ def typeset(formula: str) -> str:
 
 
 class Typesetter:
-    """Sets the parts of one formula. `letters` gives quantities a notation, with #1, #2, ..."""
+    """Sets the parts of one formula. `letters` gives quantities a notation, with #1, #2, ...
 
-    def __init__(self, formula: str, letters: Mapping[str, str] | None = None) -> None:
+    The user's `own` names are never set in the notation of a built-in function of the same name.
+    """
+
+    def __init__(
+        self, formula: str, letters: Mapping[str, str] | None = None, own: Collection[str] = ()
+    ) -> None:
         self.root: Syntax = parse(Source(formula)).children[0]
         self.words = set(map(spell, re.findall(r"\w+", formula)))
         self.letters = letters or {}
-        self._in_script = False
+        self.operators = {name: tex for name, tex in OPERATORS.items() if name not in own}
+        self.own = own
+        self._in_script = self._in_expectation = False
 
     def tex(self, node: Syntax) -> str:
         node = bare(node)
@@ -67,12 +74,12 @@ class Typesetter:
                 head = f"{{{vector}}}" if "_" in vector else vector
                 return f"{head}_{{{self.script(rest[0])}}}"
             case "vector":
-                return self._applied("", node.children)
+                return parenthesised(", ".join(map(self.tex, node.children)))
             case "call":
                 return self._binder(node) if is_binder(node) else self._call(node)
             case "qualified":
-                head = spelt(f"{spell(first)}.{spell(rest[0])}", "mathrm")
-                return self._applied(head, rest[1].children if rest[1] else [])
+                name = f"{spell(first)}.{spell(rest[0])}"
+                return self._qualified(name, rest[1].children if rest[1] else [])
             case "power":
                 return self.power(first, self.script(rest[0]))
             case "sum":
@@ -101,9 +108,16 @@ class Typesetter:
         return text
 
     def _name(self, name: str) -> str:
+        if name == "x" and self._in_expectation:
+            return "X"
         if name in ALL_QUANTITIES:
             return self.letters.get(name) or spelt(name, "mathrm")
         return _CONSTANTS.get(ALIASES.get(name, name)) or symbol_latex(name)
+
+    def _qualified(self, name: str, arguments: list[Syntax]) -> str:
+        if name in self.letters and len(arguments) == self.letters[name].count("#"):
+            return self._filled(self.letters[name], arguments)
+        return self._applied(spelt(name, "mathrm"), arguments)
 
     def _grouped(self, node: Syntax) -> str:
         return bracketed(self.tex(node))
@@ -137,22 +151,25 @@ class Typesetter:
 
     def factor(self, node: Syntax, is_last: bool) -> str:
         name = called(node)
-        if name in OPERATORS and name != "exp" and not is_last:
+        if name in self.operators and name != "exp" and not is_last:
             return OPERATORS[name] + self._grouped(arguments_of(node)[0])
         return self._grouped(node) if needs_brackets(node, is_last) else self.tex(node)
 
     def power(self, base: Syntax, exponent: str) -> str:
         name = called(base)
-        if name in OPERATORS and name != "exp" and exponent.isdigit():
+        if name in self.operators and name != "exp" and exponent.isdigit():
             return f"{OPERATORS[name]}^{{{exponent}}}{self._grouped(arguments_of(base)[0])}"
         text = self.tex(base)
         is_atom = bare(base).data in ("name", "element", "number") and not is_scientific(base)
-        is_plain = (is_atom and text != "e" and "^" not in text) or name in ("abs", "binomial")
+        is_enclosed = name in ("abs", "binomial", "floor", "ceil") and name not in self.own
+        is_plain = (is_atom and text != "e" and "^" not in text) or is_enclosed
         return f"{text if is_plain else bracketed(text)}^{{{exponent}}}"
 
     def _call(self, node: Syntax) -> str:
         written, arguments = spell(node.children[0]), arguments_of(node)
         name, count = ALIASES.get(written, written), len(arguments)
+        if written in self.own:
+            return self._applied(symbol_latex(written), arguments)
         if name in OPERATORS and count == 1:
             return self._operator(name, arguments[0])
         if name == "if" and count == 3:
@@ -160,23 +177,68 @@ class Typesetter:
             rows = rf"{yes} & \text{{if }} {test} \\ {no} & \text{{otherwise}}"
             return rf"\begin{{cases}} {rows} \end{{cases}}"
         if name == "factorial" and count == 1:
-            text = self.tex(arguments[0])
-            is_atom = re.fullmatch(r"\\?[A-Za-z]+|[0-9]+", text)
-            return f"{text if is_atom else parenthesised(text)}!"
+            return f"{self._atom(arguments[0])}!"
+        if text := self._expectation(name, arguments) or self._with_lists(name, arguments):
+            return text
         if name in self.letters:
             return self._filled(self.letters[name], arguments)
         notation = FUNCTIONS[name].notation(count) if name in FUNCTIONS else None
         # A symbol of the formula keeps its letter, and the function is then spelt out.
         if notation and notation.letter not in self.words - {name}:
-            text = self._filled(notation.inside, arguments)
-            head = self._filled(notation.head, arguments)
-            return head + parenthesised(text) if head else text
+            return self._noted(notation, arguments)
         if name in ("min", "max"):
             return self._applied(rf"\{name}", arguments)
         is_word = (
             name in FUNCTIONS and (notation or name not in LETTERS)
         ) or name in ALL_QUANTITIES
         return self._applied(spelt(name) if is_word else symbol_latex(name), arguments)
+
+    def _atom(self, node: Syntax) -> str:
+        text = self.tex(node)
+        return text if re.fullmatch(r"\\?[A-Za-z]+|[0-9]+", text) else parenthesised(text)
+
+    def _noted(self, notation: Notation, arguments: list[Syntax]) -> str:
+        head, inside = self._filled(notation.head, arguments), notation.inside
+        if head:
+            return head + parenthesised(self._filled(inside, arguments)) if inside else head
+        for start, enclosed in (("(#1)", self._round), ("#1", self._atom)):
+            if inside.startswith(start):  # as in (#1)_{#2} and #1!!
+                return enclosed(arguments[0]) + self._filled(inside[len(start) :], arguments)
+        return self._filled(inside, arguments)
+
+    def _round(self, node: Syntax) -> str:
+        return parenthesised(self.tex(node))
+
+    def _expectation(self, name: str, arguments: list[Syntax]) -> str:
+        """expect(g) as E[g(X)], where each x in it is the random one."""
+        if name != "expect" or len(arguments) != 1 or not self.words.isdisjoint("EX"):
+            return ""
+        nodes = list(arguments[0].iter_subtrees())
+        has_x = any(each.data == "name" and each.children[0] == "x" for each in nodes)
+        if not has_x or any(map(is_binder, nodes)):
+            return ""
+        outer, self._in_expectation = self._in_expectation, True
+        text = self.tex(arguments[0])
+        self._in_expectation = outer
+        return r"\mathrm{E}" + parenthesised(text, "[", "]")
+
+    def _with_lists(self, name: str, arguments: list[Syntax]) -> str:
+        """The two functions whose parameters are lists, each in its own notation."""
+        lists = arguments[:2]
+        if len(arguments) != 3 or any(each.data != "vector" for each in lists):
+            return ""
+        rows = [each.children for each in lists]
+        if name == MEIJER:
+            rows = [[entry for part in row for entry in part.children] for row in rows]
+        above, below = (", ".join(map(self.tex, row)) or "-" for row in rows)
+        (p, q), argument = map(len, rows), self.tex(arguments[2])
+        if name == SERIES and max(p, q) < 10:
+            return f"{{}}_{p}F_{q}" + parenthesised(f"{above}; {below}; {argument}")
+        if name == MEIJER and max(p, q) < 10:
+            n, m = (len(each.children[0].children) for each in lists)
+            stack = rf"\begin{{matrix}} {above} \\ {below} \end{{matrix}}"
+            return rf"G^{{{m},{n}}}_{{{p},{q}}}\left({argument} \,\middle|\, {stack}\right)"
+        return ""
 
     def _filled(self, template: str, arguments: list[Syntax]) -> str:
         def argument(slot: re.Match[str]) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from ogive.derivations.language.reader import Syntax
 from ogive.derivations.latex.typesetting.inline import Typesetter
-from ogive.derivations.latex.typesetting.notation import OPERATORS, bracketed, spelt
+from ogive.derivations.latex.typesetting.notation import bracketed, spelt
 from ogive.derivations.latex.typesetting.shapes import (
     Quotient,
     arguments_of,
@@ -81,7 +81,7 @@ class _Breaker:
         if name:
             *others, last = map(self.pieces, arguments_of(node))
             inside = [piece for each in others for piece in _wrapped("", each, ",")]
-            head = OPERATORS.get(name) or spelt(name)
+            head = self.setter.operators.get(name) or spelt(name)
             return _wrapped(rf"{head}\Bigl[", [*inside, *last], r"\Bigr]")
         return [Piece(text)]
 

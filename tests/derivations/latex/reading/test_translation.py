@@ -8,7 +8,15 @@ NAMES = Names(
     scalars=["a", "b", "n", "p", "r", "x", "y", "z", "alpha", "beta", "gamma", "lambda", "theta1"],
     integers=["n", "r"],
     vectors=["x", "rho"],
-    defines={"G": 1, "G_bar": 1, "omega": 2, "eta1": 2, "beta": 1, "f_ETE": 2, "c": 0},
+    defines={
+        "G": "x",
+        "G_bar": "x",
+        "omega": "jk",
+        "eta1": "jk",
+        "beta": "j",
+        "f_ETE": "xa",
+        "c": "",
+    },
     distributions=["kw_ete"],
 )
 
@@ -108,7 +116,7 @@ def test_what_trails_a_formula_is_kept_apart(trailer, conditions):
         (r"\alpha x2", "a number after a letter", "2"),
         (r"\alpha 2^a 1 000", "a number after a letter", "1 000"),
         (r"\alpha x (3)", "an equation number or a factor", "(3)"),
-        (r"\alpha n!!", "this factorial", "!!"),
+        (r"\alpha n!!!", "this factorial", "!!!"),
         (r"G^{-1}(p)", "could be an inverse", "-1"),
         (r"G^{(n)}(x)", "could be a derivative", "(n)"),
         (r"G'(x)\alpha", "unknown function 'G''", "G'"),

@@ -1,0 +1,1 @@
+"""Conditions, and the formulas that they divide into cases."""

@@ -1,0 +1,1 @@
+"""LaTeX text to a tree of tokens."""
