@@ -2,9 +2,9 @@
 
 import math
 
-from flint import arb, fmpq
+from flint import acb, arb, ctx, fmpq
 
-from ogive.verification.evaluation.functions.rule import Rule, in_plane, method, off_pole
+from ogive.verification.evaluation.functions.rule import Rule, in_plane, method, moderate, off_pole
 from ogive.verification.numerics import balls
 from ogive.verification.numerics.balls import Number, as_integer, ball, is_zero, magnitude, real
 from ogive.verification.numerics.outcomes import Singular, Unresolved
@@ -48,7 +48,19 @@ def _polygamma(order: Number, z: Number) -> Number:
 def _lowergamma(a: Number, z: Number) -> Number:
     if balls.is_infinite(z) and z > 0:
         return gamma(a)
+    if type(ball(a)) is type(ball(z)) is arb and a > 0 and ctx.prec // 2 < z < 2 * a:
+        return _lowergamma_by_terms(*moderate(a), ball(z))
     return in_plane("gamma_lower", z, off_pole(a, "lowergamma"))
+
+
+def _lowergamma_by_terms(a: Number, z: Number) -> Number:
+    """Here Arb would try an asymptotic series, fail, and spend a second on quadrature."""
+    if z < a:
+        count = math.ceil(2 * math.sqrt(float(a) * ctx.prec)) + ctx.prec
+        total = acb(z).hypgeom([1], [a + 1], n=count).real
+        if total.is_finite():
+            return z**a * (-z).exp() * total / a
+    return a.gamma() - in_plane("gamma_upper", z, a)
 
 
 def _uppergamma(a: Number, z: Number) -> Number:
