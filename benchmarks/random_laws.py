@@ -85,7 +85,8 @@ class Law:
 
     def table(self, name: str) -> str:
         domains = ", ".join(f'{key} = "{text}"' for key, text in self.parameters.items())
-        keys = f'cdf = "{self.cdf}"\nsupport = "({self.lower}, {self.upper})"'
+        support = f"{'[' if self.has_atom else '('}{self.lower}, {self.upper})"
+        keys = f'cdf = "{self.cdf}"\nsupport = "{support}"'
         return f"[distributions.{name}]\n{keys}\nparameters = {{ {domains} }}\n"
 
     def expectation(self, x: str = "x", of: str = "") -> str:
