@@ -3,6 +3,7 @@
 A function that lacks a record in some layer, or a row here, fails.
 """
 
+from dataclasses import replace
 from fractions import Fraction
 
 import mpmath as mp
@@ -88,7 +89,7 @@ CALLS = {
     "hermite": ("3, a*x", lambda a, x: 8 * (a * x) ** 3 - 12 * a * x),
 }
 
-WITHOUT_EVALUATOR = ("hyper", "meijerg", "lerchphi")
+WITHOUT_EVALUATOR = ("hyper", "meijerg")
 
 every_function = pytest.mark.parametrize("name", FUNCTIONS)
 
@@ -153,7 +154,8 @@ def test_its_spelling_in_mpmath(name):
 @every_function
 def test_an_evaluator_has_its_value_and_derivatives(name):
     rate = f"{name}({CALLS[name][0].replace('x', 'b')})^2"
-    law = find(f"1 - exp(-x*{rate}*(a*b)^0)", {"a": "(5/4, 3/2)", "b": "(1/4, 1/2)"})
+    typed = find(f"(a*b*x)^0*{rate}", {"a": "(5/4, 3/2)", "b": "(1/4, 1/2)"})
+    law = replace(typed, kind="hazard")
     if name in WITHOUT_EVALUATOR:
         with pytest.raises(OgiveError, match=name):
             load(law, check=False)

@@ -103,16 +103,30 @@ class Limits:
                     return self._of_sum(expr)
                 case "product":
                     return self._of_product(expr)
+                case "switch" if not self.end.moves(expr.args[0]):
+                    return self._of_cases(expr)
                 case "switch":
                     branch = self.branch(expr)
                     return branch and self.of(branch)
-                case "routine":
+                case "routine" | "recurrence" | "index":
                     return None
                 case op if op in ACCUMULATIONS:
                     return self._of_accumulation(expr)
             return self._of_function(expr)
         except ZeroDivisionError:
             return None
+
+    def _of_cases(self, switch: Expr) -> Expr | None:
+        """Where the parameters choose the case, the limit that all the cases share."""
+        test, negative, zero, positive = switch.args
+        cases = {negative: -1, positive: 1}
+        found = {
+            Limits(self.end, self._ranges.given(test, sign), self._identities).of(case)
+            for case, sign in cases.items()
+        }
+        if zero not in cases or negative is positive:
+            found |= {self.of(zero), self.of(positive)}
+        return found.pop() if len(found) == 1 else None
 
     def branch(self, switch: Expr) -> Expr | None:
         """The case that holds near the end."""
@@ -213,7 +227,8 @@ class Limits:
         return limit if converges else None
 
     def _of_function(self, atom: Expr) -> Expr | None:
-        main, known = self.of(main_argument(atom)), record(atom.op).limits
+        main, function = self.of(main_argument(atom)), record(atom.op)
+        known = function.limits
         if main and is_infinite(main):
             moving = [arg for arg in atom.args if self.end.moves(arg)]
             if len(moving) > 1 and atom.op != "log_near":
@@ -224,8 +239,10 @@ class Limits:
         limits = [self.of(arg) for arg in atom.args]
         if atom.op == "log_near" and limits[1] is ZERO:
             return ZERO
-        if not all(map(is_finite, limits)):
+        if not (all(map(is_finite, limits)) and function.is_continuous):
             return None
+        if main is ZERO and function.at_zero:
+            return function.at_zero(self._sign, *limits)
         limit = fn.call(atom.op, *filter(None, limits))
         return ONE if atom.op == "total" and self._is_zero(limit - 1) else limit
 
@@ -237,7 +254,7 @@ class Limits:
         if self._cases:
             return min(case.level(expr) for case in self._cases)
         limit = self.of(expr)
-        if expr.op in ("symbol", *ACCUMULATIONS) or not self.end.moves(expr):
+        if expr.op in ("symbol", "recurrence", *ACCUMULATIONS) or not self.end.moves(expr):
             return 0
         if expr.op in ("sum", "product"):
             pieces = expr.args if expr.op == "sum" else [f for f, _ in self._factors(expr)]

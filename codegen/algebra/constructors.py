@@ -6,13 +6,15 @@ Beside those that have a record in `functions/`, there are:
 |--------------------------|--------------------------------------------------------------|
 | switch(t, a, b, c)       | a, b or c as t is negative, zero or positive                 |
 | total(body, index)       | the sum over an index, which holds its own first and last    |
+| in_range(index, last)    | 1, or 0 where an index only fills out a range that varies    |
 | log_total(logs, index)   | log(total(exp(logs)))                                        |
 | share(logs, index)       | exp(logs)/total(exp(logs))                                   |
 | area(body, a, b, t)      | the integral over t from a to b                              |
 | series(body, a, inf, j)  | an infinite sum                                              |
 | stepwise(body, a, b, j)  | a sum with another inside it, whose range depends on j       |
 | compositions(f, k, m, g) | the sum over vectors of m naturals that add up to k          |
-| routine(function, ...)   | any of those four, once its body is compiled                 |
+| recurrence(term, n, c)   | c[n], where term holds position(c) and recall(c, k)          |
+| routine(function, ...)   | any of those five, once its body is compiled                 |
 """
 
 import math

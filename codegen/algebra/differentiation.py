@@ -43,6 +43,8 @@ def derivative(expr: Expr, by: Expr, multiplied_out: bool = False) -> Expr:
     match expr.op, expr.args:
         case "symbol", _:
             return ONE
+        case "index" | "in_range", _:
+            return ZERO
         case "sum", _:
             return gathered(*map(slope, expr.args))
         case "product", _:
@@ -72,7 +74,7 @@ def derivative(expr: Expr, by: Expr, multiplied_out: bool = False) -> Expr:
         case op, args if partials := record(op).partials:
             pieces = []
             for partial, arg in zip(partials(*args), args, strict=True):
-                if by.label in arg.free:
+                if slope(arg) is not ZERO:
                     if partial is None:
                         raise NoDerivative(op)
                     pieces.append(times(partial, slope(arg)))

@@ -17,6 +17,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from hashlib import blake2b
+from threading import RLock
 from typing import Any, TypeAlias
 from weakref import WeakValueDictionary
 
@@ -27,8 +28,8 @@ Powers: TypeAlias = "dict[Expr, Fraction | int]"
 ACCUMULATIONS = ("area", "series", "stepwise", "compositions")
 # The last argument of each of these is an index or variable, which the result no longer depends on.
 REDUCTIONS = frozenset(
-    {*ACCUMULATIONS, "total", "log_total", "least", "stage_pdf", "stage_cdf", "stage_sf"}
-    | {"log_stage_pdf", "log_stage_cdf", "log_stage_sf"}
+    {*ACCUMULATIONS, "recurrence", "total", "log_total", "least"}
+    | {"stage_pdf", "stage_cdf", "stage_sf", "log_stage_pdf", "log_stage_cdf", "log_stage_sf"}
 )
 
 
@@ -46,7 +47,7 @@ class Expr:
         self = _INTERNED.get((op, args, label))
         if self is not None:
             return self
-        self = _INTERNED[op, args, label] = super().__new__(cls)
+        self = super().__new__(cls)
         self.op, self.args, self.label = op, args, label
         self.free = frozenset[str]().union(*(arg.free for arg in args))
         if op in ("symbol", "index"):
@@ -58,7 +59,8 @@ class Expr:
         text = f"{op}{label}".encode() + b"".join(arg.key[2] for arg in args)
         name = label if op == "symbol" else args[0].key[1] if args else ""
         self.key = (self.height, name, blake2b(text, digest_size=8).digest())
-        return self
+        with _INTERNING:  # Another thread may be making the same expression.
+            return _INTERNED.setdefault((op, args, label), self)
 
     def __repr__(self) -> str:
         if self.op in ("number", "symbol", "index"):
@@ -101,6 +103,7 @@ class Expr:
 
 
 _INTERNED: WeakValueDictionary[tuple[Any, ...], Expr] = WeakValueDictionary()
+_INTERNING = RLock()
 
 
 def number(value: int | Fraction) -> Expr:

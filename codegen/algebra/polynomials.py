@@ -3,7 +3,9 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from ogive.codegen.algebra.constructors import exp
@@ -123,7 +125,37 @@ def is_zero(expr: Expr) -> bool:
         return any(power > 0 and is_zero(atom) for atom, power in parts(expr)[1].items())
     if expr.op != "sum":
         return expr is ZERO
+    with suppress(ArithmeticError):
+        value, size = _sampled(expr)
+        if abs(value) > 1e-9 * size:
+            return False
     return any(rest is ZERO for _, rest in unfoldings(expr, lambda _: True))
+
+
+@lru_cache(maxsize=1 << 12)
+def _sampled(expr: Expr) -> tuple[complex, float]:
+    """Its value with arbitrary numbers for the atoms, and the size of what was added up in it.
+
+    That shows most sums not to be zero far sooner than multiplying out does.
+    """
+    if expr.op == "sum":
+        values, sizes = zip(*map(_sampled, expr.args), strict=True)
+        return sum(values), sum(sizes)
+    if expr.op in ("number", "product"):
+        scale, powers = parts(expr)
+        value, size = complex(scale), abs(float(scale))
+        for atom, power in powers.items():
+            base, height = _sampled(atom)
+            value *= base ** float(power)
+            size *= (height if power > 0 else abs(base)) ** float(power)
+        return value, size
+    if expr.op == "sqrt":
+        value, size = _sampled(expr.args[0])
+        return value**0.5, size**0.5
+    if expr.op == "exp" and expr.args[0].op in ("log", "log_near"):
+        return _sampled(expr.args[0].args[0])
+    arbitrary = 1 + int.from_bytes(expr.key[2]) / 2**64
+    return complex(arbitrary), arbitrary
 
 
 def with_equal_exponents(total: Expr) -> Expr:

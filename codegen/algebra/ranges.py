@@ -31,6 +31,7 @@ _FIXED: dict[str, Interval] = {
     "inf": (math.inf, math.inf),
     "length": (1.0, math.inf),
     "share": UNIT,
+    "in_range": UNIT,
 }
 
 
@@ -102,8 +103,9 @@ class Ranges:
         match expr.op, expr.args:
             case "number" | "product" | "sum", _:
                 return self._arithmetic(expr)
-            case "switch", (_, *branches):
-                lows, highs = zip(*map(self, branches), strict=True)
+            case "switch", (test, *branches):
+                cases = (self._case(each, test, sign) for sign, each in enumerate(branches, -1))
+                lows, highs = zip(*cases, strict=True)
                 return min(lows), max(highs)
             case "index", (first, last):
                 return self(first)[0], self(last)[1]
@@ -118,6 +120,13 @@ class Ranges:
                 return _SIGNED[function.label.is_positive]
         bounds = _FIXED.get(expr.op) or record(expr.op).bounds
         return bounds(*map(self, expr.args)) if callable(bounds) else bounds
+
+    def _case(self, branch: Expr, test: Expr, sign: int) -> Interval:
+        """A multiple of the test has a known sign, as in abs()."""
+        if not parts(test)[1].keys() <= parts(branch)[1].keys():
+            return self(branch)
+        signed = _SIGNED[sign] if sign else (0.0, 0.0)
+        return meet(self(branch), _times(signed, self(branch / test)))
 
     def _arithmetic(self, expr: Expr) -> Interval:
         scale, powers = parts(expr)

@@ -41,9 +41,10 @@ class Function:
     signature: str
 
     # As a word. The first substitute that applies comes before the `meaning`, in operations.
-    # A word with no meaning is the operation of its own name, if it has `partials`.
+    # A word with no meaning is the operation of its own name, if there is one.
     substitutes: tuple[Substitute, ...] = ()
     meaning: Callable[..., Expr] | None = None
+    refusal: str = ""  # why it has neither
     defaults: tuple[int, ...] = ()  # for its last arguments
 
     # As an operation. Those with no primitive are methods that each arithmetic has of its own.
@@ -57,6 +58,9 @@ class Function:
     bounds: Interval | Callable[..., Interval] = EVERYTHING
     # Its limits at -inf and inf, and at 0 if `exact` does not give that.
     limits: Mapping[Expr, Expr] = field(default_factory=dict)
+    # Its limit at 0 where that depends on its shapes, given first a way to tell their signs.
+    at_zero: Callable[..., Expr | None] | None = None
+    is_continuous: bool = True
     # 1 if it nears its limits at infinity exponentially, and -1 if it grows as a logarithm does.
     pace: int = 0
     # Identities for f(y) - f(limit), in which nothing cancels but y - limit. The one under None
@@ -69,8 +73,8 @@ class Function:
     # Its logarithm, if the runtime has that beyond underflow, and whether it has nothing else.
     logarithm: Callable[..., Expr] | None = None
     is_only_logarithm: bool = False
-    # Beside a zero, a small change of the argument is a large one of the value.
-    has_zeros: bool = False
+    # Its arguments may not be approximated: it has zeros or steps, or one is another's complement.
+    is_sensitive: bool = False
     # It comes so near its limits that a trial could not tell 1 - Phi(40) from zero.
     saturates: bool = False
 
@@ -81,6 +85,10 @@ class Function:
     @cached_property
     def arguments(self) -> list[str]:
         return re.findall(r"\w+", self.signature)[1:]
+
+    @property
+    def is_operation(self) -> bool:
+        return bool(self.primitive or self.partials)
 
     @property
     def is_costly(self) -> bool:

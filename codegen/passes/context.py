@@ -1,4 +1,4 @@
-"""What the last passes share: which values are arrays, and the routines that a kernel calls."""
+"""What the passes share: which values are arrays, the routines that a kernel calls, a refusal."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -6,14 +6,20 @@ from hashlib import blake2b
 
 from ogive.codegen.algebra.expressions import Expr
 from ogive.codegen.algebra.ranges import Ranges
+from ogive.derivations.errors import OgiveError
 
-# What the runtime calls each accumulation.
+# What the runtime calls each accumulation, and a recurrence.
 METHODS = {
     "area": "integral",
     "series": "series_sum",
     "stepwise": "stepwise_sum",
     "compositions": "composition_sum",
+    "recurrence": "recurrence",
 }
+
+
+class Unsupported(OgiveError):
+    """The formula uses something for which no evaluator can be written."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +43,10 @@ class Setting:
 
 @dataclass(frozen=True, eq=False)
 class Routine:
-    """Steps that give (logs, weight) for each term weight*exp(logs) of an accumulation."""
+    """Steps that give (logs, weight) for each term weight*exp(logs) of an accumulation.
+
+    For a recurrence they give the term itself.
+    """
 
     op: str
     steps: Expr

@@ -68,7 +68,8 @@ class Logarithms:
         """(w, y) where sign*total = w*exp(y). A factor such as i, which may be 0, goes into w."""
         body, index = total.args
         _, counts = split(
-            body, lambda atom: atom is index or (atom.op == "sum" and index in atom.args)
+            body,
+            lambda atom: atom is index or (atom.op in ("sum", "in_range") and index in atom.args),
         )
         counts *= self.ranges.sign(counts)
         if self.ranges(counts)[0] > 0 or counts is ZERO:

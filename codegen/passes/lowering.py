@@ -30,6 +30,7 @@ from ogive.codegen.algebra.expressions import (
     ZERO,
     Expr,
     add,
+    contains,
     exponent,
     mul,
     ordered,
@@ -44,6 +45,7 @@ from ogive.codegen.algebra.records import main_argument, record
 Form = list[Expr]
 
 _LONGEST_POWER = 8
+_RIPPLE = 16
 _LOG_ZERO = fn.log(ZERO)
 _INPUTS = ("symbol", "element", "index", "length", "pi", "inf")
 
@@ -119,6 +121,8 @@ class Lowering:
         varies = ends[0].end.moves if ends else lambda _: True
         if {each.of(total) for each in ends} == {INFINITY, MINUS_INFINITY}:
             return self._crossing(total)
+        if self._only_ripples(total):
+            return add(*map(self, total.args))
         fallback, inherited = None, set(walk(*map(self, total.args)))
         for factor, rest in polynomials.unfoldings(polynomials.with_equal_exponents(total), varies):
             if rest.op != "sum":
@@ -133,6 +137,12 @@ class Lowering:
             factor, rest = polynomials.common_factor(total)
             return self(factor) * add(*self._gathered(rest, ends))
         return fallback
+
+    def _only_ripples(self, total: Expr) -> bool:
+        """Such as 2 + cos(x), whose terms differ in sign though little can cancel."""
+        low, high = sorted(map(abs, self.ranges(total)))
+        is_clear = bool(self.ranges.sign(total)) and high < _RIPPLE * low
+        return is_clear and contains(total, "sin", "cos")
 
     def _crossing(self, total: Expr) -> Expr:
         lowered = add(*map(self, total.args))
@@ -183,6 +193,8 @@ class Lowering:
             yield self._about_limit(groups, limits), zero
         if bernstein and len(bernstein) == 2:
             yield bernstein, False
+        if any(each.of(total) is None for each in ends):
+            yield from self._as_complement(total)
 
     def _as_complement(self, total: Expr) -> Iterator[tuple[Form, bool]]:
         """Such as the 1 - Phi(a) that divides a truncated law."""

@@ -5,7 +5,6 @@ from functools import reduce
 
 from ogive.codegen.algebra.asymptotes import End
 from ogive.codegen.algebra.expressions import (
-    ACCUMULATIONS,
     ONE,
     ZERO,
     Expr,
@@ -18,7 +17,7 @@ from ogive.codegen.algebra.expressions import (
 from ogive.codegen.algebra.ranges import Ranges
 from ogive.codegen.algebra.records import record
 from ogive.codegen.passes import integrals, schedule
-from ogive.codegen.passes.context import Setting
+from ogive.codegen.passes.context import METHODS, Setting
 from ogive.codegen.passes.identities import Identities
 from ogive.codegen.passes.reading import Unsupported, read
 from ogive.codegen.passes.substitutes import with_substitutes
@@ -53,16 +52,18 @@ class Parameters:
         self.identities = Identities(definition, self.names, self.setting.ranges)
 
     def read(self, node: Node) -> Expr:
-        """A formula of the parameters, such as an end of the support."""
+        return read(with_substitutes(node, self.definition), self.lengths, {*self.names})
+
+    def read_end(self, node: Node) -> Expr:
+        """A formula of the parameters that checks an argument, and so must run in plain floats."""
         expr = read(node, self.lengths)
-        if any(each.op in ACCUMULATIONS or record(each.op).is_costly for each in walk(expr)):
+        if any(each.op in METHODS or record(each.op).is_costly for each in walk(expr)):
             raise Unsupported("the end of a domain or support must be an elementary formula")
         return expr
 
     def read_function(self, node: Node) -> Expr:
         """A formula of the variables, with those integrals done that can be."""
-        definition = self.definition
-        expr = read(with_substitutes(node, definition), self.lengths, {*self.names})
+        definition, expr = self.definition, self.read(node)
         if not contains(expr, "area"):
             return expr
         return integrals.simplified(
@@ -71,7 +72,7 @@ class Parameters:
 
     def ends(self, variables: Sequence[str]) -> list[End]:
         support = self.definition.support
-        places = {-1: self.read(support.lower), 1: self.read(support.upper)}
+        places = {-1: self.read_end(support.lower), 1: self.read_end(support.upper)}
         return [End(symbol(name), side, at) for name in variables for side, at in places.items()]
 
     def ranges(self, ends: Sequence[End]) -> Ranges:
@@ -79,10 +80,13 @@ class Parameters:
         orders = []
         for each in in_order(self.definition.parameters, self.definition.name):
             value = self.lengths.get(each.name, symbol(each.name))
-            orders += [(self.read(each.domain.lower), value), (value, self.read(each.domain.upper))]
+            orders += [
+                (self.read_end(each.domain.lower), value),
+                (value, self.read_end(each.domain.upper)),
+            ]
         for condition in self.definition.given:
             if condition.op in ("<", "<=", ">", ">="):
-                left, right = map(self.read, condition.args)
+                left, right = map(self.read_end, condition.args)
                 orders.append((left, right) if "<" in condition.op else (right, left))
         orders += [(e.place, e.variable) if e.side < 0 else (e.variable, e.place) for e in ends]
         ranges = Ranges()
@@ -98,13 +102,15 @@ class Parameters:
         support = self.definition.support
         checks = {
             "domain": Expr("tuple", tuple(self._conditions())),
-            "support": self._steps(self.read(support.lower), self.read(support.upper)),
+            "support": self._steps(self.read_end(support.lower), self.read_end(support.upper)),
         }
         longest: dict[str, Expr] = {}
         for each in ordered(walk(cdf)):
             if each.op == "index" and each.free <= {*self.names, each.label}:
                 longest.setdefault(each.label, each.args[1] - each.args[0] + 1)
-            elif each.op in ACCUMULATIONS and not each.free <= {*self.names}:
+            elif each.op == "index":
+                longest.setdefault(each.label, number(_TERMS_AT_ONCE))
+            elif each.op in METHODS and not each.free <= {*self.names}:
                 longest.setdefault(each.args[-1].label, number(_TERMS_AT_ONCE))
         if longest:
             checks["loops"] = self._steps(*longest.values())
@@ -122,15 +128,17 @@ class Parameters:
         for each in self.definition.parameters:
             value, domain = self.lengths.get(each.name, symbol(each.name)), each.domain
             yield self._compare(
-                ">=" if domain.lower_closed else ">", value, self.read(domain.lower)
+                ">=" if domain.lower_closed else ">", value, self.read_end(domain.lower)
             )
             yield self._compare(
-                "<=" if domain.upper_closed else "<", value, self.read(domain.upper)
+                "<=" if domain.upper_closed else "<", value, self.read_end(domain.upper)
             )
             if domain.integer and each.name not in self.lengths:
                 yield Expr("==", (Expr("%", (value, ONE)), ZERO))
-            if each.length and (length := Expr("length", (value,))) is not self.read(each.length):
-                yield self._compare("==", length, self.read(each.length))
+            if each.length and (length := Expr("length", (value,))) is not self.read_end(
+                each.length
+            ):
+                yield self._compare("==", length, self.read_end(each.length))
         yield from map(self._condition, self.definition.given)
 
     def _condition(self, node: Node) -> Expr:
@@ -139,7 +147,7 @@ class Parameters:
             return reduce(
                 lambda one, other: Expr(op, (one, other)), map(self._condition, node.args)
             )
-        return self._compare("==" if node.op == "=" else node.op, *map(self.read, node.args))
+        return self._compare("==" if node.op == "=" else node.op, *map(self.read_end, node.args))
 
 
 def _kind(parameter: Variable) -> str:

@@ -11,24 +11,21 @@ from ogive.codegen.algebra.expressions import (
     PI,
     Expr,
     add,
+    distributed,
     mul,
     number,
     symbol,
 )
 from ogive.codegen.algebra.records import record
 from ogive.codegen.passes import closed_sums
+from ogive.codegen.passes.context import Unsupported
 from ogive.codegen.passes.substitutes import with_defaults
-from ogive.derivations.errors import OgiveError
 from ogive.derivations.language import tree
 from ogive.derivations.language.tree import Node
 
 _MOST_UNROLLED = 12
 _MOST_TERMS = 100_000
 _RANGED = ("sum", "product", "compositions")
-
-
-class Unsupported(OgiveError):
-    """The formula uses something for which no evaluator can be written."""
 
 
 # The nodes that are no functions of the language.
@@ -55,8 +52,9 @@ _TRUTH = {
 def meaning(word: str) -> Callable[..., Expr]:
     """A function of the language, in terms of the operations."""
     function = record(word)
-    if function.meaning is None and function.partials is None:
-        raise Unsupported(f"no evaluator can be generated for '{word}'")
+    if not (function.meaning or function.is_operation):
+        reason = function.refusal and f": {function.refusal}"
+        raise Unsupported(f"no evaluator can be generated for '{word}'{reason}")
     return function.meaning or partial(call, word)
 
 
@@ -106,12 +104,23 @@ class _Reader:
                 variable = symbol(f"{name}'{self.depth}")
                 slope = derivative(self._under(body, name, variable), variable)
                 return fn.substituted(slope, {variable: self(point)})
+            case Node("recurrence"):
+                return self._recurrence(node)
+            case Node("recall", (sequence, place)):
+                return call("recall", self(sequence), self(place))
             case Node(op, args) if op in _STRUCTURE:
                 return _STRUCTURE[op](*map(self, args))
         return meaning(node.op)(*map(self, with_defaults(node).args))
 
     def _under(self, body: Node, name: str, value: Expr) -> Expr:
         return _Reader({**self.names, name: value}, self.constants, self.depth + 1)(body)
+
+    def _recurrence(self, node: Node) -> Expr:
+        (body, place), (own, formal) = node.args, node.bound
+        sequence = symbol(f"#{self.depth + 1}")
+        names = {**self.names, own: sequence, formal: call("position", sequence)}
+        term = _Reader(names, self.constants, self.depth + 1)(body)
+        return call("recurrence", term, self(place), sequence)
 
     def _entry(self, entries: list[Expr], position: Expr) -> Expr:
         value = entries[-1]
@@ -156,7 +165,10 @@ class _Reader:
             return closed
         index = self._index(node)
         term = self._under(body, name, index)
-        return fn.total(term, index) if node.op == "sum" else exp(fn.total(log(term), index))
+        term = term if node.op == "sum" else log(term)
+        if not first.free | last.free <= self.constants:
+            term = distributed(call("in_range", index, last), term)
+        return fn.total(term, index) if node.op == "sum" else exp(fn.total(term, index))
 
     def _index(self, node: Node) -> Expr:
         return Expr("index", tuple(map(self, node.args[1:])), f"#{self.depth + 1}")

@@ -1,4 +1,4 @@
-"""Integrals and open-ended sums as calls to the runtime, with a routine that gives their terms.
+"""Integrals, open-ended sums and recurrences as calls to the runtime, with routines for terms.
 
 An integral's variable becomes a function of s on the whole line. A power of the distance from an
 end is then an exponential in s, and the runtime's quadrature has no singularity to meet.
@@ -20,8 +20,9 @@ from ogive.codegen.algebra.expressions import (
     symbol,
     walk,
 )
+from ogive.codegen.algebra.ranges import Ranges
 from ogive.codegen.passes import schedule
-from ogive.codegen.passes.context import Routine, Setting
+from ogive.codegen.passes.context import METHODS, Routine, Setting
 from ogive.codegen.passes.logarithms import Logarithms
 from ogive.codegen.passes.lowering import Lowering
 
@@ -30,6 +31,8 @@ class FullLowering(Lowering):
     """Lowering that also takes in each accumulation, leaving a `routine` atom in its place."""
 
     def _lowered(self, expr: Expr) -> Expr:
+        if expr.op == "recurrence":
+            return self._recurred(expr)
         if expr.op not in ACCUMULATIONS:
             return super()._lowered(expr)
         return self._about_zero(expr) or self._called(expr)
@@ -49,7 +52,24 @@ class FullLowering(Lowering):
         return tail + fn.switch(self(test), ZERO, ZERO, ONE) * bulk
 
     def routines_only(self, expr: Expr) -> Expr:
-        return self(expr) if expr.op in ACCUMULATIONS else fn.rebuilt(expr, self.routines_only)
+        return self(expr) if expr.op in METHODS else fn.rebuilt(expr, self.routines_only)
+
+    def _recurred(self, recurrence: Expr) -> Expr:
+        body, place, sequence = recurrence.args
+        term = self(body)
+        given, setting = _inputs(term, sequence), self._setting(term, self.ranges)
+        steps = schedule.tuple_steps(
+            [Logarithms(self.ranges, setting.varies).in_range(term)], setting
+        )
+        names = (sequence.label, *(each.label for each in given))
+        function = Expr("function", label=Routine("recurrence", steps, names, setting, False))
+        return Expr("routine", (function, number(_depth(sequence.label)), self(place), *given))
+
+    def _setting(self, term: Expr, ranges: Ranges) -> Setting:
+        """Only careful arithmetics run a routine, so it needs no guards."""
+        arrays = {each.end.variable.label for each in self.limits}
+        arrays |= {name for name in term.free if name[0] == "#"}
+        return Setting(frozenset(arrays), ranges, guards_constants=False, guards_arrays=False)
 
     def _called(self, accumulation: Expr) -> Expr:
         body, first, last, variable = accumulation.args
@@ -71,8 +91,7 @@ class FullLowering(Lowering):
         outside, term = split(term, lambda atom: variable.label in atom.free)
         sign = ranges.sign(term)
         given = _inputs(term, variable)
-        arrays = {each.variable.label for each in ends} | {n for n in term.free if n[0] == "#"}
-        setting = Setting(frozenset(arrays), ranges, guards_constants=False, guards_arrays=False)
+        setting = self._setting(term, ranges)
         weight, logs = exponent(Logarithms(ranges, setting.varies).in_range(term * (sign or ONE)))
         routine = Routine(
             op=accumulation.op,

@@ -4,13 +4,14 @@ Which one is needed is found by trial. Every form is exact wherever it has a val
 gives NaN, which the self-check reports, and never a wrong number.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from fractions import Fraction
 from functools import cache, cached_property
 
 from ogive.codegen.algebra.functions.elementary import LARGEST_EXACT_POWER
 from ogive.codegen.algebra.records import Substitute, record
+from ogive.codegen.passes.context import Unsupported
 from ogive.codegen.passes.probes import trial_points
 from ogive.derivations.errors import Source
 from ogive.derivations.language import tree
@@ -26,6 +27,7 @@ from ogive.verification.sampling.points import Point
 _MOST_POINTS = 72
 # How far out a range with no end is tried.
 _FAR = 40
+_POSITIONS = (1, 2, 7)
 
 
 def with_defaults(node: Node) -> Node:
@@ -36,9 +38,35 @@ def with_defaults(node: Node) -> Node:
     return node.with_args(*node.args, *map(tree.number, function.defaults[-missing:]))
 
 
+def in_one_index(recurrence: Node) -> Node:
+    """With each argument put in that the recurrence only passes on."""
+    (body, *arguments), (own, *formals) = recurrence.args, recurrence.bound
+    sequence = tree.symbol(own)
+    recalls = [each for each in tree.walk(body) if each.op == "recall" and each.args[0] is sequence]
+    moving = [
+        k
+        for k, name in enumerate(formals)
+        if any(each.args[k + 1] is not tree.symbol(name) for each in recalls)
+    ]
+    if len(moving) != 1:
+        raise Unsupported("a recurrence must run on one of its arguments, and pass the others on")
+    (k,) = moving
+
+    def shortened(node: Node) -> Node:
+        is_own = node.op == "recall" and node.args[0] is sequence
+        return node.with_args(sequence, node.args[k + 1]) if is_own else node
+
+    # Outside the binder, the substitution keeps its own names apart from those of the arguments.
+    single = Node(
+        "recurrence", (tree.rewrite(body, shortened), tree.symbol("place'")), (own, formals[k])
+    )
+    passed = dict(zip(formals, arguments, strict=True))
+    return tree.substitute(single, {"place'": passed.pop(formals[k]), **passed})
+
+
 def with_substitutes(formula: Node, definition: Definition) -> Node:
     variables = frozenset(definition.variables)
-    return _Scope(lambda: trial_points(definition, wild=True), variables)(formula)
+    return _Scope(lambda: trial_points(definition, wild=True), variables, {})(formula)
 
 
 class _TableReader(Reader):
@@ -65,10 +93,18 @@ def table_condition(text: str) -> Node:
 
 
 class _Scope:
-    """`draw` gives trial values of every name in scope; a derivative is wanted by `variables`."""
+    """`draw` gives trial values of every name in scope; a derivative is wanted by `variables`.
 
-    def __init__(self, draw: Callable[[], Sequence[Point]], variables: frozenset[str]) -> None:
-        self.draw, self.variables = draw, variables
+    `formals` names the index of each recurrence that is open.
+    """
+
+    def __init__(
+        self,
+        draw: Callable[[], Sequence[Point]],
+        variables: frozenset[str],
+        formals: Mapping[str, str],
+    ) -> None:
+        self.draw, self.variables, self.formals = draw, variables, formals
         self._done: dict[Node, Node] = {}
 
     @cached_property
@@ -81,10 +117,14 @@ class _Scope:
         return self._done[node]
 
     def _rewritten(self, node: Node) -> Node:
+        if node.op == "recurrence":
+            return self._recurrence(in_one_index(node))
+        if node.op == "recall":
+            self._check_descent(node)
         if node.bound:
             variables = self.variables.difference(node.bound)
             variables |= {*node.bound} if node.op == "diff" else set()
-            inner = _Scope(lambda: list(self._under(node))[:_MOST_POINTS], variables)
+            inner = _Scope(lambda: list(self._under(node))[:_MOST_POINTS], variables, self.formals)
             return node.with_args(inner(node.args[0]), *map(self, self._ends(node)))
         if node.op == "pow" and (signed := self._signed_power(*node.args)):
             return signed
@@ -93,6 +133,28 @@ class _Scope:
             if form := self._instead(row, node):
                 return self(form)
         return node.with_args(*map(self, node.args))
+
+    def _recurrence(self, node: Node) -> Node:
+        (body, place), (own, formal) = node.args, node.bound
+        if not all(self._wholes(place)):
+            raise Unsupported("the index of a recurrence must be an integer")
+
+        def draw() -> Sequence[Point]:
+            return [{**point, formal: k} for point in self.points for k in _POSITIONS][
+                :_MOST_POINTS
+            ]
+
+        inner = _Scope(draw, self.variables.difference(node.bound), {**self.formals, own: formal})
+        return node.with_args(inner(body), self(place))
+
+    def _check_descent(self, recall: Node) -> None:
+        sequence, place = recall.args
+        is_later = call(">=", place, tree.symbol(self.formals[sequence.label]))
+        if any(self._truths(is_later)) or not all(self._wholes(place)):
+            raise Unsupported("a recurrence may use only its terms at lower integers")
+
+    def _wholes(self, formula: Node) -> Iterator[bool]:
+        return self._tried(formula, lambda at: as_integer(_value(formula, at)) is not None)
 
     def _ends(self, binder: Node) -> Sequence[Node]:
         """A sum that is more than empty must not count a negative number of terms."""
@@ -121,7 +183,7 @@ class _Scope:
         """A whole power goes through the logarithm of its base, which must then be positive."""
         if exponent.op == "number" and abs(exponent.label) <= LARGEST_EXACT_POWER:
             return None
-        if not _all_of_some(self._tried(lambda at: as_integer(_value(exponent, at)) is not None)):
+        if not _all_of_some(self._wholes(exponent)):
             return None
         negative = list(self._truths(call("<", base, ZERO)))
         if not any(negative):
@@ -133,10 +195,11 @@ class _Scope:
         return tree.mul(sign, call("pow", size, exponent))
 
     def _truths(self, condition: Node) -> Iterator[bool]:
-        return self._tried(lambda point: is_true(condition, point))
+        return self._tried(condition, lambda point: is_true(condition, point))
 
-    def _tried(self, test: Callable[[Point], bool]) -> Iterator[bool]:
-        for point in self.points:
+    def _tried(self, formula: Node, test: Callable[[Point], bool]) -> Iterator[bool]:
+        """A probability, or an earlier term of a recurrence, has no values to try."""
+        for point in (each for each in self.points if formula.free <= each.keys()):
             with suppress(NoValue):
                 yield test(point)
 

@@ -135,7 +135,7 @@ class _Approximation:
         row = leading(*expr.args) if leading else None
         if row and (row[1] is ZERO or self._is_negligible(row[1])):
             return self._neglecting(*row)
-        if function.has_zeros:
+        if function.is_sensitive:
             return expr, frozenset()
         dropped = frozenset[Expr]().union(*(self.of(arg)[1] for arg in expr.args))
         return fn.rebuilt(expr, lambda arg: self.of(arg)[0]), dropped

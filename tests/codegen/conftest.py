@@ -1,12 +1,31 @@
 import mpmath as mp
 import pytest
+from scipy import special
 
 from ogive.codegen.algebra.expressions import parts
 from ogive.codegen.passes.reading import read
 from ogive.derivations.catalogue.lookup import find
 
+
+def _gamma_inv(a, p, q):
+    start = special.gammaincinv(float(a), float(p))
+    return mp.findroot(lambda z: mp.gammainc(a, 0, z, regularized=True) - p, (start, start * 1.001))
+
+
+def _beta_inv(a, b, p, q):
+    if p > 0.9:
+        return 1 - _beta_inv(b, a, q, p)
+    start = mp.log(special.betaincinv(float(a), float(b), float(p)))
+
+    def miss(u):
+        return mp.log(mp.betainc(a, b, 0, mp.exp(u), regularized=True) / p)
+
+    return mp.exp(mp.findroot(miss, (start, start * 1.001)))
+
+
 SAME_NAME = ("exp", "expm1", "log", "sqrt", "sin", "cos", "atan", "erf", "erfc")
 SAME_NAME += ("zeta", "lambertw", "hyp1f1", "hyp2f1")
+SAME_NAME += ("asinh", "besselj", "bessely", "hyperu", "rgamma", "floor")
 FUNCTIONS = {
     **{name: getattr(mp, name) for name in SAME_NAME},
     "pi": lambda: +mp.pi,
@@ -22,6 +41,11 @@ FUNCTIONS = {
     "beta_i": lambda a, b, z, rest: mp.betainc(a, b, 0, z, regularized=True),
     "eix": lambda y: mp.ei(y) * mp.exp(-y),
     "besselkx": lambda nu, z: mp.besselk(nu, z) * mp.exp(z),
+    "besselix": lambda nu, z: mp.besseli(nu, z) * mp.exp(-z),
+    "expintx": lambda n, z: mp.expint(n, z) * mp.exp(z),
+    "erf_inv": lambda y, below, above: mp.erfinv(y),
+    "gamma_inv": _gamma_inv,
+    "beta_inv": _beta_inv,
     "lambertw_lower": lambda z: mp.lambertw(z, -1).real,
     "switch": lambda test, below, at, above: below if test < 0 else above if test > 0 else at,
 }

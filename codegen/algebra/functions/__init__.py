@@ -5,11 +5,14 @@ from ogive.codegen.algebra.functions import (
     elementary,
     error_functions,
     gammas,
+    hyperbolic,
+    integers,
     inverses,
     series,
     stages,
     trigonometric,
 )
 
-_TOPICS = (elementary, trigonometric, gammas, error_functions, inverses, bessel, series, stages)
-RECORDS = tuple(each for topic in _TOPICS for each in topic.RECORDS)
+_ELEMENTARY = (elementary, trigonometric, hyperbolic, integers)
+_SPECIAL = (gammas, error_functions, inverses, bessel, series, stages)
+RECORDS = tuple(each for topic in (*_ELEMENTARY, *_SPECIAL) for each in topic.RECORDS)

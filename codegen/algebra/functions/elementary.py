@@ -76,7 +76,7 @@ RECORDS = (
         limits={ZERO: -INFINITY, INFINITY: INFINITY},
         pace=-1,
         gaps={None: lambda v, at: log(v / at)},
-        has_zeros=True,
+        is_sensitive=True,
     ),
     # log(v), given also excess = v - 1.
     Function(
@@ -94,9 +94,6 @@ RECORDS = (
         limits={INFINITY: INFINITY},
         gaps={None: lambda v, at: (v - at) / (sqrt(v) + sqrt(at))},
     ),
-    Function("sinh(y)", meaning=lambda y: (exp(y) - exp(-y)) / 2),
-    Function("cosh(y)", meaning=lambda y: (exp(y) + exp(-y)) / 2),
-    Function("tanh(y)", meaning=lambda y: (1 - exp(-2 * y)) / (1 + exp(-2 * y))),
     Function("abs(y)", meaning=lambda y: switch(y, -y, y, y), bounds=POSITIVE),
     Function("min(a, b)", meaning=lambda *args: reduce(_least, args)),
     Function("max(a, b)", meaning=lambda *args: reduce(_greatest, args)),

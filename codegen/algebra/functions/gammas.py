@@ -8,7 +8,7 @@ from ogive.codegen.algebra.records import (
     Function,
     Substitute,
 )
-from ogive.codegen.runtime.special import betas
+from ogive.codegen.runtime.special import betas, gammas
 
 
 def _gamma_density(a: Expr, z: Expr) -> Expr:
@@ -59,13 +59,15 @@ _COMPLETE = (
         ),
         meaning=lambda n, k: gamma(n + 1) / (gamma(k + 1) * gamma(n - k + 1)),
     ),
+    # 1/Gamma(a), for any a.
+    Function("rgamma(a)", primitive=gammas.rgamma, is_sensitive=True),
     # log(Gamma(a)), for a > 0.
     Function(
         "lgamma(a)",
         partials=lambda a: (call("polygamma", ZERO, a),),
         exact={ONE: ZERO, number(2): ZERO}.get,
         limits={ZERO: INFINITY, INFINITY: INFINITY},
-        has_zeros=True,
+        is_sensitive=True,
     ),
     Function(
         "digamma(a)",
@@ -82,7 +84,7 @@ _COMPLETE = (
             Substitute("(-1)^(n + 1)*factorial(n)*zeta(n + 1, a)"),
         ),
         partials=lambda n, a: (None, call("polygamma", n + 1, a)),
-        has_zeros=True,
+        is_sensitive=True,
     ),
 )
 
@@ -100,7 +102,7 @@ _INCOMPLETE = (
         "uppergamma(a, z)",
         substitutes=(
             Substitute("-Ei(-z)", always="a = 0"),
-            Substitute("integral(t^(a - 1)*exp(-t), t, z, inf)", ever="a <= 0"),
+            Substitute("z^a*expint(1 - a, z)", ever="a <= 0"),
             Substitute("Gamma(a) - lowergamma(a, z)", moving="a"),
         ),
         meaning=lambda a, z: gamma(a) * call("gamma_q", a, z),

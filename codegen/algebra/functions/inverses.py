@@ -2,9 +2,11 @@
 
 import math
 
-from ogive.codegen.algebra.constructors import call, exp
-from ogive.codegen.algebra.expressions import INFINITY, ONE, ZERO, Expr
+from ogive.codegen.algebra.constructors import call, exp, gamma, log, sqrt
+from ogive.codegen.algebra.expressions import INFINITY, ONE, PI, ZERO, Expr, number
 from ogive.codegen.algebra.records import (
+    POSITIVE,
+    UNIT,
     Function,
     meet,
     of_its_sign,
@@ -16,7 +18,64 @@ def _lambert_slope(w: Expr) -> Expr:
     return exp(-w) / (1 + w)
 
 
+def _erf_inv(y: Expr, below: Expr, above: Expr) -> Expr:
+    return call("erf_inv", y, below, above)
+
+
+def _gamma_inv_slope(a: Expr, p: Expr, q: Expr) -> Expr:
+    z = call("gamma_inv", a, p, q)
+    return z * exp(z - a * log(z) + call("lgamma", a))
+
+
+def _beta_inv_slope(a: Expr, b: Expr, p: Expr, q: Expr) -> Expr:
+    z, rest = call("beta_inv", a, b, p, q), call("beta_inv", b, a, q, p)
+    return z * rest * exp(-a * log(z) - b * log(rest)) * gamma(a) * gamma(b) / gamma(a + b)
+
+
+# The operations take the complement of a probability too. The derivative by it answers for both.
+_QUANTILES = (
+    Function("erfinv(y)", meaning=lambda y: _erf_inv(y, 1 + y, 1 - y)),
+    Function(
+        "Phi_inv(p)", meaning=lambda p: sqrt(number(2)) * _erf_inv(2 * p - 1, 2 * p, 2 - 2 * p)
+    ),
+    Function(
+        "erf_inv(y, below, above)",
+        primitive=inverses.erf_inv,
+        partials=lambda *given: (sqrt(PI) / 2 * exp(_erf_inv(*given) ** 2), ZERO, ZERO),
+        exact=lambda y, *_: ZERO if y is ZERO else None,
+        bounds=lambda y, *_: of_its_sign(y),
+        limits={-ONE: -INFINITY, ONE: INFINITY},
+        pace=-1,
+        leading={ZERO: lambda y, *_: (sqrt(PI) / 2 * y, y**2)},
+        is_sensitive=True,
+    ),
+    Function(
+        "gamma_inv(a, p)",
+        meaning=lambda a, p: call("gamma_inv", a, p, 1 - p),
+        primitive=inverses.gamma_inv,
+        main="p",
+        partials=lambda *given: (None, _gamma_inv_slope(*given), ZERO),
+        exact=lambda a, p, q: ZERO if p is ZERO else None,
+        bounds=POSITIVE,
+        limits={ONE: INFINITY},
+        pace=-1,
+        is_sensitive=True,
+    ),
+    Function(
+        "beta_inv(a, b, p)",
+        meaning=lambda a, b, p: call("beta_inv", a, b, p, 1 - p),
+        primitive=inverses.beta_inv,
+        main="p",
+        partials=lambda *given: (None, None, _beta_inv_slope(*given), ZERO),
+        exact=lambda a, b, p, q: ZERO if p is ZERO else ONE if q is ZERO else None,
+        bounds=UNIT,
+        gaps={ONE: lambda a, b, p, q: -call("beta_inv", b, a, q, p)},
+        is_sensitive=True,
+    ),
+)
+
 RECORDS = (
+    *_QUANTILES,
     Function(
         "lambertw(z, k)",
         meaning=lambda z, k=ZERO: call("lambertw" if k is ZERO else "lambertw_lower", z),

@@ -41,7 +41,7 @@ RECORDS = (
         bounds=_wave,
         gaps={None: lambda y, at: 2 * cos((y + at) / 2) * sin((y - at) / 2)},
         leading={ZERO: lambda y: (y, y**2)},
-        has_zeros=True,
+        is_sensitive=True,
     ),
     Function(
         "cos(y)",
@@ -49,9 +49,12 @@ RECORDS = (
         bounds=lambda angle: _wave(angle, math.pi / 2),
         gaps={None: lambda y, at: -2 * sin((y + at) / 2) * sin((y - at) / 2)},
         leading={ZERO: lambda y: (ONE, y**2)},
-        has_zeros=True,
+        is_sensitive=True,
     ),
     Function("tan(y)", meaning=lambda y: sin(y) / cos(y)),
+    Function("cot(y)", meaning=lambda y: cos(y) / sin(y)),
+    Function("sec(y)", meaning=lambda y: 1 / cos(y)),
+    Function("csc(y)", meaning=lambda y: 1 / sin(y)),
     Function("asin(y)", meaning=_asin),
     Function("acos(y)", meaning=lambda y: PI / 2 - _asin(y)),
     Function(

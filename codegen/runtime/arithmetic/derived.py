@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..special import gammas, integration, summation
+from ..special import gammas, integration, recurrences, summation
 from ..special.hypoexponential import Stages
 from ..special.primitive import HasPrimitives, Primitive
 from .protocol import Careful, Kernel, Number
@@ -41,6 +41,7 @@ class Derived(Careful, Stages, HasPrimitives):
     series_sum, log_series_sum = _value_and_logarithm(summation.series)
     stepwise_sum, log_stepwise_sum = _value_and_logarithm(summation.stepwise)
     composition_sum, log_composition_sum = _value_and_logarithm(summation.compositions)
+    recurrence = recurrences.recurrence
 
     def ratio(self, numerator: int, denominator: int) -> Number:
         return self.number(numerator) / self.number(denominator)
@@ -95,8 +96,17 @@ class Derived(Careful, Stages, HasPrimitives):
 
     def indices(self, first: Number, last: Number, depth: int) -> Number:
         """The integers from first to last, along an axis of their own."""
-        first, last = (round(np.asarray(self.estimate(end)).item()) for end in (first, last))
-        return self.number(np.arange(first, last + 1.0).reshape(-1, *[1] * depth))
+        first, last = (self.estimate(self.number(end)) for end in (first, last))
+        return self.number(summation.index_grid(first, last, depth))
+
+    def in_range(self, index: Number, last: Number) -> Number:
+        return self.number(summation.in_its_range(self.estimate(index), self.estimate(last)))
+
+    def position(self, sequence: recurrences.Sequence) -> Number:
+        return sequence.position
+
+    def recall(self, sequence: recurrences.Sequence, place: Number) -> Number:
+        return sequence.recall(place)
 
     def length(self, vector: Number) -> Number:
         return self.number(len(self.estimate(vector)))

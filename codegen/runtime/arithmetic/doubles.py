@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..special.primitive import CANCELLATION, SMALLEST, HasPrimitives, Primitive, in_range
-from .log_gammas import is_beyond_scipy, log_incomplete_gamma, scipy_special
+from .log_gammas import SCIPY, is_beyond_scipy, log_incomplete_gamma
 from .protocol import Kernel, Number
 from .tracked import CONSTANT_ERROR, bounded_constants
 
@@ -44,11 +44,6 @@ def trust(sound: Any) -> None:
 def _in_range(values: Number) -> Number:
     trust(in_range(values))
     return values
-
-
-def _trust_gamma(a: Number, z: Number) -> None:
-    """Away from SciPy, a very large shape loses too many digits in a*log(z) - z - lgamma(a)."""
-    trust(np.less(a, np.where(is_beyond_scipy(a, z), _LARGEST_SHAPE / 5, _LARGEST_SHAPE)))
 
 
 class Doubles(HasPrimitives):
@@ -167,7 +162,7 @@ class Doubles(HasPrimitives):
     # Special functions.
 
     def special(self, name: str, *arguments: Number) -> Number:
-        return self.number(getattr(scipy_special(), name)(*map(np.float64, arguments)))
+        return self.number(getattr(SCIPY, name)(*map(np.float64, arguments)))
 
     def lgamma(self, a: Number) -> Number:
         trust(np.greater(a, SMALLEST) & np.less(a, 1 / SMALLEST))
@@ -186,7 +181,7 @@ class Doubles(HasPrimitives):
         return self._gamma(a, z, upper=True)
 
     def _gamma(self, a: Number, z: Number, *, upper: bool) -> Number:
-        _trust_gamma(a, z)
+        trust(np.less(a, _LARGEST_SHAPE))
         if is_beyond_scipy(a, z).any():
             return _in_range(self.fading(self.log_gamma(a, z, upper=upper)))
         return _in_range(self.special("gammaincc" if upper else "gammainc", a, _in_range(z)))
@@ -198,7 +193,7 @@ class Doubles(HasPrimitives):
         return self.log_gamma(a, z, upper=True)
 
     def log_gamma(self, a: Number, z: Number, *, upper: bool) -> Number:
-        _trust_gamma(a, z)
+        trust(np.less(a, _LARGEST_SHAPE))
         logs = log_incomplete_gamma(a, z, upper=upper)
         trust(np.isfinite(logs))
         return self.number(logs)
@@ -208,7 +203,7 @@ class Doubles(HasPrimitives):
             return self._only_with_bounds()
         doubles = list(map(np.float64, arguments))
         with np.errstate(all="ignore"):
-            value = function.scipy(scipy_special(), *doubles)
+            value = function.scipy(SCIPY, *doubles)
             trust(function.trusted(value, *doubles))
         return self.number(value)
 
@@ -217,6 +212,7 @@ class Doubles(HasPrimitives):
 
     integral = log_integral = series_sum = log_series_sum = _only_with_bounds
     stepwise_sum = log_stepwise_sum = composition_sum = log_composition_sum = _only_with_bounds
+    recurrence = _only_with_bounds
 
 
 _ONES = np.ones(BLOCK)

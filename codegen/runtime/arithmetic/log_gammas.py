@@ -1,10 +1,10 @@
 """Logarithms of gamma functions for the fast arithmetics, in the platform's longest float."""
 
-from functools import cache
 from typing import Any
 
 import numpy as np
 
+from ..special.primitive import SMALLEST
 from .protocol import Number
 from .tracked import Long
 
@@ -19,14 +19,23 @@ _FRACTION_DEPTH = 40
 # From this shape on, SciPy's series for the lower tail stops before it has converged. SciPy takes
 # to that series 4.5 standard deviations below the mean.
 _LARGE_SHAPE, _DEVIATIONS = 5e4, 4.4
+# Farther than this share of the shape from it, SciPy lets a*log(z) - z - lgamma(a) cancel.
+_MODERATE_SHAPE, _WIDEST_SHARE = 80, 0.39
+# This far beyond 40 standard deviations, no double holds what is left of a tail.
+_VANISHED = 800
 
 
-@cache
-def scipy_special() -> Any:
-    """Imported on first use, so that a module with no special function needs no SciPy."""
-    from scipy import special
+class _Scipy:
+    """scipy.special, imported on first use, since most modules need none of it."""
 
-    return special
+    def __getattr__(self, name: str) -> Any:
+        from scipy import special
+
+        self.__dict__[name] = getattr(special, name)
+        return self.__dict__[name]
+
+
+SCIPY = _Scipy()
 
 
 def lgamma(a: Number) -> Number:
@@ -35,36 +44,52 @@ def lgamma(a: Number) -> Number:
     passed = np.zeros_like(a)
     passed[small] = np.log((a[small][:, None] + np.arange(_STIRLING_FROM)).prod(axis=1))
     far = a + _STIRLING_FROM * small
-    series = np.polyval(_STIRLING[::-1], 1 / (far * far)) / far
-    return (far - 0.5) * np.log(far) - far + np.log(2 * PI) / 2 + series - passed
+    return (far - 0.5) * np.log(far) - far + _stirling_rest(far) - passed
+
+
+def _stirling_rest(a: Number) -> Number:
+    return np.log(2 * PI) / 2 + np.polyval(_STIRLING[::-1], 1 / (a * a)) / a
+
+
+def _log_front(a: Number, z: Number) -> Number:
+    """log(z^a*exp(-z)/Gamma(a)). For a large shape, the terms near a*log(a) are cancelled first."""
+    large = np.maximum(a, _STIRLING_FROM)
+    log_ratio = np.where(z > a / 2, np.log1p(np.maximum((z - a) / a, -0.5)), np.log(z / a))
+    about_the_mean = a * log_ratio - (z - a) + np.log(large) / 2 - _stirling_rest(large)
+    return np.where(a < _STIRLING_FROM, a * np.log(z) - z - lgamma(a), about_the_mean)
 
 
 def is_beyond_scipy(a: Number, z: Number) -> Any:
-    return np.greater_equal(a, _LARGE_SHAPE) & (z <= a - _DEVIATIONS * np.sqrt(abs(a)))
+    """Where SciPy's incomplete gamma functions lose digits. The fractions are quick there."""
+    is_large = np.greater(a, _MODERATE_SHAPE)
+    if not is_large.any():
+        return is_large
+    distance = abs(z - a)
+    is_unconverged = np.greater_equal(a, _LARGE_SHAPE) & (z < a)
+    is_outlying = is_large & (distance >= _DEVIATIONS * np.sqrt(abs(a)))
+    return is_outlying & (is_unconverged | (distance > _WIDEST_SHARE * a))
 
 
 def log_incomplete_gamma(a: Number, z: Number, *, upper: bool) -> Number:
     """log Q(a, z) or log P(a, z), also where SciPy's value underflows. NaN is no answer."""
-    scipy = scipy_special()
     a, z = (np.array(each, dtype=Long) for each in np.broadcast_arrays(a, z))
     with np.errstate(under="ignore"):
         shape, point = a.astype(float), z.astype(float)
-    value, other = scipy.gammainc(shape, point), scipy.gammaincc(shape, point)
+    value, other = SCIPY.gammainc(shape, point), SCIPY.gammaincc(shape, point)
     if upper:
         value, other = other, value
-    far = (value < _FAR) & (point > shape + 8 if upper else point < shape)
     with np.errstate(all="ignore"):
         logs: Number = np.where(other < 0.5, np.log1p(-Long(other)), np.log(Long(value)))
-    logs[~((value > 1e-300) & (point > 1e-300))] = np.nan
-    deep = is_beyond_scipy(a, z) | (far & (not upper))
-    if (far := far & ~deep).any():
-        s, y = a[far], z[far]
-        logs[far] = s * np.log(y) - y - lgamma(s) + np.log(_fraction(s, y))
-    if deep.any():
-        s, y = a[deep], z[deep]
-        lower = s * np.log(y) - y - lgamma(s + 1) + np.log(_lower_fraction(s, y))
-        with np.errstate(under="ignore"):
-            logs[deep] = np.log1p(-np.exp(lower)) if upper else lower
+    logs[~((value > SMALLEST) & (point > SMALLEST))] = np.nan
+    # SciPy gives 0 for what would be subnormal, which a logarithm near 0 would show.
+    is_far = (value < _FAR) | ((other < SMALLEST) & (abs(z - a) < _VANISHED + 40 * np.sqrt(abs(a))))
+    is_far |= is_beyond_scipy(a, z)
+    for is_above, side, fraction in ((True, z > a + 8, _fraction), (False, z < a, _lower_fraction)):
+        if (where := is_far & side).any():
+            s, y = a[where], z[where]
+            tail = _log_front(s, y) + np.log(fraction(s, y))
+            with np.errstate(under="ignore"):
+                logs[where] = tail if is_above == upper else np.log1p(-np.exp(tail))
     return logs[()]
 
 
@@ -77,8 +102,8 @@ def _fraction(a: Number, z: Number) -> Number:
 
 
 def _lower_fraction(a: Number, z: Number) -> Number:
-    """The fraction of DLMF 8.9.1 for P(a, z)*Gamma(a + 1)*exp(z)/z^a."""
+    """The fraction of DLMF 8.9.1 for P(a, z)*Gamma(a)*exp(z)/z^a."""
     value = a + (2 * _FRACTION_DEPTH + 1)
     for k in range(_FRACTION_DEPTH, 0, -1):
         value = a + (2 * k - 1) + k * z / (a + 2 * k - (a + k) * z / value)
-    return 1 / (1 - z / value)
+    return 1 / (a * (1 - z / value))

@@ -9,7 +9,7 @@ import numpy as np
 from ..special import hypoexponential
 from ..special.primitive import Primitive
 from .derived import Derived
-from .log_gammas import log_incomplete_gamma, scipy_special
+from .log_gammas import SCIPY, log_incomplete_gamma
 from .protocol import Kernel, Number
 
 _STEP = 1e-4
@@ -35,6 +35,12 @@ class Unchecked(Derived):
         return np.asarray(value, dtype=self.kind)[()]
 
     estimate = ceiling = middle = number
+
+    def ratio(self, numerator: int, denominator: int) -> Number:
+        try:
+            return super().ratio(numerator, denominator)
+        except OverflowError:
+            return self.number(np.nan)
 
     def sign(self, value: Number) -> Any:
         return np.sign(value)
@@ -64,15 +70,18 @@ class Unchecked(Derived):
         return hypoexponential.in_floats(nodes, time, repeats)[0]
 
     def polygamma(self, order: int, a: Number) -> Number:
-        scipy, a = scipy_special(), np.float64(a)
-        return self.number(scipy.gammaln(a) if order < 0 else scipy.polygamma(order, a))
+        a = np.float64(a)
+        return self.number(SCIPY.gammaln(a) if order < 0 else SCIPY.polygamma(order, a))
 
     def log_gamma(self, a: Number, z: Number, *, upper: bool) -> Number:
         return self.number(log_incomplete_gamma(a, z, upper=upper))
 
     def apply(self, function: Primitive, *arguments: Number) -> Number:
-        if function.scipy and function.is_mass:
-            return self.number(function.scipy(scipy_special(), *map(np.float64, arguments)))
+        if function.scipy:
+            doubles = list(map(np.float64, arguments))
+            value = function.scipy(SCIPY, *doubles)
+            if function.is_mass or np.all(function.trusted(value, *doubles)):
+                return self.number(value)
         return super().apply(function, *arguments)
 
     def differences(self, function: Kernel, shapes: list[Number]) -> dict[tuple[int, ...], Number]:

@@ -1,4 +1,4 @@
-"""Bessel functions of real order and positive argument, by DLMF 10.25, 10.27, 10.32 and 10.40."""
+"""Bessel functions of real order and positive argument, by DLMF chapter 10."""
 
 import math
 from typing import Any
@@ -8,8 +8,9 @@ import numpy as np
 from ..arithmetic.protocol import Careful, Number
 from .expansions import asymptotic_series, beside_integers, power_series
 from .gammas import rgamma
-from .primitive import in_range, primitive
+from .primitive import CANCELLATION, in_range, primitive
 
+_LARGEST_ORDER = 50
 _MOST_NODES = 1 << 13
 # A series of negative order does not settle until it has this many terms.
 _LARGEST_SERIES_ORDER = 1000
@@ -32,7 +33,7 @@ def _k_slopes(xp: Careful, value: Number, nu: Number, z: Number) -> tuple[Number
 
 @primitive(
     scipy=lambda special, nu, z: special.kve(nu, z),
-    trusted=lambda value, nu, z: in_range(value) & in_range(z) & (abs(nu) <= 50),
+    trusted=lambda value, nu, z: in_range(value) & in_range(z) & (abs(nu) <= _LARGEST_ORDER),
     slopes=_k_slopes,
     shapes=1,
 )
@@ -61,7 +62,10 @@ def besselkx(xp: Careful, nu: Number, z: Number) -> Number:
 
 def _ascending(xp: Careful, nu: Number, z: Number, sign: int) -> Number:
     """Gamma(nu + 1)*I(nu, z), or with the sign -1, Gamma(nu + 1)*J(nu, z)."""
-    return xp.exp(nu * xp.log(z / 2)) * power_series(xp, [], [nu + 1], z * z * (sign / 4))
+    series = power_series(xp, [], [nu + 1], z * z * (sign / 4))
+    if xp.base is xp and np.all(xp.sign(nu) == 0):
+        return series  # It holds at z = 0 too.
+    return xp.exp(nu * xp.log(z / 2)) * series
 
 
 def _k_integral(xp: Careful, nu: Number, z: Number) -> Number:
@@ -99,3 +103,101 @@ def _k_integral(xp: Careful, nu: Number, z: Number) -> Number:
     terms = grown * gap * (2 - gap) * odd * xp.exp(nu * t - grown * gap * gap)
     total = xp.rearrange(xp.total(terms, index), lambda array: array[0]) * step
     return xp.widen(total, total * xp.exp(xp.number(-xp.bits * math.log(2))))
+
+
+def _i_slopes(xp: Careful, value: Number, nu: Number, z: Number) -> tuple[Number, Number]:
+    slope = value * (nu / z - 1) + besselix(xp, nu + 1, z)
+    return slope, (nu * nu / z - 1) / z * value - (2 + 1 / z) * slope
+
+
+def _i_is_trusted(value: Any, nu: Any, z: Any) -> Any:
+    has_no_zero = (nu > -0.99) | (nu == np.rint(nu))
+    return in_range(value) & (in_range(z) | (nu == 0)) & has_no_zero & (abs(nu) <= _LARGEST_ORDER)
+
+
+@primitive(
+    scipy=lambda special, nu, z: special.ive(nu, z),
+    trusted=_i_is_trusted,
+    slopes=_i_slopes,
+    shapes=1,
+)
+def besselix(xp: Careful, nu: Number, z: Number) -> Number:
+    """I(nu, z)*exp(-z)."""
+    far, large, small = _is_far(xp, nu, z)
+    return xp.branch(
+        far,
+        lambda: asymptotic_series(xp, 0.5 + nu, 0.5 - nu, 0.5 / large) / xp.sqrt(2 * xp.pi * large),
+        lambda: _first_kind(xp, nu, small, 1) * xp.exp(-small),
+    )
+
+
+def _first_kind(xp: Careful, nu: Number, z: Number, sign: int) -> Number:
+    """I(nu, z), or with the sign -1, J(nu, z). The series has no whole negative order."""
+    rough = xp.estimate(nu)
+    mirrored = (rough < 0) & (xp.sign(nu - xp.number(np.rint(rough))) == 0) & (xp.base is xp)
+    nu = xp.choose(mirrored, -nu, nu)
+    value = _ascending(xp, nu, z, sign) * rgamma(xp, nu + 1)
+    return value if sign > 0 else xp.choose(mirrored & (rough % 2 == 1), -value, value)
+
+
+def _wave_is_trusted(value: Any, nu: Any, z: Any) -> Any:
+    """Beyond z = nu there are zeros, between waves of about this height."""
+    height = np.where(z > nu, np.maximum(z, 1) / np.sqrt(np.maximum(z - nu, 1)), 0)
+    is_clear = in_range(abs(value)) & (abs(value) * CANCELLATION > 4 * height)
+    return is_clear & in_range(z) & (nu >= 0) & (nu <= _LARGEST_ORDER)
+
+
+def _j_slopes(xp: Careful, value: Number, nu: Number, z: Number) -> tuple[Number, Number]:
+    return _wave_slopes(value, besselj(xp, nu + 1, z), nu, z)
+
+
+def _y_slopes(xp: Careful, value: Number, nu: Number, z: Number) -> tuple[Number, Number]:
+    return _wave_slopes(value, bessely(xp, nu + 1, z), nu, z)
+
+
+def _wave_slopes(value: Number, following: Number, nu: Number, z: Number) -> tuple[Number, Number]:
+    slope = nu / z * value - following
+    return slope, (nu * nu / (z * z) - 1) * value - slope / z
+
+
+@primitive(
+    scipy=lambda special, nu, z: special.jv(nu, z),
+    trusted=_wave_is_trusted,
+    slopes=_j_slopes,
+    shapes=1,
+)
+def besselj(xp: Careful, nu: Number, z: Number) -> Number:
+    far, large, small = _is_far(xp, nu, z)
+    return xp.branch(far, lambda: _wave(xp, nu, large, 1), lambda: _first_kind(xp, nu, small, -1))
+
+
+@primitive(
+    scipy=lambda special, nu, z: special.yv(nu, z),
+    trusted=_wave_is_trusted,
+    slopes=_y_slopes,
+    shapes=1,
+)
+def bessely(xp: Careful, nu: Number, z: Number) -> Number:
+    far, large, small = _is_far(xp, nu, z)
+
+    def from_series(order: Number) -> Number:
+        own, other = (_ascending(xp, k, small, -1) / rgamma(xp, -k) for k in (order, -order))
+        return -(own * xp.cos(xp.pi * order) + other) / xp.pi
+
+    return xp.branch(
+        far, lambda: _wave(xp, nu, large, 3), lambda: beside_integers(xp, from_series, nu)
+    )
+
+
+def _wave(xp: Careful, nu: Number, z: Number, eighths: int) -> Number:
+    """Hankel's expansion of J, which lags one eighth of a turn, or of Y, which lags three."""
+    term = xp.number(1)
+    halves = [term, xp.number(0)]
+    for k in range(1, xp.bits):
+        term = term * (nu + (k - 0.5)) * (nu - (k - 0.5)) / (2 * k * z)
+        halves[k % 2] = halves[k % 2] + (term if k % 4 < 2 else -term)
+        if xp.settled(term * (k + 4), halves[0]):
+            break
+    phase = z - xp.pi * (nu / 2 + eighths / 4)
+    wave = halves[0] * xp.cos(phase) - halves[1] * xp.sin(phase)
+    return xp.widen(wave, term * (k + 4)) * xp.sqrt(2 / (xp.pi * z))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -29,7 +30,7 @@ def power_series(
             # Once no factor can change its sign, each is monotone, and this bounds the ratios.
             pairs = zip(above, below, strict=False)
             ratio = size * math.prod(np.maximum(1, (a + k) / (b + k)) for a, b in pairs)
-            ratio = ratio / (k + 1) ** (len(below) - len(above))
+            ratio = ratio / math.prod(b + k for b in below[len(above) :])
             has_turned = not any(np.any(each + k <= 0) for each in (*above, *below))
             if has_turned and not np.any(ratio >= 1):
                 rest = term * xp.number(k / (1 - ratio))
@@ -68,18 +69,25 @@ def fraction(
     return xp.number(math.nan)
 
 
+def _pole_depth(xp: Careful) -> int:
+    """The mean of the two sides errs by step^2. Each derivative raises the order of the poles."""
+    return xp.bits // (3 if xp.base is xp else 5)
+
+
+def is_beside_integer(xp: Careful, value: Number) -> Any:
+    log_distance = xp.log_size(value - xp.number(np.rint(xp.estimate(value))))
+    return log_distance < -_pole_depth(xp) * math.log(2) - 1
+
+
 def beside_integers(xp: Careful, function: Callable[[Number], Number], at: Number) -> Number:
     """A smooth function whose formula has poles, which cancel, where its argument is an integer."""
-    # The mean of the two sides errs by step^2. Each derivative raises the order of the poles.
-    depth = xp.bits // (3 if xp.base is xp else 5)
-    is_beside = xp.log_size(at - xp.number(np.rint(xp.estimate(at)))) < -depth * math.log(2) - 1
 
     def from_both_sides() -> Number:
-        step = xp.ratio(1, 1 << depth)
+        step = xp.ratio(1, 1 << _pole_depth(xp))
         near, far = (function(at - each) + function(at + each) for each in (step, 2 * step))
         return xp.widen(near / 2, far - near)
 
-    return xp.branch(is_beside, from_both_sides, lambda: function(at))
+    return xp.branch(is_beside_integer(xp, at), from_both_sides, lambda: function(at))
 
 
 def bernoulli_number(k: int) -> Fraction:

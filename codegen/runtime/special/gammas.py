@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arithmetic.protocol import Careful, Number
 from .expansions import MOST_TERMS, bernoulli_number, fraction
+from .primitive import CANCELLATION, in_range, primitive
 
 
 def polygamma(xp: Careful, order: int, a: Number) -> Number:
@@ -48,6 +49,13 @@ def _stirling_weight(order: int, k: int) -> tuple[int, int]:
     ).as_integer_ratio()
 
 
+@primitive(
+    scipy=lambda special, a: special.rgamma(a),
+    # Beside a pole, a rounding in the argument would be all of the value.
+    trusted=lambda value, a: (
+        in_range(abs(value)) & ((a > 0) | (abs(a - np.rint(a)) * CANCELLATION > -a))
+    ),
+)
 def rgamma(xp: Careful, a: Number) -> Number:
     """1/Gamma(a), by reflection below 1/2, and exactly zero at a pole."""
     rough = xp.estimate(a)
@@ -87,7 +95,7 @@ def log_gamma_ladder(xp: Any, a: Number, z: Number, *, upper: bool) -> Number:
     way = 1 if upper else -1
     below = xp.rearrange(a, lambda array: array[:-1][::way])
     first = xp.log_gamma(xp.rearrange(a, lambda array: array[::way][:1]), z, upper=upper)
-    logs = xp.log_running_total(first, below * xp.log(z) - z - xp.lgamma(below + 1))
+    logs = xp.log_running_total(first, xp.add_logs(below * xp.log(z), -z, -xp.lgamma(below + 1)))
     return xp.rearrange(logs, lambda array: array[::way])
 
 

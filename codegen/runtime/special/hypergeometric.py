@@ -1,11 +1,9 @@
-"""Hypergeometric functions and the exponential integral, by DLMF 6.6, 6.12, 13.2, 13.7, 15.8."""
-
-import math
+"""Hypergeometric functions and exponential integrals, by DLMF chapters 6, 8, 13 and 15."""
 
 import numpy as np
 
 from ..arithmetic.protocol import Careful, Number
-from .expansions import asymptotic_series, power_series
+from .expansions import asymptotic_series, beside_integers, is_beside_integer, power_series
 from .gammas import gamma_fraction, rgamma
 from .primitive import in_range, primitive
 
@@ -53,28 +51,21 @@ def hyp2f1(xp: Careful, a: Number, b: Number, c: Number, z: Number) -> Number:
 
 def _gauss(xp: Careful, a: Number, b: Number, c: Number, z: Number, rest: Number) -> Number:
     excess = c - a - b
-    nudge = -(xp.bits // 4) * math.log(2)
-    off_integer = xp.log_size(excess - xp.number(np.rint(xp.estimate(excess))))
-    is_degenerate = off_integer < nudge - 1
+    is_degenerate = is_beside_integer(xp, excess)
     near = xp.estimate(rest) < np.where(is_degenerate, _VERY_NEAR, _NEAR)
     z, rest = xp.choose(near, xp.number(0), z), xp.choose(near, rest, xp.number(2.0**-10))
 
-    def about_one(c: Number) -> Number:
-        s = c - a - b
+    def about_one(s: Number) -> Number:
+        """Where s = c - a - b is an integer, the two parts have poles that cancel."""
+        c = s + a + b
         regular = power_series(xp, [a, b], [1 - s], rest) * rgamma(xp, c - a) * rgamma(xp, c - b)
         singular = power_series(xp, [c - a, c - b], [1 + s], rest) * rgamma(xp, a) * rgamma(xp, b)
         singular = singular * xp.exp(s * xp.log(rest))
         return (regular / rgamma(xp, s) + singular / rgamma(xp, -s)) / rgamma(xp, c)
 
-    def from_both_sides() -> Number:
-        """Where c - a - b is an integer, the two parts have poles that cancel."""
-        step = xp.exp(xp.number(nudge))
-        below, above = about_one(c - step), about_one(c + step)
-        return xp.widen((below + above) / 2, above - below)
-
     return xp.branch(
         near,
-        lambda: xp.branch(is_degenerate, from_both_sides, lambda: about_one(c)),
+        lambda: beside_integers(xp, about_one, excess),
         lambda: power_series(xp, [a, b], [c], z),
     )
 
@@ -107,3 +98,56 @@ def eix(xp: Careful, z: Number) -> Number:
         return inverse * asymptotic_series(xp, 1, 1, inverse)
 
     return xp.branch(low, from_fraction, lambda: xp.branch(high, asymptotic, from_series))
+
+
+def _expint_slopes(xp: Careful, value: Number, n: Number, z: Number) -> tuple[Number, Number]:
+    slope = value - expintx(xp, n - 1, z)
+    return slope, ((n - 2) / z + 1) * slope + value / z
+
+
+@primitive(
+    scipy=lambda special, n, z: special.expn(np.rint(n), z) * np.exp(z),
+    trusted=lambda _, n, z: in_range(z) & (z < 680) & (n == np.rint(n)) & (n >= 0) & (n <= 50),
+    slopes=_expint_slopes,
+    shapes=1,
+)
+def expintx(xp: Careful, n: Number, z: Number) -> Number:
+    """E(n, z)*exp(z)."""
+    order = xp.estimate(n)
+    threshold = xp.bits / 16 + np.maximum(1 - order, 0)
+    far = (xp.estimate(z) > threshold) | ((order > xp.bits) & (xp.estimate(z) >= 0))
+    small, large = xp.choose(far, xp.number(0.5), z), xp.choose(far, z, xp.number(4 * threshold))
+
+    def from_series(a: Number) -> Number:
+        lower = power_series(xp, [1], [a + 1], small) / a
+        return xp.exp(small - a * xp.log(small)) / rgamma(xp, a) - lower
+
+    def nearer() -> Number:
+        is_whole = np.size(order) == 1 and order >= 1 and xp.sign(n - xp.whole(n)) == 0
+        if not is_whole or xp.base is not xp:
+            return beside_integers(xp, from_series, 1 - n)
+        value = -eix(xp, -small)
+        for k in range(1, round(np.asarray(order).item())):
+            value = (1 - small * value) / k
+        return value
+
+    return xp.branch(far, lambda: gamma_fraction(xp, 1 - n, large), nearer)
+
+
+@primitive()
+def hyperu(xp: Careful, a: Number, b: Number, z: Number) -> Number:
+    """Tricomi's function of z > 0."""
+    threshold = xp.bits + (abs(xp.estimate(a)) + 1) * (abs(xp.estimate(a - b)) + 1)
+    far = xp.estimate(z) > threshold
+    small, large = xp.choose(far, xp.number(0.5), z), xp.choose(far, z, xp.number(4 * threshold))
+
+    def from_series(b: Number) -> Number:
+        regular = power_series(xp, [a], [b], small) * rgamma(xp, a - b + 1) / rgamma(xp, 1 - b)
+        singular = power_series(xp, [a - b + 1], [2 - b], small) * rgamma(xp, a) / rgamma(xp, b - 1)
+        return regular + singular * xp.exp((1 - b) * xp.log(small))
+
+    return xp.branch(
+        far,
+        lambda: xp.exp(-a * xp.log(large)) * asymptotic_series(xp, a, a - b + 1, -1 / large),
+        lambda: beside_integers(xp, from_series, b),
+    )

@@ -1,12 +1,17 @@
 """Inverse functions, by Newton's method, whose last step bounds the error."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from ..arithmetic.protocol import Careful, Number
+from .betas import beta_i, log_beta
+from .error_functions import erf, erfcx
 from .primitive import CANCELLATION, in_range, primitive
+
+_MOST_STEPS = 80
 
 
 def _lambert_is_trusted(w: Any, z: Any) -> Any:
@@ -62,3 +67,130 @@ def _lambert(xp: Careful, z: Number, *, lower: bool) -> Number:
     last = step(w)
     is_clear = xp.log_size(last / (1 + w)) < -4
     return xp.choose(is_clear, xp.widen(w, 2 * last), xp.number(math.nan))
+
+
+def _root(xp: Careful, step: Callable[..., Number], start: Number, *given: Number) -> Number:
+    """Where `step(xp, u, *given)` vanishes. On a concave function Newton's always converges."""
+    base, plain = xp.base, list(map(xp.primal, given))
+    u = base.middle(xp.primal(start))
+    for _ in range(_MOST_STEPS):
+        change = step(base, u, *plain)
+        if base.settled(change * 2.0**-6, u):
+            break
+        u = base.middle(u - change)
+    is_clear = base.log_size(change) < np.maximum(base.log_size(u), 0) - 20
+    u = base.choose(is_clear, base.widen(u, 2 * change), base.number(math.nan))
+    if xp is not base:
+        # From the root, each step makes one more order of the derivatives right.
+        for _ in range(2):
+            u = u - step(xp, u, *given)
+    return u
+
+
+def _scipy_erf_inv(special: Any, y: Any, below: Any, above: Any) -> Any:
+    tail = np.copysign(special.erfcinv(np.minimum(below, above)), y)
+    return np.where(abs(y) < 0.5, special.erfinv(y), tail)[()]
+
+
+def _erf_inv_slopes(xp: Careful, w: Number, *_: Number) -> tuple[Number, Number]:
+    slope = xp.sqrt(xp.pi) / 2 * xp.exp(w * w)
+    return slope, 2 * w * slope * slope
+
+
+@primitive(
+    scipy=_scipy_erf_inv,
+    trusted=lambda _, y, below, above: in_range(below) & in_range(above),
+    slopes=_erf_inv_slopes,
+)
+def erf_inv(xp: Careful, y: Number, below: Number, above: Number) -> Number:
+    """The w with erf(w) = y, where below = 1 + y and above = 1 - y."""
+    rough, half_root = xp.estimate(y), xp.sqrt(xp.pi) / 2
+    is_central = abs(rough) < 0.5
+
+    def central_step(xp: Careful, w: Number, y: Number) -> Number:
+        return (erf(xp, w) - y) * half_root * xp.exp(w * w)
+
+    def tail_step(xp: Careful, w: Number, depth: Number) -> Number:
+        scaled = erfcx(xp, w)
+        return (w * w - xp.log(scaled) - depth) * half_root * scaled
+
+    def central() -> Number:
+        small = xp.choose(is_central, y, xp.number(0))
+        return _root(xp, central_step, small * half_root, small)
+
+    def in_a_tail() -> Number:
+        mass = xp.choose(is_central, xp.number(2.0**-30), xp.choose(rough < 0, below, above))
+        depth = -xp.log(mass)
+        w = _root(xp, tail_step, xp.sqrt(depth - xp.log(xp.pi * depth) / 2), depth)
+        return xp.choose(rough < 0, -w, w)
+
+    return xp.branch(is_central, central, in_a_tail)
+
+
+def _scipy_gamma_inv(special: Any, a: Any, p: Any, q: Any) -> Any:
+    return np.where(p < q, special.gammaincinv(a, p), special.gammainccinv(a, q))[()]
+
+
+def _gamma_inv_slopes(xp: Careful, z: Number, a: Number, *_: Number) -> tuple[Number, Number]:
+    slope = xp.exp(z - (a - 1) * xp.log(z) + xp.lgamma(a))
+    return slope, (1 - (a - 1) / z) * slope * slope
+
+
+@primitive(
+    scipy=_scipy_gamma_inv,
+    trusted=lambda z, a, p, q: in_range(z) & in_range(p) & in_range(q) & (a > 0.05) & (a < 5e4),
+    slopes=_gamma_inv_slopes,
+    shapes=1,
+)
+def gamma_inv(xp: Careful, a: Number, p: Number, q: Number) -> Number:
+    """The z with P(a, z) = p and Q(a, z) = q. The logarithms of both are concave in log(z)."""
+    is_upper = xp.estimate(p) > 0.5
+    target = xp.log(xp.choose(is_upper, q, p))
+
+    def step(xp: Careful, u: Number, a: Number, target: Number) -> Number:
+        z = xp.exp(u)
+        level = xp.branch(
+            is_upper,
+            lambda: xp.log_gamma(a, z, upper=True),
+            lambda: xp.log_gamma(a, z, upper=False),
+        )
+        change = (level - target) * xp.exp(level + z - a * u + xp.lgamma(a))
+        return xp.choose(is_upper, -change, change)
+
+    # Each start lies beyond the root: by Chernoff's bound, and by the first term of the series.
+    high = xp.log(a - target + xp.sqrt(-2 * a * target))
+    start = xp.choose(is_upper, high, (target + xp.lgamma(a + 1)) / a)
+    return xp.exp(_root(xp, step, start, a, target))
+
+
+def _scipy_beta_inv(special: Any, a: Any, b: Any, p: Any, q: Any) -> Any:
+    return np.where(p < q, special.betaincinv(a, b, p), special.betainccinv(a, b, q))[()]
+
+
+def _beta_inv_is_trusted(z: Any, a: Any, b: Any, p: Any, q: Any) -> Any:
+    is_moderate = (np.minimum(a, b) > 0.05) & (np.maximum(a, b) < 1e4)
+    return in_range(z) & is_moderate & (np.minimum(p, q) > 1e-30)
+
+
+def _beta_inv_slopes(
+    xp: Careful, z: Number, a: Number, b: Number, *_: Number
+) -> tuple[Number, Number]:
+    slope = xp.exp(log_beta(xp, a, b) - (a - 1) * xp.log(z) - (b - 1) * xp.log1p(-z))
+    return slope, ((b - 1) / (1 - z) - (a - 1) / z) * slope * slope
+
+
+@primitive(scipy=_scipy_beta_inv, trusted=_beta_inv_is_trusted, slopes=_beta_inv_slopes, shapes=2)
+def beta_inv(xp: Careful, a: Number, b: Number, p: Number, q: Number) -> Number:
+    """The z with I(a, b, z) = p = 1 - q. The logarithm of I is concave in that of z/(1 - z)."""
+    is_upper = xp.estimate(p) > 0.5
+    a, b = xp.choose(is_upper, b, a), xp.choose(is_upper, a, b)
+    target = xp.log(xp.choose(is_upper, q, p))
+
+    def step(xp: Careful, u: Number, a: Number, b: Number, target: Number) -> Number:
+        z, rest = 1 / (1 + xp.exp(-u)), 1 / (1 + xp.exp(u))
+        level = xp.log(beta_i(xp, a, b, z, rest))
+        log_density = a * xp.log(z) + b * xp.log(rest) - log_beta(xp, a, b)
+        return (level - target) * xp.exp(level - log_density)
+
+    u = _root(xp, step, (target + xp.log(a) + log_beta(xp, a, b)) / a, a, b, target)
+    return 1 / (1 + xp.exp(xp.choose(is_upper, u, -u)))

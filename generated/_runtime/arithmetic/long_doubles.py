@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..special import gammas, hypoexponential
+from ..special import gammas, hypoexponential, summation
 from . import log_gammas
 from .doubles import CANCELLATION, DotProducts, Doubles, trust
 from .protocol import Kernel, Number
@@ -50,7 +50,12 @@ class LongDoubles(Doubles, hypoexponential.Stages):
         return vector[np.rint(position).astype(int) - 1]
 
     def indices(self, first: Number, last: Number, depth: int) -> Number:
-        return np.arange(first, last + 1, dtype=Long).reshape(-1, *[1] * depth)
+        index = summation.index_grid(Long(first), Long(last), depth)
+        trust(~np.isnan(index))
+        return index
+
+    def in_range(self, index: Number, last: Number) -> Number:
+        return summation.in_its_range(index, last)
 
     def total(self, terms: Number, index: Number) -> Number:
         terms = np.broadcast_arrays(terms, index)[0]

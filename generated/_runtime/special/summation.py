@@ -20,6 +20,7 @@ _FIRST_STRETCH = 16
 _MOST_TERMS = 1 << 14
 _MOST_SINGLE_TERMS = 1 << 9
 _AT_ONCE = 128
+_MOST_INDICES = 1 << 21
 # Balls take far longer over a term than floats do.
 _MOST_BALLS = 1 << 12
 
@@ -83,6 +84,26 @@ def compositions(
     return running.result
 
 
+def index_grid(first: Any, last: Any, depth: int) -> np.ndarray:
+    """The integers from first to last along a new axis, and NaN where they are too many.
+
+    Where the ends differ between elements, a short range is filled out with its last index.
+    """
+    first, last = np.rint(first), np.rint(last)
+    spans = last - first + 1
+    fits = spans * np.size(spans) <= _MOST_INDICES
+    is_uniform = np.size(spans) == 1 and np.all(fits)
+    count = np.max(spans, initial=0 if is_uniform else 1, where=fits)
+    rows = first + np.arange(count).reshape(-1, *[1] * depth)
+    return rows if is_uniform else np.where(fits, np.maximum(np.minimum(rows, last), first), np.nan)
+
+
+def in_its_range(index: np.ndarray, last: Any) -> np.ndarray:
+    """1 for the indices of a grid that count, and 0 for those that fill it out."""
+    rows = index[:1] + np.arange(len(index)).reshape(-1, *[1] * (index.ndim - 1))
+    return np.where(np.isnan(rows), np.nan, rows <= np.rint(last))
+
+
 class _Sum:
     def __init__(self, xp: Careful, term: Routine, depth: int, given: tuple[Number, ...]) -> None:
         self.xp, self.term, self.depth, self.given = xp, term, depth, given
@@ -108,7 +129,10 @@ class _Sum:
 
 
 def _over_integers(running: _Sum, first: Number, last: Number, at_once: int, most: int) -> Scaled:
-    xp, start = running.xp, _whole(running.xp, first)
+    xp = running.xp
+    if any(np.size(xp.estimate(xp.number(end))) > 1 for end in (first, last)):
+        return Scaled(0, xp.number(math.nan))  # Balls take the elements one at a time.
+    start = _whole(xp, first)
 
     def add(indices: range) -> Any:
         runs = [indices[k : k + at_once] for k in range(0, len(indices), at_once)]

@@ -18,11 +18,11 @@ SHAPES = {"a": 2.5, "b": 0.75}
 Row = namedtuple("Row", "op at form")
 GAPS = [Row(op, *row) for op, each in records().items() for row in each.gaps.items()]
 LEADING = [Row(op, *row) for op, each in records().items() for row in each.leading.items()]
-PARTIALS = [op for op, each in records().items() if each.partials]
+PARTIALS = [op for op, each in records().items() if each.partials and each.is_continuous]
 
 
 def applied(op):
-    if "gamma_" in op:
+    if records()[op].arguments[1:] == ["z"]:
         return call(op, a, y)
     arguments = {
         "beta_i": (a, b, y, 1 - y),
@@ -31,7 +31,10 @@ def applied(op):
         "stage_sf": (INDEX, y, INDEX),
         "stage_cdf": (INDEX, y, INDEX),
         "zeta": (a, y),
-        "besselkx": (a, y),
+        "erf_inv": (y, 1 + y, 1 - y),
+        "gamma_inv": (a, y, 1 - y),
+        "beta_inv": (a, b, y, 1 - y),
+        "hyperu": (a, b, y),
         "lambertw_lower": (-y / 2,),
         "hyp1f1": (a, b, y),
         "hyp2f1": (a, b, a + b, y),
@@ -92,6 +95,7 @@ def test_derivatives(value, op, multiplied_out):
 
 
 SAME_NAME = "exp log sin cos tan asin acos atan sinh cosh tanh erf erfc factorial digamma"
+SAME_NAME += " sec csc cot sech csch coth asinh atanh erfinv"
 FUNCTIONS = {
     **{name: ((y,), getattr(mp, name)) for name in SAME_NAME.split()},
     "Phi": ((y,), mp.ncdf),
@@ -105,6 +109,16 @@ FUNCTIONS = {
     "uppergamma": ((a, y), mp.gammainc),
     "betainc": ((a, b, y), lambda s, t, z: mp.betainc(s, t, 0, z, regularized=True)),
     "besselk": ((a, y), mp.besselk),
+    "besseli": ((a, y), mp.besseli),
+    "expint": ((a, y), mp.expint),
+    "acosh": ((a + y,), mp.acosh),
+    "Phi_inv": ((y,), lambda p: mp.sqrt(2) * mp.erfinv(2 * p - 1)),
+    "floor": ((5 * a / 3 - y / 7 + number(7) / 2,), mp.floor),
+    "ceil": ((y - a / 3,), mp.ceil),
+    "laguerre": ((number(4), a, y), mp.laguerre),
+    "laguerre: any degree": ((a, b, y), mp.laguerre),
+    "hermite": ((number(5), y), mp.hermite),
+    "hermite: any degree": ((a, -y), mp.hermite),
     "Ei": ((y - a,), mp.ei),
     "lambertw": ((y,), mp.lambertw),
     "sqrt": ((b * (y - a) ** 2,), mp.sqrt),
@@ -117,4 +131,4 @@ def test_meanings(value, name):
     arguments, function = FUNCTIONS[name]
     at = {"y": 0.375, **SHAPES}
     true = function(*(value(each, **at) for each in arguments))
-    assert abs(value(meaning(name)(*arguments), **at) - true) < 1e-100
+    assert abs(value(meaning(name.partition(":")[0])(*arguments), **at) - true) < 1e-100

@@ -7,7 +7,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 
-from ogive.codegen.runtime.arithmetic import multiprecision
+from ogive.codegen.runtime.arithmetic import multiprecision, tiers
 from ogive.codegen.runtime.arithmetic.ball import UNKNOWN
 from ogive.codegen.runtime.arithmetic.doubles import Doubles, Doubt
 from ogive.codegen.runtime.arithmetic.jets import Differentiated
@@ -54,6 +54,10 @@ FUNCTIONS = {
     "lambertw_lower": (lambda z: mp.lambertw(z, -1).real, [(-6, -0.435, None)]),
     "eix": (lambda z: mp.ei(z) * mp.exp(-z), [(-9, 2.5, None)]),
     "besselkx": (lambda nu, z: mp.besselk(nu, z) * mp.exp(z), [(-4, 1.3, True), (-8, 4, False)]),
+    "besselix": (lambda nu, z: mp.besseli(nu, z) * mp.exp(-z), [(-4, 1.3, False), (-8, 4, False)]),
+    "besselj": (mp.besselj, [(-2, 1, False), (-8, 1, False)]),
+    "asinh": (mp.asinh, [(-30, 30, True)]),
+    "rgamma": (mp.rgamma, [(-3, 1.3, True)]),
 }
 FAST = [*FUNCTIONS]
 MODERATE = (-1, 0.8, True)
@@ -62,6 +66,8 @@ FUNCTIONS |= {
     "zeta: below 1": (lambda s, a: mp.zeta(s, a), [(-2, 0, True), (-3, 4, False)]),
     "lambertw: negative": (lambda z: mp.lambertw(z).real, [(-2, -0.435, None)]),
     "eix: positive": (lambda z: mp.ei(z) * mp.exp(-z), [(-1, 4, False)]),
+    "bessely": (mp.bessely, [(-1, 1, True), (-8, 0.5, False)]),
+    "expintx": (lambda n, z: mp.expint(n, z) * mp.exp(z), [(-1, 1.5, True), (-8, 4, False)]),
     "hyp1f1": (mp.hyp1f1, [MODERATE, MODERATE, (-2, 3.5, True)]),
     "hyp2f1": (mp.hyp2f1, [MODERATE, MODERATE, MODERATE, (-1, 0, False)]),
     "hyp2f1: negative": (mp.hyp2f1, [MODERATE, MODERATE, MODERATE, (-2, 9, None)]),
@@ -138,11 +144,71 @@ def test_a_fast_value_is_right_or_refused(xp, name):
         ("hyp1f1", (-3, 1.5, 1e5)),
         ("hyp1f1", (2.5, 2.5, -600)),
         ("lambertw", (0,)),
+        ("hyperu", (1, 1, 0.125)),
+        ("hyperu", (-2, 3, 5)),
+        ("hyperu", (2.5, 0.25, 20)),
+        ("hyperu", (3, 1.5, 1e4)),
+        ("besselj", (-3, 2)),
+        ("besselj", (30, 100)),
+        ("bessely", (0, 3)),
+        ("bessely", (1, 1e4)),
+        ("stirling1", (40, 7)),
+        ("stirling2", (140, 7)),
+        ("bernoulli", (40,)),
+        ("floor", (-3,)),
+        ("floor", (-1e-300,)),
     ],
 )
 def test_special_functions_where_their_usual_formulas_are_singular(name, arguments):
     (ball,) = multiprecision.certain_balls(lambda xp, *at: [getattr(xp, name)(*at)], arguments)
     assert float(ball) == pytest.approx(float(getattr(mp, name)(*arguments)), rel=1e-15, abs=0)
+
+
+@pytest.mark.parametrize("p", [1e-250, 2.0**-9, 0.375, 0.5, 0.875])
+@pytest.mark.parametrize("is_upper", [False, True])
+def test_an_inverse_undoes_its_function_in_both_tails(p, is_upper):
+    def inverses(xp, p):
+        p, q = (1 - p, p) if is_upper else (p, 1 - p)
+        a, b = xp.number(2.5), xp.number(0.75)
+        beta = xp.beta_inv(b, a, q, p) if is_upper else xp.beta_inv(a, b, p, q)
+        return [xp.erf_inv(p - q, 2 * p, 2 * q), xp.gamma_inv(a, p, q), beta]
+
+    found = multiprecision.balls(multiprecision.Multiprecision(128), inverses, [p])
+    w, z, share = (mp.ldexp(ball.middle, ball.exponent) for ball in found)
+    masses = [
+        mp.erfc(w if is_upper else -w) / 2,
+        (upper if is_upper else lower)(2.5, z),
+        mp.betainc(*((0.75, 2.5) if is_upper else (2.5, 0.75)), 0, share, regularized=True),
+    ]
+    assert max(abs(each / p - 1) for each in masses) < 1e-25
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "z"),
+    [
+        (1000, 39, 0.487),
+        (79, 11, 2.0**-13),
+        (2314.9, 12.45, 0.725),
+        (22, 627547, 45 * 2.0**-20),
+        (0.5, 0.5, 1 - 2.0**-53),
+    ],
+)
+@np.errstate(all="raise")
+def test_the_beta_function_where_scipy_loses_digits(a, b, z):
+    (found,) = tiers.attempt(
+        Doubles(), lambda xp, z, a, b: xp.beta_i(a, b, z, 1 - z), [np.array([z]), a, b]
+    )
+    series = mp.hyp2f1(a + mp.mpf(b), 1, a + mp.mpf(1), z)
+    true = mp.mpf(z) ** a * (1 - mp.mpf(z)) ** b / (a * mp.beta(a, b)) * series
+    assert abs(found / true - 1) < 2e-13
+
+
+@pytest.mark.parametrize(("a", "z"), [(6925, 9907.5), (2496.5, 1077.25), (265, 79.125)])
+@np.errstate(all="raise")
+def test_the_gamma_functions_where_scipy_loses_digits(a, z):
+    method, true = ("gamma_q", upper(a, z)) if z > a else ("gamma_p", lower(a, z))
+    found = getattr(Doubles(), method)(np.float64(a), np.array([z]))
+    assert abs(exactly(found) / true - 1) < max(2e-13, 2 * abs(z - a) * 2.0**-52)
 
 
 def test_a_sum_blames_only_the_elements_that_cancel():

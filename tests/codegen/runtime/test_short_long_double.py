@@ -1,0 +1,82 @@
+"""The runtime where a long double is only a double, as on Windows and Apple silicon."""
+
+import json
+import subprocess
+import sys
+
+import mpmath as mp
+import pytest
+
+PRELUDE = """
+import json, sys, warnings
+import numpy as np
+np.longdouble = np.float64
+warnings.simplefilter("error")
+from ogive.generated import beta, gamma, hypoexponential, normal
+from ogive.codegen.runtime.arithmetic import doubles, tiers, tracked
+assert tracked.BITS == 53
+
+def special(name, *point):
+    def kernel(xp, z, *shapes):
+        return getattr(xp, name)(*shapes, z)
+    with np.errstate(all="raise"):
+        return tiers.attempt(doubles.Doubles(), kernel, [np.array(point[-1:]), *point[:-1]])[0]
+
+print(json.dumps({each: float(eval(each)) for each in sys.argv[1:]}))
+"""
+
+
+def lower(a, z):
+    """By its series, since mpmath's own function gives up at a large shape."""
+    a, z = mp.mpf(a), mp.mpf(z)
+    series = mp.hyp1f1(1, a + 1, z, maxterms=10**6)
+    return mp.exp(a * mp.log(z) - z - mp.loggamma(a + 1)) * series
+
+
+# A call, its value, and the error allowed: 1e-12, or 16 times epsilon times its condition number.
+CALLS = {
+    "gamma.cdf(9979445, 1e7, 1)": (lambda: lower(1e7, 9979445), 7e-11),
+    "gamma.logcdf(9e6, 1e7, 1)": (lambda: mp.log(lower(1e7, 9e6)), 1e-12),
+    "gamma.sf(1e7 + 2e4, 1e7, 1)": (lambda: 1 - lower(1e7, 1e7 + 2e4), 7e-11),
+    "gamma.logsf(1e4, 2.5, 1)": (lambda: mp.log(mp.gammainc(2.5, 1e4, regularized=True)), 1e-12),
+    "gamma.pdf(1e7, 1e7, 1)": (
+        lambda: mp.exp((10**7 - 1) * mp.log(10**7) - 10**7 - mp.loggamma(10**7)),
+        1e-12,
+    ),
+    "beta.cdf(0.487, 1000, 39)": (lambda: mp.betainc(1000, 39, 0, 0.487, regularized=True), 4e-12),
+    "beta.logcdf(0.01, 1000, 39)": (
+        lambda: mp.log(mp.betainc(1000, 39, 0, 0.01, regularized=True)),
+        1e-12,
+    ),
+    "normal.logcdf(-1e3, 0, 1)": (lambda: mp.log(mp.ncdf(-1000)), 1e-12),
+    "hypoexponential.sf(50, [1, 1 + 2**-30])": (
+        lambda: (mp.exp(-50) * (1 + 2**-30) - mp.exp(-50 - 50 * mp.mpf(2) ** -30)) * 2**30,
+        1e-12,
+    ),
+    "special('besselkx', 120.5, 3.0)": (lambda: mp.besselk(120.5, 3) * mp.exp(3), 1e-12),
+    "special('besselix', 120.5, 30.0)": (lambda: mp.besseli(120.5, 30) * mp.exp(-30), 1e-12),
+    "special('besselj', -2.5, 20.0)": (lambda: mp.besselj(-2.5, 20), 1e-12),
+    "special('bessely', -3.0, 2.0)": (lambda: mp.bessely(-3, 2), 1e-12),
+    "special('expintx', 2.5, 3.0)": (lambda: mp.expint(2.5, 3) * mp.exp(3), 1e-12),
+    "special('eix', 30.0)": (lambda: mp.ei(30) * mp.exp(-30), 1e-12),
+    "special('zeta', 2.5, 1e9)": (lambda: mp.zeta(2.5, 1e9), 1e-12),
+    "special('lambertw', -0.3678)": (lambda: mp.lambertw(-0.3678), 1e-12),
+    "special('hyp1f1', 1.5, 2.25, -30.0)": (lambda: mp.hyp1f1(1.5, 2.25, -30), 1e-12),
+    "special('hyp2f1', 1.0, 1.0, 2.0, 0.999)": (lambda: mp.hyp2f1(1, 1, 2, 0.999), 1e-12),
+    "special('hyperu', 1.5, 2.0, 9.0)": (lambda: mp.hyperu(1.5, 2, 9), 1e-12),
+}
+
+
+@pytest.fixture(scope="module")
+def found():
+    command = [sys.executable, "-c", PRELUDE, *CALLS]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    return json.loads(result.stdout)
+
+
+@pytest.mark.parametrize("call", CALLS)
+def test_a_value_keeps_its_promise(found, call):
+    truth, tolerance = CALLS[call]
+    with mp.workdps(50):
+        assert abs(found[call] / truth() - 1) < tolerance
