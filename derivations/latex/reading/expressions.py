@@ -73,6 +73,7 @@ class Arithmetic:
         self.values: dict[str, Fragment] = {}  # of letters that mean something else for a while
         self.parameter_lists: dict[str, list[str]] = {}  # as each function was first written
         self.mentioned: set[str] = set()  # the names anywhere in the formula
+        self.uses: set[str] = set()  # of functions of the variable: "bare", "applied"
         self._depth = 0
 
     def error(self, message: str, at: Token) -> OgiveError:
@@ -184,6 +185,7 @@ class Arithmetic:
         self._depth += 1
         if self._depth > MAX_NESTING:
             raise self.error(f"nested deeper than the limit of {MAX_NESTING}", stream.peek())
+        _open_head(stream)
         first, value = stream.peek(), self.atom(_unwrapped(stream.take()), stream)
         if first.text not in _OPEN_ENDED:
             value = self._postfixed(first.kind == "name", value, stream)
@@ -299,6 +301,19 @@ class Arithmetic:
         if len(found) > 1:
             raise self.error(f"this could be '{found[0]}' or '{found[1]}'; rename one", word.token)
         return found[0] if found else ""
+
+
+def _open_head(stream: Stream) -> None:
+    r"""Remove braces that part a name from its scripts or arguments, as in {K_a}(z)."""
+    while stream.peek().text == "{" and len(items := stream.peek().items) > 1:
+        head = len(split(split(items, "_")[0], "^")[0])
+        is_accented = head == 2 and items[0].text in ("bar", "hat", "tilde")
+        is_name = is_accented or (head == 1 and (items[0].kind == "name" or items[0].text == "{"))
+        is_scripted = all(mark.kind in ("_", "^") for mark in items[head::2])
+        if not (is_name and is_scripted and (head == len(items) or stream.peek(1).is_bracket)):
+            return
+        stream.tokens.popleft()
+        stream.tokens.extendleft(reversed(items))
 
 
 def _unwrapped(token: Token) -> Token:

@@ -59,8 +59,8 @@ def translate_domain(source: Source, names: Names) -> Translation:
 def _plain_left(text: str, names: Names) -> str:
     """The left side, if it has words or stars and nothing of LaTeX."""
     depth = 0
-    for match in re.finditer(r"[(\[]|[)\]]|[<>=]=?|\\approx\b|[\\{}$&;|]", text):
-        if match[0] in "\\{}$&;|":
+    for match in re.finditer(r"[(\[]|[)\]]|[<>=]=?|\\approx\b|[\\{}$&;|%]", text):
+        if match[0] in "\\{}$&;|%":
             break
         depth += (match[0] in "([") - (match[0] in ")]")
         if depth == 0 and match[0][0] in "<>=\\":

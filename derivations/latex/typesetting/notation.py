@@ -39,9 +39,13 @@ def sign_latex(token: str) -> str:
 def juxtaposed(texts: list[str]) -> str:
     joined = texts[0] if texts else ""
     for text in texts[1:]:
-        is_numeric = re.match(r"[0-9.]|\\frac\{\d+\}\{\d+\}", text)
+        needs_dot = re.match(r"[0-9.]|\\frac\{\d+\}\{\d+\}", text)
+        # A bracket after B_n would hold its argument.
+        needs_dot = needs_dot or (
+            re.search(r"\\mathrm\{\w\}_\{[^{}]*\}$", joined) and re.match(r"(\\left)?[(\[]", text)
+        )
         spaced = joined.endswith("!") or text.startswith((r"\mathit", r"\mathrm", "{}"))
-        joined += (r" \cdot " if is_numeric else r" \, " if spaced else " ") + text
+        joined += (r" \cdot " if needs_dot else r" \, " if spaced else " ") + text
     return joined
 
 

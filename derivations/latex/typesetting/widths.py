@@ -14,8 +14,10 @@ _WIDTHS = {
     **dict.fromkeys(["+", "-", r"\times", "=", "<", ">", r"\le", r"\ge", r"\ne"], 7.8),
     **dict.fromkeys(["i", "j", "l", "t", ",", "(", ")", "[", "]", "|", "!", "'", ".", r"\,"], 4.0),
     **dict.fromkeys(["m", "w", r"\quad", r"\infty"], 9.0),
-    **dict.fromkeys([r"\log", r"\exp", r"\sin", r"\cos", r"\tan", r"\lim"], 18.0),
-    **dict.fromkeys([r"\sinh", r"\cosh", r"\tanh", r"\min", r"\max"], 23.0),
+    **dict.fromkeys(
+        [r"\log", r"\exp", r"\sin", r"\cos", r"\tan", r"\sec", r"\csc", r"\cot", r"\lim"], 18.0
+    ),
+    **dict.fromkeys([r"\sinh", r"\cosh", r"\tanh", r"\coth", r"\min", r"\max"], 23.0),
     **dict.fromkeys([r"\arcsin", r"\arccos", r"\arctan"], 31.0),
     **dict.fromkeys([r"\left", r"\right", r"\Bigl", r"\Bigr"], 2.0),
     **dict.fromkeys([r"\mathit", r"\mathrm", r"\operatorname", r"\text", r"\displaystyle"], 0.0),

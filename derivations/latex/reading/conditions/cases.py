@@ -101,6 +101,8 @@ def _cells(row: Tokens) -> tuple[Tokens, Tokens]:
     """The value of a row and its condition, which follows a new column, a comma or a space."""
     while row and row[0].kind in ("&", "quad"):
         row = row[1:]
+    cells = [unbraced(cell) for cell in split(row, "&")]  # as converters from Word write them
+    row = tuple(token for cell in cells for token in (Token("&", "&", 0), *cell))[1:]
     marks = ("&",) if has(row, "&") else (",", "quad", "otherwise")
     end = next((k for k, token in enumerate(row) if token.kind in marks), len(row))
     value = [token for token in row[:end] if token.kind != "quad"]

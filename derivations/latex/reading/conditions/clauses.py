@@ -41,6 +41,9 @@ def clauses(parser: Arithmetic, tokens: Tokens, in_case: bool = False) -> list[T
     waiting: list[Tokens] = []  # subjects that share the next predicate
     while items:
         item = items.pop(0)
+        if len(item) == 1 and item[0].text in "({" and has(item[0].items, "relation", "parity"):
+            found += clauses(parser, item[0].items, in_case)
+            continue
         if has(item, "parity"):
             found += _parity(parser, waiting, item, in_case)
         elif has(item, "relation"):

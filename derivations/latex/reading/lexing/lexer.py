@@ -78,7 +78,7 @@ class Lexer:
                 if "begin" in text:
                     return [Token("open", opener, at), Token("open", "array", at)]
                 return [Token("close", "array", at), Token("close", closer, at)]
-            case "at" | "unclosed" as kind:
+            case "at" | "unopened" | "unclosed" as kind:
                 return [Token(kind, "|" if kind == "at" else ".", at)]
             case "bar":
                 side = re.sub(r"\\(?:[Bb]igg?)?", "", text)[0]
@@ -86,6 +86,8 @@ class Lexer:
             case "series":
                 sizes = tuple(Token("number", match[each].strip("{ }"), at) for each in "pq")
                 return [Token("command", "pFq", at, sizes, font="tilde" * bool(match["accent"]))]
+            case "combinations":
+                return [Token("command", "binom", at), *self.tokens(*match.span("size"))]
             case "one":
                 return [Token("name", "1", at)]
             case "styled" | "bare" as group:

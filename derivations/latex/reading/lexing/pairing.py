@@ -17,6 +17,7 @@ from ogive.derivations.latex.reading.tokens import (
 )
 
 _CLOSERS = {"(": ")", "[": "]", r"\{": r"\}", "{": "}", "box": "}", "label": "}"}
+_BRACKETS = ("(", "[", r"\{")
 _SIGNS = ("+", "-", "*")
 _OPERATORS = (*_SIGNS, "/", "relation", "and")
 _BREAK = r"\\"
@@ -37,6 +38,7 @@ class _Pairing:
     def __init__(self, source: Source, start: int) -> None:
         self.source = source
         self.stack: list[tuple[Token, list[Token]]] = [(Token("open", "", start), [])]
+        self.unopened: dict[Token, int] = {}  # where the last \left. stands within each opener
 
     def add(self, token: Token) -> None:
         opener, items = self.stack[-1]
@@ -49,6 +51,12 @@ class _Pairing:
             self.stack.append((token, []))
         elif token.kind == "close":
             self._close(token)
+        elif token.kind == "unopened":
+            self.unopened[opener] = len(items)
+        elif token.kind == "at" and self.source.text.startswith(r"\right", token.position):
+            self._close_bar(token)
+        elif token.kind == "unclosed" and opener.text == "|" and self._is_in_bracket(2):
+            self._part_at_bar()
         elif token.kind == "unclosed":
             self._close_cases()
         elif _is_label(items, token):
@@ -58,9 +66,11 @@ class _Pairing:
 
     def _close(self, closer: Token) -> None:
         opener, items = self.stack[-1]
-        if opener.kind == "|" and closer.text in (")", "]", r"\}") and self.stack[-2][1]:
-            self.stack.pop()  # a bar with no partner, as in f(x | a)
-            self.stack[-1][1].extend([replace(opener, kind=","), *items])
+        if closer.text == "|" and opener.text != "|" and self._is_in_bracket(1):
+            items.append(replace(closer, kind=","))
+            return
+        if opener.kind == "|" and closer.text != "|" and self._is_in_bracket(2):
+            self._part_at_bar()
             opener, items = self.stack[-1]
         self._check_pair(opener, closer, items)
         self.stack.pop()
@@ -72,6 +82,26 @@ class _Pairing:
         else:
             is_script = bool(outer) and outer[-1].kind in ("_", "^")
             outer.append(self._group(opener, items, closer.text, is_script))
+
+    def _is_in_bracket(self, depth: int) -> bool:
+        """Whether the group so far up the stack has begun, and is a bracket or its braces."""
+        visible = [opener.text for opener, _ in self.stack[: len(self.stack) - depth + 1]]
+        visible = [text for text in visible if text != "{"]
+        return bool(visible) and visible[-1] in _BRACKETS and bool(self.stack[-depth][1])
+
+    def _part_at_bar(self) -> None:
+        """The open bar has no partner: it parts a bracket in two, as in f(x | a)."""
+        bar, items = self.stack.pop()
+        self.stack[-1][1].extend([replace(bar, kind=","), *unbraced(tuple(items))])
+
+    def _close_bar(self, bar: Token) -> None:
+        r"""\left. F(t) \right|_a^b is [F(t)]_a^b."""
+        opener, items = self.stack[-1]
+        if opener not in self.unopened:
+            items.append(bar)
+            return
+        start = self.unopened.pop(opener)
+        items[start:] = [self._group(replace(bar, text="["), items[start:], "]", False)]
 
     def _check_pair(self, opener: Token, closer: Token, items: list[Token]) -> None:
         if not opener.text:
@@ -103,6 +133,8 @@ class _Pairing:
             elif not is_script:
                 text = "array"
         inside = _without_layout(self.source, items, text)
+        if text in _BRACKETS:
+            inside = unbraced(inside) or inside
         if text != opener.text:
             closer = ")" if opener.text == "box" else opener.text
         return replace(opener, kind="group", text=text, items=inside, closer=closer)
@@ -112,7 +144,8 @@ class _Pairing:
         opener, items = self.stack[-1]
         rows = unbraced(without_commas(tuple(each for each in items if each.kind != "quad")))
         rows = rows[0].items if len(rows) == 1 and rows[0].text == "array" else tuple(items)
-        if opener.text == r"\{" and has(rows, _BREAK) and has(rows, "relation", "parity"):
+        cells = tuple(token for cell in rows for token in unbraced((cell,)))
+        if opener.text == r"\{" and has(rows, _BREAK) and has(cells, "relation", "parity"):
             self.stack.pop()
             self.stack[-1][1].append(self._group(replace(opener, text="cases"), [*rows], "", False))
 

@@ -114,10 +114,12 @@ _LEXEME = r"""
         | \\end\s*\{array\} | \\(?:begin|end)\s*\{(?:small)?matrix\})
     | (?P<at>(?:SIZE\s*)?BAR(?=\s*(?:\^(?:BRACED|SYMBOL)\s*)?_))
     | (?P<bar>\\(?:left|right|middle|[Bb]igg?[lrm])\s*BAR)
+    | (?P<unopened>\\left\s*\.)
     | (?P<unclosed>\\(?:right|[Bb]igg?r)\s*\.)
     | (?P<series>(?:\{\s*\}\s*|(?P<braced>\{))?_\s*(?P<p>DIGIT)(?(braced)\})(?:\s|\\!)*
         (?:\\(?P<accent>(?:wide)?tilde)|\\mathrm|\\operatorname|\\text)?\s*
-        (?:\{\s*(?:\\rm\s)?F\s*\}|F)\s*_\s*(?P<q>DIGIT))
+        (?:\{\s*(?:\\rm\s)?F\s*\}|(?P<both>\{)?F)\s*_\s*(?P<q>DIGIT)(?(both)\}))
+    | (?P<combinations>(?:\{\s*\}|\\[ ,;])\s*[_^]\s*(?P<size>BRACED|SYMBOL)(?:\s|\\!)*C\s*_)
     | (?P<one>1(?:\\!)+(?:1|\\mathrm\{l\}))
     | \\(?P<font>FONT)ENDS\s*(?:\{\s*(?P<styled>SYMBOL)\s*\}|(?P<bare>SYMBOL))
     | \\rm(?:\s+|\s*(?P<rm_brace>\{))(?P<upright>[dei])ENDS(?(rm_brace)\})
@@ -126,7 +128,6 @@ _LEXEME = r"""
         (?:(?<=\{=)\})?
     | (?P<layout>
           \s+ | [~$] | \\[ ,;:!>\n()\[\]] | \{\s*\}(?!\s*[_^]) | %[^\n]*\n
-        | \\left\s*\.
         | \\(?:begin|end)\s*\{(?:equation|align|aligned|flalign|eqnarray|gather|gathered|split
                                |multline|multlined|displaymath|dmath|subequations)\*?\}
         | \\begin\s*\{align(?:ed)?at\*?\}\s*BRACED | \\end\s*\{align(?:ed)?at\*?\}

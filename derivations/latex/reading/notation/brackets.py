@@ -77,15 +77,15 @@ def _subscripted(parser: Arithmetic, word: Scripted) -> Fragment:
     value = parser.expression(group.items, group)
     if is_positive_part:
         return parser.raised(fragments.call("max", value, fragments.ZERO), word)
-    if group.text != "(" or word.above or word.primes:
+    order = parser.expression(word.below, group)
+    is_power = bool(order.symbols) and parser.is_whole(order) and spelling(word.above).isdigit()
+    if group.text != "(" or (word.above and not is_power) or word.primes:
         advice = "write (a)_n for a rising factorial, and [...]_a^b for a difference of values"
         raise parser.error(f"what do these scripts mean? {advice.capitalize()}", group)
     if any(value.symbols & each.symbols for each in parser.values.values()):
         advice = r"write X^{\underline{r}} or X^{\overline{r}}"
         raise parser.error(f"is this factorial falling or rising? {advice}", group)
-    return parser.built_in(
-        meaning_of("(#1)_{#2}"), group, value, parser.expression(word.below, group)
-    )
+    return parser.raised(parser.built_in(meaning_of("(#1)_{#2}"), group, value, order), word)
 
 
 def _evaluated(parser: Arithmetic, word: Scripted) -> Fragment:

@@ -8,7 +8,15 @@ from ogive.derivations.latex.reading.expressions import Arithmetic, Scripted, St
 from ogive.derivations.latex.reading.fragments import Fragment
 from ogive.derivations.latex.reading.names import Names
 from ogive.derivations.latex.reading.notation.sample import subscript_for
-from ogive.derivations.latex.reading.tokens import Token, Tokens, has, spelling, split, walk
+from ogive.derivations.latex.reading.tokens import (
+    Token,
+    Tokens,
+    has,
+    spelling,
+    split,
+    unbraced,
+    walk,
+)
 
 _COUNTS = {**LIKELIHOOD, "fisher": 2}
 
@@ -25,7 +33,14 @@ def defined(parser: Arithmetic, word: Scripted, stream: Stream) -> Fragment:
         parts = split(stream.take().items, ",")
         inside = list(map(_without_keyword, parts, formals[len(below) :]))
         check_parameters(parser, word.name, bracket, wanted, parts[wanted:])
+        if (
+            not below
+            and [*formals] == [parser.names.variable]
+            and not _is_variable(parser, parts[0])
+        ):
+            _note_use(parser, "applied", word)
     elif wanted:
+        _note_use(parser, "bare", word)
         return fragments.call(word.name, fragments.symbol(formals[0]))
     arguments = [
         subscript_for(parser, word, formal, part, is_only=not inside)
@@ -73,15 +88,30 @@ def _is_short_for_call(parser: Arithmetic, name: str) -> bool:
     return [*names.defines[name]] == [names.variable] and is_present and is_alone and name != "e"
 
 
+def _note_use(parser: Arithmetic, use: str, word: Scripted) -> None:
+    """Where v stands for v(x), w(1 - v) is likelier a product than a value of w."""
+    parser.uses.add(use)
+    if len(parser.uses) > 1:
+        advice = (
+            f"write each function with its argument, as in {word.name}({parser.names.variable})"
+        )
+        raise parser.error(
+            f"is a bracket here an argument or a factor? To settle it, {advice}", word.token
+        )
+
+
 def _check_factor(parser: Arithmetic, word: Scripted, bracket: Token) -> None:
     """Refuse F_n(x) where F takes x alone: it is neither F(n) times x, nor F(x)."""
-    variable = parser.names.variable
-    first = split(bracket.items, ",")[0] if bracket.text == "(" else ()
-    is_variable = spelling(first[:1]) == variable and spelling(first[1:2]) in ("", "_")
-    is_variable = is_variable and len(first) in (1, 3)
-    if is_variable and variable in parser.names.defines[word.name]:
+    is_applied = bracket.text == "(" and _is_variable(parser, split(bracket.items, ",")[0])
+    if is_applied and parser.names.variable in parser.names.defines[word.name]:
         advice = f"define {word.name} with that subscript, or with one more argument"
         raise parser.error(f"{word.name} has no room for this subscript: {advice}", word.token)
+
+
+def _is_variable(parser: Arithmetic, tokens: Tokens) -> bool:
+    """Whether this is x or x_i."""
+    name, *index = split(tokens, "_")
+    return spelling(name) == parser.names.variable and all(len(each) == 1 for each in index)
 
 
 def _without_keyword(part: Tokens, formal: str) -> Tokens:
@@ -133,6 +163,10 @@ def check_parameters(
     names, before = parser.names, _before_parameters(bracket)
     is_marked = 0 < before <= count or not count
     # A bold or undeclared letter stands for the parameters together, as in G(x; \xi).
+    listed = [
+        part[1:] if len(part) == 2 and part[0].text == "underline" else part for part in listed
+    ]
+    listed = list(map(unbraced, listed))
     own = [
         parser.expression(part, bracket).text
         for part in listed
@@ -151,7 +185,7 @@ def check_parameters(
     if before > count > 0 or not is_plain or replaces or is_mirrored or differs:
         is_own = name in names.defines
         advice = "make them its arguments in [define]" if is_own else "write a = ... for each"
-        taken = f"{name} takes {count} argument{'s' * (count != 1)} here"
+        taken = f"{name} takes {count} argument{'s' * (count > 1)}" if count else "expected names"
         raise parser.error(f"{taken}; to give its parameters other values, {advice}", bracket)
 
 

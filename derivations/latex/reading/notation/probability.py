@@ -9,7 +9,16 @@ from ogive.derivations.latex.reading.conditions.coverage import Link
 from ogive.derivations.latex.reading.expressions import Arithmetic, Scripted, Stream
 from ogive.derivations.latex.reading.fragments import ONE, ZERO, Fragment, Rank
 from ogive.derivations.latex.reading.names import Law
-from ogive.derivations.latex.reading.tokens import Token, Tokens, has, spelling, split, walk
+from ogive.derivations.latex.reading.notation.defined import check_parameters
+from ogive.derivations.latex.reading.tokens import (
+    Token,
+    Tokens,
+    has,
+    spelling,
+    split,
+    unbraced,
+    walk,
+)
 
 _OPERATORS = {
     "E": "expectation",
@@ -65,11 +74,7 @@ def _read(law: "_Random", operator: str, stream: Stream) -> Fragment:
         if operator == "probability" or stream.at_factor or stream.peek().kind in ("*", "/"):
             raise parser.error("put brackets round all that this applies to", law.at)
         return law.expectation(value) if operator == "expectation" else law.variance(value)
-    marked = (
-        replace(each, kind="|") if each.kind + each.text == ",|" else each for each in operand.items
-    )
-    tokens, *after = split(tuple(marked), "|")
-    stream.take()
+    tokens, *after = _parts(law, stream.take())
     if len(after) > 1:
         raise parser.error("one condition after one bar", operand)
     given = condition(parser, after[0], operand) if after else None
@@ -83,6 +88,19 @@ def _read(law: "_Random", operator: str, stream: Stream) -> Fragment:
     return (
         law.expectation(value, given) if operator == "expectation" else law.variance(value, given)
     )
+
+
+def _parts(law: "_Random", bracket: Token) -> list[Tokens]:
+    """What stands before the bar and after it, without any list of parameters."""
+    marked = (
+        replace(t, kind="|") if t.kind == "," and t.text in ";|" else t for t in bracket.items
+    )
+    parts = list(map(unbraced, split(tuple(marked), "|")))
+    if len(parts) > 1 and not has(parts[-1], "relation", "parity"):
+        check_parameters(law.parser, f"{law.prefix}cdf", bracket, 0, split(parts.pop(), ","))
+    if len(parts) > 1 and not any(t.kind == "," and t.text == "|" for t in bracket.items):
+        raise law.parser.error(r"write a condition after \mid, and join events by 'and'", bracket)
+    return parts
 
 
 class _Random:

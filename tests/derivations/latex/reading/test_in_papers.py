@@ -4,6 +4,7 @@ from pathlib import Path
 import mpmath
 import pytest
 
+import ogive
 from ogive.derivations.errors import OgiveError
 from ogive.derivations.papers import loading
 
@@ -69,3 +70,9 @@ def test_a_definition_may_restate_its_support_but_not_change_it():
     )
     with pytest.raises(OgiveError, match="'x >= k' is not what was declared"):
         loading.loads(text)
+
+
+def test_notation_gets_the_verdicts_of_what_it_means():
+    (paper,) = ogive.verify(Path(__file__).with_name("verdicts.toml"), jobs=0, repairs=False).papers
+    verdicts = {claim.id: claim.verdict for claim in paper.claims}
+    assert verdicts == {id_: id_.rpartition(" ")[2] for id_ in verdicts}

@@ -63,7 +63,24 @@ LAYOUT = [
     (r"\text{\text{sign}}(z) \operatorname{sgn} z", "sign(z)*sign(z)"),
     (r"\left(\begin{array}{c} a + b \\ + t \end{array}\right)", "a + b + t"),
 ]
+# As converters from Word write it, with braces everywhere.
+LAYOUT += [
+    (r"\Gamma \left( {a,t} \right) {\Phi ^{ - 1}}\left( p \right)", "uppergamma(a, t)*Phi_inv(p)"),
+    (
+        r"{}_2{F_1}\left( {a,b;3;z} \right) {K_a}(t) {a^2}(1 + t)",
+        "hyp2f1(a, b, 3, z)*besselk(a, t)*a^2*(1 + t)",
+    ),
+    (r"u\left( {x|b} \right) P\left( {X \le x} \right)", "u(x)*cdf(x)"),
+    (r"E\left[ {\left. {X - t} \right|X > t} \right]", "residual_moment(1, t)"),
+    (r"E\left( {X - t\left| {X > t} \right.} \right)", "residual_moment(1, t)"),
+    (
+        r"\left\{ {\begin{array}{*{20}{c}} {a,} & {x < 1} \\ {b,} & {x \ge 1} \end{array}} \right.",
+        "if(x < 1, a, b)",
+    ),
+]
 FUNCTIONS = [
+    (r"{}^{k + 1}C_r \, (a)_k^2", "binomial(k + 1, r)*rf(a, k)^2"),
+    (r"a + \left. y + 1 \right|_0^1", "a + (limit(y + 1, y, 1) - limit(y + 1, y, 0))"),
     (r"\Phi^{-1}(p) \operatorname{erf}^{-1}(z)", "Phi_inv(p)*erfinv(z)"),
     (r"\gamma^{-1}(a, t + 1)", "gamma_inv(a, (t + 1)/Gamma(a))"),
     (r"\Gamma^{-1}(a, t) I^{-1}_p(a, b)", "gamma_inv(a, 1 - t/Gamma(a))*beta_inv(a, b, p)"),
@@ -139,6 +156,7 @@ CASES = [
     (r"a I_{\{1, \dots, r\}}(k)", "if(1 <= k <= r, a, 0)"),
 ]
 RANDOM = [
+    (r"E[X^r \mid a, b] P(X \le x; a, b)", "moment(r)*cdf(x)"),
     (r"E[X] + \mathbb{E}(X^r) + \operatorname{E} X^2", "mean + moment(r) + moment(2)"),
     (r"E(X^2) - E(X)^2 + E^2[X]", "moment(2) - mean^2 + mean^2"),
     (r"E[(X - E[X])^3] E|X - t|", "expect((x - mean)^3)*expect(abs(x - t))"),
@@ -194,6 +212,9 @@ def test_a_discrete_law_tells_strict_from_weak(latex, plain):
         (r"E[(X)_r]", "falling or rising"),
         (r"E[Y]", "random variable X"),
         (r"P(X = t)", "is continuous"),
+        (r"P(X \le x \mid 2a)", "other values"),
+        (r"P(X > x; X > t)", "after .mid"),
+        (r"x u(1 - u)", "an argument or a factor"),
         (r"2X", "stands only in"),
         (r"H_k(x)", "several uses"),
         (r"E_a(-x^a)", "several uses"),
@@ -252,6 +273,7 @@ def test_rows_whose_conditions_can_all_hold_are_a_chain():
         (r", \text{for $k$ even}", ("(-1)^k >= 0",)),
         (r", k \in \{2, 3, \ldots r\}", ("2 <= k <= r",)),
         (r", k = r, r + 1, \dots, a, b > 1", ("k >= r", "a > 1", "b > 1")),
+        (r"\quad (x > 1, t < 2)", ("x > 1", "t < 2")),
         (r"\qquad -1/2 < z < 0", ("-1/2 < z < 0",)),
     ],
 )
