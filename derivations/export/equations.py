@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import groupby
 
@@ -106,19 +106,32 @@ def statement(text: str) -> str:
     return typeset(text)
 
 
-def display(text: str, *, numbered: bool = False, letters: Mapping[str, str] | None = None) -> str:
-    """The same as `align` environments, in lines that fit a page 16 cm wide."""
-    return _align(_statement_rows(text, letters), numbered)
+def display(
+    text: str,
+    *,
+    numbered: bool = False,
+    letters: Mapping[str, str] | None = None,
+    own: Collection[str] = (),
+) -> str:
+    """The same as `align` environments, in lines that fit a page 16 cm wide.
+
+    `own` are the names that the paper defines, which may also be those of built-in functions.
+    """
+    return _align(_statement_rows(text, letters, own), numbered)
 
 
-def statement_lines(text: str) -> list[str]:
+def statement_lines(text: str, own: Collection[str] = ()) -> list[str]:
     """The lines of `display`, each a formula by itself."""
-    rows = (row.removesuffix(r" \notag").replace("&", "", 1) for row in _statement_rows(text))
+    rows = (
+        row.removesuffix(r" \notag").replace("&", "", 1) for row in _statement_rows(text, own=own)
+    )
     return [line for row in rows for line in row.split(_BREAK)]
 
 
-def _statement_rows(text: str, letters: Mapping[str, str] | None = None) -> list[str]:
-    setter = Typesetter(text, letters)
+def _statement_rows(
+    text: str, letters: Mapping[str, str] | None = None, own: Collection[str] = ()
+) -> list[str]:
+    setter = Typesetter(text, letters, own)
     root = bare(setter.root)
     relations = root.children if root.data == "conjunction" else [root]
     return [row for each in relations for row in _rows(setter, bare(each))]

@@ -32,7 +32,7 @@ def subscript_for(
         is_index = (parser.is_whole(value) or passed) and not is_series and tokens[0].text != "("
         if has_sample and is_index and names.variable in names.vectors:
             return fragments.entry(names.variable, value)
-        is_doubtful = has_sample or over_sample
+        is_doubtful = has_sample
     if is_doubtful:
         ways = f"{word.name}({names.variable}_{{{value.text}}}) or {word.name}({value.text})"
         raise parser.error(f"is this subscript an observation or a value? Write {ways}", word.token)
