@@ -22,12 +22,12 @@ class Witness:
     """Where a verdict can be checked: the counterexample, or a plain point where the sides agree.
 
     Values are exact, as text that `Fraction` reads, under the names of `Claim.variables`.
-    `relation` is a position in `Claim.relations`, and `law` names one of `Claim.instances`.
+    `relation` is a position in `Claim.relations`, and `law` one in `Claim.instances`.
     """
 
     at: dict[str, str | list[str]]
     relation: int = 0
-    law: str | None = None
+    law: int | None = None
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,7 @@ class ClaimResult:
     counterexample: Counterexample | None = None
     suggestion: str | None = None
     suggestion_where: dict[str, str] = field(default_factory=dict)
+    suggestion_define: dict[str, str] = field(default_factory=dict)
     suggestion_note: str = ""
     reason: str = ""
     pattern: str = ""
@@ -83,6 +84,7 @@ class DistributionResult:
     identifiable: bool | None
     combinations: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    atoms: tuple[str, ...] = ()  # where the CDF jumps
 
 
 @dataclass(frozen=True)

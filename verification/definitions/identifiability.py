@@ -16,16 +16,25 @@ import mpmath
 from ogive.derivations.language import tree
 from ogive.derivations.language.reader import Reader
 from ogive.derivations.language.tree import Node, call, symbol
-from ogive.derivations.papers.definitions import Definition
+from ogive.derivations.papers.definitions import LEVEL, Definition
 from ogive.derivations.symbolic.printing import formula_text
 from ogive.derivations.symbolic.to_sympy import Translator
 from ogive.verification.definitions.validity import about
-from ogive.verification.evaluation.derivatives import raised
+from ogive.verification.evaluation.derivatives import linear, raised
 from ogive.verification.evaluation.values import evaluate
-from ogive.verification.numerics.balls import Number, as_mpf, finite, magnitude, real, uncertainty
+from ogive.verification.numerics.balls import (
+    Number,
+    as_mpf,
+    exact,
+    finite,
+    magnitude,
+    real,
+    uncertainty,
+)
 from ogive.verification.numerics.effort import Effort
 from ogive.verification.numerics.outcomes import Imprecise, NoValue, OutOfTime
 from ogive.verification.sampling.draws import Style
+from ogive.verification.sampling.edges import comparisons
 from ogive.verification.sampling.points import Point, Recipe, Sampler, is_real
 
 _POINTS = 3
@@ -80,21 +89,37 @@ def identify(definition: Definition, seed: int = 0, seconds: float = 20) -> Iden
 
 
 def _blindness(of: Definition, sampler: Sampler, deadline: float) -> _Blindness | None:
-    integers = {each.name: Style.FEW for each in of.parameters if each.domain.integer}
+    # A few trials of a discrete law leave too few values to tell anything apart.
+    size = Style.HUGE if of.is_discrete else Style.FEW
+    integers = {each.name: size for each in of.parameters if each.domain.integer}
     point = sampler.draw(Recipe(styles=integers))
     if point is None:
         return None
     parameters = list(_scalars(of, point))
     if not parameters:
         return _Blindness(point, [], [])
-    ends = [end for end in (of.support.lower, of.support.upper) if end.free]
     try:
-        rows = [_gradient(end, parameters, point, deadline) for end in ends]
+        rows = [_gradient(end, parameters, point, deadline) for end in _landmarks(of)]
         for at in _places(of, sampler, point, 2 * len(parameters) + 4):
             rows.append(_gradient(of.expression, parameters, at, deadline))
     except NoValue:
         return None
     return _Blindness(point, parameters, _null_space(rows)) if len(rows) > len(parameters) else None
+
+
+def _landmarks(of: Definition) -> Iterator[Node]:
+    """The ends of the support and the changes of case, which data show as surely as a slope."""
+    if of.is_discrete:
+        return
+    argument = LEVEL if of.kind == "quantile" else of.variables[0]
+    names = {parameter.name for parameter in of.parameters}
+    places = [of.support.lower, of.support.upper]
+    for test in comparisons(of.expression):
+        slope, offset = linear(tree.subtract(*test.args), argument) or (tree.ZERO, tree.ZERO)
+        places += [] if slope is tree.ZERO else [tree.mul(offset, tree.invert(slope))]
+    # An end that may be infinite has no slope there, and the formula itself shows its parameters.
+    finite_places = (place for place in places if tree.INFINITY not in tree.walk(place))
+    yield from (place for place in finite_places if place.free and place.free <= names)
 
 
 def _scalars(of: Definition, point: Point) -> Iterator[Node]:
@@ -109,6 +134,18 @@ def _scalars(of: Definition, point: Point) -> Iterator[Node]:
 
 def _places(of: Definition, sampler: Sampler, point: Point, count: int) -> Iterator[Point]:
     """The same parameters, with x spread over the distribution."""
+    if of.kind == "quantile":
+        levels = (Fraction(2 * k + 1, 2 * count + 1) for k in range(count))
+        yield from ({**point, LEVEL: exact(level)} for level in levels)
+    elif of.is_discrete:  # quantiles would repeat
+        (name,) = of.variables
+        nearby = ({**point, name: point[name] + step} for step in range(-count, count))
+        yield from filter(sampler.admits, nearby)
+    else:
+        yield from _quantiles(of, sampler, point, count)
+
+
+def _quantiles(of: Definition, sampler: Sampler, point: Point, count: int) -> Iterator[Point]:
     generator = random.Random(0)
     for k in range(count):
         levels = [(k + 0.5) / count, *(generator.uniform(0.1, 0.9) for _ in of.variables[1:])]

@@ -10,14 +10,15 @@ from ogive.verification.repairs.texts import is_quantity, parsed
 Defines = Mapping[str, tuple[tuple[str, ...], str]]
 
 
-def inlined(text: str, name: str, defines: Defines) -> str:
-    """The text with `name` written out, and with it every defined name that leads to it."""
+def inlined(text: str, name: str, defines: Defines) -> str | None:
+    """The text with `name` written out, and each defined name that leads to it, if none recurs."""
     leading = {
         each: define
         for each, define in defines.items()
         if each == name or name in names_in(define[1], defines)
     }
-    return without(text, leading)
+    recurs = any(each in names_in(body, defines) for each, (_, body) in leading.items())
+    return None if recurs else without(text, leading)
 
 
 def substituted(text: str, values: Mapping[str, str]) -> str:

@@ -16,11 +16,11 @@ from ogive.verification.numerics.balls import (
     finite,
     is_lost,
     magnitude,
-    real,
 )
 from ogive.verification.numerics.outcomes import NoValue
 from ogive.verification.sampling.points import Point
 from ogive.verification.verdicts.examination import Inquiry
+from ogive.verification.verdicts.instances import instance
 from ogive.verification.verdicts.trials import BAD, Finding, Known, Trial, attempt
 
 _GOAL = 32
@@ -70,7 +70,8 @@ class Screen:
             )
             if trial is None or trial.obstacle:
                 raise NoValue
-            difference = real(finite(ball(trial.left) - trial.right))
+            whole = finite(ball(trial.left) - trial.right)
+            difference = whole.real + whole.imag
             is_nil = is_lost(difference) or magnitude(difference) < magnitude(trial.left) - 28
             return Fraction(0) if is_nil else as_fraction(difference)
 
@@ -91,6 +92,7 @@ class Screen:
         return _Sieve(trial.point, alone.work, known)
 
     def _at(self, claim: Claim, sieve: _Sieve, point: Point, known: Known) -> Trial | None:
+        claim = instance(claim, self.inquiry.law)
         if not all(variable.name in point for variable in claim.variables):
             return None
         trial = attempt(claim, point, _GOAL, 4 * sieve.cost + 25_000, self.inquiry.deadline, known)

@@ -16,7 +16,7 @@ from ogive.verification.repairs.inlining import aliases, inlined, names_in, with
 from ogive.verification.repairs.screening import Screen
 from ogive.verification.repairs.texts import Edit, is_quantity, parsed, printed_parts, sides
 from ogive.verification.sampling import plans
-from ogive.verification.verdicts import patterns, regions
+from ogive.verification.verdicts import evidence, instances, patterns, regions
 from ogive.verification.verdicts.examination import POINT_WORK, Inquiry
 from ogive.verification.verdicts.judge import judge
 from ogive.verification.verdicts.trials import BAD, Finding
@@ -32,24 +32,32 @@ _UNKNOWN = "unknown_constant"
 
 @dataclass(frozen=True)
 class Repair:
-    """`through` is the defined name at fault and its new text, if the change is to one."""
+    """`through` is the defined name at fault and its new text, if the change is to one.
+
+    `define` has that too where the name cannot be written out, as a recurrence cannot.
+    """
 
     states: str
     note: str
     where: Mapping[str, str] = field(default_factory=dict)
     through: tuple[str, str] | None = None
+    define: Mapping[str, str] = field(default_factory=dict)
 
 
 def repair(
     paper: Paper, claim: Claim, seed: int = 0, sound: Collection[str] = (), seconds: float = SECONDS
 ) -> Repair | None:
     """`sound` are the defined names that other claims vouch for, which are left alone."""
-    inquiry = Inquiry(claim, seed, time.thread_time() + seconds)
+    deadline = time.thread_time() + seconds
+    inquiries = (Inquiry(claim, seed, deadline, law) for law in instances.laws(claim))
     with suppress(OutOfTime):
-        for candidate in _Search(paper, inquiry, sound).candidates() if _refutes(inquiry) else ():
+        inquiry = next(filter(_refutes, inquiries), None)
+        for candidate in _Search(paper, inquiry, sound).candidates() if inquiry else ():
             with suppress(OgiveError):
-                changed = paper.reread(claim.id, candidate.states, where=candidate.where)
-                remaining = inquiry.deadline - time.thread_time()
+                changed = paper.reread(
+                    claim.id, candidate.states, where=candidate.where, define=candidate.define
+                )
+                remaining = deadline - time.thread_time()
                 if _restates(changed):
                     continue
                 if judge(changed, f"{seed} afresh", remaining, explain=False).verdict == "holds":
@@ -60,15 +68,18 @@ def repair(
 def _refutes(inquiry: Inquiry) -> bool:
     """Gather points, at some of which the claim must be wrong."""
     inquiry.trusts_differences = True
+    share = 1 / len(instances.laws(inquiry.general))
 
     def is_refuted() -> bool:
         return any(trial.finding in BAD for trial in inquiry.trials)
 
-    for recipes in (plans.essential(inquiry.claim), inquiry.further(600, 2 * POINT_WORK)):
+    for recipes in (plans.essential(inquiry.claim), inquiry.further(600, share * 2 * POINT_WORK)):
         for recipe in recipes:
             if is_refuted() or len(inquiry.found(Finding.SINGULAR)) > 1:
                 break
             inquiry.visit(recipe, POINT_WORK / 2)
+    if not is_refuted():
+        evidence.until_refuted(inquiry, evidence.far_points(inquiry, share))
     if is_refuted():
         patterns.widen(inquiry)
     return is_refuted() or len(inquiry.found(Finding.SINGULAR)) > len(inquiry.found(Finding.AGREES))
@@ -84,20 +95,20 @@ def _restates(claim: Claim) -> bool:
 
 class _Search:
     def __init__(self, paper: Paper, inquiry: Inquiry, sound: Collection[str]) -> None:
-        self.paper, self.inquiry, self.claim = paper, inquiry, inquiry.claim
+        self.paper, self.inquiry, self.claim = paper, inquiry, inquiry.general
         self.text = self.claim.as_read
         self.screen = Screen(inquiry)
-        self.defines = {
-            name: (paper.formals[name], text) for name, text in self.claim.defines.items()
-        }
+        formals = {**paper.formals, **self.claim.local}
+        self.defines = {name: (formals[name], text) for name, text in self.claim.defines.items()}
         symbols = [variable.name for variable in self.claim.variables if variable.length is None]
+        symbols += ["I"] if plans.is_complex(self.claim) else []
         owners = list(paper.distributions)
         self.aliases = aliases(self.defines)
         parts = printed_parts(self.text, self.aliases)
         self.statement = Editor(self.text, parts, symbols, owners)
         # What the claim is about stays as it is, by whatever names it is reached.
         subjects = [side for each in sides(self.text) for side in each if side not in parts]
-        kept = set(sound)
+        kept = set(sound).difference(self.claim.local)
         for subject in (each for each in subjects if is_quantity(each, self.aliases)):
             kept |= names_in(self.statement.of(subject), self.aliases)
         # A defined name goes first: a fault in it may explain other claims too.
@@ -176,8 +187,11 @@ class _Search:
             return Repair(edit.result, str(edit))
         defines = {**self.defines, define: (self.defines[define][0], edit.result)}
         note = f"in the definition of {define}, {edit}"
-        through = define, " ".join(edit.result.split())
-        return Repair(inlined(self.text, define, defines), note, through=through)
+        text = " ".join(edit.result.split())
+        through = None if define in self.claim.local else (define, text)
+        if states := inlined(self.text, define, defines):
+            return Repair(states, note, through=through)
+        return Repair(self.text, note, through=through, define={define: text})
 
     def _fitted(self) -> Iterator[Repair]:
         """A factor or a term that is missing from the whole right side."""
@@ -197,7 +211,7 @@ class _Search:
         for name, editor in self.editors.items():
             text = editor.scaled(factor).result
             changed = name and self._read(name, text)
-            if name and changed and self.screen.passes(changed):
+            if name and name not in self.claim.local and changed and self.screen.passes(changed):
                 return name, " ".join(text.split())
         return None
 

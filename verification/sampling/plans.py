@@ -41,6 +41,10 @@ def has_inequality(claim: Claim) -> bool:
     return any(relation.op != "=" for relation in claim.relations)
 
 
+def is_complex(claim: Claim) -> bool:
+    return Node("I") in nodes_of(claim)
+
+
 def has_nested_integrals(claim: Claim) -> bool:
     def integrals(root: Node) -> Iterator[Node]:
         return (node for node in tree.walk(root) if node.op in ("integral", "expectation"))

@@ -9,29 +9,36 @@ from functools import cache
 from typing import Any
 
 from ogive.derivations.language import tree
-from ogive.derivations.language.domains import Domain, Variable
+from ogive.derivations.language.domains import Variable
 from ogive.derivations.language.tree import Node
+from ogive.derivations.papers import quantities
 from ogive.derivations.papers.claims import Claim
+from ogive.derivations.papers.definitions import Definition
 from ogive.verification.evaluation.values import evaluate, is_true
 from ogive.verification.numerics.balls import (
     Number,
     as_fraction,
     as_integer,
     exact,
-    is_exact,
-    is_infinite,
     magnitude,
-    real,
 )
 from ogive.verification.numerics.effort import Effort
 from ogive.verification.numerics.outcomes import NoValue
 from ogive.verification.sampling.draws import FAR, SPREAD, Interval, Style, short
 from ogive.verification.sampling.edges import Edge, just_inside
-
-Point = Mapping[str, Any]  # a Number, or a tuple of them for a vector
+from ogive.verification.sampling.membership import Point as Point
+from ogive.verification.sampling.membership import (
+    Rejected,
+    exactly,
+    interval_of,
+    is_in_domain,
+    pinned_value,
+)
+from ogive.verification.sampling.membership import contains as contains
 
 MAX_LENGTH = 200
 _ATTEMPTS = 60
+_RAREST = Fraction(1, 10**20)
 _STEP = Fraction(1, 10**9)
 
 
@@ -51,10 +58,6 @@ class Recipe:
         return any(style in FAR for style in (self.style, *self.styles.values()))
 
 
-class _Rejected(Exception):
-    pass
-
-
 class Sampler:
     def __init__(self, claim: Claim, seed: int | str) -> None:
         self.claim = claim
@@ -62,6 +65,7 @@ class Sampler:
         self.work = 0.0  # spent on finding quantiles and edges
         self.lengths = set[str]().union(*(v.length.free for v in claim.variables if v.length))
         self._has_near_points = False
+        self._given = [*claim.given, *_reachable(claim)]
 
     def draw(self, recipe: Recipe) -> Point | None:
         """A point that meets the claim's conditions, departing from the recipe if it has to."""
@@ -70,7 +74,7 @@ class Sampler:
             rounds.append(SPREAD + FAR)
         for others in rounds:
             for attempt in range(_ATTEMPTS):
-                with suppress(_Rejected, NoValue):
+                with suppress(Rejected, NoValue):
                     point = self._attempt(recipe, others, freedom=max(0, attempt - 8) / 24)
                     self._has_near_points |= others is SPREAD
                     return self._moved(point, recipe.edge) if recipe.edge else point
@@ -103,21 +107,21 @@ class Sampler:
                     moved[variable.name] = self._value(
                         variable, Style.MODERATE, levels[variable.name], moved, []
                     )
-        except (_Rejected, NoValue):
+        except (Rejected, NoValue):
             return None
         return moved
 
     def admits(self, point: Point) -> bool:
         try:
-            return all(is_true(condition, point) for condition in self.claim.given) and all(
-                _is_in_domain(variable, point) for variable in self.claim.variables
+            return all(is_true(condition, point) for condition in self._given) and all(
+                is_in_domain(variable, point) for variable in self.claim.variables
             )
         except NoValue:
             return False
 
     def _attempt(self, recipe: Recipe, others: tuple[Style, ...], freedom: float) -> Point:
         point: dict[str, Any] = {}
-        conditions = [*self.claim.given, *recipe.pinned]
+        conditions = [*self._given, *recipe.pinned]
         taken: list[Number] = []
         for variable in self.claim.variables:
             style = recipe.styles.get(variable.name, recipe.style)
@@ -125,17 +129,17 @@ class Sampler:
                 style = self.random.choice(others)
             if variable.name in recipe.held:
                 point[variable.name] = recipe.held[variable.name]
-                if not _is_in_domain(variable, point):
-                    raise _Rejected
+                if not is_in_domain(variable, point):
+                    raise Rejected
             elif variable.length is None:
-                value = _pinned(variable, conditions, point)
+                value = pinned_value(variable, conditions, point)
                 if value is None:
                     value = self._value(variable, style, recipe.level, point, taken)
                 point[variable.name] = value
             else:
-                length = as_integer(_exactly(variable.length, point))
+                length = as_integer(exactly(variable.length, point))
                 if length is None or not 0 <= length <= MAX_LENGTH:
-                    raise _Rejected
+                    raise Rejected
                 levels = [recipe.level, *(self.random.uniform(0.05, 0.95) for _ in range(length))]
                 point[variable.name] = tuple(
                     self._value(variable, style, level, point, taken) for level in levels[:length]
@@ -143,9 +147,9 @@ class Sampler:
             for condition in [each for each in conditions if each.free <= point.keys()]:
                 conditions.remove(condition)
                 if not is_true(condition, point):
-                    raise _Rejected
+                    raise Rejected
         if not all(is_true(condition, point) for condition in conditions):
-            raise _Rejected
+            raise Rejected
         return point
 
     def _moved(self, point: Point, edge: Edge) -> Point:
@@ -158,7 +162,7 @@ class Sampler:
             and variable.domain.lower is not variable.domain.upper
         ]
         for variable in self.random.sample(movable, len(movable)):
-            with suppress(_Rejected, NoValue):
+            with suppress(Rejected, NoValue):
                 moved = {**point, variable.name: self._at_edge(variable, edge, point)}
                 if self.admits(moved):
                     return moved
@@ -170,7 +174,7 @@ class Sampler:
             self.work += 30
             return is_true(edge.comparison, {**point, variable.name: exact(value)}) is edge.truth
 
-        interval, is_whole = _interval(variable.domain, point), variable.domain.integer
+        interval, is_whole = interval_of(variable.domain, point), variable.domain.integer
         draw = interval.integer if is_whole else interval.real
         values = [Fraction(draw(style, self.random)) for style in SPREAD + FAR]
         if interval.lower is None and interval.upper is None:
@@ -178,7 +182,7 @@ class Sampler:
         values.insert(0, as_fraction(point[variable.name]))
         value = just_inside(meets, values, interval, None if is_whole else edge.closeness)
         if value is None:
-            raise _Rejected
+            raise Rejected
         return exact(value)
 
     def _value(
@@ -191,10 +195,15 @@ class Sampler:
     ) -> Number:
         domain = variable.domain
         if domain.lower is domain.upper:
-            return _exactly(domain.lower, point)
-        interval = _interval(domain, point)
-        is_observed = variable.name in self.claim.observed and style not in FAR
-        value = self._observation(level, interval, point) if is_observed else None
+            return exactly(domain.lower, point)
+        interval = interval_of(domain, point)
+        value = None
+        if self.claim.of and variable.name in self.claim.observed:
+            is_by_quantile = self.claim.of.kind == "quantile"
+            if is_by_quantile or style not in FAR:
+                value = self._observation(self.claim.of, level, interval, point)
+            if is_by_quantile and value is None:
+                raise Rejected
         if value is None:
             draw = interval.integer if domain.integer else interval.real
             is_too_long = variable.name in self.lengths and style is Style.HUGE
@@ -203,21 +212,15 @@ class Sampler:
                 if value not in taken:
                     break
         if not contains(domain, value, point):
-            raise _Rejected
+            raise Rejected
         taken.append(value)
         return value
 
     def _observation(
-        self, level: float | Fraction, interval: Interval, point: Point
+        self, of: Definition, level: float | Fraction, interval: Interval, point: Point
     ) -> Number | None:
-        """A value near a quantile of the claim's distribution, if that can be found."""
-        of = self.claim.of
-        assert of
-        x = tree.symbol(of.variables[0])
-        cdf = tree.substitute(of.formula("cdf"), dict.fromkeys(of.variables, x))
-        quantile = tree.bind(
-            "root", x.label, cdf, tree.symbol("level'"), of.support.lower, of.support.upper
-        )
+        """A value near a quantile of the law, if that can be found."""
+        quantile = _quantile(of, tree.symbol("level'"))
         if not quantile.free <= {*point, "level'"}:
             return None
         odds = Fraction(level / (1 - level) * self.random.uniform(0.7, 1.4))
@@ -231,8 +234,31 @@ class Sampler:
             return None
         finally:
             self.work += effort.spent
+        if of.is_discrete:
+            # Most of the mass may lie on 0 and 1, which hide too many faults.
+            is_trivial = interval.lower is not None and value - interval.lower < 2
+            return None if is_trivial and self.random.random() < 0.6 else exact(value)
         room = interval.room(value)
         return exact(short(value, room / 10)) if room > Fraction(1, 10**60) else None
+
+
+def _quantile(of: Definition, level: Node) -> Node:
+    """For a joint law, that of the largest of its variables."""
+    if not of.is_joint:
+        return quantities.quantity(of, "quantile", [level], {}, {})
+    x = tree.symbol(of.variables[0])
+    cdf = tree.substitute(of.formula("cdf"), dict.fromkeys(of.variables, x))
+    return tree.bind("root", x.label, cdf, level, of.support.lower, of.support.upper)
+
+
+def _reachable(claim: Claim) -> list[Node]:
+    """That an observation lies in the range of a quantile function, which its support may pass."""
+    of = claim.of
+    if of is None or of.kind != "quantile" or of.variables[0] not in claim.observed:
+        return []
+    x = tree.symbol(of.variables[0])
+    low, high = (_quantile(of, tree.number(level)) for level in (_RAREST, 1 - _RAREST))
+    return [tree.call(">", x, low), tree.call("<", x, high)]
 
 
 def is_real(variable: Variable) -> bool:
@@ -246,56 +272,3 @@ def entries(value: Any) -> tuple[Number, ...]:
 
 def is_fractional(value: Any) -> bool:
     return any(as_integer(entry) is None for entry in entries(value))
-
-
-def _exactly(formula: Node, point: Point) -> Number:
-    return real(evaluate(formula, point, Effort(400, 300_000)))
-
-
-def _interval(domain: Domain, point: Point) -> Interval:
-    lower, upper = _end(domain.lower, point), _end(domain.upper, point)
-    if lower is not None and upper is not None and lower > upper:
-        raise _Rejected
-    return Interval(lower, upper, domain.lower_closed, domain.upper_closed)
-
-
-def _end(formula: Node, point: Point) -> Fraction | None:
-    if tree.is_infinite(formula):
-        return None
-    if formula.op == "number":
-        return Fraction(formula.label)
-    end = real(evaluate(formula, point, Effort(48, 300_000)))
-    if is_infinite(end):  # by one of its cases; `contains` rejects an end on the wrong side
-        return None
-    if magnitude(end) > 200:
-        raise _Rejected
-    return as_fraction(end)
-
-
-def _pinned(variable: Variable, conditions: list[Node], point: Point) -> Number | None:
-    """The value that a condition such as a = 2*b leaves for the variable."""
-    for condition in conditions:
-        for this, other in (
-            (condition.args, reversed(condition.args)) if condition.op == "=" else ()
-        ):
-            if this is tree.symbol(variable.name) and other.free <= point.keys():
-                value = _exactly(other, point)
-                if not is_exact(value) or not contains(variable.domain, value, point):
-                    raise _Rejected
-                return value
-    return None
-
-
-def _is_in_domain(variable: Variable, point: Point) -> bool:
-    return all(contains(variable.domain, entry, point) for entry in entries(point[variable.name]))
-
-
-def contains(domain: Domain, value: Number, point: Point) -> bool:
-    if domain.lower is domain.upper:
-        return True
-    if domain.integer and as_integer(value) is None:
-        return False
-    v = tree.symbol("value'")
-    above = tree.call(">=" if domain.lower_closed else ">", v, domain.lower)
-    below = tree.call("<=" if domain.upper_closed else "<", v, domain.upper)
-    return is_true(tree.call("and", above, below), {**point, v.label: value})

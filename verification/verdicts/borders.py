@@ -5,7 +5,7 @@ own parts passes through 0 or 1. Such parts are compared first, then plain sums 
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache, reduce
 from itertools import combinations, permutations
@@ -14,6 +14,7 @@ from operator import or_
 from ogive.derivations.language import tree
 from ogive.derivations.language.tree import ONE, ZERO, Node, call, number, symbol
 from ogive.derivations.papers.claims import Claim
+from ogive.derivations.papers.definitions import generics_in
 from ogive.verification.evaluation.derivatives import linear, raised
 from ogive.verification.evaluation.summands import is_series
 from ogive.verification.evaluation.values import evaluate
@@ -27,7 +28,7 @@ _CONSTANTS = "0 1 -1 2 3 4 1/2 -1/2 -2 -3 -4 5 6 8"
 _MAX_PARTS, _MAX_PART_SIZE, _MAX_NAMES = 80, 30, 7
 _MAX_CLAUSES, _MAX_RIVALS = 3, 60
 _PLAIN = 2.2  # the cost of comparing a variable with a constant or another variable
-_ELEMENTARY = {"symbol", "number", "add", "mul", "pow", "sqrt", "exp", "log", "abs"}
+_ELEMENTARY = {"symbol", "number", "add", "mul", "pow", "sqrt", "exp", "log", "abs", "generic"}
 _STRAY, _MAX_COST = 2, 9
 _NOT_NUMBERS = {*ORDERS, "=", "!=", "and", "or", "vector", "inf", "rounded"}
 
@@ -36,14 +37,18 @@ _Option = tuple[float, Node, int]
 
 
 class Borders:
-    """The conditions that could bound a claim. A cost is roughly a length in symbols."""
+    """The conditions that could bound a claim. A cost is roughly a length in symbols.
 
-    def __init__(self, claim: Claim) -> None:
+    They are written over any general baselines, which `particular` replaces by those tried.
+    """
+
+    def __init__(self, claim: Claim, particular: Callable[[Node], Node]) -> None:
         names = [variable.name for variable in claim.variables if variable.length is None]
         self._costs: dict[Node, float] = {}
         for term, cost in sorted(_terms(claim, names), key=lambda each: each[1]):
-            self._costs.setdefault(term, cost)
-        self._value = cache(_value)
+            if not generics_in(particular(term)):
+                self._costs.setdefault(term, cost)
+        self._value = cache(lambda term, trial: _value(particular(term), trial))
 
     def simplest(self, inside: Sequence[Trial], outside: Sequence[Trial]) -> tuple[Node, ...]:
         """Conditions that are all true inside and never all true outside, if any are found.

@@ -27,13 +27,16 @@ _WORK = 60_000
 
 
 def curves(claim: Claim, seed: int) -> Curves | None:
-    """None where a plot would show nothing: no real variable, or too few values."""
+    """None where a plot would show nothing: no variable to move, or too few real values."""
     _, inquiry = examine(claim, seed, SECONDS, explain=False)
+    claim = inquiry.claim
     for trial in inquiry.found(Finding.DIFFERS)[:1]:
         scalars = [
             v.name
             for v in claim.variables
-            if is_real(v) and v.length is None and v.name in trial.relation.free
+            if (is_real(v) or v.name in claim.observed)
+            and v.length is None
+            and v.name in trial.relation.free
         ]
         names = sorted(scalars, key=lambda name: name not in (*claim.observed, "x", "t", "p"))
         single = Claim(claim.id, claim.states, (trial.relation,), claim.variables)
@@ -44,7 +47,9 @@ def curves(claim: Claim, seed: int) -> Curves | None:
                 left, right = (
                     tuple(_plain(getattr(t, side)) for t in trials) for side in ("left", "right")
                 )
-                if all(sum(y is not None for y in ys) > _STEPS / 4 for ys in (left, right)):
+                if all(
+                    sum(y is not None for y in ys) > max(2, len(ys) / 4) for ys in (left, right)
+                ):
                     return Curves(
                         name, tuple(float(as_fraction(p[name])) for p in points), left, right
                     )
@@ -61,9 +66,11 @@ def _path(inquiry: Inquiry, start: Point, name: str) -> list[Point]:
         ends = [inquiry.sampler.reobserved(start, {name: level}) for level in (0.08, 0.95)]
         values = [middle, *(as_fraction(end[name]) for end in ends if end)]
         low, high = min(values), max(values)
-    points = [
-        {**start, name: exact(low + (high - low) * Fraction(k, _STEPS))} for k in range(_STEPS + 1)
-    ]
+    steps = [low + (high - low) * Fraction(k, _STEPS) for k in range(_STEPS + 1)]
+    if any(v.name == name and v.domain.integer for v in inquiry.claim.variables):
+        low, high = low - 2, high + 4
+        steps = list(map(Fraction, range(int(low), int(high) + 1, 1 + int(high - low) // _STEPS)))
+    points = [{**start, name: exact(step)} for step in steps]
     return list(filter(inquiry.sampler.admits, points)) if high > low else []
 
 

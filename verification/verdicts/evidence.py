@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
 from statistics import median
 
 from ogive.verification.sampling import plans
@@ -20,28 +20,44 @@ POINTS, POINT_DIGITS = 3, 10
 
 _DEAR = 4_000_000  # work, past which a claim is tried at no more points than it must be
 _WEIGHING_WORK, _FAR_WORK = 60_000, 200_000
+_BRIEF = 0.2  # the share of the usual work that each further baseline gets
 
 
 def gather(inquiry: Inquiry) -> None:
     """Try points until one refutes the claim, or there is evidence enough."""
-    stages = (
-        _essential_points,
-        _further_points,
-        _beside_voids,
-        _second_attempts,
-        _sharper_attempts,
-        _weighed_points,
-        _far_points,
+    until_refuted(
+        inquiry,
+        _essential_points(inquiry),
+        _further_points(inquiry),
+        _beside_voids(inquiry),
+        _second_attempts(inquiry),
+        _sharper_attempts(inquiry),
+        _weighed_points(inquiry),
+        far_points(inquiry),
     )
-    for stage in stages:
-        for _ in stage(inquiry):
-            if inquiry.found(Finding.DIFFERS):
-                return
 
 
-def _essential_points(inquiry: Inquiry) -> Iterator[object]:
+def gather_briefly(inquiry: Inquiry) -> None:
+    """Look for a refutation over one more baseline, when another has supplied the digits."""
+    until_refuted(
+        inquiry,
+        _essential_points(inquiry, _BRIEF),
+        _further_points(inquiry, _BRIEF),
+        far_points(inquiry, _BRIEF),
+    )
+
+
+def until_refuted(inquiry: Inquiry, *stages: Iterator[object]) -> None:
+    for _ in chain(*stages):
+        if inquiry.found(Finding.DIFFERS):
+            return
+
+
+def _essential_points(inquiry: Inquiry, share: float = 1) -> Iterator[object]:
     for recipe in plans.essential(inquiry.claim):
         if inquiry.work > _DEAR and len(_witnesses(inquiry)) > POINTS and not inquiry.has_series:
+            return
+        if share < 1 and inquiry.work > share * _DEAR / 2 and len(_witnesses(inquiry)) >= POINTS:
             return
         # A large exponent is the way to many digits at a non-integer, so it may need more work.
         large = [name for name, style in recipe.styles.items() if style is Style.LARGE]
@@ -49,13 +65,13 @@ def _essential_points(inquiry: Inquiry) -> Iterator[object]:
         yield inquiry.visit(recipe, POINT_WORK * (2 if is_needed else 0.5))
 
 
-def _further_points(inquiry: Inquiry) -> Iterator[object]:
+def _further_points(inquiry: Inquiry, share: float = 1) -> Iterator[object]:
     """A few if they are dear, and many if they are cheap."""
     if not inquiry.claim.variables or inquiry.work >= _DEAR:
         return
     has_inequality = plans.has_inequality(inquiry.claim)
     for count, work in ((6, 500_000), (600, 700_000) if has_inequality else (42, 100_000)):
-        for recipe in inquiry.further(count, work):
+        for recipe in inquiry.further(count, share * work):
             yield inquiry.visit(recipe, POINT_WORK / 3)
 
 
@@ -123,21 +139,21 @@ def _weighed_points(inquiry: Inquiry) -> Iterator[object]:
             yield trial
 
 
-def _far_points(inquiry: Inquiry) -> Iterator[object]:
+def far_points(inquiry: Inquiry, share: float = 1) -> Iterator[object]:
     """Parameters from 1e-6 to 1e6, far tails, large integers and both sides of thresholds."""
-    claim = inquiry.claim
+    claim, work = inquiry.claim, share * _FAR_WORK
     if not inquiry.found(Finding.AGREES) or inquiry.found(Finding.DIVERGES):
         return
     # An equation that is right in the middle is nearly always right far out. An inequality is not.
     if plans.has_inequality(claim):
         corners = islice(plans.corners(claim, inquiry.sampler.random), 200)
-        yield from _ventures(inquiry, plans.ladders(claim), 6 * _FAR_WORK)
-        yield from _ventures(inquiry, corners, 2 * _FAR_WORK)
+        yield from ventures(inquiry, plans.ladders(claim), 6 * work)
+        yield from ventures(inquiry, corners, 2 * work)
     else:
-        yield from _ventures(inquiry, plans.ladders(claim), _FAR_WORK)
+        yield from ventures(inquiry, plans.ladders(claim), work)
 
 
-def _ventures(inquiry: Inquiry, ladders: Iterable[plans.Ladder], work: float) -> Iterator[object]:
+def ventures(inquiry: Inquiry, ladders: Iterable[plans.Ladder], work: float) -> Iterator[object]:
     # A far point that costs many times a near one is seldom going to come out.
     usual = median(trial.work for trial in inquiry.found(Finding.AGREES))
     each, limit = min(3 * usual + 10_000, work / 4), inquiry.work + work
@@ -152,8 +168,8 @@ def best_digits(inquiry: Inquiry) -> int:
     return math.floor(max((trial.digits for trial in _witnesses(inquiry)), default=0))
 
 
-def lack(inquiry: Inquiry) -> str:
-    """What keeps the evidence from amounting to `holds`, if anything."""
+def lack(inquiry: Inquiry, *, brief: bool = False) -> str:
+    """What keeps the evidence from amounting to `holds`, or to a `brief` support of it."""
     if not inquiry.trials:
         return "no point was found that meets its domains and conditions"
     for trial in inquiry.found(Finding.DOUBTFUL):
@@ -165,6 +181,8 @@ def lack(inquiry: Inquiry) -> str:
     skipped += [] if inquiry.has_series else inquiry.found(Finding.UNRESOLVED)
     if len(witnesses) < min(POINTS, len(inquiry.trials)):
         return f"too few points could be compared{_usual_obstacle(inquiry)}"
+    if brief:
+        return ""
     if len(skipped) > 2 * len(witnesses):
         return f"most points could not be compared{_usual_obstacle(inquiry)}"
     if names := ", ".join(_untried_fractions(inquiry)):

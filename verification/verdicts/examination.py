@@ -7,11 +7,13 @@ from dataclasses import replace
 from ogive.derivations.language import tree
 from ogive.derivations.language.tree import ONE, ZERO, bind, symbol
 from ogive.derivations.papers import quantities
+from ogive.derivations.papers.atoms import atoms_of
 from ogive.derivations.papers.claims import Claim
 from ogive.verification.numerics.balls import DIGITS_PER_BIT, ball, magnitude
 from ogive.verification.numerics.outcomes import Singular, Unresolved
 from ogive.verification.sampling import plans
 from ogive.verification.sampling.points import Point, Recipe, Sampler, is_fractional, is_real
+from ogive.verification.verdicts.instances import Law, instance
 from ogive.verification.verdicts.trials import BAD, MARGIN, Finding, Trial, attempt
 
 # Goals in bits: for looking around, and for the digits that a verdict rests on.
@@ -22,20 +24,21 @@ POINT_WORK = 500_000
 
 _LOST_MASS = "quadrature does not recover the whole probability"
 
-_INTEGRALS = {"integral", "expectation"}
-_APPROXIMATE = (*_INTEGRALS, "root", "argmax", "limit")
+_TOTALS = {"integral", "expectation", "nonexistent"}  # the last marks a sum over a discrete law
+_APPROXIMATE = ("integral", "expectation", "root", "inverse", "argmax", "limit")
 
 
 class Inquiry:
     """The trials of one claim. A finding of DIFFERS among them has been confirmed.
 
     Far points that agree are kept apart, in `far`: sides that have both reached a limit agree
-    too easily to count towards `holds`.
+    too easily to count towards `holds`. `claim` is the `general` one over the baseline `law`.
     """
 
-    def __init__(self, claim: Claim, seed: int | str, deadline: float) -> None:
-        self.claim, self.seed, self.deadline = claim, seed, deadline
-        self.sampler = Sampler(claim, seed)
+    def __init__(self, claim: Claim, seed: int | str, deadline: float, law: Law = None) -> None:
+        self.general, self.law, self.seed, self.deadline = claim, law, seed, deadline
+        self.claim = claim = instance(claim, law)
+        self.sampler = Sampler(claim, f"{seed} law {law}" if law else seed)
         self.trials: list[Trial] = []
         self.far: list[Trial] = []
         self.work = 0.0
@@ -44,7 +47,7 @@ class Inquiry:
         self._ops = {node.op for node in plans.nodes_of(claim)}
         self.goal = SURVEY if self.has_series or self._ops.intersection(_APPROXIMATE) else SHARP
         self._dearness = 8 if plans.has_nested_integrals(claim) else 1
-        self._mass_check = _mass_check(claim) if self._ops & _INTEGRALS else None
+        self._mass_check = _mass_check(claim) if self._ops & _TOTALS else None
         self._further = plans.further(claim, self.sampler.random)
 
     @property
@@ -180,8 +183,9 @@ class Inquiry:
         """Whether the density has a peak that quadrature cannot find."""
         of = self.claim.of
         # A printed density may simply not integrate to 1; only a CDF says what is to be found.
-        is_known = of is not None and of.kind not in ("pdf", "hazard")
-        return is_known and self._mass(point) is Finding.DIFFERS
+        if of is None or of.kind in ("pdf", "hazard") or of.is_discrete:
+            return False
+        return self._mass(point) is Finding.DIFFERS
 
     def _mass(self, point: Point) -> Finding | None:
         check = self._mass_check
@@ -210,13 +214,17 @@ class Inquiry:
 def _mass_check(claim: Claim) -> Claim | None:
     """The claim that the density integrates to as much as the CDF rises."""
     of = claim.of
-    if of is None or of.is_joint:
+    if of is None or of.is_joint or of.generics or of.kind == "quantile":
         return None
     (name,), support = of.variables, of.support
     cdf = quantities.quantity(of, "cdf", [symbol(name)], {}, {})
-    rise = tree.subtract(*(bind("limit", name, cdf, e) for e in (support.upper, support.lower)))
+    top, bottom = (bind("limit", name, cdf, end) for end in (support.upper, support.lower))
+    rise = tree.subtract(top, bottom)
+    if atoms_of(of):  # one at an end is no part of the rise inside the support
+        rise = top if support.upper is tree.INFINITY else ONE
     mass = quantities.quantity(of, "moment", [ZERO], {}, {})
-    relation = tree.call("=", mass, ONE if of.kind in ("pdf", "hazard") else rise)
+    is_whole = of.kind in ("pdf", "hazard") or of.is_discrete
+    relation = tree.call("=", mass, ONE if is_whole else rise)
     return replace(claim, relations=(relation,), rounded=False)
 
 

@@ -1,14 +1,16 @@
 """The verdict on one claim."""
 
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from ogive.derivations.papers.claims import Claim
 from ogive.verification.numerics.balls import ball
 from ogive.verification.numerics.outcomes import LogNearZero, LogOfZero, OutOfTime
-from ogive.verification.results import ClaimResult, Verdict
-from ogive.verification.verdicts import display, evidence, patterns, witnesses
+from ogive.verification.results import VERDICTS, ClaimResult, Verdict
+from ogive.verification.sampling import plans
+from ogive.verification.verdicts import display, evidence, instances, patterns, witnesses
 from ogive.verification.verdicts.examination import POINT_WORK, Inquiry
 from ogive.verification.verdicts.needs import needs
 from ogive.verification.verdicts.trials import Finding, Trial
@@ -26,22 +28,50 @@ def judge(
 def examine(
     claim: Claim, seed: int | str, seconds: float, *, explain: bool = True
 ) -> tuple[ClaimResult, Inquiry]:
-    """The verdict, with the trials behind it."""
-    inquiry = Inquiry(claim, seed, time.thread_time() + seconds)
-    try:
-        evidence.gather(inquiry)
-        result = _verdict(inquiry)
-    except OutOfTime:
-        result = _verdict(inquiry)
-        if result.verdict in ("holds", "undecided"):
-            reason = f"no verdict within {seconds:g} seconds of processor time"
-            return unfinished(claim, reason), inquiry
-    if explain and result.verdict in ("fails", "diverges"):
-        result = _explained(result, inquiry)
-    if explain and result.verdict == "holds":
+    """The verdict, with the trials behind it: for a general baseline, those over one law."""
+    deadline = time.thread_time() + seconds
+    inquiries = [Inquiry(claim, seed, deadline, law) for law in instances.laws(claim)]
+    is_finished = _gathered(inquiries)
+    result, inquiry = _overall(inquiries)
+    if result.verdict in ("holds", "undecided") and not is_finished:
+        reason = f"no verdict within {seconds:g} seconds of processor time"
+        return unfinished(claim, reason), inquiry
+    if result.verdict != "holds":
+        is_explained = explain and result.verdict != "undecided"
+        result = _explained(result, inquiry) if is_explained else result
+        return instances.naming(result, claim, inquiry.law), inquiry
+    if explain:
         from ogive.verification.verdicts.proof import is_proved  # SymPy is slow to import
 
         result = replace(result, proved=is_proved(claim))
+    return result, inquiry
+
+
+def _gathered(inquiries: Sequence[Inquiry]) -> bool:
+    """Try one law after another. Whether there was time for all that was needed."""
+    gather = evidence.gather
+    try:
+        for inquiry in inquiries:
+            gather(inquiry)
+            if inquiry.found(Finding.DIFFERS):
+                break
+            if inquiry.found(Finding.DIVERGES) or not evidence.lack(inquiry):
+                gather = evidence.gather_briefly
+    except OutOfTime:
+        return False
+    return True
+
+
+def _overall(inquiries: Sequence[Inquiry]) -> tuple[ClaimResult, Inquiry]:
+    """The gravest verdict over any law. Full evidence over one lets less do for the others."""
+    is_full = not all(map(evidence.lack, inquiries))
+    results = [(_verdict(each, brief=is_full), each) for each in inquiries]
+    result, inquiry = min(
+        results, key=lambda pair: (VERDICTS.index(pair[0].verdict), bool(evidence.lack(pair[1])))
+    )
+    if result.verdict == "holds" and len(results) > 1:
+        reason = f"{result.reason}, over one baseline, and so too over {len(results) - 1} others"
+        result = replace(result, reason=reason, points=sum(each.points for each, _ in results))
     return result, inquiry
 
 
@@ -85,14 +115,14 @@ def _blank(claim: Claim, verdict: Verdict) -> ClaimResult:
     )
 
 
-def _verdict(inquiry: Inquiry) -> ClaimResult:
+def _verdict(inquiry: Inquiry, *, brief: bool) -> ClaimResult:
     compared = inquiry.found(Finding.AGREES) + inquiry.found(Finding.DIFFERS) + inquiry.far
 
     def result(verdict: Verdict, reason: str, trial: Trial | None = None) -> ClaimResult:
         notes = set(evidence.caveats(inquiry) if verdict == "holds" else ())
         notes.update(*(each.notes for each in compared))
         return replace(
-            _blank(inquiry.claim, verdict),
+            _blank(inquiry.general, verdict),
             points=len(compared),
             reason=reason,
             counterexample=display.counterexample(trial) if trial else None,
@@ -104,7 +134,7 @@ def _verdict(inquiry: Inquiry) -> ClaimResult:
         return result("fails", _failure(inquiry.claim, trial), trial)
     for trial in inquiry.found(Finding.DIVERGES):
         return result("diverges", str(trial.obstacle), trial)
-    if lack := evidence.lack(inquiry):
+    if lack := evidence.lack(inquiry, brief=brief):
         return result("undecided", lack)
     if inquiry.is_inequality:
         return result("holds", f"true at all {len(compared)} points compared")
@@ -139,7 +169,8 @@ def _failure(claim: Claim, trial: Trial) -> str:
     if obstacle := trial.obstacle:
         side = "left" if obstacle is trial.left else "right"
         return f"the {side} side has no value: {obstacle}{part}"
-    if not all(ball(value).imag.contains(0) for value in (trial.left, trial.right)):
+    is_real = all(ball(value).imag.contains(0) for value in (trial.left, trial.right))
+    if not (is_real or (trial.relation.op == "=" and plans.is_complex(claim))):
         return f"one side is not real{part}"
     fault = "the two sides differ" if trial.relation.op == "=" else "the inequality is false"
     return fault + part

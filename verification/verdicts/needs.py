@@ -7,6 +7,7 @@ then the claim is verified afresh under them. A point that goes against them joi
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import chain
 
 from ogive.derivations.errors import Source
@@ -18,7 +19,7 @@ from ogive.verification.sampling import plans
 from ogive.verification.sampling.draws import Style
 from ogive.verification.sampling.edges import Edge
 from ogive.verification.sampling.points import Recipe, Sampler
-from ogive.verification.verdicts import evidence
+from ogive.verification.verdicts import evidence, instances
 from ogive.verification.verdicts.borders import Borders
 from ogive.verification.verdicts.examination import POINT_WORK, Inquiry
 from ogive.verification.verdicts.trials import BAD, Finding, Trial
@@ -37,9 +38,14 @@ def needs(inquiry: Inquiry) -> tuple[str, ...]:
     if conditions := survey.conditions():
         from ogive.verification.verdicts.phrasing import phrased  # SymPy is slow to import
 
-        return tuple(phrased(each, inquiry.claim.variables) for each in conditions)
+        if all(survey.holds_elsewhere(law, conditions) for law in survey.other_laws):
+            return tuple(phrased(each, inquiry.general.variables) for each in conditions)
     if survey.is_wrong or sum(inquiry.is_generic(t.point) for t in survey.present) < 5:
         return ()
+    for law in survey.other_laws:
+        other = _Survey(Inquiry(inquiry.general, inquiry.seed, inquiry.deadline, law))
+        if not other.explore() and other.is_wrong:
+            return ()
     return tuple(_finite_sides(inquiry.claim, survey.absent))
 
 
@@ -49,6 +55,8 @@ class _Survey:
     def __init__(self, inquiry: Inquiry) -> None:
         self.inquiry, self.claim = inquiry, inquiry.claim
         self.limit = inquiry.work + _WORK
+        self.other_laws = [law for law in instances.laws(inquiry.general) if law != inquiry.law]
+        self._particular = partial(instances.particular, claim=inquiry.general, law=inquiry.law)
 
     @property
     def is_wrong(self) -> bool:
@@ -76,7 +84,7 @@ class _Survey:
         return bool(self.present) and not self.is_wrong
 
     def conditions(self) -> tuple[Node, ...]:
-        borders = Borders(self.claim)
+        borders = Borders(self.inquiry.general, self._particular)
         bordering: set[Node] = set()
         verified = None
         for _ in range(_ROUNDS):
@@ -87,11 +95,21 @@ class _Survey:
                 return guess
             if self.inquiry.work > self.limit:
                 break
-            if fresh := [each for each in guess if each not in bordering]:
-                bordering.update(each for each in fresh if self._borders(each, guess))
-            elif self._holds_under(guess):
+            tests = list(map(self._particular, guess))
+            if fresh := [each for each in tests if each not in bordering]:
+                bordering.update(each for each in fresh if self._borders(each, tests))
+            elif self._holds_under(tests):
                 verified = guess
         return ()
+
+    def holds_elsewhere(self, law: instances.Law, conditions: Sequence[Node]) -> bool:
+        """Whether the same conditions will do over another baseline."""
+        parent, general = self.inquiry, self.inquiry.general
+        tests = [instances.particular(each, general, law) for each in conditions]
+        claim = _given(instances.instance(general, law), tests)
+        inquiry = Inquiry(claim, f"{parent.seed} needs {law}", parent.deadline)
+        evidence.gather_briefly(inquiry)
+        return _is_supported(inquiry)
 
     def _between_integers(self, trials: list[Trial]) -> list[Trial]:
         return [trial for trial in trials if self.inquiry.is_generic(trial.point)]
@@ -122,8 +140,12 @@ class _Survey:
         evidence.gather(inquiry)
         parent.trials += inquiry.trials
         parent.work += inquiry.work
-        is_refuted = any(trial.finding in BAD for trial in inquiry.trials)
-        return not is_refuted and len(inquiry.found(Finding.AGREES)) >= evidence.POINTS
+        return _is_supported(inquiry)
+
+
+def _is_supported(inquiry: Inquiry) -> bool:
+    is_refuted = any(trial.finding in BAD for trial in inquiry.trials)
+    return not is_refuted and len(inquiry.found(Finding.AGREES)) >= evidence.POINTS
 
 
 def _given(claim: Claim, conditions: Sequence[Node]) -> Claim:

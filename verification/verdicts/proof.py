@@ -15,7 +15,10 @@ from ogive.verification.sampling import plans
 
 SECONDS = 1.0
 
-_NUMERICAL = {"integral", "expectation", "root", "argmax", "limit", "compositions", "rounded"}
+_NUMERICAL = {
+    *("integral", "expectation", "root", "inverse", "least", "argmax", "likeliest", "limit"),
+    *("compositions", "recurrence", "rounded"),
+}
 
 
 def is_proved(claim: Claim) -> bool:

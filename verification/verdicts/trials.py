@@ -7,7 +7,7 @@ from typing import Any
 
 from flint import ctx
 
-from ogive.derivations.language.tree import Node
+from ogive.derivations.language.tree import Node, walk
 from ogive.derivations.language.vocabulary import SIGNS
 from ogive.derivations.papers.claims import Claim
 from ogive.verification.evaluation.values import evaluate
@@ -136,7 +136,7 @@ def _compared(trial: Trial, rounded: bool) -> Trial:
     errors = [side for side in sides if isinstance(side, NoValue)]
     values = [ball(side) for side in sides if not isinstance(side, NoValue)]
     if errors:
-        return replace(trial, finding=_without_value(errors, values, trial.relation.op))
+        return replace(trial, finding=_without_value(errors, values, trial.relation))
     left, right = values
     if is_infinite(left) or is_infinite(right):
         return _by_order(trial, 0 if left == right else 1 if left.real > right.real else -1)
@@ -173,7 +173,7 @@ def _by_order(trial: Trial, order: int) -> Trial:
     return replace(trial, finding=Finding.DIFFERS)
 
 
-def _without_value(errors: list[NoValue], values: list[Number], op: str) -> Finding:
+def _without_value(errors: list[NoValue], values: list[Number], relation: Node) -> Finding:
     if {type(error) for error in errors} in ({Nonexistent, Unresolved}, {Nonexistent, TooMuchWork}):
         return Finding.DOUBTFUL  # whether the other side has a value or none, this cannot hold
     for kind, finding in (
@@ -183,9 +183,11 @@ def _without_value(errors: list[NoValue], values: list[Number], op: str) -> Find
     ):
         if any(isinstance(error, kind) for error in errors):
             return finding
-    if not (values and values[0].is_finite() and values[0].imag.contains(0)):
+    if not (values and values[0].is_finite()):
+        return Finding.VOID
+    if not (values[0].imag.contains(0) or Node("I") in walk(relation)):
         return Finding.VOID
     if isinstance(errors[0], Nonexistent):
-        return Finding.DIFFERS if op == "=" else Finding.VOID
+        return Finding.DIFFERS if relation.op == "=" else Finding.VOID
     assert isinstance(errors[0], Singular)
     return Finding.SINGULAR

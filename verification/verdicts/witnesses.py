@@ -10,17 +10,19 @@ from ogive.verification.numerics.outcomes import NoValue
 from ogive.verification.results import Witness
 from ogive.verification.sampling.points import Point, entries
 from ogive.verification.verdicts.examination import Inquiry
+from ogive.verification.verdicts.instances import instance
 from ogive.verification.verdicts.trials import Finding, Trial
 
 
 def witness(inquiry: Inquiry, refutation: Trial | None) -> Witness:
     trial = refutation or _plainest(inquiry)
     at = {name: _text(value) for name, value in trial.point.items()}
-    return Witness(at, inquiry.claim.relations.index(trial.relation))
+    return Witness(at, inquiry.claim.relations.index(trial.relation), inquiry.law)
 
 
 def restored(claim: Claim, witness: Witness) -> tuple[Claim, Node, Point]:
     """The claim that was tried, the relation in it, and the point as exact numbers."""
+    claim = instance(claim, witness.law)
     point = {name: _value(text) for name, text in witness.at.items()}
     return claim, claim.relations[witness.relation], point
 
