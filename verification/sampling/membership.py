@@ -27,6 +27,10 @@ class Rejected(Exception):
     """No point of the domain has these values."""
 
 
+def entries(value: Any) -> tuple[Number, ...]:
+    return value if isinstance(value, tuple) else (value,)
+
+
 def exactly(formula: Node, point: Point) -> Number:
     return real(evaluate(formula, point, Effort(400, 300_000)))
 

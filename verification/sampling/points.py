@@ -29,6 +29,7 @@ from ogive.verification.sampling.edges import Edge, just_inside
 from ogive.verification.sampling.membership import Point as Point
 from ogive.verification.sampling.membership import (
     Rejected,
+    entries,
     exactly,
     interval_of,
     is_in_domain,
@@ -264,10 +265,6 @@ def _reachable(claim: Claim) -> list[Node]:
 def is_real(variable: Variable) -> bool:
     """Whether the variable ranges over a continuum."""
     return not variable.domain.integer and variable.domain.lower is not variable.domain.upper
-
-
-def entries(value: Any) -> tuple[Number, ...]:
-    return value if isinstance(value, tuple) else (value,)
 
 
 def is_fractional(value: Any) -> bool:

@@ -47,9 +47,8 @@ def curves(claim: Claim, seed: int) -> Curves | None:
                 left, right = (
                     tuple(_plain(getattr(t, side)) for t in trials) for side in ("left", "right")
                 )
-                if all(
-                    sum(y is not None for y in ys) > max(2, len(ys) / 4) for ys in (left, right)
-                ):
+                least = max(2, len(points) / 4)
+                if all(sum(y is not None for y in ys) > least for ys in (left, right)):
                     return Curves(
                         name, tuple(float(as_fraction(p[name])) for p in points), left, right
                     )

@@ -8,7 +8,7 @@ from ogive.derivations.papers.claims import Claim
 from ogive.verification.numerics.balls import as_fraction, exact, magnitude, may_be_zero
 from ogive.verification.numerics.outcomes import NoValue
 from ogive.verification.results import Witness
-from ogive.verification.sampling.points import Point, entries
+from ogive.verification.sampling.membership import Point, entries
 from ogive.verification.verdicts.examination import Inquiry
 from ogive.verification.verdicts.instances import instance
 from ogive.verification.verdicts.trials import Finding, Trial

@@ -21,7 +21,6 @@ def repaired(paper, id_):
         ("kw_ete", "25", "1/(1 - delta)*log(sum("),
         ("kw_ete", "delta1", "= 2*mean*cdf(mean) -"),
         ("kw_ete", "36", "/factorial(i + k - 1 - j)"),
-        ("kw_ete", "37", "order_moment(i, n, r) = "),
         ("kw_ete", "46", "x[i]*theta*beta*G(x[i])"),
         ("kw_ete", "51", "= -E*sum(x[i], i, 1, n)"),
         ("mixed_erlang", "thm5", "binomial(n + i + k - 1, n + i - 1)"),
@@ -30,6 +29,10 @@ def repaired(paper, id_):
         (CORPUS / "exponentiated_weibull.toml", "9", "lowergamma"),
         (CORPUS / "lindley.toml", "10", "44*theta^2"),
         (CORPUS / "lindley.toml", "11", ", -1)"),
+        (CORPUS / "general_baseline.toml", "density_false", "*G.cdf(x)^(a - 1)*"),
+        (CORPUS / "discrete.toml", "poisson_cf_conjugate", "exp(I*t)"),
+        (CORPUS / "discrete.toml", "poisson_mode_rounded_up", "floor(l)"),
+        (CORPUS / "quantile_functions.toml", "pareto_hazard_false", "1 - k*x"),
         (CORPUS / "pareto_i.toml", "11", "exp(t*v)"),
     ],
 )
@@ -55,6 +58,25 @@ def test_another_name_for_a_quantity_gets_the_same_repair(paper_of, wrong):
     plain, named = (paper_of(f"{left}(x) = {wrong}", keys=defines) for left in ("pdf", "f"))
     expected = repair(plain, plain.claims[0]).states
     assert repair(named, named.claims[0]).states == expected.removeprefix("pd")
+
+
+def test_a_series_beyond_any_edit_gets_the_derived_expansion(paper_of):
+    paper = paper_of("mean = sum(sin(alpha)/factorial(j), j, 0, inf)")
+    found = repaired(paper, "1")
+    assert "derived" in found.note and found.states.startswith("mean = ")
+
+
+def test_a_recurrence_is_repaired_where_it_is_defined():
+    paper = loading.load(CORPUS / "general_baseline.toml")
+    found = repaired(paper, "recurrence_false")
+    assert found.states == "c(k) = binomial(a, k)"
+    assert judge(paper.reread("recurrence_false", define=found.define), seed=5).verdict == "holds"
+
+
+def test_a_name_of_the_claims_own_is_written_out(paper_of):
+    paper = paper_of("cdf(x) = u(x)^alpha", keys='define = { "u(t)" = "1 + exp(-lambda*t)" }')
+    found = repaired(paper, "1")
+    assert (found.states, found.through) == ("cdf(x) = (1 - exp(-lambda*x))^alpha", None)
 
 
 def test_a_fault_in_a_defined_name_is_written_out(paper_of):

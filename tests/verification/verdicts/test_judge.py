@@ -8,9 +8,11 @@ import pytest
 
 from ogive.derivations.papers import loading
 from ogive.verification.sampling.points import is_fractional
+from ogive.verification.verdicts.curves import curves
 from ogive.verification.verdicts.judge import examine, judge
 from ogive.verification.verdicts.proof import is_proved
 from ogive.verification.verdicts.trials import Finding
+from ogive.verification.verdicts.witnesses import restored
 
 PDF = "alpha*lambda*exp(-lambda*x)*(1 - exp(-lambda*x))^(alpha - 1)"
 MEAN = "alpha/lambda*sum((-1)^j*binomial(alpha - 1, j)/(j + 1)^2, j, 0, inf)"
@@ -45,6 +47,33 @@ def test_a_fault_in_part_of_the_range_is_not_blamed_on_a_scale(claim_of, seed):
     states = "cdf(x) = if(cdf(x) < 3/4, (1 - exp(-lambda*x))^alpha, 1)"
     result = judge(claim_of(states), seed)
     assert (result.verdict, result.pattern) == ("fails", "")
+
+
+def test_a_region_may_bound_two_parameters(claim_of):
+    result = judge(claim_of("abs(alpha - 1) + abs(lambda - 2) = alpha + lambda - 3"))
+    assert result.pattern == "agrees at every point tried for alpha > 1 and lambda > 2"
+
+
+def test_a_factor_is_found_where_the_only_integer_hides_it(claim_of):
+    result = judge(claim_of("l*alpha^3 = l", l="(-1, 1)"))
+    assert result.pattern == "always off by the factor 1/alpha^3, right over left"
+
+
+def test_a_counterexample_names_the_baseline_that_refutes(claim_of):
+    claim = claim_of("G.mean > G.median", "[distributions.G]\ngeneric = true")
+    result = judge(claim)
+    assert "left-skewed Weibull" in result.counterexample.at["G"]
+    assert result.counterexample.at["G"] in result.reason
+    assert float(result.counterexample.left) == pytest.approx(0.2 * mp.gamma(mp.mpf(7) / 6))
+    assert restored(claim, result.witness)[0] is claim.instances[2][1]
+
+
+def test_a_discrete_law_is_plotted_at_its_integers(claim_of):
+    head = '[distributions.d]\npmf = "(1 - q)*q^x"\nparameters = { q = "(0, 1)" }'
+    found = curves(claim_of("sf(x) = q^x", head), 0)
+    assert found.variable == "x" and all(x == int(x) for x in found.at)
+    ratios = [left / right for left, right in zip(found.left, found.right, strict=True)]
+    assert ratios == pytest.approx([ratios[0]] * len(ratios))
 
 
 def test_a_series_is_tried_between_the_integers(claim_of):

@@ -15,6 +15,7 @@ def law(kind, formula, names, support="(0, inf)"):
 
 PARETO = law("sf", "x^(-a)", "a", "(1, inf)")
 BURR = law("sf", "(1 + x^c)^(-k)", "ck")
+GENERAL = "[distributions.G]\ngeneric = true"
 EXPONENTIAL = law("sf", "exp(-l*x)", "l")
 
 
@@ -26,6 +27,12 @@ EXPONENTIAL = law("sf", "exp(-l*x)", "l")
         (EXPONENTIAL, "mgf(t) = l/(l - t)", {"t": REAL}, {"l > t"}),
         (PARETO, "sum(z^j, j, 0, inf) = 1/(1 - z)", {"z": REAL}, {"abs(z) < 1"}),
         (PARETO, "zeta(a + 0.8) = sum(j^(-a - 0.8), j, 1, inf)", {}, {"a > 1/5"}),
+        (
+            GENERAL,
+            "sum((z*G.cdf(x))^j, j, 0, inf) = 1/(1 - z*G.cdf(x))",
+            {"z": "(0, inf)"},
+            {"z*G.cdf(x) < 1"},
+        ),
     ],
     ids=lambda value: value if "=" in str(value) and "\n" not in str(value) else "",
 )
