@@ -113,7 +113,7 @@ def _landmarks(of: Definition) -> Iterator[Node]:
         return
     argument = LEVEL if of.kind == "quantile" else of.variables[0]
     names = {parameter.name for parameter in of.parameters}
-    places = [of.support.lower, of.support.upper]
+    places = [] if of.kind == "quantile" else [of.support.lower, of.support.upper]
     for test in comparisons(of.expression):
         slope, offset = linear(tree.subtract(*test.args), argument) or (tree.ZERO, tree.ZERO)
         places += [] if slope is tree.ZERO else [tree.mul(offset, tree.invert(slope))]

@@ -62,7 +62,7 @@ def passing(inquiry: Inquiry) -> Iterator[Region]:
     good = inquiry.found(Finding.AGREES)
     if not (good and _bad(inquiry)):
         return
-    ordinary = [trial for trial in good if inquiry.is_generic(trial.point)]
+    ordinary = [trial for trial in good if inquiry.is_generic(trial.point)] or good
 
     @cache
     def admits(region: Region, trial: Trial) -> bool:
@@ -76,7 +76,7 @@ def passing(inquiry: Inquiry) -> Iterator[Region]:
     candidates: list[tuple[Region, ...]] = [(region,) for region in singles]
     corners = [(a, b) for a, b in combinations(bounds, 2) if a.names != b.names]
     # Among so many corners, one that leaves out a good point is likely to be an accident.
-    candidates += [pair for pair in corners if count(pair, ordinary) == len(ordinary) > 1]
+    candidates += [pair for pair in corners if count(pair, ordinary) == len(ordinary)]
     candidates = [parts for parts in candidates if not count(parts, _bad(inquiry))]
     for parts in sorted(candidates, key=lambda parts: -count(parts, ordinary)):
         # Conditions on several variables leave corners too small to search in every region.
