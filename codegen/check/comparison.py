@@ -2,7 +2,6 @@
 
 import math
 import sys
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -15,6 +14,7 @@ import numpy as np
 
 from ogive.codegen.check.cases import Point, Values
 from ogive.codegen.passes.parameters import Parameters
+from ogive.codegen.runtime.arithmetic import tiers
 from ogive.verification.evaluation.reference import Reference
 from ogive.verification.numerics.outcomes import NoValue
 
@@ -117,7 +117,7 @@ class Comparison:
 
 def quietly(function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
     """A value that comes with a warning is NaN, which the comparison reports itself."""
-    with warnings.catch_warnings(action="ignore"):
+    with tiers.silenced():
         return function(*arguments, **options)
 
 

@@ -1,29 +1,30 @@
 """From a definition to the schedule of every kernel of its module.
 
-The passes each have a file of their own, and `laws` runs them in this order:
+The passes each have a file of their own, and run in this order:
 
-| pass       | does                                                              |
-|------------|-------------------------------------------------------------------|
-| standins   | replaces a function where its primitive would have no value       |
-| reading    | writes the formula as sums of monomials over shared atoms         |
-| integrals  | does the integrals that are gamma, beta or error functions        |
-| calculus   | differentiates the CDF                                            |
-| lowering   | removes cancellation from sums, guided by `limits` and `ranges`   |
-| routines   | compiles the terms of other integrals, and of open-ended sums     |
-| logarithms | takes products apart                                              |
-| tails      | finds the forms that hold beyond underflow                        |
-| likelihood | writes the score and Hessian as dot products                      |
-| schedule   | orders the operations, and guards each sum that may still cancel  |
-| printer    | writes them as Python                                             |
+| pass            | does                                                                |
+|-----------------|---------------------------------------------------------------------|
+| substitutes     | replaces a function where its primitive would have no value         |
+| reading         | writes the formula as sums of monomials over shared atoms           |
+| integrals       | does the integrals that are gamma, beta or error functions          |
+| differentiation | differentiates the CDF                                              |
+| lowering        | removes cancellation from sums, guided by `asymptotes` and `ranges` |
+| routines        | compiles the terms of other integrals, and of open-ended sums       |
+| logarithms      | takes products apart                                                |
+| tails           | finds the forms that hold beyond underflow                          |
+| likelihood      | writes the score and Hessian as dot products                        |
+| schedule        | orders the operations, and guards each sum that may still cancel    |
+| printer         | writes them as Python                                               |
 """
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from ogive.codegen.algebra import constructors as fn
 from ogive.codegen.algebra.asymptotes import End, is_finite
 from ogive.codegen.algebra.differentiation import NoDerivative, derivative
-from ogive.codegen.algebra.expressions import ONE, ZERO, Expr, contains, symbol
-from ogive.codegen.passes import closed_forms
+from ogive.codegen.algebra.expressions import ONE, ZERO, Expr, contains, ordered, symbol, walk
+from ogive.codegen.passes import closed_forms, schedule
 from ogive.codegen.passes.kernels import Kernel, Law, Passes
 from ogive.codegen.passes.parameters import Parameters
 from ogive.codegen.passes.reading import Unsupported
@@ -54,6 +55,8 @@ def compile_definition(definition: Definition) -> Program:
 def _program(definition: Definition, parameters: Parameters) -> Program:
     cdf = _cdf(definition, parameters)
     steps = parameters.checks(cdf)
+    if places := _breaks(cdf, definition.variables):
+        steps["breaks"] = schedule.tuple_steps(places, parameters.setting)
     if definition.is_joint:
         laws, joint = _joint(parameters, cdf)
     else:
@@ -71,6 +74,19 @@ def _cdf(definition: Definition, parameters: Parameters) -> Expr:
     if contains(cdf, "area"):
         return parameters.read_function(closed_forms.integrated(formula, definition))
     return cdf
+
+
+def _breaks(formula: Expr, variables: tuple[str, ...]) -> list[Expr]:
+    """Where a law of one variable passes from one case to another, as far as that is plain."""
+    if len(variables) > 1:
+        return []
+    x, places = symbol(variables[0]), set()
+    for test in (each.args[0] for each in walk(formula) if each.op == "switch"):
+        with suppress(NoDerivative, ZeroDivisionError):
+            place = -fn.substituted(test, {x: ZERO}) / derivative(test, x)
+            if not any(name == x.label or name[0] == "#" for name in place.free):
+                places.add(place)
+    return ordered(places)
 
 
 def _family(parameters: Parameters, cdf: Expr) -> Law:

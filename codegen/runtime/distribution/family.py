@@ -1,41 +1,19 @@
 """A distribution of one variable in full: its functions, and their sums over a sample."""
 
 from collections.abc import Sequence
-from functools import cached_property, reduce
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
-from ..arithmetic.jets import Differentiated
-from ..arithmetic.protocol import Kernel
+from ..arithmetic import tiers
 from ..arithmetic.tiers import Arguments, Plan
-from . import sample
+from . import masks, sample
 from .inverses import Inverses
 from .pointwise import is_inside
 
 
 class Family(Inverses):
-    @cached_property
-    def _observed(self) -> Plan:
-        return self._sample_plan("observed", "logpdf")
-
-    @cached_property
-    def _censored(self) -> Plan:
-        return self._sample_plan("censored", "logsf")
-
-    def _sample_plan(self, name: str, logarithm: str) -> Plan:
-        def form(compiled: Kernel | None, plain: Kernel) -> Kernel:
-            if compiled and name not in self.distrusted:
-                return sample.Terms(compiled)
-            return Differentiated(plain, tuple(kind != "integer" for kind in self.kinds))
-
-        body = form(getattr(self.forms, name), getattr(self.forms, logarithm))
-        tails = tuple(
-            (tail.neglected, form(getattr(tail, name), tail.form(logarithm, side)))
-            for side, tail in self.tails.items()
-        )
-        return Plan(f"a derivative of {logarithm}", body, tails)
-
     def loglik(self, data: Any, *parameters: Any, event: Any) -> Any:
         converted, plain = self.convert(parameters)
         if not plain:
@@ -46,7 +24,9 @@ class Family(Inverses):
                 return np.float64(np.nan)
             totals = []
             for observed, x in _blocks(data, event, self.block_length(converted)):
-                values = self._pointwise["logpdf" if observed else "logsf"]([x, *converted])
+                values = self._values("logpdf" if observed else "logsf", [x, *converted])
+                if observed:
+                    self._warn_of_atoms(x, converted)
                 with np.errstate(all="ignore"):
                     totals.append(float(np.broadcast_to(values, x.shape).sum()))
         return np.float64(sum(totals))
@@ -64,7 +44,7 @@ class Family(Inverses):
         """The log-likelihood, score and Hessian. With an `order`, only that one is vouched for."""
         if event is None and (arguments := self._plain_call(data, parameters)):
             shape = sample.layout(self._reals)
-            if sums := sample.Total(self.xp, shape, order).at_once(self._observed, arguments):
+            if sums := sample.Total(self.xp, shape, order).at_once(self.plans.observed, arguments):
                 return shape.unpack(sums)
         converted, plain = self.convert(parameters)
         shape = sample.layout(self.dimension(converted))
@@ -86,7 +66,9 @@ class Family(Inverses):
         def blocks() -> sample.Blocks:
             edges.clear()
             for observed, x in _blocks(data, event, self.block_length(parameters)):
-                plan = self._observed if observed else self._censored
+                plan = self.plans.observed if observed else self.plans.censored
+                if observed:
+                    self._warn_of_atoms(x, parameters)
                 if not is_inside(x, low, high):
                     inside = (low < x) & (x < high)
                     values, counts = np.unique(x[~inside], return_counts=True)
@@ -100,10 +82,16 @@ class Family(Inverses):
         inner = sample.Total(self.xp, shape, order).over(blocks)
         return reduce(sample.added, edges, inner)
 
+    def _warn_of_atoms(self, x: np.ndarray, parameters: Arguments) -> None:
+        for place in self._places(parameters):
+            if (x == place).any() and self._is_atom(place, parameters):
+                problem = "leaves out the atom there: it is the density of the continuous part"
+                tiers.complain("loglik", [place, *parameters], problem)
+
     def _edge_row(self, plan: Plan, point: Arguments, shape: sample.Layout) -> Sequence[float]:
         """What an observation at or beyond an end of the support contributes."""
-        name = "logpdf" if plan is self._observed else "logsf"
-        (value,) = self._pointwise[name]([np.array(point[:1]), *point[1:]]).tolist()
+        name = "logpdf" if plan is self.plans.observed else "logsf"
+        (value,) = self._values(name, [np.array(point[:1]), *point[1:]]).tolist()
         if not np.isfinite(value):
             return [value] + [np.nan] * (shape.length - 1)
         low, high = self.ends(point[1:])
@@ -117,6 +105,7 @@ class Family(Inverses):
 
 def _blocks(data: Any, event: Any, length: int) -> Any:
     """Runs of the sample, none empty, each with whether it was observed or censored."""
+    data, event = masks.present(data, event)
     data = np.asarray(data, dtype=float)
     if event is None:
         flat = data.reshape(-1)

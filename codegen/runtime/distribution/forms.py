@@ -12,13 +12,13 @@ class Forms:
 
     `observed` and `censored` give the log-likelihood with its derivatives. They, and the
     quantiles, are missing where the compiler has no closed form. A law that is only sampled from
-    has just the first four.
+    has just the first four, and one given by its masses has no tails.
     """
 
     logpdf: Kernel
-    cdf: Kernel
-    logcdf: Kernel
-    logsf: Kernel
+    cdf: Kernel | None = None
+    logcdf: Kernel | None = None
+    logsf: Kernel | None = None
     pdf: Kernel | None = None
     sf: Kernel | None = None
     hazard: Kernel | None = None

@@ -12,7 +12,7 @@ from ..arithmetic.doubles import BLOCK, Doubles
 from ..arithmetic.long_doubles import LongDoubles
 from ..arithmetic.protocol import Kernel
 from ..arithmetic.tiers import Arguments, Plan
-from . import ends
+from . import ends, masks
 
 # Under a sum every term has its own row, and a block may hold this many numbers in all.
 _LOOP_BUDGET = 1 << 17
@@ -54,7 +54,7 @@ class Model:
                     break
             else:
                 return list(map(np.float64, parameters)), True
-        converted: list[Any] = [np.asarray(each, dtype=float)[()] for each in parameters]
+        converted: list[Any] = [masks.floats(each)[()] for each in parameters]
         for position, kind in enumerate(self.kinds):
             if kind == "vector":
                 if converted[position].ndim != 1:
@@ -126,13 +126,19 @@ class Model:
             with np.errstate(all="ignore"):
                 return kernel(self.xp, *parameters)
 
-    @np.errstate(all="raise")
     def elementwise(
         self, block: Callable[[Arguments], Any], variables: Sequence[Any], given: Sequence[Any]
     ) -> Any:
         """Apply `block` to flat runs of the broadcast arguments whose parameters are valid."""
+        values = self._unmasked(block, [*map(masks.floats, variables)], given)
+        scalars = (each for each, kind in zip(given, self.kinds, strict=True) if kind != "vector")
+        return masks.masked_like(values, [*variables, *scalars])
+
+    @np.errstate(all="raise")
+    def _unmasked(
+        self, block: Callable[[Arguments], Any], variables: list[np.ndarray], given: Sequence[Any]
+    ) -> Any:
         parameters, plain = self.convert(given)
-        variables = [np.asarray(each, dtype=float) for each in variables]
         if not plain or len(variables) > 1:
             return self._broadcast(block, [*variables, *parameters], len(variables))
         (x,) = variables

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -28,17 +29,23 @@ _FAINT = 1e-6
 INVISIBLE = Long(np.finfo(float).smallest_subnormal)
 
 HURRIED = ContextVar("hurried", default=False)
+_SILENCED = ContextVar("silenced", default=False)
 _HURRIED_TOLERANCE = 1e-9
 _NO_VALUE = "is NaN: no precision gave it a real value"
 
 
 @contextmanager
-def hurried() -> Iterator[None]:
-    token = HURRIED.set(True)
+def _raised(flag: ContextVar[bool]) -> Iterator[None]:
+    token = flag.set(True)
     try:
         yield
     finally:
-        HURRIED.reset(token)
+        flag.reset(token)
+
+
+hurried = partial(_raised, HURRIED)
+# Unlike a filter of warnings, this leaves other threads alone.
+silenced = partial(_raised, _SILENCED)
 
 
 class AccuracyWarning(RuntimeWarning):
@@ -228,7 +235,7 @@ def exactly(kernel: Kernel, point: Arguments) -> list[float]:
 
 
 def complain(name: str, point: Arguments, problem: str = _NO_VALUE) -> None:
-    if HURRIED.get():
+    if HURRIED.get() or _SILENCED.get():
         return
     shown = ", ".join(str(np.asarray(each).tolist()) for each in point)
     warnings.warn(f"{name}({shown}) {problem}", AccuracyWarning, stacklevel=2)

@@ -13,6 +13,7 @@ from ..arithmetic.protocol import Kernel
 from ..arithmetic.tiers import Arguments, Findings, Plan, take
 from .forms import Forms, Tail
 from .model import Model
+from .plans import DENSITIES, Plans
 
 # The value of each function below and above the support.
 _OUTSIDE = {
@@ -24,13 +25,15 @@ _OUTSIDE = {
     "logsf": (0.0, -np.inf),
     "hazard": (0.0, np.nan),
 }
-_DENSITIES = ("pdf", "logpdf", "hazard")
 _DOUBLE = np.dtype(float)
 _PLAIN_TYPES = frozenset({float, int, np.float64})
 
 
 class Pointwise(Model):
-    """There is a tail for each end at which the CDF is known to reach 0 or 1."""
+    """There is a tail for each end at which the CDF is known to reach 0 or 1.
+
+    `breaks` gives the values of x at which the formula passes from one case to another.
+    """
 
     def __init__(
         self,
@@ -40,55 +43,34 @@ class Pointwise(Model):
         domain: Kernel,
         support: Kernel,
         loops: Kernel | None = None,
+        breaks: Kernel | None = None,
         lower: Tail | None = None,
         upper: Tail | None = None,
         findings: Findings,
     ) -> None:
         super().__init__(kinds, domain, support, loops)
-        self.forms, self.distrusted = forms, findings.distrusted
-        self._is_long = type(self.xp) is not Doubles
+        self.breaks = breaks
         self.tails = {side: tail for side, tail in ((-1, lower), (1, upper)) if tail}
-        self._plans = {name: self._plan(name) for name in _OUTSIDE if getattr(forms, name)}
-        self._pointwise = {name: partial(self._block, plan) for name, plan in self._plans.items()}
-
-    def _plan(self, name: str) -> Plan:
-        if name in self.distrusted:
-            return Plan(name, tiers.only_with_bounds(getattr(self.forms, name)))
-        tails = tuple((tail.neglected, tail.form(name, side)) for side, tail in self.tails.items())
-        return Plan(name, self._body(name), tails)
-
-    def _body(self, name: str) -> Kernel:
-        """Where the form of one tail's mass cancels, that of the other's may not."""
-        cdf, sf = self.forms.cdf, self.forms.sf
-        if sf is None or name in _DENSITIES:
-            return getattr(self.forms, name)
-        own, other = (cdf, sf) if name.endswith("cdf") else (sf, cdf)
-        mass = tiers.either(own, lambda xp, *at: 1 - other(xp, *at))
-        rest = tiers.either(other, lambda xp, *at: 1 - own(xp, *at))
-        if not name.startswith("log"):
-            return mass
-        return tiers.either(
-            getattr(self.forms, name),
-            lambda xp, *at: xp.log_near_one(mass(xp, *at), -rest(xp, *at)),
-        )
+        self.plans = Plans(forms, self.tails, kinds, findings.distrusted)
+        self._is_plain = type(self.xp) is Doubles and breaks is None
 
     @np.errstate(all="raise")
     def evaluate(self, name: str, x: Any, *parameters: Any) -> Any:
         if name == "cumhazard":
             return 0.0 - self.evaluate("logsf", x, *parameters)
         if arguments := self._plain_call(x, parameters):
-            values = tiers.evaluate(self.xp, self._plans[name], arguments)
+            values = tiers.evaluate(self.xp, self.plans.pointwise[name], arguments)
             # A kernel may give back a constant, or its own argument.
             is_new = isinstance(values, np.ndarray) and values.ndim and values is not x
             return values if is_new else np.full(len(x), values, dtype=float)
-        return self.elementwise(self._pointwise[name], (x,), parameters)
+        return self.elementwise(partial(self._values, name), (x,), parameters)
 
     def _plain_call(self, x: Any, given: Sequence[Any]) -> Arguments | None:
         """The arguments, if they are one block inside the support and one valid set of parameters.
 
         Most calls are, and with few points the general route would take longer than the kernel.
         """
-        if type(x) is not np.ndarray or x.dtype is not _DOUBLE or x.ndim != 1 or self._is_long:
+        if type(x) is not np.ndarray or x.dtype is not _DOUBLE or x.ndim != 1 or not self._is_plain:
             return None
         if not (0 < len(x) <= BLOCK and _PLAIN_TYPES.issuperset(map(type, given))):
             return None
@@ -101,6 +83,10 @@ class Pointwise(Model):
         except ArithmeticError:
             pass
         return None
+
+    def _values(self, name: str, arguments: Arguments) -> Any:
+        """One function on one block."""
+        return self._block(self.plans.pointwise[name], arguments)
 
     def _block(self, plan: Plan, arguments: Arguments) -> Any:
         x = arguments[0]
@@ -119,14 +105,16 @@ class Pointwise(Model):
         return values
 
     def _takes_limit(self, name: str, side: int, x: np.ndarray, end: Any) -> Any:
-        if name in _DENSITIES:
+        if name in DENSITIES:
             return (x == end) & (np.isfinite(end) | (name == "hazard" and side > 0))
-        return side not in self.tails and (side > 0 or x == end)
+        # Mass that is left at a finite end is an atom there. At infinity it is a cure fraction.
+        return side not in self.tails and (x == end) & (np.isinf(end) | (side < 0))
 
     def _limit(self, plan: Plan, side: int, point: Arguments) -> Sequence[float]:
         """A formula that can be run at the end itself, with no flag raised, is continuous there."""
         x, *parameters = point
-        if np.isfinite(x) and x == self.ends(parameters)[side > 0]:
+        # One with cases may have another at the end than beside it.
+        if self.breaks is None and np.isfinite(x) and x == self.ends(parameters)[side > 0]:
             try:
                 return np.ravel(self.xp.run(plan.body, [np.array([x]), *parameters])).tolist()
             except FloatingPointError:

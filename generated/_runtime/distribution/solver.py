@@ -20,6 +20,9 @@ _NEWTON_STEPS = 30
 # Bisection halves the number of doubles in the bracket, of which there are fewer than 2^64.
 _BISECTIONS = 66
 _CLOSE = 1e-9
+# Beside x itself a last step may be this much longer, since only its square is left as error.
+_ROOM = 100
+_ROUNDING = 4 * np.finfo(float).eps
 _FAR = 1e-20
 # A point with no value has cost every precision, so a search that keeps meeting them gives up.
 _MOST_LOSSES = 12
@@ -92,30 +95,33 @@ class Solver:
 
     @np.errstate(all="ignore")
     def solve(self, probability: np.ndarray, start: Any, anchor: Any) -> np.ndarray:
-        """The x at which the tail has this probability."""
+        """The least x at which the CDF reaches the level that gives the tail this probability."""
         size = len(probability)
         x, roots = np.full(size, start), np.full(size, np.nan)
         goal = _Goal(np.arange(size), self.xp.log(probability), np.full(size, anchor))
-        bracket = support = Bracket(*(np.full(size, end) for end in self.ends))
+        bracket = Bracket(*(np.full(size, end, dtype=float) for end in self.ends))
+        lowest = bracket.low
         trail = _Trail(x, roots.copy(), np.zeros(size))
         for count in range(_NEWTON_STEPS + _BISECTIONS):
             level = self.log_tail(x, goal.position)
             # A point with no value has overshot. The search draws back, but may not end beside it.
             lost = np.isnan(level)
-            above = np.where(lost, x > trail.valued, (level - goal.level) * self.side < 0)
+            above = np.where(lost, x > trail.valued, (level - goal.level) * self.side <= 0)
             bracket, trail = bracket.cut(x, above), trail.after(x, lost)
             newton, close = self._newton(x, level, goal, reach=4.0 * 2.0**count)
 
             done = close | bracket.is_empty() | (lost & (count == 0))
             done |= trail.losses == _MOST_LOSSES
             failed = lost | (~close & bracket.touches(trail.lost))
-            edge = _end_or(x, bracket, kept(support, goal.position))
+            # With no double left between it and the lower end of the support, the root is that end.
+            edge = np.where(bracket.low == lowest[goal.position], bracket.low, bracket.high)
             found = np.where(close, np.clip(newton, *bracket), edge)
             roots[goal.position[done]] = np.where(failed, np.nan, found)[done]
             if done.all():
                 break
 
-            usable = bracket.holds(newton) & (count < _NEWTON_STEPS)
+            # A step too small to move x proves nothing, so the next double is tried.
+            usable = (bracket.holds(newton) | (newton == x)) & (count < _NEWTON_STEPS)
             x = bracket.pulled_in(np.where(usable, newton, bracket.midway()))[~done]
             goal, bracket, trail = kept(goal, ~done), kept(bracket, ~done), kept(trail, ~done)
         return roots
@@ -129,8 +135,11 @@ class Solver:
         step = self.side * residual * level * xp.exp(level - self.log_density(x, goal.position))
         bent = arm * xp.expm1(np.clip(step / arm, -min(reach, 30), reach))
         newton = x + np.where(np.isfinite(arm), bent, step)
-        close = (abs(level - goal.level) < _CLOSE) & (abs(step) <= _CLOSE * abs(arm))
-        return newton, close | ((newton == x) & (abs(step) <= np.spacing(abs(x))))
+        # Where the density is infinite the step is 0, however far off the root is.
+        miss = abs(level - goal.level)
+        is_short = (step != 0) & (abs(step) <= _CLOSE * np.fmin(abs(arm), _ROOM * abs(x)))
+        is_met = (miss <= -_ROUNDING * goal.level) & (abs(step) <= _CLOSE * abs(arm))
+        return newton, is_met | ((miss < _CLOSE) & is_short)
 
     @np.errstate(all="ignore")
     def polish(self, tail: Curve, probability: np.ndarray, roots: np.ndarray) -> np.ndarray:
@@ -142,9 +151,3 @@ class Solver:
             step = self.side * excess * np.exp(np.log(mass) - self.log_density(x, far))
             roots[far] += np.where(np.isfinite(step) & (abs(excess) < _CLOSE), step, 0)
         return roots
-
-
-def _end_or(x: np.ndarray, bracket: Bracket, support: Bracket) -> np.ndarray:
-    """With no double left between x and an end of the support, the root is that end."""
-    upper = np.where(bracket.high == support.high, support.high, x)
-    return np.where(bracket.low == support.low, support.low, upper)

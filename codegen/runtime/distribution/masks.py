@@ -1,0 +1,39 @@
+"""NumPy's masked arrays, whose masks a plain conversion would drop."""
+
+from collections.abc import Sequence
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+
+def is_masked(value: Any) -> bool:
+    # The first two tests keep numpy.ma from being imported for nothing.
+    is_subclass = isinstance(value, np.ndarray) and type(value) is not np.ndarray
+    return is_subclass and np.ma.isMaskedArray(value)
+
+
+def floats(value: Any) -> np.ndarray:
+    """An array of doubles, with NaN for what is masked."""
+    if is_masked(value):
+        return np.ma.filled(value.astype(float), np.nan)
+    return np.asarray(value, dtype=float)
+
+
+def masked_like(values: Any, arguments: Sequence[Any]) -> Any:
+    """The values, masked wherever an argument is."""
+    masks = [np.ma.getmaskarray(each) for each in arguments if is_masked(each)]
+    if not masks:
+        return values
+    mask = reduce(np.logical_or, masks, np.zeros(np.shape(values), dtype=bool))
+    return np.ma.masked_array(values, mask)[()]
+
+
+def present(data: Any, event: Any) -> tuple[Any, Any]:
+    """A sample without the observations whose value or event is masked."""
+    if not (is_masked(data) or is_masked(event)):
+        return data, event
+    kept = ~(np.ma.getmaskarray(data) | np.ma.getmask(event))
+    if event is not None:
+        event = np.broadcast_to(np.ma.getdata(event), kept.shape)[kept]
+    return np.ma.getdata(data)[kept], event
