@@ -20,6 +20,7 @@ from ogive.codegen.passes.pipeline import Program, compile_definition
 from ogive.codegen.runtime import AccuracyWarning
 from ogive.derivations.catalogue.lookup import catalogue
 from ogive.derivations.errors import OgiveError, OgiveWarning
+from ogive.derivations.exclusive import exclusively
 from ogive.derivations.files import write_atomically
 from ogive.derivations.papers.definitions import Definition
 
@@ -57,6 +58,7 @@ def shipped() -> list[Definition]:
     return list(catalogue().values())
 
 
+@exclusively
 def generate(
     definitions: Iterable[Definition],
     out: Path,
@@ -108,6 +110,7 @@ def generate(
     return Generation(tuple(modules))
 
 
+@exclusively
 def load(definition: Definition, *, check: bool = True) -> ModuleType:
     """The module for a definition: the shipped one if there is one, or else one made in memory.
 

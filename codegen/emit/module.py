@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ogive.codegen.emit import printer
 from ogive.codegen.emit.printer import WIDTH, bracketed, identifier
+from ogive.codegen.passes.by_quantile import LOG_ODDS
 from ogive.codegen.passes.closed_forms import PROBABILITY
 from ogive.codegen.passes.kernels import Kernel, Law
 from ogive.codegen.passes.pipeline import Program
@@ -27,6 +28,14 @@ _POINTWISE = {
     "logsf": "The logarithm of the survival function.",
     "hazard": "The hazard, pdf/sf.",
     "cumhazard": "The cumulative hazard, -logsf.",
+}
+_DISCRETE = {
+    "pdf": "The same as pmf.",
+    "logpdf": "The same as logpmf.",
+    "sf": "The survival function, P(X > x).",
+    "hazard": "The hazard, P(X = x)/P(X >= x).",
+    "pmf": "The mass, P(X = x).",
+    "logpmf": "The logarithm of the mass.",
 }
 _QUANTILES = {"ppf": "The inverse of cdf.", "isf": "The inverse of sf."}
 _SAMPLE = {
@@ -65,7 +74,8 @@ def python_names(program: Program) -> dict[str, str]:
         # Only the module's own names start with an underscore.
         plain = "p" + name if name.startswith("_") else name
         names[name] = identifier(plain, {*_RESERVED, *names.values(), *own} - {name} | {*_RESERVED})
-    return names | {PROBABILITY: identifier("p", names.values())}
+    taken = names.values()
+    return names | {PROBABILITY: identifier("p", taken), LOG_ODDS: identifier("t", taken)}
 
 
 def _wrapped(text: str, first: str, later: str) -> Iterator[str]:
@@ -87,7 +97,8 @@ def _wrapped(text: str, first: str, later: str) -> Iterator[str]:
 
 def _docstring(definition: Definition, command: str) -> str:
     variables = ", ".join(definition.variables)
-    formula = f"{definition.kind}({variables}) = {definition.text}"
+    argument = "p" if definition.kind == "quantile" else variables
+    formula = f"{definition.kind}({argument}) = {definition.text}"
     facts = [f"{variables} in {definition.support.text}"]
     for each in definition.parameters:
         facts.append(f"{'each entry of ' if each.length else ''}{each.name} in {each.domain.text}")
@@ -124,12 +135,8 @@ class _Module:
             ]
             laws.append("\n".join(bracketed("_FAMILY = Joint(", forms, ")", 0)))
         body = "\n\n\n".join([*public, *self.functions, "\n\n".join(laws)])
-        classes = [
-            "Family",
-            "Findings",
-            "Forms",
-            *(name for name in ("Joint", "Tail") if f"{name}(" in body),
-        ]
+        classes = {"Findings", "Forms", *(law.runtime for law in self.program.laws.values())}
+        classes |= {name for name in ("Joint", "Tail") if f"{name}(" in body}
         notes = [line for note in measured.notes for line in _wrapped(note, "#   ", "#     ")]
         findings = [
             "\n".join(_tuple(f"{key}=", words, 1, ",")).strip().removesuffix(",")
@@ -145,7 +152,7 @@ class _Module:
             *(["from math import inf"] if re.search(r"\binf\b", body) else []),
             "from typing import Any",
             "",
-            f"from {runtime} import {', '.join(classes)}",
+            f"from {runtime} import {', '.join(sorted(classes))}",
             "",
             _MEASURED_START,
             *notes,
@@ -159,8 +166,12 @@ class _Module:
     def _interface(self) -> Iterator[str]:
         variables = [self.names[name] for name in self.program.definition.variables]
         joint = bool(self.program.joint)
-        for name in self.program.joint if joint else _POINTWISE:
-            yield self._public(name, _POINTWISE[name], variables, f'evaluate("{name}"')
+        pointwise = (
+            _POINTWISE | _DISCRETE if self.program.definition.support.integer else _POINTWISE
+        )
+        for name in self.program.joint if joint else pointwise:
+            call = f'evaluate("{name.replace("pmf", "pdf")}"'
+            yield self._public(name, pointwise[name], variables, call)
         if not joint:
             for name, about in _QUANTILES.items():
                 yield self._public(name, about, [self.names[PROBABILITY]], f'quantile("{name}"')
@@ -218,13 +229,17 @@ class _Module:
             }
             checks = self._kernels(prefix, widened)
         arguments = [_call("Forms(", self._kernels(prefix, law.forms))]
+        if law.first:
+            arguments.append(_call("first=Forms(", self._kernels("_first", law.first)))
+        arguments += [f"{key}={name}" for key, name in self._kernels(prefix, law.others).items()]
+        arguments += [f"{key}={value!r}".replace("'", '"') for key, value in law.options.items()]
         arguments.append("\n".join(_tuple("kinds=", kinds, 1, ",")).strip().removesuffix(","))
         arguments += [f"{key}={kernel}" for key, kernel in checks.items()]
         for side, kernels in law.tails.items():
             names = self._kernels(f"{prefix}_{_SIDES[side]}", kernels)
             arguments.append(_call(f"{_SIDES[side]}=Tail(", names))
         arguments.append("findings=_FINDINGS")
-        return "\n".join(bracketed(f"_{name.upper()} = Family(", arguments, ")", 0))
+        return "\n".join(bracketed(f"_{name.upper()} = {law.runtime}(", arguments, ")", 0))
 
 
 def _call(head: str, keywords: Mapping[str, str]) -> str:

@@ -1,12 +1,14 @@
 """The passes run in order on the functions of one distribution, giving its kernels."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
+from ogive.codegen.algebra import constructors as fn
 from ogive.codegen.algebra.asymptotes import End, Limits
 from ogive.codegen.algebra.differentiation import derivative
-from ogive.codegen.algebra.expressions import ONE, ZERO, Expr, contains, exponent
-from ogive.codegen.passes import likelihood, schedule
+from ogive.codegen.algebra.expressions import ONE, ZERO, Expr, contains, exponent, symbol
+from ogive.codegen.passes import cases, likelihood, schedule
+from ogive.codegen.passes.closed_forms import PROBABILITY
 from ogive.codegen.passes.context import Setting
 from ogive.codegen.passes.logarithms import Logarithms
 from ogive.codegen.passes.parameters import Parameters
@@ -25,10 +27,17 @@ class Kernel:
 
 @dataclass(frozen=True)
 class Law:
-    """The kernels of one distribution of one variable, by their names in the runtime."""
+    """The kernels of one distribution of one variable, by their names in the runtime.
+
+    `runtime` is the class that takes them, with any `others` and `options`.
+    """
 
     forms: dict[str, Kernel]
     tails: dict[int, dict[str, Kernel]]  # for each side at which the CDF reaches its bound
+    runtime: str = "Family"
+    first: dict[str, Kernel] = field(default_factory=dict)  # for the least integer
+    others: dict[str, Kernel] = field(default_factory=dict)
+    options: dict[str, object] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -57,7 +66,8 @@ class Passes:
         self.logarithms = Logarithms(ranges, self.setting.varies)
 
     def value(self, lowered: Expr, *, logarithmic: bool = False) -> Kernel:
-        expr = self.logarithms.in_range(lowered)
+        expr = cases.from_the_nearer_tail(lowered, self.setting.variables)
+        expr = self.logarithms.in_range(expr)
         steps = schedule.value_steps(expr, self.setting, logarithmic=logarithmic)
         return Kernel(steps, self.arguments, self.setting)
 
@@ -82,16 +92,32 @@ class Passes:
             return self.lower(y)
         return self.logarithms.near_one(self.lower(probability), excess)
 
-    def law(self, of: Lowered, *, complete: bool = False) -> Law:
-        """Unless `complete`, only what sampling needs."""
+    def values(self, *lowered: Expr) -> Kernel:
+        steps = schedule.tuple_steps([*map(self.logarithms.in_range, lowered)], self.setting)
+        return Kernel(steps, self.arguments, self.setting)
+
+    def pointwise(self, of: Lowered, *, complete: bool) -> dict[str, Kernel]:
         forms = {"logpdf": self.logarithm(of.pdf)}
         forms |= {name: self.value(getattr(of, name)) for name in ("cdf", "logcdf", "logsf")}
         if complete:
             forms["pdf"], forms["sf"] = self.value(of.pdf), self.value(of.sf)
             forms["hazard"] = self.value(of.pdf / of.sf)
+        return forms
+
+    def law(self, of: Lowered, *, complete: bool = False) -> Law:
+        """Unless `complete`, only what sampling needs."""
+        forms = self.pointwise(of, complete=complete)
+        if complete:
             forms |= self._samples(observed=self.logarithms.of(of.pdf), censored=of.logsf)
         reached = (end for end in self.ends[:2] if end.side in of.sides)
         return Law(forms, {end.side: self._tail(of, end, complete) for end in reached})
+
+    def masses(self, pmf: Expr, sides: Collection[int]) -> Law:
+        """For a law whose tails the runtime adds up. Far out on `sides`, it has other forms."""
+        forms = {"logpdf": self.logarithm(pmf)} | self._samples(observed=self.logarithms.of(pmf))
+        of = Lowered(pmf, pmf, pmf, ZERO, ZERO, sides)
+        far = (end for end in self.ends if end.side in sides)
+        return Law(forms, {end.side: self._tail(of, end, complete=False) for end in far})
 
     def _tail(self, of: Lowered, end: End, complete: bool) -> dict[str, Kernel]:
         limits = Limits(end, self.setting.ranges, self.parameters.identities)
@@ -122,3 +148,14 @@ class Passes:
                 steps = schedule.sample_steps(sums, self.setting)
                 kernels[name] = Kernel(steps, self.arguments, self.setting)
         return kernels
+
+
+def inverse_passes(parameters: Parameters) -> Passes:
+    p = symbol(PROBABILITY)
+    return Passes(parameters, [End(p, -1, ZERO), End(p, 1, ONE)])
+
+
+def quantile_kernels(parameters: Parameters, ppf: Expr) -> dict[str, Kernel]:
+    p, passes = symbol(PROBABILITY), inverse_passes(parameters)
+    forms = {"ppf": ppf, "isf": fn.substituted(ppf, {p: 1 - p})}
+    return {key: passes.value(passes.lower(each)) for key, each in forms.items()}

@@ -17,15 +17,13 @@ The passes each have a file of their own, and run in this order:
 | printer         | writes them as Python                                               |
 """
 
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
-from ogive.codegen.algebra import constructors as fn
-from ogive.codegen.algebra.asymptotes import End, is_finite
+from ogive.codegen.algebra.asymptotes import is_finite
 from ogive.codegen.algebra.differentiation import NoDerivative, derivative
-from ogive.codegen.algebra.expressions import ONE, ZERO, Expr, contains, ordered, symbol, walk
-from ogive.codegen.passes import closed_forms, schedule
-from ogive.codegen.passes.kernels import Kernel, Law, Passes
+from ogive.codegen.algebra.expressions import INFINITY, Expr, contains, symbol
+from ogive.codegen.passes import by_quantile, cases, closed_forms, counts, schedule
+from ogive.codegen.passes.kernels import Kernel, Law, Passes, quantile_kernels
 from ogive.codegen.passes.parameters import Parameters
 from ogive.codegen.passes.reading import Unsupported
 from ogive.derivations.papers.definitions import Definition
@@ -53,14 +51,26 @@ def compile_definition(definition: Definition) -> Program:
 
 
 def _program(definition: Definition, parameters: Parameters) -> Program:
-    cdf = _cdf(definition, parameters)
-    steps = parameters.checks(cdf)
-    if places := _breaks(cdf, definition.variables):
-        steps["breaks"] = schedule.tuple_steps(places, parameters.setting)
-    if definition.is_joint:
-        laws, joint = _joint(parameters, cdf)
+    joint: dict[str, Kernel] = {}
+    lists: dict[str, list[Expr]] = {}
+    if definition.support.integer:
+        formula = parameters.read_function(counts.formula(parameters))
+        laws = {"family": counts.law(parameters, formula)}
+    elif definition.kind == "quantile":
+        formula = by_quantile.formula(parameters)
+        laws = {"family": by_quantile.law(parameters, formula)}
+        ends = by_quantile.support(parameters, formula)
+        lists["support"] = [end or side * INFINITY for side, end in ends.items()]
+    elif definition.is_joint:
+        formula = _cdf(definition, parameters)
+        laws, joint = _joint(parameters, formula)
     else:
-        laws, joint = {"family": _family(parameters, cdf)}, {}
+        formula = _cdf(definition, parameters)
+        laws = {"family": _family(parameters, formula)}
+    if not joint and (places := cases.breaks(formula, symbol(definition.variables[0]))):
+        lists["breaks"] = places
+    steps = parameters.checks(formula)
+    steps |= {key: schedule.tuple_steps(each, parameters.setting) for key, each in lists.items()}
     checks = {
         key: Kernel(each, parameters.names, parameters.setting) for key, each in steps.items()
     }
@@ -76,19 +86,6 @@ def _cdf(definition: Definition, parameters: Parameters) -> Expr:
     return cdf
 
 
-def _breaks(formula: Expr, variables: tuple[str, ...]) -> list[Expr]:
-    """Where a law of one variable passes from one case to another, as far as that is plain."""
-    if len(variables) > 1:
-        return []
-    x, places = symbol(variables[0]), set()
-    for test in (each.args[0] for each in walk(formula) if each.op == "switch"):
-        with suppress(NoDerivative, ZeroDivisionError):
-            place = -fn.substituted(test, {x: ZERO}) / derivative(test, x)
-            if not any(name == x.label or name[0] == "#" for name in place.free):
-                places.add(place)
-    return ordered(places)
-
-
 def _family(parameters: Parameters, cdf: Expr) -> Law:
     definition = parameters.definition
     (name,) = definition.variables
@@ -100,12 +97,7 @@ def _family(parameters: Parameters, cdf: Expr) -> Law:
     closed = closed_forms.quantile(definition) if len(law.tails) == 2 else None
     if closed is None:
         return law
-    p = symbol(closed_forms.PROBABILITY)
-    inverse = Passes(parameters, [End(p, -1, ZERO), End(p, 1, ONE)])
-    ppf = parameters.read(closed)
-    forms = {"ppf": ppf, "isf": fn.substituted(ppf, {p: 1 - p})}
-    quantiles = {key: inverse.value(inverse.lower(each)) for key, each in forms.items()}
-    return replace(law, forms=law.forms | quantiles)
+    return replace(law, forms=law.forms | quantile_kernels(parameters, parameters.read(closed)))
 
 
 def _joint(parameters: Parameters, cdf: Expr) -> tuple[dict[str, Law], dict[str, Kernel]]:

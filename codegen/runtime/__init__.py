@@ -1,13 +1,26 @@
 """What generated modules run on. It needs NumPy alone, and SciPy for special functions.
 
 A kernel is straight-line code over an arithmetic `xp`. Each element is evaluated in the first
-arithmetic that can vouch for its result: `doubles`, `long_doubles`, `tracked`, then
+arithmetic that can vouch for its result: `doubles`, `long_doubles`, `tracked`, `pairs`, then
 `multiprecision`.
 """
 
 from .arithmetic.tiers import AccuracyWarning, Findings
+from .distribution.by_quantile import ByQuantile
+from .distribution.discrete import Discrete
 from .distribution.family import Family
 from .distribution.forms import Forms, Tail
 from .distribution.joint import Joint
+from .distribution.summed import Summed
 
-__all__ = ["AccuracyWarning", "Family", "Findings", "Forms", "Joint", "Tail"]
+__all__ = [
+    "AccuracyWarning",
+    "ByQuantile",
+    "Discrete",
+    "Family",
+    "Findings",
+    "Forms",
+    "Joint",
+    "Summed",
+    "Tail",
+]

@@ -13,6 +13,7 @@ import numpy as np
 from . import multiprecision
 from .doubles import Doubles, Doubt
 from .long_doubles import LONG_RETRY
+from .pairs import PAIRS
 from .protocol import Arithmetic, Kernel
 from .tracked import TRACKED, Long
 
@@ -24,6 +25,8 @@ TOLERANCE = 2e-13
 # A form for a tail is used where all that it leaves out is below exp() of this.
 LOG_NEGLIGIBLE = -46.0
 _FAINT = 1e-6
+# For fewer elements than this, balls are quicker than pairs.
+_WORTH_PAIRS = 8
 # Errors below the smallest double cannot be seen.
 INVISIBLE = Long(np.finfo(float).smallest_subnormal)
 
@@ -207,24 +210,33 @@ def _carefully(kernel: Kernel, arguments: Arguments, thorough: bool) -> np.ndarr
 
     (value,), (error,) = bounded(single, arguments)
     sound = is_sound(value, error, abs(value))
+    if np.count_nonzero(~sound) >= _WORTH_PAIRS:
+        (value[~sound],), (error[~sound],) = bounded(single, take(arguments, ~sound), paired=True)
+        sound = is_sound(value, error, abs(value))
     values = np.where(sound, value, np.nan).astype(float)
     for index in np.flatnonzero(~sound) if thorough else ():
         (values[index],) = exactly(single, take(arguments, index))
     return values
 
 
-def bounded(kernel: Kernel, arguments: Arguments) -> tuple[np.ndarray, np.ndarray]:
+def bounded(
+    kernel: Kernel, arguments: Arguments, *, paired: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
     """Values and error bounds, with a row for each result and a column for each element."""
-    results = kernel(TRACKED, *map(TRACKED.number, arguments))
+    xp, rounded = (PAIRS, PAIRS.bounded) if paired else (TRACKED, TRACKED.number)
+    results = kernel(xp, *map(xp.number, arguments))
     values, errors = np.empty((2, len(results), len(arguments[0])), dtype=Long)
-    for row, result in enumerate(map(TRACKED.number, results)):
+    for row, result in enumerate(map(rounded, results)):
         values[row], errors[row] = np.ravel(result.value), np.ravel(result.error)
     return values, errors
 
 
+def tolerance() -> float:
+    return _HURRIED_TOLERANCE if HURRIED.get() else TOLERANCE
+
+
 def is_sound(value: Any, error: Any, scale: Any) -> Any:
-    tolerance = _HURRIED_TOLERANCE if HURRIED.get() else TOLERANCE
-    return np.isfinite(value) & (error <= tolerance * scale + INVISIBLE)
+    return np.isfinite(value) & (error <= tolerance() * scale + INVISIBLE)
 
 
 def exactly(kernel: Kernel, point: Arguments) -> list[float]:

@@ -95,7 +95,7 @@ class Model:
 
     def ends(self, parameters: Arguments) -> tuple[Any, Any]:
         low, high = self._plainly(self.support, parameters)
-        return (np.float64(low), np.float64(high)) if self._has_vector else (low, high)
+        return (low, high) if type(self.xp) is Doubles else (np.float64(low), np.float64(high))
 
     def interval(self, *given: Any) -> tuple[Any, Any]:
         """The ends of the support, which are NaN where the parameters are invalid."""

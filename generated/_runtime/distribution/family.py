@@ -24,7 +24,7 @@ class Family(Inverses):
             if not self.admits(converted):
                 return np.float64(np.nan)
             totals = []
-            for observed, x in _blocks(data, event, self.block_length(converted)):
+            for observed, x in runs_of(data, event, self.block_length(converted)):
                 values = self._values("logpdf" if observed else "logsf", [x, *converted])
                 if observed:
                     self._warn_of_atoms(x, converted)
@@ -66,7 +66,7 @@ class Family(Inverses):
 
         def blocks() -> sample.Blocks:
             edges.clear()
-            for observed, x in _blocks(data, event, self.block_length(parameters)):
+            for observed, x in runs_of(data, event, self.block_length(parameters)):
                 plan = self.plans.observed if observed else self.plans.censored
                 if observed:
                     self._warn_of_atoms(x, parameters)
@@ -96,7 +96,7 @@ class Family(Inverses):
         if not np.isfinite(value):
             return [value] + [np.nan] * (shape.length - 1)
         low, high = self.ends(point[1:])
-        if name == "logsf" and point[0] <= low:
+        if name == "logsf" and point[0] <= low and value == 0:
             return [value] + [0.0] * (shape.length - 1)
         side = 1 if point[0] >= high else -1
         if isinstance(plan.body, sample.Terms):
@@ -104,7 +104,7 @@ class Family(Inverses):
         return self.at_end(plan, (side,), point)
 
 
-def _blocks(data: Any, event: Any, length: int) -> Any:
+def runs_of(data: Any, event: Any, length: int) -> Any:
     """Runs of the sample, none empty, each with whether it was observed or censored."""
     data, event = masks.present(data, event)
     data = np.asarray(data, dtype=float)

@@ -39,7 +39,7 @@ class Inverses(Pointwise):
         low, high = (np.broadcast_to(end, draws.shape) for end in self.ends(parameters))
         for side, end, other in ((-1, low, high), (1, high, low)):
             where = np.flatnonzero(draws == end)
-            if len(where) and side not in self.tails:
+            if len(where) and side not in self.exhausted:
                 where = where[~self._holds_mass(side, end[where], take(parameters, where))]
             with np.errstate(all="ignore"):
                 draws[where] = np.nextafter(end[where], other[where])
@@ -47,13 +47,16 @@ class Inverses(Pointwise):
 
     def _holds_mass(self, side: int, end: np.ndarray, parameters: Arguments) -> np.ndarray:
         plan = self.plans.pointwise["logcdf" if side < 0 else "logsf"]
-        points = (take([end, *parameters], index) for index in range(len(end)))
-        return np.array([self.at_end(plan, (side,), point)[0] > -np.inf for point in points])
+        points = (take([end, *parameters], index) for index in range(_count(end, parameters)))
+        logs = [self.at_end(plan, (side,), point)[0] for point in points]
+        return np.broadcast_to(np.array(logs) > -np.inf, end.shape)
 
     def _places(self, parameters: Arguments) -> list[Any]:
         """Where there may be an atom."""
-        ends = zip((-1, 1), self.ends(parameters), strict=True) if len(self.tails) < 2 else ()
-        places = [end for side, end in ends if side not in self.tails and np.isfinite(end).all()]
+        ends = zip((-1, 1), self.ends(parameters), strict=True) if len(self.exhausted) < 2 else ()
+        places = [
+            end for side, end in ends if side not in self.exhausted and np.isfinite(end).all()
+        ]
         return places + list(self._plainly(self.breaks, parameters) if self.breaks else ())
 
     def _is_atom(self, place: float, parameters: Arguments) -> bool:

@@ -12,7 +12,7 @@ from .forms import Forms, Tail
 from .sample import Terms
 
 DENSITIES = ("pdf", "logpdf", "hazard")
-_POINTWISE = (*DENSITIES, "cdf", "logcdf", "sf", "logsf")
+POINTWISE = (*DENSITIES, "cdf", "logcdf", "sf", "logsf")
 
 
 class Plans:
@@ -22,7 +22,7 @@ class Plans:
         self, forms: Forms, tails: dict[int, Tail], kinds: Sequence[str], distrusted: Sequence[str]
     ) -> None:
         self.forms, self.tails, self.kinds, self.distrusted = forms, tails, kinds, distrusted
-        self.pointwise = {name: self._plan(name) for name in _POINTWISE if getattr(forms, name)}
+        self.pointwise = {name: self._plan(name) for name in POINTWISE if getattr(forms, name)}
 
     @cached_property
     def observed(self) -> Plan:

@@ -16,7 +16,7 @@ from .model import Model
 from .plans import DENSITIES, Plans
 
 # The value of each function below and above the support.
-_OUTSIDE = {
+OUTSIDE = {
     "pdf": (0.0, 0.0),
     "logpdf": (-np.inf, -np.inf),
     "cdf": (0.0, 1.0),
@@ -50,8 +50,10 @@ class Pointwise(Model):
     ) -> None:
         super().__init__(kinds, domain, support, loops)
         self.breaks = breaks
-        self.tails = {side: tail for side, tail in ((-1, lower), (1, upper)) if tail}
-        self.plans = Plans(forms, self.tails, kinds, findings.distrusted)
+        tails = {side: tail for side, tail in ((-1, lower), (1, upper)) if tail}
+        # The sides at which the mass is known to run out.
+        self.exhausted = set(tails)
+        self.plans = Plans(forms, tails, kinds, findings.distrusted)
         self._is_plain = type(self.xp) is Doubles and breaks is None
 
     @np.errstate(all="raise")
@@ -97,7 +99,7 @@ class Pointwise(Model):
         inside = (low < x) & (x < high)
         if inside.any():
             values[inside] = tiers.evaluate(self.xp, plan, take(arguments, inside))
-        for side, end, outside in zip((-1, 1), (low, high), _OUTSIDE[plan.name], strict=True):
+        for side, end, outside in zip((-1, 1), (low, high), OUTSIDE[plan.name], strict=True):
             beyond = x * side >= end * side
             values[beyond] = outside
             for index in np.flatnonzero(self._takes_limit(plan.name, side, x, end) & beyond):
@@ -108,7 +110,7 @@ class Pointwise(Model):
         if name in DENSITIES:
             return (x == end) & (np.isfinite(end) | (name == "hazard" and side > 0))
         # Mass that is left at a finite end is an atom there. At infinity it is a cure fraction.
-        return side not in self.tails and (x == end) & (np.isinf(end) | (side < 0))
+        return side not in self.exhausted and (x == end) & (np.isinf(end) | (side < 0))
 
     def _limit(self, plan: Plan, side: int, point: Arguments) -> Sequence[float]:
         """A formula that can be run at the end itself, with no flag raised, is continuous there."""

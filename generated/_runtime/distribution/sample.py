@@ -240,6 +240,29 @@ class Total:
         return found
 
 
+def columns(kernel: Differentiated, arguments: Arguments, shape: Layout) -> np.ndarray:
+    """What each observation contributes, as a column. It is NaN where it cannot be vouched for."""
+    if tiers.HURRIED.get():
+        rough, zeros = Unchecked(Long), np.zeros(len(arguments[0]))
+        results = kernel(rough, *map(rough.number, arguments))
+        return np.array([np.ravel(each) + zeros for each in results])
+    values, errors = tiers.bounded(kernel, arguments)
+    if not (sound := _sound_columns(values, errors, shape)).all():
+        found = tiers.bounded(kernel, tiers.take(arguments, ~sound), paired=True)
+        values[:, ~sound], errors[:, ~sound] = found
+    for index in np.flatnonzero(~_sound_columns(values, errors, shape)):
+        values[:, index] = tiers.exactly(kernel, tiers.take(arguments, index))
+    return values
+
+
+def _sound_columns(values: np.ndarray, errors: np.ndarray, shape: Layout) -> np.ndarray:
+    roots = np.sqrt(abs(values[shape.diagonal]))
+    floors = np.array(
+        [np.ones(values.shape[1]), *roots, *(roots[i] * roots[j] for i, j in shape.pairs)]
+    )
+    return tiers.is_sound(values, errors, np.fmax(abs(values), floors))[1:].all(axis=0)
+
+
 def _is_rough(kernel: Kernel) -> TypeGuard[Differentiated]:
     return isinstance(kernel, Differentiated) and tiers.HURRIED.get()
 

@@ -76,10 +76,11 @@ class _Trail(NamedTuple):
         return _Trail(valued, lost, self.losses + is_lost)
 
 
-_Record = TypeVar("_Record", Bracket, _Goal, _Trail)
+_Record = TypeVar("_Record", bound=tuple[np.ndarray, ...])
 
 
 def kept(record: _Record, mask: np.ndarray) -> _Record:
+    """Some elements of a named tuple of arrays."""
     return type(record)(*(each[mask] for each in record))
 
 

@@ -1,0 +1,244 @@
+"""A law on the integers whose CDF has a formula. Its `pdf` is its mass."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial, reduce
+from typing import Any, Literal
+
+import numpy as np
+
+from ..arithmetic import tiers
+from ..arithmetic.doubles import Doubles
+from ..arithmetic.long_doubles import LongDoubles
+from ..arithmetic.protocol import Kernel, Number
+from ..arithmetic.tiers import Arguments, Plan, take
+from . import sample, staircase
+from .family import Family, runs_of
+from .forms import Forms
+from .masses import LOG_FAINT
+from .plans import DENSITIES, Plans
+from .pointwise import OUTSIDE
+
+# Logarithms of masses are differences of large numbers, such as k*log(mean) and log(k!).
+_LONG = LongDoubles()
+_LARGEST = np.finfo(float).max
+_NEARLY_ALL = -0.01
+_STARTS = np.concatenate([-(2.0 ** np.arange(8)), [0], 2.0 ** np.arange(8)])
+
+
+class Discrete(Family):
+    """`first` has the kernels for the least integer, which is often a case of its own.
+
+    The kernel named `hazard` gives pmf/sf.
+    `terms` says whether the formula is "smooth" in x between its breaks, or "irregular". It is
+    "single" if it holds a sum whose length depends on x, and so takes one x at a time.
+    """
+
+    def __init__(
+        self,
+        forms: Forms,
+        *,
+        first: Forms | None = None,
+        terms: Literal["smooth", "irregular", "single"] = "smooth",
+        **options: Any,
+    ) -> None:
+        super().__init__(forms, **options)
+        self.first = Plans(first, {}, self.kinds, self.plans.distrusted) if first else self.plans
+        self.terms, self._is_plain = terms, False
+        if terms == "single":
+            self.xp = _LONG
+
+    def block_length(self, parameters: Arguments) -> int:
+        return 1 if self.terms == "single" else super().block_length(parameters)
+
+    def ends(self, parameters: Arguments) -> tuple[Any, Any]:
+        """The least integer and the greatest."""
+        low, high = super().ends(parameters)
+        return np.ceil(low) + 0.0, np.floor(high) + 0.0
+
+    # Functions of x.
+
+    @np.errstate(all="ignore")
+    def _values(self, name: str, arguments: Arguments) -> Any:
+        x, *parameters = arguments
+        (low, high), k = self.ends(parameters), np.floor(x)
+        values = np.where(k < low, OUTSIDE[name][0], OUTSIDE[name][1])
+        values[k == -np.inf], values[np.isnan(x)] = OUTSIDE[name][0], np.nan
+        inside = (low <= k) & (k < high) & np.isfinite(k)
+        if name in DENSITIES:
+            values[inside] = OUTSIDE[name][0]
+            inside = (x == k) & (low <= k) & (k <= high) & np.isfinite(k)
+        if name == "hazard":
+            values[inside & (k == high)] = 1
+            inside &= k < high
+        if inside.any():
+            values[inside] = _once_each(partial(self._inner, name), take([k, *parameters], inside))
+        return values
+
+    def _inner(self, name: str, arguments: Arguments) -> np.ndarray:
+        """At integers of the support, which for all but the masses are not the greatest."""
+        if name == "pdf":
+            return np.exp(self._log_masses(arguments))
+        if name == "logpdf":
+            return self._to_all_digits(self._log_masses(arguments), arguments)
+        return self._from_tails(name, arguments)
+
+    def _from_tails(self, name: str, arguments: Arguments) -> np.ndarray:
+        values = self._by_region(lambda plans: plans.pointwise[name], arguments)
+        return 1 / (1 + 1 / values) if name == "hazard" else values
+
+    def _log_masses(self, arguments: Arguments, *, quiet: bool = False) -> np.ndarray:
+        """With a small absolute error, as far down as exp() has a value."""
+
+        def plan(plans: Plans) -> Plan:
+            return replace(in_absolute_terms(plans.pointwise["logpdf"]), quiet=quiet)
+
+        return self._by_region(plan, arguments)
+
+    def _to_all_digits(self, logs: np.ndarray, arguments: Arguments) -> np.ndarray:
+        """The logarithm of a mass near 1 is small, so its absolute error must be smaller."""
+        for index in () if tiers.HURRIED.get() else np.flatnonzero(logs > _NEARLY_ALL):
+            ((plans, _),) = self._regions(take(arguments, slice(index, index + 1)))
+            kernel = partial(_listed, plans.forms.logpdf)
+            (found,) = tiers.exactly(kernel, take(arguments, index))
+            logs[index] = logs[index] if np.isnan(found) else found
+        return logs
+
+    def _regions(self, arguments: Arguments) -> Iterator[tuple[Plans, np.ndarray]]:
+        is_first = arguments[0] == self.ends(arguments[1:])[0]
+        for plans, where in ((self.first, is_first), (self.plans, ~is_first)):
+            if where.any():
+                yield plans, where
+
+    @np.errstate(all="raise")
+    def _by_region(self, plan: Callable[[Plans], Plan], arguments: Arguments) -> np.ndarray:
+        values, length = np.empty(len(arguments[0])), self.block_length(arguments[1:])
+        for plans, where in self._regions(arguments):
+            positions, chosen = np.flatnonzero(where), plan(plans)
+            for start in range(0, len(positions), length):
+                run = positions[start : start + length]
+                values[run] = tiers.evaluate(_LONG, chosen, take(arguments, run))
+        return values
+
+    # Quantiles.
+
+    def _quantiles(self, side: int, arguments: Arguments) -> Any:
+        """As in SciPy, the quantile of 0 is the integer below the support."""
+        values = super()._quantiles(side, arguments)
+        return np.where(arguments[0] == (side > 0), values - 1, values)
+
+    def _off_the_ends(self, draws: np.ndarray, parameters: Arguments) -> np.ndarray:
+        return np.clip(draws, np.maximum(self.ends(parameters)[0], -_LARGEST), _LARGEST)
+
+    @np.errstate(all="ignore")
+    def _inner_quantiles(self, side: int, arguments: Arguments) -> Any:
+        def search(each: Arguments) -> np.ndarray:
+            p, *parameters = each
+            starts = self._starts(parameters, min(p.min(), 1 - p.max()))
+            with tiers.silenced():
+                odds = partial(self._log_odds, parameters)
+                values = staircase.quantiles(odds, starts, side, p)
+            if np.isnan(values).any():
+                tiers.complain("ppf" if side < 0 else "isf", take(each, 0))
+            return values
+
+        return by_sets(search, arguments)
+
+    def _starts(self, parameters: Arguments, _least: float) -> np.ndarray:
+        """Where a search for tails of at least this much begins."""
+        low, high = self.ends(parameters)
+        origin = low if np.isfinite(low) else min(high, 0)
+        return np.unique(np.clip(origin + _STARTS, low - 1, high))
+
+    def _log_odds(self, parameters: Arguments, k: np.ndarray) -> np.ndarray:
+        return self._values("logcdf", [k, *parameters]) - self._values("logsf", [k, *parameters])
+
+    # Sums over a sample.
+
+    def _places(self, parameters: Arguments) -> list[Any]:
+        """No atom is left out here."""
+        return []
+
+    def _totals(
+        self, data: Any, parameters: Arguments, event: Any, shape: sample.Layout, order: int | None
+    ) -> list[float]:
+        if not self.admits(parameters):
+            return [np.nan] * shape.length
+        low, high = self.ends(parameters)
+        parts: list[tuple[bool, np.ndarray]] = []
+        rows = []
+        for observed, x in runs_of(data, event, self.block_length(parameters)):
+            k = np.floor(x)
+            inside = (
+                (low <= k) & np.isfinite(k) & ((x == k) & (k <= high) if observed else k < high)
+            )
+            parts += [(observed, k[inside])] if inside.any() else []
+            if not inside.all():
+                name = "logpdf" if observed else "logsf"
+                total = float(self._values(name, [x[~inside], *parameters]).sum())
+                rows.append([total] + [0.0 if total == 0 else np.nan] * (shape.length - 1))
+        return reduce(sample.added, rows, self._inner_totals(parts, parameters, shape, order))
+
+    def _inner_totals(
+        self,
+        parts: list[tuple[bool, np.ndarray]],
+        parameters: Arguments,
+        shape: sample.Layout,
+        order: int | None,
+    ) -> list[float]:
+        """`parts` are runs of integers, each with whether it was observed or censored."""
+
+        def blocks() -> sample.Blocks:
+            for observed, k in parts:
+                for plans, where in self._regions([k, *parameters]):
+                    yield plans.observed if observed else plans.censored, [k[where], *parameters]
+
+        return sample.Total(self.xp, shape, order).over(blocks)
+
+
+def in_absolute_terms(plan: Plan) -> Plan:
+    """A logarithm's error is counted as many times as it is large, so the test on it is absolute.
+
+    Plain floats hold a logarithm to that already.
+    """
+
+    def strictly(kernel: Kernel, xp: Any, *arguments: Number) -> Number:
+        value = kernel(xp, *arguments)
+        if isinstance(xp, Doubles):
+            return value
+        value = xp.number(value)
+        rough = xp.estimate(value)
+        if not np.any(in_range := (rough > LOG_FAINT) & (rough < -1)):
+            return value
+        error = (value - xp.middle(value)) * xp.number(np.where(in_range, rough, 0)[()])
+        return xp.choose(in_range, xp.widen(value, error), value)
+
+    tails = tuple((neglected, partial(strictly, kernel)) for neglected, kernel in plan.tails)
+    return replace(plan, body=partial(strictly, plan.body), tails=tails)
+
+
+def by_sets(function: Callable[[Arguments], np.ndarray], arguments: Arguments) -> np.ndarray:
+    """Apply a function that takes one set of parameters at a time."""
+    x, *parameters = arguments
+    moving = [each for each in parameters if isinstance(each, np.ndarray)]
+    if not moving:
+        return function(arguments)
+    _, firsts, which = np.unique(moving, axis=1, return_index=True, return_inverse=True)
+    values = np.empty(len(x))
+    for number, index in enumerate(firsts):
+        where = which.ravel() == number
+        values[where] = function([x[where], *take(parameters, index)])
+    return values
+
+
+def _once_each(function: Callable[[Arguments], np.ndarray], arguments: Arguments) -> np.ndarray:
+    """Counts repeat."""
+    k, *parameters = arguments
+    if any(isinstance(each, np.ndarray) for each in parameters):
+        return function(arguments)
+    distinct, which = np.unique(k, return_inverse=True)
+    return function([distinct, *parameters])[which]
+
+
+def _listed(kernel: Kernel, *operands: Any) -> list[Any]:
+    return [kernel(*operands)]
