@@ -3,7 +3,8 @@
 import math
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import combinations_with_replacement
 from types import ModuleType
@@ -25,7 +26,7 @@ CONDITION_FACTOR = 16
 POINTWISE = ("pdf", "logpdf", "cdf", "logcdf", "sf", "logsf", "hazard")
 
 _STEP = 2.0**-40
-_SMALLEST = sys.float_info.min
+_SMALLEST, _LARGEST = sys.float_info.min, sys.float_info.max
 
 # The true value at an x and parameters.
 Truth = Callable[[Any, Values], mpmath.mpf]
@@ -57,7 +58,8 @@ class Comparison:
     def __init__(self, parameters: Parameters, module: ModuleType) -> None:
         self.parameters, self.module = parameters, module
         self.reference = Reference(parameters.definition)
-        self.unvouched = 0
+        self.is_discrete, self.unvouched = parameters.definition.is_discrete, 0
+        self._known: dict[tuple[Any, ...], mpmath.mpf] = {}
 
     def pointwise(self, name: str, xs: Sequence[Any], values: Values) -> Iterator[Trial]:
         columns = np.array(xs, dtype=float).reshape(len(xs), -1).T
@@ -66,7 +68,7 @@ class Comparison:
             # Alone, a point may take another route than it does among points in the far tails.
             alone = quietly(getattr(self.module, name), *columns[:, position], *values.values())
             found = {float(together[position]), float(alone)}
-            yield from self._trial(name, partial(self.reference.value, name), x, values, found)
+            yield from self._trial(name, partial(self._value, name), x, values, found)
 
     def derivatives(self, x: float, values: Values, *, observed: bool) -> Iterator[Trial]:
         _, score, hessian = quietly(
@@ -84,20 +86,57 @@ class Comparison:
             yield from self._trial(name, truth, x, values, {float(value)})
 
     def quantile(self, point: Point, values: Values) -> Iterator[Trial]:
-        """One Newton step on the reference shows how far the point is from the true quantile."""
+        """The reference must cross the mass beside the point, or be a short step from doing so."""
         if point.inverse is None:
             return
+        failure = Trial(point.inverse, point.mass, values, point.x, math.nan, math.inf)
         if math.isnan(point.x):
-            yield Trial(point.inverse, point.mass, values, point.x, math.nan, math.inf)
+            yield failure
             return
         tail, sign = ("logcdf", 1) if point.inverse == "ppf" else ("logsf", -1)
 
         def truth(mass: float, at: Values) -> mpmath.mpf:
-            level = self.reference.value(tail, point.x, at)
-            slope = mpmath.exp(self.reference.value("logpdf", point.x, at) - level)
+            level = self._value(tail, point.x, at)
+            slope = mpmath.exp(self._value("logpdf", point.x, at) - level)
             return point.x + sign * (mpmath.log(mass) - level) / slope
 
-        yield from self._trial(point.inverse, truth, point.mass, values, {point.x})
+        low, high = map(float, self.module.support(*values.values()))
+        trials = []
+        if low < point.x < high and not self.is_discrete:
+            trials = [*self._trial(point.inverse, truth, point.mass, values, {point.x})]
+        # At an atom, at a cusp or at an end, a step of Newton's says nothing.
+        if not (trials and trials[0].passes):
+            with suppress(NoValue), mpmath.workdps(30):
+                before, after = (
+                    sign * (self._level(tail, x, values) - mpmath.log(point.mass))
+                    for x in self._beside(point.x)
+                )
+                is_crossed = before <= TOLERANCE and after >= -TOLERANCE
+                trials = [replace(failure, true=point.x, error=0)] if is_crossed else trials
+                trials = trials or [failure]
+        yield from trials
+
+    def _beside(self, x: float) -> tuple[float, float]:
+        if math.isinf(x):
+            return (_LARGEST, x) if x > 0 else (x, -_LARGEST)
+        if self.is_discrete and abs(x) * TOLERANCE < 1:
+            return x - 1, x
+        reach = max(abs(x) * TOLERANCE, _SMALLEST)
+        return x - reach, min(x + reach, _LARGEST)
+
+    def _level(self, tail: str, x: float, values: Values) -> mpmath.mpf:
+        """The logarithm of a tail, inside the support or not."""
+        low, high = map(float, self.module.support(*values.values()))
+        x = float(np.floor(x)) if self.is_discrete else x
+        if low < x < high or (self.is_discrete and math.isfinite(x) and low == x < high):
+            return self._value(tail, x, values)
+        return mpmath.mpf(0 if (x >= high) == (tail == "logcdf") else "-inf")
+
+    def _value(self, name: str, x: Any, values: Values) -> mpmath.mpf:
+        key = (name, x, *values.values())
+        if key not in self._known:
+            self._known[key] = self.reference.value(name, x, values)
+        return self._known[key]
 
     def _trial(
         self, name: str, truth: Truth, x: Any, values: Values, found: set[float]
@@ -109,7 +148,8 @@ class Comparison:
                 self.unvouched += 1
                 return
             error, worst = max((_relative_error(each, true), each) for each in found)
-            if TOLERANCE < error < math.inf:
+            # A discrete law is held to the tolerance itself, whatever its condition.
+            if TOLERANCE < error < math.inf and not (self.is_discrete and name in POINTWISE):
                 rounding = CONDITION_FACTOR * _condition(truth, x, values) * sys.float_info.epsilon
                 error /= max(1.0, rounding / TOLERANCE)
         yield Trial(name, x, values, worst, float(true), error)

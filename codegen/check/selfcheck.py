@@ -2,14 +2,22 @@
 
 import math
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from types import ModuleType
 
 import numpy as np
 
 from ogive.codegen.algebra.expressions import contains
-from ogive.codegen.check.cases import Values, across_the_support, draw_parameters
+from ogive.codegen.check.cases import (
+    Values,
+    corners,
+    cutting_off,
+    draw_parameters,
+    inner,
+    singled_out,
+    suspects,
+)
 from ogive.codegen.check.comparison import POINTWISE, TOLERANCE, Comparison, Trial, quietly
 from ogive.codegen.emit.module import Measured
 from ogive.codegen.passes.parameters import Parameters
@@ -33,12 +41,14 @@ _PUBLIC_NAMES = {"observed": "score and hessian", "censored": "censored score an
 class Survey:
     """How far each set of parameters strays, in decades, and the masses to cut off each tail.
 
-    The first `deep` sets are also tried at a mass of 1e-300, and beyond underflow.
+    The first `deep` sets are also tried at a mass of 1e-300, and beyond underflow. With
+    `corner_masses`, both tails are tried at extreme shapes too.
     """
 
     spreads: tuple[tuple[float, ...], ...]
     masses: tuple[float, ...]
     deep: int
+    corner_masses: tuple[float, ...] = ()
 
 
 def _is_slow(node: Node) -> bool:
@@ -54,14 +64,19 @@ def _integrates(definition: Definition) -> bool:
 def survey_for(definition: Definition) -> Survey:
     """Moderate parameters, extreme ones, and one near a limit, as far as the reference allows.
 
-    It takes many seconds over an incomplete gamma function of large shape, or a far quadrature.
+    It takes many seconds over the derivatives of an incomplete gamma function of large shape, a
+    far quadrature, or a long sum.
     """
+    masses, far = (1e-30, 1e-4, 0.3), (1e-270, 1e-6)
+    if definition.kind == "pmf":
+        return Survey(((0.5,), (1.0,)), masses, deep=1)
+    if definition.kind == "quantile":
+        return Survey(((0.5,), (1.0,), (0.5,)), masses, deep=1)
     if any(map(_is_slow, tree.walk(definition.formula("cdf")))) or _integrates(definition):
         return Survey(((0.5,), (1.0,)), (1e-12, 0.3), deep=0)
-    masses = (1e-30, 1e-4, 0.3)
     if any(COSTS.get(node.op, 0) >= _COSTLY for node in tree.walk(definition.expression)):
-        return Survey(((0.5,), (1.25,), (1.5, 0.5), (0.5,)), masses, deep=1)
-    return Survey(((0.5,), (2.5,), (8.0, 0.5), (0.5,)), masses, deep=4)
+        return Survey(((0.5,), (1.25,), (1.5, 0.5), (0.5,)), masses, deep=1, corner_masses=far)
+    return Survey(((0.5,), (2.5,), (8.0, 0.5), (0.5,)), masses, deep=4, corner_masses=far)
 
 
 @dataclass(frozen=True)
@@ -74,11 +89,12 @@ class Outcome:
 
 
 def self_check(program: Program, build: Callable[[Measured], ModuleType]) -> Outcome:
-    trials, unvouched = _trials(program, build(Measured()))
+    bounded = build(Measured(distrusted=POINTWISE))
+    trials, unvouched = _trials(program, build(Measured()), bounded)
     # What no precision gave a value is not helped by skipping the doubles.
     distrusted = tuple(_worst_failures([each for each in trials if not math.isnan(each.found)]))
     if distrusted:
-        trials, unvouched = _trials(program, build(Measured(distrusted=distrusted)))
+        trials, unvouched = _trials(program, build(Measured(distrusted=distrusted)), bounded)
     failures = _worst_failures(trials)
     warnings = [*_not_a_distribution(trials)]
     warnings += [f"INACCURATE: {trial}" for trial in failures.values()]
@@ -113,34 +129,66 @@ def _not_a_distribution(trials: list[Trial]) -> Iterator[str]:
                 break
 
 
-def _trials(program: Program, module: ModuleType) -> tuple[list[Trial], int]:
-    generator, comparison = random.Random(0), Comparison(program.parameters, module)
+def _trials(program: Program, module: ModuleType, bounded: ModuleType) -> tuple[list[Trial], int]:
+    comparison = Comparison(program.parameters, module)
     trials: list[Trial] = []
-    for turn, spread in enumerate(survey_for(program.definition).spreads):
-        values = draw_parameters(program.parameters, module, generator, spread)
-        if values is not None and program.joint:
-            trials += _joint_trials(comparison, values, turn)
-        elif values is not None:
-            trials += _family_trials(comparison, values, turn, program)
+    for batch in _batches(program, comparison, bounded):
+        trials += batch
         # Each such value takes seconds, and the report needs no more of them.
         if sum(math.isnan(trial.found) for trial in trials) >= _MOST_LOST:
             break
     return trials, comparison.unvouched
 
 
-def _family_trials(
-    comparison: Comparison, values: Values, turn: int, program: Program
+def _batches(
+    program: Program, comparison: Comparison, bounded: ModuleType
+) -> Iterator[Iterator[Trial]]:
+    """The trials for each set of parameters in turn."""
+    parameters, module, generator = program.parameters, comparison.module, random.Random(0)
+    survey, others = survey_for(program.definition), []
+    for turn, spread in enumerate(survey.spreads):
+        values = draw_parameters(parameters, module, generator, spread)
+        if values is not None and program.joint:
+            yield _joint_trials(comparison, values, turn)
+        elif values is not None:
+            yield _family_trials(comparison, values, turn, program, survey)
+            others += singled_out(parameters, module, values) if turn == 0 else []
+    if survey.corner_masses and not program.joint:
+        others += corners(parameters, module, generator)
+    for values in others:
+        yield _tail_trials(comparison, values, survey.corner_masses or survey.masses)
+        for name, x in suspects(module, bounded, values).items() if survey.corner_masses else ():
+            yield comparison.pointwise(name, [x], values)
+            yield comparison.pointwise(f"log{name}", [x], values)
+
+
+def _tail_trials(
+    comparison: Comparison, values: Values, masses: Sequence[float]
 ) -> Iterator[Trial]:
-    survey = survey_for(program.definition)
-    deep = turn < survey.deep
-    masses = (1e-300, *survey.masses) if deep else survey.masses
-    points = quietly(across_the_support, comparison.module, values, masses)
+    """Each tail by itself, which the reference finds quickest."""
+    points = quietly(cutting_off, comparison.module, values, masses)
     for point in points:
         yield from comparison.quantile(point, values)
-    points = [each for each in points if not math.isnan(each.x)]
+    for inverse, tail in (("ppf", "cdf"), ("isf", "sf")):
+        xs = [
+            each.x for each in inner(points, comparison.module, values) if each.inverse == inverse
+        ]
+        for name in (tail, f"log{tail}", "logpdf") if xs else ():
+            yield from comparison.pointwise(name, xs, values)
+
+
+def _family_trials(
+    comparison: Comparison, values: Values, turn: int, program: Program, survey: Survey
+) -> Iterator[Trial]:
+    masses = (1e-300, *survey.masses) if turn < survey.deep else survey.masses
+    points = quietly(cutting_off, comparison.module, values, masses)
+    for point in points:
+        yield from comparison.quantile(point, values)
+    points = inner(points, comparison.module, values)
     low, high = map(float, comparison.module.support(*values.values()))
     # These do not lean on the module's own quantiles, which a formula that is no CDF defeats.
     plain = [x for x in (low + 0.375, high - 0.375, low / 2 + high / 2, 2.5) if low < x < high]
+    plain = [float(math.floor(x)) for x in plain] if comparison.is_discrete else plain
     xs = [point.x for point in points] + (plain[:2] if turn == 0 else [])
     for name in POINTWISE if xs else ():
         yield from comparison.pointwise(name, xs, values)
@@ -148,7 +196,8 @@ def _family_trials(
         observed = (position + turn) % 2 == 0
         # Derivatives taken as the module runs carry their own error bounds, and are slow far out.
         compiled = ("observed" if observed else "censored") in program.laws["family"].forms
-        if compiled or points[position].mass > 1e-9:
+        # For a censored count the reference has a series to sum for each entry.
+        if compiled or points[position].mass > (0.1 if comparison.is_discrete else 1e-9):
             yield from comparison.derivatives(points[position].x, values, observed=observed)
 
 

@@ -12,6 +12,7 @@ from ogive.codegen.passes.kernels import Law, Passes, inverse_passes, quantile_k
 from ogive.codegen.passes.parameters import Parameters
 from ogive.codegen.passes.reading import Unsupported
 from ogive.derivations.language import domains, tree
+from ogive.derivations.papers.definitions import LEVEL
 
 # No name that a user can write.
 LOG_ODDS = "t'"
@@ -20,7 +21,7 @@ LOG_ODDS = "t'"
 def formula(parameters: Parameters) -> Expr:
     """Q of `PROBABILITY`. It is read as a function on (0, 1), so that trials are made there."""
     definition = parameters.definition
-    expression = tree.substitute(definition.expression, {"p": tree.symbol(PROBABILITY)})
+    expression = tree.substitute(definition.expression, {LEVEL: tree.symbol(PROBABILITY)})
     on_the_unit = replace(
         definition,
         kind="cdf",

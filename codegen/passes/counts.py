@@ -7,16 +7,16 @@ from ogive.codegen.algebra import constructors as fn
 from ogive.codegen.algebra.asymptotes import End, is_finite
 from ogive.codegen.algebra.expressions import Expr, parts, symbol, walk
 from ogive.codegen.algebra.ranges import Ranges
+from ogive.codegen.algebra.records import record
 from ogive.codegen.passes import cases
+from ogive.codegen.passes.context import METHODS, Unsupported
 from ogive.codegen.passes.kernels import Law, Passes
 from ogive.codegen.passes.parameters import Parameters
-from ogive.codegen.passes.reading import Unsupported
 from ogive.derivations.language import tree
 from ogive.derivations.language.tree import Node
 
 # With x in one of these, the masses between two integers say nothing of the others.
-_STEPPED = ("alternating", "floor", "sin", "cos", "element")
-_RANGED = ("index", "series", "stepwise", "compositions")
+_STEPPED = ("alternating", "sin", "cos", "element")
 
 
 def formula(parameters: Parameters) -> Node:
@@ -38,7 +38,7 @@ def law(parameters: Parameters, given: Expr) -> Law:
                 at_first = parameters.read_function(least)
         first = _kernels(parameters, [lower, upper], at_first, is_first=True).forms
         lower = replace(lower, place=lower.place + 1)
-    terms = _kind_of_terms(given, name)
+    terms = "" if _has_tails(parameters) else _kind_of_terms(given, name)
     return replace(
         _kernels(parameters, [lower, upper], given, is_first=False),
         runtime="Discrete" if _has_tails(parameters) else "Summed",
@@ -94,13 +94,10 @@ def _is_whole(place: Expr, parameters: Parameters) -> bool:
     return all(map(is_integer, walk(place)))
 
 
-def _kind_of_terms(given: Expr, name: str) -> str:
+def _kind_of_terms(mass: Expr, name: str) -> str:
     """What keeps the runtime from summing the masses as a smooth function, if anything does."""
-    moving = [each for each in walk(given) if name in each.free]
-    ends = (
-        each.args if each.op == "index" else each.args[1:3] for each in moving if each.op in _RANGED
-    )
-    if any(name in end.free for pair in ends for end in pair):
-        return "single"
-    is_stepped = any(each.op in _STEPPED for each in moving)
-    return "irregular" if is_stepped or None in cases.places(given, symbol(name)) else ""
+    moving = [each for each in walk(mass) if name in each.free]
+    if any(each.op in ("index", *METHODS) or record(each.op).is_costly for each in moving):
+        return "costly"
+    is_stepped = any(each.op in _STEPPED or not record(each.op).is_continuous for each in moving)
+    return "irregular" if is_stepped or None in cases.places(mass, symbol(name)) else ""

@@ -7,7 +7,7 @@ from ogive.codegen.algebra import constructors as fn
 from ogive.codegen.algebra.asymptotes import End, Limits
 from ogive.codegen.algebra.differentiation import derivative
 from ogive.codegen.algebra.expressions import ONE, ZERO, Expr, contains, exponent, symbol
-from ogive.codegen.passes import cases, likelihood, schedule
+from ogive.codegen.passes import cases, likelihood, removable, schedule
 from ogive.codegen.passes.closed_forms import PROBABILITY
 from ogive.codegen.passes.context import Setting
 from ogive.codegen.passes.logarithms import Logarithms
@@ -65,10 +65,13 @@ class Passes:
         self.setting = Setting(frozenset(variables), ranges, crossing, parameters.integers)
         self.logarithms = Logarithms(ranges, self.setting.varies)
 
-    def value(self, lowered: Expr, *, logarithmic: bool = False) -> Kernel:
+    def _finished(self, lowered: Expr) -> Expr:
+        """With the changes that would have hidden its limits from the earlier passes."""
         expr = cases.from_the_nearer_tail(lowered, self.setting.variables)
-        expr = self.logarithms.in_range(expr)
-        steps = schedule.value_steps(expr, self.setting, logarithmic=logarithmic)
+        return self.logarithms.in_range(removable.divided_out(expr, self.setting))
+
+    def value(self, lowered: Expr, *, logarithmic: bool = False) -> Kernel:
+        steps = schedule.value_steps(self._finished(lowered), self.setting, logarithmic=logarithmic)
         return Kernel(steps, self.arguments, self.setting)
 
     def logarithm(self, lowered: Expr) -> Kernel:
@@ -93,7 +96,7 @@ class Passes:
         return self.logarithms.near_one(self.lower(probability), excess)
 
     def values(self, *lowered: Expr) -> Kernel:
-        steps = schedule.tuple_steps([*map(self.logarithms.in_range, lowered)], self.setting)
+        steps = schedule.tuple_steps([*map(self._finished, lowered)], self.setting)
         return Kernel(steps, self.arguments, self.setting)
 
     def pointwise(self, of: Lowered, *, complete: bool) -> dict[str, Kernel]:
@@ -123,7 +126,7 @@ class Passes:
         limits = Limits(end, self.setting.ranges, self.parameters.identities)
         forms = tail_forms(of.pdf, of.cdf if end.side < 0 else of.sf, limits, self.logarithms)
         rough = replace(self.setting, guards_arrays=False)
-        sizes = schedule.tuple_steps([*map(self.logarithms.in_range, forms.neglected)], rough)
+        sizes = schedule.tuple_steps([*map(self._finished, forms.neglected)], rough)
         kernels = {
             "neglected": Kernel(sizes, self.arguments, rough),
             "logpdf": self.value(forms.logpdf, logarithmic=True),
@@ -140,7 +143,7 @@ class Passes:
         """A kernel that is left out here is differentiated as it runs."""
         kernels = {}
         for name, logarithm in logarithms.items():
-            expr = self.logarithms.in_range(logarithm)
+            expr = self.logarithms.in_range(removable.divided_out(logarithm, self.setting))
             if self.parameters.has_vector or contains(expr, "switch"):
                 continue
             sums = likelihood.differentiate(expr, self.parameters.continuous, self.setting.on_data)

@@ -22,7 +22,7 @@ from dataclasses import dataclass, field, replace
 from ogive.codegen.algebra.asymptotes import is_finite
 from ogive.codegen.algebra.differentiation import NoDerivative, derivative
 from ogive.codegen.algebra.expressions import INFINITY, Expr, contains, symbol
-from ogive.codegen.passes import by_quantile, cases, closed_forms, counts, schedule
+from ogive.codegen.passes import by_quantile, cases, closed_forms, counts, removable, schedule
 from ogive.codegen.passes.kernels import Kernel, Law, Passes, quantile_kernels
 from ogive.codegen.passes.parameters import Parameters
 from ogive.codegen.passes.reading import Unsupported
@@ -41,8 +41,15 @@ class Program:
 
 
 def compile_definition(definition: Definition) -> Program:
+    if definition.generics:
+        advice = "put a particular law in its place"
+        raise Unsupported(f"{definition.name}: a general baseline has no evaluator; {advice}")
     try:
-        return _program(definition, Parameters(definition))
+        plain = removable.without_limit_cases(definition)
+        program = _program(plain, Parameters(plain))
+        if plain is definition:
+            return program
+        return replace(program, definition=definition, parameters=Parameters(definition))
     except Unsupported as error:
         raise Unsupported(f"{definition.name}: {error}") from None
     except NoDerivative as error:
@@ -53,7 +60,7 @@ def compile_definition(definition: Definition) -> Program:
 def _program(definition: Definition, parameters: Parameters) -> Program:
     joint: dict[str, Kernel] = {}
     lists: dict[str, list[Expr]] = {}
-    if definition.support.integer:
+    if definition.is_discrete:
         formula = parameters.read_function(counts.formula(parameters))
         laws = {"family": counts.law(parameters, formula)}
     elif definition.kind == "quantile":

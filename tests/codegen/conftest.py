@@ -33,6 +33,8 @@ FUNCTIONS = {
     "acot": lambda y: mp.pi / 2 - mp.atan(y),
     "erfcx": lambda y: mp.erfc(y) * mp.exp(y * y),
     "lgamma": mp.loggamma,
+    "log_quotient": lambda n, y, _: mp.hyp2f1(n + 1, n + 1, n + 2, -y) / (n + 1),
+    "exp_quotient": lambda n, y: mp.hyp1f1(n + 1, n + 2, y) / (n + 1),
     "polygamma": lambda order, a: mp.psi(int(order), a),
     "gamma_p": lambda a, z: mp.gammainc(a, 0, z, regularized=True),
     "gamma_q": lambda a, z: mp.gammainc(a, z, mp.inf, regularized=True),

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -21,14 +21,25 @@ from .solver import kept
 _LOG_HALF = -math.log(2)
 # The masses must add up to 1 within this many times the tolerance for each.
 _SHORTFALL = 10
-_MOST_TERMS = {"irregular": 1 << 22, "single": 1 << 13}
+_MOST_TERMS = {"irregular": 1 << 22, "costly": 1 << 13}
 _REMEMBERED = 8
 
 
 class Summed(Discrete):
-    def __init__(self, forms: Forms, **options: Any) -> None:
+    """`terms` says whether the formula is "smooth" in x between its breaks, or "irregular".
+
+    It is "costly" if the work on a mass grows with x.
+    """
+
+    def __init__(
+        self,
+        forms: Forms,
+        *,
+        terms: Literal["smooth", "irregular", "costly"] = "smooth",
+        **options: Any,
+    ) -> None:
         super().__init__(forms, **options)
-        self._remembered = lru_cache(_REMEMBERED)(self._new_masses)
+        self.terms, self._remembered = terms, lru_cache(_REMEMBERED)(self._new_masses)
 
     def _masses(self, parameters: Arguments) -> Masses:
         return self._remembered(tuple(parameters), tiers.tolerance())

@@ -10,6 +10,7 @@ from . import (
     hypergeometric,
     integers,
     inverses,
+    quotients,
     zetas,
 )
 
@@ -22,5 +23,6 @@ __all__ = [
     "hypergeometric",
     "integers",
     "inverses",
+    "quotients",
     "zetas",
 ]

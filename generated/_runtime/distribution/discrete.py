@@ -4,7 +4,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial, reduce
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -31,8 +31,6 @@ class Discrete(Family):
     """`first` has the kernels for the least integer, which is often a case of its own.
 
     The kernel named `hazard` gives pmf/sf.
-    `terms` says whether the formula is "smooth" in x between its breaks, or "irregular". It is
-    "single" if it holds a sum whose length depends on x, and so takes one x at a time.
     """
 
     def __init__(
@@ -40,17 +38,11 @@ class Discrete(Family):
         forms: Forms,
         *,
         first: Forms | None = None,
-        terms: Literal["smooth", "irregular", "single"] = "smooth",
         **options: Any,
     ) -> None:
         super().__init__(forms, **options)
         self.first = Plans(first, {}, self.kinds, self.plans.distrusted) if first else self.plans
-        self.terms, self._is_plain = terms, False
-        if terms == "single":
-            self.xp = _LONG
-
-    def block_length(self, parameters: Arguments) -> int:
-        return 1 if self.terms == "single" else super().block_length(parameters)
+        self._is_plain = False
 
     def ends(self, parameters: Arguments) -> tuple[Any, Any]:
         """The least integer and the greatest."""

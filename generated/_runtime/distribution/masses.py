@@ -218,14 +218,14 @@ class Masses:
             inner, log = self.logs(np.array([edge / 2, edge]))
             size = log + math.log(abs(edge))
             if log == -np.inf or (log < inner - 1 and size - peak < _LOG_NEGLIGIBLE):
-                return marks, np.empty((3, 0))
+                return marks, [np.empty(0)] * 3
             if rest := self._as_a_power(edge, peak):
                 return marks, rest
             if not log < inner:
                 break
             further = edge * 2.0 ** np.arange(_FARTHEST)
             marks = np.union1d(marks, further[abs(further) < _LARGEST])
-        return marks, np.full((3, 1), np.nan)
+        return marks, [np.full(1, np.nan)] * 3
 
     def _as_a_power(self, edge: float, peak: float) -> Sequence[np.ndarray]:
         """The sum from `edge` outwards, if the masses there are c*k^-s.

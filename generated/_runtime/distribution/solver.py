@@ -121,8 +121,8 @@ class Solver:
             if done.all():
                 break
 
-            # A step too small to move x proves nothing, so the next double is tried.
-            usable = (bracket.holds(newton) | (newton == x)) & (count < _NEWTON_STEPS)
+            # A step to an end of the bracket proves nothing, so the double next to it is tried.
+            usable = (bracket.holds(newton) | bracket.touches(newton)) & (count < _NEWTON_STEPS)
             x = bracket.pulled_in(np.where(usable, newton, bracket.midway()))[~done]
             goal, bracket, trail = kept(goal, ~done), kept(bracket, ~done), kept(trail, ~done)
         return roots

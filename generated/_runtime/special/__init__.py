@@ -11,6 +11,7 @@ from . import (
     hypergeometric,
     integers,
     inverses,
+    quotients,
     zetas,
 )
 
@@ -23,5 +24,6 @@ __all__ = [
     "hypergeometric",
     "integers",
     "inverses",
+    "quotients",
     "zetas",
 ]

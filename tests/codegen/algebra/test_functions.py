@@ -28,6 +28,8 @@ def applied(op):
         "beta_i": (a, b, y, 1 - y),
         "log_near": (y, y - 1),
         "polygamma": (ONE, y),
+        "log_quotient": (ONE, y, 1 + y),
+        "exp_quotient": (ONE, y),
         "stage_sf": (INDEX, y, INDEX),
         "stage_cdf": (INDEX, y, INDEX),
         "zeta": (a, y),

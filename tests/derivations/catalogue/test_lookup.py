@@ -51,6 +51,19 @@ KNOWN = {
     "normal": stats.norm(A, B).cdf,
     "beta": stats.beta(A, B).cdf,
     "kumaraswamy": lambda x: stats.beta.cdf(x**A, 1, B),
+    "student": stats.t(A, B, C).cdf,
+    "generalized_extreme_value": stats.genextreme(-A, B, C).cdf,
+    "generalized_pareto": stats.genpareto(A, scale=B).cdf,
+}
+
+# Each discrete family's parameters, and its CDF at 2 by another route.
+COUNTS = {
+    "poisson": ((A,), stats.poisson.cdf(2, A)),
+    "geometric": ((B,), stats.geom.cdf(2, B, loc=-1)),
+    "binomial": ((5, B), stats.binom.cdf(2, 5, B)),
+    "negative_binomial": ((A, B), stats.nbinom.cdf(2, A, B)),
+    "discrete_weibull": ((B, A), stats.weibull_min.cdf(3, A, scale=(-np.log(B)) ** (-1 / A))),
+    "poisson_lindley": ((A,), stats.nbinom.cdf(2, [1, 2], A / (1 + A)) @ [A, 1] / (1 + A)),
 }
 
 GENERATED = {
@@ -72,7 +85,13 @@ def cdf_at(definition, x, values):
     )
 
 
-@pytest.mark.parametrize("name", standard())
+@pytest.mark.parametrize("name", [name for name, each in standard().items() if each.is_discrete])
+def test_a_discrete_family_and_its_module(name):
+    module, (values, true) = importlib.import_module(f"ogive.generated.{name}"), COUNTS[name]
+    assert module.cdf(2, *values) == pytest.approx(true, rel=1e-12)
+
+
+@pytest.mark.parametrize("name", [name for name in standard() if name not in COUNTS])
 def test_a_standard_family_and_its_module(name):
     module = importlib.import_module(f"ogive.generated.{name}")
     values = (A, B, C)[: len(module.PARAMETERS)]

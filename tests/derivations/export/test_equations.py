@@ -54,7 +54,12 @@ def test_repeated_pieces_are_named_and_explained():
 
 
 @pytest.mark.parametrize(
-    "name", [name for name, each in lookup.catalogue().items() if not each.is_joint]
+    "name",
+    [
+        name
+        for name, each in lookup.catalogue().items()
+        if not (each.is_joint or each.kind == "pmf")
+    ],
 )
 def test_the_exported_pdf_and_hazard_read_back(name, evaluate, point):
     definition = lookup.catalogue()[name]
