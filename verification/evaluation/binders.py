@@ -3,6 +3,7 @@
 import bisect
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import combinations, pairwise
 
 from flint import ctx
@@ -10,12 +11,13 @@ from flint import ctx
 from ogive.derivations.language import tree
 from ogive.derivations.language.tree import Node, call
 from ogive.verification.evaluation import sequences
+from ogive.verification.evaluation.bodies import Body
 from ogive.verification.evaluation.closures import Builder, Frame, Machine, Thunk
 from ogive.verification.evaluation.derivatives import derivative
-from ogive.verification.evaluation.pieces import CASES
 from ogive.verification.evaluation.terms import Terms
-from ogive.verification.numerics import limits, quadrature, roots, series
+from ogive.verification.numerics import landmarks, limits, modes, roots
 from ogive.verification.numerics.balls import (
+    INFINITY,
     Number,
     accuracy,
     as_integer,
@@ -25,8 +27,11 @@ from ogive.verification.numerics.balls import (
     magnitude,
     real,
 )
+from ogive.verification.numerics.integrals import panels, quadrature
+from ogive.verification.numerics.integrals.survey import Infinite
 from ogive.verification.numerics.outcomes import Divergent, Nonexistent, Singular, Unresolved
-from ogive.verification.numerics.real_line import Line
+from ogive.verification.numerics.real_line import End, Line
+from ogive.verification.numerics.sums import convergence, series
 
 # A running integral starts this much better than it must be, since errors gather along it.
 _SPARE_BITS = 14
@@ -52,6 +57,9 @@ def _inputs(node: Node, frame: Frame, hidden: frozenset[str] = frozenset()) -> I
     """The largest parts of a binder that change with the binders around it, and not within it."""
     for position, arg in enumerate(node.args):
         inner = hidden.union(node.bound) if position == 0 else hidden
+        if arg.op == "add" and not arg.free.isdisjoint(inner):  # j + k counts only as a whole
+            outer = [term for term in arg.args if term.free.isdisjoint(inner)]
+            arg = call("vector", tree.add(*outer), *(t for t in arg.args if t not in outer))
         if frame.owner(arg.free - inner).parent:
             is_input = arg.free.isdisjoint(inner) and arg.op in ("symbol", "add", "mul")
             yield from [arg] if is_input and _is_polynomial(arg) else _inputs(arg, frame, inner)
@@ -93,12 +101,42 @@ def _sum(machine: Machine, node: Node, frame: Frame) -> Thunk:
         return machine.compile(tree.add(*halves), frame)
     terms = Terms(machine, body, name, frame)
     first, last = machine.compile(lower, frame), machine.compile(upper, frame)
+    is_fixed = not frame.owner(body.free - {name}).parent
+    total = _continued(terms) if frame.parent and is_fixed else partial(series.total, terms)
 
-    def total() -> Number:
+    def value() -> Number:
         start = _index(first())
-        return 0 if math.isinf(start) else series.total(terms, int(start), _index(last()))
+        return 0 if math.isinf(start) else total(int(start), _index(last()))
 
-    return _tabulated(machine, node, frame, total)
+    return _tabulated(machine, node, frame, value)
+
+
+def _continued(terms: Terms) -> Callable[[int, float], Number]:
+    """A sum of which only a limit moves, continued from its last value, as a discrete CDF is."""
+
+    def total(first: int, last: float) -> Number:
+        tables, goal = terms.machine.tables, terms.machine.effort.goal
+        key = total, goal, ctx.prec
+        value = None
+        if key in tables and last - first > series.MAX_EXACT_TERMS:
+            start, stop, value = tables[key]
+            if first == start and 0 < last - stop < last - first:
+                value = ball(value) + series.total(terms, stop + 1, last)
+            elif last == stop and 0 < first - start < series.MAX_EXACT_TERMS:
+                value = ball(value) - series.total(terms, start, first - 1)
+            else:
+                value = None
+        if value is None or accuracy(value) < goal - _SPARE_BITS:
+            value = series.total(terms, first, last)
+        tables[key] = first, last, value
+        return value
+
+    return total
+
+
+def _minorant(machine: Machine, node: Node, frame: Frame) -> Thunk:
+    term, (first, last) = _parts(machine, node, frame)
+    return lambda: convergence.least_sum(term, int(_index(first())), _index(last()))
 
 
 def _product(machine: Machine, node: Node, frame: Frame) -> Thunk:
@@ -144,20 +182,20 @@ def _compositions(machine: Machine, node: Node, frame: Frame) -> Thunk:
     return lambda: sum(map(term, vectors(_index(total()), _index(length()))))
 
 
+def _ranged(machine: Machine, node: Node, frame: Frame) -> tuple[Body, End, End]:
+    """The body of a binder over a real range, and the ends of that range."""
+    lower, upper = (machine.compile(end, frame) for end in node.args[-2:])
+    body = Body(machine, node.args[0], node.bound[0], frame)
+    return body, lambda: real(lower()), lambda: real(upper())
+
+
 def _integral(machine: Machine, node: Node, frame: Frame) -> Thunk:
-    f, (lower, upper) = _parts(machine, node, frame)
-
-    has_cases = any(
-        each.op in CASES and node.bound[0] in each.free for each in tree.walk(node.args[0])
-    )
-
-    def ends() -> tuple[Number, Number]:
-        return real(lower()), real(upper())
+    f, lower, upper = _ranged(machine, node, frame)
 
     def whole() -> Number:
         try:
-            return quadrature.integrate(machine, f, ends, has_cases=has_cases)
-        except quadrature.Infinite as error:
+            return quadrature.integrate(f, lower, upper)
+        except Infinite as error:
             if node.op == "expectation":
                 raise Nonexistent("the integral that defines it is infinite") from None
             raise Divergent(str(error)) from None
@@ -165,20 +203,28 @@ def _integral(machine: Machine, node: Node, frame: Frame) -> Thunk:
     moving = [end for end in node.args[1:] if frame.owner(end.free).parent]
     if len(moving) == 1 and not frame.owner(node.args[0].free.difference(node.bound)).parent:
         is_upper = moving[0] is node.args[2]
-        return _running(machine, f, upper if is_upper else lower, 1 if is_upper else -1, whole)
+        return _running(f, upper if is_upper else lower, 1 if is_upper else -1, whole)
     return _tabulated(machine, node, frame, whole)
 
 
-def _running(
-    machine: Machine, f: Callable[[Number], Number], end: Thunk, direction: int, whole: Thunk
-) -> Thunk:
+def _running(f: Body, end: End, direction: int, whole: Thunk) -> Thunk:
     """An integral with one moving end, continued from the nearest place where it is known.
 
     This keeps a distribution defined by its hazard or density usable inside another integral.
     """
+    machine, everywhere = f.machine, Line(-INFINITY, INFINITY)
+
+    def step(start: Number, x: Number, error: float) -> Number | None:
+        if f.is_modulated and any(abs(phase(x) - phase(start)) > 1 for phase in f.phases):
+            return None
+        if f not in machine.tables:
+            gauges = f.gauges(steady=True, whole=True)
+            machine.tables[f] = landmarks.chart(gauges, lambda s: everywhere.at(s)[0])
+        is_plain = machine.tables[f].is_plain(start, x)
+        return panels.across(f.at, start, x, machine.effort.goal, error) if is_plain else None
 
     def value() -> Number:
-        x = ball(real(end()))
+        x = ball(end())
         if is_infinite(x):
             return whole()
         goal = machine.effort.goal
@@ -188,8 +234,8 @@ def _running(
             known[max(position - 1, 0) : position + 1], key=lambda e: magnitude(e[0] - x)
         )
         for start, so_far in nearest:
-            step = quadrature.across(machine, f, start, x, magnitude(so_far) - goal - _SPARE_BITS)
-            if step is not None and accuracy(result := so_far + direction * step) >= goal:
+            gain = step(start, x, magnitude(so_far) - goal - _SPARE_BITS)
+            if gain is not None and accuracy(result := so_far + direction * gain) >= goal:
                 break
         else:
             with machine.effort.aiming(goal + _SPARE_BITS):
@@ -198,6 +244,11 @@ def _running(
         return result
 
     return value
+
+
+def _cut_points(machine: Machine, node: Node, frame: Frame) -> Thunk:
+    f, lower, upper = _ranged(machine, node, frame)
+    return lambda: quadrature.cut_points(f, lower, upper)
 
 
 def _line(lower: Thunk, upper: Thunk) -> Callable[[], Line]:
@@ -216,9 +267,9 @@ def _root(machine: Machine, node: Node, frame: Frame) -> Thunk:
 
 
 def _argmax(machine: Machine, node: Node, frame: Frame) -> Thunk:
-    f, ends = _parts(machine, node, frame)
+    f, *ends = _ranged(machine, node, frame)
     slope = machine.function(derivative(node.args[0], node.bound[0]), node.bound[0], frame)
-    return _tabulated(machine, node, frame, lambda: roots.argmax(machine, f, slope, _line(*ends)))
+    return _tabulated(machine, node, frame, lambda: modes.argmax(f, slope, _line(*ends)))
 
 
 def _limit(machine: Machine, node: Node, frame: Frame) -> Thunk:
@@ -242,10 +293,12 @@ def _diff(machine: Machine, node: Node, frame: Frame) -> Thunk:
 
 BINDERS: dict[str, Builder] = {
     "sum": _sum,
+    "minorant": _minorant,
     "product": _product,
     "compositions": _compositions,
     "integral": _integral,
     "expectation": _integral,
+    "cut_points": _cut_points,
     "root": _root,
     "inverse": _root,
     "argmax": _argmax,

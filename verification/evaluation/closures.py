@@ -3,7 +3,7 @@
 import math
 import operator
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import reduce
 from typing import Any
 
@@ -91,6 +91,10 @@ class Machine:
     def frame(self, name: str, parent: Frame) -> Frame:
         self._frames.append(Frame(name, parent))
         return self._frames[-1]
+
+    def share(self, nodes: Iterable[Node]) -> None:
+        """From now on compile these so that they are computed once for all who use them."""
+        self._shared.update(nodes)
 
     def compile(self, node: Node, frame: Frame) -> Thunk:
         owner = frame.owner(node.free)

@@ -7,8 +7,6 @@ from ogive.derivations.language import tree
 from ogive.derivations.language.tree import INFINITY, MINUS_INFINITY, ZERO, Node, call, negate
 from ogive.verification.evaluation.derivatives import linear, plus, times
 
-CASES = ("if", "abs", "min", "max")
-
 _MAX_CUTS = 4
 
 

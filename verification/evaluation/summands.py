@@ -43,6 +43,21 @@ def vanishing_argument(factor: Node) -> Node | None:
     return None
 
 
+def minorant(node: Node, indices: frozenset[str]) -> Node | None:
+    """The product with a node `minorant` for each arranged sum that depends on the indices."""
+    if not any(each.bound and not each.free.isdisjoint(indices) for each in tree.walk(node)):
+        return node
+    if node.op in ("either", "orders", "noted"):
+        return minorant(node.args[-1 if node.op == "either" else 0], indices)
+    if node.op == "sum" and not tree.is_infinite(node.args[1]):
+        body = minorant(node.args[0], indices.union(node.bound))
+        return body and Node("minorant", (body, *node.args[1:]), node.bound)
+    if node.op != "mul":
+        return None
+    factors = [each for arg in node.args if (each := minorant(arg, indices))]
+    return tree.mul(*factors) if len(factors) == len(node.args) else None
+
+
 def _arranged_sum(node: Node) -> Node:
     body, *limits = node.args
     limits = list(map(arranged, limits))

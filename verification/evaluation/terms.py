@@ -1,7 +1,7 @@
 """The terms of a sum, with the hypergeometric factors stepped by their ratio."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, cached_property
 from typing import NamedTuple
@@ -9,11 +9,13 @@ from typing import NamedTuple
 from flint import ctx, fmpq
 
 from ogive.derivations.language import tree
-from ogive.derivations.language.tree import ONE, Node, call, negate
+from ogive.derivations.language.tree import MINUS_ONE, ONE, Node, call, negate
 from ogive.derivations.language.vocabulary import SIGNS
+from ogive.verification.evaluation import gauges
+from ogive.verification.evaluation.bodies import Body
 from ogive.verification.evaluation.closures import Frame, Machine, Thunk, cost
 from ogive.verification.evaluation.derivatives import factors_of, linear, plus, raised
-from ogive.verification.evaluation.summands import is_series, vanishing_argument
+from ogive.verification.evaluation.summands import is_series, minorant, vanishing_argument
 from ogive.verification.numerics.balls import (
     Number,
     as_fraction,
@@ -139,23 +141,27 @@ class Terms:
         return max(crossings, default=-math.inf)
 
     def hides_a_rate(self) -> bool:
-        """Whether some c^j has c so near to 1 that no index within reach would show it."""
-        for ratio in self._ratios:
+        """Whether some c^j has c so near to 1, or some inner j^c has c so near to 0, that no index
+        within reach would show it.
+        """
+        for distance, least in self._slow_rates:
             with suppress(Singular):
-                distance = abs(ratio()) - 1
-                if not is_zero(distance) and magnitude(distance) < -100:
+                if not is_zero(distance()) and magnitude(distance()) < least:
                     return True
         return False
 
     @cached_property
-    def _ratios(self) -> list[Thunk]:
-        nodes = [
-            n
-            for n in tree.walk(self._outline)
-            if self._index in n.free and n.free <= self._body.free
-        ]
-        ratios = filter(None, (_geometric_ratio(node, self._index) for node in nodes))
-        return [self.machine.compile(ratio, self._parent) for ratio in ratios]
+    def _slow_rates(self) -> list[tuple[Thunk, int]]:
+        index, factors = self._index, factors_of(self._outline)
+        rates = []
+        for node in tree.walk(self._outline):
+            if index not in node.free or not node.free <= self._body.free:
+                continue
+            if ratio := _geometric_ratio(node, index):
+                rates.append((plus(call("abs", ratio), MINUS_ONE), -100))
+            elif node.op == "pow" and index not in node.args[1].free and node not in factors:
+                rates.append((node.args[1], -7))
+        return [(self.machine.compile(rate, self._parent), least) for rate, least in rates]
 
     @cached_property
     def is_nested(self) -> bool:
@@ -168,8 +174,34 @@ class Terms:
 
     @cached_property
     def guide(self) -> Callable[[int], Number]:
-        """The term at any index, however large, with its inner sums cut to their first terms."""
-        return self.machine.function(self._outline, self._index, self._parent)
+        """The term at any index, however large, inner sums cut short and waves held still."""
+        outline = gauges.steadied(self._outline, self._index) if self.phases else self._outline
+        return self.machine.function(outline, self._index, self._parent)
+
+    @cached_property
+    def minorant(self) -> Callable[[int], Number] | None:
+        """For a term with inner sums of one sign, a number of no greater size, at any index."""
+        node = minorant(self._body, frozenset([self._index]))
+        return self.machine.function(node, self._index, self._parent) if node else None
+
+    @cached_property
+    def phases(self) -> Sequence[Callable[[int], Number]]:
+        """The angles of its oscillations, if it has any but an alternating sign."""
+        index = self._index
+        others = [
+            f for f in factors_of(self._body) if f.op != "pow" or not _geometric_ratio(f, index)
+        ]
+        angles = gauges.phases(self._body, index) if gauges.phases(tree.mul(*others), index) else []
+        return [self.machine.function(angle, index, self._parent) for angle in angles]
+
+    @cached_property
+    def curve(self) -> Body | None:
+        return None if self.is_nested else Body(self.machine, self._body, self._index, self._parent)
+
+    @cached_property
+    def may_have_humps(self) -> bool:
+        """A series that is summed again and again is searched only if its form is suspicious."""
+        return not self._parent.parent or gauges.is_mixture(self._body, self._index)
 
     @cached_property
     def at(self) -> Callable[[int], Number]:

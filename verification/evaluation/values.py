@@ -1,10 +1,13 @@
 """The value of a formula, as a ball, at the precision that it turns out to need."""
 
+import math
+from contextlib import suppress
 from functools import lru_cache
 
+import mpmath
 from flint import ctx
 
-from ogive.derivations.language.tree import Node, walk
+from ogive.derivations.language.tree import Node, bind, walk
 from ogive.verification.evaluation.binders import BINDERS
 from ogive.verification.evaluation.closures import Machine, Values
 from ogive.verification.evaluation.preparation import prepared
@@ -12,13 +15,15 @@ from ogive.verification.evaluation.summands import is_series
 from ogive.verification.numerics.balls import (
     Number,
     accuracy,
+    as_mpf,
     finite,
+    is_exact,
     is_infinite,
     may_be_zero,
     uncertainty,
 )
 from ogive.verification.numerics.effort import MAX_PRECISION, Effort
-from ogive.verification.numerics.outcomes import Imprecise, OutOfWork, TooMuchWork
+from ogive.verification.numerics.outcomes import Imprecise, OutOfWork, TooMuchWork, Unresolved
 
 # A value this many bits short of the goal is not worth another attempt.
 _SHORTFALL = 12
@@ -29,6 +34,17 @@ def evaluate(formula: Node, values: Values, effort: Effort, most: int = MAX_PREC
 
     An exact infinity, such as a limit may have, is a value. Anything else raises NoValue.
     """
+    value = _at_enough_precision(formula, values, effort, most)
+    shortfall = 0 if is_infinite(value) else effort.goal - accuracy(value)
+    is_mendable = effort.estimated and _SHORTFALL < shortfall < effort.goal - 8
+    if is_mendable and effort.spent < effort.work / 4 and not any(map(is_series, walk(formula))):
+        # Integrals have cancelled, as in the variance of a law far from 0.
+        with effort.aiming(effort.goal + math.ceil(shortfall)), suppress(Unresolved):
+            value = min(value, _at_enough_precision(formula, values, effort, most), key=uncertainty)
+    return value
+
+
+def _at_enough_precision(formula: Node, values: Values, effort: Effort, most: int) -> Number:
     machine = _machine(formula)
     best = None
     precision = 64 * ((2 * effort.goal + 80) // 64 + 1) + _headroom(formula)
@@ -54,6 +70,16 @@ def evaluate(formula: Node, values: Values, effort: Effort, most: int = MAX_PREC
         if precision >= most:
             return best
         precision = min(5 * precision // 2, most)
+
+
+def cut_points(
+    integrand: Node, name: str, lower: Node, upper: Node, values: Values
+) -> list[mpmath.mpf]:
+    """Ascending points inside the range that show plain quadrature where the integral lies."""
+    effort = Effort(48)
+    with ctx.workprec(256), effort.sparing(5e6):
+        points = _machine(bind("cut_points", name, integrand, lower, upper)).run(values, effort)
+    return sorted({as_mpf(point) for point in points if is_exact(point) or point.is_finite()})
 
 
 def is_true(condition: Node, values: Values) -> bool:

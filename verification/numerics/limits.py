@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from itertools import pairwise
 
@@ -26,9 +27,10 @@ from ogive.verification.numerics.outcomes import Imprecise, NoValue, Unresolved
 from ogive.verification.numerics.protocols import Evaluator
 
 # The distances tried are 2^-k for these k.
-_CLOSENESS = (*(2**k for k in range(1, 13)), *(4**k for k in range(7, 14)))
+_CLOSENESS = (*(2**k for k in range(1, 13)), *(4**k for k in range(7, 17)))
 
 _CLOSE, _CLOSEST = 256, 4096
+_GLANCE_WORK = 5000
 
 _SPACING = 20  # interpolation nodes are 2^-20 apart
 
@@ -81,7 +83,6 @@ def _interpolated(machine: Evaluator, f: Function, point: Number, side: int) -> 
 def one_sided(machine: Evaluator, f: Function, point: Callable[[], Number], side: int) -> Number:
     """The limit as the point is approached from above (1) or below (-1)."""
     machine.effort.estimated = True
-    goal = machine.effort.goal
 
     def near(k: int) -> Number:
         to = point()
@@ -91,47 +92,80 @@ def one_sided(machine: Evaluator, f: Function, point: Callable[[], Number], side
         is_small = not may_be_zero(to) and magnitude(to) < 0
         return f(to + offset * abs(to) if is_small else to + offset)
 
+    found = _approached(machine, near, _CLOSE)
+    if is_infinite(found) or not _moves_later(machine, near, found):
+        return found
+    return _approached(machine, near, math.inf)
+
+
+def _moves_later(machine: Evaluator, near: Callable[[int], Number], settled: Number) -> bool:
+    """What has settled may move again far closer in, on a scale set by extreme parameters."""
+    for k in _CLOSENESS[-7::3]:
+        with suppress(NoValue), machine.effort.sparing(_GLANCE_WORK):
+            if not ball(finite(near(k))).overlaps(widened(settled, uncertainty(settled) + 8)):
+                return True
+    return False
+
+
+def _approached(machine: Evaluator, near: Callable[[int], Number], close: float) -> Number:
+    """The limit of near(k), taken no sooner than k = `close`."""
+    goal = machine.effort.goal
     values: list[Number] = []
-    for k in _CLOSENESS:
+
+    def at(k: int) -> Number:
         floor = magnitude(values[-1]) - 2 * goal if values else -math.inf
+        with machine.effort.nested():
+            return ball(real(machine.sharply(partial(near, k), goal + 8, floor)))
+
+    reached = 0
+    for k in _CLOSENESS:
         try:
-            with machine.effort.nested():
-                value = ball(real(machine.sharply(partial(near, k), goal + 8, floor)))
+            value = at(k)
         except NoValue:
             if values:
                 break
             if k > 16:
                 raise
             continue  # the function may not exist so far from the point
-        # What has been level from the start may yet move, on a scale set by extreme parameters.
         is_level = [magnitude(value - each) < magnitude(value) - goal for each in values]
         is_blurred = len(values) > 1 and uncertainty(value) > magnitude(values[-1] - values[-2]) + 8
         if is_blurred and not (all(is_level) or accuracy(value - values[-1]) > 8):
             break  # rounding or quadrature now hides more than nearness shows
         values.append(value)
+        reached = k
         is_falling = len(values) > 4 and magnitude(value) < magnitude(values[-2])
-        if magnitude(value) < -1e6 and (is_falling or k >= _CLOSEST):
+        if k >= close and magnitude(value) < -1e6 and (is_falling or may_be_zero(value)):
             break
-        if len(values) > 2 and is_level[-2] and k >= (_CLOSEST if all(is_level) else _CLOSE):
+        if len(values) > 2 and is_level[-2] and k >= max(close, all(is_level) * _CLOSEST):
             break
-    return _destination(values)
-
-
-def _destination(values: list[Number]) -> Number:
     if len(values) < 3:
         raise Imprecise("a limit could not be approached closely enough")
+    if (found := _settled(values)) is not None:
+        return found
+    if _runs_away(values):
+        return sign(values[-1]) * INFINITY
+    with suppress(NoValue):  # it may settle in the last stretch before precision runs out
+        found = _settled([values[-1], *(at(reached + reached * k // 8) for k in (1, 2, 3))])
+    if found is None:
+        raise Unresolved("a limit does not settle")
+    return found
+
+
+def _settled(values: list[Number]) -> Number | None:
     steps = [after - before for before, after in pairwise(values[-4:])]
-    sizes = [magnitude(step) for step in steps]
-    if all(
-        a.contains(0) or after < before - 0.8
-        for a, (before, after) in zip(steps[1:], pairwise(sizes), strict=True)
-    ):
-        return widened(values[-1], sizes[-1] + 2)
-    signs = {sign(step) for step in steps if accuracy(step) > 2}
-    growing = all(after > before + 0.5 for before, after in pairwise(sizes))
-    if growing and len(signs) == 1 and len(values) > 8:
-        return signs.pop() * INFINITY
-    raise Unresolved("a limit does not settle")
+    if all(b.contains(0) or magnitude(b) < magnitude(a) - 0.8 for a, b in pairwise(steps)):
+        return widened(values[-1], magnitude(steps[-1]) + 2)
+    return None
+
+
+def _runs_away(values: list[Number]) -> bool:
+    """Whether values are large, and grow with no sign of slowing. A CDF may start as briskly."""
+    steps = [after - before for before, after in pairwise(values[-4:])]
+    if len(values) <= 8 or len({sign(step) for step in steps if accuracy(step) > 2}) != 1:
+        return False
+    earlier, later = (magnitude(b) - magnitude(a) for a, b in pairwise(steps))
+    is_large = magnitude(values[-1]) > 1 and magnitude(steps[-1]) > magnitude(values[-1]) - 4
+    return is_large and earlier > 0.5 and later > 0.9 * earlier
 
 
 def slope(machine: Evaluator, f: Function, point: Number) -> Number:

@@ -1,13 +1,20 @@
 """An interval as the image of the whole real line, so that both its ends can be approached."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from flint import arb
 
 from ogive.verification.numerics.balls import Number, ball, is_infinite
 
+# An end of a range, at whatever precision is current when it is called.
+End = Callable[[], Number]
+
 # Where a search along a line starts: off the simple numbers, where a pole may cancel.
 CENTRE = 0.0859375
+
+# How far from the centre it then looks, on either side.
+STEPS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128, 256, 1024, *(16**k for k in range(3, 12)))
 
 
 @dataclass(frozen=True)

@@ -116,13 +116,13 @@ def test_a_ratio_too_close_to_1_to_be_seen_is_not_taken_for_1():
         ("sum(1e60^j/factorial(j), j, 0, inf)", Unresolved),
         ("integral(1/(1 + t), t, 0, inf)", Divergent),
         ("integral(exp(t/1000 - sqrt(t)), t, 0, inf)", Divergent),
-        ("integral(sin(t)/t, t, 0, inf)", Unresolved),
+        ("integral(sin(t), t, 0, inf)", Divergent),
         ("integral(1/(t - 1)^2, t, 0, 3)", Unresolved),
         ("integral(exp(-t), t, 0, exp(1e137))", Unresolved),
         ("Gamma(100*a - 40)", Singular),
         ("1/(100*a - 37)", Singular),
         ("hyp1f1(10^9, 2, 10^9)", Unresolved),
-        ("sum(sum(sqrt(j + k), k, 1, 10^5), j, 1, 10^5)", TooMuchWork),
+        ("sum(sum(abs(sin(j*k)), k, 1, 10^5), j, 1, 10^5)", TooMuchWork),
     ],
 )
 def test_what_has_no_value_gets_none(text, outcome):

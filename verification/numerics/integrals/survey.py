@@ -1,15 +1,12 @@
-"""Integrals with an error bound, or the finding that they do not exist.
+"""A survey of an integrand's size along the real line: its peaks, and its decay at both ends.
 
-The range is mapped to the real line. A survey of the integrand's size along that line finds its
-peaks and tests its decay at both ends; Gauss-Legendre panels then cover where it matters.
 Sizes are base-2 logarithms.
 """
 
-import heapq
 import math
-from collections.abc import Callable
+from collections.abc import Iterable
 from functools import partial
-from itertools import pairwise
+from typing import NamedTuple
 
 from flint import arb, ctx
 
@@ -18,148 +15,91 @@ from ogive.verification.numerics.balls import (
     Number,
     accuracy,
     ball,
-    is_infinite,
-    is_lost,
     log_sum,
     magnitude,
     sign,
-    widened,
 )
 from ogive.verification.numerics.effort import MAX_PRECISION
-from ogive.verification.numerics.outcomes import (
-    Divergent,
-    Imprecise,
-    OutOfWork,
-    Singular,
-    Unresolved,
-)
-from ogive.verification.numerics.panels import Panel, rule_for
+from ogive.verification.numerics.landmarks import Landmark
+from ogive.verification.numerics.outcomes import Divergent, Imprecise, Unresolved
 from ogive.verification.numerics.protocols import Evaluator
-from ogive.verification.numerics.real_line import CENTRE, Line
+from ogive.verification.numerics.real_line import CENTRE, STEPS
 
-Ends = Callable[[], tuple[Number, Number]]
-
-MAX_PANELS = 600
 _VAST = 1e9  # sizes beyond this are too coarse, as floats, to steer by
-
-_STEPS = (
-    1,
-    2,
-    3,
-    4,
-    6,
-    8,
-    12,
-    16,
-    24,
-    32,
-    64,
-    128,
-    256,
-    1024,
-    4096,
-    *(16**k for k in range(4, 12)),
-)
 
 
 class Infinite(Divergent):
     """The integral in hand, rather than a series inside it, has no value."""
 
 
-def integrate(machine: Evaluator, f: Function, ends: Ends, *, has_cases: bool) -> Number:
-    """The integral of f. `ends` gives its limits, at whatever precision is then current."""
-    machine.effort.estimated = True
-    lower, upper = ends()
-    if lower is upper or lower == upper:
-        return 0
-    if is_infinite(lower) and is_infinite(upper):
-        halves = (lambda: (lower, 0)), (lambda: (0, upper))
-        return sum(integrate(machine, f, half, has_cases=has_cases) for half in halves)
-    if is_lost(width := upper - lower):
-        return f(ball(lower).union(ball(upper))) * width
-    if sign(width) < 0:
-        return -integrate(machine, f, lambda: (ends()[1], ends()[0]), has_cases=has_cases)
-
-    def mapped(s: Number) -> Number:
-        x, slope = Line(*ends()).at(s)
-        return f(x) * slope
-
-    return _Integral(machine, mapped, has_cases).value()
+class Plan(NamedTuple):
+    cuts: list[float]  # the ends of the first panels; none if the integral is too small to compute
+    negligible: float
+    neglected: float  # the size of the integral outside the cuts
 
 
-def across(machine: Evaluator, f: Function, a: Number, b: Number, error: float) -> Number | None:
-    """The integral over a short stretch, if a few panels have it to within 2^error."""
-    if a > 0 and b > 0 and not b / 2 < a < 2 * b:
-        return _bridged(machine, lambda s: f(x := s.exp()) * x, a.log(), b.log(), error, 2)
-    return _bridged(machine, f, a, b, error, 2)
-
-
-def _bridged(
-    machine: Evaluator, f: Function, a: Number, b: Number, error: float, halvings: int
-) -> Number | None:
-    goal = machine.effort.goal
-    try:
-        ends = f(a), f(b)
-        for short in (True, False):
-            panel = rule_for(goal, short).panel(f, a, b, ends)
-            miss = max(panel.error, panel.noise)
-            if miss <= max(error, magnitude(panel.value) - goal):
-                return widened(panel.value, miss)
-    except (Singular, Imprecise):
-        return None
-    middle = (a + b) / 2
-    first = _bridged(machine, f, a, middle, error, halvings - 1) if halvings else None
-    second = None if first is None else _bridged(machine, f, middle, b, error, halvings - 1)
-    return None if second is None else first + second
-
-
-class _Integral:
-    """The integral of `mapped` over the real line."""
-
-    def __init__(self, machine: Evaluator, mapped: Function, has_cases: bool) -> None:
-        self.machine, self.mapped, self.has_cases = machine, mapped, has_cases
+class Survey:
+    def __init__(self, machine: Evaluator, mapped: Function) -> None:
+        self.machine, self.mapped = machine, mapped
         self.goal = machine.effort.goal
         self.sizes: dict[float, float] = {}
         self.values: dict[float, Number] = {}
-        self.floor = -math.inf
+        self.widths: dict[float, float] = {}  # of the landmarks that stand out
+        self.reaches = [self._reach(direction) for direction in (-1, 1)]
 
-    def value(self) -> Number:
-        reaches = [self._survey(direction) for direction in (-1, 1)]
+    @property
+    def top(self) -> float:
+        return max(self.sizes.values(), default=-math.inf)
+
+    def visit(self, landmarks: Iterable[Landmark]) -> None:
+        """Take in those landmarks at which the integrand stands above its surroundings."""
+        for place, width, *_ in landmarks:
+            s = float(place)
+            before = max((each for each in self.sizes if each <= s), default=s)
+            after = min((each for each in self.sizes if each > s), default=s)
+            if 0 < after - before < 4 * width:
+                continue
+            around = max(self.sizes.get(each, -math.inf) for each in (before, after))
+            floor = max(around, self.top - 2 * self.goal)
+            value = self.machine.sharply(partial(self.mapped, place), 24, floor)
+            if magnitude(value) > floor + 1:
+                if accuracy(value) < 4:
+                    raise Imprecise("an integrand is lost in rounding")
+                self.sizes[s], self.values[s], self.widths[s] = magnitude(value), value, width
+
+    def plan(self, enough: float) -> Plan:
+        """Where the integral lies. An error of the size `enough` will do in any case."""
         if not self.sizes:
             raise Imprecise("an integrand is lost in rounding")
-        if max(self.sizes.values()) == -math.inf:
-            if self.has_cases:
-                raise Unresolved("an integrand is zero wherever it was sampled")
-            return 0
+        if self.top == -math.inf:
+            return Plan([], -math.inf, -math.inf)
         peaks = self._peaks()
-        top = max(self.sizes.values())
-        if top < -_VAST:
-            return self._vanishing(reaches)
-        beyond = [self._beyond(reach) for reach in reaches]
-        if top > _VAST:
+        if self.top < -_VAST:
+            return Plan([], -math.inf, self._vanishing())
+        beyond = [self._beyond(reach) for reach in self.reaches]
+        if self.top > _VAST:
             raise Unresolved("an integral is too large to compute")
         mass = max(self.sizes[s] + math.log2(width) for s, width in peaks.items())
-        negligible = mass - self.goal - 6
+        if mass + 8 < enough and max(map(self._weight, self.sizes)) + 8 < enough:
+            return Plan([], enough, log_sum([*beyond, enough]))
+        negligible = min(max(mass - self.goal - 6, enough), mass - 4)
         cuts, neglected = self._cuts(peaks, negligible)
-        self.floor = negligible - math.log2(cuts[-1] - cuts[0])
-        value = self._adaptively(cuts, negligible + 3)
-        claimed = max(negligible, magnitude(value) - self.goal - 8)
-        return widened(value, log_sum([*beyond, neglected, claimed]))
+        return Plan(cuts, negligible, log_sum([*beyond, neglected]))
 
-    def _vanishing(self, reaches: list[list[float]]) -> Number:
-        """A bound on an integral too small to compute, if it truly falls away at both ends."""
-        top = max(self.sizes.values())
+    def _vanishing(self) -> float:
+        """A bound on the size of an integral too small to compute, if both its tails fall."""
+        top = self.top
         highest = [abs(value) for s, value in self.values.items() if self.sizes[s] == top]
-        for reach in reaches:
+        for reach in self.reaches:
             if not (reach and any(4 * abs(self.values[reach[-1]]) < each for each in highest)):
                 raise Imprecise("an integrand cannot be followed to the end of its range")
-        return widened(arb(0), top / 2)
+        return top / 2
 
-    def _survey(self, direction: int) -> list[float]:
+    def _reach(self, direction: int) -> list[float]:
         """Sizes outward from the centre, for as far as they can be computed."""
         reach: list[float] = []
         failures: list[float] = []
-        for s in (CENTRE + direction * step for step in (0, *_STEPS)):
+        for s in (CENTRE + direction * step for step in (0, *STEPS)):
             is_spent = bool(reach) and self._is_spent(reach[-1])
             try:
                 self._size(s, 3 * ctx.prec if is_spent else MAX_PRECISION)
@@ -174,7 +114,7 @@ class _Integral:
         return reach
 
     def _is_spent(self, s: float) -> bool:
-        return self.sizes[s] < max(self.sizes.values()) - 2 * self.goal
+        return self.sizes[s] < self.top - 2 * self.goal
 
     def _close_in(self, reach: list[float], failed: float) -> None:
         """Get nearer to where precision ran out, unless the integrand has died away by then."""
@@ -210,7 +150,7 @@ class _Integral:
                 return self._weight(reach[-1])
             raise Imprecise("an integrand cannot be followed to the end of its range")
         a, b, c = reach[-3:]
-        if self.sizes[c] < max(self.sizes.values()) - 1000:
+        if self.sizes[c] < self.top - 1000:
             return self._weight(c)
         fall = self._weight(b) - self._weight(c)
         if fall > 1e-6:
@@ -235,9 +175,9 @@ class _Integral:
         for a, b, c in zip(places, places[1:], places[2:], strict=False):
             if self.sizes[a] <= self.sizes[b] > self.sizes[c]:
                 place, width = self._summit(a, b, c)
-                peaks[place] = width
+                peaks[place] = min(width, self.widths.get(place, 1))
         top = max(self.sizes, key=self.sizes.__getitem__)
-        peaks.setdefault(top, 1)
+        peaks.setdefault(top, min(self.widths.get(top, 1), 1))
         return {
             s: width
             for s, width in peaks.items()
@@ -270,7 +210,7 @@ class _Integral:
             before = max([first, *(other for other in peaks if other < peak)])
             after = min([last, *(other for other in peaks if other > peak)])
             for direction in (-1, 1):
-                distance = width
+                distance = max(width, 1e-14 * abs(peak))
                 while max(first, before) < peak + 1.5 * direction * distance < min(last, after):
                     cuts.add(peak + direction * distance)
                     distance *= 3
@@ -289,38 +229,3 @@ class _Integral:
             else:
                 outer = middle
         return outer
-
-    def _adaptively(self, cuts: list[float], tolerance: float) -> Number:
-        """Halve the worst panel until all are within the tolerance."""
-        rule = rule_for(self.goal)
-        places = [arb(cut) for cut in cuts]
-        heap: list[tuple[float, int, Panel, tuple[Number, ...]]] = []
-        count = 0
-
-        def push(a: Number, b: Number, at_a: Number, at_b: Number) -> None:
-            nonlocal count
-            panel = rule.panel(self._exactly, a, b, (at_a, at_b))
-            if self.machine.effort.hasty and not self.has_cases:
-                panel = panel.hastily()
-            excess = panel.error - max(tolerance, panel.noise + 1)
-            count += 1
-            heapq.heappush(heap, (-excess, count, panel, (a, b, at_a, at_b)))
-
-        for (a, at_a), (b, at_b) in pairwise((s, self._exactly(s)) for s in places):
-            push(a, b, at_a, at_b)
-        while heap[0][0] < 0 and count < MAX_PANELS and not self.machine.effort.is_tired:
-            a, b, at_a, at_b = heapq.heappop(heap)[3]
-            middle = (a + b) / 2
-            at_middle = self._exactly(middle)
-            push(a, middle, at_a, at_middle)
-            push(middle, b, at_middle, at_b)
-        panels = [entry[2] for entry in heap]
-        value = widened(sum(panel.value for panel in panels), log_sum([p.error for p in panels]))
-        if heap[0][0] < 0 and accuracy(value) < 24:
-            if self.machine.effort.is_tired:
-                raise OutOfWork
-            raise Unresolved("an integrand is too rough to integrate")
-        return value
-
-    def _exactly(self, s: Number) -> Number:
-        return self.machine.sharply(lambda: self.mapped(s), self.goal + 12, self.floor - 6)

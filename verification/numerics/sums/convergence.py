@@ -11,7 +11,7 @@ from functools import partial
 
 from flint import ctx
 
-from ogive.verification.numerics.balls import Number, accuracy, ball, log_sum, magnitude
+from ogive.verification.numerics.balls import Number, accuracy, ball, log_sum, magnitude, real, sign
 from ogive.verification.numerics.outcomes import Divergent, NoValue, Unresolved
 from ogive.verification.numerics.protocols import Evaluator, Summand
 
@@ -42,6 +42,8 @@ class Asymptote:
             fault = "do not tend to 0"
         elif self.sign > 0 and self.exponent < 1 + _SETTLED:
             fault = f"fall only like j^-{self.exponent:.3g}"
+        elif self._ratio_keeps_rising(terms):
+            raise Divergent("the ratio of the terms of a series grows without bound")
         else:
             return
         if self.is_algebraic:
@@ -52,6 +54,22 @@ class Asymptote:
         if not is_lasting:
             raise Unresolved("a series takes too long to show whether it converges")
         raise Divergent(f"the terms of a series {fault}")
+
+    def _ratio_keeps_rising(self, terms: Summand) -> bool:
+        """Whether it is just like a power of j or of log j, and so must pass 1, however late."""
+        if self.drift < 1e-6:
+            return False
+
+        def ratio(bits: int) -> float:
+            j = 1 << bits
+            return magnitude(terms.machine.sharply(lambda: terms.at(j + 1) / terms.at(j), 48))
+
+        try:
+            with terms.machine.effort.sparing(10 * _PROBE_WORK):
+                growth = (ratio(512) - ratio(256)) / self.drift
+        except NoValue:
+            return False
+        return min(abs(growth - 4), abs(growth - 1)) < 1e-6 + 2e-8 / self.drift
 
     def horizon(self, terms: Summand, wanted: float) -> int:
         """log2 of an index, the one wanted if possible, up to which terms keep to j^-exponent.
@@ -96,15 +114,14 @@ def asymptote(machine: Evaluator, term: Callable[[int], Number]) -> Asymptote | 
     if abs(late - later) > _SETTLED:
         return None  # the terms oscillate in size, so no single ratio speaks for them
     signs = {_sign(ratio) for ratio in ratios}
-    sign = signs.pop() if len(signs) == 1 else 0
-    return Asymptote(magnitude(far), late, late - early, -magnitude(double / far), sign)
+    steady = signs.pop() if len(signs) == 1 else 0
+    return Asymptote(magnitude(far), late, late - early, -magnitude(double / far), steady)
 
 
 def _sign(ratio: Number) -> int:
-    real, imaginary = ratio.real, ratio.imag
-    if not imaginary.contains(0):
+    if not ratio.imag.contains(0):
         return 0
-    return 1 if real > 0 else -1 if real < 0 else 0
+    return 1 if ratio.real > 0 else -1 if ratio.real < 0 else 0
 
 
 def envelope(size: Callable[[int], float], start: int, first: float) -> float:
@@ -128,39 +145,45 @@ def envelope(size: Callable[[int], float], start: int, first: float) -> float:
     return log_sum([*parts, previous - math.log2(1 - 2**-fall)]) + 1
 
 
-def size_at(machine: Evaluator, term: Callable[[int], Number], index: int) -> float:
-    return magnitude(machine.sharply(partial(term, index), 4))
+def size_at(machine: Evaluator, term: Callable[[int], Number], index: int, bits: int = 4) -> float:
+    return magnitude(machine.sharply(partial(term, index), bits))
 
 
-@dataclass(frozen=True)
-class Trend:
-    """The size of far terms that cannot be computed: the guide's, times what was seen of the rest.
+def size_near(terms: Summand, index: int, width: int) -> float:
+    return max(size_at(terms.machine, terms.at, index + k) for k in range(width))
 
-    `sizes` are those of the true terms at `index` over 4, over 2, and at `index`.
-    """
 
-    guide: Callable[[int], float]
-    index: int
-    sizes: tuple[float, float, float]
+def least_sum(term: Callable[[int], Number], first: int, last: float) -> Number:
+    """A lower bound, in size, on a sum of smooth terms of one sign: its best block of a few."""
+    count = last - first + 1
+    starts = [1 << bits for bits in (32, 64, 128, 256, 512) if 4 << bits < count]
+    starts += [] if count == math.inf else [int(count) // 4]
+    blocks = [(k, k, 1) for k in range(4) if k < count] + [(k, 2 * k + 1, k) for k in starts if k]
+    signs: set[int] = set()
+    bounds = []
+    for start, end, length in blocks:
+        ends = [ball(real(term(first + k))) for k in {start, end}]
+        signs.update(sign(each) for each in ends if not each.contains(0))
+        if len(signs) > 1:
+            raise Unresolved("the terms of a sum change sign")
+        bounds.append(length * min(each.abs_lower() for each in ends))
+    return signs.pop() * max(bounds) if signs else 0
 
-    @property
-    def _rest(self) -> tuple[float, float, float]:
-        """The size of the rest at `index`, and its rise over each of the last two doublings."""
-        a, b, c = (
-            size - self.guide(self.index >> k)
-            for size, k in zip(self.sizes, (2, 1, 0), strict=True)
-        )
-        return c, b - a, c - b
 
-    def size(self) -> Callable[[int], float]:
-        level, earlier, rise = self._rest
-        if abs(rise) > max(2, 1.5 * abs(earlier)):
-            return lambda j: self.guide(j) + level + 2 * rise * (j / self.index - 1)
-        # Allow for a factor such as a power of a logarithm, which flatters the exponent seen.
-        return lambda j: self.guide(j) + level + (rise + 0.1) * math.log2(j / self.index)
-
-    def explodes(self) -> bool:
-        """Whether the terms grow geometrically or faster, with nothing in sight to stop them."""
-        earlier, rise = self.sizes[1] - self.sizes[0], self.sizes[2] - self.sizes[1]
-        model = self.size()
-        return rise > 8 and rise > 1.9 * earlier > 0 and model(2 * FAR) > model(FAR) > self.sizes[2]
+def check_minorant(terms: Summand) -> bool:
+    """Terms too far out to compute may still be shown too large. False if nothing can be shown."""
+    if not terms.minorant:
+        return False
+    try:
+        with terms.machine.effort.sparing(2 * _PROBE_WORK), ctx.workprec(ctx.prec + 512):
+            values = [ball(terms.minorant(j)) * j for j in (NEAR, NEAR + 1)]
+            if not values[0] * values[1] > 0:
+                return False
+            values[1:] = [ball(terms.minorant(j)) * j for j in (FAR, FAR * FAR)]
+    except NoValue:
+        return False
+    near, far, farthest = map(magnitude, values)
+    is_lasting = farthest > max(far, near) - 1e-7 and far > near - 1e-7 and farthest > -64
+    if is_lasting and values[0] * values[2] > 0 and not terms.hides_a_rate():
+        raise Divergent("the terms of an outer sum fall no faster than 1/j")
+    return True

@@ -10,7 +10,8 @@ from itertools import accumulate, pairwise
 
 from flint import arb
 
-from ogive.verification.numerics.balls import Number, ball, magnitude, widened
+from ogive.verification.numerics.balls import Number, ball, magnitude, uncertainty, widened
+from ogive.verification.numerics.outcomes import Divergent
 
 _SAFETY = 6  # bits
 _ORDER_STEP = 4
@@ -44,22 +45,46 @@ def algebraic(terms: Sequence[Number], start: int, exponent: float) -> Number | 
     Levin's transform is silently poor on any other kind of term, so the given terms must
     extrapolate to the exponent that is known from far away.
     """
-    balls = list(map(ball, terms))
-    if any(term.contains(0) for term in balls):
+    seen = _exponent(terms[:13], start)
+    if seen is None or not abs(seen.mid() - exponent) < 1e-7 * (1 + exponent):
         return None
-    local = [
-        (start + k) * (1 - after / term) for k, (term, after) in enumerate(pairwise(balls[:13]))
-    ]
-    seen = _extrapolated(local, [1] * len(local), start)
-    if not abs(seen - exponent) < 1e-7 * (1 + exponent):
-        return None
-    sums = list(accumulate(balls))
-    remainders = [(start + k) * term for k, term in enumerate(balls)]
+    return _levin(terms, start)
+
+
+def _levin(terms: Sequence[Number], start: int) -> Number:
+    sums = list(accumulate(map(ball, terms)))
+    remainders = [(start + k) * ball(term) for k, term in enumerate(terms)]
     best, rougher = (
         _extrapolated(sums[:n], remainders[:n], start, 1)
         for n in (len(sums), len(sums) - _ORDER_STEP)
     )
     return _with_error(best, rougher)
+
+
+def by_one_power(
+    terms: Sequence[Number], start: int, holds_far_out: Callable[[float], bool] = lambda p: True
+) -> Number | None:
+    """As `algebraic`, where the exponent is known only from the terms, and may show divergence."""
+    estimates = (_exponent(terms[-n:], start + len(terms) - n) for n in {13, len(terms)})
+    exponent = min((each for each in estimates if each is not None), key=uncertainty, default=None)
+    if exponent is None or max(uncertainty(exponent), magnitude(exponent.imag)) > -24:
+        return None
+    power = float(exponent.real)
+    if not holds_far_out(power):
+        return None
+    if exponent.real < 1 or (exponent.real.contains(1) and uncertainty(exponent) < -28):
+        raise Divergent(f"the terms of a series fall only like j^-{power:.3g}")
+    return _levin(terms, start) if exponent.real > 1 else None
+
+
+def _exponent(terms: Sequence[Number], start: int) -> Number | None:
+    """The p of terms like j^-p*(c0 + c1/j + ...). For other terms its radius is large."""
+    balls = list(map(ball, terms))
+    if any(term.contains(0) for term in balls):
+        return None
+    local = [(start + k) * (1 - after / term) for k, (term, after) in enumerate(pairwise(balls))]
+    best, rougher = (_extrapolated(local[:n], [1] * n, start) for n in (len(local), len(local) - 2))
+    return _with_error(best, rougher) if best.is_finite() and rougher.is_finite() else None
 
 
 def _extrapolated(

@@ -1,0 +1,180 @@
+"""The parts of a formula that show where it changes quickly, and those that make it oscillate."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cache, lru_cache
+from itertools import combinations, count, pairwise
+
+from ogive.derivations.language import tree
+from ogive.derivations.language.tree import Node, call, negate
+from ogive.derivations.language.vocabulary import SIGNS
+from ogive.verification.evaluation.derivatives import linear, plus, raised, times
+from ogive.verification.numerics.protocols import Role
+
+_INVERSE_ROOT = tree.number(Fraction(-1, 2))
+
+_WAVES = ("sin", "cos", "tan", "sec", "csc", "cot")
+_DAMPED_WAVES = ("besselj", "bessely")
+_STAIRS = ("floor", "ceil")
+_CASES = (*SIGNS, *_STAIRS, "abs", "sign", "min", "max")
+
+# These choose among values or gather them, and make no feature of their own.
+_PASSIVE = ("if", "and", "or", "vector", "element", "either", "orders", "noted", "shortcut")
+
+
+def gauges(body: Node, name: str) -> list[tuple[Role, Node]]:
+    """From the innermost outward. Those that hold a sum or an integral would cost too much."""
+    found = (pair for node in _varying(body, name) for pair in _gauges_of(node, name))
+    is_periodic = is_modulated(body, name)
+    return [
+        (role, node)
+        for role, node in dict.fromkeys(found)
+        if name in node.free and is_elementary(node, name)
+        if is_periodic or role is not Role.PHASE
+    ]
+
+
+def _gauges_of(node: Node, name: str) -> Iterator[tuple[Role, Node]]:
+    if angle := phase(node, name):
+        yield Role.PHASE, angle
+    match node:
+        case Node("add", terms) if not linear(node, name):
+            varying = [term for term in terms if name in term.free]
+            constant = [term for term in terms if name not in term.free]
+            if len(varying) > 1:
+                yield from ((Role.TERM, term) for term in varying)
+            for a, b in pairwise([*varying, tree.add(*constant)] if constant else varying):
+                yield Role.SIZE, tree.mul(a, tree.invert(b))
+            yield Role.SIGN, node
+        case Node("symbol" | "add" | "log"):
+            yield Role.SIGN, node
+        case Node("mul", factors):  # a far tail may rise again, past where it can be computed
+            powers = [each.args[0] for each in factors if each.op == "exp" and name in each.free]
+            if len(powers) > 1:
+                yield from ((role, tree.add(*powers)) for role in (Role.SIGN, Role.SIZE))
+        case Node("pow", (base, exponent)):
+            if name in exponent.free and not angle:
+                yield Role.SIZE, tree.mul(exponent, call("log", base))
+        case Node("powm1", (base, exponent, excess)):
+            yield Role.SIZE, tree.mul(exponent, excess)
+        case Node("abs" | "sign", (gap,)):
+            yield Role.CASE, gap
+        case Node("floor" | "ceil") if angle:
+            yield Role.CASE, call("sin", angle)
+        case Node(op, sides) if op in _CASES:
+            yield from ((Role.CASE, plus(a, negate(b))) for a, b in combinations(sides, 2))
+        case Node(op, arguments) if op not in _PASSIVE and not node.bound:
+            yield from ((Role.SIZE, each) for each in arguments if each.op != "vector")
+            if op not in ("exp", "expm1"):
+                yield Role.SIGN, node
+
+
+def _varying(root: Node, name: str) -> list[Node]:
+    """The nodes that depend on the symbol, children first, and not within binders."""
+    order: dict[Node, None] = {}
+
+    def visit(node: Node) -> None:
+        if name in node.free and node not in order:
+            for arg in node.args[bool(node.bound) :]:
+                visit(arg)
+            if node.op in ("integral", "expectation"):  # it bends where its integrand does
+                for end in (end for end in node.args[1:] if name in end.free):
+                    visit(tree.substitute(node.args[0], {node.bound[0]: end}))
+            order[node] = None
+
+    visit(root)
+    return list(order)
+
+
+@lru_cache(maxsize=4096)
+def is_elementary(node: Node, name: str) -> bool:
+    if name not in node.free:
+        return True
+    return not node.bound and all(is_elementary(arg, name) for arg in node.args)
+
+
+def is_mixture(body: Node, name: str) -> bool:
+    """Whether it has cases, or adds terms of which one could hide behind another."""
+
+    def is_curved(term: Node) -> bool:
+        return any(
+            each.op in ("exp", "Gamma", "rgamma", "binomial") or _is_exponential(each, name)
+            for each in _varying(term, name)
+        )
+
+    return any(
+        node.op in _CASES or (node.op == "add" and sum(map(is_curved, node.args)) > 1)
+        for node in _varying(body, name)
+    )
+
+
+def _is_exponential(node: Node, name: str) -> bool:
+    return node.op == "pow" and name in node.args[1].free
+
+
+def hides_cases(body: Node, name: str) -> bool:
+    """Whether some case is within a binder, or turns on one, so that it has no gauge."""
+    shown = {node for node in _varying(body, name) if is_elementary(node, name)}
+    return any(n.op in _CASES and name in n.free and n not in shown for n in tree.walk(body))
+
+
+def phase(node: Node, name: str) -> Node | None:
+    """What the node is periodic in, if anything, as the real part of an angle."""
+    match node:
+        case Node(op, (*_, angle)) if op in _WAVES + _DAMPED_WAVES and name in angle.free:
+            return angle
+        case Node(op, (argument,)) if op in _STAIRS:
+            return times(Node("pi"), argument)
+        case Node("exp" | "expm1", (z,)) if any(each.op == "I" for each in tree.walk(z)):
+            return tree.mul(Node("I"), z)
+        case Node("pow", (Node("number", _, base), z)) if base < 0 and name in z.free:
+            return times(Node("pi"), z)
+    return None
+
+
+def phases(body: Node, name: str) -> list[Node]:
+    found = (phase(node, name) for node in _varying(body, name))
+    plain = (steadied(each, name) for each in found if each and is_elementary(each, name))
+    return list(dict.fromkeys(plain))
+
+
+def is_modulated(body: Node, name: str) -> bool:
+    """Whether anything periodic is more than a factor or a term, with a few harmonics."""
+
+    @cache
+    def is_periodic(node: Node) -> bool:
+        return name in node.free and (bool(phase(node, name)) or any(map(is_periodic, node.args)))
+
+    def is_harmonic(node: Node) -> bool:
+        match node:
+            case Node("add" | "mul"):
+                return True
+            case Node("pow", (_, Node("number", _, n))):
+                return n.denominator == 1 and 0 < n <= 8
+            case Node("if", (condition, _, _)):
+                return not is_periodic(condition)
+        return node.op not in (*_STAIRS, *_WAVES[2:]) and not any(map(is_periodic, node.args))
+
+    return not all(is_harmonic(n) for n in _varying(body, name) if is_periodic(n) and not n.bound)
+
+
+def steadied(body: Node, name: str) -> Node:
+    """The formula with each oscillation held still, at values that will not cancel."""
+    levels = (tree.number(Fraction(k, 2 * k - 3)) for k in count(7, 3))
+
+    def steady(node: Node) -> Node:
+        if name not in node.free or not phase(node, name):
+            return node
+        level, z = next(levels), node.args[-1]
+        if node.op in _STAIRS:
+            return plus(z, negate(level) if node.op == "floor" else level)
+        if node.op in _DAMPED_WAVES:
+            return tree.mul(level, raised(z, _INVERSE_ROOT))
+        if node.op == "pow":
+            return tree.mul(level, raised(negate(node.args[0]), z))
+        if node.op in _WAVES:
+            return level
+        real_part = tree.rewrite(z, lambda each: tree.ZERO if each.op == "I" else each)
+        return tree.mul(level, call("exp", real_part))
+
+    return tree.rewrite(body, steady)

@@ -1,0 +1,1 @@
+"""Integrals with an error bound, or the finding that they do not exist."""
