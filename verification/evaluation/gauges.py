@@ -19,7 +19,8 @@ _STAIRS = ("floor", "ceil")
 _CASES = (*SIGNS, *_STAIRS, "abs", "sign", "min", "max")
 
 # These choose among values or gather them, and make no feature of their own.
-_PASSIVE = ("if", "and", "or", "vector", "element", "either", "orders", "noted", "shortcut")
+_PASSIVE = {"if", "and", "or", "vector", "element", "weighs"}
+_PASSIVE |= {"either", "orders", "noted", "shortcut", "unless_divergent"}
 
 
 def gauges(body: Node, name: str) -> list[tuple[Role, Node]]:
@@ -134,8 +135,12 @@ def phase(node: Node, name: str) -> Node | None:
 
 def phases(body: Node, name: str) -> list[Node]:
     found = (phase(node, name) for node in _varying(body, name))
-    plain = (steadied(each, name) for each in found if each and is_elementary(each, name))
+    plain = (tree.rewrite(each, _unstepped) for each in found if each and is_elementary(each, name))
     return list(dict.fromkeys(plain))
+
+
+def _unstepped(node: Node) -> Node:
+    return node.args[0] if node.op in _STAIRS else node
 
 
 def is_modulated(body: Node, name: str) -> bool:

@@ -1,13 +1,16 @@
 """Binders over the integers: recurrences, and the quantiles and mode of a discrete law."""
 
 from collections.abc import Callable, Iterator
+from functools import reduce
 from itertools import count
 from typing import Any
 
-from flint import ctx
+from flint import arb, ctx
 
 from ogive.derivations.language.tree import Node
+from ogive.verification.evaluation.bodies import Body
 from ogive.verification.evaluation.closures import Builder, Frame, Machine, Thunk, cost
+from ogive.verification.numerics import modes
 from ogive.verification.numerics.balls import (
     Number,
     as_integer,
@@ -22,6 +25,7 @@ from ogive.verification.numerics.outcomes import Imprecise, Nonexistent, Unresol
 
 MAX_DEPTH = 5000  # of a recurrence: the values that may wait on one another
 _FARTHEST = 2**40
+_MANY = 300  # masses, after which a mode is sought on the curve through them
 
 
 class _Missing(Exception):
@@ -132,15 +136,20 @@ def _first_true(holds: Callable[[int], bool], start: int) -> int:
 
 def _likeliest(machine: Machine, node: Node, frame: Frame) -> Thunk:
     """The integer of greatest mass, known once what is left unseen could not outweigh it."""
-    mass = machine.function(node.args[0], node.bound[0], frame)
+    curve = Body(machine, node.args[0], node.bound[0], frame)
     first, last = (machine.compile(each, frame) for each in node.args[1:])
 
     def likeliest() -> Number:
+        lower, upper = _ends(first, last)
         seen, left, top = {}, ball(1), ball(0)
-        for k in _outwards(*_ends(first, last)):
-            seen[k] = ball(real(mass(k)))
+        for k in _outwards(lower, upper):
+            seen[k] = ball(real(curve.at(k)))
             left, top = left - seen[k], top.max(seen[k])
             if left < top:
+                break
+            if len(seen) == _MANY and curve.is_elementary and not curve.phases:
+                seen |= {j: ball(real(curve.at(j))) for j in modes.summits(curve, lower, upper)}
+                top = reduce(arb.max, seen.values())
                 break
         rivals = [k for k, each in seen.items() if not each < top]
         if len(rivals) == 1:

@@ -21,7 +21,7 @@ from ogive.verification.numerics.real_line import CENTRE
 from ogive.verification.numerics.roots import crossing
 
 _STEPS = (1, 2, 4, 8, 16, 64, 512, 2**16, 2**24, 2**44)
-_GRID = sorted(CENTRE + side * step for side in (-1, 1) for step in (0, *_STEPS))
+_SHORT_STEPS = (1, 64)
 
 _MAX_PLACES = 1500
 _BESIDE = 2**16  # units, within which two places are one
@@ -62,9 +62,16 @@ def chart(
     gauges: Sequence[Gauge],
     point: Function,
     is_void: Callable[[Number, Number], bool] = lambda a, b: False,
+    *,
+    is_short: bool = False,
 ) -> Chart:
-    """`point` maps the line to the variable; `is_void` tells stretches known not to matter."""
-    return _Search(gauges, point, is_void).run() if gauges else Chart()
+    """`point` maps the line to the variable; `is_void` tells stretches known not to matter.
+
+    A short range, such as one wave, needs fewer places to start from.
+    """
+    steps = (0, *(_SHORT_STEPS if is_short else _STEPS))
+    grid = {CENTRE + side * step for side in (-1, 1) for step in steps}
+    return _Search(gauges, point, is_void).run(sorted(grid)) if gauges else Chart()
 
 
 class _Reading(NamedTuple):
@@ -85,8 +92,8 @@ class _Search:
         self.found = Chart()
         self.count = 0
 
-    def run(self) -> Chart:
-        for s in _GRID:
+    def run(self, grid: Sequence[float]) -> Chart:
+        for s in grid:
             self._add(int(s * 128) << (self.bits - 7), self.gauges)
         for position, gauge in enumerate(self.gauges):
             later = self.gauges[position + 1 :]
@@ -196,7 +203,8 @@ class _Search:
         while abs(b - a) > 1:
             at_a, at_b = self._size(gauge, a), self._size(gauge, b)
             if abs(at_a - at_b) <= _LEVEL:
-                self._mark(gauge, a if abs(at_a) < abs(at_b) else b, abs(b - a) // 2)
+                if abs(at_a - at_b) > 1e-3:  # or else it only lingers near 1
+                    self._mark(gauge, a if abs(at_a) < abs(at_b) else b, abs(b - a) // 2)
                 return
             middle = (a + b) // 2
             if zero is not None:  # the distance from it may be of any order

@@ -9,6 +9,7 @@ from flint import arb, ctx
 
 from ogive.verification.numerics import landmarks, limits, roots
 from ogive.verification.numerics.balls import (
+    INFINITY,
     Function,
     Number,
     ball,
@@ -64,6 +65,28 @@ def argmax(f: Curve, slope: Function, line: Callable[[], Line]) -> Number:
         if x is not None and all(top > other for other, _ in others):
             return x
     raise Imprecise("the density has no single highest point")
+
+
+def summits(f: Curve, lower: int | None, upper: int | None) -> set[int]:
+    """Integers among which f is greatest: its ends, and each local maximum with its neighbours."""
+    f.machine.effort.estimated = True
+    line = Line(-INFINITY if lower is None else lower, INFINITY if upper is None else upper)
+    chart = landmarks.chart(f.gauges(whole=True), lambda s: line.at(s)[0])
+    points = (line.at(s)[0] for s in _places(chart) if abs(s) < 64)
+    inner = {int(x.mid().floor().unique_fmpz()) + k for x in points for k in (0, 1)}
+
+    def rises(k: int) -> bool:
+        return bool(f.machine.sharply(lambda: ball(real(f.at(k + 1) - f.at(k))), 4) > 0)
+
+    found = {end for end in (lower, upper) if end is not None}
+    slopes = [(k, rises(k)) for k in sorted(inner) if line.lower <= k and k + 1 <= line.upper]
+    for (a, is_rising), (b, still_rises) in pairwise(slopes):
+        if is_rising and not still_rises:
+            while b - a > 1:
+                middle = (a + b) // 2
+                a, b = (middle, b) if rises(middle) else (a, middle)
+            found |= {b, b + 1}
+    return found
 
 
 def _outward(rise: Function, places: list[Number]) -> Iterator[tuple[Number, Number]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 from flint import arb
 
@@ -27,15 +28,20 @@ class Line:
     lower: Number
     upper: Number
 
+    @cached_property
+    def _is_unbounded(self) -> tuple[bool, bool]:
+        return is_infinite(self.lower), is_infinite(self.upper)
+
     def at(self, s: Number) -> tuple[Number, Number]:
         """x and dx/ds."""
         s = ball(s)
-        if is_infinite(self.lower):
-            if is_infinite(self.upper):
+        below, above = self._is_unbounded
+        if below:
+            if above:
                 return s.sinh(), s.cosh()
             distance = (-s).exp()
             return self.upper - distance, distance
-        if is_infinite(self.upper):
+        if above:
             distance = s.exp()
             return self.lower + distance, distance
         odds = (-abs(s)).exp()

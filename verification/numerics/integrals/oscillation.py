@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import count, islice, pairwise
 
@@ -20,7 +21,6 @@ from ogive.verification.numerics.sums import ripples, series
 Stretch = Callable[[End, End, float], Number]
 
 _LONG = 600  # radians, past which waves cost less than panels over the whole of a tail
-_FARTHEST = 4096
 
 
 def tails(f: Curve, line: Callable[[], Line]) -> list["Tail"]:
@@ -28,41 +28,40 @@ def tails(f: Curve, line: Callable[[], Line]) -> list["Tail"]:
     found = []
     for direction in (-1, 1):
         angles = [partial(_along, phase, line, direction) for phase in f.phases]
-        growth = {angle: size for angle in angles if (size := _growth(angle)) is not None}
-        if growth:
-            fastest_first = sorted(growth, key=growth.__getitem__, reverse=True)
-            found.append(Tail(f, line, direction, fastest_first))
-    for tail in found:
-        tail.is_alone = len(found) == 1
-    return found
+        rises = {angle: rise for angle in angles if (rise := _far_rise(f, angle)) is not None}
+        if lasting := sorted(rises, key=lambda angle: -magnitude(rises[angle])):
+            found.append(Tail(f, line, direction, lasting, sign(rises[lasting[0]])))
+    return [replace(tail, is_alone=len(found) == 1) for tail in found]
 
 
 def _along(phase: Function, line: Callable[[], Line], direction: int, t: Number) -> Number:
     return ball(phase(line().at(direction * t)[0])).real
 
 
-def _growth(angle: Function) -> float | None:
-    """The size of a phase's rise far out, if it keeps rising."""
+def _far_rise(f: Curve, angle: Function) -> Number | None:
+    """How much a phase rises or falls far out, if it keeps doing so."""
+    places = map(arb, (4, 32, 256))
     try:
-        near, middle, far = (angle(arb(t)) for t in (4, 64, 1024))
+        near, middle, far = (f.machine.sharply(partial(angle, t), 8, -20) for t in places)
     except NoValue:
         return None
     rise = far - middle
-    is_rising = not rise.contains(0) and magnitude(rise) > max(magnitude(middle - near), -10)
-    return magnitude(rise) if is_rising else None
+    is_lasting = not rise.contains(0) and magnitude(rise) > max(magnitude(middle - near), -10)
+    return rise if is_lasting else None
 
 
+@dataclass(frozen=True)
 class Tail:
     """Its places t count from the centre of the line outward. Wave n ends where wave n + 1 starts,
     at a multiple of pi in the fastest phase.
     """
 
-    def __init__(
-        self, f: Curve, line: Callable[[], Line], direction: int, angles: Sequence[Function]
-    ) -> None:
-        self.f, self.line, self.direction, self.angles = f, line, direction, angles
-        self.is_alone = True  # or else it keeps to its own half of the line
-        self.way = sign(angles[0](arb(1024)) - angles[0](arb(64)))
+    f: Curve
+    line: Callable[[], Line]
+    direction: int
+    angles: Sequence[Function]  # the fastest first
+    way: int  # the sign of its rise
+    is_alone: bool = True  # or else it keeps to its own half of the line
 
     def point(self, t: Number) -> Number:
         return self.line().at(self.direction * t)[0]
@@ -73,7 +72,8 @@ class Tail:
 
     def is_long(self, cuts: Sequence[float]) -> bool:
         inner, outer = sorted(max(self.direction * cut, 0) for cut in (cuts[0], cuts[-1]))
-        return bool(abs(self.turns(outer) - self.turns(inner)) * math.pi > _LONG)
+        waves = self.f.machine.sharply(lambda: self.turns(outer) - self.turns(inner), 4, 0)
+        return bool(abs(waves) * math.pi > _LONG)
 
     def integral(self, stretch: Stretch, landmarks: Sequence[Landmark]) -> tuple[End, Number]:
         """Where the first wave starts, and the integral from there outward."""
@@ -132,8 +132,8 @@ class _Waves:
         """Waves that do not cancel in pairs leave a drift, which takes more bits to extrapolate."""
         goal = self.machine.effort.goal
         a, b = islice(self._integrals(first + 16, goal), 2)
-        cancel = magnitude(a + b) < magnitude(a) - 1
-        return self._integrals(first, goal if cancel else goal + ripples.bits_lost(goal))
+        drifts = magnitude(a + b) > magnitude(a) - 1 and magnitude(self.guide(2**40)) > -1e4
+        return self._integrals(first, goal + drifts * ripples.bits_lost(goal))
 
     def _integrals(self, first: int, goal: int) -> Iterator[Number]:
         place, stride, largest = self._place(first, self.origin, 1), 1.0, -math.inf

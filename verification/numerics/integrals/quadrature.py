@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from itertools import pairwise
 
-from flint import arb
+from flint import arb, ctx
 
 from ogive.verification.numerics import landmarks, roots
 from ogive.verification.numerics.balls import (
@@ -67,9 +67,12 @@ class _Range:
         self.f, self.lower, self.upper, self.enough, self.depth = f, lower, upper, enough, depth
         self.effort = f.machine.effort
         self.void = -math.inf  # the largest integral over a stretch that was passed over
+        self._lines: dict[int, Line] = {}  # by precision
 
     def line(self) -> Line:
-        return Line(self.lower(), self.upper())
+        if ctx.prec not in self._lines:
+            self._lines[ctx.prec] = Line(self.lower(), self.upper())
+        return self._lines[ctx.prec]
 
     def point(self, s: Number) -> Number:
         return self.line().at(s)[0]
@@ -186,8 +189,10 @@ class _Range:
         inset = (b - a) * arb((1, -self.effort.goal - 16))  # at an end it may be the next case
         a, b = a + inset, b - inset
         if self.f.is_modulated:
-            inside = Line(a, b)
-            chart = landmarks.chart(self.f.gauges(whole=True), lambda s: inside.at(s)[0])
+            inside, gauges = Line(a, b), self.f.gauges(whole=True)
+            chart = landmarks.chart(gauges, lambda s: inside.at(s)[0], is_short=True)
+            # What is broad on the line is narrow only beside an end, where a panel sees it.
+            chart.landmarks = [mark for mark in chart.landmarks if mark.width < 1 / 8]
         else:
             chart = self.chart
         if chart.is_plain(a, b):

@@ -119,7 +119,7 @@ def asymptote(machine: Evaluator, term: Callable[[int], Number]) -> Asymptote | 
 
 
 def _sign(ratio: Number) -> int:
-    if not ratio.imag.contains(0):
+    if not ratio.imag.contains(0) and magnitude(ratio.imag) > magnitude(ratio) - 40:
         return 0
     return 1 if ratio.real > 0 else -1 if ratio.real < 0 else 0
 

@@ -3,7 +3,7 @@
 from contextlib import nullcontext
 from itertools import islice, pairwise
 
-from ogive.verification.numerics.balls import Number, finite, is_lost, magnitude, uncertainty
+from ogive.verification.numerics.balls import Number, ball, finite, is_lost, magnitude, uncertainty
 from ogive.verification.numerics.outcomes import Imprecise, Unresolved
 from ogive.verification.numerics.protocols import Summand
 from ogive.verification.numerics.sums import acceleration
@@ -49,9 +49,10 @@ class PartialSums:
         return max(map(magnitude, self.seen[max(0, position - self.window) : position]))
 
     def has_signs(self, product: int) -> bool:
-        """Whether the latest terms are real, and keep their sign (1) or alternate (-1)."""
-        pairs = [a * b * product for a, b in pairwise(self.seen[-4 * WINDOW :])]
-        return all(getattr(pair, "imag", 0) == 0 and pair.real > 0 for pair in pairs)
+        """Whether the latest terms keep their sign or direction (1), or alternate (-1)."""
+        latest = [ball(term) for term in self.seen[-4 * WINDOW :]]
+        ratios = [b / a * product for a, b in pairwise(latest)]
+        return all(ratio.real > 8 * abs(ratio.imag) for ratio in ratios)
 
     def alternating(self) -> Number:
         """The whole sum, if the signs alternate from here on."""

@@ -20,8 +20,8 @@ from ogive.verification.numerics.sums import acceleration, convergence
 from ogive.verification.numerics.sums.convergence import FAR, NEAR
 from ogive.verification.numerics.sums.partial_sums import PartialSums
 
-# The size of oscillating terms at an index is the largest of this many.
-WINDOW = 12
+# The size of oscillating terms at an index is the largest of this many, or of a whole period.
+_WINDOW, _WIDEST = 12, 1000
 
 Phase = Callable[[int], Number]
 
@@ -38,8 +38,17 @@ def lasting_phases(terms: Summand) -> list[Phase]:
     return list(filter(turns, terms.phases))
 
 
+def window(terms: Summand, phases: Sequence[Phase], index: int) -> int:
+    """Where a period shows in cases, all its terms may vanish but one."""
+    if not (terms.curve and terms.curve.is_modulated):
+        return _WINDOW
+    paces = (float(abs(_pace(terms, phase, index))) for phase in phases)
+    periods = [math.ceil(math.pi / pace) + 1 for pace in paces if pace * _WIDEST > math.pi]
+    return max([_WINDOW, *periods])
+
+
 def _far_size(terms: Summand, index: int) -> float:
-    return convergence.size_near(terms, index, WINDOW)
+    return convergence.size_near(terms, index, window(terms, lasting_phases(terms), index))
 
 
 def check_decay(terms: Summand) -> None:

@@ -39,7 +39,8 @@ class _Series:
         self.effort, tables = terms.machine.effort, terms.machine.tables
         self.effort.estimated = True
         self.phases = ripples.lasting_phases(terms)
-        self.sums = PartialSums(terms, first, ripples.WINDOW if self.phases else WINDOW)
+        window = ripples.window(terms, self.phases, first + 1) if self.phases else WINDOW
+        self.sums = PartialSums(terms, first, window)
         self.asymptote = guided = None
         if not (self.phases or (terms, "out of reach") in tables):
             self.asymptote = convergence.asymptote(terms.machine, terms.at)
@@ -60,7 +61,7 @@ class _Series:
             return value
         if onset - self.first > MAX_TERMS:
             raise Unresolved("a series changes its behaviour too late to be summed")
-        while sums.next < onset + 3 * WINDOW:
+        while sums.next < onset + 3 * sums.window:
             sums.advance(2 * WINDOW)
         try:
             return self._summed_on(checkpoint=3 * onset - self.first + 32)
@@ -158,6 +159,8 @@ class _Series:
                 near = math.log2(start)
                 wanted = near + (magnitude(tail) - sums.tolerance) / fall
                 unseen = (asymptote.horizon(self.terms, wanted) - near) * fall
+                if unseen < sums.goal / 2 and (value := self._integrated()) is not None:
+                    return value
                 return head + widened(tail, magnitude(tail) - unseen + 2)
             if len(sums.seen) < 100 + missing:
                 return None

@@ -120,7 +120,7 @@ class Outlook:
         sums = self.sums
         count = min(len(sums.seen) * 2 // 3, sums.goal // 4 + 10)
         is_algebraic = not self.asymptote or self.asymptote.is_algebraic
-        if count < 16 or not is_algebraic or self.terms.hides_a_rate():
+        if count < 16 or self.terms.phases or not is_algebraic or self.terms.hides_a_rate():
             return None
         tail = acceleration.by_one_power(sums.seen[-count:], sums.next - count)
         if tail is None:
