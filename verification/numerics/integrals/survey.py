@@ -6,6 +6,7 @@ Sizes are base-2 logarithms.
 import math
 from collections.abc import Iterable
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 from flint import arb, ctx
@@ -156,11 +157,29 @@ class Survey:
         if fall > 1e-6:
             return self._weight(c) + 1 + max(0, math.log2(math.log2(c / b) / fall))
         slopes = [(self.sizes[t] - self.sizes[s]) / abs(t - s) for s, t in ((a, b), (b, c))]
-        is_far = abs(c) > 1000 and (slopes[1] > 0.99 * slopes[0] or abs(slopes[1]) < 1e-9)
+        is_far = abs(c) > 1000 and slopes[1] > -1e-9
         is_exploding = slopes[1] > slopes[0] > 0 and self.sizes[c] > self.sizes[a] + 100
-        if (is_far or is_exploding or self.sizes[c] > _VAST) and self._keeps_sign(b):
+        is_rising = is_far or is_exploding or self.sizes[c] > _VAST
+        if is_rising and not self._may_turn(reach) and self._keeps_sign(b):
             raise Infinite("an integrand does not decay at an end of its range")
         raise Unresolved("an integrand decays too slowly to tell whether its integral exists")
+
+    def _may_turn(self, reach: list[float]) -> bool:
+        """Whether the size bends down ever more, however slightly, as towards a very far peak."""
+        places = [reach[-1]]
+        for s in reversed(reach):
+            if len(places) < 4 and abs(s) < 0.6 * abs(places[0]):
+                places.insert(0, s)
+        if len(places) < 4 or not all(abs(self.sizes[s]) < 1e300 for s in places):
+            return False
+        slopes = [(self.sizes[t] - self.sizes[s]) / abs(t - s) for s, t in pairwise(places)]
+        noise = 1e-14 * abs(slopes[2]) + 1e-8 / abs(places[2])
+        earlier, later = (  # the change of slope for each factor e in the distance
+            (slopes[k + 1] - slopes[k]) / math.log(abs(places[k + 2] / places[k + 1]))
+            for k in (0, 1)
+        )
+        may_fall = slopes[2] + 8 * later < -1e-9
+        return later < -noise and (later < 0.8 * earlier or may_fall)
 
     def _keeps_sign(self, s: float) -> bool:
         """An oscillating integrand may have an integral without decaying."""
