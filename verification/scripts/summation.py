@@ -1,0 +1,133 @@
+"""The sums of a script: one index each, in the order that converges, and tabulated if deep."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+
+from ogive.derivations.language import tree
+from ogive.derivations.language.tree import MINUS_ONE, Node, bind, call
+from ogive.verification.evaluation.preparation import prepared
+from ogive.verification.evaluation.summands import likeliest_order
+from ogive.verification.scripts.outline import Routine, is_series, opened, written_out
+
+# Series nested this deep would take minutes term by term.
+_DEEP = 3
+_MOST_PARTS = 8
+
+
+def arranged(side: Node, notes: Sequence[str], constants: Collection[str]) -> Node:
+    """`notes` are the verdict's, which name the orders in which the verifier summed."""
+    is_deep = _depth(written_out(side)) >= _DEEP
+
+    @cache
+    def visit(root: Node) -> Node:
+        return tree.rewrite(root, rule)
+
+    def rule(node: Node) -> Node:
+        if node.op == "named":
+            return Node(node.op, node.args, replace(node.label, body=visit(node.label.body)))
+        if node.op != "sum":
+            return node
+        body, *limits = node.args
+        for index in reversed(_order(node, notes)):
+            name = tree.fresh(index, node.free.union(node.bound)) if index in node.free else index
+            body = tree.substitute(body, {index: tree.symbol(name)})
+            if is_deep and is_series(node):
+                body = _factored(body, name, limits, constants)
+            else:
+                body = bind("sum", name, body, *limits)
+        return body
+
+    return visit(side)
+
+
+def _depth(root: Node) -> int:
+    @cache
+    def of(node: Node) -> int:
+        return len(node.bound) * is_series(node) + max(map(of, node.args), default=0)
+
+    return of(root)
+
+
+def _order(node: Node, notes: Sequence[str]) -> list[str]:
+    """From the outermost index in."""
+    if len(node.bound) == 1 or not is_series(node):
+        return list(node.bound)
+    likeliest = likeliest_order(prepared(written_out(node.args[0])), node.bound)
+    stated = re.findall(r"summed over (.*) \(innermost first\)", "\n".join(notes))
+    orders = [text.split(", then ")[::-1] for text in stated]
+    used = [order for order in orders if sorted(order) == sorted(node.bound)]
+    return likeliest if likeliest in used or not used else used[0]
+
+
+def _factored(body: Node, index: str, limits: list[Node], constants: Collection[str]) -> Node:
+    """The series, with all that does not depend on its index taken outside."""
+    factors = list(_factors(body, index))
+    outside = [each for each in factors if index not in each.free]
+    inside = [each for each in factors if index in each.free]
+    match inside:
+        case [Node("add", terms)] if _separates(terms, index):
+            whole = tree.add(*(_factored(term, index, limits, constants) for term in terms))
+        case [Node("sum", (term, *ends), (name,)) as finite] if _commutes(finite, index, limits):
+            whole = bind("sum", name, _factored(term, index, limits, constants), *ends)
+        case _:
+            whole = _tabulated(bind("sum", index, tree.mul(*inside), *limits), constants)
+    return tree.mul(*outside, whole)
+
+
+def _factors(node: Node, index: str) -> Iterator[Node]:
+    match node:
+        case _ if index not in node.free:
+            yield node
+        case Node("mul", factors):
+            yield from (piece for factor in factors for piece in _factors(factor, index))
+        case Node("pow", (base, exponent)) if exponent is MINUS_ONE:
+            yield from map(tree.invert, _factors(base, index))
+        case Node("pow", (base, Node("add", terms))) if base is MINUS_ONE:
+            yield from (call("pow", base, term) for term in terms)
+        case Node("named") if _separates(_terms(opened(node)), index):
+            yield from _factors(opened(node), index)
+        case _:
+            yield node
+
+
+def _terms(node: Node) -> tuple[Node, ...]:
+    return node.args if node.op == "add" else (node,)
+
+
+def _separates(terms: Sequence[Node], index: str) -> bool:
+    """Whether each term has a factor with the index, and a function or a power without it."""
+
+    def has_both(term: Node) -> bool:
+        outside = (each for each in _factors(term, index) if index not in each.free)
+        return index in term.free and any(each.args for each in outside)
+
+    return len(terms) <= _MOST_PARTS and all(map(has_both, terms))
+
+
+def _commutes(finite: Node, index: str, limits: list[Node]) -> bool:
+    is_fixed = all(index not in end.free for end in finite.args[1:])
+    captures = index in finite.bound or any(finite.bound[0] in end.free for end in limits)
+    return is_fixed and not captures and not is_series(finite)
+
+
+def _tabulated(series: Node, constants: Collection[str]) -> Node:
+    """An inner series as a function, of as few values as may be, which the script remembers."""
+    if series.free.issubset(constants):
+        return series
+    (index,) = series.bound
+    taken = {name for node in tree.walk(series) for name in (*node.free, *node.bound)}
+    inputs: dict[Node, str] = {}
+
+    def abbreviate(node: Node) -> Node:
+        if index not in node.free and len(node.free.difference(constants)) > 1:
+            if node not in inputs:
+                inputs[node] = tree.fresh("g", taken.union(inputs.values()))
+            return tree.symbol(inputs[node])
+        return node if node.bound else node.with_args(*map(abbreviate, node.args))
+
+    body = series.with_args(abbreviate(series.args[0]), *series.args[1:])
+    formals = tuple(sorted(body.free.difference(constants)))
+    routine = Routine(f"sum_over_{index}", formals, body, rank=3)
+    return tree.substitute(routine.call(), {name: node for node, name in inputs.items()})
