@@ -1,8 +1,8 @@
 """Python's equivalent of `ogive verify`: every check of some papers, spread over the cores."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -11,13 +11,16 @@ from typing import Any
 
 from ogive.derivations.errors import OgiveError, did_you_mean
 from ogive.derivations.exclusive import exclusively
+from ogive.derivations.files import write_generated
 from ogive.derivations.papers import loading as paper_files
 from ogive.derivations.papers.loading import Paper
+from ogive.reports import script_files
 from ogive.verification import tasks
 from ogive.verification.definitions import audit
 from ogive.verification.repairs import search
 from ogive.verification.repairs.search import Repair
 from ogive.verification.results import ClaimResult, PaperResult, Report
+from ogive.verification.scripts import script
 from ogive.verification.tasks import Task, Workers
 from ogive.verification.verdicts import curves, judge
 
@@ -31,6 +34,11 @@ _Key = tuple[int, str, str]
 _FIT_SHARE = 4
 
 
+@dataclass(frozen=True)
+class _NoScript:
+    reason: str
+
+
 def verify(
     *papers: str | Path | Paper,
     claims: str | Collection[str] = (),
@@ -39,6 +47,8 @@ def verify(
     timeout: float = judge.SECONDS,
     repairs: bool = True,
     plots: bool = False,
+    scripts: str | Path | None = None,
+    force: bool = False,
     progress: Progress = lambda *_: None,
     on_verdicts: Callable[[Report], None] = lambda _: None,
 ) -> Report:
@@ -53,7 +63,9 @@ def verify(
         jobs: How many processes to use; by default one for each core. With 0, only this one.
         timeout: Each claim's seconds of processor time.
         repairs: Whether to search for a repair of each refuted claim.
-        plots: Whether to add the curves that a report draws.
+        plots: Whether to add the curves and scripts that a report shows beside each failure.
+        scripts: A folder in which to write, for each decided claim, a check in plain mpmath.
+        force: Whether a script may replace a file that Ogive did not write.
         progress: Told the stage, how many of its tasks are done, and how many it has.
         on_verdicts: Given the report before any repair is searched for.
 
@@ -69,10 +81,17 @@ def verify(
     for paper in found:
         if (paper.data or paper.fits) and (not wanted or any(f.id in wanted for f in paper.fits)):
             exclusively(_tables().validate)(paper)
+    paths = [] if scripts is None else script_files.paths(Path(scripts), found)
+    for id_, path in (item for each in paths for item in each.items()):
+        if not wanted or id_ in wanted:
+            script_files.check_target(path, force=force)
     with Workers(tasks.cores() if jobs is None else jobs) as workers:
         run = _Run(found, wanted, seed, workers)
         run.perform("Verifying", dict(run.checks(timeout)), progress)
         on_verdicts(run.report())
+        if (paths or plots) and not run.interrupted:
+            run.perform("Writing scripts", dict(run.scripts(every=bool(paths))), progress)
+            run.save_scripts(paths, force)
         if not run.interrupted:
             run.perform("Looking for repairs", dict(run.sequels(repairs, plots)), progress)
     return run.report()
@@ -102,6 +121,7 @@ class _Run:
     ) -> None:
         self.papers, self.wanted, self.seed, self.workers = papers, wanted, seed, workers
         self.results: dict[_Key, Any] = {}
+        self.saved: dict[tuple[int, str], str] = {}
         self.interrupted = False
 
     def perform(self, stage: str, work: dict[_Key, Task], progress: Progress) -> None:
@@ -135,6 +155,23 @@ class _Run:
                         Task(work, partial(audit.unchecked, each), seconds),
                     )
 
+    def scripts(self, every: bool) -> Iterator[tuple[_Key, Task]]:
+        """For each refuted claim, or for `every` decided one."""
+        for k, paper in enumerate(self.papers):
+            results = self._of(k, "claim")
+            for claim in (claim for claim in paper.claims if claim.id in results):
+                result = results[claim.id]
+                if result.witness and (every or result.counterexample):
+                    work = partial(script.script, paper, claim, result)
+                    yield (k, "script", claim.id), Task(work, _NoScript, script.SECONDS)
+
+    def save_scripts(self, paths: Sequence[Mapping[str, Path]], force: bool) -> None:
+        for k, each in enumerate(paths):
+            for id_, text in self._of(k, "script").items():
+                if isinstance(text, str):
+                    write_generated(each[id_], text, force=force)
+                    self.saved[k, id_] = str(each[id_])
+
     def sequels(self, repairs: bool, plots: bool) -> Iterator[tuple[_Key, Task]]:
         """The work on refuted claims, for which their verdicts do not wait."""
         for k, paper in enumerate(self.papers):
@@ -163,10 +200,10 @@ class _Run:
 
     def _paper(self, k: int, paper: Paper) -> PaperResult:
         repairs, plots = self._of(k, "repair"), self._of(k, "curves")
-        claims = [
-            _with_repair(replace(result, curves=plots.get(id_)), repairs.get(id_))
-            for id_, result in self._of(k, "claim").items()
-        ]
+        scripts, claims = self._of(k, "script"), []
+        for id_, result in self._of(k, "claim").items():
+            result = replace(result, curves=plots.get(id_), script=self.saved.get((k, id_)))
+            claims.append(_with_script(_with_repair(result, repairs.get(id_)), scripts.get(id_)))
         fits = tuple(self._of(k, "fit").values())
         rankings = _tables().ranking_notes(paper, fits) if fits else ()
         return PaperResult(
@@ -199,6 +236,12 @@ def _with_repair(result: ClaimResult, repair: Repair | None) -> ClaimResult:
         suggestion_where=dict(repair.where),
         suggestion_note=repair.note,
     )
+
+
+def _with_script(result: ClaimResult, text: str | _NoScript | None) -> ClaimResult:
+    if isinstance(text, _NoScript):
+        return replace(result, notes=(*result.notes, f"no script was written: {text.reason}"))
+    return replace(result, script_text=text) if text and result.counterexample else result
 
 
 def _common_causes(repairs: dict[str, Repair | None]) -> Iterator[str]:

@@ -25,6 +25,10 @@ def verify(
     report: Annotated[
         Path | None, Option(metavar="FILE", help="Also write a report: .html, .tex or .md.")
     ] = None,
+    scripts: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="Also write a check of each verdict, in plain mpmath."),
+    ] = None,
     strict: Annotated[
         bool, Option("--strict", help="Exit with 1 unless everything holds.")
     ] = False,
@@ -69,6 +73,8 @@ def verify(
             timeout=SECONDS if timeout is None else timeout,
             repairs=repairs,
             plots=report is not None and writing.has_plots(report),
+            scripts=scripts,
+            force=force,
             progress=bar,
             on_verdicts=show,
         )
@@ -76,6 +82,8 @@ def verify(
         terminal.emit_json(result.as_json())
     else:
         screen.repairs(result, shown[0])
+        if scripts:
+            screen.scripts(result, scripts)
     if report:
         writing.report(result, report, force=force)
     if result.interrupted:

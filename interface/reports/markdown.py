@@ -28,7 +28,10 @@ def paper_blocks(paper: PaperResult, *, evidence: bool = True) -> Iterator[str]:
             f"- {_code(d.name)}: {_text(wording.status(d))}" for d in paper.distributions
         )
     for claim in wording.findings(paper):
-        yield from _finding(claim)
+        yield from _finding(claim, "###")
+    if claims := wording.lacking(paper):
+        yield from (f"### {wording.LACKING}", wording.LACKING_MEANS)
+        yield from (block for claim in claims for block in _finding(claim, "####"))
     if paper.defines:
         yield "### Defined names"
         yield "\n".join(f"    {key} = {plain(text)}" for key, text in paper.defines.items())
@@ -46,8 +49,8 @@ def paper_blocks(paper: PaperResult, *, evidence: bool = True) -> Iterator[str]:
         yield "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
-def _finding(claim: ClaimResult) -> Iterator[str]:
-    yield f"### {_text(wording.title(claim))}"
+def _finding(claim: ClaimResult, level: str) -> Iterator[str]:
+    yield f"{level} {_text(wording.title(claim))}"
     yield f"    {plain(claim.as_read)}"
     lines = [f"- {label}: {_text(text)}" for label, text in wording.details(claim)]
     if claim.suggestion:

@@ -1,6 +1,7 @@
 """A report in the terminal, findings first."""
 
 from dataclasses import replace
+from pathlib import Path
 
 from rich import box
 from rich.table import Table
@@ -18,6 +19,11 @@ def verdicts(report: Report) -> None:
         say(f"{paper.name}: {paper.title}" if paper.title else paper.name, "bold underline")
         say(wording.summary(paper))
         for claim in wording.findings(paper):
+            _finding(claim)
+        if wording.lacking(paper):
+            say()
+            say(f"{wording.LACKING}. {wording.LACKING_MEANS}", "bold")
+        for claim in wording.lacking(paper):
             _finding(claim)
         for fit in paper.fits:
             say()
@@ -55,6 +61,14 @@ def repairs(report: Report, before: Report) -> None:
             say(claim.suggestion or "", "green", indent=2, label="holds    ")
         if repaired:
             say()
+
+
+def scripts(report: Report, folder: Path) -> None:
+    claims = [claim for paper in report.papers for claim in paper.claims if claim.witness]
+    count = sum(claim.script is not None for claim in claims)
+    say(f"Wrote {count} script{'s' * (count != 1)} under {folder}.")
+    for claim in (claim for claim in claims if claim.script is None and claim.notes):
+        say(claim.notes[-1], "yellow", label=f"({plain(claim.id)[:30]}) ")
 
 
 def _heading(verdict: str, name: str, about: str) -> None:

@@ -36,7 +36,10 @@ def _paper(paper: PaperResult) -> Iterator[str]:
     yield from map(_prose, paper.notes)
     yield _described([(each.name, wording.status(each)) for each in paper.distributions])
     for claim in wording.findings(paper):
-        yield from _finding(claim)
+        yield from _finding(claim, "subsection")
+    if claims := wording.lacking(paper):
+        yield rf"\subsection*{{{wording.LACKING}}}" + f"\n{wording.LACKING_MEANS}"
+        yield from (block for claim in claims for block in _finding(claim, "subsubsection"))
     if paper.defines:
         displays = (equations.display(f"{key} = {text}") for key, text in paper.defines.items())
         yield "\n".join([r"\subsection*{Defined names}", *displays])
@@ -62,8 +65,8 @@ def _paper(paper: PaperResult) -> Iterator[str]:
         )
 
 
-def _finding(claim: ClaimResult) -> Iterator[str]:
-    title = rf"\subsection*{{{escape(wording.title(claim))}}}"
+def _finding(claim: ClaimResult, level: str) -> Iterator[str]:
+    title = rf"\{level}*{{{escape(wording.title(claim))}}}"
     yield f"{title}\n{equations.display(claim.as_read)}"
     yield _described(list(wording.details(claim)))
     if claim.curves:

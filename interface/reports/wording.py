@@ -18,6 +18,12 @@ CAVEAT = (
     "is on the formula as it is written in the paper file."
 )
 
+LACKING = "Missing a condition"
+LACKING_MEANS = (
+    "These are false as stated, but right wherever their quantities exist and their series "
+    "converge."
+)
+
 
 def summary(paper: PaperResult) -> str:
     counts = [
@@ -27,6 +33,8 @@ def summary(paper: PaperResult) -> str:
     ]
     total = len(paper.claims)
     parts = [f"{total} claim{'s' * (total != 1)}: {', '.join(counts)}." if total else "No claims."]
+    if count := len(lacking(paper)):
+        parts.append(f"Of those refuted, {count} only lack{'s' * (count == 1)} a condition.")
     if paper.fits:
         faulty = sum(not fit.ok for fit in paper.fits)
         parts.append(
@@ -36,9 +44,13 @@ def summary(paper: PaperResult) -> str:
 
 
 def findings(paper: PaperResult) -> list[ClaimResult]:
-    """The claims that do not hold, gravest first."""
-    found = (claim for claim in paper.claims if claim.verdict != "holds")
+    """The claims that do not hold, gravest first, but for those that only lack a condition."""
+    found = (claim for claim in paper.claims if claim.verdict != "holds" and not claim.needs)
     return sorted(found, key=lambda claim: VERDICTS.index(claim.verdict))
+
+
+def lacking(paper: PaperResult) -> list[ClaimResult]:
+    return [claim for claim in paper.claims if claim.needs]
 
 
 def holding(paper: PaperResult) -> list[ClaimResult]:
@@ -66,6 +78,8 @@ def _membership(name: str, domain: str) -> str:
 def details(claim: ClaimResult) -> Iterator[tuple[str, str]]:
     """What there is to say of a finding besides its formulas, as labelled lines."""
     yield from scope(claim)
+    if claim.needs:
+        yield "needs", ", ".join(claim.needs)
     yield "why", claim.reason
     if example := claim.counterexample:
         if example.at:

@@ -55,11 +55,11 @@ def script(paper: Paper, claim: Claim, result: ClaimResult) -> str:
         f'show("{label}", {name}, {_APPROXIMATE if outline.is_approximate(side) else _CLOSED})'
         for (name, label), side in shown.items()
     ]
-    used = methods.with_their_needs(methods.global_names("\n".join([*formulas, *calls])))
+    used = methods.with_their_needs(methods.global_names("\n".join(formulas + calls)) - program.own)
     carried = [method for name, method in methods.methods().items() if name in used]
     relations = tried.relations if result.verdict == "holds" else (relation,)
     blocks = [
-        "\n".join([BANNER, *_heading(paper, result), "", _imports(used - program.own)]),
+        "\n".join([BANNER, *_heading(paper, result), "", _imports(used)]),
         *(method.text for method in carried if not method.is_numerical),
         *formulas,
         "\n".join([methods.HEADING, *_settings(used, result, relations, point)]),
