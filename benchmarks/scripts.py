@@ -56,9 +56,9 @@ def reproduces(found, expected):
     if expected in NO_VALUE:
         return found in NO_VALUE[expected]
     shown = len(re.sub(r"e.*|\D", "", expected).lstrip("0"))
-    is_cut_short = "." in expected and shown <= DIGITS
+    digits = min(shown - 1, DIGITS) if "." in expected else DIGITS
     return expected == "not computed" or same(
-        found, expected, shown - 1 if is_cut_short else DIGITS
+        found, expected, digits
     )
 
 

@@ -13,7 +13,11 @@ def statement(head: str, expression: str, indent: str = "") -> str:
     line = f"{indent}{head} {expression}"
     if len(line) <= WIDTH:
         return line
-    return "\n".join([f"{indent}{head} (", *_lines(expression, indent + _INDENT), f"{indent})"])
+    opening, inner = "", expression
+    if re.fullmatch(r"-?\w+\(#+\)", _outermost(expression)):  # a call has its own brackets
+        opening, _, inner = expression[:-1].partition("(")
+    lines = _lines(inner, indent + _INDENT)
+    return "\n".join([f"{indent}{head} {opening}(", *lines, f"{indent})"])
 
 
 def _lines(text: str, indent: str) -> list[str]:

@@ -64,6 +64,8 @@ class Namer:
         def fold(node: Node) -> Node:
             if node is not body and node.args and node in names:
                 return self(names[node], owner.variables, node, owner)
+            if node is tree.subtract(tree.ONE, owner.expression):
+                return tree.subtract(tree.ONE, fold(owner.expression))
             return node.with_args(*map(fold, node.args))
 
         return fold(body)

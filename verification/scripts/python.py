@@ -119,7 +119,8 @@ class Printer:
         body, *others = node.args
         name, texts = self.symbols[node.bound[0]], list(map(self.text, others))
         inner = replace(self, local=self.local.union(node.bound)).text(body)
-        function = f"lambda {name}: {inner}"
+        is_bare = body.op == "named" and inner.partition("(")[2] == f"{name})"
+        function = inner.partition("(")[0] if is_bare else f"lambda {name}: {inner}"
         match node.op:
             case "sum" | "product" if not any(map(tree.is_infinite, others)):
                 span = f"arange({texts[0]}, {self.text(tree.add(others[1], tree.ONE))})"

@@ -53,7 +53,7 @@ def script(paper: Paper, claim: Claim, result: ClaimResult) -> str:
     ]
     calls = [
         f'show("{label}", {name}, {_APPROXIMATE if outline.is_approximate(side) else _CLOSED})'
-        for (name, label), side in shown.items()
+        for (name, label), side in zip(shown, sides, strict=True)
     ]
     used = methods.with_their_needs(methods.global_names("\n".join(formulas + calls)) - program.own)
     carried = [method for name, method in methods.methods().items() if name in used]

@@ -25,11 +25,16 @@ def arranged(side: Node, notes: Sequence[str], constants: Collection[str]) -> No
         return tree.rewrite(root, rule)
 
     def rule(node: Node) -> Node:
+        if node.op == "named" and any(map(tree.is_infinite, node.args)):
+            return visit(opened(node))  # the argument may make a finite sum a series
         if node.op == "named":
             return Node(node.op, node.args, replace(node.label, body=visit(node.label.body)))
         if node.op != "sum":
             return node
         body, *limits = node.args
+        if limits[1].op == "if":  # in one case it may be infinite
+            condition, *ends = limits[1].args
+            return call("if", condition, *(rule(node.with_args(body, limits[0], e)) for e in ends))
         for index in reversed(_order(node, notes)):
             name = tree.fresh(index, node.free.union(node.bound)) if index in node.free else index
             body = tree.substitute(body, {index: tree.symbol(name)})
