@@ -57,9 +57,7 @@ def reproduces(found, expected):
         return found in NO_VALUE[expected]
     shown = len(re.sub(r"e.*|\D", "", expected).lstrip("0"))
     digits = min(shown - 1, DIGITS) if "." in expected else DIGITS
-    return expected == "not computed" or same(
-        found, expected, digits
-    )
+    return expected == "not computed" or same(found, expected, digits)
 
 
 def agrees(claim, left, right):

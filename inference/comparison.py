@@ -15,6 +15,7 @@ from ogive.inference.fitting import Fit, fit
 from ogive.inference.optimise.likelihood import Likelihood, quietly
 from ogive.inference.optimise.models import Model, Point, Slot
 from ogive.inference.optimise.search import maximise
+from ogive.inference.summaries.remarks import joined
 from ogive.inference.summaries.statistics import CRITERIA
 
 # Sub-models are looked for at these values, and at the finite ends of each domain.
@@ -75,6 +76,13 @@ def compare(
 ) -> Comparison:
     if criterion not in CRITERIA:
         raise OgiveError(f"unknown criterion '{criterion}'; choose from {', '.join(CRITERIA)}")
+    discrete = [name for name, model in models.items() if model.definition.is_discrete]
+    if 0 < len(discrete) < len(models):
+        others = joined([name for name in models if name not in discrete])
+        raise OgiveError(
+            f"probabilities ({joined(discrete)}) cannot be ranked against densities ({others}), "
+            "whose likelihood changes with the unit of measurement; compare each kind apart"
+        )
     fits, failures = {}, {}
     for done, (name, model) in enumerate(models.items()):
         progress(name, done, len(models) + 1)

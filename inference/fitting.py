@@ -15,7 +15,7 @@ from ogive.inference.optimise.likelihood import Likelihood, quietly
 from ogive.inference.optimise.models import Model, Point
 from ogive.inference.optimise.moments import match_moments
 from ogive.inference.optimise.search import Search, maximise
-from ogive.inference.summaries import remarks, statistics, uncertainty
+from ogive.inference.summaries import counts, remarks, statistics, uncertainty
 from ogive.inference.summaries.profiles import Interval, profile_intervals
 from ogive.inference.summaries.uncertainty import Covariance
 
@@ -32,6 +32,7 @@ class Fit:
     generated functions. A standard error, interval or statistic that does not exist is left out.
     `status` is one of maximum, boundary, rising, unbounded and corner; or for the method of
     moments, matched or unmatched. `confirmed` is whether the reference values agree.
+    A discrete law has the `cells` of its chi-squared test, which is then all of its `statistics`.
     """
 
     distribution: str
@@ -63,11 +64,13 @@ class Fit:
     level: float = 0.95
     wald: Mapping[str, Interval] = field(default_factory=dict)
     profile: Mapping[str, Interval] = field(default_factory=dict)
+    cells: tuple[counts.Cell, ...] = ()
 
     def evaluate(self, function: str, x: Any) -> Any:
         """A function of the fitted distribution, such as "sf", "hazard" or "ppf"."""
-        if function not in _FUNCTIONS:
-            raise OgiveError(f"no function '{function}'; choose from {', '.join(_FUNCTIONS)}")
+        known = (*_FUNCTIONS, *(("pmf", "logpmf") if self.model.definition.is_discrete else ()))
+        if function not in known:
+            raise OgiveError(f"no function '{function}'; choose from {', '.join(known)}")
         return self.model.call(function, x, self.point)
 
     def __str__(self) -> str:
@@ -86,7 +89,7 @@ class Fit:
 
     def as_dict(self) -> dict[str, Any]:
         shown = {each.name: getattr(self, each.name) for each in fields(self) if each.repr}
-        return shown | {"covariance": vars(self.covariance)}
+        return shown | {"covariance": vars(self.covariance), "cells": list(map(vars, self.cells))}
 
 
 def fit(
@@ -144,8 +147,8 @@ def confirmed_search(
 
 
 def distances(model: Model, sample: Sample, point: Point) -> dict[str, float]:
-    """Goodness of fit, which is defined for a complete sample only."""
-    if sample.censored:
+    """Goodness of fit, which is defined for a complete sample and a continuous law only."""
+    if sample.censored or model.definition.is_discrete:
         return {}
     x = np.sort(sample.values)
     tails = []
@@ -224,6 +227,14 @@ def _described(
     if (cured := float(model.call("sf", math.inf, point))) > 1e-12:
         warnings.append(f"The fitted CDF rises only to {1 - cured:.4g}: {cured:.4g} never fail.")
     measured = distances(model, sample, point)
+    cells: tuple[counts.Cell, ...] = ()
+    if model.definition.is_discrete and not sample.censored:
+        cells = counts.cells(model, sample, point, counts.pooled(model, point, len(sample)))
+        measured = counts.chi_squared(cells, model.count)
+        if not measured:
+            warnings.append(remarks.on_too_few_cells(len(cells), model.count))
+        elif method != "likelihood":  # other estimates make the statistic too large for its law
+            del measured["chi2_p"]
     criteria = statistics.criteria(loglik, model.count, len(sample))
     return Fit(
         distribution=model.definition.name,
@@ -247,4 +258,5 @@ def _described(
         model=model,
         sample=sample,
         point=point,
+        cells=cells,
     )

@@ -144,7 +144,7 @@ def replicate(design: Design, n: int, index: int) -> Replication:
     model = design.model
     rng = np.random.default_rng([design.seed, n, index])
     with quietly():
-        values = model.module.rvs(*model.arguments(design.truth), size=n, rng=rng)
+        values = model.module.rvs(*model.arguments(design.truth), size=n, rng=rng).astype(float)
         sample = Sample(values)
         if design.censor is not None and (values > design.censor).any():
             sample = Sample(np.minimum(values, design.censor), values <= design.censor)

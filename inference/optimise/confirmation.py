@@ -4,6 +4,7 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import mpmath
 import numpy as np
@@ -26,8 +27,10 @@ def confirm(likelihood: Likelihood, point: Point, slots: Sequence[Slot] = ()) ->
     None where the reference has no value to compare.
     """
     model = likelihood.model
-    low, high = model.module.support(*model.arguments(point))
+    low, high = _interior(model, point)
     sample = likelihood.sample.thinned(CONFIRMED)
+    if model.definition.is_discrete:  # to be censored at 2.5 is to be censored at 2
+        sample = replace(sample, values=np.floor(sample.values))
     sample = sample.take(np.flatnonzero((low < sample.values) & (sample.values < high)))
     if not len(sample.observed):
         return None
@@ -56,7 +59,7 @@ def confirm_tails(likelihood: Likelihood, point: Point) -> bool:
     """Whether the reference leaves logcdf and logsf standing, at the quartiles and extremes."""
     model = likelihood.model
     reference, parameters = Reference(model.definition), model.named(point)
-    low, high = model.module.support(*model.arguments(point))
+    low, high = _interior(model, point)
     for x in (each for each in likelihood.sample.quartiles if low < each < high):
         for name in ("logcdf", "logsf"):
             try:
@@ -66,6 +69,12 @@ def confirm_tails(likelihood: Likelihood, point: Point) -> bool:
             if not math.isclose(model.call(name, x, point), right, rel_tol=1e-8, abs_tol=1e-12):
                 return False
     return True
+
+
+def _interior(model: Model, point: Point) -> tuple[float, float]:
+    """The open interval on which the definition's own formulas hold."""
+    low, high = model.module.support(*model.arguments(point))
+    return (low - 1, high + 1) if model.definition.is_discrete else (low, high)
 
 
 def _agrees(model: Model, sample: Sample, point: Point, by: Sequence[Slot], value: float) -> bool:

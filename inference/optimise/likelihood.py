@@ -14,6 +14,7 @@ from ogive.derivations.errors import OgiveError
 from ogive.derivations.language import tree
 from ogive.derivations.language.reader import Reader
 from ogive.derivations.language.tree import Node
+from ogive.derivations.papers.definitions import Definition
 from ogive.inference.data.samples import Sample
 from ogive.inference.optimise.axes import Axis, placed
 from ogive.inference.optimise.models import Model, Point, Slot
@@ -70,6 +71,7 @@ class Likelihood:
         self.bounds = {slot.label: (slot.low, slot.high) for slot in model.slots}
         self.walls = list(_declared_walls(model))
         self.thresholds: dict[str, int] = {}  # slots that are an end of the support, with its side
+        _check_kind(model.definition, sample)
         self._keep_data_inside()
 
     def __call__(self, point: Point) -> float:
@@ -162,6 +164,8 @@ class Likelihood:
                     outside = sample.listed(np.flatnonzero(side * sample.values > side * level))
                     where = f"outside the support {support.text} of {name}"
                     raise OgiveError(f"{sample.name}: {where}: {outside}")
+            elif model.definition.is_discrete:
+                continue  # a count may lie on the very end, and beyond it the likelihood is zero
             elif end.op == "symbol" and not model.integers:
                 low, high = self.bounds[end.label]
                 low, high = (low, min(high, extreme)) if side < 0 else (max(low, extreme), high)
@@ -174,6 +178,14 @@ class Likelihood:
             else:
                 text = f"the support {support.text} ends at the observation {extreme:g}"
                 self.walls.append(Wall(end, side, extreme, sample.spread, text))
+
+
+def _check_kind(definition: Definition, sample: Sample) -> None:
+    if definition.is_discrete and (sample.observed % 1).any():
+        is_observed = True if sample.event is None else sample.event
+        fractions = sample.listed(np.flatnonzero((sample.values % 1 != 0) & is_observed))
+        problem = f"{definition.name} is a discrete law, but these are not whole numbers"
+        raise OgiveError(f"{sample.name}: {problem}: {fractions}")
 
 
 def _declared_walls(model: Model) -> Iterator[Wall]:

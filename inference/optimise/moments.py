@@ -19,6 +19,9 @@ _NODES = _STEP * np.arange(72)
 _LEVELS = 1 / (1 + np.exp(math.pi * np.sinh(_NODES)))
 _WEIGHTS = _STEP * math.pi * np.cosh(_NODES) * _LEVELS * (1 - _LEVELS)
 
+# A discrete law is summed between its quantiles of this level, if they are near enough.
+_NEGLIGIBLE, _MOST_MASSES = 1e-30, 1_000_000
+
 _MATCHED = 1e-7
 _STARTS = 6
 _NO_MOMENT = 1e3
@@ -44,6 +47,8 @@ def moments(model: Model, point: Point, centre: float, unit: float, count: int) 
 
     NaN stands for one whose integral does not settle.
     """
+    if model.definition.is_discrete:
+        return _by_masses(model, point, centre, unit, count)
     x, weights = _by_density(model, point, centre, unit)
     if abs(weights.sum() - 1) < 1e-10:
         found = _integrals((x - centre) / unit, weights, count)
@@ -52,6 +57,16 @@ def moments(model: Model, point: Point, centre: float, unit: float, count: int) 
     # The mass is elsewhere, or crowds against an end, or has a very long tail.
     x = np.append(model.call("ppf", _LEVELS, point)[:0:-1], model.call("isf", _LEVELS, point))
     return _integrals((x - centre) / unit, np.append(_WEIGHTS[:0:-1], _WEIGHTS), count)
+
+
+def _by_masses(model: Model, point: Point, centre: float, unit: float, count: int) -> np.ndarray:
+    first, last = (float(model.call(name, _NEGLIGIBLE, point)) for name in ("ppf", "isf"))
+    if not last - first < _MOST_MASSES:
+        return np.full(count, math.nan)
+    x = np.arange(first, last + 1)
+    values, masses = (x - centre) / unit, model.call("pmf", x, point)
+    orders = np.arange(1, count + 1)[:, None]
+    return (values - (orders > 1) * (values @ masses)) ** orders @ masses
 
 
 def _integrals(values: np.ndarray, weights: np.ndarray, count: int) -> np.ndarray:

@@ -191,7 +191,7 @@ def _impossible(likelihood: Likelihood) -> str:
     name, support = model.definition.name, model.definition.support
     anywhere = {slot.label: 1.0 for slot in model.slots} | model.held
     ends = [model.value(end, anywhere) for end in (support.lower, support.upper) if not end.free]
-    if len(edge := np.flatnonzero(np.isin(sample.values, ends))):
+    if not support.integer and len(edge := np.flatnonzero(np.isin(sample.values, ends))):
         problem = f"at an end of the support {support.text}, where {name} has no finite likelihood"
         return f"{sample.name}: {problem}: {sample.listed(edge)}"
     return f"{sample.name}: no parameters of {name} were found that give a finite likelihood"

@@ -120,6 +120,8 @@ def _dimensions(model: Model) -> np.ndarray | None:
 
     These are the steps in the coordinates that, together, do what stretching x does.
     """
+    if model.definition.is_discrete:
+        return None
     rng = np.random.default_rng(0)
     axes = [Axis(slot.low, slot.high) for slot in model.free]
     held = model.held | {slot.label: _few(slot) for slot in model.integers}

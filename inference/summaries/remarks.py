@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from ogive.inference.optimise.diagnosis import Kind, Optimum
 from ogive.inference.optimise.models import Model
 from ogive.inference.optimise.search import Search
+from ogive.inference.summaries.counts import LEAST_EXPECTED
 
 # Another optimum this near in log-likelihood is inside a 95% region, and so worth knowing of.
 _CLOSE = 1.92
@@ -70,6 +71,13 @@ def on_search(model: Model, search: Search) -> Iterator[str]:
             where = assignments(model.quantities(other.point))
             yield f"There is also a local maximum of {other.loglik:.4f} at {where}."
             break
+
+
+def on_too_few_cells(cells: int, estimated: int) -> str:
+    return (
+        f"There is no chi-squared test: it takes {estimated + 2} cells that each expect "
+        f"{LEAST_EXPECTED} values, and this sample fills {cells}."
+    )
 
 
 def course(optimum: Optimum) -> str:

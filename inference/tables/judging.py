@@ -10,7 +10,7 @@ from ogive.inference.tables import recipes
 from ogive.inference.tables.readings import Reading
 from ogive.inference.tables.recipes import Counts, Recipe
 from ogive.inference.tables.results import FAILS, HOLDS, UNDECIDED, Cell
-from ogive.inference.tables.rows import ERROR, Printed, Row
+from ogive.inference.tables.rows import ERROR, PEARSON, Printed, Row
 
 # An optimiser that stops this near the maximum has found it, to the two decimals that papers print.
 NEAR_ENOUGH = 0.005
@@ -31,7 +31,7 @@ def judge(row: Row, reading: Reading, name: str) -> Cell:
     printed, counts = row.cells[name], _counts(row, reading)
     main, *others = recipes.right(name, counts)
     verdict, recipe = _verdict(row, reading, name)
-    shown = recipe if verdict == HOLDS and name in DISTANCES else main
+    shown = recipe if verdict == HOLDS and name in (*DISTANCES, PEARSON) else main
     low, high = sorted(map(shown.apply, reading.span(shown.measure)))
     is_recounted = name in CRITERIA and others
     computed = shown.apply(reading.value(shown.measure))
@@ -65,7 +65,8 @@ def finite(value: float) -> float | None:
 
 
 def _counts(row: Row, reading: Reading) -> Counts:
-    return Counts(len(reading.likelihood.sample), len(row.model.estimated), row.model.count)
+    size, poolings = len(reading.likelihood.sample), reading.poolings * (PEARSON in row.cells)
+    return Counts(size, len(row.model.estimated), row.model.count, poolings)
 
 
 def _right(row: Row, reading: Reading, name: str) -> list[Recipe]:
@@ -91,8 +92,10 @@ def _verdict(row: Row, reading: Reading, name: str) -> tuple[str, Recipe]:
         row.method != "likelihood" or any(s.label == label for s in row.model.integers)
     ):
         return because(UNDECIDED, "does not come from the information matrix")
-    if name in DISTANCES and reading.likelihood.sample.censored:
+    if name in (*DISTANCES, PEARSON) and reading.likelihood.sample.censored:
         return because(UNDECIDED, "has no one definition for censored data")
+    if name in DISTANCES and row.model.definition.is_discrete:
+        return because(UNDECIDED, "has no one definition for a discrete law")
     if math.isnan(reading.span("loglik")[0]):
         return because(UNDECIDED, "cannot be computed, as the estimates give no likelihood")
     if is_error and reading.limiting is not None:
@@ -114,6 +117,8 @@ def _verdict(row: Row, reading: Reading, name: str) -> tuple[str, Recipe]:
         if _is_coarse(reading, recipe, printed):
             return because(UNDECIDED, "is in range, but the estimates are too coarse for a check")
         return HOLDS, recipe
+    if name == PEARSON:
+        return because(UNDECIDED, "is not reproduced, but depends on how the cells were pooled")
     if len(row.estimates) not in (0, len(row.model.estimated)):
         return because(UNDECIDED, "is not reproduced, but some estimates are not given")
     if not row.estimates and (row.method != "likelihood" or right[0].measure != "loglik"):

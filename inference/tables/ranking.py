@@ -24,6 +24,9 @@ def ranking_notes(paper: Paper, results: Sequence[FitResult]) -> tuple[str, ...]
     notes: list[str] = []
     for data in paper.data:
         rows = [each for each in results if each.data == data and each.method == "likelihood"]
+        if len({paper.distributions[row.of].is_discrete for row in rows}) > 1:
+            notes.append(f"On {data}, probabilities cannot be ranked against densities.")
+            continue
         printed = {row.id: read_row(paper, row.id).cells for row in rows}
         columns = {name for cells in printed.values() for name in cells}
         reordered = []

@@ -11,10 +11,11 @@ from scipy.optimize import minimize
 from ogive.inference.fitting import distances
 from ogive.inference.optimise.likelihood import Likelihood
 from ogive.inference.optimise.models import Point
-from ogive.inference.summaries import uncertainty
-from ogive.inference.tables.rows import ERROR, Printed
+from ogive.inference.summaries import counts, uncertainty
+from ogive.inference.tables.rows import ERROR, PEARSON, Printed
 
 _MOST_CORNERS = 32
+_MOST_CELLS = 30
 # A value further off than this many widths of the sampled range is out of any search's reach.
 _HOPELESS = 4
 
@@ -22,7 +23,8 @@ _HOPELESS = 4
 class Reading:
     """The box of parameters that round to `estimates`; the others are as in `rest`.
 
-    A measure is "loglik", a name from `statistics.DISTANCES`, or "se.NAME".
+    A measure is "loglik", a name from `statistics.DISTANCES`, "se.NAME", or "chi2" followed by the
+    ends of its cells.
     """
 
     def __init__(
@@ -105,6 +107,18 @@ class Reading:
                 found.append((value, None))
 
     @cached_property
+    def poolings(self) -> tuple[tuple[int, ...], ...]:
+        """Ogive's own cells; then a cell for each value, with one or both tails pooled."""
+        model, sample = self.likelihood.model, self.likelihood.sample
+        if not model.definition.is_discrete or sample.censored:
+            return ()
+        own = tuple(map(int, counts.pooled(model, self.centre, len(sample))))
+        least = int(sample.values.min())
+        lasts = range(least + 2, min(int(sample.values.max()), least + _MOST_CELLS) + 1)
+        usual = [tuple(range(first, last)) for first in (least, *own[:1]) for last in lasts]
+        return tuple(edges for edges in dict.fromkeys([own, *usual]) if len(edges) > model.count)
+
+    @cached_property
     def _corners(self) -> list[Sequence[float]]:
         size = len(self._halves)
         if 2**size > _MOST_CORNERS:
@@ -128,6 +142,7 @@ class Reading:
 
     def _measured(self, measure: str, point: Point) -> float:
         group = "se" if measure.startswith(ERROR) else "loglik" if measure == "loglik" else "fit"
+        group = measure if measure.startswith(PEARSON) else group
         key = group, tuple(point[slot.label] for slot in self.likelihood.model.slots)
         if key not in self._groups:
             self._groups[key] = self._group(group, point)
@@ -139,6 +154,9 @@ class Reading:
             return {"loglik": likelihood(point)}
         if group == "fit":
             return distances(model, likelihood.sample, point)
+        if group.startswith(PEARSON):
+            edges = list(map(float, group.split()[1:]))
+            return {group: counts.pearson(counts.cells(model, likelihood.sample, point, edges))}
         inverse = uncertainty.inverse_information(likelihood, point) if model.free else None
         if inverse is None:
             return {}

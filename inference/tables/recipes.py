@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from ogive.inference.summaries import statistics
 from ogive.inference.summaries.statistics import CRITERIA
-from ogive.inference.tables.rows import ERROR
+from ogive.inference.tables.rows import ERROR, PEARSON
 
 TITLES = {
     "loglik": "the log-likelihood",
@@ -20,6 +20,9 @@ TITLES = {
     "cvm": "CvM",
     "a_star": "A*",
     "w_star": "W*",
+    "chi2": "chi-squared",
+    "chi2_df": "df",
+    "chi2_p": "p",
 }
 PLAIN, CHEN, ADJUSTED = (
     "is the plain statistic",
@@ -49,11 +52,15 @@ class Recipe:
 
 @dataclass(frozen=True)
 class Counts:
-    """The sample size, the number of parameters as declared, and how many are identifiable."""
+    """The sample size, the number of parameters as declared, and how many are identifiable.
+
+    `poolings` are the ways in which counts may have been put in cells, each as the cells' ends.
+    """
 
     n: int
     declared: int
     identifiable: int
+    poolings: tuple[tuple[int, ...], ...] = ()
 
 
 def title(name: str) -> str:
@@ -64,6 +71,8 @@ def right(name: str, counts: Counts) -> list[Recipe]:
     """The recipes that a cell may follow, with the one that its name suggests first."""
     if name == "m2loglik":
         return [Recipe("loglik", -2)]
+    if name == PEARSON and counts.poolings:
+        return list(map(_pearson, counts.poolings))
     if name in CRITERIA:
         recipes = [criterion(name, counts.declared, counts.n)]
         if counts.identifiable != counts.declared:
@@ -84,7 +93,7 @@ def mistaken(name: str, counts: Counts, neighbours: Iterable[str]) -> Iterator[R
         (own,) = right(name, counts)
         yield replace(own, factor=-own.factor, note="has the wrong sign")
     for other in neighbours:
-        if other != name and other.startswith(ERROR) == name.startswith(ERROR):
+        if other not in (name, PEARSON) and other.startswith(ERROR) == name.startswith(ERROR):
             for recipe in (*right(other, counts), *_miscounted(other, counts)):
                 further = f", and {recipe.note}" if other in CRITERIA and recipe.note else ""
                 yield replace(recipe, note=f"belongs in the place of {title(other)}{further}")
@@ -99,6 +108,11 @@ def mistaken(name: str, counts: Counts, neighbours: Iterable[str]) -> Iterator[R
 
 def criterion(name: str, k: int, n: int, note: str = "") -> Recipe:
     return Recipe("loglik", -2, statistics.criteria(0, k, n)[name], note)
+
+
+def _pearson(edges: tuple[int, ...]) -> Recipe:
+    note = f"has {len(edges) + 1} cells, from {edges[0]} or less to {edges[-1] + 1} or more"
+    return Recipe(" ".join([PEARSON, *map(str, edges)]), note=note)
 
 
 def _miscounted(name: str, counts: Counts) -> Iterator[Recipe]:

@@ -19,6 +19,7 @@ from ogive.inference.summaries.statistics import CRITERIA, DISTANCES
 
 CELLS = ("loglik", "m2loglik", *CRITERIA, *DISTANCES)
 ERROR = "se."
+PEARSON = "chi2"  # a cell too, but one that ranks nothing, as models differ in their pooling
 
 _METHODS = ("likelihood", "moments", "other")
 _DIGITS = re.compile(r"[-+]?[\d, ']*(?:\.(\d*))?(?:\s*(?:[eE]|[x\u00d7*]\s*10\^\{?)([-+]?\d+)\}?)?")
@@ -135,12 +136,15 @@ def _row(paper: Paper, fit: FitTable, sample: Sample) -> Row:
         if name == "se" and isinstance(text, dict):
             errors = flatten(definition, _read_all(text))
             printed |= {ERROR + label: errors[label] for label in errors if label not in lengths}
-        elif name in CELLS and isinstance(text, str):
+        elif name == PEARSON and not definition.is_discrete:
+            raise OgiveError(f"printed: {name} is for a discrete law, and {definition.name} is not")
+        elif name in (*CELLS, PEARSON) and isinstance(text, str):
             printed[name] = _read(name, text)
-        elif name in (*CELLS, "se"):
+        elif name in (*CELLS, PEARSON, "se"):
             raise OgiveError('printed: se is a table such as { a = "0.12" }, and the rest numbers')
         else:
-            hint = did_you_mean(name, CELLS) or f"; choose from {', '.join(CELLS)} and se"
+            known = (*CELLS, PEARSON)
+            hint = did_you_mean(name, known) or f"; choose from {', '.join(known)} and se"
             raise OgiveError(f"printed: unknown cell '{name}'{hint}")
     labels = [slot.label for slot in model.estimated]
     for label in (*estimates, *(k.removeprefix(ERROR) for k in printed if k.startswith(ERROR))):

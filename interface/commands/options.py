@@ -20,7 +20,11 @@ Domains = Annotated[
 ]
 Support = Annotated[
     str | None,
-    Option("--support", metavar="INTERVAL", help="The support of a typed CDF, if not (0, inf)."),
+    Option(
+        "--support",
+        metavar="INTERVAL",
+        help='The support of a typed CDF, if not (0, inf). For counts: "integer [0, inf)".',
+    ),
 ]
 Fix = Annotated[
     list[str] | None, Option("--fix", metavar="NAME=VALUE", help="Give a parameter a fixed value.")

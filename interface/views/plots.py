@@ -2,7 +2,6 @@
 
 import io
 import math
-import textwrap
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -17,33 +16,22 @@ from ogive.inference.optimise.likelihood import quietly
 from ogive.inference.optimise.models import Model, Point
 from ogive.inference.summaries import nonparametric
 from ogive.inference.summaries.remarks import assignments
-
-try:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-except ImportError:
-    raise OgiveError("plots need Matplotlib: pip install 'ogive[plot]'") from None
+from ogive.views import count_plots, drawing
+from ogive.views.drawing import DATA, FILL, Axes, Figure
 
 _MAKER = "Drawn by Ogive"
 _METADATA = {".png": "Software", ".pdf": "Creator", ".svg": "Creator"}
 _POINTS = 400
 _MOST_MARKS = 1000
 _MOST_BINS = 60
-_DATA, _FILL = "0.25", "0.87"
-# Okabe and Ito's colours come first. Dashes and markers tell the curves apart in grey too.
-_COLOURS = (
-    *("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"),
-    *("#7b2fbe", "#8c510a", "#8f9900", "#e6007e", "#00535c", "#808080", "#a50f15"),
-    *("#33cc33", "#1a1aff", "#ff8c78", "#00c2b8", "#b39ddb", "#3d5a00"),
-)
-_DASHES = ("-", "--", "-.", ":", (0, (7, 2)), (0, (4, 1, 1, 1, 1, 1)), (0, (6, 1, 2, 1)))
-_MARKERS = (*"os^Dvx*+<>Pp1dX2h34", (6, 2, 0))
 _MARKERS_A_CURVE = 4
-_ROOMY_KEY = 10
 
 
 def against_data(fits: Mapping[str, Fit]) -> Figure:
-    sample = next(iter(fits.values())).sample
+    best = next(iter(fits.values()))
+    if best.model.definition.is_discrete:
+        return count_plots.against_data(fits)
+    sample = best.sample
     figure = Figure(figsize=(11, 6.6), layout="constrained")
     density, survival, hazard, pp, ttt, key = figure.subplots(2, 3).flat
     steps, edges = nonparametric.kaplan_meier(sample), _edges(sample)
@@ -54,21 +42,21 @@ def against_data(fits: Mapping[str, Fit]) -> Figure:
 
     # Kaplan and Meier's masses make the histogram right for censored data too.
     heights = np.histogram(steps.times, edges, weights=steps.masses)[0] / np.diff(edges)
-    density.stairs(heights, edges, fill=True, facecolor=_FILL)
+    density.stairs(heights, edges, fill=True, facecolor=FILL)
     # Bins with equally many failures are equally noisy.
     cuts = np.quantile(
         sample.observed, np.linspace(0, 1, min(len(edges), 3 + len(sample.observed) // 8))[1:-1]
     )
     cuts = np.unique([edges[0], *cuts, edges[-1]])
     rates = nonparametric.binned_hazard(sample, cuts)
-    hazard.stairs(np.nan_to_num(rates), cuts, fill=True, facecolor=_FILL)
+    hazard.stairs(np.nan_to_num(rates), cuts, fill=True, facecolor=FILL)
     _draw_steps(survival, sample, steps, shown, edges[0])
     scaled = nonparametric.total_time_on_test(steps.times, steps.survival, origin)
-    ttt.plot(1 - steps.survival[shown], scaled[shown], ".", color=_DATA, markersize=4)
+    ttt.plot(1 - steps.survival[shown], scaled[shown], ".", color=DATA, markersize=4)
 
     with quietly():
         for k, (name, fit) in enumerate(fits.items()):
-            style = _style(k, len(fits))
+            style = drawing.style(k, len(fits))
             phase = (k + 0.5) / len(fits)
             for axes, function in ((density, "pdf"), (survival, "sf"), (hazard, "hazard")):
                 axes.plot(x, fit.evaluate(function, x), markevery=_marked(x, phase), **style)
@@ -80,24 +68,25 @@ def against_data(fits: Mapping[str, Fit]) -> Figure:
             left = fit.evaluate("sf", grid)
             on_test = nonparametric.total_time_on_test(grid, left, origin)
             ttt.plot(1 - left, on_test, markevery=_marked(1 - left, phase), **style)
-            key.plot([], [], label=f"{_short(name)}, AIC {fit.aic:.1f}", **style)
+            key.plot([], [], label=f"{drawing.short(name)}, AIC {fit.aic:.1f}", **style)
 
     _limit(density, float(heights.max()))
     _limit(hazard, float(np.nanmax(rates)))
     for axes in (pp, ttt):
         axes.plot([0, 1], [0, 1], color="0.7", linewidth=0.8, zorder=0)
-    across = _short(sample.heading or "x")
-    _label(density, "Density and histogram", across, "density")
-    _label(survival, "Survival and Kaplan-Meier", across, "share surviving")
-    _label(hazard, "Hazard and binned failure rate", across, "hazard")
-    _label(pp, "P-P", "empirical probability", "fitted probability")
-    _label(ttt, "Total time on test", "share failed", "scaled time on test")
-    censored = f", {sample.censored} censored" if sample.censored else ""
-    _key(key, f"{_short(Path(sample.name).name)}\nn = {len(sample)}{censored}")
+    across = drawing.short(sample.heading or "x")
+    drawing.label(density, "Density and histogram", across, "density")
+    drawing.label(survival, "Survival and Kaplan-Meier", across, "share surviving")
+    drawing.label(hazard, "Hazard and binned failure rate", across, "hazard")
+    drawing.label(pp, "P-P", "empirical probability", "fitted probability")
+    drawing.label(ttt, "Total time on test", "share failed", "scaled time on test")
+    drawing.key(key, sample)
     return figure
 
 
 def shapes(members: Sequence[tuple[Model, Point]]) -> Figure:
+    if members[0][0].definition.is_discrete:
+        return count_plots.shapes(members)
     figure = Figure(figsize=(11, 3.9), layout="constrained")
     panels = dict(zip(("pdf", "sf", "hazard"), figure.subplots(1, 3), strict=True))
     with quietly():
@@ -106,21 +95,16 @@ def shapes(members: Sequence[tuple[Model, Point]]) -> Figure:
         for function, axes in panels.items():
             for k, (model, point) in enumerate(members):
                 label = assignments(point) or model.definition.name
-                style = _style(k, len(members))
+                style = drawing.style(k, len(members))
                 style["markevery"] = _marked(x, (k + 0.5) / len(members))
                 axes.plot(x, model.call(function, x, point), label=label, **style)
     for title, (function, axes) in zip(
         ("Density", "Survival", "Hazard"), panels.items(), strict=True
     ):
-        _label(axes, title, "x", "")
+        drawing.label(axes, title, "x", "")
         if function != "sf":
             _limit(axes, 0.0)
-    definition = members[0][0].definition
-    figure.suptitle(_short(definition.title or definition.text, 100), parse_math=False)
-    handles, labels = panels["pdf"].get_legend_handles_labels()
-    figure.legend(
-        handles, labels, loc="outside lower center", ncols=2, frameon=False, handlelength=4
-    )
+    drawing.caption(figure, members[0][0].definition)
     return figure
 
 
@@ -158,12 +142,12 @@ def _draw_steps(
         times,
         [1, *steps.survival[shown], steps.survival[-1]],
         where="post",
-        color=_DATA,
+        color=DATA,
         linewidth=1,
     )
     if sample.event is not None:
         lost = sample.values[~sample.event][:_MOST_MARKS]
-        axes.plot(lost, steps.at(lost), "|", color=_DATA, markersize=6)
+        axes.plot(lost, steps.at(lost), "|", color=DATA, markersize=6)
     axes.set_ylim(0, 1.03)
 
 
@@ -192,22 +176,6 @@ def _limit(axes: Axes, least: float) -> None:
     axes.set_ylim(0, 1.08 * (min(max(tops), 2.5 * least) if least else max(tops)) or 1)
 
 
-def _style(index: int, count: int) -> dict[str, Any]:
-    """The look of one of `count` curves. The first is drawn on top."""
-    colour, dashes = _COLOURS[index % len(_COLOURS)], _DASHES[index % len(_DASHES)]
-    if count == 1:
-        return {"color": colour, "linestyle": dashes, "linewidth": 1.7}
-    return {
-        "color": colour,
-        "linestyle": dashes,
-        "linewidth": 1.4 if count <= _ROOMY_KEY else 1.0,
-        "marker": _MARKERS[index % len(_MARKERS)],
-        "markersize": 5.5,
-        "markerfacecolor": "white",
-        "zorder": 2.4 - 0.4 * index / count,
-    }
-
-
 def _marked(across: np.ndarray, phase: float) -> list[int]:
     """Evenly spaced points of a curve. Curves that coincide show their markers by `phase`.
 
@@ -216,34 +184,3 @@ def _marked(across: np.ndarray, phase: float) -> list[int]:
     shares = (np.arange(_MARKERS_A_CURVE) + phase) / _MARKERS_A_CURVE
     places = np.searchsorted(across, across[0] + shares * (across[-1] - across[0]))
     return [int(place) for place in np.minimum(places, len(across) - 1)]
-
-
-def _label(axes: Axes, title: str, across: str, up: str) -> None:
-    axes.set_xlabel(across, parse_math=False)
-    axes.set_ylabel(up)
-    axes.set_title(title, fontsize=11, loc="left")
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.locator_params(nbins=5)
-
-
-def _key(axes: Axes, title: str) -> None:
-    axes.axis("off")
-    lines = axes.get_lines()
-    labels = [str(line.get_label()) for line in lines]
-    is_crowded = len(lines) > _ROOMY_KEY
-    legend = axes.legend(
-        lines,
-        labels,
-        loc="center",
-        frameon=False,
-        title=title,
-        handlelength=4,
-        fontsize=7.5 if is_crowded else 9,
-        labelspacing=0.2 if is_crowded else 0.5,
-    )
-    for text in (legend.get_title(), *legend.get_texts()):
-        text.set_parse_math(False)  # a dollar sign in a file's name is a dollar sign
-
-
-def _short(text: str, width: int = 36) -> str:
-    return textwrap.fill(text, width, max_lines=2, placeholder="...")
