@@ -56,6 +56,7 @@ class Arguments:
         for side in sides:
             self._visit(side, frozenset(), frozenset())
         for routine in reversed(routines(*sides)):
+            self.integers[routine].update(routine.formals * routine.is_recursive)
             local = frozenset(self.passed[routine].union(routine.formals))
             self._visit(routine.body, local, frozenset(self.integers[routine]))
 
@@ -79,6 +80,8 @@ def may_be_int(node: Node, integers: Collection[str]) -> bool:
     match node:
         case Node("number", _, value):
             return bool(value.denominator == 1)
+        case Node("again"):
+            return True
         case Node("symbol", _, name):
             return name in integers
         case Node("named", arguments, routine):

@@ -11,7 +11,7 @@ from ogive.derivations.language.functions import FUNCTIONS
 from ogive.derivations.language.tree import INFINITY, MINUS_INFINITY, MINUS_ONE, Node, call
 from ogive.verification.evaluation.derivatives import linear
 from ogive.verification.scripts.names import Arguments, Names, is_natural, may_be_int
-from ogive.verification.scripts.outline import is_approximate, written_out
+from ogive.verification.scripts.outline import Routine, everything, is_approximate, written_out
 
 _CONSTANTS = {"pi": "pi", "inf": "inf", "euler_gamma": "euler", "I": "mpc(0, 1)"}
 _RELATIONS = {"=": "==", "!=": "!=", "<": "<", "<=": "<=", ">": ">", ">=": ">="}
@@ -34,6 +34,7 @@ class Printer:
     symbols: Mapping[str, str]
     local: frozenset[str] = frozenset()
     integers: frozenset[str] = frozenset()
+    routine: Routine | None = None
 
     def text(self, node: Node, least: int = Binding.CHOICE) -> str:
         text, binding = self._written(node)
@@ -74,9 +75,21 @@ class Printer:
                 return f"{self.text(vector, Binding.ATOM)}[{self.text(index)}]"
             case Node("named"):
                 return self._call(node)
+            case Node("again", arguments):
+                assert self.routine is not None
+                given = dict(zip(self.routine.formals, arguments, strict=True))
+                return self._call(tree.substitute(self.routine.call(), given))
+            case Node(op, arguments) if op in FUNCTIONS:
+                return spelt(op, *map(self._argument, arguments))
             case Node(op, ()) if op in _CONSTANTS:
                 return _CONSTANTS[op]
         return spelt(node.op, *map(self.text, node.args))
+
+    def _argument(self, node: Node) -> str:
+        """mpmath's own functions take plain lists."""
+        if node.op == "vector":
+            return f"[{', '.join(map(self._argument, node.args))}]"
+        return self.text(node)
 
     def _sum(self, terms: tuple[Node, ...]) -> str:
         first, *rest = (self.text(term, Binding.SUM) for term in terms)
@@ -148,7 +161,8 @@ class Printer:
     def _series(self, node: Node, function: str) -> str:
         body, lower, upper = node.args
         if lower is not MINUS_INFINITY:
-            return f"series({function}, {self.text(lower)})"
+            is_slow = any(each.op in ("integral", "expectation") for each in everything(body))
+            return f"series({function}, {self.text(lower)}{', spare=[20]' * is_slow})"
         (name,) = node.bound
         mirrored = tree.substitute(body, {name: tree.negate(tree.symbol(name))})
         if upper is not INFINITY:

@@ -44,7 +44,9 @@ def script(paper: Paper, claim: Claim, result: ClaimResult) -> str:
     tried, relation, point = restored(claim, result.witness)
     named, _, _ = restored(paper.reread(claim.id, naming=outline.Namer(tried)), result.witness)
     shown = _sides(named, result)
-    sides = [summation.arranged(side, result.notes, point) for side in shown.values()]
+    sides = [
+        summation.arranged(outline.plain(side), result.notes, point) for side in shown.values()
+    ]
     program = _Program(sides, point)
     formulas = [
         program.values_at(result.witness.at),
@@ -125,7 +127,8 @@ class _Program:
                 formals += ["{0}={0}".format(printer.symbols[s]) for s in passed if s in self.point]
                 head = f"def {self.names.routines[routine]}({', '.join(formals)}):"
                 body = layout.statement("return", printer.text(routine.body), "    ")
-                yield "@remembered\n" * outline.is_approximate(routine.body) + f"{head}\n{body}"
+                is_costly = routine.is_recursive or outline.is_approximate(routine.body)
+                yield "@remembered\n" * is_costly + f"{head}\n{body}"
 
     def function(self, name: str, side: Node) -> str:
         self.own.add(name)
@@ -140,6 +143,7 @@ class _Program:
             self.names.within(routine.body, routine.formals),
             frozenset(self.arguments.passed[routine].union(routine.formals)),
             frozenset(self.arguments.integers[routine]),
+            routine,
         )
 
     def _is_value(self, routine: Routine) -> bool:
@@ -164,7 +168,7 @@ def _reserved(sides: Sequence[Node]) -> set[str]:
     for node in outline.everything(*sides):
         if node.bound:
             words.update(["compositions", "series", "slope", "waves", node.op])
-        elif node.args and node.op.isidentifier() and node.op != "named":
+        elif node.args and node.op.isidentifier() and node.op not in ("named", "again"):
             words.update(re.findall(r"(\w+)\(", spelt(node.op, *"0" * len(node.args))))
     return methods.with_their_needs(words)
 

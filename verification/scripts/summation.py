@@ -2,33 +2,36 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import replace
 from functools import cache
 
 from ogive.derivations.language import tree
 from ogive.derivations.language.tree import MINUS_ONE, Node, bind, call
+from ogive.verification.evaluation.derivatives import factors_of
 from ogive.verification.evaluation.preparation import prepared
 from ogive.verification.evaluation.summands import likeliest_order
-from ogive.verification.scripts.outline import Routine, is_series, opened, written_out
+from ogive.verification.scripts.outline import (
+    Routine,
+    is_approximate,
+    is_openable,
+    is_series,
+    opened,
+    throughout,
+    written_out,
+)
 
 # Series nested this deep would take minutes term by term.
 _DEEP = 3
 _MOST_PARTS = 8
+_CALLS = ("named", "again")
 
 
 def arranged(side: Node, notes: Sequence[str], constants: Collection[str]) -> Node:
     """`notes` are the verdict's, which name the orders in which the verifier summed."""
     is_deep = _depth(written_out(side)) >= _DEEP
 
-    @cache
-    def visit(root: Node) -> Node:
-        return tree.rewrite(root, rule)
-
     def rule(node: Node) -> Node:
-        if node.op == "named" and any(map(tree.is_infinite, node.args)):
-            return visit(opened(node))  # the argument may make a finite sum a series
-        if node.op == "named":
-            return Node(node.op, node.args, replace(node.label, body=visit(node.label.body)))
+        if is_openable(node) and any(map(tree.is_infinite, node.args)):
+            return throughout(opened(node), rule)  # the argument may make a finite sum a series
         if node.op != "sum":
             return node
         body, *limits = node.args
@@ -41,10 +44,10 @@ def arranged(side: Node, notes: Sequence[str], constants: Collection[str]) -> No
             if is_deep and is_series(node):
                 body = _factored(body, name, limits, constants)
             else:
-                body = bind("sum", name, body, *limits)
+                body = bind("sum", name, _sparing(body), *limits)
         return body
 
-    return visit(side)
+    return throughout(side, rule)
 
 
 def _depth(root: Node) -> int:
@@ -59,7 +62,8 @@ def _order(node: Node, notes: Sequence[str]) -> list[str]:
     """From the outermost index in."""
     if len(node.bound) == 1 or not is_series(node):
         return list(node.bound)
-    likeliest = likeliest_order(prepared(written_out(node.args[0])), node.bound)
+    term = tree.rewrite(written_out(node.args[0]), lambda n: tree.ONE if n.op in _CALLS else n)
+    likeliest = likeliest_order(prepared(term), node.bound)
     stated = re.findall(r"summed over (.*) \(innermost first\)", "\n".join(notes))
     orders = [text.split(", then ")[::-1] for text in stated]
     used = [order for order in orders if sorted(order) == sorted(node.bound)]
@@ -77,8 +81,18 @@ def _factored(body: Node, index: str, limits: list[Node], constants: Collection[
         case [Node("sum", (term, *ends), (name,)) as finite] if _commutes(finite, index, limits):
             whole = bind("sum", name, _factored(term, index, limits, constants), *ends)
         case _:
-            whole = _tabulated(bind("sum", index, tree.mul(*inside), *limits), constants)
+            whole = _tabulated(bind("sum", index, _sparing(tree.mul(*inside)), *limits), constants)
     return tree.mul(*outside, whole)
+
+
+def _sparing(term: Node) -> Node:
+    """An integral in a term is not taken where its coefficient is zero."""
+    factors = factors_of(term)
+    cheap = [each for each in factors if not is_approximate(each)]
+    zeros = [each for each in cheap if each.op != "symbol" and each.free]
+    if not zeros or not any(each.op in ("integral", "expectation") for each in factors):
+        return term
+    return call("if", call("=", tree.mul(*zeros), tree.ZERO), tree.ZERO, term)
 
 
 def _factors(node: Node, index: str) -> Iterator[Node]:
@@ -91,7 +105,7 @@ def _factors(node: Node, index: str) -> Iterator[Node]:
             yield from map(tree.invert, _factors(base, index))
         case Node("pow", (base, Node("add", terms))) if base is MINUS_ONE:
             yield from (call("pow", base, term) for term in terms)
-        case Node("named") if _separates(_terms(opened(node)), index):
+        case _ if is_openable(node) and _separates(_terms(opened(node)), index):
             yield from _factors(opened(node), index)
         case _:
             yield node
@@ -119,7 +133,7 @@ def _commutes(finite: Node, index: str, limits: list[Node]) -> bool:
 
 def _tabulated(series: Node, constants: Collection[str]) -> Node:
     """An inner series as a function, of as few values as may be, which the script remembers."""
-    if series.free.issubset(constants):
+    if series.free.issubset(constants) or any(n.op == "again" for n in tree.walk(series)):
         return series
     (index,) = series.bound
     taken = {name for node in tree.walk(series) for name in (*node.free, *node.bound)}
