@@ -29,7 +29,7 @@ BANNER = "# Written by Ogive. It needs only mpmath: pip install mpmath"
 SECONDS = 20
 
 # The digits at which a side is tried in turn. A numerical method aims for 40 fewer.
-_CLOSED, _APPROXIMATE = (100, 200, 500), (52, 58, 80)
+_CLOSED, _APPROXIMATE = (100, 200, 400, 500), (52, 58, 80)
 _MOST_CUTS = 16
 # A derivative this small is out of reach of any difference quotient.
 _VANISHING = re.compile(r"e-\d{4,}$")
