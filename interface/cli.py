@@ -8,8 +8,7 @@ from typer import Exit, Option, Typer
 
 import ogive
 from ogive.commands import checking, deriving, fitting
-
-BAD_INPUT = 2
+from ogive.commands.options import BAD_INPUT
 
 app = Typer(
     add_completion=False,

@@ -69,6 +69,7 @@ class ClaimResult:
     curves: Curves | None = None
     where: dict[str, str] = field(default_factory=dict)
     given: tuple[str, ...] = ()
+    defines: dict[str, str] = field(default_factory=dict)  # the claim's own
     needs: tuple[str, ...] = ()
     witness: Witness | None = None
     script: str | None = None
@@ -97,6 +98,7 @@ class PaperResult:
     fits: tuple[Any, ...] = ()
     defines: dict[str, str] = field(default_factory=dict)  # those that the findings use
     notes: tuple[str, ...] = ()
+    errors: tuple[str, ...] = ()  # of the entries that could not be read, and so were left out
 
     def claim(self, id: str | int) -> ClaimResult:
         return {claim.id: claim for claim in self.claims}[str(id)]
@@ -111,7 +113,7 @@ class PaperResult:
         """Whether every claim and printed fit holds, and no definition is shown to be invalid."""
         claims = all(claim.verdict == "holds" for claim in self.claims)
         valid = all(each.valid is not False for each in self.distributions)
-        return claims and valid and all(fit.ok for fit in self.fits)
+        return claims and valid and not self.errors and all(fit.ok for fit in self.fits)
 
 
 @dataclass(frozen=True)

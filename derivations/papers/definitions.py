@@ -1,5 +1,6 @@
 """A distribution as the user defined it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -26,6 +27,14 @@ DISCRETE_KINDS = ("pmf", "cdf", "sf")
 
 LEVEL = "p"  # the argument of a quantile function that defines a law
 
+# What stands in a formula for a defined name or a quantity, given its name, its formal arguments,
+# its body and the distribution that owns it. Only a reader who wants the names kept has another.
+Naming = Callable[[str, tuple[str, ...], Node, "Definition | None"], Node]
+
+
+def unnamed(name: str, formals: tuple[str, ...], body: Node, owner: "Definition | None") -> Node:
+    return body
+
 
 @dataclass(frozen=True, eq=False)
 class Definition:
@@ -46,6 +55,7 @@ class Definition:
     given: tuple[Node, ...] = ()
     title: str = ""
     instances: tuple["Instance", ...] = field(default=(), repr=False)
+    naming: Naming = field(default=unnamed, repr=False)
 
     @property
     def is_joint(self) -> bool:
@@ -63,6 +73,14 @@ class Definition:
     def formula(self, quantity: str) -> Node:
         """A pointwise quantity inside the support, with derivatives and integrals left undone."""
         return self._pointwise[quantity]
+
+    def used(self, quantity: str) -> Node:
+        """The same as it stands in a claim: under the `naming`."""
+        return self.naming(quantity, self.variables, self.formula(quantity), self)
+
+    def under(self, naming: Naming) -> "Definition":
+        instances = tuple(Instance(laws, each.under(naming)) for laws, each in self.instances)
+        return replace(self, naming=naming, instances=instances)
 
     def fix(self, values: dict[str, Fraction]) -> "Definition":
         """The sub-model in which some scalar parameters have the given values."""

@@ -21,7 +21,7 @@ from ogive.derivations.papers.declarations import (
     read_defines,
     signature,
 )
-from ogive.derivations.papers.definitions import Definition
+from ogive.derivations.papers.definitions import Definition, Naming
 from ogive.derivations.papers.distributions import read_definition
 from ogive.derivations.papers.resolver import Library
 
@@ -62,11 +62,12 @@ class Paper:
         where: Mapping[str, str] | None = None,
         given: Sequence[str] = (),
         define: Mapping[str, str] | None = None,
+        naming: Naming | None = None,
     ) -> Claim:
         """A claim read again with some of its text changed; the distributions stay as they are.
 
         `where` and `given` add to the claim's own. `define` gives defined names a new text, by
-        their bare names.
+        their bare names. `naming` says what is to stand for each defined name and quantity.
         """
         old = self.claim_table(id_)
         changes: dict[str, Any] = {
@@ -83,6 +84,9 @@ class Paper:
         table = self.table.model_copy(update={"define": _redefined(self.table.define, shared)})
         loader = _Loader(table, self.name, "", {})
         loader.definitions.update(self.distributions)
+        if naming:
+            loader.library = replace(loader.library, naming=naming)
+            loader.definitions = {k: each.under(naming) for k, each in self.distributions.items()}
         return loader.claim(old.model_copy(update=changes))
 
 
@@ -119,18 +123,26 @@ def _known_laws() -> list[Definition]:
 
 def find_papers(text: str | Path, *, keep_going: bool = False) -> list[Paper]:
     """The papers that a file, a folder or a bundled name stands for."""
+    return [
+        load(each, keep_going=keep_going) if isinstance(each, Path) else bundled_paper(each)
+        for each in sources_in(text)
+    ]
+
+
+def sources_in(text: str | Path) -> Sequence[str | Path]:
+    """The bundled name, or the paths of the files, that `text` stands for."""
     path = Path(text)
     if isinstance(text, str) and text in bundled_names() and not path.is_file():
-        return [bundled_paper(text)]
+        return [text]
     if path.is_dir():
         paths = sorted(each for each in path.iterdir() if each.suffix.lower() == ".toml")
         if not paths:
             raise OgiveError(f"{path}: this folder holds no .toml file")
-        return [load(each, keep_going=keep_going) for each in paths]
+        return paths
     if not path.exists():
         hint = did_you_mean(str(text), [*bundled_names(), *map(str, path.parent.glob("*.toml"))])
         raise OgiveError(f"{text}: no such file, folder or bundled paper{hint}")
-    return [load(path, keep_going=keep_going)]
+    return [path]
 
 
 def load(path: Path, *, keep_going: bool = False) -> Paper:

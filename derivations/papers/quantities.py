@@ -51,7 +51,8 @@ def quantity(
     if name == "pmf" and definition.is_discrete:
         name = "pdf"
     if name == "quantile" and definition.kind == "quantile":
-        return tree.substitute(definition.expression, {**parameters, LEVEL: arguments[0]})
+        own = definition.naming(name, (LEVEL,), definition.expression, definition)
+        return tree.substitute(own, {**parameters, LEVEL: arguments[0]})
     if name not in POINTWISE:
         formals, template = _template(definition, name)
         return tree.substitute(
@@ -77,7 +78,7 @@ def _pointwise(
     if definition.is_joint and name == "cdf" and support.upper is not INFINITY:
         for variable in definition.variables:
             values[variable] = call("min", values[variable], support.upper)
-    node = tree.substitute(definition.formula(name), values)
+    node = tree.substitute(definition.used(name), values)
     below, above = _OUTSIDE[name]
     for argument in arguments:
         known = ranges.get(argument, Domain(argument, argument))
@@ -92,7 +93,7 @@ def loglik(definition: Definition, size: Node) -> Node:
     """The sum of the log-density over the sample."""
     index = tree.fresh("i", {parameter.name for parameter in definition.parameters} | size.free)
     value = call("element", symbol(SAMPLE), symbol(index))
-    density = tree.substitute(definition.formula("pdf"), {definition.variables[0]: value})
+    density = tree.substitute(definition.used("pdf"), {definition.variables[0]: value})
     return bind("sum", index, call("log", density), ONE, size)
 
 
@@ -204,7 +205,8 @@ def _template(definition: Definition, name: str) -> tuple[tuple[str, ...], Node]
     body = reader.formula(Source(text, f"quantity {name}"))
     if name in OF_DENSITY:
         body = reader.measure.without_atoms(body)
-    return tuple(map(private, formals)), body
+    formals = tuple(map(private, formals))
+    return formals, definition.naming(name, formals, body, definition)
 
 
 class _TableReader(TemplateReader):

@@ -30,7 +30,7 @@ from ogive.derivations.latex.reading.statements import (
 )
 from ogive.derivations.papers import quantities, recurrences
 from ogive.derivations.papers.atoms import atoms_of
-from ogive.derivations.papers.definitions import Definition
+from ogive.derivations.papers.definitions import Definition, Naming, unnamed
 
 # Limits on a formula with its defined names written out, which can double it at each step.
 MAX_EXPANDED_LENGTH = 1_000_000
@@ -55,6 +55,7 @@ class Library:
     defines: Mapping[str, Define] = field(default_factory=dict)
     distributions: Collection[str] = ()
     find: Callable[[str], Definition] | None = None
+    naming: Naming = unnamed
 
 
 @dataclass(frozen=True)
@@ -351,6 +352,7 @@ class Resolver(Reader):
             if fault := recurrences.fault(name, define.formals, body):
                 raise self.error(fault, at)
             body = recurrences.recurrence(name, define.formals, body)
+        body = self.library.naming(name, define.formals, body, None)
         node = tree.substitute(body, {formal: value for formal, (value, _) in given.items()})
         if not self._expanding and tree.depth(node) > MAX_EXPANDED_DEPTH:
             limit = f"the limit of {MAX_EXPANDED_DEPTH}"
@@ -375,7 +377,7 @@ class Resolver(Reader):
                 return quantities.quantity(owner, name, nodes, values, self.scope.ranges)
         by = [self._parameter_of(owner, argument) for argument in arguments]
         if name == "fisher":
-            log_density = tree.call("log", owner.formula("pdf"))
+            log_density = tree.call("log", owner.used("pdf"))
             scores = tree.mul(*(self.differentiate(log_density, each) for each in by))
             return tree.substitute(quantities.expect(owner, scores, {}), values)
         self._check_sample_size(at)

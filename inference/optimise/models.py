@@ -160,6 +160,9 @@ def lay_out(
     """The model with these values fixed, not yet examined for identifiability."""
     if definition.is_joint:
         raise OgiveError(f"{definition.name} is a joint distribution; only one variable is fitted")
+    if definition.generics:
+        advice = "give it a particular one, as in kumaraswamy(weibull) or with ogive.compose"
+        raise OgiveError(f"{definition.name} has a general baseline; {advice}")
     given = {label: float(value) for label, value in flatten(definition, fixed or {}).items()}
     lengths = length_names(definition)
     declared = {each.name: each for each in definition.parameters}

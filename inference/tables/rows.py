@@ -3,11 +3,11 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
-from ogive.derivations.errors import OgiveError, did_you_mean
+from ogive.derivations.errors import OgiveError, all_of, did_you_mean
 from ogive.derivations.papers.loading import Paper
 from ogive.derivations.papers.schema import FitTable
 from ogive.inference.data import cells
@@ -64,16 +64,24 @@ class Row:
     cells: Mapping[str, Printed]
 
 
-def validate(paper: Paper) -> None:
-    """Raise for bad input in the paper's data or fits, before any work is done on them."""
+def validate(paper: Paper, *, keep_going: bool = False) -> Paper:
+    """Raise all the errors in the paper's data and fits; or note them, and keep the sound fits."""
+    sound, errors = [], []
     for name in paper.data:
-        sample_of(paper, name)
-    for fit in paper.fits:
-        row = read_row(paper, fit.id)
         try:
-            Likelihood(row.model, row.sample)
+            sample_of(paper, name)
         except OgiveError as error:
-            raise OgiveError(f"{paper.name}: fit {fit.id}: {error}") from None
+            errors.append(str(error))
+    for fit in paper.fits:
+        try:
+            read_row(paper, fit.id)
+            sound.append(fit)
+        except OgiveError as error:
+            errors.append(str(error))
+    errors = list(dict.fromkeys(errors))
+    if errors and not keep_going:
+        raise all_of(errors, paper.name)
+    return replace(paper, fits=tuple(sound), errors=(*paper.errors, *errors))
 
 
 def sample_of(paper: Paper, name: str) -> Sample:
@@ -151,6 +159,7 @@ def _row(paper: Paper, fit: FitTable, sample: Sample) -> Row:
         if label not in labels:
             hint = did_you_mean(label, labels)
             raise OgiveError(f"'{label}' is no estimated parameter of {definition.name}{hint}")
+    Likelihood(model, sample)  # which refuses data that the distribution cannot have given
     return Row(fit.id, fit.data, fit.method, model, sample, estimates, printed)
 
 

@@ -49,6 +49,7 @@ def verify(
     plots: bool = False,
     scripts: str | Path | None = None,
     force: bool = False,
+    keep_going: bool = False,
     progress: Progress = lambda *_: None,
     on_verdicts: Callable[[Report], None] = lambda _: None,
 ) -> Report:
@@ -66,6 +67,8 @@ def verify(
         plots: Whether to add the curves and scripts that a report shows beside each failure.
         scripts: A folder in which to write, for each decided claim, a check in plain mpmath.
         force: Whether a script may replace a file that Ogive did not write.
+        keep_going: Whether to check the entries that load, when others have errors. Each
+            paper's `errors` then says what was left out.
         progress: Told the stage, how many of its tasks are done, and how many it has.
         on_verdicts: Given the report before any repair is searched for.
 
@@ -76,11 +79,9 @@ def verify(
     """
     if (jobs is not None and jobs < 0) or not 0 < timeout < 1e6:
         raise OgiveError("jobs cannot be negative, and the timeout is a positive number of seconds")
-    found = [each for paper in papers for each in _loaded(paper)] or list(paper_files.bundled())
+    found = _loaded(papers, keep_going) or list(paper_files.bundled())
     wanted = _wanted(found, claims)
-    for paper in found:
-        if (paper.data or paper.fits) and (not wanted or any(f.id in wanted for f in paper.fits)):
-            exclusively(_tables().validate)(paper)
+    found = [_with_sound_fits(paper, wanted, keep_going) for paper in found]
     paths = [] if scripts is None else script_files.paths(Path(scripts), found)
     for id_, path in (item for each in paths for item in each.items()):
         if not wanted or id_ in wanted:
@@ -102,8 +103,31 @@ def _tables() -> ModuleType:
     return import_module("ogive.inference.tables")
 
 
-def _loaded(paper: str | Path | Paper) -> list[Paper]:
-    return [paper] if isinstance(paper, Paper) else paper_files.find_papers(paper)
+def _loaded(sources: Sequence[str | Path | Paper], keep_going: bool) -> list[Paper]:
+    """The errors of all the files are raised as one, unless some papers are to go on alone."""
+    papers, errors = [], []
+    for source in sources:
+        if isinstance(source, Paper):
+            papers.append(source)
+            continue
+        for each in paper_files.sources_in(source):
+            try:
+                papers += paper_files.find_papers(each, keep_going=keep_going)
+            except OgiveError as error:
+                errors.append(str(error))
+                papers.append(Paper(Path(each).stem, "", "", {}, (), {}, (), errors=(str(error),)))
+    if errors and (not keep_going or len(errors) == len(papers)):
+        raise OgiveError("\n\n".join(errors))
+    return papers
+
+
+@exclusively
+def _with_sound_fits(paper: Paper, wanted: frozenset[str], keep_going: bool) -> Paper:
+    """Bad data and bad fits are found before any work is done."""
+    if not (paper.data or paper.fits) or (wanted and not any(f.id in wanted for f in paper.fits)):
+        return paper
+    checked: Paper = _tables().validate(paper, keep_going=keep_going)
+    return checked
 
 
 def _wanted(papers: Sequence[Paper], ids: str | Collection[str]) -> frozenset[str]:
@@ -111,7 +135,9 @@ def _wanted(papers: Sequence[Paper], ids: str | Collection[str]) -> frozenset[st
     known = {claim.id for paper in papers for claim in paper.claims}
     known |= {fit.id for paper in papers for fit in paper.fits}
     for missing in sorted(wanted - known):
-        raise OgiveError(f"no claim or fit has the id '{missing}'{did_you_mean(missing, known)}")
+        problem = f"no claim or fit has the id '{missing}'{did_you_mean(missing, known)}"
+        errors = (error for paper in papers for error in paper.errors)
+        raise OgiveError("\n\n".join([problem, *errors]))
     return wanted
 
 
@@ -201,7 +227,9 @@ class _Run:
     def _paper(self, k: int, paper: Paper) -> PaperResult:
         repairs, plots = self._of(k, "repair"), self._of(k, "curves")
         scripts, claims = self._of(k, "script"), []
+        own = {claim.id: _signed(claim.local, claim.defines) for claim in paper.claims}
         for id_, result in self._of(k, "claim").items():
+            result = replace(result, defines=own[id_])
             result = replace(result, curves=plots.get(id_), script=self.saved.get((k, id_)))
             claims.append(_with_script(_with_repair(result, repairs.get(id_)), scripts.get(id_)))
         fits = tuple(self._of(k, "fit").values())
@@ -215,15 +243,22 @@ class _Run:
             fits=fits,
             defines=_defines(paper, {claim.id for claim in claims if claim.verdict != "holds"}),
             notes=(*rankings, *_common_causes(repairs)),
+            errors=paper.errors,
         )
 
 
 def _defines(paper: Paper, ids: set[str]) -> dict[str, str]:
-    used = {name: text for c in paper.claims if c.id in ids for name, text in c.defines.items()}
+    claims = [claim for claim in paper.claims if claim.id in ids]
+    used = {name: text for c in claims for name, text in c.defines.items() if name not in c.local}
+    return _signed(paper.formals, used)
+
+
+def _signed(formals: Mapping[str, tuple[str, ...]], texts: Mapping[str, str]) -> dict[str, str]:
+    """Each text under its name and arguments, as in w(j, k)."""
     return {
-        f"{name}({', '.join(formals)})" if formals else name: used[name]
-        for name, formals in paper.formals.items()
-        if name in used
+        f"{name}({', '.join(arguments)})" if arguments else name: texts[name]
+        for name, arguments in formals.items()
+        if name in texts
     }
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from ogive.commands.options import Force, Json, Seed
+from ogive.commands.options import BAD_INPUT, Force, Json, Seed
 
 INTERRUPTED = 130
 
@@ -31,6 +31,9 @@ def verify(
     ] = None,
     strict: Annotated[
         bool, Option("--strict", help="Exit with 1 unless everything holds.")
+    ] = False,
+    keep_going: Annotated[
+        bool, Option("--keep-going", help="Check the claims that load, though others have errors.")
     ] = False,
     seed: Seed = 0,
     jobs: Annotated[
@@ -75,6 +78,7 @@ def verify(
             plots=report is not None and writing.has_plots(report),
             scripts=scripts,
             force=force,
+            keep_going=keep_going,
             progress=bar,
             on_verdicts=show,
         )
@@ -86,10 +90,13 @@ def verify(
             screen.scripts(result, scripts)
     if report:
         writing.report(result, report, force=force)
+    errors = [error for paper in result.papers for error in paper.errors]
+    for error in errors:
+        terminal.complain("error", error)
     if result.interrupted:
         terminal.complain("warning", "interrupted; what was not finished is shown as undecided")
         raise Exit(INTERRUPTED)
-    raise Exit(1 if strict and not result.ok else 0)
+    raise Exit(BAD_INPUT if errors else 1 if strict and not result.ok else 0)
 
 
 def init(

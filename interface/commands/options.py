@@ -7,6 +7,8 @@ from typer import Argument, Option
 if TYPE_CHECKING:
     from ogive.derivations.symbolic.distribution import Distribution
 
+BAD_INPUT = 2  # the exit status
+
 DIST_HELP = "A catalogue name, a paper file (FILE.toml or FILE.toml:NAME), or a CDF in x."
 
 Dist = Annotated[str, Argument(metavar="DIST", help=DIST_HELP, show_default=False)]

@@ -1,6 +1,7 @@
 """A report in Markdown."""
 
 import re
+import textwrap
 from collections.abc import Iterator
 
 from ogive.reports import wording
@@ -22,6 +23,7 @@ def paper_blocks(paper: PaperResult, *, evidence: bool = True) -> Iterator[str]:
     if paper.source:
         yield _text(paper.source)
     yield wording.summary(paper)
+    yield from (textwrap.indent(error, "    ") for error in paper.errors)
     yield from map(_text, paper.notes)
     if paper.distributions:
         yield "\n".join(

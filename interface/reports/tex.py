@@ -33,6 +33,7 @@ def _paper(paper: PaperResult) -> Iterator[str]:
     yield rf"\section*{{{escape(paper.title or paper.name)}}}"
     yield escape(paper.source)
     yield rf"\textbf{{{wording.summary(paper)}}}"
+    yield from (_prose(error.partition("\n")[0]) for error in paper.errors)
     yield from map(_prose, paper.notes)
     yield _described([(each.name, wording.status(each)) for each in paper.distributions])
     for claim in wording.findings(paper):

@@ -35,6 +35,8 @@ def summary(paper: PaperResult) -> str:
     parts = [f"{total} claim{'s' * (total != 1)}: {', '.join(counts)}." if total else "No claims."]
     if count := len(lacking(paper)):
         parts.append(f"Of those refuted, {count} only lack{'s' * (count == 1)} a condition.")
+    if count := len(paper.errors):
+        parts.append(f"{count} error{'s' * (count != 1)} kept part of the file from being checked.")
     if paper.fits:
         faulty = sum(not fit.ok for fit in paper.fits)
         parts.append(
@@ -63,6 +65,8 @@ def title(claim: ClaimResult) -> str:
 
 def scope(claim: ClaimResult) -> Iterator[tuple[str, str]]:
     """The domains and conditions under which a claim is made, as labelled lines."""
+    if claim.defines:
+        yield "with", "; ".join(f"{name} = {text}" for name, text in claim.defines.items())
     if claim.where:
         yield "where", ", ".join(_membership(name, domain) for name, domain in claim.where.items())
     if claim.given:

@@ -13,7 +13,7 @@ from ogive.derivations.language import tree
 from ogive.derivations.language.tree import Node
 from ogive.derivations.language.vocabulary import POINTWISE
 from ogive.derivations.papers.claims import Claim
-from ogive.derivations.papers.definitions import LEVEL, Definition
+from ogive.derivations.papers.definitions import LEVEL, Definition, generics_in
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,8 @@ class Namer:
     def __call__(
         self, name: str, formals: tuple[str, ...], body: Node, owner: Definition | None
     ) -> Node:
+        if not body.args or tree.is_infinite(body) or generics_in(body):
+            return body  # the reader has to see these for what they are
         if self.shifts and any(node.op == "element" for node in tree.walk(body)):
             return body
         if owner is None:

@@ -199,9 +199,8 @@ def _heading(paper: Paper, result: ClaimResult) -> Iterator[str]:
 
 
 def _imports(used: set[str]) -> str:
-    names = sorted(used.difference(methods.methods(), _SETTINGS, ["cache"]))
-    line = layout.statement("from mpmath import", ", ".join(names))
-    return "from functools import cache\n\n" * ("cache" in used) + line
+    names = sorted(used.difference(methods.methods(), _SETTINGS))
+    return layout.statement("from mpmath import", ", ".join(names))
 
 
 def _settings(
