@@ -199,7 +199,7 @@ def _heading(paper: Paper, result: ClaimResult) -> Iterator[str]:
 
 
 def _imports(used: set[str]) -> str:
-    names = sorted(used.difference(methods.methods(), _SETTINGS))
+    names = sorted(used.difference(methods.methods(), _SETTINGS).union(["inf"] * ("GROWTH" in used)))
     return layout.statement("from mpmath import", ", ".join(names))
 
 
