@@ -114,7 +114,7 @@ def test_a_claim_that_lacks_a_condition_is_listed_apart(report, form, tmp_path, 
     before, _, after = text.partition("Missing a condition")
     assert "(wrong)" in before and "(lacks)" not in before and "c = exp(-x)" in before
     assert "(lacks)" in after and "needs" in after
-    assert "1 error kept part of the file" in before
+    assert "1 error kept part of the file" in " ".join(before.split())
 
 
 def test_keep_going_checks_what_loads_and_reports_the_rest(ogive_command, tmp_path):

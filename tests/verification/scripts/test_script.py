@@ -101,6 +101,7 @@ def left(text):
         ("limit((1 + k/t)^t, t, inf) + limit(sin(k*t)/t, t, 0)", "2", math.exp(2) + 2),
         ("sum(1/j^k, j, 1, inf)", "11/10", float(mpmath.zeta(1.1))),
         ("sum((-1)^j/sqrt(j + 1), j, 0, inf)", "2", float(mpmath.altzeta(0.5))),
+        ("sum((1 - (-1)^j)/j^k, j, 1, inf)", "2", math.pi**2 / 4),
         ("sum((-k)^j/factorial(j), j, 0, inf)", "100", math.exp(-100)),
         ("sum((-1)^j*Gamma(k)/(factorial(j + 1)*Gamma(k - j)), j, 0, inf)", "3/10", 10 / 3),
         ("sum((-1)^j*binomial(i, j)/(j + 1)/k^i, [j, i], 0, inf)", "2", 2 * math.log(2)),
