@@ -116,6 +116,7 @@ def compare(
     decimal: Decimal = None,
     skip_missing: SkipMissing = False,
     fix: Fix = None,
+    support: Support = None,
     by: Annotated[str, Option(metavar="NAME", help="Rank by aic, aicc, bic or hqic.")] = "aic",
     seed: Seed = 0,
     json: Json = False,
@@ -131,6 +132,7 @@ def compare(
     from ogive.views import terminal
 
     _check_plot(plot, force)
+    definitions = [_definition(each, None, support if _is_typed(each) else None) for each in dists]
     sample = fitting.read_data(
         data,
         column=column,
@@ -143,7 +145,7 @@ def compare(
     with terminal.progress() as progress:
         result = fitting.compare(
             sample,
-            *dists,
+            *definitions,
             fix=_values("--fix", fix),
             criterion=by.lower(),
             seed=seed,
@@ -240,6 +242,12 @@ def _definition(dist: str, domains: list[str] | None, support: str | None) -> "D
     from ogive.api import deriving
 
     return deriving.definition_of(dist, assignments("--param", domains), support)
+
+
+def _is_typed(dist: str) -> bool:
+    from ogive.derivations.catalogue.typed import TYPED_NAME
+
+    return _definition(dist, None, None).name == TYPED_NAME
 
 
 def _values(option: str, texts: list[str] | None) -> dict[str, Any]:

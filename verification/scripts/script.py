@@ -199,7 +199,9 @@ def _heading(paper: Paper, result: ClaimResult) -> Iterator[str]:
 
 
 def _imports(used: set[str]) -> str:
-    names = sorted(used.difference(methods.methods(), _SETTINGS).union(["inf"] * ("GROWTH" in used)))
+    names = sorted(
+        used.difference(methods.methods(), _SETTINGS).union(["inf"] * ("GROWTH" in used))
+    )
     return layout.statement("from mpmath import", ", ".join(names))
 
 
