@@ -162,7 +162,8 @@ def test_the_papers_names_are_kept():
 
 
 def test_any_name_of_the_users_is_safe_in_python():
-    names = "lambda lambda_ class None print mp mpf series left gamma beta __name__ CUTS".split()
+    words = "lambda lambda_ class None print mp mpf series left gamma beta __name__ CUTS"
+    names = words.split()
     parameters = ", ".join(f'{name} = "(0, inf)"' for name in names)
     text = f"""
     [distributions.d]
