@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ogive.derivations.errors import OgiveError
+from ogive.derivations.papers.atoms import atoms_of
 from ogive.inference.data.samples import Sample
 from ogive.inference.optimise.confirmation import confirm
 from ogive.inference.optimise.diagnosis import Kind
@@ -226,6 +227,8 @@ def _described(
         warnings.append("The reference could not compute this log-likelihood, to confirm it.")
     if (cured := float(model.call("sf", math.inf, point))) > 1e-12:
         warnings.append(f"The fitted CDF rises only to {1 - cured:.4g}: {cured:.4g} never fail.")
+    if atoms_of(model.definition):
+        warnings.append("This law has atoms, but every value was taken to come from its density.")
     measured = distances(model, sample, point)
     cells: tuple[counts.Cell, ...] = ()
     if model.definition.is_discrete and not sample.censored:

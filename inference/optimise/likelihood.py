@@ -14,10 +14,10 @@ from ogive.derivations.errors import OgiveError
 from ogive.derivations.language import tree
 from ogive.derivations.language.reader import Reader
 from ogive.derivations.language.tree import Node
-from ogive.derivations.papers.definitions import Definition
+from ogive.derivations.papers.atoms import atoms_of
 from ogive.inference.data.samples import Sample
 from ogive.inference.optimise.axes import Axis, placed
-from ogive.inference.optimise.models import Model, Point, Slot
+from ogive.inference.optimise.models import Model, Point, Slot, evaluated
 from ogive.inference.optimise.newton import Ascent, Expansion, Stop, ascend
 
 # The weights of a logarithmic barrier, which is lowered in stages.
@@ -71,7 +71,7 @@ class Likelihood:
         self.bounds = {slot.label: (slot.low, slot.high) for slot in model.slots}
         self.walls = list(_declared_walls(model))
         self.thresholds: dict[str, int] = {}  # slots that are an end of the support, with its side
-        _check_kind(model.definition, sample)
+        _check_kind(model, sample)
         self._keep_data_inside()
 
     def __call__(self, point: Point) -> float:
@@ -180,12 +180,18 @@ class Likelihood:
                 self.walls.append(Wall(end, side, extreme, sample.spread, text))
 
 
-def _check_kind(definition: Definition, sample: Sample) -> None:
-    if definition.is_discrete and (sample.observed % 1).any():
-        is_observed = True if sample.event is None else sample.event
-        fractions = sample.listed(np.flatnonzero((sample.values % 1 != 0) & is_observed))
-        problem = f"{definition.name} is a discrete law, but these are not whole numbers"
-        raise OgiveError(f"{sample.name}: {problem}: {fractions}")
+def _check_kind(model: Model, sample: Sample) -> None:
+    """Refuse values whose likelihood would be a density where it is a mass, or the reverse."""
+    name = model.definition.name
+    if model.definition.is_discrete:
+        problem = f"{name} is a discrete law, but these are not whole numbers"
+        is_bad = sample.values % 1 != 0
+    else:
+        problem = f"{name} has an atom here, and a law that is partly discrete cannot be fitted"
+        places = (each for each in atoms_of(model.definition).places if each.free <= {*model.fixed})
+        is_bad = np.isin(sample.values, [evaluated(each, model.fixed) for each in places])
+    if len(bad := np.flatnonzero(is_bad if sample.event is None else is_bad & sample.event)):
+        raise OgiveError(f"{sample.name}: {problem}: {sample.listed(bad)}")
 
 
 def _declared_walls(model: Model) -> Iterator[Wall]:

@@ -132,7 +132,7 @@ class Model:
     def value(self, formula: Node, point: Point) -> float:
         """A formula of the parameters, or NaN where it has no value."""
         lengths = {name: value for name, value in self.fixed.items() if name in formula.free}
-        return _value(formula, lengths | self.named(point))
+        return evaluated(formula, lengths | self.named(point))
 
     def quantities(self, point: Point) -> dict[str, float]:
         """What is reported: each estimated slot, with combinations for the entangled ones."""
@@ -238,7 +238,7 @@ def _slots(
         return [Slot(name, name, None, domain, *ends)]
     for missing in sorted(parameter.length.free - given.keys()):
         raise OgiveError(f"{owner}: the length of {name} must be given, as in --fix {missing}=2")
-    length = _value(parameter.length, given)
+    length = evaluated(parameter.length, given)
     positions = range(1, int(min(length, MOST_PARAMETERS + 1)) + 1) if length > 0 else ()
     return [Slot(f"{name}[{k}]", name, k, domain, *ends) for k in positions]
 
@@ -246,13 +246,13 @@ def _slots(
 def _enclosing(domain: Domain, sign: str, declared: Mapping[str, Variable], given: Point) -> float:
     end, _ = domain.end(sign)
     if end.free <= given.keys():
-        return _value(end, given)
+        return evaluated(end, given)
     if end.op == "symbol":
         return _enclosing(declared[end.label].domain, sign, declared, given)
     return -math.inf if sign == ">" else math.inf
 
 
-def _value(formula: Node, values: Mapping[str, Any]) -> float:
+def evaluated(formula: Node, values: Mapping[str, Any]) -> float:
     if tree.is_infinite(formula):
         return math.inf if formula is tree.INFINITY else -math.inf
     try:
