@@ -30,6 +30,9 @@ Progress = Callable[[str, int, int], None]
 # A result is filed under its paper's position, its kind, and its name within the paper.
 _Key = tuple[int, str, str]
 
+# The arguments of each defined name.
+_Formals = Mapping[str, tuple[str, ...]]
+
 # A printed fit may take this many times as long as a claim.
 _FIT_SHARE = 4
 
@@ -226,12 +229,16 @@ class _Run:
 
     def _paper(self, k: int, paper: Paper) -> PaperResult:
         repairs, plots = self._of(k, "repair"), self._of(k, "curves")
-        scripts, claims = self._of(k, "script"), []
-        own = {claim.id: _signed(claim.local, claim.defines) for claim in paper.claims}
-        for id_, result in self._of(k, "claim").items():
-            result = replace(result, defines=own[id_])
-            result = replace(result, curves=plots.get(id_), script=self.saved.get((k, id_)))
-            claims.append(_with_script(_with_repair(result, repairs.get(id_)), scripts.get(id_)))
+        verdicts, scripts, claims = self._of(k, "claim"), self._of(k, "script"), []
+        for claim in (claim for claim in paper.claims if claim.id in verdicts):
+            result = replace(
+                verdicts[claim.id],
+                defines=_signed(claim.local, claim.defines),
+                curves=plots.get(claim.id),
+                script=self.saved.get((k, claim.id)),
+            )
+            result = _with_repair(result, repairs.get(claim.id), {**paper.formals, **claim.local})
+            claims.append(_with_script(result, scripts.get(claim.id)))
         fits = tuple(self._of(k, "fit").values())
         rankings = _tables().ranking_notes(paper, fits) if fits else ()
         return PaperResult(
@@ -253,7 +260,7 @@ def _defines(paper: Paper, ids: set[str]) -> dict[str, str]:
     return _signed(paper.formals, used)
 
 
-def _signed(formals: Mapping[str, tuple[str, ...]], texts: Mapping[str, str]) -> dict[str, str]:
+def _signed(formals: _Formals, texts: Mapping[str, str]) -> dict[str, str]:
     """Each text under its name and arguments, as in w(j, k)."""
     return {
         f"{name}({', '.join(arguments)})" if arguments else name: texts[name]
@@ -262,13 +269,14 @@ def _signed(formals: Mapping[str, tuple[str, ...]], texts: Mapping[str, str]) ->
     }
 
 
-def _with_repair(result: ClaimResult, repair: Repair | None) -> ClaimResult:
+def _with_repair(result: ClaimResult, repair: Repair | None, formals: _Formals) -> ClaimResult:
     if repair is None:
         return result
     return replace(
         result,
         suggestion=repair.states,
         suggestion_where=dict(repair.where),
+        suggestion_define=_signed(formals, repair.define),
         suggestion_note=repair.note,
     )
 

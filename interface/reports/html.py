@@ -31,9 +31,10 @@ def render(report: Report) -> str:
     return f"{BANNER}\n{page}\n"
 
 
-def _math(statement: str) -> list[Markup]:
+def _math(statement: str, own: set[str]) -> list[Markup]:
     """Lines of MathML. They come from a parsed formula, so hold only names, numbers and signs."""
-    spaced = (_FUNCTION.sub(r"\\,\g<0>\\,", line) for line in equations.statement_lines(statement))
+    typeset = equations.statement_lines(statement, own)
+    spaced = (_FUNCTION.sub(r"\\,\g<0>\\,", line) for line in typeset)
     lines = (convert(line, display="block") for line in spaced if line)
     return [
         Markup(line.replace("<mi>&#x00393;", '<mi mathvariant="normal">&#x00393;'))

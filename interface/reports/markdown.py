@@ -60,7 +60,8 @@ def _finding(claim: ClaimResult, level: str) -> Iterator[str]:
             _code(part) if is_code else _text(part, keep_ends=True)
             for part, is_code in wording.pieces(claim.suggestion_note)
         )
-        lines += [f"- repair: {note}", f"- holds: {_code(claim.suggestion)}"]
+        formulas = ", with ".join(map(_code, wording.repaired(claim)))
+        lines += [f"- repair: {note}", f"- holds: {formulas}"]
     yield "\n".join(lines)
 
 

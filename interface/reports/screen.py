@@ -58,7 +58,7 @@ def repairs(report: Report, before: Report) -> None:
             say()
             say(f"({claim.id}) {claim.about}", "bold")
             say(claim.suggestion_note, indent=2, label="change   ")
-            say(claim.suggestion or "", "green", indent=2, label="holds    ")
+            say(", with ".join(wording.repaired(claim)), "green", indent=2, label="holds    ")
         if repaired:
             say()
 

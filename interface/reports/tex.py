@@ -1,6 +1,7 @@
 """A report as a LaTeX document, which needs only the standard packages."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import pairwise
 
 from ogive.derivations.export import equations
@@ -36,13 +37,16 @@ def _paper(paper: PaperResult) -> Iterator[str]:
     yield from (_prose(error.partition("\n")[0]) for error in paper.errors)
     yield from map(_prose, paper.notes)
     yield _described([(each.name, wording.status(each)) for each in paper.distributions])
+    display = partial(equations.display, own=wording.own_names(paper))
     for claim in wording.findings(paper):
-        yield from _finding(claim, "subsection")
+        yield from _finding(claim, "subsection", display)
     if claims := wording.lacking(paper):
         yield rf"\subsection*{{{wording.LACKING}}}" + f"\n{wording.LACKING_MEANS}"
-        yield from (block for claim in claims for block in _finding(claim, "subsubsection"))
+        yield from (
+            block for claim in claims for block in _finding(claim, "subsubsection", display)
+        )
     if paper.defines:
-        displays = (equations.display(f"{key} = {text}") for key, text in paper.defines.items())
+        displays = (display(f"{key} = {text}") for key, text in paper.defines.items())
         yield "\n".join([r"\subsection*{Defined names}", *displays])
     for fit in paper.fits:
         title = escape(f"Fit {fit.id}, {wording.subject(fit)}: {fit.verdict}")
@@ -66,9 +70,9 @@ def _paper(paper: PaperResult) -> Iterator[str]:
         )
 
 
-def _finding(claim: ClaimResult, level: str) -> Iterator[str]:
+def _finding(claim: ClaimResult, level: str, display: Callable[[str], str]) -> Iterator[str]:
     title = rf"\{level}*{{{escape(wording.title(claim))}}}"
-    yield f"{title}\n{equations.display(claim.as_read)}"
+    yield f"{title}\n{display(claim.as_read)}"
     yield _described(list(wording.details(claim)))
     if claim.curves:
         yield _picture(charts.chart(claim.curves))
@@ -79,7 +83,7 @@ def _finding(claim: ClaimResult, level: str) -> Iterator[str]:
         )
         yield (
             rf"\textbf{{Repair:}} {note.strip()}. This holds at fresh points:"
-            + f"\n{equations.display(claim.suggestion)}"
+            + "".join(f"\n{display(formula)}" for formula in wording.repaired(claim))
         )
 
 

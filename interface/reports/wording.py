@@ -136,6 +136,18 @@ def description(claim: ClaimResult) -> str:
     return "; ".join(filter(None, [claim.about, *read, *limits, *claim.notes, claim.reading]))
 
 
+def repaired(claim: ClaimResult) -> list[str]:
+    """The formulas of a repair: the statement, and any defined name that changes with it."""
+    changed = (f"{name} = {text}" for name, text in claim.suggestion_define.items())
+    return [claim.suggestion, *changed] if claim.suggestion else []
+
+
+def own_names(paper: PaperResult) -> set[str]:
+    """The defined names, which are not to be typeset as the functions that they may spell."""
+    keys = [*paper.defines, *(key for claim in paper.claims for key in claim.defines)]
+    return {key.partition("(")[0] for key in keys}
+
+
 def pieces(note: str) -> list[tuple[str, bool]]:
     """A repair's note in pieces, each with whether it is a formula."""
     return [(piece, k % 2 == 1) for k, piece in enumerate(note.split("`")) if piece]

@@ -61,7 +61,7 @@ def script(paper: Paper, claim: Claim, result: ClaimResult) -> str:
     carried = [method for name, method in methods.methods().items() if name in used]
     relations = tried.relations if result.verdict == "holds" else (relation,)
     blocks = [
-        "\n".join([BANNER, *_heading(paper, result), "", _imports(used)]),
+        "\n".join([BANNER, *_heading(paper, claim, result), "", _imports(used)]),
         *(method.text for method in carried if not method.is_numerical),
         *formulas,
         "\n".join([methods.HEADING, *_settings(used, result, relations, point)]),
@@ -181,10 +181,11 @@ def _value(text: str | list[str]) -> str:
     return f"mpf({number})" if number.denominator == 1 else literal(number)[0]
 
 
-def _heading(paper: Paper, result: ClaimResult) -> Iterator[str]:
+def _heading(paper: Paper, claim: Claim, result: ClaimResult) -> Iterator[str]:
     """Users' text appears only here, in comments, as printable ASCII."""
     assert result.witness is not None
-    law = f", with the baseline {result.witness.law}" if result.witness.law else ""
+    laws = {} if result.witness.law is None else claim.instances[result.witness.law][0]
+    law = "".join(f", where {name} is {description}" for name, description in laws.items())
     paragraphs = [
         f"{paper.title or paper.name}, claim {result.id}{': ' * bool(result.about)}{result.about}",
         result.as_read,
