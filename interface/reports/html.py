@@ -8,7 +8,6 @@ from markupsafe import Markup
 
 from ogive.derivations.export import equations
 from ogive.reports import charts, wording
-from ogive.reports.script_files import file_name
 from ogive.verification.results import Report
 
 BANNER = "<!DOCTYPE html><!-- Written by Ogive. -->"
@@ -26,7 +25,7 @@ def render(report: Report) -> str:
         lstrip_blocks=True,
     )
     page = pages.get_template("page.html").render(
-        report=report, wording=wording, math=_math, chart=charts.chart, file_name=file_name
+        report=report, wording=wording, math=_math, chart=charts.chart
     )
     return f"{BANNER}\n{page}\n"
 

@@ -38,7 +38,7 @@ def check_target(path: Path, *, force: bool) -> None:
         refuse_foreign(path, BANNER)
 
 
-def file_name(text: str) -> str:
+def _file_name(text: str) -> str:
     """The text, as far as every system allows it in the name of a file."""
     name = re.sub(r"[^\w.+()-]|^[.-]|\.$", "_", text[:_LONGEST]) or "_"
     name = name.encode()[: 2 * _LONGEST].decode(errors="ignore")
@@ -49,11 +49,11 @@ def _file_names(texts: Sequence[str]) -> list[str]:
     """They differ even where case is ignored. A text that is a name already has first choice."""
     names: dict[int, str] = {}
     taken: set[str] = set()
-    for k in sorted(range(len(texts)), key=lambda k: file_name(texts[k]) != texts[k]):
-        name, copy = file_name(texts[k]), 1
+    for k in sorted(range(len(texts)), key=lambda k: _file_name(texts[k]) != texts[k]):
+        name, copy = _file_name(texts[k]), 1
         while name.casefold() in taken:
             copy += 1
-            name = f"{file_name(texts[k])}~{copy}"
+            name = f"{_file_name(texts[k])}~{copy}"
         names[k] = name
         taken.add(name.casefold())
     return [names[k] for k in range(len(texts))]

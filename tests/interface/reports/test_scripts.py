@@ -3,7 +3,6 @@ import json
 import re
 import subprocess
 import sys
-import urllib.parse
 from pathlib import Path
 
 import pytest
@@ -98,9 +97,9 @@ def report(tmp_path_factory):
 def test_the_page_offers_a_script_beside_each_failure(report, tmp_path):
     ogive.report(report, tmp_path / "r.html")
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
-    links = re.findall(r'href="data:text/x-python;charset=utf-8,([^"]*)"', page)
+    shown = re.findall('<pre class="script">(.*?)</pre>', page, re.DOTALL)
     texts = [report.papers[0].claim(id_).script_text for id_ in ("wrong", "lacks")]
-    assert [urllib.parse.unquote(html.unescape(link)) for link in links] == texts
+    assert list(map(html.unescape, shown)) == texts
     assert "def left():" in page and "<b>" not in page
 
 
