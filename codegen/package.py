@@ -118,7 +118,7 @@ def load(definition: Definition, *, check: bool = True) -> ModuleType:
     """
     if _is_shipped(definition):
         return importlib.import_module(f"ogive.generated.{definition.name}")
-    return _made(_Keyed(definition), check)
+    return _made(Keyed(definition), check)
 
 
 def in_memory(program: Program, measured: Measured) -> ModuleType:
@@ -145,7 +145,7 @@ def _is_shipped(definition: Definition) -> bool:
     return twin is not None and _is_same(twin, definition)
 
 
-class _Keyed:
+class Keyed:
     """A definition as a key that is equal for equal content."""
 
     def __init__(self, definition: Definition) -> None:
@@ -155,11 +155,11 @@ class _Keyed:
         return hash(_identity(self.definition))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Keyed) and _is_same(other.definition, self.definition)
+        return isinstance(other, Keyed) and _is_same(other.definition, self.definition)
 
 
 @lru_cache(maxsize=128)
-def _made(key: _Keyed, check: bool) -> ModuleType:
+def _made(key: Keyed, check: bool) -> ModuleType:
     program = compile_definition(key.definition)
     outcome = _checked(program) if check else Outcome(Measured(), None, ())
     for warning in outcome.warnings:

@@ -15,6 +15,7 @@ from ogive.derivations.papers.definitions import Definition
 from ogive.derivations.symbolic.distribution import INTEGRATION_SECONDS, Distribution
 from ogive.derivations.symbolic.to_sympy import FUNCTIONS, Translator
 from ogive.derivations.timelimit import attempt
+from ogive.verification.evaluation.functions import COSTS
 
 # No name that a user can write.
 PROBABILITY = "p'"
@@ -22,6 +23,8 @@ PROBABILITY = "p'"
 _OPS = {sympy.Add: "add", sympy.Mul: "mul", sympy.Pow: "pow"}
 _OPS |= {function: name for name, function in FUNCTIONS.items()}
 _CONSTANTS = {sympy.pi: Node("pi"), sympy.E: tree.call("exp", tree.ONE)}
+# A function that costs the verifier more than an error function does.
+_SPECIAL = 31
 _ELEMENTARY = (
     *(sympy.exp, sympy.log, sympy.Abs, sympy.sin, sympy.cos, sympy.tan),
     *(sympy.asin, sympy.acos, sympy.atan, sympy.sinh, sympy.cosh, sympy.tanh),
@@ -59,11 +62,16 @@ def integrated(formula: Node, definition: Definition) -> Node:
             return node
         rate = tree.substitute(node.args[0], {node.bound[0]: node.args[2]})
         # Over these SymPy spends all the time that it is given, and hardly ever succeeds.
-        if any(each.bound or (each.op == "pow" and each.args[1].free) for each in tree.walk(rate)):
+        if any(map(_is_hard, tree.walk(rate))):
             return node
         return _tree(Distribution(replace(definition, kind="pdf", expression=rate)).cdf)
 
     return _where_possible(formula, rule)
+
+
+def _is_hard(node: Node) -> bool:
+    is_special = bool(node.free) and COSTS.get(node.op, 0) >= _SPECIAL
+    return is_special or bool(node.bound or (node.op == "pow" and node.args[1].free))
 
 
 def with_limits_taken(formula: Node, definition: Definition) -> Node:

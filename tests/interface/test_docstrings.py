@@ -8,7 +8,7 @@ import pytest
 
 import ogive
 
-FUNCTIONS = [name for name in ogive.__all__ if name.islower() and name != "to_scipy"]
+FUNCTIONS = [name for name in ogive.__all__ if name.islower()]
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
