@@ -1,5 +1,6 @@
 """Seeded points of a claim's domain."""
 
+import math
 import random
 from collections.abc import Mapping
 from contextlib import suppress
@@ -63,6 +64,7 @@ class Sampler:
     def __init__(self, claim: Claim, seed: int | str) -> None:
         self.claim = claim
         self.random = random.Random(f"{seed}")
+        self.deadline = math.inf
         self.work = 0.0  # spent on finding quantiles and edges
         self.lengths = set[str]().union(*(v.length.free for v in claim.variables if v.length))
         self._has_near_points = False
@@ -225,7 +227,7 @@ class Sampler:
         if not quantile.free <= {*point, "level'"}:
             return None
         odds = Fraction(level / (1 - level) * self.random.uniform(0.7, 1.4))
-        effort = Effort(14, 80_000)
+        effort = Effort(14, 80_000, self.deadline)
         try:
             found = evaluate(quantile, {**point, "level'": exact(odds / (1 + odds))}, effort, 1024)
             if magnitude(found) > 200:

@@ -1,6 +1,7 @@
 """Trying a claim at points, and cross-examining any point that seems to refute it."""
 
 import math
+import time
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -10,7 +11,7 @@ from ogive.derivations.papers import quantities
 from ogive.derivations.papers.atoms import atoms_of
 from ogive.derivations.papers.claims import Claim
 from ogive.verification.numerics.balls import DIGITS_PER_BIT, ball, magnitude
-from ogive.verification.numerics.outcomes import Singular, Unresolved
+from ogive.verification.numerics.outcomes import OutOfTime, Singular, Unresolved
 from ogive.verification.sampling import plans
 from ogive.verification.sampling.points import Point, Recipe, Sampler, is_fractional, is_real
 from ogive.verification.verdicts.instances import Law, instance
@@ -21,6 +22,9 @@ SURVEY, SHARP = 48, 100
 
 # Work for one side at one point.
 POINT_WORK = 500_000
+
+# With far parameters a special function can take a thousand times the work that it is counted as.
+_FAR_SECONDS = 4
 
 _LOST_MASS = "quadrature does not recover the whole probability"
 
@@ -80,8 +84,8 @@ class Inquiry:
         """
         refuting: list[tuple[Recipe, Trial]] = []
         for recipe in ladder:
-            trial = self._at_new_point(recipe, SURVEY, work)
-            if trial and self._refutes_far_out(trial):
+            trial = self._far_out(recipe, work)
+            if trial and trial.finding in BAD:
                 refuting.append((recipe, trial))
             elif trial and trial.finding is Finding.AGREES:
                 self.far.append(trial)
@@ -90,8 +94,8 @@ class Inquiry:
             return
         recipe, nearest = refuting[-1]
         if nearest.estimated and len(refuting) == 1:
-            others = (self._at_new_point(recipe, SURVEY, work) for _ in range(3))
-            if not any(other and self._refutes_far_out(other) for other in others):
+            others = (self._far_out(recipe, work) for _ in range(3))
+            if not any(other and other.finding in BAD for other in others):
                 nearest = replace(nearest, finding=Finding.DOUBTFUL)
         self.trials.append(nearest)
 
@@ -114,18 +118,30 @@ class Inquiry:
         return all(is_fractional(point[each.name]) or point[each.name] == () for each in reals)
 
     def _at_new_point(self, recipe: Recipe, goal: int, work: float) -> Trial | None:
-        before = self.sampler.work
+        before, self.sampler.deadline = self.sampler.work, self.deadline
         point = self.sampler.draw(recipe)
         self.work += 300 + self.sampler.work - before
         if point is None or any(point == trial.point for trial in self.trials):
             return None
         return self._examined(point, goal, work)
 
-    def _refutes_far_out(self, trial: Trial) -> bool:
-        if trial.finding not in BAD:
-            return False
-        is_weighed = trial.estimated and not trial.obstacle
-        return not is_weighed or self._mass(trial.point) in (None, Finding.AGREES)
+    def _far_out(self, recipe: Recipe, work: float) -> Trial | None:
+        """A trial, unless it takes too long or may differ only through lost probability."""
+        deadline = self.deadline
+        self.deadline = min(deadline, time.thread_time() + _FAR_SECONDS)
+        try:
+            trial = self._at_new_point(recipe, SURVEY, work)
+            is_weighed = trial and trial.finding in BAD and trial.estimated and not trial.obstacle
+            if trial and is_weighed and self._mass(trial.point) not in (None, Finding.AGREES):
+                return None
+            return trial
+        except OutOfTime:
+            if self.deadline == deadline and plans.has_inequality(self.claim):
+                raise
+            self.work += POINT_WORK
+            return None
+        finally:
+            self.deadline = deadline
 
     def _attempt(
         self,
