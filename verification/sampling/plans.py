@@ -41,6 +41,12 @@ def has_inequality(claim: Claim) -> bool:
     return any(relation.op != "=" for relation in claim.relations)
 
 
+def has_printed_limit(claim: Claim) -> bool:
+    """Those that Ogive takes itself, to weigh an atom, have a private name."""
+    limits = (node for node in nodes_of(claim) if node.op == "limit")
+    return any(not name.rstrip("_").endswith("'") for node in limits for name in node.bound)
+
+
 def is_complex(claim: Claim) -> bool:
     return Node("I") in nodes_of(claim)
 

@@ -3,9 +3,11 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import chain, islice
 from statistics import median
 
+from ogive.verification.numerics.outcomes import OutOfTime
 from ogive.verification.sampling import plans
 from ogive.verification.sampling.draws import Style
 from ogive.verification.sampling.points import Recipe, is_fractional, is_real
@@ -144,13 +146,17 @@ def far_points(inquiry: Inquiry, share: float = 1) -> Iterator[object]:
     claim, work = inquiry.claim, share * _FAR_WORK
     if not inquiry.found(Finding.AGREES) or inquiry.found(Finding.DIVERGES):
         return
+    if plans.has_printed_limit(claim):  # x^(-1e-6) does not look like 0 at any x within reach
+        return
     # An equation that is right in the middle is nearly always right far out. An inequality is not.
-    if plans.has_inequality(claim):
-        corners = islice(plans.corners(claim, inquiry.sampler.random), 200)
-        yield from ventures(inquiry, plans.ladders(claim), 6 * work)
-        yield from ventures(inquiry, corners, 2 * work)
-    else:
+    if not plans.has_inequality(claim):
         yield from ventures(inquiry, plans.ladders(claim), work)
+        return
+    limit = inquiry.work + 5 * work
+    yield from ventures(inquiry, plans.ladders(claim), 5 * work)
+    corners = islice(plans.corners(claim, inquiry.sampler.random), 200)
+    with suppress(OutOfTime):
+        yield from ventures(inquiry, corners, min(2 * work, limit - inquiry.work))
 
 
 def ventures(inquiry: Inquiry, ladders: Iterable[plans.Ladder], work: float) -> Iterator[object]:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from itertools import chain
+from itertools import chain, product
 
 from ogive.derivations.errors import Source
 from ogive.derivations.language.reader import Syntax
@@ -26,7 +26,7 @@ from ogive.verification.verdicts.trials import BAD, Finding, Trial
 
 _WORK = 2_500_000
 _ROUNDS = 16
-_CLOSENESS = Fraction(1, 50)
+_CLOSE, _CLOSER = Fraction(1, 50), Fraction(1, 5000)
 _STYLES = (Style.MODERATE, Style.BIG, Style.SMALL)
 
 
@@ -120,15 +120,17 @@ class _Survey:
         is_summable = self._between_integers(self.present)
         whole = {} if is_summable else dict.fromkeys(plans.exponents(self.claim), Style.FEW)
         is_tight = False
-        for style in _STYLES:
-            for test in condition.args if condition.op == "or" else [condition]:
-                for truth in (False, True):
-                    recipe = Recipe(style, whole, pinned=others, edge=Edge(test, truth, _CLOSENESS))
-                    trial = self.inquiry.visit(recipe, POINT_WORK / 4)
-                    if trial and (trial.lacks_a_value or trial in self.present):
-                        if self._meets(guess, trial) is trial.lacks_a_value:
-                            return False
-                        is_tight |= trial.lacks_a_value
+        tests = condition.args if condition.op == "or" else [condition]
+        for closeness in (_CLOSE, _CLOSER):  # the claim's own domain may end just past the border
+            for style, test, truth in product(_STYLES, tests, (False, True)):
+                recipe = Recipe(style, whole, pinned=others, edge=Edge(test, truth, closeness))
+                trial = self.inquiry.visit(recipe, POINT_WORK / 4)
+                if trial and (trial.lacks_a_value or trial in self.present):
+                    if self._meets(guess, trial) is trial.lacks_a_value:
+                        return False
+                    is_tight |= trial.lacks_a_value
+            if is_tight:
+                break
         return is_tight
 
     def _meets(self, conditions: Sequence[Node], trial: Trial) -> bool:

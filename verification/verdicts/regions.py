@@ -19,6 +19,7 @@ from ogive.verification.sampling import plans
 from ogive.verification.sampling.draws import Style
 from ogive.verification.sampling.edges import ORDERS, Edge
 from ogive.verification.sampling.points import Recipe, Sampler, is_real
+from ogive.verification.verdicts import evidence
 from ogive.verification.verdicts.examination import POINT_WORK, Inquiry
 from ogive.verification.verdicts.trials import BAD, Finding, Trial
 
@@ -177,7 +178,12 @@ def _passes(parent: Inquiry, region: Region, count: int) -> bool:
             if not inquiry.trials or (trial and _is_unsettling(trial, inquiry)):
                 return False
         agreeing = [trial for trial in inquiry.found(Finding.AGREES) if trial.digits >= 10]
-        return len(agreeing) >= min(max(2, count / 4), len(inquiry.trials))
+        if len(agreeing) < min(max(2, count / 4), len(inquiry.trials)):
+            return False
+        inquiry.trusts_differences = False
+        evidence.until_refuted(inquiry, evidence.far_points(inquiry, 0.4))
+        parent.trials += _bad(inquiry)
+        return not _bad(inquiry)
     finally:
         parent.work += inquiry.work
 
