@@ -52,6 +52,7 @@ class Inquiry:
         self.goal = SURVEY if self.has_series or self._ops.intersection(_APPROXIMATE) else SHARP
         self._dearness = 8 if plans.has_nested_integrals(claim) else 1
         self._mass_check = _mass_check(claim) if self._ops & _TOTALS else None
+        self._masses: dict[str, Finding] = {}  # by the values of the parameters
         self._further = plans.further(claim, self.sampler.random)
 
     @property
@@ -207,7 +208,10 @@ class Inquiry:
         check = self._mass_check
         if check is None or not check.relations[0].free <= point.keys():
             return None
-        return self._attempt(point, SURVEY, POINT_WORK, check, hasty=False).finding
+        key = str([point[name] for name in sorted(check.relations[0].free)])
+        if key not in self._masses:
+            self._masses[key] = self._attempt(point, SURVEY, POINT_WORK, check, hasty=False).finding
+        return self._masses[key]
 
     def _is_isolated(self, trial: Trial) -> bool:
         """Whether the sides agree right beside this point.
