@@ -16,8 +16,9 @@ from ogive.verification.repairs.inlining import aliases, inlined, names_in, with
 from ogive.verification.repairs.screening import Screen
 from ogive.verification.repairs.texts import Edit, is_quantity, parsed, printed_parts, sides
 from ogive.verification.sampling import plans
-from ogive.verification.verdicts import evidence, instances, patterns, regions
+from ogive.verification.verdicts import evidence, instances
 from ogive.verification.verdicts.examination import POINT_WORK, Inquiry
+from ogive.verification.verdicts.explanations import patterns, regions
 from ogive.verification.verdicts.judge import judge
 from ogive.verification.verdicts.trials import BAD, Finding
 

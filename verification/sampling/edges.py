@@ -32,6 +32,11 @@ def comparisons(*formulas: Node) -> Iterator[Node]:
             yield from (call(">", a, b) for a, b in combinations(node.args, 2))
 
 
+def is_dear(comparison: Node) -> bool:
+    """Whether each look at it takes an integral, a sum or a search."""
+    return any(node.bound and node.op != "diff" for node in tree.walk(comparison))
+
+
 def just_inside(
     meets: Callable[[Fraction], bool],
     values: Sequence[Fraction],

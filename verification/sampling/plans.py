@@ -9,7 +9,7 @@ import random
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from itertools import cycle
+from itertools import cycle, filterfalse
 
 from ogive.derivations.language import tree
 from ogive.derivations.language.domains import Variable
@@ -17,7 +17,7 @@ from ogive.derivations.language.tree import Node
 from ogive.derivations.papers.claims import Claim
 from ogive.verification.evaluation.summands import GAMMAS, is_series
 from ogive.verification.sampling.draws import DOWNWARD, FAR, SPREAD, UPWARD, Style
-from ogive.verification.sampling.edges import Edge, comparisons
+from ogive.verification.sampling.edges import Edge, comparisons, is_dear
 from ogive.verification.sampling.points import Recipe, is_real
 
 _LEVELS = (0.3, 0.8, 0.02, 0.98, 0.6, 1e-6, 0.1, 1 - 1e-6, 0.9, 1e-3, 0.999)
@@ -131,7 +131,7 @@ def ladders(claim: Claim) -> Iterator[Ladder]:
     """Both sides of each threshold, each variable far out in turn, and then all at once."""
     plain = Recipe(styles=dict.fromkeys(exponents(claim), Style.FEW))
     sides = [side for relation in claim.relations for side in relation.args]
-    for test in _thresholds(claim, *sides):
+    for test in filterfalse(is_dear, _thresholds(claim, *sides)):
         for truth in (True, False):
             yield [replace(plain, edge=Edge(test, truth, each)) for each in _CLOSENESS]
     for test in _thresholds(claim, *claim.given):

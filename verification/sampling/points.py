@@ -26,7 +26,7 @@ from ogive.verification.numerics.balls import (
 from ogive.verification.numerics.effort import Effort
 from ogive.verification.numerics.outcomes import NoValue
 from ogive.verification.sampling.draws import FAR, SPREAD, Interval, Style, short
-from ogive.verification.sampling.edges import Edge, just_inside
+from ogive.verification.sampling.edges import Edge, is_dear, just_inside
 from ogive.verification.sampling.membership import Point as Point
 from ogive.verification.sampling.membership import (
     Rejected,
@@ -172,9 +172,11 @@ class Sampler:
         return point
 
     def _at_edge(self, variable: Variable, edge: Edge, point: Point) -> Number:
+        work = 10_000 if is_dear(edge.comparison) else 30
+
         @cache
         def meets(value: Fraction) -> bool:
-            self.work += 30
+            self.work += work
             return is_true(edge.comparison, {**point, variable.name: exact(value)}) is edge.truth
 
         interval, is_whole = interval_of(variable.domain, point), variable.domain.integer

@@ -10,9 +10,10 @@ from ogive.verification.numerics.balls import ball
 from ogive.verification.numerics.outcomes import LogNearZero, LogOfZero, OutOfTime
 from ogive.verification.results import VERDICTS, ClaimResult, Verdict
 from ogive.verification.sampling import plans
-from ogive.verification.verdicts import display, evidence, instances, patterns, witnesses
+from ogive.verification.verdicts import display, evidence, instances, witnesses
 from ogive.verification.verdicts.examination import POINT_WORK, Inquiry
-from ogive.verification.verdicts.needs import needs
+from ogive.verification.verdicts.explanations import patterns
+from ogive.verification.verdicts.explanations.needs import needs
 from ogive.verification.verdicts.trials import Finding, Trial
 
 SECONDS = 25.0
@@ -65,7 +66,9 @@ def _gathered(inquiries: Sequence[Inquiry]) -> bool:
 def _overall(inquiries: Sequence[Inquiry]) -> tuple[ClaimResult, Inquiry]:
     """The gravest verdict over any law. Full evidence over one lets less do for the others."""
     is_full = not all(map(evidence.lack, inquiries))
-    results = [(_verdict(each, brief=is_full), each) for each in inquiries]
+    # A law that meets the claim's conditions nowhere has no say.
+    tried = [each for each in inquiries if each.trials or not is_full]
+    results = [(_verdict(each, brief=is_full), each) for each in tried]
     result, inquiry = min(
         results, key=lambda pair: (VERDICTS.index(pair[0].verdict), bool(evidence.lack(pair[1])))
     )

@@ -20,8 +20,8 @@ from ogive.verification.sampling.draws import Style
 from ogive.verification.sampling.edges import Edge
 from ogive.verification.sampling.points import Recipe, Sampler
 from ogive.verification.verdicts import evidence, instances
-from ogive.verification.verdicts.borders import Borders
 from ogive.verification.verdicts.examination import POINT_WORK, Inquiry
+from ogive.verification.verdicts.explanations.borders import Borders
 from ogive.verification.verdicts.trials import BAD, Finding, Trial
 
 _WORK = 2_500_000
@@ -36,7 +36,9 @@ def needs(inquiry: Inquiry) -> tuple[str, ...]:
     if not survey.explore():
         return ()
     if conditions := survey.conditions():
-        from ogive.verification.verdicts.phrasing import phrased  # SymPy is slow to import
+        from ogive.verification.verdicts.explanations.phrasing import (
+            phrased,  # SymPy is slow to import
+        )
 
         if all(survey.holds_elsewhere(law, conditions) for law in survey.other_laws):
             return tuple(phrased(each, inquiry.general.variables) for each in conditions)

@@ -10,8 +10,8 @@ from ogive.verification.numerics.outcomes import OutOfTime
 from ogive.verification.sampling import plans
 from ogive.verification.sampling.draws import Style
 from ogive.verification.sampling.points import Recipe
-from ogive.verification.verdicts import regions, residuals
 from ogive.verification.verdicts.examination import POINT_WORK, Inquiry
+from ogive.verification.verdicts.explanations import regions, residuals
 from ogive.verification.verdicts.trials import Finding
 
 _WORK = 800_000
