@@ -51,6 +51,11 @@ def is_complex(claim: Claim) -> bool:
     return Node("I") in nodes_of(claim)
 
 
+def has_nested_series(claim: Claim) -> bool:
+    series = filter(is_series, nodes_of(claim))
+    return any(len(s.bound) > 1 or any(map(is_series, tree.walk(s.args[0]))) for s in series)
+
+
 def has_nested_integrals(claim: Claim) -> bool:
     def integrals(root: Node) -> Iterator[Node]:
         return (node for node in tree.walk(root) if node.op in ("integral", "expectation"))

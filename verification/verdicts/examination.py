@@ -127,15 +127,12 @@ class Inquiry:
         return self._examined(point, goal, work)
 
     def _far_out(self, recipe: Recipe, work: float) -> Trial | None:
-        """A trial, unless it takes too long or may differ only through lost probability."""
+        """A trial, unless it takes too long or is not to be believed."""
         deadline = self.deadline
         self.deadline = min(deadline, time.thread_time() + _FAR_SECONDS)
         try:
             trial = self._at_new_point(recipe, SURVEY, work)
-            is_weighed = trial and trial.finding in BAD and trial.estimated and not trial.obstacle
-            if trial and is_weighed and self._mass(trial.point) not in (None, Finding.AGREES):
-                return None
-            return trial
+            return None if trial and self._may_be_an_artefact(trial) else trial
         except OutOfTime:
             if self.deadline == deadline and plans.has_inequality(self.claim):
                 raise
@@ -143,6 +140,12 @@ class Inquiry:
             return None
         finally:
             self.deadline = deadline
+
+    def _may_be_an_artefact(self, trial: Trial) -> bool:
+        if trial.finding is Finding.DIVERGES:  # an inner sum may cut the outer off at 10^100 terms
+            return plans.has_nested_series(self.claim)
+        is_weighed = trial.finding is Finding.DIFFERS and trial.estimated and not trial.obstacle
+        return is_weighed and self._mass(trial.point) not in (None, Finding.AGREES)
 
     def _attempt(
         self,

@@ -34,7 +34,10 @@ def test_a_counterexample_can_be_checked_by_hand(claim_of):
         ("quantile(p) = -log(1 - p^alpha)/lambda", "agrees at every point tried for alpha = 1"),
         ("mode = log(alpha)/lambda", "agrees at every point tried for alpha > 1"),
         ("hazard(x) >= lambda", "true at every point tried for alpha <= 1"),
-        (f"mean = {MEAN.replace('inf', '99')}", "agrees at every point tried for integer alpha"),
+        (
+            f"mean = {MEAN.replace('inf', 'floor(alpha)')}",
+            "agrees at every point tried for integer alpha",
+        ),
     ],
 )
 def test_patterns(claim_of, states, pattern):
