@@ -4,12 +4,15 @@ from functools import cached_property
 
 import sympy
 from sympy import Expr, Rational
+from sympy.concrete.gosper import gosper_term
 
 from ogive.derivations.errors import OgiveError
 from ogive.derivations.symbolic.distribution import Distribution, unused_symbol
 from ogive.derivations.symbolic.inversion import invert
 from ogive.derivations.symbolic.opaque import opaque
 from ogive.derivations.symbolic.rearrangements import derivative, factored, merged
+
+_MOST_GROWTH = 4  # a closed form that is longer than this many times its sum is no gain
 
 
 class DiscreteDistribution(Distribution):
@@ -48,6 +51,12 @@ class DiscreteDistribution(Distribution):
         return self._closed(sympy.Sum(self.pmf.xreplace({self.x: k}), (k, self.support[0], self.x)))
 
     @cached_property
+    def sf(self) -> Expr:
+        if self.definition.kind != "pmf" or not isinstance(self.cdf, sympy.Sum):
+            return super().sf
+        return sympy.Sum(self.cdf.function, (*self.cdf.variables, self.x + 1, self.support[1]))
+
+    @cached_property
     def hazard(self) -> Expr:
         if self.definition.kind == "pmf":
             at_risk = self._sf_before if self._starts_from_zero else self.pmf + self.sf
@@ -71,18 +80,27 @@ class DiscreteDistribution(Distribution):
     def _starts_from_zero(self) -> bool:
         """Whether the formula of the CDF is also right one step below the support."""
         first = self.support[0]
-        return bool(first.is_infinite or sympy.simplify(self.cdf.subs(self.x, first - 1)) == 0)
+        if first.is_infinite or isinstance(self.cdf, sympy.Sum):
+            return True
+        return bool(sympy.simplify(self.cdf.subs(self.x, first - 1)) == 0)
 
     def _done(self, total: Expr) -> Expr:
         def general(*cases: Expr) -> Expr:
             """SymPy sums a geometric series apart where its ratio is 1, as no endless law's is."""
             return sympy.Piecewise(*(case for case in cases if not case.cond.is_Equality))
 
+        term, (k,) = total.function, total.variables
+        is_endless = self.support[1].is_infinite
+        if is_endless and (ratio := gosper_term(term, k)) is not None:
+            # ratio*term has the term as its difference, so it is minus the tail from k on.
+            tail = merged(sympy.factor(-ratio * term))
+            return 1 - sympy.powsimp(tail.xreplace({k: self.x + 1}))
         closed = total.doit()
-        if self.support[1].is_infinite:
+        if is_endless:
             closed = closed.replace(sympy.Piecewise, general)
         tidied = sympy.gammasimp(sympy.powsimp(sympy.expand_mul(closed)))
-        return sympy.powsimp(min(closed, tidied, key=sympy.count_ops))
+        shortest = sympy.powsimp(min(closed, tidied, key=sympy.count_ops))
+        return shortest if shortest.count_ops() < _MOST_GROWTH * total.count_ops() else total
 
     def _from_second(self, later: Expr, at_first: Expr) -> Expr:
         if self._starts_from_zero:

@@ -55,11 +55,7 @@ def test_repeated_pieces_are_named_and_explained():
 
 @pytest.mark.parametrize(
     "name",
-    [
-        name
-        for name, each in lookup.catalogue().items()
-        if not (each.is_joint or each.kind == "pmf")
-    ],
+    [name for name, each in lookup.catalogue().items() if not each.is_joint],
 )
 def test_the_exported_pdf_and_hazard_read_back(name, evaluate, point):
     definition = lookup.catalogue()[name]
@@ -71,7 +67,9 @@ def test_the_exported_pdf_and_hazard_read_back(name, evaluate, point):
         (right,) = re.findall(r"&=(.*?)\\end\{align\}", text, re.DOTALL)
         node = Resolver(scope_of(variables), Library()).formula(Source(right + r"\,"))
         assert mpmath.almosteq(
-            evaluate(node, at), evaluate(definition.formula(quantity), at), 1e-18
+            evaluate(node, at, terms=400),
+            evaluate(definition.formula(quantity), at, terms=400),
+            1e-18,
         )
 
 

@@ -49,7 +49,7 @@ def _lowergamma(a: Number, z: Number) -> Number:
     if balls.is_infinite(z) and z > 0:
         return gamma(a)
     if type(ball(a)) is type(ball(z)) is arb and a > 0 and ctx.prec // 2 < z < 2 * a:
-        return _lowergamma_by_terms(*moderate(a), ball(z))
+        return _lowergamma_by_terms(moderate(a)[0], ball(z))
     return in_plane("gamma_lower", z, off_pole(a, "lowergamma"))
 
 
@@ -79,8 +79,16 @@ def _betainc(a: Number, b: Number, z: Number) -> Number:
     return in_plane("beta_lower", z, a, b, regularized=True)
 
 
+def _erfc(z: Number) -> Number:
+    """Far in the tail Arb bounds the effect of the radius so loosely that all digits are lost."""
+    z = ball(z)
+    if type(z) is arb and z > 1000 and 16 * z * z.rad() < 1:
+        return z.mid().erfc() * arb(1, (3 * z * z.rad()).upper())  # the slope of its log is 2z
+    return z.erfc()
+
+
 def _normal_cdf(z: Number) -> Number:
-    return (-z / arb(2).sqrt()).erfc() / 2
+    return _erfc(-z / arb(2).sqrt()) / 2
 
 
 def _ei(z: Number) -> Number:
@@ -132,7 +140,7 @@ RULES = (
         z="z^(a - 1)*complement(z)^(b - 1)*Gamma(a + b)*rgamma(a)*rgamma(b)",
     ),
     Rule("erf(z)", method("erf"), 30, z="2*pi^(-1/2)*exp(-z^2)"),
-    Rule("erfc(z)", method("erfc"), 30, z="-2*pi^(-1/2)*exp(-z^2)"),
+    Rule("erfc(z)", _erfc, 30, z="-2*pi^(-1/2)*exp(-z^2)"),
     Rule("Phi(z)", _normal_cdf, 30, z="2^(-1/2)*pi^(-1/2)*exp(-z^2/2)"),
     Rule("Ei(z)", _ei, 30, z="exp(z)/z"),
     Rule("expint(n, z)", _expint, 80, z="-expint(n - 1, z)"),
