@@ -251,7 +251,8 @@ def _lower_neglected_constants(xp: Any, xi: Any, sigma: Any) -> Any:
 def _lower_neglected(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
     k = xp.carefully(_lower_neglected_constants, xi, sigma)
     log_x = xp.log(x)
-    return log_x - xp.log(sigma), k[0] + log_x
+    log_sigma = xp.log(sigma)
+    return log_x - log_sigma, k[0] + log_x, 64.0 * log_x - 64 * log_sigma
 
 
 def _lower_logpdf(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:

@@ -79,6 +79,8 @@ def derivative(expr: Expr, by: Expr, multiplied_out: bool = False) -> Expr:
                         raise NoDerivative(op)
                     pieces.append(times(partial, slope(arg)))
             return gathered(*pieces)
+    if all(slope(arg) is ZERO for arg in expr.args):
+        return ZERO  # It depends on the variable only by steps.
     raise NoDerivative(expr.op)
 
 

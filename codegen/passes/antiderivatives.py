@@ -9,6 +9,7 @@ An integrand f is known by its logarithmic derivative, however it was spelt:
 | t*f'/f = p                | t^p                      | elementary                |
 | t*f'/f = p - k*r*t^k      | t^p*exp(-r*t^k)          | an incomplete gamma       |
 | t*(1 - t)*f'/f = p - c*t  | t^p*(1 - t)^(c - p)      | an incomplete beta        |
+| t*f'/f = p - q*k*u/(1+u)  | t^p/(1 + u)^q, u = r*t^k | an incomplete beta        |
 """
 
 from collections.abc import Callable
@@ -27,8 +28,9 @@ from ogive.codegen.algebra.expressions import (
     distributed,
     exponent,
     number,
+    parts,
 )
-from ogive.codegen.algebra.polynomials import collected, expanded
+from ogive.codegen.algebra.polynomials import collected, expanded, pieces
 from ogive.codegen.algebra.ranges import Ranges
 
 # An antiderivative's value at an end of the range, or None where it has none.
@@ -59,15 +61,20 @@ class Integrand:
     def __init__(self, f: Expr, t: Expr, ranges: Ranges) -> None:
         self.f, self.t, self.ranges = f, t, ranges
 
-    def between(self, first: Expr, last: Expr) -> Expr | None:
+    def between(self, first: Expr, last: Expr, *, last_resort: bool = False) -> Expr | None:
+        """The last row of the table also holds many that a change of variable makes elementary."""
+        usual = (self._exponential, self._gaussian, self._gamma, self._beta)
         with suppress(NoDerivative, ZeroDivisionError):
             slope = distributed(1 / self.f, derivative(self.f, self.t, True))
-            for kind in (self._exponential, self._gaussian, self._gamma, self._beta):
+            for kind in (self._pearson,) if last_resort else usual:
                 at_end = kind(slope)
                 low, high = (at_end and at_end(end) for end in (first, last))
                 if low and high:
                     return high - low
         return None
+
+    def _moves(self, expr: Expr) -> bool:
+        return self.t.label in expr.free
 
     def _at(self, place: Expr, expr: Expr) -> Expr:
         return fn.substituted(expr, {self.t: place})
@@ -99,7 +106,7 @@ class Integrand:
 
     def _gamma(self, slope: Expr) -> Antiderivative | None:
         t = self.t
-        groups = collected(distributed(t, slope), lambda atom: t.label in atom.free)
+        groups = collected(distributed(t, slope), self._moves)
         order = groups.pop(ONE, ZERO) + 1
         if len(groups) > 1 or self.ranges.sign(t) <= 0:
             return None
@@ -116,6 +123,38 @@ class Integrand:
         front = self._at(ONE, self.f * exp(u) / fn.power(u, shape)) * fn.gamma(shape) / k
         far = {ZERO: ZERO, INFINITY: front} if self._sign(k) > 0 else {ZERO: front, INFINITY: ZERO}
         return lambda end: far.get(end) or front * call("gamma_p", shape, self._at(end, u))
+
+    def _pearson(self, slope: Expr) -> Antiderivative | None:
+        """His type VI, which has Student's and Fisher's laws among its cases."""
+        t = self.t
+        groups = collected(distributed(t, slope), self._moves)
+        order = groups.pop(ONE, ZERO) + 1
+        if len(groups) != 1 or self.ranges.sign(t) <= 0:
+            return None
+        ((moving, coefficient),) = groups.items()
+        below = [atom for atom, n in parts(moving)[1].items() if atom.op == "sum" and n == -1]
+        if len(below) != 1 or len(halves := pieces(below[0], self._moves)) != 2:
+            return None
+        u = halves[1] / halves[0]
+        k = distributed(t / u, derivative(u, t, True))
+        q = -coefficient * moving * below[0] / (k * halves[1])
+        if any(map(self._moves, (halves[0], k, q))) or not self._sign(k):
+            return None
+        a = distributed(1 / k, order)
+        b = expanded(q - a, lambda _: True)
+        if min(map(self._sign, (u, a, b))) <= 0:
+            return None
+        # f*t*u^-a*(1 + u)^q does not depend on t.
+        log_sum = fn.log(below[0] / halves[0])
+        front = self.f * t / fn.power(u, a) * exp(distributed(log_sum, q))
+        front = self._at(ONE, fn.rewritten(front, with_exponents_apart))
+        if a is b is ONE / 2:
+            front, mass = front * PI / k, 2 * call("atan", sqrt(u)) / PI
+        else:
+            front *= fn.gamma(a) * fn.gamma(b) / (fn.gamma(q) * k)
+            mass = call("beta_i", a, b, u / (1 + u), 1 / (1 + u))
+        far = {ZERO: ZERO, INFINITY: front} if self._sign(k) > 0 else {ZERO: front, INFINITY: ZERO}
+        return lambda end: far.get(end) or front * self._at(end, mass)
 
     def _power(self, order: Expr) -> Antiderivative | None:
         if not self._sign(order):

@@ -53,6 +53,12 @@ class Identities:
             multiprecision.balls(xp, kernel, values)[0].sign for values in self._trials()
         )
 
+    def is_ever_nonzero(self, expr: Expr) -> bool:
+        kernel = self._kernel(expr)
+        return any(
+            abs(each.value) > each.error for (each,) in (self._bounded(kernel) if kernel else ())
+        )
+
     def _is_for_trial(self, expr: Expr) -> bool:
         # A switch on the parameters could make it zero at the trials alone.
         tests = (each.args[0] for each in walk(expr) if each.op == "switch")

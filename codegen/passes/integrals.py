@@ -15,6 +15,7 @@ from ogive.codegen.algebra.differentiation import NoDerivative, derivative
 from ogive.codegen.algebra.expressions import (
     INFINITY,
     ONE,
+    ZERO,
     Expr,
     add,
     contains,
@@ -40,10 +41,9 @@ def simplified(expr: Expr, ranges: Ranges, identities: Identities) -> Expr:
             return area
         if cut := _cut_at_a_kink(area, ranges, identities):
             return simplified(cut, ranges, identities)
-        if closed := _closed_either_way(area, ranges, identities) or _by_cases(
-            area, ranges, identities
-        ):
-            return closed
+        for method in (_closed_either_way, _by_cases, _about_a_centre):
+            if closed := method(area, ranges, identities):
+                return closed
         # Each term of a mixture has a peak of its own, which the quadrature must find.
         body, *others = area.args
         if body.op == "sum" and ranges.within(area).agree(*body.args):
@@ -79,6 +79,16 @@ def _by_cases(area: Expr, ranges: Ranges, identities: Identities) -> Expr | None
     return None
 
 
+def _about_a_centre(area: Expr, ranges: Ranges, identities: Identities) -> Expr | None:
+    """A function of (t - m)^2 may have a closed form on each side of m."""
+    for each in walk(area.args[0]):
+        squared = (atom for atom, n in parts(each)[1].items() if n == 2 and atom.op != "exp")
+        for line in squared:
+            if (cut := _cut(area, line, ranges, identities)) and not contains(cut, "area"):
+                return cut
+    return None
+
+
 def _cases_outermost(expr: Expr) -> Expr:
     """So that the abs(c) in front of a density cancels the 1/c of its integral."""
     switches = [each for each in parts(expr)[1] if each.op == "switch"]
@@ -109,9 +119,10 @@ def _closed(area: Expr, ranges: Ranges, identities: Identities, patience: int) -
             if changed.op != "area":
                 return front
             # The first change that works is as good as any, since the others lead to the same.
-            closed = _closed(changed, ranges, identities, patience - 1)
-            return closed and front * closed
-    return None
+            if closed := _closed(changed, ranges, identities, patience - 1):
+                return front * closed
+            break
+    return Integrand(body, t, inside).between(first, last, last_resort=True)
 
 
 def _substitutions(f: Expr, t: Expr) -> Iterator[tuple[Expr, Expr]]:
@@ -138,14 +149,19 @@ def _substitutions(f: Expr, t: Expr) -> Iterator[tuple[Expr, Expr]]:
 
 
 def _cut_at_a_kink(area: Expr, ranges: Ranges, identities: Identities) -> Expr | None:
+    tests = (each.args[0] for each in walk(area.args[0]) if each.op == "switch")
+    return next(filter(None, (_cut(area, test, ranges, identities) for test in tests)), None)
+
+
+def _cut(area: Expr, test: Expr, ranges: Ranges, identities: Identities) -> Expr | None:
+    """In two, where a test that is straight in the variable changes its sign."""
     body, first, last, t = area.args
     if not (is_infinite(first) or is_infinite(last) or ranges.sign(last - first) > 0):
         return None
-    for test in (each.args[0] for each in walk(body) if each.op == "switch"):
-        line = as_line(test, t)
-        if line and ranges.sign(line[1]) and test.free <= area.free | {t.label}:
-            break
-    else:
+    line = as_line(test, t)
+    if line is None or line[1] is ZERO or not ranges.sign(line[1]):
+        return None
+    if not test.free <= area.free | {t.label}:
         return None
     kink, way = -line[0] / line[1], ranges.sign(line[1])
 

@@ -77,15 +77,16 @@ class Passes:
     def logarithm(self, lowered: Expr) -> Kernel:
         return self.value(self.logarithms.of(lowered), logarithmic=True)
 
-    def lowered(self, cdf: Expr, pdf: Expr | None = None) -> Lowered:
-        below, above = self.lower(cdf), self.lower(1 - cdf)
-        masses = zip(self.lower.limits, (cdf, 1 - cdf), strict=False)
+    def lowered(self, cdf: Expr, pdf: Expr | None = None, sf: Expr | None = None) -> Lowered:
+        sf = sf or 1 - cdf
+        below, above = self.lower(cdf), self.lower(sf)
+        masses = zip(self.lower.limits, (cdf, sf), strict=False)
         return Lowered(
             pdf=self.lower(pdf or derivative(cdf, self.ends[0].variable)),
             cdf=below,
             sf=above,
             logcdf=self._log(cdf, -above),
-            logsf=self._log(1 - cdf, -below),
+            logsf=self._log(sf, -below),
             sides=[limits.end.side for limits, mass in masses if limits.of(mass) is ZERO],
         )
 
@@ -124,7 +125,8 @@ class Passes:
 
     def _tail(self, of: Lowered, end: End, complete: bool) -> dict[str, Kernel]:
         limits = Limits(end, self.setting.ranges, self.parameters.identities)
-        forms = tail_forms(of.pdf, of.cdf if end.side < 0 else of.sf, limits, self.logarithms)
+        mass, opposite = of.cdf if end.side < 0 else of.sf, self.lower.limits[end.side < 0]
+        forms = tail_forms(of.pdf, mass, limits, opposite, self.logarithms)
         rough = replace(self.setting, guards_arrays=False)
         sizes = schedule.tuple_steps([*map(self._finished, forms.neglected)], rough)
         kernels = {

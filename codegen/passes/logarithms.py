@@ -1,6 +1,7 @@
 """The logarithm of a lowered product as a sum, which neither overflows nor underflows."""
 
 from collections.abc import Callable
+from fractions import Fraction
 
 from ogive.codegen.algebra import constructors as fn
 from ogive.codegen.algebra.expressions import (
@@ -19,6 +20,9 @@ from ogive.codegen.algebra.expressions import (
 )
 from ogive.codegen.algebra.ranges import Ranges
 from ogive.codegen.algebra.records import record
+
+# No round number, which a mass might equal exactly.
+_FAR_FROM_ONE = Fraction(937, 1024)
 
 
 class Logarithms:
@@ -96,8 +100,13 @@ class Logarithms:
         by_logs = any(record(each.op).is_only_logarithm for each in walk(expr))
         return fn.rewritten(expr, rule) if by_logs or contains(expr, "total", "routine") else expr
 
-    @staticmethod
-    def near_one(value: Expr, excess: Expr) -> Expr:
+    def near_one(self, value: Expr, excess: Expr) -> Expr:
         """log(value) with a small relative error, given excess = value - 1."""
         rest, y = exponent(value)
-        return y if rest is ONE and y.op != "sum" else fn.log_near(value, excess)
+        if rest is ONE and y.op != "sum":
+            return y
+        near = fn.log_near(value, excess)
+        if not any(atom.op == "routine" and self.varies(atom) for atom in parts(value)[1]):
+            return near
+        # Plain floats cannot tell that a quadrature is in a tail, so the choice is made here.
+        return fn.switch(excess + _FAR_FROM_ONE, self.of(value), near, near)

@@ -21,11 +21,12 @@ from dataclasses import dataclass, field, replace
 
 from ogive.codegen.algebra.asymptotes import is_finite
 from ogive.codegen.algebra.differentiation import NoDerivative, derivative
-from ogive.codegen.algebra.expressions import INFINITY, Expr, contains, symbol
+from ogive.codegen.algebra.expressions import INFINITY, ZERO, Expr, contains, symbol
 from ogive.codegen.passes import by_quantile, cases, closed_forms, counts, removable, schedule
+from ogive.codegen.passes.context import Unsupported
 from ogive.codegen.passes.kernels import Kernel, Law, Passes, quantile_kernels
 from ogive.codegen.passes.parameters import Parameters
-from ogive.codegen.passes.reading import Unsupported
+from ogive.derivations.language import tree
 from ogive.derivations.papers.definitions import Definition
 
 
@@ -100,11 +101,28 @@ def _family(parameters: Parameters, cdf: Expr) -> Law:
         raise Unsupported(f"its CDF does not depend on {name}")
     passes = Passes(parameters, parameters.ends([name]))
     pdf = parameters.read_function(definition.expression) if definition.kind == "pdf" else None
-    law = passes.law(passes.lowered(cdf, pdf), complete=True)
+    sf = _upper_integral(passes, cdf) if pdf else None
+    law = passes.law(passes.lowered(cdf, pdf, sf), complete=True)
     closed = closed_forms.quantile(definition) if len(law.tails) == 2 else None
     if closed is None:
         return law
     return replace(law, forms=law.forms | quantile_kernels(parameters, parameters.read(closed)))
+
+
+def _upper_integral(passes: Passes, cdf: Expr) -> Expr | None:
+    """The upper tail by a quadrature of its own, where 1 - cdf is not known to vanish.
+
+    A density that is seen not to add up to 1 keeps 1 - cdf, and the self-check reports it.
+    """
+    parameters, (_, upper) = passes.parameters, passes.lower.limits
+    if not contains(cdf, "area") or upper.of(1 - cdf) is ZERO:
+        return None
+    definition = parameters.definition
+    above = definition.formula("sf")
+    whole = tree.substitute(above, {definition.variables[0]: definition.support.lower})
+    if parameters.identities.is_ever_nonzero(parameters.read_function(whole) - 1):
+        return None
+    return parameters.read_function(above)
 
 
 def _joint(parameters: Parameters, cdf: Expr) -> tuple[dict[str, Law], dict[str, Kernel]]:

@@ -65,7 +65,7 @@ def in_one_index(recurrence: Node) -> Node:
 
 
 def with_substitutes(formula: Node, definition: Definition) -> Node:
-    variables = frozenset(definition.variables)
+    variables = frozenset(() if definition.is_discrete else definition.variables)
     return _Scope(lambda: trial_points(definition, wild=True), variables, {})(formula)
 
 

@@ -29,7 +29,7 @@ from ogive.codegen.passes.lowering import is_exact
 
 # The logarithm of what is neglected in taking a branch where it does hold.
 _NOTHING = number(-10_000)
-# Forms that neglect nothing are given this power of the mass, and so serve from about the median.
+# With this power of the mass among what they neglect, forms serve only beyond about the median.
 _EXACT = 64
 
 
@@ -48,7 +48,9 @@ class TailForms:
     lograte: Expr
 
 
-def tail_forms(pdf: Expr, mass: Expr, limits: Limits, logarithms: Logarithms) -> TailForms:
+def tail_forms(
+    pdf: Expr, mass: Expr, limits: Limits, opposite: Limits, logarithms: Logarithms
+) -> TailForms:
     """`mass` is the lowered cdf at the lower end, and the lowered sf at the upper."""
     approximate = _Approximation(limits, logarithms, limits.level(mass))
     (density, dropped), (rest, more) = approximate.of(pdf), approximate.of(mass)
@@ -58,8 +60,10 @@ def tail_forms(pdf: Expr, mass: Expr, limits: Limits, logarithms: Logarithms) ->
         rest, more = straight[0] * density, straight[1] | {straight[0] * density}
     logpdf, logmass, lograte = map(logarithms.of, (density, rest, density / rest))
     sizes = ordered({logarithms.of(each, absolute=True) for each in dropped | more})
-    neglected = tuple(sizes) or (_EXACT * logmass,)
-    return TailForms(limits.end.side, neglected, logpdf, logmass, lograte)
+    # The other tail is taken as this one's complement, so the forms must not serve there too.
+    if all(opposite.of(each) in (ZERO, None) for each in dropped | more):
+        sizes.append(_EXACT * logmass)
+    return TailForms(limits.end.side, tuple(sizes), logpdf, logmass, lograte)
 
 
 def _cancels(monomial: Expr, logarithms: Logarithms) -> bool:

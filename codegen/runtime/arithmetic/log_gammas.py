@@ -6,8 +6,8 @@ import numpy as np
 
 from ..special.primitive import SMALLEST
 from .protocol import Number
-from .tracked import Long
 
+Long = np.longdouble
 PI = 4 * np.arctan(Long(1))
 # Stirling's series from here on is good to 1e-21.
 _STIRLING_FROM = 24
@@ -45,6 +45,12 @@ def lgamma(a: Number) -> Number:
     passed[small] = np.log((a[small][:, None] + np.arange(_STIRLING_FROM)).prod(axis=1))
     far = a + _STIRLING_FROM * small
     return (far - 0.5) * np.log(far) - far + _stirling_rest(far) - passed
+
+
+def lgamma_scale(a: Number) -> Number:
+    """The size of the terms that `lgamma` adds, each with a rounding or two."""
+    far = a + _STIRLING_FROM * (a < _STIRLING_FROM)
+    return far * (np.log(far) + 1) + abs(np.log(a))
 
 
 def _stirling_rest(a: Number) -> Number:

@@ -1,7 +1,9 @@
 """A sequence that is defined by its earlier terms, worked out in order for all elements at once."""
 
+import threading
 from collections.abc import Callable
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -19,26 +21,32 @@ class Sequence:
     Every case of a definition is evaluated, so one that is not taken may ask for any term.
     """
 
-    def __init__(self, xp: Careful, first: int, last: int, depth: int) -> None:
-        self.xp, self.first, self.depth = xp, first, depth
-        self.places = np.arange(first, last + 1).reshape(-1, *[1] * depth)
-        self.terms = xp.number(np.full(self.places.shape, np.nan))
+    def __init__(self, xp: Careful, first: int, depth: int) -> None:
+        self.xp, self.first, self.depth, self.count = xp, first, depth, 0
+        self.terms = xp.number(np.full([1] * (depth + 1), np.nan))
         self.position = xp.number(first)
 
-    def extend(self, term: Callable[["Sequence"], Number]) -> None:
+    def extend(self, term: Callable[["Sequence"], Number], last: int) -> None:
         xp = self.xp
-        for place in self.places.ravel().tolist():
-            self.position = xp.number(place)
-            # Sums within the term have left their axes in front.
-            value = xp.rearrange(
-                term(self), lambda each: np.reshape(each, np.shape(each)[-self.depth :])
-            )
-            self.terms = xp.choose(self.places == place, value, self.terms)
+        rows = np.arange(last + 1 - self.first)
+        if len(rows) <= self.count:
+            return
+        terms = xp.rearrange(self.terms, lambda each: each[np.minimum(rows, len(each) - 1)])
+        rows = rows.reshape(-1, *[1] * self.depth)
+
+        def trimmed(values: np.ndarray) -> np.ndarray:
+            """Without the axes that sums within the term have left in front."""
+            return np.reshape(values, np.shape(values)[-self.depth :])
+
+        for row in range(self.count, len(rows)):
+            self.position = xp.number(self.first + row)
+            terms = xp.choose(rows == row, xp.rearrange(term(self), trimmed), terms)
+            self.terms, self.count = terms, row + 1
 
     def recall(self, place: Number) -> Number:
         xp = self.xp
         rows = xp.estimate(xp.number(place)) - self.first
-        is_held = (rows >= 0) & (rows < len(self.places)) & (rows % 1 == 0)
+        is_held = (rows >= 0) & (rows < self.count) & (rows % 1 == 0)
         rows = np.where(is_held, rows, 0).astype(int)
         rows = rows.reshape(*[1] * (self.depth - rows.ndim), *rows.shape)
 
@@ -47,6 +55,32 @@ class Sequence:
             return np.take_along_axis(spread, rows[None], axis=0)[0]
 
         return xp.choose(is_held, xp.rearrange(self.terms, picked), xp.number(np.nan))
+
+
+class _Latest(threading.local):
+    """A series asks for its coefficients many times, so each thread keeps its latest sequences."""
+
+    def __init__(self) -> None:
+        self.kept: WeakKeyDictionary[Callable[..., Any], tuple[Any, ...]] = WeakKeyDictionary()
+
+    def sequence(
+        self, term: Callable[..., Any], fresh: Sequence, given: tuple[Number, ...]
+    ) -> Sequence:
+        xp = fresh.xp
+        kind = (type(xp), xp.bits) if xp.base is xp and xp.bits >= 53 else id(xp)
+        key = kind, fresh.first, [_identity(xp, each) for each in given]
+        if self.kept.get(term, (None,))[0] != key:
+            self.kept[term] = key, fresh, given  # While they are held, their ids are their own.
+        return self.kept[term][1]
+
+
+def _identity(xp: Careful, value: Number) -> Any:
+    rough = xp.estimate(value)
+    is_float = xp.base is xp and np.ndim(rough) == 0 and xp.sign(value - xp.number(rough)) == 0
+    return (float(rough),) if is_float else id(value)
+
+
+_LATEST = _Latest()
 
 
 def recurrence(
@@ -59,6 +93,6 @@ def recurrence(
         xp.give_up()
     ends = (end(places, initial=0, where=is_near) for end in (np.min, np.max))
     first, last = map(round, ends)
-    sequence = Sequence(xp, first - _HEAD_START, last, depth)
-    sequence.extend(lambda known: term(xp, known, *given)[0])
+    sequence = _LATEST.sequence(term, Sequence(xp, first - _HEAD_START, depth), given)
+    sequence.extend(lambda known: term(xp, known, *given)[0], last)
     return sequence.recall(place)

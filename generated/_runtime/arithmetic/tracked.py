@@ -16,9 +16,9 @@ from ..special import hypoexponential
 from . import multiprecision
 from .ball import Ball
 from .derived import Derived
+from .log_gammas import PI, Long, lgamma, lgamma_scale
 from .protocol import Kernel, Number
 
-Long = np.longdouble
 _INFO = np.finfo(Long)
 BITS = min(_INFO.nmant + 1, 64)
 _ROUNDING = Long(2) ** -BITS
@@ -123,7 +123,7 @@ def _exp_spread(y: Any, error: Any, value: Any) -> Any:
 
 class Tracked(Derived):
     bits = BITS
-    pi = Bounded(4 * np.arctan(Long(1)), 4 * _ROUNDING)
+    pi = Bounded(PI, 4 * _ROUNDING)
 
     exp = _function(np.exp, _exp_spread)
     expm1 = _function(np.expm1, lambda y, error, _: _exp_spread(y, error, np.exp(y)))
@@ -204,6 +204,10 @@ class Tracked(Derived):
 
     def polygamma(self, order: int, a: Number) -> Bounded:
         a = self.number(a)
+        if np.ndim(a.value) and order < 0:
+            least = np.where(a.value > a.error, a.value - a.error, np.nan)
+            slope = np.maximum(abs(np.log(least)), np.log(a.value + a.error)) + 1 / least
+            return Bounded(lgamma(a.value), a.error * slope + 5 * _ROUNDING * lgamma_scale(a.value))
         if np.ndim(a.value) or not 0 <= a.error < a.value < np.inf:
             return super().polygamma(order, a)
         # One number is quicker as a ball, and is remembered.
