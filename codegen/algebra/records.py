@@ -49,6 +49,7 @@ class Function:
 
     # As an operation. Those with no primitive are methods that each arithmetic has of its own.
     primitive: Primitive | None = None
+    is_searched: bool = False  # a value with error bounds takes many of another special function
     main: str = ""  # the first argument, unless it is named
     # The derivative by each argument, or None where there is none in closed form.
     partials: Callable[..., tuple[Expr | None, ...]] | None = None
