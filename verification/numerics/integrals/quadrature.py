@@ -27,7 +27,7 @@ from ogive.verification.numerics.integrals.survey import Infinite, Survey
 from ogive.verification.numerics.landmarks import Border
 from ogive.verification.numerics.outcomes import NoValue, Unresolved
 from ogive.verification.numerics.protocols import Curve
-from ogive.verification.numerics.real_line import End, Line
+from ogive.verification.numerics.real_line import CENTRE, End, Line
 
 _MAX_DEPTH = 4
 _ENCLOSURE_WORK = 3000
@@ -40,7 +40,10 @@ def integrate(f: Curve, lower: End, upper: End, enough: float = -math.inf) -> Nu
     if a is b or a == b:
         return 0
     if is_infinite(a) and is_infinite(b):
-        return sum(integrate(f, *half, enough) for half in ((lower, _zero), (_zero, upper)))
+        halves = [(lower, _zero), (_zero, upper)] if a < b else [(_zero, upper), (lower, _zero)]
+        heavier, lighter = halves if _leans_left(f) else halves[::-1]
+        most = integrate(f, *heavier, enough)
+        return most + integrate(f, *lighter, max(enough, _negligible_beside(f, most)))
     if is_lost(b - a):
         return f.at(ball(a).union(ball(b))) * (b - a)
     if sign(b - a) < 0:
@@ -56,6 +59,17 @@ def cut_points(f: Curve, lower: End, upper: End) -> list[Number]:
     if b < a:
         return cut_points(f, upper, lower)
     return list(_Range(f, lower, upper, -math.inf).cut_points()) if a < b else []
+
+
+def _leans_left(f: Curve) -> bool:
+    try:
+        return magnitude(f.at(arb(-1 - CENTRE))) > magnitude(f.at(arb(1 + CENTRE)))
+    except NoValue:
+        return False
+
+
+def _negligible_beside(f: Curve, total: Number) -> float:
+    return magnitude(total) - f.machine.effort.goal - 10
 
 
 def _zero() -> Number:
@@ -87,7 +101,7 @@ class _Range:
 
     @cached_property
     def survey(self) -> Survey:
-        return Survey(self.f.machine, self.mapped)
+        return Survey(self.f.machine, self.mapped, self.enough)
 
     @cached_property
     def chart(self) -> landmarks.Chart:
@@ -101,7 +115,7 @@ class _Range:
             return self._in_waves()
         try:
             self.survey.visit(mark for mark in self.chart.landmarks if not mark.is_sample)
-            plan = self.survey.plan(self.enough)
+            plan = self.survey.plan()
         except (Unresolved, Infinite):
             if self.tails:
                 return self._in_waves()
@@ -123,7 +137,7 @@ class _Range:
                 yield from self._part(lower, upper, self.enough).cut_points()
             return
         self.survey.visit(self.chart.landmarks)
-        cuts = [arb(cut) for cut in self.survey.plan(self.enough).cuts]
+        cuts = [arb(cut) for cut in self.survey.plan().cuts]
         for mark in sorted(self.chart.landmarks, key=lambda mark: mark.width):
             for a, b in list(pairwise(cuts)):
                 if a <= mark.place < b and 16 * mark.width < b - a:
@@ -167,7 +181,7 @@ class _Range:
     def _in_pieces(self) -> Number:
         total: Number = 0
         for lower, upper in pairwise(self._ends()):
-            enough = max(self.enough, magnitude(total) - self.effort.goal - 10)
+            enough = max(self.enough, _negligible_beside(self.f, total))
             is_one_of_many = self.f.is_modulated and not is_infinite(upper() - lower())
             if is_one_of_many:
                 total += self._stretch(lower, upper, enough)

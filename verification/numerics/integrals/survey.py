@@ -40,8 +40,9 @@ class Plan(NamedTuple):
 
 
 class Survey:
-    def __init__(self, machine: Evaluator, mapped: Function) -> None:
-        self.machine, self.mapped = machine, mapped
+    def __init__(self, machine: Evaluator, mapped: Function, enough: float) -> None:
+        """An error of the size `enough` will do, however small the integral."""
+        self.machine, self.mapped, self.enough = machine, mapped, enough
         self.goal = machine.effort.goal
         self.sizes: dict[float, float] = {}
         self.values: dict[float, Number] = {}
@@ -68,13 +69,12 @@ class Survey:
                     raise Imprecise("an integrand is lost in rounding")
                 self.sizes[s], self.values[s], self.widths[s] = magnitude(value), value, width
 
-    def plan(self, enough: float) -> Plan:
-        """Where the integral lies. An error of the size `enough` will do in any case."""
+    def plan(self) -> Plan:
         if not self.sizes:
             raise Imprecise("an integrand is lost in rounding")
         if self.top == -math.inf:
             return Plan([], -math.inf, -math.inf)
-        peaks = self._peaks()
+        peaks, enough = self._peaks(), self.enough
         if self.top < -_VAST:
             return Plan([], -math.inf, self._vanishing())
         beyond = [self._beyond(reach) for reach in self.reaches]
@@ -115,7 +115,7 @@ class Survey:
         return reach
 
     def _is_spent(self, s: float) -> bool:
-        return self.sizes[s] < self.top - 2 * self.goal
+        return self.sizes[s] < max(self.top - 2 * self.goal, self.enough - 1000)
 
     def _close_in(self, reach: list[float], failed: float) -> None:
         """Get nearer to where precision ran out, unless the integrand has died away by then."""
@@ -131,11 +131,11 @@ class Survey:
 
     def _size(self, s: float, most: int = MAX_PRECISION) -> float:
         if s not in self.sizes:
-            floor = max(self.sizes.values(), default=0) - 1001
+            floor = max(self.top if self.sizes else 0, self.enough) - 1001
             value = self.machine.sharply(lambda: self.mapped(arb(s)), 24, floor, most)
             size = magnitude(value)
             # A ball around zero still bounds the integrand, which is enough if it is tiny.
-            if accuracy(value) < 4 and size > max(self.sizes.values(), default=-1000) - 1000:
+            if accuracy(value) < 4 and size > floor + (1 if self.sizes else -999):
                 raise Imprecise("an integrand is lost in rounding")
             self.sizes[s], self.values[s] = size, value
         return self.sizes[s]
@@ -151,7 +151,7 @@ class Survey:
                 return self._weight(reach[-1])
             raise Imprecise("an integrand cannot be followed to the end of its range")
         a, b, c = reach[-3:]
-        if self.sizes[c] < self.top - 1000:
+        if self.sizes[c] < max(self.top, self.enough) - 1000:
             return self._weight(c)
         fall = self._weight(b) - self._weight(c)
         if fall > 1e-6:
