@@ -1,6 +1,5 @@
 """Sums, products, integrals, roots and limits: from their trees to the numerical methods."""
 
-import bisect
 import math
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -14,27 +13,27 @@ from ogive.verification.evaluation import sequences
 from ogive.verification.evaluation.bodies import Body
 from ogive.verification.evaluation.closures import Builder, Frame, Machine, Thunk
 from ogive.verification.evaluation.derivatives import derivative
+from ogive.verification.evaluation.running import running_integral, running_sum
 from ogive.verification.evaluation.terms import Terms
-from ogive.verification.numerics import landmarks, limits, modes, roots
+from ogive.verification.numerics import limits, modes, roots
 from ogive.verification.numerics.balls import (
-    INFINITY,
     Number,
-    accuracy,
     as_integer,
     ball,
     is_exact,
     is_infinite,
-    magnitude,
     real,
 )
-from ogive.verification.numerics.integrals import panels, quadrature
+from ogive.verification.numerics.integrals import quadrature
 from ogive.verification.numerics.integrals.survey import Infinite
-from ogive.verification.numerics.outcomes import Divergent, Nonexistent, Singular, Unresolved
+from ogive.verification.numerics.outcomes import (
+    Divergent,
+    Nonexistent,
+    Singular,
+    Unresolved,
+)
 from ogive.verification.numerics.real_line import End, Line
 from ogive.verification.numerics.sums import convergence, series
-
-# A running integral starts this much better than it must be, since errors gather along it.
-_SPARE_BITS = 14
 
 
 def _parts(
@@ -102,36 +101,13 @@ def _sum(machine: Machine, node: Node, frame: Frame) -> Thunk:
     terms = Terms(machine, body, name, frame)
     first, last = machine.compile(lower, frame), machine.compile(upper, frame)
     is_fixed = not frame.owner(body.free - {name}).parent
-    total = _continued(terms) if frame.parent and is_fixed else partial(series.total, terms)
+    total = running_sum(terms) if frame.parent and is_fixed else partial(series.total, terms)
 
     def value() -> Number:
         start = _index(first())
         return 0 if math.isinf(start) else total(int(start), _index(last()))
 
     return _tabulated(machine, node, frame, value)
-
-
-def _continued(terms: Terms) -> Callable[[int, float], Number]:
-    """A sum of which only a limit moves, continued from its last value, as a discrete CDF is."""
-
-    def total(first: int, last: float) -> Number:
-        tables, goal = terms.machine.tables, terms.machine.effort.goal
-        key = total, goal, ctx.prec
-        value = None
-        if key in tables and last - first > series.MAX_EXACT_TERMS:
-            start, stop, value = tables[key]
-            if first == start and 0 < last - stop < last - first:
-                value = ball(value) + series.total(terms, stop + 1, last)
-            elif last == stop and 0 < first - start < series.MAX_EXACT_TERMS:
-                value = ball(value) - series.total(terms, start, first - 1)
-            else:
-                value = None
-        if value is None or accuracy(value) < goal - _SPARE_BITS:
-            value = series.total(terms, first, last)
-        tables[key] = first, last, value
-        return value
-
-    return total
 
 
 def _minorant(machine: Machine, node: Node, frame: Frame) -> Thunk:
@@ -203,47 +179,8 @@ def _integral(machine: Machine, node: Node, frame: Frame) -> Thunk:
     moving = [end for end in node.args[1:] if frame.owner(end.free).parent]
     if len(moving) == 1 and not frame.owner(node.args[0].free.difference(node.bound)).parent:
         is_upper = moving[0] is node.args[2]
-        return _running(f, upper if is_upper else lower, 1 if is_upper else -1, whole)
+        return running_integral(f, upper if is_upper else lower, 1 if is_upper else -1, whole)
     return _tabulated(machine, node, frame, whole)
-
-
-def _running(f: Body, end: End, direction: int, whole: Thunk) -> Thunk:
-    """An integral with one moving end, continued from the nearest place where it is known.
-
-    This keeps a distribution defined by its hazard or density usable inside another integral.
-    """
-    machine, everywhere = f.machine, Line(-INFINITY, INFINITY)
-
-    def step(start: Number, x: Number, error: float) -> Number | None:
-        if f.is_modulated and any(abs(phase(x) - phase(start)) > 1 for phase in f.phases):
-            return None
-        if f not in machine.tables:
-            gauges = f.gauges(steady=True, whole=True)
-            machine.tables[f] = landmarks.chart(gauges, lambda s: everywhere.at(s)[0])
-        is_plain = machine.tables[f].is_plain(start, x)
-        return panels.across(f.at, start, x, machine.effort.goal, error) if is_plain else None
-
-    def value() -> Number:
-        x = ball(end())
-        if is_infinite(x):
-            return whole()
-        goal = machine.effort.goal
-        known = machine.tables.setdefault((whole, goal), [])
-        position = bisect.bisect_right(known, x.mid(), key=lambda entry: entry[0].mid())
-        nearest = sorted(
-            known[max(position - 1, 0) : position + 1], key=lambda e: magnitude(e[0] - x)
-        )
-        for start, so_far in nearest:
-            gain = step(start, x, magnitude(so_far) - goal - _SPARE_BITS)
-            if gain is not None and accuracy(result := so_far + direction * gain) >= goal:
-                break
-        else:
-            with machine.effort.aiming(goal + _SPARE_BITS):
-                result = whole()
-        known.insert(position, (x, result))
-        return result
-
-    return value
 
 
 def _cut_points(machine: Machine, node: Node, frame: Frame) -> Thunk:

@@ -8,6 +8,7 @@ from ogive.derivations.language import tree
 from ogive.derivations.language.tree import Node
 from ogive.verification.evaluation import gauges
 from ogive.verification.evaluation.closures import Frame, Machine, cost
+from ogive.verification.evaluation.derivatives import factors_of
 from ogive.verification.numerics.balls import Function, Number, as_integer, is_infinite
 from ogive.verification.numerics.integrals import quadrature
 from ogive.verification.numerics.outcomes import NoValue
@@ -59,8 +60,9 @@ class Body:
                 found |= dict.fromkeys([*gauges.gauges(angle, name), (Role.SIZE, angle)], False)
             body = gauges.steadied(body, name)
         found |= dict.fromkeys(gauges.gauges(body, name), False)
-        if whole and gauges.is_elementary(body, name):
-            found[Role.TERM, body] = False
+        if whole or gauges.is_mixture(body, name):
+            plain = tree.mul(*(f for f in factors_of(body) if gauges.is_elementary(f, name)))
+            found |= {(Role.TERM, plain): False} if name in plain.free else {}
         for node in tree.walk(body):
             if node.op == "sum" and name in node.free and node.free <= body.free:
                 for pair in gauges.gauges(_first_terms(node), name):

@@ -11,7 +11,7 @@ from ogive.derivations.language.vocabulary import SIGNS
 from ogive.verification.evaluation.derivatives import linear, plus, raised, times
 from ogive.verification.numerics.protocols import Role
 
-_INVERSE_ROOT = tree.number(Fraction(-1, 2))
+_INVERSE_ROOT, _SOMEWHERE = tree.number(Fraction(-1, 2)), tree.number(Fraction(7, 17))
 
 _WAVES = ("sin", "cos", "tan", "sec", "csc", "cot")
 _DAMPED_WAVES = ("besselj", "bessely")
@@ -71,20 +71,35 @@ def _gauges_of(node: Node, name: str) -> Iterator[tuple[Role, Node]]:
 
 
 def _varying(root: Node, name: str) -> list[Node]:
-    """The nodes that depend on the symbol, children first, and not within binders."""
+    """The nodes that depend on the symbol, children first; a binder's body only in part."""
     order: dict[Node, None] = {}
 
     def visit(node: Node) -> None:
         if name in node.free and node not in order:
             for arg in node.args[bool(node.bound) :]:
                 visit(arg)
-            if node.op in ("integral", "expectation"):  # it bends where its integrand does
-                for end in (end for end in node.args[1:] if name in end.free):
-                    visit(tree.substitute(node.args[0], {node.bound[0]: end}))
+            for point in _telling_points(node, name):
+                visit(tree.substitute(node.args[0], {node.bound[0]: point}))
             order[node] = None
 
     visit(root)
     return list(order)
+
+
+def _telling_points(node: Node, name: str) -> list[Node]:
+    """Values of a binder's variable at which its body has the features of the whole."""
+    if node.op == "diff":
+        return [node.args[1]]
+    if node.op not in ("integral", "expectation"):
+        return []
+    body, lower, upper = node.args
+    points = [end for end in (lower, upper) if name in end.free]
+    if name in body.free.difference(node.bound) and not points:
+        if tree.is_infinite(upper):
+            return [_SOMEWHERE if tree.is_infinite(lower) else plus(lower, _SOMEWHERE)]
+        span = tree.ONE if tree.is_infinite(lower) else plus(upper, negate(lower))
+        return [plus(upper, negate(times(_SOMEWHERE, span)))]
+    return points
 
 
 @lru_cache(maxsize=4096)
@@ -96,21 +111,26 @@ def is_elementary(node: Node, name: str) -> bool:
 
 def is_mixture(body: Node, name: str) -> bool:
     """Whether it has cases, or adds terms of which one could hide behind another."""
-
-    def is_curved(term: Node) -> bool:
-        return any(
-            each.op in ("exp", "Gamma", "rgamma", "binomial") or _is_exponential(each, name)
-            for each in _varying(term, name)
-        )
-
     return any(
-        node.op in _CASES or (node.op == "add" and sum(map(is_curved, node.args)) > 1)
+        node.op in _CASES or (node.op == "add" and not linear(node, name))
         for node in _varying(body, name)
     )
 
 
-def _is_exponential(node: Node, name: str) -> bool:
-    return node.op == "pow" and name in node.args[1].free
+def has_rival_terms(body: Node, name: str) -> bool:
+    """Whether it has cases, or adds two terms of which each could make a hump."""
+
+    def is_steep(node: Node) -> bool:
+        is_exponential = node.op == "pow" and name in node.args[1].free
+        return is_exponential or node.op in ("exp", "Gamma", "rgamma", "binomial")
+
+    def rivals(terms: tuple[Node, ...]) -> int:
+        return sum(any(map(is_steep, _varying(term, name))) for term in terms)
+
+    return any(
+        node.op in _CASES or (node.op == "add" and rivals(node.args) > 1)
+        for node in _varying(body, name)
+    )
 
 
 def hides_cases(body: Node, name: str) -> bool:

@@ -201,7 +201,7 @@ class Terms:
     @cached_property
     def may_have_humps(self) -> bool:
         """A series that is summed again and again is searched only if its form is suspicious."""
-        return not self._parent.parent or gauges.is_mixture(self._body, self._index)
+        return not self._parent.parent or gauges.has_rival_terms(self._body, self._index)
 
     @cached_property
     def at(self) -> Callable[[int], Number]:

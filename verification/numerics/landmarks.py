@@ -106,7 +106,7 @@ class _Search:
                 self._close_on_turn(gauge, a, b, c)
             for (a, at_a), (b, at_b) in pairwise(self._known(gauge)):
                 if gauge.role is Role.SIZE and (at_a.size > 0) != (at_b.size > 0):
-                    self._close_on_unit(gauge, a, b)
+                    self._close_on_unit(gauge, a, b, later)
                 elif gauge.role in (Role.SIGN, Role.CASE) and _changes_sign(at_a, at_b):
                     self._close_on_zero(gauge, a, b, later)
         self.found.borders.sort(key=lambda border: border.before)
@@ -195,16 +195,20 @@ class _Search:
             else:
                 a, c = (probe, c) if probe < b else (a, probe)
 
-    def _close_on_unit(self, gauge: Gauge, a: int, b: int) -> None:
+    def _close_on_unit(self, gauge: Gauge, a: int, b: int, later: Sequence[Gauge]) -> None:
         """Find where the size of a gauge passes 1, and how quickly."""
         if b in self.zeros:
             a, b = b, a
-        zero = a if a in self.zeros else None
+        zero, gap = a if a in self.zeros else None, abs(b - a)
         while abs(b - a) > 1:
             at_a, at_b = self._size(gauge, a), self._size(gauge, b)
             if abs(at_a - at_b) <= _LEVEL:
+                place, width = a if abs(at_a) < abs(at_b) else b, abs(b - a)
                 if abs(at_a - at_b) > 1e-3:  # or else it only lingers near 1
-                    self._mark(gauge, a if abs(at_a) < abs(at_b) else b, abs(b - a) // 2)
+                    self._mark(gauge, place, width // 2)
+                if 4 * width < gap:  # past a sharp bend, what is made of it may turn again
+                    for side in (-2, 0, 2):
+                        self._add(place + side * width, later)
                 return
             middle = (a + b) // 2
             if zero is not None:  # the distance from it may be of any order

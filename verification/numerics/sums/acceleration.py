@@ -72,7 +72,7 @@ def by_one_power(
     power = float(exponent.real)
     if not holds_far_out(power):
         return None
-    if exponent.real < 1 or (exponent.real.contains(1) and uncertainty(exponent) < -28):
+    if not exponent.real > 1 and uncertainty(exponent) < -28:
         raise Divergent(f"the terms of a series fall only like j^-{power:.3g}")
     return _levin(terms, start) if exponent.real > 1 else None
 

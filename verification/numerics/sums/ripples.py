@@ -7,6 +7,7 @@ also give a value to a series that has none, so the decay of the terms is settle
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from itertools import accumulate, combinations_with_replacement, pairwise
 
@@ -51,14 +52,20 @@ def _far_size(terms: Summand, index: int) -> float:
     return convergence.size_near(terms, index, window(terms, lasting_phases(terms), index))
 
 
-def check_decay(terms: Summand) -> None:
-    """Terms that do not tend to 0 show it both in their amplitude and in themselves."""
-    near, far = _far_size(terms, NEAR), _far_size(terms, FAR)
+def check_decay(terms: Summand) -> bool:
+    """Terms that do not tend to 0 show it both in their amplitude and in themselves.
+
+    False if far terms are out of reach.
+    """
+    try:
+        near, far = _far_size(terms, NEAR), _far_size(terms, FAR)
+    except Unresolved:
+        return False
     if far < near - 6 or far < -1e4:
-        return
+        return True
     amplitude = [convergence.size_at(terms.machine, terms.guide, j, 40) for j in (NEAR, FAR)]
     if amplitude[1] < amplitude[0] - 1e-8 and far < near + 2:
-        return
+        return True
     if far > near - 2 and _far_size(terms, 1 << 1024) > near - 2 and not terms.hides_a_rate():
         raise Divergent("the terms of a series do not tend to 0")
     raise Unresolved("a series takes too long to show whether it converges")
@@ -67,8 +74,6 @@ def check_decay(terms: Summand) -> None:
 def averaged(sums: PartialSums, phases: Sequence[Phase]) -> Number | None:
     """The sum of terms that oscillate about zero or about a power of the index, as far as seen."""
     terms, tolerance = sums.terms, sums.tolerance
-    if terms.is_nested and not is_oscillating(sums.seen):
-        return None  # nothing else shows that its terms tend to 0
     indices = sums.first + len(sums.seen) // 4, sums.next, NEAR
     paces = [[_pace(terms, phase, j) for j in indices] for phase in phases]
     if not _have_shown_themselves(paces, len(sums.seen)):
@@ -157,7 +162,9 @@ def _drifting_mean(sums: PartialSums) -> Number | None:
     def holds_far_out(exponent: float) -> bool:
         bits = 1024 if exponent < 1.5 else 128
         expected = sums.size() - exponent * (bits - math.log2(sums.next))
-        return _far_size(terms, 1 << bits) > expected - 40 and not terms.hides_a_rate()
+        with suppress(Unresolved):
+            return _far_size(terms, 1 << bits) > expected - 40 and not terms.hides_a_rate()
+        return False
 
     steps = [after - before for before, after in pairwise(means)]
     drift = acceleration.by_one_power(steps, order, holds_far_out)

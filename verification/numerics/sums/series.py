@@ -49,9 +49,15 @@ class _Series:
             guided = convergence.asymptote(terms.machine, terms.guide)
         self.outlook = Outlook(self.sums, self.asymptote or guided)
         self.may_integrate = terms.curve is not None
+        self.decays = self.asymptote is not None  # as far terms show, once they are checked
 
     def value(self) -> Number:
-        self._check_convergence()
+        try:
+            self._check_convergence()
+        except Unresolved:
+            if (value := self._integrated()) is None:  # which can look far further out
+                raise
+            return value
         terms, sums = self.terms, self.sums
         onset = max(terms.onset(), self.first, 0)
         if terms.curve and terms.may_have_humps:
@@ -82,7 +88,7 @@ class _Series:
             if tables.get((terms, "has a minorant"), True):
                 tables[terms, "has a minorant"] = convergence.check_minorant(terms)
         elif self.phases:
-            ripples.check_decay(terms)
+            self.decays = ripples.check_decay(terms)
 
     def _summed_on(self, checkpoint: int) -> Number:
         sums = self.sums
@@ -117,7 +123,7 @@ class _Series:
     def _is_rippling(self) -> bool:
         if self.asymptote:
             return not self.asymptote.sign
-        return bool(self.phases) or ripples.is_oscillating(self.sums.seen)
+        return self.decays or ripples.is_oscillating(self.sums.seen)
 
     def _averaged(self) -> Number | None:
         value = ripples.averaged(self.sums, self.phases)

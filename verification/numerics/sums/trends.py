@@ -88,7 +88,7 @@ class Outlook:
         """What can be had, once more terms would add little. `tail` bounds those left."""
         sums, trend = self.sums, self._trend()
         if trend and len(sums.seen) >= 64 and accuracy(sums.seen[-1]) > 8:
-            if trend.explodes():
+            if trend.explodes() and not self._may_level_off(trend):
                 raise Divergent("the terms of a series do not tend to 0")
             _, before, latest = trend.sizes
             is_slow = before - 12 < latest < before - 0.5
@@ -105,6 +105,14 @@ class Outlook:
         if bound > magnitude(sums.sum) - 4:
             raise Unresolved("a series converges too slowly")
         return widened(sums.sum, bound)
+
+    def _may_level_off(self, trend: Trend) -> bool:
+        """Whether the growth beyond the guide's slows ever more, as that of m^j/j! does."""
+        ends = [trend.index >> k for k in (3, 2, 1, 0)]
+        rests = [self.sums.size(end) - trend.guide(end) for end in ends]
+        rates = [(rests[k + 1] - rests[k]) / (ends[k + 1] - ends[k]) for k in range(3)]
+        earlier, later = rates[1] - rates[0], rates[2] - rates[1]
+        return not (later > -1e-9 or later > 0.8 * earlier)
 
     def _has_stalled(self, trend: Trend | None) -> bool:
         """Whether the fall of the terms is slow, is not quickening, and is not part of a wave."""
