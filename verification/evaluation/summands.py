@@ -4,12 +4,16 @@ from itertools import islice, permutations
 
 from ogive.derivations.language import tree
 from ogive.derivations.language.tree import INFINITY, MINUS_ONE, ONE, ZERO, Node, bind, call, negate
+from ogive.derivations.language.vocabulary import SIGNS
 from ogive.verification.evaluation.derivatives import factors_of, linear, plus, raised, times
 
 MAX_ORDERS = 24
 MAX_PARTS = 8
 
 GAMMAS = ("Gamma", "rgamma", "binomial")
+
+_ALGEBRAIC = {"symbol", "add", "mul", "pow", "log", "rf", *GAMMAS, "if", *SIGNS}
+_ALGEBRAIC |= {"sum", "product", "either", "orders", "noted", "recurrence", "recall"}
 
 
 def arranged(root: Node) -> Node:
@@ -56,6 +60,25 @@ def minorant(node: Node, indices: frozenset[str]) -> Node | None:
         return None
     factors = [each for arg in node.args if (each := minorant(arg, indices))]
     return tree.mul(*factors) if len(factors) == len(node.args) else None
+
+
+def algebraic_constants(node: Node, indices: frozenset[str]) -> list[Node] | None:
+    """The largest parts that are free of all indices, if only algebra and Gammas join them."""
+    if node.free.isdisjoint(indices):
+        return [] if node.op == "number" and node.label.denominator == 1 else [node]
+    if node.op == "exp" and len(varying := node.free & indices) == 1:
+        form = linear(node.args[0], *varying)
+        return [call("exp", form[0])] if form else None
+    if node.op not in _ALGEBRAIC:
+        return None
+    found = []
+    for position, arg in enumerate(node.args):
+        inner = indices.union(node.bound) if position == 0 else indices
+        constants = [] if tree.is_infinite(arg) else algebraic_constants(arg, inner)
+        if constants is None:
+            return None
+        found += constants
+    return found
 
 
 def _arranged_sum(node: Node) -> Node:

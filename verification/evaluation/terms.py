@@ -15,7 +15,12 @@ from ogive.verification.evaluation import gauges
 from ogive.verification.evaluation.bodies import Body
 from ogive.verification.evaluation.closures import Frame, Machine, Thunk, cost
 from ogive.verification.evaluation.derivatives import factors_of, linear, plus, raised
-from ogive.verification.evaluation.summands import is_series, minorant, vanishing_argument
+from ogive.verification.evaluation.summands import (
+    algebraic_constants,
+    is_series,
+    minorant,
+    vanishing_argument,
+)
 from ogive.verification.numerics.balls import (
     Number,
     as_fraction,
@@ -149,6 +154,25 @@ class Terms:
                 if not is_zero(distance()) and magnitude(distance()) < least:
                     return True
         return False
+
+    def is_transparent(self) -> bool:
+        """Whether its first terms can speak for the rest: it is algebraic, in ordinary numbers.
+
+        Otherwise an inner sum or integral may hold a factor such as (1 - exp(-300))^j.
+        """
+        if self._constants is None or self.hides_a_rate():
+            return False
+        try:
+            sizes = [abs(constant()) for constant in self._constants]
+        except NoValue:
+            return False
+        gaps = [gap for size in sizes for gap in (size, size - 1) if not is_zero(gap)]
+        return all(abs(magnitude(gap)) < 24 for gap in gaps)
+
+    @cached_property
+    def _constants(self) -> list[Thunk] | None:
+        nodes = algebraic_constants(self._body, frozenset([self._index]))
+        return None if nodes is None else [self.machine.compile(n, self._parent) for n in nodes]
 
     @cached_property
     def _slow_rates(self) -> list[tuple[Thunk, int]]:

@@ -160,6 +160,8 @@ def _settled(values: list[Number]) -> Number | None:
 
 def _runs_away(values: list[Number]) -> bool:
     """Whether values are large, and grow with no sign of slowing. A CDF may start as briskly."""
+    if magnitude(values[-1]) >= 1e300:  # where sizes, as floats, no longer differ
+        return bool(values[-1] / values[-2] > 2 and values[-2] / values[-3] > 2)
     steps = [after - before for before, after in pairwise(values[-4:])]
     if len(values) <= 8 or len({sign(step) for step in steps if accuracy(step) > 2}) != 1:
         return False

@@ -118,5 +118,8 @@ class Summand(Protocol):
     def onset(self) -> float:
         """The index past which no linear expression in it changes sign."""
 
+    def is_transparent(self) -> bool:
+        """Whether its first terms can speak for the rest, with no late cut-off hidden in them."""
+
     def hides_a_rate(self) -> bool:
         """Whether some c^j has c so near to 1 that no index within reach would show it."""

@@ -190,5 +190,8 @@ class _Waves:
                     latest = max(latest, min(float(after) - self.first, 1e300))
         return latest
 
+    def is_transparent(self) -> bool:
+        return False
+
     def hides_a_rate(self) -> bool:
         return False

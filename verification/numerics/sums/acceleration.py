@@ -62,19 +62,24 @@ def _levin(terms: Sequence[Number], start: int) -> Number:
 
 
 def by_one_power(
-    terms: Sequence[Number], start: int, holds_far_out: Callable[[float], bool] = lambda p: True
+    terms: Sequence[Number], start: int, horizon: Callable[[float], float]
 ) -> Number | None:
-    """As `algebraic`, where the exponent is known only from the terms, and may show divergence."""
+    """As `algebraic`, where the exponent is known only from the terms, and may show divergence.
+
+    `horizon` gives the doublings of the index for which terms are known to keep to an exponent.
+    """
     estimates = (_exponent(terms[-n:], start + len(terms) - n) for n in {13, len(terms)})
     exponent = min((each for each in estimates if each is not None), key=uncertainty, default=None)
     if exponent is None or max(uncertainty(exponent), magnitude(exponent.imag)) > -24:
         return None
     power = float(exponent.real)
-    if not holds_far_out(power):
-        return None
-    if not exponent.real > 1 and uncertainty(exponent) < -28:
+    doublings = horizon(power)
+    if exponent.real > 1:
+        tail = _levin(terms, start)
+        return widened(tail, magnitude(tail) - doublings * (power - 1) + 1)
+    if doublings == math.inf and uncertainty(exponent) < -28:
         raise Divergent(f"the terms of a series fall only like j^-{power:.3g}")
-    return _levin(terms, start) if exponent.real > 1 else None
+    return None
 
 
 def _exponent(terms: Sequence[Number], start: int) -> Number | None:

@@ -184,6 +184,6 @@ def check_minorant(terms: Summand) -> bool:
         return False
     near, far, farthest = map(magnitude, values)
     is_lasting = farthest > max(far, near) - 1e-7 and far > near - 1e-7 and farthest > -64
-    if is_lasting and values[0] * values[2] > 0 and not terms.hides_a_rate():
+    if is_lasting and values[0] * values[2] > 0 and terms.is_transparent():
         raise Divergent("the terms of an outer sum fall no faster than 1/j")
     return True

@@ -159,15 +159,16 @@ def _drifting_mean(sums: PartialSums) -> Number | None:
             if not abs(a * c / (b * b) - 1) < 0.1:
                 return None
 
-    def holds_far_out(exponent: float) -> bool:
-        bits = 1024 if exponent < 1.5 else 128
+    def horizon(exponent: float) -> float:
+        bits = 2048 if exponent < 1.5 else 256
         expected = sums.size() - exponent * (bits - math.log2(sums.next))
         with suppress(Unresolved):
-            return _far_size(terms, 1 << bits) > expected - 40 and not terms.hides_a_rate()
-        return False
+            if _far_size(terms, 1 << bits) > expected - 40 and not terms.hides_a_rate():
+                return math.inf
+        return 0
 
     steps = [after - before for before, after in pairwise(means)]
-    drift = acceleration.by_one_power(steps, order, holds_far_out)
+    drift = acceleration.by_one_power(steps, order, horizon)
     return None if drift is None else means[0] + drift
 
 

@@ -128,14 +128,18 @@ class Outlook:
         sums = self.sums
         count = min(len(sums.seen) * 2 // 3, sums.goal // 4 + 10)
         is_algebraic = not self.asymptote or self.asymptote.is_algebraic
-        if count < 16 or self.terms.phases or not is_algebraic or self.terms.hides_a_rate():
+        if count < 16 or self.terms.phases or not is_algebraic:
             return None
-        tail = acceleration.by_one_power(sums.seen[-count:], sums.next - count)
+        tail = acceleration.by_one_power(sums.seen[-count:], sums.next - count, self._horizon)
         if tail is None:
             return None
         value = sum(sums.seen[:-count], tail)
         is_final = len(sums.seen) >= 128 or self.effort.is_tired
         return value if accuracy(value) > (sums.goal / 2 if is_final else sums.goal - 10) else None
+
+    def _horizon(self, exponent: float) -> float:
+        """A cut-off sooner than this many doublings would have shown in the terms seen."""
+        return math.inf if self.terms.is_transparent() else 24
 
     def _trend(self) -> Trend | None:
         index = self.sums.next
