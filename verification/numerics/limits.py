@@ -127,6 +127,8 @@ def _approached(machine: Evaluator, near: Callable[[int], Number], close: float)
             if k > 16:
                 raise
             continue  # the function may not exist so far from the point
+        if may_be_zero(value) and magnitude(value) >= 1e300:
+            break  # only a bound is left of it
         is_level = [magnitude(value - each) < magnitude(value) - goal for each in values]
         is_blurred = len(values) > 1 and uncertainty(value) > magnitude(values[-1] - values[-2]) + 8
         if is_blurred and not (all(is_level) or accuracy(value - values[-1]) > 8):
