@@ -13,11 +13,11 @@ def statement(head: str, expression: str, indent: str = "") -> str:
     line = f"{indent}{head} {expression}"
     if len(line) <= WIDTH:
         return line
-    opening, inner = "", expression
-    if re.fullmatch(r"-?\w+\(#+\)", _outermost(expression)):  # a call has its own brackets
-        opening, _, inner = expression[:-1].partition("(")
+    opening, inner, closing = "(", expression, ")"
+    if own := re.fullmatch(r"(-?\w+\(|\[)#+[)\]]", _outermost(expression)):  # a call, or a list
+        opening, inner, closing = own[1], expression[own.end(1) : -1], expression[-1]
     lines = _lines(inner, indent + _INDENT)
-    return "\n".join([f"{indent}{head} {opening}(", *lines, f"{indent})"])
+    return "\n".join([f"{indent}{head} {opening}", *lines, indent + closing])
 
 
 def _lines(text: str, indent: str) -> list[str]:

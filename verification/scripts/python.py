@@ -9,7 +9,7 @@ from fractions import Fraction
 from ogive.derivations.language import tree
 from ogive.derivations.language.functions import FUNCTIONS
 from ogive.derivations.language.tree import INFINITY, MINUS_INFINITY, MINUS_ONE, Node, call
-from ogive.verification.evaluation.derivatives import linear
+from ogive.verification.evaluation.derivatives import linear, times
 from ogive.verification.scripts.names import Arguments, Names, is_natural, may_be_int
 from ogive.verification.scripts.outline import Routine, everything, is_approximate, written_out
 
@@ -146,12 +146,14 @@ class Printer:
             case "compositions":
                 return f"fsum({inner} for {name} in compositions({', '.join(texts)}))"
             case "integral" | "expectation":
-                frequency = _frequency(node)
-                texts += [self.text(frequency)] if frequency else []
-                return f"{'waves' if frequency else 'integral'}({function}, {', '.join(texts)})"
+                if frequency := _frequency(node):
+                    return f"waves({function}, {', '.join(texts)}, {self.text(frequency)})"
+                if kinks := _kinks(node):
+                    texts.append(f"kinks=[{', '.join(map(self.text, kinks))}]")
+                return f"integral({function}, {', '.join(texts)})"
             case "diff":
-                spare = ", spare=[0]" * is_approximate(body)
-                return f"slope({function}, {self._number(others[0])}{spare})"
+                method = "quotient" if is_approximate(body) else "slope"
+                return f"{method}({function}, {self._number(others[0])})"
             case "limit":
                 # At the upper end of a support, which shows as a case, it is taken from below.
                 beyond = call(">", tree.symbol(node.bound[0]), others[0])
@@ -201,3 +203,17 @@ def _frequency(integral: Node) -> Node | None:
             if form and form[0].free <= integral.free:
                 return call("im", form[0]) if is_complex else form[0]
     return None
+
+
+def _kinks(integral: Node) -> list[Node]:
+    """Where the integrand changes case, as formulas, so that the cuts there are exact."""
+    (name,) = integral.bound
+    places = []
+    for node in tree.walk(written_out(integral.args[0])):
+        is_comparison = node.op in (*_RELATIONS, "min", "max") and len(node.args) == 2
+        if name in node.free and (is_comparison or node.op in ("abs", "sign")):
+            form = linear(tree.subtract(*node.args) if is_comparison else node.args[0], name)
+            if form and form[0].op == "number" and form[0] is not tree.ZERO:
+                places.append(times(tree.number(-1 / form[0].label), form[1]))
+    known = (p for p in places if p.free <= integral.free and INFINITY not in tree.walk(p))
+    return [place for place in dict.fromkeys(known) if place not in integral.args[1:]]

@@ -5,8 +5,8 @@ import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from decimal import Decimal
 from fractions import Fraction
+from itertools import pairwise
 
 from ogive.derivations.language import tree
 from ogive.derivations.language.tree import Node
@@ -30,7 +30,7 @@ SECONDS = 20
 
 # The digits at which a side is tried in turn. A numerical method aims for 40 fewer.
 _CLOSED, _APPROXIMATE = (100, 200, 400, 500), (52, 58, 80)
-_MOST_CUTS = 16
+_MOST_CUTS = 24
 # A derivative this small is out of reach of any difference quotient.
 _VANISHING = re.compile(r"e-\d{4,}$")
 # What the printer may write, besides the functions of the language and the methods.
@@ -167,7 +167,7 @@ def _reserved(sides: Sequence[Node]) -> set[str]:
     words.update(f"{side}{k}" for side in ("left", "right") for k in range(len(sides) + 1))
     for node in outline.everything(*sides):
         if node.bound:
-            words.update(["compositions", "series", "slope", "waves", node.op])
+            words.update(["compositions", "quotient", "series", "slope", "waves", node.op])
         elif node.args and node.op.isidentifier() and node.op not in ("named", "again"):
             words.update(re.findall(r"(\w+)\(", spelt(node.op, *"0" * len(node.args))))
     return methods.with_their_needs(words)
@@ -212,9 +212,8 @@ def _settings(
     example = result.counterexample
     is_endless = example and {example.left, example.right} & {"diverges", "does not exist"}
     if "CUTS" in used:
-        cuts = ", ".join(f'"{cut}"' for cut in _cuts(relations, point))
-        yield "# Where Ogive found the mass of the integrands, or a kink in them."
-        yield layout.statement("CUTS =", f"[mpf(cut) for cut in [{cuts}]]" if cuts else "[]")
+        yield "# Where Ogive found the mass of the integrands."
+        yield layout.statement("CUTS =", f"[{', '.join(_cuts(relations, point))}]")
     limits = {"MOST_TERMS": (50_000, 256), "REACH": (5000, 300), "GROWTH": ("inf", "1e9")}
     if wanted := [name for name in limits if name in used]:
         yield "# When to give up looking for a limit."
@@ -229,13 +228,18 @@ def _cuts(relations: Sequence[Node], point: Point) -> list[str]:
             with suppress(NoValue, OutOfWork):
                 body, lower, upper = node.args
                 found.update(map(float, cut_points(body, node.bound[0], lower, upper, point)))
-    cuts = sorted(filter(math.isfinite, found))
-    kinks = [cut for cut in cuts if float(f"{cut:.6g}") == float(f"{cut:.14g}")]
-    others = [cut for cut in cuts if cut not in kinks]
-    stride = max(1, math.ceil(len(others) / _MOST_CUTS))
-    kept = sorted({*kinks, *others[::stride], *others[-1:]})
-    texts = [f"{cut:.6g}" if cut in kinks else _shortened(cut, kept) for cut in kept]
-    return sorted(set(texts), key=Decimal)
+    cuts = sorted({float(f"{cut:.13g}") for cut in found if math.isfinite(cut)})
+    return list(dict.fromkeys(_shortened(cut, cuts) for cut in _thinned(cuts)))
+
+
+def _thinned(cuts: Sequence[float]) -> list[float]:
+    """Those between even gaps are dropped first, since a sudden change marks a narrow feature."""
+    kept = list(cuts)
+    while len(kept) > _MOST_CUTS:
+        gaps = [right - left for left, right in pairwise(kept)]
+        evenness = [min(pair) / max(pair) for pair in pairwise(gaps)]
+        del kept[1 + evenness.index(max(evenness))]
+    return kept
 
 
 def _shortened(cut: float, cuts: Sequence[float]) -> str:

@@ -97,6 +97,7 @@ def left(text):
         ("pareto.mean", "11/10", 11),
         ("far.variance", "1/100", 1e-4),
         ("integral(abs(t - k)*exp(-t), t, 0, inf)", "2", 1 + 2 * math.exp(-2)),
+        ("diff(integral(if(t < k, 3, 1), t, 0, 5), k)", "2", 2),
         ("integral(sin(k*t)/t, t, 0, inf)", "2", math.pi / 2),
         ("limit((1 + k/t)^t, t, inf) + limit(sin(k*t)/t, t, 0)", "2", math.exp(2) + 2),
         ("sum(1/j^k, j, 1, inf)", "11/10", float(mpmath.zeta(1.1))),
