@@ -28,9 +28,10 @@ def main(samples: int) -> None:
         for seed in range(samples):
             rng = np.random.default_rng(seed)
             truth = {s.label: Axis(s.low, s.high).value(rng.normal()) for s in model.slots}
+            truth |= {s.label: max(s.low, 0) + int(rng.integers(2, 20)) for s in model.integers}
             x = model.module.rvs(*model.arguments(truth), size=SIZE, rng=rng)
             is_bounded = model.module.support(*model.arguments(truth))[1] < np.inf
-            for unit in (1.0,) if is_bounded else (1.0, 1e-6, 1e6):
+            for unit in (1.0,) if is_bounded or definition.is_discrete else (1.0, 1e-6, 1e6):
                 likelihood = Likelihood(model, as_sample(unit * x))
                 usual = maximise(likelihood, rng).best
                 count = 5 * default_starts(len(model.free))

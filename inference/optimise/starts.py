@@ -66,6 +66,8 @@ def _draw(
         elif axis.ends == 0:
             z[k] = 0
     z += direction * math.log(size)
+    if likelihood.model.definition.kind == "pmf":  # its tails are long sums, dearer than a climb
+        return placed(held, slots, axes, z)
     is_scale = dimensions is not None and bool(direction.any())
     if not is_scale:
         direction = np.eye(len(slots))[rng.integers(len(slots))]
