@@ -10,10 +10,16 @@ from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 
 from ogive.derivations.language import tree
+from ogive.derivations.language.functions import FUNCTIONS
 from ogive.derivations.language.tree import Node
 from ogive.derivations.language.vocabulary import POINTWISE
 from ogive.derivations.papers.claims import Claim
 from ogive.derivations.papers.definitions import LEVEL, Definition, generics_in
+
+_METHODS = {
+    *("integral", "expectation", "root", "inverse", "argmax", "limit"),
+    *(name for name, function in FUNCTIONS.items() if "findroot" in function.mpmath),
+}
 
 
 @dataclass(frozen=True)
@@ -174,5 +180,4 @@ def is_series(node: Node) -> bool:
 
 def is_approximate(root: Node) -> bool:
     """Whether it takes a numerical method, which is slow at hundreds of digits."""
-    methods = ("integral", "expectation", "root", "inverse", "argmax", "limit")
-    return any(node.op in methods or is_series(node) for node in everything(root))
+    return any(node.op in _METHODS or is_series(node) for node in everything(root))
