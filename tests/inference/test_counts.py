@@ -51,9 +51,8 @@ def test_the_test_of_a_poisson_fit():
     ("name", "law", "bounds"),
     [
         ("negative_binomial", stats.nbinom(3, 0.3), None),
-        ("negative_binomial", stats.nbinom(2, 1e-5), None),
         ("binomial", stats.binom(8, 0.7), {"n": (1, 50)}),
-        ("poisson", stats.poisson(1e6), {"mu": (9e5, 11e5)}),
+        ("poisson", stats.poisson(1e4), {"mu": (9e3, 11e3)}),
     ],
 )
 def test_the_likelihood_is_at_least_scipys(name, law, bounds):

@@ -27,7 +27,7 @@ from ogive.verification.numerics.outcomes import Imprecise
 
 BITS = 84  # 25 digits
 _WORK = 5e6
-_MOST_PRECISION = 2**15
+_ENOUGH_FOR_ZERO, _MOST_PRECISION = 2**12, 2**15
 
 # A vector's entry is (name, position from 1).
 Parameter = str | tuple[str, int]
@@ -54,12 +54,17 @@ class Reference:
         point = x if self.definition.is_joint else (x,)
         values.update(zip(self.definition.variables, map(_exactly, point), strict=True))
         formula = _formula(self.definition, quantity, tuple(by))
-        value = real(finite(evaluate(formula, values, Effort(BITS + 16, _WORK), _MOST_PRECISION)))
-        if by and may_be_zero(value) and magnitude(value) < -3322:
-            return mpmath.mpf(0)
-        if accuracy(value) < BITS:
-            raise Imprecise(f"the {quantity} cannot be computed to 25 digits here")
-        return as_mpf(value)
+        # A derivative that is exactly zero would otherwise be chased to the very last precision.
+        for most in (_ENOUGH_FOR_ZERO, _MOST_PRECISION) if by else (_MOST_PRECISION,):
+            try:
+                value = real(finite(evaluate(formula, values, Effort(BITS + 16, _WORK), most)))
+            except Imprecise:
+                continue
+            if by and may_be_zero(value) and magnitude(value) < -3322:
+                return mpmath.mpf(0)
+            if accuracy(value) >= BITS:
+                return as_mpf(value)
+        raise Imprecise(f"the {quantity} cannot be computed to 25 digits here")
 
 
 @cache
