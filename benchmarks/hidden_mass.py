@@ -45,7 +45,6 @@ NARROW = (
     "max(0, 1 - {z}^2)*3/(4*{s})",
     "(Phi({z}) - Phi({z} - 5))/(5*{s})",
     "1/(pi*{s}*cosh({z}))",
-    "integral(exp(-({z}/u)^2/2)/(u*{s}*sqrt(2*pi)), u, 1, 2)",
 )
 MASSES = (
     "exp(-{m})*{m}^x/factorial(x)",

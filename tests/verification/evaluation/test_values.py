@@ -104,8 +104,8 @@ def test_a_series_and_an_integral_for_the_same_beta_function(a):
 def test_a_ratio_too_close_to_1_to_be_seen_is_not_taken_for_1():
     found = value("sum((-1)^j*binomial(1/50, j)*(1 - 1e-108)^j, j, 0, inf)", goal=30)
     assert_encloses(found, lambda a: mp.mpf(10) ** (mp.mpf(-108) / 50), bits=-mp.inf)
-    with pytest.raises(Unresolved):
-        value("sum((1 - 1e-108)^j/sqrt(j), j, 1, inf)")
+    found = value("sum((1 - 1e-108)^j/sqrt(j), j, 1, inf)", goal=48)
+    assert_encloses(found, lambda a: mp.sqrt(mp.pi) * 10**54 + mp.zeta(0.5), bits=40)
 
 
 @pytest.mark.parametrize(

@@ -27,6 +27,9 @@ def test_a_narrow_spike_is_found_however_light(check, spike):
 
 
 VALUES = {
+    "integral(exp(-x) + normal(x, 1e4, 1e-3) + 1e-8*exp(-(x^2 - 2e5*x + 1e10)/3600), x, 0, inf)": (
+        lambda: 2 + 60 * mp.sqrt(mp.pi) / 10**8
+    ),
     "integral((1 + x^1200/factorial(1200))*exp(-x), x, 0, inf)": lambda: 2,
     "integral(1 - exp(-((x - 0.3)/1e-5)^2), x, 0, 1)": lambda: 1 - mp.sqrt(mp.pi) / 10**5,
     "integral((x - 1e6)^2*normal(x, 1e6, 1e-9), x, -inf, inf)": lambda: mp.mpf("1e-18"),

@@ -68,9 +68,10 @@ class Cover:
         """Split the worst panel until all are within the tolerance."""
         effort, heap, cuts = self.machine.effort, self.heap, self.plan.cuts
         for place, width, *_, is_sample in self.landmarks:
-            is_outside = is_sample and not cuts[0] < place < cuts[-1]
-            if is_outside and magnitude(self._at(place)) + math.log2(width) > self.plan.negligible:
-                raise Unresolved(_UNFOLLOWED)
+            if (is_sample or width < 1 / 8) and not cuts[0] < place < cuts[-1]:
+                size = magnitude(self._at(place)) + math.log2(width)
+                if size > self.plan.negligible + 3:
+                    raise Unresolved("an integrand has mass that could not be followed")
         self._push([self._end(arb(cut)) for cut in cuts])
         while heap[0].slack < 0 and 2 * len(heap) < MAX_PANELS and not effort.is_tired:
             *_, (first, last), missed = heapq.heappop(heap)

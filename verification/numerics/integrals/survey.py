@@ -54,15 +54,16 @@ class Survey:
         return max(self.sizes.values(), default=-math.inf)
 
     def visit(self, landmarks: Iterable[Landmark]) -> None:
-        """Take in those landmarks at which the integrand stands above its surroundings."""
+        """Take in those landmarks at which the integrand is not negligible, nor in a dip."""
+        spent = self.top - 2 * self.goal
         for place, width, *_ in landmarks:
             s = float(place)
             before = max((each for each in self.sizes if each <= s), default=s)
             after = min((each for each in self.sizes if each > s), default=s)
             if 0 < after - before < 4 * width:
                 continue
-            around = max(self.sizes.get(each, -math.inf) for each in (before, after))
-            floor = max(around, self.top - 2 * self.goal)
+            around = min(self.sizes.get(each, -math.inf) for each in (before, after))
+            floor = max(around, spent)
             value = self.machine.sharply(partial(self.mapped, place), 24, floor)
             if magnitude(value) > floor + 1:
                 if accuracy(value) < 4:
