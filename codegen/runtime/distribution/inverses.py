@@ -13,6 +13,7 @@ from .solver import Curve, Solver
 
 # A smaller jump may be rounding.
 _LEAST_ATOM = 1e-12
+_OFF_CENTRE = 0.0859
 _BOTH_WAYS = (-np.inf, np.inf)
 
 
@@ -110,14 +111,17 @@ class Inverses(Pointwise):
         for place in self._places(parameters):
             beside = (np.nextafter(np.full(len(where), place, float), way) for way in _BOTH_WAYS)
             before, after = ((log_tail(x, where) - np.log(mass)) * side for x in beside)
-            roots = np.where((before > 0) & (after <= 0), place, roots)
+            roots = np.where((before >= 0) & (after <= 0), np.fmin(roots, place), roots)
         return roots
 
     def _search(self, side: int, mass: np.ndarray, parameters: Arguments) -> np.ndarray:
         name = "cdf" if side < 0 else "sf"
         log_tail, log_density = (self._curve(f"log{each}", parameters) for each in (name, "pdf"))
         solver = Solver(self.xp, log_tail, log_density, side, self.ends(parameters))
-        roots = solver.solve(mass, *_start_and_anchor(solver, _count(mass, parameters)))
+        # A formula with cases may have no value where they meet, which is often a round number.
+        with np.errstate(all="ignore"):
+            blind = _somewhere(*solver.ends, _OFF_CENTRE if self.breaks else 0.0)
+        roots = solver.solve(mass, *_start_and_anchor(solver, blind, _count(mass, parameters)))
         if name not in self.plans.pointwise:
             return roots
         return solver.polish(self._curve(name, parameters), mass, roots)
@@ -139,13 +143,13 @@ def _count(mass: np.ndarray, parameters: Arguments) -> int:
 
 
 @np.errstate(all="ignore")
-def _start_and_anchor(solver: Solver, count: int) -> tuple[np.ndarray, np.ndarray]:
+def _start_and_anchor(solver: Solver, blind: Any, count: int) -> tuple[np.ndarray, np.ndarray]:
     """The median, whose own search starts blind, and an end or a point a spread away from it."""
     low, high = solver.ends
     own, other = solver.ends[:: -solver.side]
     anchor = np.where(np.isfinite(own), own, other)
-    median = solver.solve(np.full(count, 0.5), _somewhere(low, high), anchor)
-    start = np.where((low < median) & (median < high), median, _somewhere(low, high))
+    median = solver.solve(np.full(count, 0.5), blind, anchor)
+    start = np.where((low < median) & (median < high), median, blind)
     if not np.isfinite(anchor).all():
         spread = solver.xp.exp(-solver.log_density(start, np.arange(count)))
         # The density may be 0 at the median, or have no value there.
@@ -153,8 +157,9 @@ def _start_and_anchor(solver: Solver, count: int) -> tuple[np.ndarray, np.ndarra
     return start, anchor
 
 
-def _somewhere(low: Any, high: Any) -> Any:
+def _somewhere(low: Any, high: Any, offset: float) -> Any:
     """A point inside the support."""
-    above = np.where(np.isfinite(high), low / 2 + high / 2, low + np.maximum(1, abs(low)))
-    below = np.where(np.isfinite(high), high - np.maximum(1, abs(high)), 0.0)
+    middle = low * (0.5 - offset) + high * (0.5 + offset)
+    above = np.where(np.isfinite(high), middle, low + np.maximum(1, abs(low)) * (1 + offset))
+    below = np.where(np.isfinite(high), high - np.maximum(1, abs(high)) * (1 + offset), offset)
     return np.where(np.isfinite(low), above, below)

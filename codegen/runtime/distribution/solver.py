@@ -48,7 +48,12 @@ class Bracket(NamedTuple):
     def pulled_in(self, x: np.ndarray) -> np.ndarray:
         return np.clip(x, np.nextafter(self.low, np.inf), np.nextafter(self.high, -np.inf))
 
-    def midway(self) -> np.ndarray:
+    def middle(self, by_length: bool) -> np.ndarray:
+        """Across zero, half of all doubles are tiny, and a root is seldom among them."""
+        straddles = (self.low < 0) & (self.high > 0) & np.isfinite(self.high - self.low)
+        return np.where(straddles & by_length, self.low / 2 + self.high / 2, self._midway())
+
+    def _midway(self) -> np.ndarray:
         """The double with as many others on each side."""
         low, high = (abs(end).view(np.int64) * np.sign(end).astype(np.int64) for end in self)
         middle = (low >> 1) + (high >> 1)
@@ -122,7 +127,9 @@ class Solver:
 
             # A step to an end of the bracket proves nothing, so the double next to it is tried.
             usable = (bracket.holds(newton) | bracket.touches(newton)) & (count < _NEWTON_STEPS)
-            x = bracket.pulled_in(np.where(usable, newton, bracket.midway()))[~done]
+            x = bracket.pulled_in(np.where(usable, newton, bracket.middle(count < _NEWTON_STEPS)))[
+                ~done
+            ]
             goal, bracket, trail = kept(goal, ~done), kept(bracket, ~done), kept(trail, ~done)
         return roots
 
