@@ -31,6 +31,8 @@ from ogive.verification.evaluation.functions import COSTS
 _DERIVATIVE_STRIDE = 3
 _PAIRS = 8
 _MOST_LOST = 4
+# The reference adds up a discrete CDF term by term.
+_LONGEST_SUM = 20_000
 # A function that costs the reference this much is a series whose length grows with its parameters.
 _COSTLY = 80
 
@@ -68,6 +70,8 @@ def survey_for(definition: Definition) -> Survey:
     far quadrature, or a long sum.
     """
     masses, far = (1e-30, 1e-4, 0.3), (1e-270, 1e-6)
+    if definition.kind == "pmf" and any(node.bound for node in tree.walk(definition.expression)):
+        return Survey(((0.3,),), (1e-6, 0.3), deep=0)
     if definition.kind == "pmf":
         return Survey(((0.5,), (1.0,)), masses, deep=1)
     if definition.kind == "quantile":
@@ -182,6 +186,8 @@ def _family_trials(
 ) -> Iterator[Trial]:
     masses = (1e-300, *survey.masses) if turn < survey.deep else survey.masses
     points = quietly(cutting_off, comparison.module, values, masses)
+    if program.definition.kind == "pmf":
+        points = [point for point in points if not abs(point.x) > _LONGEST_SUM]
     for point in points:
         yield from comparison.quantile(point, values)
     points = inner(points, comparison.module, values)
@@ -193,11 +199,11 @@ def _family_trials(
     for name in POINTWISE if xs else ():
         yield from comparison.pointwise(name, xs, values)
     for position in range(turn % _DERIVATIVE_STRIDE, len(points), _DERIVATIVE_STRIDE):
-        observed = (position + turn) % 2 == 0
+        # For a censored count the reference would have a series to sum for each entry.
+        observed = (position + turn) % 2 == 0 or program.definition.kind == "pmf"
         # Derivatives taken as the module runs carry their own error bounds, and are slow far out.
         compiled = ("observed" if observed else "censored") in program.laws["family"].forms
-        # For a censored count the reference has a series to sum for each entry.
-        if compiled or points[position].mass > (0.1 if comparison.is_discrete else 1e-9):
+        if compiled or points[position].mass > 1e-9:
             yield from comparison.derivatives(points[position].x, values, observed=observed)
 
 

@@ -227,8 +227,8 @@ class _Module:
             }
             checks = self._kernels(prefix, widened)
         arguments = [_call("Forms(", self._kernels(prefix, law.forms))]
-        if law.first:
-            arguments.append(_call("first=Forms(", self._kernels("_first", law.first)))
+        for end, kernels in law.at_ends.items():
+            arguments.append(_call(f"{end}=Forms(", self._kernels(f"_{end}", kernels)))
         arguments += [f"{key}={name}" for key, name in self._kernels(prefix, law.others).items()]
         arguments += [f"{key}={value!r}".replace("'", '"') for key, value in law.options.items()]
         arguments.append("\n".join(_tuple("kinds=", kinds, 1, ",")).strip().removesuffix(","))

@@ -2,63 +2,101 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import reduce
 
 from ogive.codegen.algebra import constructors as fn
 from ogive.codegen.algebra.asymptotes import End, is_finite
-from ogive.codegen.algebra.expressions import Expr, parts, symbol, walk
+from ogive.codegen.algebra.expressions import Expr, add, exponent, parts, symbol, walk
 from ogive.codegen.algebra.ranges import Ranges
 from ogive.codegen.algebra.records import record
 from ogive.codegen.passes import cases
 from ogive.codegen.passes.context import METHODS, Unsupported
-from ogive.codegen.passes.kernels import Law, Passes
+from ogive.codegen.passes.kernels import Kernel, Law, Passes
 from ogive.codegen.passes.parameters import Parameters
 from ogive.derivations.language import tree
 from ogive.derivations.language.tree import Node
 
 # With x in one of these, the masses between two integers say nothing of the others.
 _STEPPED = ("alternating", "sin", "cos", "element")
+# No name that a user can write.
+_TOTAL = "total'"
 
 
 def formula(parameters: Parameters) -> Node:
-    """The CDF where the law was given by a tail, and otherwise the mass."""
-    return parameters.definition.formula("cdf" if _has_tails(parameters) else "pdf")
+    """The CDF where the law was given by a tail, and otherwise the mass, or its weight."""
+    if _has_tails(parameters):
+        return parameters.definition.formula("cdf")
+    return _weight(parameters) or parameters.definition.formula("pdf")
 
 
 def law(parameters: Parameters, given: Expr) -> Law:
     """`given` is the `formula`, as it has been read."""
-    support, (name,) = parameters.definition.support, parameters.definition.variables
-    lower, upper = parameters.ends([name])
-    first = {}
+    (name,) = parameters.definition.variables
+    lower, upper = ends = parameters.ends([name])
+    at_ends = {}
     if is_finite(lower.place):
-        at_first = given
-        # A formula that is 0/0 there is left for the runtime, which takes its limit.
-        with suppress(Unsupported):
-            if _is_whole(lower.place, parameters):
-                least = tree.substitute(formula(parameters), {name: support.lower})
-                at_first = parameters.read_function(least)
-        first = _kernels(parameters, [lower, upper], at_first, is_first=True).forms
+        at_ends["first"] = _at_an_end(parameters, given, ends, lower)
         lower = replace(lower, place=lower.place + 1)
-    terms = "" if _has_tails(parameters) else _kind_of_terms(given, name)
+    if _has_tails(parameters):
+        body = _kernels(parameters, [lower, upper], given, is_end=False)
+        return replace(body, runtime="Discrete", at_ends=at_ends)
+    if is_finite(upper.place) and _is_whole(upper.place, parameters):
+        at_ends["last"] = _at_an_end(parameters, given, ends, upper)
+    terms = _kind_of_terms(given, name)
     return replace(
-        _kernels(parameters, [lower, upper], given, is_first=False),
-        runtime="Discrete" if _has_tails(parameters) else "Summed",
-        first=first,
+        _kernels(parameters, [lower, upper], given, is_end=False),
+        runtime="Normalised" if _weight(parameters) else "Summed",
+        at_ends=at_ends,
         options={"terms": terms} if terms else {},
     )
+
+
+def _at_an_end(parameters: Parameters, given: Expr, ends: list[End], end: End) -> dict[str, Kernel]:
+    """With x put in, a power such as x^b or (1 - p)^(n - x) needs no logarithm of zero."""
+    support = parameters.definition.support
+    # A formula that is 0/0 there is left for the runtime, which takes its limit.
+    with suppress(Unsupported):
+        if _is_whole(end.place, parameters):
+            place = support.lower if end.side < 0 else support.upper
+            there = tree.substitute(formula(parameters), {end.variable.label: place})
+            given = parameters.read_function(there)
+    return _kernels(parameters, ends, given, is_end=True).forms
+
+
+def _weight(parameters: Parameters) -> Node | None:
+    """w(x), where the mass is w(x) over the sum of w(j) on an infinite support."""
+    definition = parameters.definition
+    (name,), ends = definition.variables, (definition.support.lower, definition.support.upper)
+    for node in tree.walk(definition.expression) if any(map(tree.is_infinite, ends)) else ():
+        if node.op == "sum" and node.args[1:] == ends and len(node.bound) == 1:
+            weight = tree.substitute(node.args[0], {node.bound[0]: tree.symbol(name)})
+            mass = tree.replaced(definition.expression, {node: tree.symbol(_TOTAL)})
+            is_constant = node.free <= {*parameters.names}
+            if is_constant and parameters.read(mass) * symbol(_TOTAL) is parameters.read(weight):
+                return weight
+    return None
 
 
 def _has_tails(parameters: Parameters) -> bool:
     return parameters.definition.kind in ("cdf", "sf")
 
 
-def _kernels(parameters: Parameters, ends: list[End], given: Expr, *, is_first: bool) -> Law:
+def _kernels(parameters: Parameters, ends: list[End], given: Expr, *, is_end: bool) -> Law:
     passes, x = Passes(parameters, ends), ends[0].variable
     ranges = passes.setting.ranges
-    far = [end.side for end in ends if not (is_first or is_finite(end.place))]
+    far = [end.side for end in ends if not (is_end or is_finite(end.place))]
     if not _has_tails(parameters):
         mass = passes.lower(cases.resolved(given, ranges))
-        return passes.masses(_with_close_logarithms(mass, ranges), far)
-    mass = given if is_first else given - fn.substituted(given, {x: x - 1})
+        mass = _with_close_logarithms(mass, ranges)
+        # A small mass does not say which of two tails it is in.
+        summed, pivoted = (
+            passes.masses(mass, far if len(far) == 1 else ()),
+            _about_the_largest(mass, passes),
+        )
+        if pivoted is mass:
+            return summed
+        return Law(summed.forms | {"logpdf": passes.logarithm(pivoted)}, {})
+    mass = given if is_end else given - fn.substituted(given, {x: x - 1})
     cdf, mass = (cases.resolved(each, ranges) for each in (given, mass))
     lowered = passes.lowered(cdf, mass)
     mass, sides = _with_close_logarithms(lowered.pdf, ranges), {*far} & {*lowered.sides}
@@ -81,6 +119,19 @@ def _with_close_logarithms(lowered: Expr, ranges: Ranges) -> Expr:
         return scale * fn.log_near(u / v, (u - v) / v)
 
     return fn.rewritten(lowered, rule)
+
+
+def _about_the_largest(mass: Expr, passes: Passes) -> Expr:
+    """A mixture's terms, each over the largest, since by themselves they overflow."""
+    for atom, power in parts(mass)[1].items():
+        exponents = [exponent(term)[1] for term in atom.args] if atom.op == "sum" else []
+        if sum(map(passes.setting.varies, exponents)) > 1 and passes.setting.ranges.agree(
+            *atom.args
+        ):
+            top = reduce(lambda one, other: fn.switch(one - other, other, other, one), exponents)
+            shares = add(*(term / fn.exp(top) for term in atom.args))
+            mass *= (shares * fn.exp(top) / atom) ** int(power)
+    return mass
 
 
 def _is_whole(place: Expr, parameters: Parameters) -> bool:

@@ -35,7 +35,7 @@ class Law:
     forms: dict[str, Kernel]
     tails: dict[int, dict[str, Kernel]]  # for each side at which the CDF reaches its bound
     runtime: str = "Family"
-    first: dict[str, Kernel] = field(default_factory=dict)  # for the least integer
+    at_ends: dict[str, dict[str, Kernel]] = field(default_factory=dict)  # of a discrete law
     others: dict[str, Kernel] = field(default_factory=dict)
     options: dict[str, object] = field(default_factory=dict)
 
@@ -68,7 +68,8 @@ class Passes:
     def _finished(self, lowered: Expr) -> Expr:
         """With the changes that would have hidden its limits from the earlier passes."""
         expr = cases.from_the_nearer_tail(lowered, self.setting.variables)
-        return self.logarithms.in_range(removable.divided_out(expr, self.setting))
+        expr = self.logarithms.in_range(removable.divided_out(expr, self.setting))
+        return removable.down_to_zero(expr, self.parameters.definition)
 
     def value(self, lowered: Expr, *, logarithmic: bool = False) -> Kernel:
         steps = schedule.value_steps(self._finished(lowered), self.setting, logarithmic=logarithmic)

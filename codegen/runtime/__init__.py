@@ -11,6 +11,7 @@ from .distribution.discrete import Discrete
 from .distribution.family import Family
 from .distribution.forms import Forms, Tail
 from .distribution.joint import Joint
+from .distribution.normalised import Normalised
 from .distribution.summed import Summed
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "Findings",
     "Forms",
     "Joint",
+    "Normalised",
     "Summed",
     "Tail",
 ]

@@ -12,6 +12,7 @@ from .distribution.discrete import Discrete
 from .distribution.family import Family
 from .distribution.forms import Forms, Tail
 from .distribution.joint import Joint
+from .distribution.normalised import Normalised
 from .distribution.summed import Summed
 
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "Findings",
     "Forms",
     "Joint",
+    "Normalised",
     "Summed",
     "Tail",
 ]

@@ -214,3 +214,29 @@ def test_threads_may_share_a_module():
             assert_allclose(
                 found, stats.poisson.cdf(np.arange(turn, 400, 7), 150.5 + turn % 2), 1e-11
             )
+
+
+def test_a_normalising_series_that_is_long_or_ends_in_a_power():
+    weights = law("l^x/factorial(x)/sum(l^j/factorial(j), j, 0, inf)", l="(0, inf)")
+    check(weights, [1e5], [90_000, 105_000], poisson_mass(1e5), middle=1e5)
+    found = weights.loglik_score_hessian([99_000, 101_500], 1e5)
+    assert_allclose([found[1][0], found[2][0, 0]], [500 / 1e5, -200_500 / 1e10], 1e-11)
+    powers = law("x^(-s)/sum(j^(-s), j, 1, inf)", "[1, inf)", s="(1, inf)")
+    assert_allclose(powers.pmf([1, 2], 2), np.array([6, 1.5]) / math.pi**2, 1e-12)
+    assert_allclose(powers.logpmf(1, 70), -(2.0**-70 + 3.0**-70), 1e-12)
+
+
+def test_ends_that_move_and_a_parameter_at_the_edge_of_its_domain():
+    counts = {"a": "integer [1, inf)", "b": "integer [1, inf)", "n": "integer [1, a + b]"}
+    text = "binomial(a, x)*binomial(b, n - x)/binomial(a + b, n)"
+    urn, k = law(text, "[max(0, n - b), min(n, a)]", **counts), np.arange(8)
+    assert_allclose(urn.cdf(k, 6, 4, 7), stats.hypergeom.cdf(k, 10, 6, 7), 1e-12)
+    coin = law("binomial(3, x)*p^x*(1 - p)^(3 - x)", "[0, 3]", p="[0, 1]")
+    assert_array_equal(coin.cdf(np.arange(4), [[0], [1]]), [[1, 1, 1, 1], [0, 0, 0, 1]])
+
+
+def test_a_mass_that_is_a_sum_up_to_x():
+    text = "exp(-a - b)*sum(a^j*b^(x - j)/(factorial(j)*factorial(x - j)), j, 0, x)"
+    module = law(text, a="(0, inf)", b="(0, inf)")
+    check(module, [1, 2.5], [0, 3, 60], poisson_mass(3.5), middle=3.5)
+    assert module.isf(1e-12, 1, 2.5) == stats.poisson.isf(1e-12, 3.5)

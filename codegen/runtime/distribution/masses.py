@@ -6,19 +6,19 @@ panel, or split. What lies beyond the last landmark is negligible, or else a pow
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arithmetic import tiers
 from ..arithmetic.tracked import Long
+from .far_masses import FarMasses, LogMass
 from .panels import panels
 from .solver import kept
 
 _FARTHEST = 62  # octaves
 _LARGEST = np.finfo(float).max
-_ANCHORS = 2.0 ** np.array([70, 90, 300, 1023])
 # Landmarks to an octave. The second is for when mass has been missed.
 DENSITIES = (2, 128)
 _ZOOM = np.linspace(0, 1, 17)
@@ -74,14 +74,15 @@ class Masses:
 
     def __init__(
         self,
-        log_mass: Callable[[np.ndarray], np.ndarray],
+        log_mass: LogMass,
         low: float,
         high: float,
         breaks: Sequence[float] = (),
     ) -> None:
-        self.log_mass, self.low, self.high = log_mass, low, high
+        self.low, self.high = low, high
         ends = [each for each in (low, high, *breaks, 0) if low <= each <= high]
         self.origins = np.unique(np.floor([each for each in ends if math.isfinite(each)]))
+        self._far = FarMasses(log_mass, self.origins.max(initial=0), high)
         self._known = np.array([np.inf]), np.array([-np.inf])
         self._landmarks: dict[int, np.ndarray] = {}
 
@@ -91,11 +92,7 @@ class Masses:
         fresh = np.unique(nodes[known[known.searchsorted(nodes)] != nodes])
         if len(fresh):
             found, inside = np.full(len(fresh), -np.inf), (self.low <= fresh) & (fresh <= self.high)
-            if np.count_nonzero(far := inside & (fresh > _ANCHORS[0])) > len(_ANCHORS):
-                found[far] = self._on_a_line(fresh[far])
-                inside &= ~far | np.isnan(found)
-            if inside.any():
-                found[inside] = self.log_mass(fresh[inside])
+            found[inside] = self._far.logs(fresh[inside])
             places = known.searchsorted(fresh)
             known, values = np.insert(known, places, fresh), np.insert(values, places, found)
             if len(known) < _MOST_TERMS // 4:
@@ -132,17 +129,6 @@ class Masses:
 
     def _inside(self, nodes: np.ndarray) -> np.ndarray:
         return np.unique(nodes[(self.low <= nodes) & (nodes <= self.high)])
-
-    def _on_a_line(self, nodes: np.ndarray) -> np.ndarray:
-        """Far out a power of k is read off its line, as a ratio of factorials is slow there.
-
-        It is NaN if the masses are no power.
-        """
-        places, logs = np.log(Long(_ANCHORS)), self.logs(_ANCHORS)
-        slope = (logs[-1] - logs[0]) / (places[-1] - places[0])
-        misses = logs[0] + slope * (places - places[0]) - logs
-        is_power = (abs(misses) <= 4 * np.spacing(abs(logs))).all()
-        return logs[0] + slope * (np.log(Long(nodes)) - places[0]) + (0 if is_power else np.nan)
 
     def _about_peaks(self, marks: np.ndarray) -> np.ndarray:
         logs = self.logs(marks)
@@ -248,9 +234,7 @@ class Masses:
 class Irregular(Masses):
     """For masses that may go by parity, or have other steps: every term is visited."""
 
-    def __init__(
-        self, log_mass: Callable[[np.ndarray], np.ndarray], low: float, high: float, most: int
-    ) -> None:
+    def __init__(self, log_mass: LogMass, low: float, high: float, most: int) -> None:
         super().__init__(log_mass, low, high)
         self.most = min(most, _MOST_TERMS)
 

@@ -12,6 +12,7 @@ from ..arithmetic.doubles import BLOCK, Doubles
 from ..arithmetic.long_doubles import LongDoubles
 from ..arithmetic.protocol import Kernel
 from ..arithmetic.tiers import Arguments, Plan
+from ..arithmetic.unchecked import Unchecked
 from . import ends, masks
 
 # Under a sum every term has its own row, and a block may hold this many numbers in all.
@@ -124,7 +125,7 @@ class Model:
             return kernel(self.xp, *parameters)
         except FloatingPointError:
             with np.errstate(all="ignore"):
-                return kernel(self.xp, *parameters)
+                return kernel(Unchecked(float), *parameters)
 
     def elementwise(
         self, block: Callable[[Arguments], Any], variables: Sequence[Any], given: Sequence[Any]

@@ -14,6 +14,7 @@ _LARGEST = np.finfo(float).max * (1 - 1e-13)
 _ABOUT_A_GUESS = np.array([-1 / 32, 0, 1 / 32])
 # If the brackets hold no more integers than this, beside one for each quantile, all are tried.
 _FEW = 512
+_MODERATE = 2.0**16
 # Where one integer moves the level by less than its error, so narrow a bracket is a line.
 _STRAIGHT = 1e-10
 _MOST_ROUNDS = 200
@@ -31,18 +32,18 @@ def quantiles(
     table = _Table(log_odds)
     fresh = starts
     for _ in range(_MOST_ROUNDS):
-        if not table.add(fresh):
+        if not (len(fresh) and table.add(fresh)):
             break
         fresh = np.setdiff1d(table.candidates(targets), table.points)
-        if not len(fresh):
-            # A value of the CDF that has been rounded must lead back to its own integer.
-            return table.least(targets, 2 * tiers.tolerance() + np.spacing(p) / (p * (1 - p)))
-    return np.full(len(p), np.nan)
+    # A value of the CDF that has been rounded must lead back to its own integer.
+    return table.least(targets, 2 * tiers.tolerance() + np.spacing(p) / (p * (1 - p)))
 
 
 def _outwards(last: float, side: int) -> np.ndarray:
-    """Points as far as about the square of the last one."""
+    """Points as far as about the square of the last one, once no sum could visit every term."""
     size = max(abs(last), 16.0)
+    if size < _MODERATE:
+        return np.array([last + side * size])
     return last + side * size * 2.0 ** np.arange(0, math.log2(size) + 1, 2)
 
 
@@ -54,9 +55,11 @@ class _Table:
     def add(self, points: np.ndarray) -> bool:
         """Whether they all had values."""
         places, levels = self.points.searchsorted(points), self.log_odds(points)
+        if np.isnan(levels).any():
+            return False
         self.points = np.insert(self.points, places, points)
         self.levels = np.maximum.accumulate(np.insert(self.levels, places, levels))
-        return not np.isnan(levels).any()
+        return True
 
     def candidates(self, targets: np.ndarray) -> np.ndarray:
         above = self.levels.searchsorted(targets)
@@ -95,4 +98,8 @@ class _Table:
         is_tie = (targets - before <= doubt) & (after - before > 2 * doubt)
         on_a_line = np.ceil(self._guesses(targets, above)[1])
         points = np.where(self._is_straight(above), on_a_line, self.points[above - is_tie])
-        return np.where(points == -_LARGEST, -np.inf, points)
+        low, high = self.points[above - 1], self.points[above]
+        is_found = self._is_straight(above) | (np.maximum(low + 1, np.nextafter(low, high)) >= high)
+        return np.select(
+            [low == _LARGEST, high == -_LARGEST, is_found], [np.inf, -np.inf, points], np.nan
+        )

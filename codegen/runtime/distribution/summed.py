@@ -14,6 +14,7 @@ from ..arithmetic.tiers import Arguments, Plan
 from ..arithmetic.tracked import Long
 from . import sample
 from .discrete import Discrete, by_sets, in_absolute_terms
+from .far_masses import LogMass
 from .forms import Forms
 from .masses import DENSITIES, LOG_FAINT, Irregular, Masses, Rule
 from .solver import kept
@@ -22,7 +23,7 @@ _LOG_HALF = -math.log(2)
 # The masses must add up to 1 within this many times the tolerance for each.
 _SHORTFALL = 10
 _MOST_TERMS = {"irregular": 1 << 22, "costly": 1 << 13}
-_REMEMBERED = 8
+REMEMBERED = 8
 
 
 class Summed(Discrete):
@@ -39,15 +40,17 @@ class Summed(Discrete):
         **options: Any,
     ) -> None:
         super().__init__(forms, **options)
-        self.terms, self._remembered = terms, lru_cache(_REMEMBERED)(self._new_masses)
+        self.terms, self._remembered = terms, lru_cache(REMEMBERED)(self._new_masses)
 
     def _masses(self, parameters: Arguments) -> Masses:
         return self._remembered(tuple(parameters), tiers.tolerance())
 
     def _new_masses(self, parameters: Arguments, _tolerance: float) -> Masses:
-        def log_mass(k: np.ndarray) -> np.ndarray:
-            return self._log_masses([k, *parameters], quiet=True)
+        return self._over_the_support(
+            lambda k: self._log_masses([k, *parameters], quiet=True), parameters
+        )
 
+    def _over_the_support(self, log_mass: LogMass, parameters: Arguments) -> Masses:
         if self.terms != "smooth":
             return Irregular(log_mass, *self.ends(parameters), _MOST_TERMS[self.terms])
         return Masses(log_mass, *self.ends(parameters), self._breaks(parameters))
@@ -105,8 +108,8 @@ class Summed(Discrete):
             logpdf = self.plans.forms.logpdf
             return xp.add_logs(logpdf(xp, x + step, *given), -own(xp, x, *given))
 
-        low, high = self.ends(parameters)
-        own = (self.first if k == low else self.plans).forms.logpdf
+        ((plans, _),) = self._regions([np.array([k]), *parameters])
+        own, high = plans.forms.logpdf, self.ends(parameters)[1]
         plan = in_absolute_terms(Plan("a ratio of masses", log_ratio, quiet=True))
 
         @np.errstate(all="raise")
@@ -140,41 +143,43 @@ class Summed(Discrete):
         shape: sample.Layout,
         order: int | None,
     ) -> list[float]:
-        totals = super()._inner_totals([p for p in parts if p[0]], parameters, shape, order)
+        totals = self._observed_totals([k for seen, k in parts if seen], parameters, shape, order)
         if censored := [k for observed, k in parts if not observed]:
             k, counts = np.unique(np.concatenate(censored), return_counts=True)
-            with np.errstate(all="ignore"):
-                rows = counts @ self._censored_rows(k, parameters, shape)
-                totals = sample.added(totals, rows.astype(float).tolist())
+            totals = sample.added(totals, self._censored_totals(k, counts, parameters, shape))
         return totals
 
-    def _censored_rows(
-        self, k: np.ndarray, parameters: Arguments, shape: sample.Layout
-    ) -> np.ndarray:
+    def _observed_totals(
+        self, runs: list[np.ndarray], parameters: Arguments, shape: sample.Layout, order: int | None
+    ) -> list[float]:
+        return super()._inner_totals([(True, k) for k in runs], parameters, shape, order)
+
+    @np.errstate(all="ignore")
+    def _censored_totals(
+        self, k: np.ndarray, counts: np.ndarray, parameters: Arguments, shape: sample.Layout
+    ) -> list[float]:
         """logsf and its derivatives at each k, from those of the masses in the smaller tail."""
         lower, upper, rule = self._tails(k, parameters)
         rows = np.full((len(k), shape.length), np.nan, dtype=Long)
         if np.isnan(upper).any():
-            return rows
+            return [math.nan] * shape.length
         rule = kept(rule, rule.log > -np.inf)
         terms = self._derivatives(rule.node, parameters, shape)
         for index, is_faint in enumerate(self._is_faint(upper)):
             if is_faint and np.isfinite(self._masses(parameters).logs(k[[index]])):
                 far = self._beyond(k[index], parameters)
-                slopes, bends = _of_a_sum(
-                    far, self._derivatives(far.node, parameters, shape), shape
-                )
+                slopes, bends = of_a_sum(far, self._derivatives(far.node, parameters, shape), shape)
             elif upper[index] < _LOG_HALF:
                 tail = rule.gap > index
-                slopes, bends = _of_a_sum(kept(rule, tail), terms[:, tail], shape)
+                slopes, bends = of_a_sum(kept(rule, tail), terms[:, tail], shape)
             else:
                 tail = rule.gap <= index
-                own = _of_a_sum(kept(rule, tail), terms[:, tail], shape)
+                own = of_a_sum(kept(rule, tail), terms[:, tail], shape)
                 slopes, bends = _of_the_complement(*own, np.exp(lower[index] - upper[index]))
             rows[index] = [upper[index], *slopes, *(bends[pair] for pair in shape.pairs)]
         if np.isnan(rows).any():
             tiers.complain("a derivative of logsf", [k[np.isnan(rows).any(axis=1)], *parameters])
-        return rows
+        return (counts @ rows).astype(float).tolist()
 
     def _derivatives(
         self, nodes: np.ndarray, parameters: Arguments, shape: sample.Layout
@@ -189,7 +194,7 @@ class Summed(Discrete):
         return columns
 
 
-def _of_a_sum(rule: Rule, terms: np.ndarray, shape: sample.Layout) -> tuple[Any, Any]:
+def of_a_sum(rule: Rule, terms: np.ndarray, shape: sample.Layout) -> tuple[Any, Any]:
     """The gradient and Hessian of the logarithm of a sum, from those of each term's logarithm."""
     shares = np.exp(Long(rule.log) - rule.log.max(initial=-np.inf)) * rule.weight
     shares /= shares.sum()

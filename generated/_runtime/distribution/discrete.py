@@ -23,12 +23,12 @@ from .pointwise import OUTSIDE
 # Logarithms of masses are differences of large numbers, such as k*log(mean) and log(k!).
 _LONG = LongDoubles()
 _LARGEST = np.finfo(float).max
-_NEARLY_ALL = -0.01
+NEARLY_ALL = -0.01
 _STARTS = np.concatenate([-(2.0 ** np.arange(8)), [0], 2.0 ** np.arange(8)])
 
 
 class Discrete(Family):
-    """`first` has the kernels for the least integer, which is often a case of its own.
+    """`first` and `last` have the kernels for the two ends, which are often cases of their own.
 
     The kernel named `hazard` gives pmf/sf.
     """
@@ -38,10 +38,13 @@ class Discrete(Family):
         forms: Forms,
         *,
         first: Forms | None = None,
+        last: Forms | None = None,
         **options: Any,
     ) -> None:
         super().__init__(forms, **options)
-        self.first = Plans(first, {}, self.kinds, self.plans.distrusted) if first else self.plans
+        self._at_ends = [
+            each and Plans(each, {}, self.kinds, self.plans.distrusted) for each in (first, last)
+        ]
         self._is_plain = False
 
     def ends(self, parameters: Arguments) -> tuple[Any, Any]:
@@ -82,15 +85,17 @@ class Discrete(Family):
 
     def _log_masses(self, arguments: Arguments, *, quiet: bool = False) -> np.ndarray:
         """With a small absolute error, as far down as exp() has a value."""
+        return self._shifted_logs(arguments, 0.0, quiet=quiet)
 
+    def _shifted_logs(self, arguments: Arguments, shift: float, *, quiet: bool) -> np.ndarray:
         def plan(plans: Plans) -> Plan:
-            return replace(in_absolute_terms(plans.pointwise["logpdf"]), quiet=quiet)
+            return replace(in_absolute_terms(plans.pointwise["logpdf"], shift), quiet=quiet)
 
         return self._by_region(plan, arguments)
 
     def _to_all_digits(self, logs: np.ndarray, arguments: Arguments) -> np.ndarray:
         """The logarithm of a mass near 1 is small, so its absolute error must be smaller."""
-        for index in () if tiers.HURRIED.get() else np.flatnonzero(logs > _NEARLY_ALL):
+        for index in () if tiers.HURRIED.get() else np.flatnonzero(logs > NEARLY_ALL):
             ((plans, _),) = self._regions(take(arguments, slice(index, index + 1)))
             kernel = partial(_listed, plans.forms.logpdf)
             (found,) = tiers.exactly(kernel, take(arguments, index))
@@ -98,10 +103,13 @@ class Discrete(Family):
         return logs
 
     def _regions(self, arguments: Arguments) -> Iterator[tuple[Plans, np.ndarray]]:
-        is_first = arguments[0] == self.ends(arguments[1:])[0]
-        for plans, where in ((self.first, is_first), (self.plans, ~is_first)):
-            if where.any():
+        rest = np.ones(len(arguments[0]), dtype=bool)
+        for plans, end in zip(self._at_ends, self.ends(arguments[1:]), strict=True):
+            if plans and (where := rest & (arguments[0] == end)).any():
+                rest &= ~where
                 yield plans, where
+        if rest.any():
+            yield self.plans, rest
 
     @np.errstate(all="raise")
     def _by_region(self, plan: Callable[[Plans], Plan], arguments: Arguments) -> np.ndarray:
@@ -131,8 +139,8 @@ class Discrete(Family):
             with tiers.silenced():
                 odds = partial(self._log_odds, parameters)
                 values = staircase.quantiles(odds, starts, side, p)
-            if np.isnan(values).any():
-                tiers.complain("ppf" if side < 0 else "isf", take(each, 0))
+            if (lost := np.isnan(values)).any():
+                tiers.complain("ppf" if side < 0 else "isf", take(each, lost.argmax()))
             return values
 
         return by_sets(search, arguments)
@@ -189,14 +197,15 @@ class Discrete(Family):
         return sample.Total(self.xp, shape, order).over(blocks)
 
 
-def in_absolute_terms(plan: Plan) -> Plan:
+def in_absolute_terms(plan: Plan, shift: float = 0.0) -> Plan:
     """A logarithm's error is counted as many times as it is large, so the test on it is absolute.
 
-    Plain floats hold a logarithm to that already.
+    Plain floats hold a logarithm to that already. The shift is taken off first.
     """
 
     def strictly(kernel: Kernel, xp: Any, *arguments: Number) -> Number:
         value = kernel(xp, *arguments)
+        value = xp.add_logs(value, xp.number(-shift)) if shift else value
         if isinstance(xp, Doubles):
             return value
         value = xp.number(value)
