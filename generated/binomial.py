@@ -175,9 +175,21 @@ def _first_observed(xp: Any, x: Any, n: Any, p: Any) -> Any:
     return ((-(c1 * xp.log1p(-(p / c2))) * s[0, 0],), (c3 * s[0, 0],), (-(c3 / c2) * s[0, 0],))
 
 
+def _last_logpdf(xp: Any, x: Any, n: Any, p: Any) -> Any:
+    return xp.whole(n) * xp.log(p)
+
+
+def _last_observed(xp: Any, x: Any, n: Any, p: Any) -> Any:
+    c1 = xp.whole(n)
+    s = xp.sums(x)
+    c2 = c1 / p
+    return ((c1 * xp.log(p) * s[0, 0],), (c2 * s[0, 0],), (-(c2 / p) * s[0, 0],))
+
+
 _FAMILY = Summed(
     Forms(logpdf=_logpdf, observed=_observed),
     first=Forms(logpdf=_first_logpdf, observed=_first_observed),
+    last=Forms(logpdf=_last_logpdf, observed=_last_observed),
     kinds=("integer", "real"),
     domain=_domain,
     support=_support,

@@ -16,8 +16,9 @@ from typing import Any
 from ._runtime import Findings, Forms, Summed, Tail
 
 # Self-check:
-#   The worst relative error in 128 values is 3.4e-14. One above 1e-12 is first scaled by what the
+#   The worst relative error in 132 values is 3.4e-14. One above 1e-12 is first scaled by what the
 #     condition number allows.
+#   The reference could not vouch for 1 more.
 _FINDINGS = Findings()
 # End of the self-check.
 

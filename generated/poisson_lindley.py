@@ -15,7 +15,7 @@ from typing import Any
 from ._runtime import Findings, Forms, Summed, Tail
 
 # Self-check:
-#   The worst relative error in 89 values is 4.0e-14. One above 1e-12 is first scaled by what the
+#   The worst relative error in 91 values is 4.0e-14. One above 1e-12 is first scaled by what the
 #     condition number allows.
 _FINDINGS = Findings()
 # End of the self-check.

@@ -9,6 +9,7 @@ from types import ModuleType
 import numpy as np
 
 from ogive.codegen.algebra.expressions import contains
+from ogive.codegen.algebra.records import record
 from ogive.codegen.check.cases import (
     Values,
     corners,
@@ -53,6 +54,15 @@ class Survey:
     corner_masses: tuple[float, ...] = ()
 
 
+_SHALLOW = Survey(((0.5,), (1.0,)), (1e-12, 0.3), deep=0)
+
+
+def _is_searched_or_grows(node: Node, variables: set[str]) -> bool:
+    """Whether its value is found by a search, or takes more work the larger x is."""
+    grows = node.op in ("sum", "product") and not variables.isdisjoint(node.args[-1].free)
+    return grows or node.op == "recurrence" or record(node.op).is_searched
+
+
 def _is_slow(node: Node) -> bool:
     is_infinite = node.op in ("sum", "product") and any(map(tree.is_infinite, node.args[1:]))
     return is_infinite or node.op in ("integral", "expectation", "limit")
@@ -70,15 +80,18 @@ def survey_for(definition: Definition) -> Survey:
     far quadrature, or a long sum.
     """
     masses, far = (1e-30, 1e-4, 0.3), (1e-270, 1e-6)
-    if definition.kind == "pmf" and any(node.bound for node in tree.walk(definition.expression)):
+    nodes, variables = [*tree.walk(definition.expression)], {*definition.variables}
+    if definition.kind == "pmf" and any(node.bound for node in nodes):
         return Survey(((0.3,),), (1e-6, 0.3), deep=0)
+    if any(_is_searched_or_grows(node, variables) for node in nodes):
+        return _SHALLOW
     if definition.kind == "pmf":
         return Survey(((0.5,), (1.0,)), masses, deep=1)
     if definition.kind == "quantile":
         return Survey(((0.5,), (1.0,), (0.5,)), masses, deep=1)
     if any(map(_is_slow, tree.walk(definition.formula("cdf")))) or _integrates(definition):
-        return Survey(((0.5,), (1.0,)), (1e-12, 0.3), deep=0)
-    if any(COSTS.get(node.op, 0) >= _COSTLY for node in tree.walk(definition.expression)):
+        return _SHALLOW
+    if any(COSTS.get(node.op, 0) >= _COSTLY for node in nodes):
         return Survey(((0.5,), (1.25,), (1.5, 0.5), (0.5,)), masses, deep=1, corner_masses=far)
     return Survey(((0.5,), (2.5,), (8.0, 0.5), (0.5,)), masses, deep=4, corner_masses=far)
 

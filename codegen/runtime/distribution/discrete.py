@@ -42,7 +42,8 @@ class Discrete(Family):
     ) -> None:
         super().__init__(forms, **options)
         self._at_ends = [
-            each and Plans(each, {}, self.kinds, self.plans.distrusted) for each in (first, last)
+            Plans(each, {}, self.kinds, self.plans.distrusted) if each else None
+            for each in (first, last)
         ]
         self._is_plain = False
 
