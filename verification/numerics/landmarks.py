@@ -180,7 +180,10 @@ class _Search:
         def height(place: int) -> float:
             return way * self._size(gauge, place)
 
+        falls_from_above_1 = gauge.role is Role.SIZE and way < 0 and self._size(gauge, a) > 0
         while c - a > 4:
+            if falls_from_above_1 and self._size(gauge, b) < -_LEVEL:
+                return  # its width is where it passes 1, and it may go on down to a double zero
             is_balanced = b - a <= 4 * (c - b) and c - b <= 4 * (b - a)
             if is_balanced and height(b) - min(height(a), height(c)) < _LEVEL - 1:
                 self._mark(gauge, b, min(b - a, c - b))

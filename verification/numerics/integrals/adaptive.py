@@ -23,7 +23,7 @@ from ogive.verification.numerics.landmarks import Landmark
 from ogive.verification.numerics.outcomes import OutOfWork, Unresolved
 from ogive.verification.numerics.protocols import Evaluator
 
-MAX_PANELS = 600
+_MAX_PANELS, _PER_LANDMARK = 300, 30
 
 _SEEN = 8  # the nodes of a panel see a feature that it is at most this many times as wide as
 _UNFOLLOWED = "the terms of a series have narrow features, too many to follow"
@@ -73,7 +73,8 @@ class Cover:
                 if size > self.plan.negligible + 3:
                     raise Unresolved("an integrand has mass that could not be followed")
         self._push([self._end(arb(cut)) for cut in cuts])
-        while heap[0].slack < 0 and 2 * len(heap) < MAX_PANELS and not effort.is_tired:
+        most = _MAX_PANELS + _PER_LANDMARK * sum(mark.width < 2**-8 for mark in self.landmarks)
+        while heap[0].slack < 0 and len(heap) < most and not effort.is_tired:
             *_, (first, last), missed = heapq.heappop(heap)
             a, b = first.place, last.place
             inner = graded(missed, a, b) if missed else [(a + b) / 2]
