@@ -100,8 +100,9 @@ def test_values_that_are_no_counts_are_refused(values, message):
 
 def test_masses_are_compared_only_with_masses():
     x = stats.nbinom(3, 0.3).rvs(100, random_state=2)
-    ranking = ogive.compare(x, "poisson", "geometric", "negative_binomial")
-    assert next(iter(ranking.fits)) == "negative_binomial"
+    ranking = ogive.compare(x, "geometric", "discrete_weibull")
+    assert next(iter(ranking.fits)) == "discrete_weibull"
+    assert [dict(test.restriction) for test in ranking.tests] == [{"beta": 1}]
     with pytest.raises(ogive.OgiveError, match="cannot be ranked against densities"):
         ogive.compare(x, "poisson", "exponential")
 

@@ -50,8 +50,8 @@ def script(paper: Paper, claim: Claim, result: ClaimResult) -> str:
         f"mp.dps = {_CLOSED[-1]}\n{program.values_at(result.witness.at)}",
         *program.functions(),
     ]
-    used = methods.global_names("\n".join(formulas)) - program.own
-    used = methods.with_their_needs(used | {"show"})
+    borrowed = methods.global_names("\n".join(formulas)) - program.own
+    used = methods.with_their_needs(borrowed | {"show"})
     carried = [method for name, method in methods.methods().items() if name in used]
     closing = list(_calls(sides, used))
     if "CUTS" in used:

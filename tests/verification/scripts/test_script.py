@@ -139,7 +139,7 @@ def test_a_derivative_by_one_entry_of_a_vector():
         "sum(1/j, j, 1, inf)",
         "sum((1 + 10/j)/j^0.95, j, 1, inf)",
         "pareto.moment(k)",
-        "mgf(2, k = 1)",
+        "integral(exp(t), t, 0, inf)",
         "integral(exp(-t)/t, t, 0, 1)",
     ],
 )
