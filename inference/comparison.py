@@ -139,9 +139,12 @@ def _restriction(small: Fit, large: Fit, seed: int) -> dict[str, float] | None:
         for values in itertools.product(*map(_special_values, slots)):
             inside = {s.label: _inside(s, value) for s, value in zip(slots, values, strict=True)}
             model = large.model.also_fixing(inside)
+            # At an open end, masses are differences that cancel, and each draw of a start is dear.
+            is_dear = model.definition.is_discrete and tuple(inside.values()) != values
+            count = 1 if is_dear else _STARTS
             try:
                 rng = np.random.default_rng(seed)
-                best = maximise(Likelihood(model, sample), rng, _STARTS, [large.point]).best
+                best = maximise(Likelihood(model, sample), rng, count, [large.point]).best
             except OgiveError:
                 continue
             if abs(best.loglik - small.loglik) > 1e-5:

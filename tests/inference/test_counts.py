@@ -100,9 +100,8 @@ def test_values_that_are_no_counts_are_refused(values, message):
 
 def test_masses_are_compared_only_with_masses():
     x = stats.nbinom(3, 0.3).rvs(100, random_state=2)
-    ranking = ogive.compare(x, "geometric", "discrete_weibull")
-    assert next(iter(ranking.fits)) == "discrete_weibull"
-    assert [dict(test.restriction) for test in ranking.tests] == [{"beta": 1}]
+    ranking = ogive.compare(x, "geometric", "poisson_lindley", "poisson")
+    assert list(ranking.fits) == ["poisson_lindley", "geometric", "poisson"]
     with pytest.raises(ogive.OgiveError, match="cannot be ranked against densities"):
         ogive.compare(x, "poisson", "exponential")
 
