@@ -16,7 +16,7 @@ from typing import Any
 from ._runtime import Family, Findings, Forms, Tail
 
 # Self-check:
-#   The worst relative error in 231 values is 9.0e-14. One above 1e-12 is first scaled by what the
+#   The worst relative error in 282 values is 4.7e-14. One above 1e-12 is first scaled by what the
 #     condition number allows.
 _FINDINGS = Findings()
 # End of the self-check.

@@ -17,7 +17,7 @@ from typing import Any
 from ._runtime import Family, Findings, Forms, Tail
 
 # Self-check:
-#   The worst relative error in 343 values is 2.5e-15. One above 1e-12 is first scaled by what the
+#   The worst relative error in 433 values is 2.4e-15. One above 1e-12 is first scaled by what the
 #     condition number allows.
 _FINDINGS = Findings()
 # End of the self-check.

@@ -16,7 +16,7 @@ from typing import Any
 from ._runtime import Family, Findings, Forms, Tail
 
 # Self-check:
-#   The worst relative error in 389 values is 2.5e-13. One above 1e-12 is first scaled by what the
+#   The worst relative error in 453 values is 2.5e-13. One above 1e-12 is first scaled by what the
 #     condition number allows.
 _FINDINGS = Findings()
 # End of the self-check.

@@ -18,7 +18,7 @@ from typing import Any
 from ._runtime import Family, Findings, Forms, Tail
 
 # Self-check:
-#   The worst relative error in 522 values is 1.4e-13. One above 1e-12 is first scaled by what the
+#   The worst relative error in 640 values is 1.6e-13. One above 1e-12 is first scaled by what the
 #     condition number allows.
 _FINDINGS = Findings()
 # End of the self-check.

@@ -18,7 +18,7 @@ from typing import Any
 from ._runtime import Family, Findings, Forms, Tail
 
 # Self-check:
-#   The worst relative error in 476 values is 4.4e-13. One above 1e-12 is first scaled by what the
+#   The worst relative error in 599 values is 6.6e-13. One above 1e-12 is first scaled by what the
 #     condition number allows.
 _FINDINGS = Findings()
 # End of the self-check.
@@ -206,7 +206,7 @@ def _sf(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     return -(xp.exp(c1) / xp.expm1(c1)) * xp.expm1(c1 * xp.expm1(term1))
 
 
-# 32 array operations
+# 33 array operations
 def _hazard(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     exp1 = xp.exp(b * xp.log(x))
     gap1 = xp.expm1(exp1)
@@ -216,9 +216,10 @@ def _hazard(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     term1 = -alpha * xp.log1p(-(gap2 * gap2 * xp.exp(a * log1) / total1))
     exp2 = xp.exp(term1)
     c1 = -lambda_
+    gap3 = xp.expm1(term1)
     term2 = exp1 * gap2 * exp2 * xp.exp(xp.add_logs(lambda_, c1 * exp2))
-    ratio1 = term2 / (x * gap1 * total1 * xp.expm1(c1 * xp.expm1(term1)))
-    return 2 * (a * alpha * b * lambda_) * ratio1
+    ratio1 = term2 / (x * gap1 * total1 * gap3 * xp.exp_quotient(0, c1 * gap3))
+    return -2 * (a * alpha * b) * ratio1
 
 
 def _observed_constants(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:

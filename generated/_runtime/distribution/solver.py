@@ -141,6 +141,8 @@ class Solver:
         xp, arm = self.xp, x - goal.anchor
         residual = xp.log1p((level - goal.level) / goal.level)
         step = self.side * residual * level * xp.exp(level - self.log_density(x, goal.position))
+        # Where the tail has rounded to 1 only the direction is known, and a full stride is taken.
+        step = np.where(level == 0, self.side * np.inf, step)
         bent = arm * xp.expm1(np.clip(step / arm, -min(reach, 30), reach))
         newton = x + np.where(np.isfinite(arm), bent, step)
         # Where the density is infinite the step is 0, however far off the root is.
