@@ -1,6 +1,6 @@
 """Generated evaluators beside the reference, at many more points than the self-check tries.
 
-    python benchmarks/evaluator_accuracy.py [named] [others] [--sets N] [--seed N]
+    python benchmarks/evaluator_accuracy.py [named] [others] [special] [--sets N] [--seed N]
 
 A value passes within 1e-12, or 16 times its condition number times epsilon where that is larger.
 Modules for the other CDFs are compiled without the self-check, so nothing here was tuned on them.
@@ -77,13 +77,26 @@ OTHERS: list[tuple[str, dict[str, str], str | None]] = [
     ("kumaraswamy(marshall_olkin(gompertz))", {}, None),
 ]
 
+SPECIAL: list[tuple[str, dict[str, str], str | None]] = [
+    ("Phi(a + b*asinh((x - m)/s))", {"a": REAL, "m": REAL}, REAL),
+    ("Phi(sinh(b*asinh(x) - a))", {"a": REAL}, REAL),
+    ("1 - sech(x/s)^a", {}, None),
+    ("tanh(a*atanh(x^b))", {}, UNIT),
+    ("1 - exp(-a*acosh(x))", {}, "(1, inf)"),
+    ("Phi(a + b*Phi_inv(1 - exp(-x)))", {"a": REAL}, None),
+    ("1 - 2*(x/s)^(a/2)*besselk(a, 2*sqrt(x/s))/Gamma(a)", {}, None),
+    ("(besseli(1, x/s)/besseli(0, x/s))^a", {}, None),
+    ("1 - a*expint(a + 1, x/s)", {}, None),
+    ("1 - rf(b, a)/rf(b + x, a)", {}, None),
+]
+
 
 def trials_of(definition: Definition, sets: int, seed: int, tally: Counter[str]) -> Iterator[Trial]:
     module, parameters = load(definition, check=False), Parameters(definition)
     comparison, generator = Comparison(parameters, module), random.Random(seed)
     spreads = survey_for(definition).spreads
     # The reference is slow over far derivatives of the functions for which it limits the spread.
-    is_slow = max(map(max, spreads)) < 8
+    least = 0.1 if definition.is_discrete else 1e-20 if max(map(max, spreads)) < 8 else 0
     for turn in range(sets):
         spread = spreads[turn % min(3, len(spreads))]
         values = draw_parameters(parameters, module, generator, spread)
@@ -105,7 +118,7 @@ def trials_of(definition: Definition, sets: int, seed: int, tally: Counter[str])
         for name in POINTWISE if xs else ():
             yield from comparison.pointwise(name, xs, values)
         for position, point in enumerate(points):
-            if point.x in xs and not (is_slow and point.mass < 1e-20):
+            if point.x in xs and point.mass >= least:
                 yield from comparison.derivatives(
                     point.x, values, observed=(position + turn) % 2 == 0
                 )
@@ -119,13 +132,14 @@ def _call_everything(module: object, xs: list[float], values: Values) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("groups", nargs="*", default=["named", "others"])
+    parser.add_argument("groups", nargs="*", default=["named", "others", "special"])
     parser.add_argument("--sets", type=int, default=6, help="sets of parameters for each family")
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     groups = {
         "named": [each for each in shipped() if not each.is_joint],
         "others": [find(*each) for each in OTHERS],
+        "special": [find(*each) for each in SPECIAL],
     }
     for group in options.groups:
         tally: Counter[str] = Counter()
