@@ -200,8 +200,8 @@ def with_recurrence(define, cdf):
     [
         (
             '"c(m)" = "if(m < 1, 1, sum(r*a/factorial(r)*c(m - r), r, 1, m)/m)"',
-            "(sum(c(j)*(1 - exp(-x))^j, j, 0, inf) - 1)/(exp(a*(exp(1) - 1)) - 1)",
-            lambda x, a: mp.expm1(a * mp.expm1(-mp.expm1(-x))) / mp.expm1(a * (mp.e - 1)),
+            "(sum(c(j)*((1 - exp(-x))/8)^j, j, 0, inf) - 1)/(exp(a*(exp(1/8) - 1)) - 1)",
+            lambda x, a: mp.expm1(a * mp.expm1(-mp.expm1(-x) / 8)) / mp.expm1(a * mp.expm1(0.125)),
         ),
         (
             '"f(m)" = "if(m < 2, m, a*f(m - 1) + f(m - 2))"',
