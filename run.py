@@ -18,10 +18,11 @@ ENVIRONMENT = Path(os.environ.get("OGIVE_VENV", ROOT / ".venv"))
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 DEMONSTRATION = (
-    "derive kw_ete pdf hazard quantile",
-    "verify kw_ete --no-repairs",
-    "generate kw_ete --out demo/generated",
-    "latex kw_ete --document -o demo/kw_ete.tex",
+    "verify examples/manuscript.tex --report demo/report.html",
+    "import examples/manuscript.tex -o demo/manuscript.toml --force",
+    "derive demo/manuscript.toml pdf hazard",
+    "generate demo/manuscript.toml --out demo/generated",
+    "latex demo/manuscript.toml --document -o demo/formulas.tex",
 )
 
 

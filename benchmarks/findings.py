@@ -23,7 +23,7 @@ author's door. [verdicts.md](verdicts.md) says what a verdict does and does not 
 def main() -> None:
     papers = ogive.verify().papers
     blocks = [block for paper in papers for block in markdown.paper_blocks(paper, evidence=False)]
-    text = "\n\n".join([f"{markdown.BANNER}\n{INTRODUCTION}", *blocks])
+    text = "\n\n".join([f"{markdown.BANNER}\n{INTRODUCTION}", markdown.overview(papers), *blocks])
     write_generated(Path(__file__).parents[1] / "docs" / "findings.md", f"{text}\n")
 
 

@@ -21,6 +21,7 @@ _HOMES = {
     "expand": "ogive.api.deriving",
     "fit": "ogive.api.fitting",
     "generate": "ogive.api.deriving",
+    "import_document": "ogive.api.importing",
     "init": "ogive.api.deriving",
     "latex": "ogive.api.deriving",
     "names": "ogive.api.deriving",

@@ -18,6 +18,7 @@ app = Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(checking.verify)
+app.command("import")(checking.import_document)
 app.command()(deriving.derive)
 app.command()(deriving.latex)
 app.command()(deriving.generate)
@@ -43,7 +44,7 @@ def _root(
 ) -> None:
     """Derive, verify and evaluate lifetime distributions from their CDF.
 
-    Example: ogive verify kw_ete
+    Example: ogive verify paper.tex
     """
 
 

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -25,6 +26,7 @@ def test_examples(page, tmp_path):
     text = (ROOT / page).read_text(encoding="utf-8")
     blocks = [block for block in BLOCK.finditer(text) if block[1] != "sh"]
     assert blocks
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
     for block in blocks:
         language, body = block.groups()
         if language == "python":

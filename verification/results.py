@@ -4,6 +4,8 @@ from collections import Counter
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
+from ogive.derivations.documents.equations.record import Equation
+
 Verdict = Literal["holds", "fails", "diverges", "undecided"]
 VERDICTS: tuple[Verdict, ...] = ("fails", "diverges", "undecided", "holds")
 
@@ -75,6 +77,13 @@ class ClaimResult:
     script: str | None = None
     script_text: str = field(default="", repr=False)
 
+    # For a claim that was read from a document.
+    file: str = ""
+    lines: tuple[int, int] | None = None
+    number: str | None = None
+    printed: str = ""
+    assumed: tuple[str, ...] = ()
+
 
 @dataclass(frozen=True)
 class DistributionResult:
@@ -99,6 +108,7 @@ class PaperResult:
     defines: dict[str, str] = field(default_factory=dict)  # those that the findings use
     notes: tuple[str, ...] = ()
     errors: tuple[str, ...] = ()  # of the entries that could not be read, and so were left out
+    equations: tuple[Equation, ...] = ()  # of a document
 
     def claim(self, id: str | int) -> ClaimResult:
         return {claim.id: claim for claim in self.claims}[str(id)]

@@ -34,8 +34,28 @@ class Unknown(Exception):
 
 def estimate(node: Node, values: Values) -> Any:
     """A real number of mpmath's, which may be infinite."""
+    return _real(_Estimator(values), node)
+
+
+def function_of(name: str, node: Node, values: Values, digits: int) -> Callable[[Any], Any]:
+    """The same as a function of one more symbol. The parts without it are computed once."""
+    constant: dict[Node, Any] = {}
+
+    def at(point: Any) -> Any:
+        estimator = _Estimator({**values, name: _mp.mpf(point)})
+        estimator.known |= constant
+        with _mp.workdps(digits):
+            value = _real(estimator, node)
+        if not constant:
+            constant.update((k, v) for k, v in estimator.known.items() if name not in k.free)
+        return value
+
+    return at
+
+
+def _real(estimator: "_Estimator", node: Node) -> Any:
     try:
-        value = _Estimator(values).of(node)
+        value = estimator.of(node)
     except (ArithmeticError, LookupError, TypeError, ValueError, mpmath.libmp.NoConvergence):
         raise Unknown from None
     if _mp.isnan(value) or _mp.im(value):
@@ -108,9 +128,19 @@ class _Estimator:
                 return _mp.fsum(self._terms(node))
             case Node("product"):
                 return _mp.fprod(self._terms(node))
+            case Node("diff", (body, point)):
+                return self._slope(body, node.bound[0], self.of(point))
         if node.bound:
             raise Unknown
         return _applied(node.op, [self.of(arg) for arg in node.args])
+
+    def _slope(self, body: Node, name: str, point: Any) -> Any:
+        step = (abs(point) or 1) * _mp.mpf(10) ** -(_mp.dps // 3)
+        above, below = (
+            _Estimator({**self.values, name: point + each}, self.budget).of(body)
+            for each in (step, -step)
+        )
+        return (above - below) / (2 * step)
 
     def _terms(self, node: Node) -> Iterator[Any]:
         body, first, last = node.args

@@ -54,6 +54,30 @@ class Paper:
     def claim_table(self, id_: str) -> schema.ClaimTable:
         return next(claim for claim in self.table.claims if claim.id == id_)
 
+    def claim_from(self, table: schema.ClaimTable) -> Claim:
+        """A further claim, read with this paper's distributions and defined names."""
+        loader = _Loader(self.table, self.name, "", {})
+        loader.definitions.update(self.distributions)
+        return loader.claim(table)
+
+    def with_claims(self, tables: Sequence[schema.ClaimTable]) -> "Paper":
+        known = {claim.id: claim for claim in self.claims}
+        claims = (
+            known[each.id]
+            if each in self.table.claims and each.id in known
+            else self.claim_from(each)
+            for each in tables
+        )
+        table = self.table.model_copy(update={"claims": list(tables)})
+        return replace(self, claims=tuple(claims), table=table)
+
+    def with_distribution(self, name: str, law: schema.DistributionTable) -> "Paper":
+        laws = self.table.distributions | {name: law}
+        loaded = [self.claim_table(claim.id) for claim in self.claims]
+        table = self.table.model_copy(update={"distributions": laws, "claims": loaded})
+        new = read_paper(table, self.name, self.name)
+        return replace(self, distributions=new.distributions, claims=new.claims, table=table)
+
     def reread(
         self,
         id_: str,

@@ -63,6 +63,17 @@ class DistributionTable(_Table):
     competitor: bool = False  # it is there for a table of fits, and stays out of the catalogue
 
 
+class ReadingTable(_Table):
+    """Another way to read a claim. What it leaves out is as in the claim."""
+
+    reading: Text
+    states: Text | None = None
+    of: Text | None = None
+    where: dict[str, Text] | None = None
+    given: Texts | None = None
+    lenient: bool = False  # whether its holding only leaves the claim undecided
+
+
 class ClaimTable(_Table):
     id: Text
     states: Text
@@ -74,6 +85,17 @@ class ClaimTable(_Table):
     sample_size: Text = "n"
     about: Text = ""
     reading: Text = ""
+
+    # For a claim that was read from a document.
+    file: Text = ""
+    lines: tuple[int, int] | None = None
+    number: Text | None = None
+    printed: Text = ""
+    assumed: Texts = Field(default_factory=list)
+    unstated: Texts = Field(default_factory=list)  # symbols whose range the document leaves open
+    doubt: Text = ""  # why it is undecided, and not refuted, if it is false
+    defines: bool = False  # whether its first two sides could serve as the definition
+    otherwise: list[ReadingTable] = Field(default_factory=list)
 
 
 class DataTable(_Table):

@@ -9,6 +9,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from ogive.derivations.documents.equations.record import Equation
+from ogive.derivations.documents.importing import Document, read_document
+from ogive.derivations.documents.sources.formats import is_document
 from ogive.derivations.errors import OgiveError, did_you_mean
 from ogive.derivations.exclusive import exclusively
 from ogive.derivations.files import write_generated
@@ -17,6 +20,7 @@ from ogive.derivations.papers.loading import Paper
 from ogive.reports import script_files
 from ogive.verification import tasks
 from ogive.verification.definitions import audit
+from ogive.verification.documents import defining, hearing
 from ogive.verification.repairs import search
 from ogive.verification.repairs.search import Repair
 from ogive.verification.results import ClaimResult, PaperResult, Report
@@ -61,7 +65,8 @@ def verify(
     An interruption returns what is finished, with `interrupted` set.
 
     Args:
-        *papers: Files, folders of files or bundled names; by default all the bundled papers.
+        *papers: Manuscripts, paper files, folders of paper files or bundled names; by default
+            all the bundled papers.
         claims: The ids to check; by default all.
         seed: The seed of the points at which claims are tried.
         jobs: How many processes to use; by default one for each core. With 0, only this one.
@@ -92,6 +97,7 @@ def verify(
     with Workers(tasks.cores() if jobs is None else jobs) as workers:
         run = _Run(found, wanted, seed, workers)
         run.perform("Verifying", dict(run.checks(timeout)), progress)
+        run.hear_documents(timeout, progress)
         on_verdicts(run.report())
         if (paths or plots) and not run.interrupted:
             run.perform("Writing scripts", dict(run.scripts(every=bool(paths))), progress)
@@ -115,7 +121,10 @@ def _loaded(sources: Sequence[str | Path | Paper], keep_going: bool) -> list[Pap
             continue
         for each in paper_files.sources_in(source):
             try:
-                papers += paper_files.find_papers(each, keep_going=keep_going)
+                if isinstance(each, Path) and is_document(each):
+                    papers.append(exclusively(read_document)(each))
+                else:
+                    papers += paper_files.find_papers(each, keep_going=keep_going)
             except OgiveError as error:
                 errors.append(str(error))
                 papers.append(Paper(Path(each).stem, "", "", {}, (), {}, (), errors=(str(error),)))
@@ -148,23 +157,40 @@ class _Run:
     def __init__(
         self, papers: Sequence[Paper], wanted: frozenset[str], seed: int, workers: Workers
     ) -> None:
-        self.papers, self.wanted, self.seed, self.workers = papers, wanted, seed, workers
+        self.papers, self.wanted, self.seed, self.workers = list(papers), wanted, seed, workers
         self.results: dict[_Key, Any] = {}
         self.saved: dict[tuple[int, str], str] = {}
+        self.notes: dict[int, tuple[str, ...]] = {}
         self.interrupted = False
 
     def perform(self, stage: str, work: dict[_Key, Task], progress: Progress) -> None:
+        self.results |= self._outcomes(stage, progress, work)
+
+    def _outcomes(self, stage: str, progress: Progress, work: Mapping[Any, Task]) -> dict[Any, Any]:
         keys = list(work)
-        self.results |= {
-            key: task.fallback("the run was interrupted") for key, task in work.items()
-        }
+        results = {key: task.fallback("the run was interrupted") for key, task in work.items()}
+        if self.interrupted:
+            return results
         try:
             progress(stage, 0, len(keys))
             for done, (position, result) in enumerate(self.workers.run(list(work.values())), 1):
-                self.results[keys[position]] = result
+                results[keys[position]] = result
                 progress(stage, done, len(keys))
         except KeyboardInterrupt:
             self.interrupted = True
+        return results
+
+    def hear_documents(self, seconds: float, progress: Progress) -> None:
+        """From here on, such a paper holds the readings that its verdicts are about."""
+        perform = partial(self._outcomes, "Verifying", progress)
+        for k, paper in enumerate(self.papers):
+            if hearing.has_readings(paper):
+                found = hearing.hear(paper, self.wanted, self.seed, seconds, perform)
+                self.papers[k], self.notes[k] = found.paper, found.notes
+                self.results |= {(k, "claim", id_): each for id_, each in found.claims.items()}
+                self.results |= {
+                    (k, "definition", name): each for name, each in found.distributions.items()
+                }
 
     def checks(self, seconds: float) -> Iterator[tuple[_Key, Task]]:
         for k, paper in enumerate(self.papers):
@@ -172,6 +198,8 @@ class _Run:
                 work = partial(_tables().audit, paper, id_, self.seed)
                 fallback = partial(_tables().unfinished, paper, id_)
                 yield (k, "fit", id_), Task(work, fallback, _FIT_SHARE * seconds)
+            if hearing.has_readings(paper):
+                continue
             claims = [claim for claim in paper.claims if self._is_wanted(claim.id)]
             for claim in claims:
                 work = partial(judge.judge, claim, self.seed, seconds)
@@ -208,7 +236,7 @@ class _Run:
             holding = [claim for claim in paper.claims if verdicts.get(claim.id) == "holds"]
             sound = {name for claim in holding for name in claim.defines}
             for claim in (c for c in paper.claims if verdicts.get(c.id) in ("fails", "diverges")):
-                if repairs:
+                if repairs and not defining.is_total(paper.claim_table(claim.id)):
                     work = partial(search.repair, paper, claim, self.seed, sound)
                     yield (k, "repair", claim.id), Task(work, lambda _: None, search.SECONDS)
                 if plots:
@@ -241,6 +269,7 @@ class _Run:
             claims.append(_with_script(result, scripts.get(claim.id)))
         fits = tuple(self._of(k, "fit").values())
         rankings = _tables().ranking_notes(paper, fits) if fits else ()
+        read_notes = paper.notes if isinstance(paper, Document) else ()
         return PaperResult(
             name=paper.name,
             title=paper.title,
@@ -249,9 +278,15 @@ class _Run:
             claims=tuple(claims),
             fits=fits,
             defines=_defines(paper, {claim.id for claim in claims if claim.verdict != "holds"}),
-            notes=(*rankings, *_common_causes(repairs)),
+            notes=(*read_notes, *self.notes.get(k, ()), *rankings, *_common_causes(repairs)),
             errors=paper.errors,
+            equations=tuple(filter(self._has_wanted, paper.equations))
+            if isinstance(paper, Document)
+            else (),
         )
+
+    def _has_wanted(self, equation: Equation) -> bool:
+        return not self.wanted or not self.wanted.isdisjoint(equation.claims)
 
 
 def _defines(paper: Paper, ids: set[str]) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""`ogive verify` and `ogive init`."""
+"""`ogive verify`, `ogive import` and `ogive init`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -15,12 +15,16 @@ def verify(
         list[str] | None,
         Argument(
             metavar="[PAPER]...",
-            help="Files, folders or bundled names. By default, the bundled papers.",
+            help="Manuscripts, paper files, folders of those or bundled names. By default, the "
+            "bundled papers.",
         ),
     ] = None,
     claim: Annotated[
         list[str] | None, Option(metavar="ID", help="Check only this claim or fit.")
     ] = None,
+    show_all: Annotated[
+        bool, Option("--all", help="List every claim that holds, and every equation skipped.")
+    ] = False,
     json: Json = False,
     report: Annotated[
         Path | None, Option(metavar="FILE", help="Also write a report: .html, .tex or .md.")
@@ -49,7 +53,7 @@ def verify(
 ) -> None:
     """Give a verdict on each claim and printed fit of a paper.
 
-    Example: ogive verify kw_ete --claim 25
+    Example: ogive verify paper.tex --report report.html
     """
     from ogive.api import verifying
     from ogive.reports import screen, writing
@@ -64,7 +68,7 @@ def verify(
     def show(verdicts: Report) -> None:
         bar("", 0, 0)
         if not json:
-            screen.verdicts(verdicts)
+            screen.verdicts(verdicts, show_all=show_all)
             shown.append(verdicts)
 
     with terminal.progress() as bar:
@@ -97,6 +101,27 @@ def verify(
         terminal.complain("warning", "interrupted; what was not finished is shown as undecided")
         raise Exit(INTERRUPTED)
     raise Exit(BAD_INPUT if errors else 1 if strict and not result.ok else 0)
+
+
+def import_document(
+    source: Annotated[Path, Argument(help="A manuscript: LaTeX, Markdown, reST or Word.")],
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="FILE", help="By default, its name with .toml."),
+    ] = None,
+    force: Force = False,
+) -> None:
+    """Write the paper file that `verify` would check for a manuscript.
+
+    Example: ogive import paper.tex -o paper.toml
+    """
+    from ogive.api import importing
+    from ogive.views import terminal
+
+    written = importing.import_document(source, output, force=force)
+    terminal.say(
+        f"Wrote {written}. Check what it assumes and skips, then run: ogive verify {written}"
+    )
 
 
 def init(

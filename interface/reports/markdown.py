@@ -2,9 +2,10 @@
 
 import re
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from ogive.reports import wording
+from ogive.derivations.export import equations
+from ogive.reports import coverage, wording
 from ogive.verification.results import ClaimResult, PaperResult, Report
 from ogive.views.terminal import plain
 
@@ -15,6 +16,22 @@ def render(report: Report) -> str:
     blocks = ["# Verification report", f"{wording.CAVEAT} Seed: {report.seed}."]
     blocks += [block for paper in report.papers for block in paper_blocks(paper)]
     return f"{BANNER}\n" + "\n\n".join(blocks) + "\n"
+
+
+def overview(papers: Sequence[PaperResult]) -> str:
+    """One row for each paper, with the claims that are wrong by name."""
+    rows = [["paper", "claims", "hold", "lack a condition", "undecided", "wrong"]]
+    rows.append(["---", "--:", "--:", "--:", "--:", "---"])
+    for paper in papers:
+        counts = (
+            len(paper.claims),
+            paper.counts["holds"],
+            len(wording.lacking(paper)),
+            paper.counts["undecided"],
+        )
+        wrong = (claim.id for claim in wording.findings(paper) if claim.verdict != "undecided")
+        rows.append([_text(paper.title or paper.name), *map(str, counts), _text(", ".join(wrong))])
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
 def paper_blocks(paper: PaperResult, *, evidence: bool = True) -> Iterator[str]:
@@ -30,10 +47,10 @@ def paper_blocks(paper: PaperResult, *, evidence: bool = True) -> Iterator[str]:
             f"- {_code(d.name)}: {_text(wording.status(d))}" for d in paper.distributions
         )
     for claim in wording.findings(paper):
-        yield from _finding(claim, "###")
+        yield from _finding(claim, "###", paper)
     if claims := wording.lacking(paper):
         yield from (f"### {wording.LACKING}", wording.LACKING_MEANS)
-        yield from (block for claim in claims for block in _finding(claim, "####"))
+        yield from (block for claim in claims for block in _finding(claim, "####", paper))
     if paper.defines:
         yield "### Defined names"
         yield "\n".join(f"    {key} = {plain(text)}" for key, text in paper.defines.items())
@@ -41,6 +58,9 @@ def paper_blocks(paper: PaperResult, *, evidence: bool = True) -> Iterator[str]:
         yield f"### Fit {_text(fit.id)}, {_text(wording.subject(fit))}: {fit.verdict}"
         if findings := wording.fit_details(fit):
             yield "\n".join(f"- {_text(finding)}" for finding in findings)
+    if skipped := coverage.skipped(paper):
+        yield "### Skipped"
+        yield "\n".join(f"- {_text(f'{coverage.place(each)}: {each.reason}')}" for each in skipped)
     if claims := wording.holding(paper):
         yield "### Claims that hold"
         if not evidence:
@@ -51,10 +71,16 @@ def paper_blocks(paper: PaperResult, *, evidence: bool = True) -> Iterator[str]:
         yield "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
-def _finding(claim: ClaimResult, level: str) -> Iterator[str]:
+def _finding(claim: ClaimResult, level: str, paper: PaperResult) -> Iterator[str]:
     yield f"{level} {_text(wording.title(claim))}"
-    yield f"    {plain(claim.as_read)}"
-    lines = [f"- {label}: {_text(text)}" for label, text in wording.details(claim)]
+    rows = " \\\\\n".join(
+        f"&{row}"
+        for row in equations.statement_lines(claim.as_read, wording.own_names(paper))
+        if row
+    )
+    yield f"```math\n\\begin{{aligned}}\n{rows}\n\\end{{aligned}}\n```"
+    lines = [f"- read as: {_code(claim.as_read)}"]
+    lines += [f"- {label}: {_text(text)}" for label, text in wording.details(claim)]
     if claim.suggestion:
         note = "".join(
             _code(part) if is_code else _text(part, keep_ends=True)

@@ -7,19 +7,27 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from ogive.reports import wording
+from ogive.reports import coverage, wording
 from ogive.verification.results import ClaimResult, PaperResult, Report
 from ogive.views.terminal import console, plain, say
 
+_MOST_LISTED = 12
 _STYLES = {"fails": "bold red", "diverges": "bold magenta", "undecided": "bold yellow"}
 
 
-def verdicts(report: Report) -> None:
+def verdicts(report: Report, *, show_all: bool = False) -> None:
     for paper in report.papers:
         say(f"{paper.name}: {paper.title}" if paper.title else paper.name, "bold underline")
         say(wording.summary(paper))
+        # What is undecided in a document is seldom its author's concern, so it comes later.
+        brief = [
+            c
+            for c in wording.findings(paper)
+            if c.verdict == "undecided" and c.lines and not show_all
+        ]
         for claim in wording.findings(paper):
-            _finding(claim)
+            if claim not in brief:
+                _finding(claim)
         if wording.lacking(paper):
             say()
             say(f"{wording.LACKING}. {wording.LACKING_MEANS}", "bold")
@@ -42,7 +50,10 @@ def verdicts(report: Report) -> None:
                 "" if is_plain else "yellow",
                 label=f"{plain(each.name)[:30]}: ",
             )
-        _holding(paper)
+        _listed("Undecided", [(coverage.place(each), each.reason) for each in brief], show_all)
+        skipped = [(coverage.place(each), each.reason) for each in coverage.skipped(paper)]
+        _listed("Skipped", skipped, show_all)
+        (_table if show_all else _holding)(paper)
         say()
 
 
@@ -56,7 +67,7 @@ def repairs(report: Report, before: Report) -> None:
                 say(note)
         for claim in repaired:
             say()
-            say(f"({claim.id}) {claim.about}", "bold")
+            say(f"{wording.name(claim)} {claim.about}", "bold")
             say(claim.suggestion_note, indent=2, label="change   ")
             say(", with ".join(wording.repaired(claim)), "green", indent=2, label="holds    ")
         if repaired:
@@ -78,13 +89,32 @@ def _heading(verdict: str, name: str, about: str) -> None:
 
 def _finding(claim: ClaimResult) -> None:
     say()
-    _heading(claim.verdict, f"({claim.id})", claim.about)
-    label = "states" if claim.as_read == claim.states else "read as"
+    _heading(claim.verdict, wording.name(claim), claim.about)
+    label = "states" if claim.as_read == claim.states and not claim.printed else "read as"
     for name, text in ((label, claim.as_read), *wording.details(claim)):
         say(text, indent=2, label=f"{name:<9}")
 
 
+def _listed(heading: str, entries: list[tuple[str, str]], show_all: bool) -> None:
+    shown = entries if show_all else entries[:_MOST_LISTED]
+    if entries:
+        say()
+        say(heading, "bold")
+    for place, reason in shown:
+        say(f"{place}: {reason}", indent=2)
+    if len(shown) < len(entries):
+        say(f"and {len(entries) - len(shown)} more, which --all lists", "dim", indent=2)
+
+
 def _holding(paper: PaperResult) -> None:
+    if claims := wording.holding(paper):
+        say()
+        say(", ".join(claim.id for claim in claims), "green", label="Hold: ")
+    for claim in (claim for claim in claims if claim.lines and claim.reading):
+        say(f"({claim.id}) read with {claim.reading}", "dim", indent=6)
+
+
+def _table(paper: PaperResult) -> None:
     claims = wording.holding(paper)
     if not claims:
         return
@@ -94,7 +124,7 @@ def _holding(paper: PaperResult) -> None:
     for heading in ("digits", "points", ""):
         table.add_column(heading, justify="right", no_wrap=True)
     for claim in claims:
-        about = wording.description(replace(claim, reading=""))
+        about = wording.description(claim if claim.lines else replace(claim, reading=""))
         table.add_row(plain(claim.id), plain(about), *wording.evidence(claim))
     say()
     console().print(table)

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from ogive.derivations.export import equations
 from ogive.derivations.export.equations import escape
-from ogive.reports import charts, wording
+from ogive.reports import charts, coverage, wording
 from ogive.verification.results import ClaimResult, PaperResult, Report
 
 BANNER = equations.BANNER
@@ -52,6 +52,9 @@ def _paper(paper: PaperResult) -> Iterator[str]:
         title = escape(f"Fit {fit.id}, {wording.subject(fit)}: {fit.verdict}")
         yield rf"\subsection*{{{title}}}"
         yield from map(_prose, wording.fit_details(fit))
+    if skipped := coverage.skipped(paper):
+        yield r"\subsection*{Skipped}"
+        yield _described([(coverage.place(each), each.reason) for each in skipped])
     if claims := wording.holding(paper):
         rows = [
             [escape(c.id), rf"\raggedright {_prose(wording.description(c))}", *wording.evidence(c)]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from ogive.derivations.papers.declarations import is_interval
+from ogive.reports import coverage
 from ogive.verification.results import VERDICTS, ClaimResult, DistributionResult, PaperResult
 from ogive.verification.verdicts import display
 
@@ -15,7 +16,7 @@ _PLURALS = {"fails": "fail", "diverges": "diverge", "undecided": "undecided", "h
 CAVEAT = (
     "A claim holds when both sides agree at every point tried, which is evidence and not proof, "
     "unless it is marked as proved. A counterexample can be checked independently. Each verdict "
-    "is on the formula as it is written in the paper file."
+    "is on the formula as it was read, which is shown beside it."
 )
 
 LACKING = "Missing a condition"
@@ -33,7 +34,9 @@ def summary(paper: PaperResult) -> str:
     ]
     total = len(paper.claims)
     parts = [f"{total} claim{'s' * (total != 1)}: {', '.join(counts)}." if total else "No claims."]
-    if count := len(lacking(paper)):
+    if paper.equations:
+        parts = [coverage.sentence(paper)]
+    elif count := len(lacking(paper)):
         parts.append(f"Of those refuted, {count} only lack{'s' * (count == 1)} a condition.")
     if count := len(paper.errors):
         parts.append(f"{count} error{'s' * (count != 1)} kept part of the file from being checked.")
@@ -60,7 +63,11 @@ def holding(paper: PaperResult) -> list[ClaimResult]:
 
 
 def title(claim: ClaimResult) -> str:
-    return f"({claim.id}) {claim.about}".rstrip() + f": {claim.verdict}"
+    return f"{name(claim)} {claim.about}".rstrip() + f": {claim.verdict}"
+
+
+def name(claim: ClaimResult) -> str:
+    return coverage.place(claim) or f"({claim.id})"
 
 
 def scope(claim: ClaimResult) -> Iterator[tuple[str, str]]:
@@ -95,6 +102,7 @@ def details(claim: ClaimResult) -> Iterator[tuple[str, str]]:
     yield from (("note", note) for note in claim.notes)
     if claim.reading:
         yield "reading", claim.reading
+    yield from (("assumed", each) for each in claim.assumed)
 
 
 def evidence(claim: ClaimResult) -> tuple[str, str, str]:
@@ -133,7 +141,9 @@ def description(claim: ClaimResult) -> str:
     """All that a table says of a claim that holds."""
     read = [f"read as {claim.as_read}"] if claim.as_read != claim.states else []
     limits = map(" ".join, scope(claim))
-    return "; ".join(filter(None, [claim.about, *read, *limits, *claim.notes, claim.reading]))
+    assumed = (f"assuming {each}" for each in claim.assumed)
+    parts = [claim.about, *read, *limits, *claim.notes, claim.reading, *assumed]
+    return "; ".join(filter(None, parts))
 
 
 def repaired(claim: ClaimResult) -> list[str]:

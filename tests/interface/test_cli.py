@@ -29,7 +29,7 @@ def test_help_loads_nothing_heavy():
 
 def test_the_starter_file_shows_a_finding_first_and_its_repair(ogive_command):
     assert ogive_command("init").status == 0
-    ran = ogive_command("verify", "paper.toml", "--strict")
+    ran = ogive_command("verify", "paper.toml", "--strict", "--all")
     assert ran.status == 1
     assert ran.out.index("FAILS (4) quantile") < ran.out.index("density")
     assert "`p^alpha` becomes `p^(1/alpha)`" in ran.out

@@ -106,18 +106,24 @@ class Parser(Symbols):
         indices = [self.new_name(each) for each in (*others, *sides[:-1])]
         with self.binding(indices, lower, upper):
             factors = self.factors(stream)
+            beyond = self._beyond(token, factors, indices) if end_matters else 0
+            factors, after = factors[: len(factors) - beyond], factors[len(factors) - beyond :]
             body = fragments.product(factors)
             if skipped:
                 neutral = ZERO if token.text == "sum" else ONE
                 body = fragments.call("if", self.comparison(skipped, token), body, neutral)
-        if end_matters and len(factors) > 1 and factors[-1][1].symbols.isdisjoint(indices):
-            advice = "Put brackets round it, or round its term"
-            raise self.error(rf"where does this \{token.text} end? {advice}", token)
         if token.text == "sum":
             return fragments.binder("sum", body, indices, lower, upper)
         for index in reversed(indices):
             body = fragments.binder("product", body, [index], lower, upper)
-        return body
+        return fragments.product([("*", body), *after])
+
+    def _beyond(self, sign: Token, factors: list[tuple[str, Fragment]], indices: list[str]) -> int:
+        """How many of the last factors are outside a product. Any without its index could be."""
+        if len(factors) > 1 and factors[-1][1].symbols.isdisjoint(indices):
+            advice = "Put brackets round it, or round its term"
+            raise self.error(rf"where does this \{sign.text} end? {advice}", sign)
+        return 0
 
     def _integral(self, token: Token, stream: Stream) -> Fragment:
         marks = self.scripts(token, stream)

@@ -79,7 +79,7 @@ def test_markdown_escapes_and_can_be_written_again(result, tmp_path):
 
 
 def test_the_terminal_gets_no_markup_or_escapes_and_sees_how_latex_was_read(result, capsys):
-    screen.verdicts(result)
+    screen.verdicts(result, show_all=True)
     out = " ".join(capsys.readouterr().out.split())
     assert "[red]" in out and "\x1b" not in out
     assert "read as mean = 1/a" in out
@@ -90,7 +90,7 @@ def test_a_claim_is_shown_with_its_domains_and_conditions(result, form, tmp_path
     claim = result.papers[0].claim(2)
     assert (claim.where["a"], claim.given) == ("(1, inf)", ("x <= k*c",))
     if form == "screen":
-        screen.verdicts(result)
+        screen.verdicts(result, show_all=True)
         text = capsys.readouterr().out
     else:
         ogive.report(result, tmp_path / f"report.{form}")

@@ -1,0 +1,1 @@
+"""Whole manuscripts, read into paper files: `sources`, then `equations`, then `meaning`."""

@@ -1,0 +1,1 @@
+"""Displayed formulas, split into rows, statements, sides and conditions."""

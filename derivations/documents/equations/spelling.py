@@ -1,0 +1,74 @@
+"""One spelling for each thing that authors type in several ways. None changes a meaning."""
+
+import re
+
+RELATION = (
+    r"(?:[=<>≤≥]=?|:=|\\(?:approx|[lg]eq?(?:slant)?|neq?|in|sim(?:eq)?|propto|cong)(?![A-Za-z]))"
+)
+
+LINKING_WORDS = "and|or|if|for|where|with|when|otherwise|elsewhere"
+
+_TEXT = r"\\(?:text(?:rm|it|normal|up|bf)?|[mh]box|mathrm)"
+_LEFT, _RIGHT = r"(?:\\left\s*)?[(\[]", r"(?:\\right\s*)?[)\]]"
+
+_REWRITINGS = [
+    # Layout
+    (r"%[^\n]*", " "),
+    (
+        r"\\(?:(?:display|text)style|(?:no)?limits|small|footnotesize|(?:un)?boldmath)(?![A-Za-z])",
+        " ",
+    ),
+    (r"\\(?:[hv]?phantom|color|vspace)\s*\{[^{}]*\}", " "),
+    (r"\\qquad|\\hspace\*?\s*\{[^{}]*\}|(?:(?<!\\)\\[,;: ]\s*|~\s*){3,}", r" \\quad "),
+    (r"\s+", " "),
+    (r"\\(?:left|right|[Bb]igg?[lr]?) ?(?=[()\[\]])", ""),
+    (r"^([A-Za-z]\([a-z])\\; ", r"\1; "),
+    # Signs
+    (
+        r"\\(?:stackrel|overset) ?\{(?:[^{}]|\{[^{}]*\})*?"
+        r"(?:def|triangle|Delta)[ }]*\} ?(?:\{=\}|=)",
+        "=",
+    ),
+    (r":=|=:|\\(?:equiv|coloneqq|triangleq)(?![A-Za-z])", "="),
+    (r"\{=\}", "="),
+    (r"(?<!\\)(?:\. ?){3,}|\\[lc]dots|\\dots[bc]?|…", r"\\dots "),
+    (r"\\(?:mathfrak|mathbf|mathcal) ?\{R\}|\\Re(?![A-Za-z])", r"\\mathbb{R}"),
+    (r"\\mathbb ([A-Z1])|\{\\mathbb ([A-Z])\}", r"\\mathbb{\1\2}"),
+    # Words
+    (r"\{\\(?:rm|it) ([A-Za-z]{2,}) ?\}", r"\\mathrm{\1}"),
+    (r"\{\\rm ([A-Za-z])\}", r" \1"),
+    (r"\{\\bf ([A-Za-z])\}", r"\\mathbf{\1}"),
+    (rf"\{{?{_TEXT}\{{ ?\$ ?(\\[A-Za-z]+) ?\$ ?\}}\}}", r"\\bm{\1}"),
+    (rf"{_TEXT}\{{({_TEXT}\{{\w+\}})\}}", r"\1"),
+    (rf"\\[A-Za-z]+ ?\{{ ?({LINKING_WORDS}) ?\}}", r" \\text{\1} "),
+    (
+        r"(?<![\w\\{])(?<!\{ )"
+        r"(where|otherwise|elsewhere|(?<= )(?:and|for|if)(?=[ \\]))(?![\w}])(?![^{}]*\})",
+        r" \\text{\1} ",
+    ),
+    (r"(?<![A-Za-z\\{])(exp|log|ln)(?= ?(?:[(\[]|\\\{|\\left))", r"\\\1"),
+    (r"(?<![A-Za-z\\{])(Var|Pr)(?= ?[(\[])", r"\\mathrm{\1}"),
+    # Subscripts: a rank i:n, and the name of a model.
+    (r"(?<=[\w)]) ?: ?(?=\w\)?\})", ";"),
+    (
+        r"_\{ ?(?=[\w -]*(?:[A-Z][A-Za-z]|[a-z][A-Z]))([A-Za-z][A-Za-z0-9 -]+)\}",
+        lambda m: rf"_{{\mathrm{{{m[1].replace(' ', '')}}}}}",
+    ),
+    # Calculus and probability
+    (r"\\partial ?\^ ?(?:2|\{2\}) ?(\\?[A-Za-z]+) ?\}(?! ?\{)", r"\\partial \1^2}"),
+    (r"\\int_\{?\\mathbb\{R\}\}?(?! ?\^)", r"\\int_{-\\infty}^{\\infty}"),
+    (
+        r"(?:\\mathrm\{d\}|(?<![A-Za-z\\])d) ?([FG]) ?\(([a-z])\)(?!\} ?\{ ?(?:d|\\mathrm))",
+        lambda m: f" {m[1].lower()}({m[2]}) d{m[2]}",
+    ),
+    (r"(\\mathbb\{[EP]\}|\\mathrm\{Var\}) ?\{((?:[^{}]|\{[^{}]*\})*)\}", r"\1[\2]"),
+    (r"(?<![A-Za-z])(E\}?) ?(\([A-Z] ?-(?:[^()]|\([^()]*\))*\) ?\^ ?(?:\w|\{\w+\}))", r"\1[\2]"),
+    (r"(?<![A-Za-z])P_(?:r|\{r\}) ?(?=\()", "P"),
+]
+_COMPILED = [(re.compile(pattern), replacement) for pattern, replacement in _REWRITINGS]
+
+
+def tidied(text: str) -> str:
+    for pattern, replacement in _COMPILED:
+        text = pattern.sub(replacement, text)  # type: ignore[call-overload]
+    return text.strip()

@@ -1,0 +1,1 @@
+"""What the statements of a document say: its distributions, defined names and claims."""

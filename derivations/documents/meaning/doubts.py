@@ -1,0 +1,118 @@
+"""What is no claim at all, and what may be false only because it has been misunderstood."""
+
+import re
+from collections.abc import Iterator
+
+from ogive.derivations.documents.meaning.conventions import WORDS
+from ogive.derivations.documents.meaning.left_sides import LeftSide
+from ogive.derivations.documents.meaning.lenient import Unreadable
+from ogive.derivations.documents.meaning.readings import FIXED_POINT, Reading
+from ogive.derivations.language.vocabulary import ALL_QUANTITIES
+
+QUANTITY = re.compile(rf"\b(?:{'|'.join(ALL_QUANTITIES)})\b")
+_OF_SAMPLE = re.compile(r"\b(?:loglik|score|hessian|diff)\b")
+_BINDER = re.compile(r"\b(?:sum|product|integral)\(")
+
+
+class Restatement(Unreadable):
+    """Its sides are names for one thing."""
+
+
+def check(reading: Reading, left: LeftSide | None) -> None:
+    """Refuse a reading that leaves a symbol unexplained, or that is an equation to be solved."""
+    attempt, sides = reading.attempt, reading.sides
+    if len(sides) + bool(reading.decimal) < 2:
+        is_repeated = len(attempt.statement.sides) > 1 and not attempt.assumed
+        raise (
+            Restatement("it only names a quantity")
+            if is_repeated
+            else Unreadable("it is not an equation")
+        )
+    first, last = sides[0], sides[-1]
+    variables = {"x", FIXED_POINT, *attempt.renamed.values()}
+    variables |= {name for name, kind in attempt.kinds.items() if kind != "parameter"}
+    variables |= {attempt.sample_size, "i"} if attempt.has_sample else set()
+    shared = (first.symbols & reading.right_symbols) - (attempt.kinds.keys() - variables)
+    if attempt.laws or attempt.helpers:  # a parameter of another law is no variable of this one
+        shared -= {name for law in attempt.context.laws for name in law.parameters if len(name) > 1}
+    shared = {name for name in shared if not name[0].isupper()}  # a label, as in p^M
+    if left and not left.mention and first.text in last.text:
+        raise Unreadable("it is not an equation")
+    if "log(loglik)" in first.text or ("fisher(" in first.text and "sum(" in last.text):
+        raise Unreadable("it is not the quantity that its symbol suggests")
+    if "d" in reading.strangers and re.search(
+        r"(?<![A-Za-z\\])d[tuvwxyz]\b", attempt.statement.row.text
+    ):
+        raise Unreadable("it is a change of variable")
+    owner = f" of {attempt.owner.name}" if attempt.owner else ""
+    for name in sorted(reading.strangers - variables - shared):
+        raise Unreadable(f"{name} is neither defined nor a parameter{owner}")
+    for name in sorted(reading.right_symbols.difference(first.symbols, attempt.symbols)):
+        if not (attempt.has_sample and name in (attempt.sample_size, "x")):
+            raise Unreadable(f"{name} stands on only one side")
+    if (
+        attempt.has_sample
+        and "x[" in last.text
+        and not (_OF_SAMPLE.search(first.text) or "x[" in first.text)
+    ):
+        raise Unreadable("it is about a sample, and is no likelihood")
+    if left is None and last.text == "0" and len(sides) == 2 and not _BINDER.search(first.text):
+        raise Unreadable("it is an equation to be solved")
+    if left is None and not is_about_law(reading) and not reading.decimal:
+        if (
+            first.symbols != last.symbols
+            and not _BINDER.search(reading.states)
+            and "diff(" not in first.text
+        ):
+            raise Unreadable("it is an equation to be solved, or a change of variable")
+        if set(reading.signs) != {"="}:
+            raise Unreadable("it is a condition")
+    families = {law.family for law in attempt.laws.values() if law.table.generic}
+    if any(each.head.name[0].upper() in families and each.formals for each in attempt.helpers):
+        raise Unreadable("its baseline is both general and particular")
+
+
+def is_about_law(reading: Reading) -> bool:
+    return bool(reading.attempt.laws)
+
+
+def of(reading: Reading, left: LeftSide | None) -> Iterator[str]:
+    """Reasons why a refutation of this reading would not be one of the document."""
+    attempt, first, last = reading.attempt, reading.sides[0], reading.sides[-1]
+    statement, prose = attempt.statement, attempt.context.prose
+    clause = prose.clause(statement.at)
+    yield from attempt.doubts
+    if word := WORDS["qualifying"].search(f"{clause} {prose.sequel(statement.row.end)[:40]}"):
+        yield f"its sentence may qualify it ('{word[0]}')"
+    if set(reading.signs) - {"="}:
+        yield "an inequality may be a condition"
+    if statement.row.formula.kind == "cell" and not _is_in_row_of_law(reading):
+        yield "its table may be about another distribution"
+    if left:
+        arguments = {
+            name for name, kind in attempt.kinds.items() if kind in ("point", "probability")
+        }
+        is_level = left.kind in ("cdf", "sf")  # as in F(m) = 1/2
+        if is_level and (arguments & first.symbols) - reading.right_symbols:
+            yield "it may be an equation to be solved"
+        is_likelihood = first.text in ("loglik", "exp(loglik)")
+        if is_likelihood and reading.symbols.isdisjoint({"x", attempt.sample_size}):
+            yield "it has no sample, so may be no likelihood"
+    elif first.text.startswith(("score(", "hessian(")):
+        return
+    elif WORDS["solving"].search(clause) or (
+        first.symbols & reading.strangers and not last.symbols
+    ):
+        yield "it may be an equation to be solved"
+    elif not (QUANTITY.search(first.text) or first.text.startswith("diff(")):
+        is_expansion = _BINDER.search(reading.states) and (
+            first.symbols == last.symbols or attempt.laws
+        )
+        if not is_expansion or attempt.has_sample:
+            yield "it may be meant to hold only in its context"
+
+
+def _is_in_row_of_law(reading: Reading) -> bool:
+    attempt = reading.attempt
+    section = attempt.context.prose.section(attempt.statement.at)
+    return attempt.owner is not None and section.holds(attempt.owner.at)

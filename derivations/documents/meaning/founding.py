@@ -1,0 +1,301 @@
+"""Whether a formula for a density, a CDF or the like brings in a new distribution."""
+
+import re
+from contextlib import suppress
+from functools import partial
+
+from ogive.derivations.documents.equations.statements import Piece, Statement
+from ogive.derivations.documents.meaning import ranges, shapes
+from ogive.derivations.documents.meaning.attempts import every_way
+from ogive.derivations.documents.meaning.context import Attempt, Context
+from ogive.derivations.documents.meaning.conventions import WORDS
+from ogive.derivations.documents.meaning.helpers import is_declared
+from ogive.derivations.documents.meaning.laws import Law, Member, family_of, is_model_name
+from ogive.derivations.documents.meaning.left_sides import LeftSide
+from ogive.derivations.documents.meaning.lenient import Choices, Unreadable
+from ogive.derivations.documents.meaning.mentions import symbol_of
+from ogive.derivations.documents.meaning.translator import Translator
+from ogive.derivations.errors import OgiveError
+
+_NAMED_LAW = re.compile(
+    r"([\w-]+)\)? (?:distribution|model|family|version|pdf|cdf|density)", re.IGNORECASE
+)
+_NO_NAMES = re.compile(
+    "the|a|its|this|their|new|proposed|corresponding|associated|cumulative|probability|and|of"
+    "|respective|above|resulting|function|mass|elementary|has|with"
+)
+_ALIKE = {"pmf": "pdf"}
+
+
+class _SelfReference(Unreadable):
+    """The formula is written with functions of its own distribution."""
+
+
+def law_of(statement: Statement, left: LeftSide, context: Context) -> Law | None:
+    """The law that the statement defines or has been seen to restate, if there is one."""
+    clause, is_shown = context.prose.clause(statement.at), statement.row.formula.kind != "inline"
+    is_ranked = (left.mention and left.mention.rank) or WORDS["order_statistic"].search(clause)
+    if is_ranked or set(statement.signs[left.position :]) - {"="} or left.roles[0].doubt:
+        return None
+    try:
+        drafts = _drafts(statement, left, context)
+    except _SelfReference:
+        return None
+    except OgiveError as error:
+        _note_unread(statement, left, context, str(error))
+        return None
+    if _is_copy(drafts[0], context):
+        return None
+    earlier = [law for law in context.laws.before(statement.at + 1) if _may_be_same(law, drafts[0])]
+    for law, draft in ((law, draft) for law in earlier for draft in drafts):
+        if _agrees(law, draft, context):
+            return _joined(law, draft, context)
+    draft = _soundest(drafts, context)
+    if draft is None:
+        return None
+    if earlier and _continues(earlier[0], draft, context):
+        is_certain = _is_closed(draft) and _is_linked(earlier[0], draft, context)
+        is_certain = is_certain and (
+            len(earlier) == 1 or context.prose.section(draft.at).holds(earlier[0].at)
+        )
+        return _joined(earlier[0], draft, context) if is_certain and is_shown else None
+    if not is_shown and not (draft.is_valid and (left.is_named or draft.is_aside)):
+        return None
+    if not draft.is_valid and _has_neighbour(draft, context):
+        return None
+    if WORDS["qualifying"].search(clause):
+        draft.misgiving, draft.is_aside = "its sentence qualifies it", True
+    if draft.is_valid is False and not (left.is_named or draft.family == "F"):
+        draft.misgiving = "the document does not say that it is a distribution"
+    context.laws.found.append(draft)
+    return draft
+
+
+def prefer_cdf(law: Law, context: Context) -> None:
+    """Define a law by its CDF if that agrees, since the density then follows with no integral."""
+    first = law.members[0]
+    for member in (each for each in law.members if each.kind in ("cdf", "pdf", "pmf")):
+        is_indirect = first.kind not in ("pdf", "pmf", "cdf", "sf")
+        with suppress(OgiveError):
+            table = ranges.with_formula(law.table, member)
+            new, old = (ranges.definition_of(law, each, context) for each in (table, law.table))
+            is_better = first.kind == "pdf" and member.kind == "cdf" and not law.is_discrete
+            is_better = is_better and shapes.has_values(new) and all(shapes.soundness(new))
+            is_same = is_better and shapes.has_values(old) and shapes.are_same(old, new)
+            if is_indirect or (is_same and not re.search(r"betainc|gamma\(|hyp|if\(", member.text)):
+                law.members.sort(key=lambda each: each is not member)
+                law.table = table
+                if is_indirect:
+                    ranges.settle(law, context)
+                return
+
+
+def _drafts(statement: Statement, left: LeftSide, context: Context) -> list[Law]:
+    """The law that the statement would define, by each reading of its simplest side."""
+    sides = statement.sides[left.position + 1 :] if left.mention else statement.sides
+    found, errors = [], []
+    for side in reversed(sides):
+        try:
+            found.append(every_way(partial(_draft, statement, left, side, context)))
+        except OgiveError as error:
+            errors.append(error)
+    if not found:
+        raise next((each for each in errors if isinstance(each, _SelfReference)), errors[0])
+    return min(found, key=lambda drafts: not _is_closed(drafts[0]))
+
+
+def _draft(
+    statement: Statement, left: LeftSide, side: list[Piece], context: Context, choices: Choices
+) -> Law:
+    role = left.roles[0]
+    argument = role.arguments[0]
+    letter = symbol_of(argument) if argument else "u" if left.kind == "quantile" else "x"
+    listed = [symbol_of(each) for each in role.listed]
+    if not letter or not all(listed) or {"x", "y", "x1", "x2"}.intersection(listed):
+        raise _SelfReference("it is not a function of one variable")
+    family = family_of(left.mention.name, left.kind) if left.mention else ""
+    symbols = {*listed, *_parameters_near(statement, context)} - {letter}
+    attempt = Attempt(context, statement, None, symbols, {letter: "x"}, choices)
+    formula = Translator(attempt).side(side)
+    strays = formula.symbols.intersection("xtzyk").difference(symbols)
+    if "x" not in formula.symbols and len(strays) == 1:
+        (letter,) = strays
+        attempt = Attempt(context, statement, None, symbols, {letter: "x"}, choices)
+        formula = Translator(attempt).side(side)
+    for used in attempt.laws.values():
+        is_other_model = is_model_name(used.label) and used.label != role.label
+        is_own = used.family == family if family else used.family != "G"
+        if is_own and not (is_other_model and formula.symbols - {"x", *used.parameters}):
+            raise _SelfReference("it refers to its own distribution")
+    own = formula.symbols - {"x"}
+    if attempt.laws and not own:
+        raise _SelfReference("it is another distribution by a new name")
+    law = Law(
+        at=statement.at,
+        family=family,
+        label=role.label if role.label[:1].isupper() or role.label.isdigit() else "",
+        letter=letter,
+        parameters=[*(name for name in listed if name in own), *sorted(own.difference(listed))],
+        listed=listed,
+        members=[Member(left.kind, formula.text, statement)],
+        uses=attempt.laws,
+        misgiving=next(iter(attempt.doubts), ""),
+        limits=[upper for _, upper in attempt.limits if "floor" not in upper],
+        is_aside=is_declared(statement, context.prose) and not _opens_sentence(statement, context),
+    )
+    law.name = context.laws.name_for(law)
+    return law
+
+
+def _opens_sentence(statement: Statement, context: Context) -> bool:
+    return "■" not in context.prose.lead(statement.at) and statement.row.formula.kind == "display"
+
+
+def _parameters_near(statement: Statement, context: Context) -> set[str]:
+    """Letters that have been given a range or been parameters, unless they are defined here."""
+    section = context.prose.section(statement.at)
+    facts = context.facts_within(section.start, section.end)
+    names = {name for fact in facts for name in fact.symbols if ranges.domain_from(name, [fact])}
+    names.update(name for at, name in context.letters if section.start <= at < statement.at)
+    names.update(name for law in context.laws.before(statement.at) for name in law.parameters)
+
+    def is_defined(name: str) -> bool:
+        near = [each for each in context.helpers.nearest(name, statement) if not each.head.indices]
+        return any(
+            context.helpers.is_attached(each, statement)
+            or (section.holds(each.statement.at) and each.is_displayed and each.is_declared)
+            for each in near
+        )
+
+    letters = {*"xtzy", *(law.letter for law in context.laws.before(statement.at)[:1])}
+    return {
+        name for name in names - letters if not (is_defined(name) or re.search("_[ijkn]$", name))
+    }
+
+
+def _note_unread(statement: Statement, left: LeftSide, context: Context, problem: str) -> None:
+    """What follows may be about a law that could not be read, unless this only restates one."""
+    family = family_of(left.mention.name, left.kind) if left.mention else ""
+    law = Law(statement.at, family or "F", left.roles[0].label, problem=problem.partition("\n")[0])
+    is_series = re.search(r"\\sum|\\int", statement.row.text)
+    is_display = statement.row.formula.kind == "display"
+    before = [each for each in context.laws.before(law.at) if each.family == law.family]
+    if before and (
+        is_series or (_is_linked(before[0], law, context) and _lacks(before[0], left.kind))
+    ):
+        return
+    if left.kind in ("pdf", "pmf", "cdf", "sf") and (is_display or left.is_named):
+        context.laws.found.append(law)
+
+
+def _is_copy(draft: Law, context: Context) -> bool:
+    """Whether it is an earlier law with its parameters numbered, as for stress and strength."""
+    stems = {name.rstrip("12") for name in draft.parameters}
+    is_numbered = draft.label[-1:] in ("1", "2") and stems != set(draft.parameters)
+    return is_numbered and any(stems == set(law.parameters) for law in context.laws.found)
+
+
+def _may_be_same(law: Law, draft: Law) -> bool:
+    if law.problem or law in draft.foundations or (draft.family and draft.family != law.family):
+        return False
+    is_unlike = law.label and draft.label and law.label != draft.label
+    is_listed_alike = draft.listed and draft.listed == law.listed and all(draft.listed)
+    own, theirs = set(draft.parameters), set(law.parameters)
+    in_support = set(re.findall(r"\w+", law.table.support))
+    return not is_unlike and bool(
+        theirs - in_support <= own <= theirs or (is_listed_alike and own <= theirs)
+    )
+
+
+def _agrees(law: Law, draft: Law, context: Context) -> bool:
+    with suppress(OgiveError):
+        old = ranges.definition_of(law, law.table, context)
+        draft.table = ranges.with_formula(law.table, draft.members[0])
+        new = ranges.definition_of(draft, draft.table, context)
+        return shapes.has_values(old) and shapes.has_values(new) and shapes.are_same(old, new)
+    return False
+
+
+def _soundest(drafts: list[Law], context: Context) -> Law | None:
+    """The first reading that is a distribution; else the first that can be loaded at all."""
+    loaded = []
+    for draft in drafts[:4]:
+        with suppress(OgiveError):
+            draft.family = draft.family or "F"
+            ranges.settle(draft, context)
+            if draft.is_valid is not False:
+                return draft
+            loaded.append(draft)
+    return loaded[0] if loaded else None
+
+
+def _is_closed(draft: Law) -> bool:
+    return not re.search(r"integral\(|limit\(|, inf\)|diff\(", draft.members[0].text)
+
+
+def _lacks(law: Law, kind: str) -> bool:
+    return _ALIKE.get(kind, kind) not in [_ALIKE.get(each.kind, each.kind) for each in law.members]
+
+
+def _is_linked(law: Law, draft: Law, context: Context) -> bool:
+    """Whether the text goes on about one distribution, and names no other."""
+    prose = context.prose
+    if (
+        draft.label and is_model_name(draft.label) and draft.label == law.label
+    ) or law.at == draft.at:
+        return True
+    names = [
+        each
+        for each in _NAMED_LAW.findall(prose.clause(draft.at).lower())
+        if not _NO_NAMES.fullmatch(each)
+    ]
+    introduction = prose.before(law.at, 1500).lower()
+    if names:
+        return all(name in introduction for name in names) and prose.section(law.at).holds(draft.at)
+    is_latest = law is next(
+        each for each in context.laws.before(draft.at) if each.family == law.family
+    )
+    scope = prose.enclosing(law.at)
+    is_near = scope[0].holds(draft.at) or not WORDS["new_law"].search(prose.section(draft.at).title)
+    return is_latest and is_near
+
+
+def _continues(law: Law, draft: Law, context: Context) -> bool:
+    """Whether a formula that is not seen to agree with a law is nevertheless meant for it."""
+    kind = draft.members[0].kind
+    if draft.is_valid is None and not (kind in ("pdf", "pmf", "cdf") and _is_closed(draft)):
+        return True
+    is_linked = _is_linked(law, draft, context)
+    return is_linked and (_lacks(law, kind) or draft.is_valid is False)
+
+
+def _has_neighbour(draft: Law, context: Context) -> bool:
+    """Whether a formula that is no distribution, or none at a glance, is about an earlier law."""
+    kind = draft.members[0].kind
+    before = [
+        law
+        for law in context.laws.before(draft.at)
+        if law.family == draft.family or kind not in ("pdf", "cdf")
+    ]
+    if not before or before[0].problem:
+        return False
+    is_within = any(set(draft.parameters) <= set(law.parameters) for law in before)
+    if kind not in ("pdf", "pmf", "cdf", "sf") or not _is_closed(draft):
+        return is_within or context.prose.section(before[0].at).holds(draft.at)
+    return (
+        _is_linked(before[0], draft, context)
+        and _lacks(before[0], kind)
+        and draft.is_valid is False
+    )
+
+
+def _joined(law: Law, draft: Law, context: Context) -> Law:
+    law.members.append(draft.members[0])
+    law.listed = law.listed or draft.listed
+    law.label = law.label or draft.label
+    law.uses = draft.uses | law.uses
+    law.is_aside = law.is_aside and draft.is_aside
+    if law.is_valid is not True:
+        with suppress(OgiveError):
+            ranges.settle(law, context)
+    return law

@@ -1,0 +1,1 @@
+"""The formats of documents, each reduced to prose, headings and formulas."""

@@ -1,0 +1,113 @@
+from pathlib import Path
+
+import pytest
+
+from ogive.derivations.documents.importing import read_document
+from ogive.derivations.documents.meaning.conventions import QUANTITIES
+from ogive.derivations.papers import loading
+
+HERE = Path(__file__).parent
+WEIBULL = r"The cdf is $$F(t) = 1 - e^{-a t^c}, \quad t > 0,$$ where $a, c > 0$. "
+
+
+@pytest.fixture(scope="module")
+def family():
+    return read_document(HERE / "family.tex")
+
+
+@pytest.fixture(scope="module")
+def lindley():
+    return read_document(HERE / "lindley.md")
+
+
+@pytest.mark.parametrize(
+    ("text", "states"),
+    [
+        (r"$$\bar F(t) = a t$$", "sf(x) = a*x"),
+        (r"The reversed hazard is $$r(y) = a y$$", "revhazard(x) = a*x"),
+        (r"$$x_p = p/a$$", "quantile(p) = p/a"),
+        (r"$$F^{-1}(u) = u/a$$", "quantile(u) = u/a"),
+        (r"$$\mu'_k = k a$$", "moment(k) = k*a"),
+        (r"The variance is $$a c$$", "variance = a*c"),
+        (r"$$f_{i:n}(t) = i n t$$", "order_pdf(i, n, x) = i*n*x"),
+        (r"$$E(T_{i:n}^2) = i n$$", "order_moment(i, n, 2) = i*n"),
+        (r"$$U_a = \sum_{i=1}^n t_i^c$$", "score(a) = sum(x[i]^c, i, 1, n)"),
+        (r"$$\frac{\partial^2 \ln L}{\partial a \partial c} = n$$", "hessian(a, c) = n"),
+        (r"$$M(s) = \int_0^\infty e^{sx} dF(x)$$", "mgf(s) = integral(exp(s*x)*pdf(x), x, 0, inf)"),
+        (r"$$S(t) = \int_t^\infty f(x) dx$$", "sf(x) = integral(pdf(x_), x_, x, inf)"),
+        (r"$$E(X) = K a,$$ where $K$ is the constant $1/c$.", "mean = K*a"),
+    ],
+)
+def test_left_sides_are_read_by_symbol_and_sentence(read, text, states):
+    assert read(WEIBULL + text).claims[-1].states == states
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        (r"$$\mu = b/a$$", "b is neither defined nor a parameter"),
+        (r"$$\hat a = 1/\bar x$$", "about estimates"),
+        (r"The Tsallis entropy is $$T_q = q a$$", "not clear what T_q stands for"),
+        (r"$$f'(t) = 0$$", "to be solved"),
+        (r"$$\mu = \frac{a}{c$$", "never closed"),
+    ],
+)
+def test_what_is_not_read_is_skipped_with_its_reason(read, text, reason):
+    document = read(f"{WEIBULL}\n\n{text}\n\nAlso $$S(t) = e^{{-a t^c}}.$$")
+    skipped = document.equations[1]
+    assert (skipped.status, skipped.lines) == ("skipped", (3, 3)) and reason in skipped.reason
+    assert document.equations[2].status == "claim"
+
+
+@pytest.mark.parametrize(
+    ("formula", "support", "parameters"),
+    [
+        (r"f(x) = e^{x - e^x}", "(-inf, inf)", {}),
+        (r"f(x) = a x^{a - 1}", "(0, 1)", {"a": "(0, inf)"}),
+        (r"P(X = k) = b (1 - b)^{k - 1}", "integer [1, inf)", {"b": "(0, 1)"}),
+    ],
+)
+def test_unstated_ranges_are_those_that_make_a_distribution(read, formula, support, parameters):
+    document = read(f"$${formula}$$")
+    (law,) = document.table.distributions.values()
+    assert (law.support, law.parameters) == (support, parameters)
+    assert any("does not state" in each for each in document.table.claims[0].assumed)
+
+
+def test_a_family_is_told_from_its_special_models(family):
+    owners = {claim.id: claim.of for claim in family.table.claims}
+    assert [owners[id_] for id_ in ("2.2", "3.3", "4.2", "4.7", "5.1")] == [
+        *("TLG", "TLL", "TLG", "TLW", "TLG")
+    ]
+    assert family.table.distributions["G"].generic
+    assert family.claim_table("2.2").states.startswith("pdf(x) = 2*a*G.pdf(x)*G.sf(x)")
+
+
+def test_a_moment_equation_is_never_refuted(lindley):
+    assert "solved" in lindley.table.claims[-1].doubt
+    assert [claim.id for claim in lindley.table.claims[:-1] if claim.doubt] == []
+
+
+def test_a_name_that_is_defined_again_takes_its_nearest_meaning(read):
+    document = read(
+        WEIBULL
+        + r"$$S(t) = e^{-u},$$ where $u = a t^c$. Next $$f(t) = c u/t,$$ where $u = a t^c S(t)$."
+    )
+    assert list(document.claims[1].defines.values()) == ["a*x^c"]
+    assert list(document.claims[2].defines.values()) == ["a*x^c*sf(x)"]
+
+
+def test_the_imported_file_is_the_paper_that_is_verified(family):
+    assert loading.loads(family.text).table == family.table
+    assert "# Skipped, family.tex:8:" in family.text
+
+
+def test_every_convention_is_a_formula_of_the_language():
+    values = {"#1": "c", "#2": "c", "#i": "2", "#n": "3"}
+    head = '[distributions.w]\ncdf = "1 - exp(-x^c)"\nparameters = { c = "(0, inf)" }\n'
+    texts = {text for each in QUANTITIES for text in (*each.means, each.ranked) if text}
+    for k, text in enumerate(sorted(texts - {"pmf(#1)"})):
+        for slot, value in values.items():
+            text = text.replace(slot, value)
+        head += f'[[claims]]\nid = {k}\nstates = "{text} = 1"\nwhere = {{ n = "integer [1, 9]" }}\n'
+    assert len(loading.loads(head).claims) == len(texts) - 1
