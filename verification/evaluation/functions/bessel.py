@@ -2,8 +2,10 @@
 
 from collections.abc import Callable
 
+from flint import arb, fmpq
+
 from ogive.verification.evaluation.functions.rule import Rule, in_plane
-from ogive.verification.numerics.balls import Number, as_integer, is_zero, sign
+from ogive.verification.numerics.balls import Number, as_integer, ball, is_zero, sign
 from ogive.verification.numerics.outcomes import Singular
 
 
@@ -20,6 +22,14 @@ def _bessel(method: str) -> Callable[[Number, Number], Number]:
     return function
 
 
+def _bessel_k(order: Number, z: Number) -> Number:
+    """By Tricomi's function, since Arb's own takes minutes over a quadrature near z = prec/2."""
+    if not (isinstance(z := ball(z), arb) and z > 100):
+        return _bessel("bessel_k")(order, z)
+    tricomi = in_plane("hypgeom_u", 2 * z, order + fmpq(1, 2), 2 * order + 1)
+    return arb.pi().sqrt() * (2 * z) ** order * (-z).exp() * tricomi
+
+
 RULES = (
     Rule(
         "besselj(nu, z)", _bessel("bessel_j"), 120, z="(besselj(nu - 1, z) - besselj(nu + 1, z))/2"
@@ -30,7 +40,5 @@ RULES = (
     Rule(
         "besseli(nu, z)", _bessel("bessel_i"), 120, z="(besseli(nu - 1, z) + besseli(nu + 1, z))/2"
     ),
-    Rule(
-        "besselk(nu, z)", _bessel("bessel_k"), 250, z="-(besselk(nu - 1, z) + besselk(nu + 1, z))/2"
-    ),
+    Rule("besselk(nu, z)", _bessel_k, 250, z="-(besselk(nu - 1, z) + besselk(nu + 1, z))/2"),
 )
