@@ -11,6 +11,7 @@ from ogive.derivations.language.vocabulary import SIGNS
 from ogive.derivations.papers.definitions import Definition
 from ogive.derivations.papers.estimates import Unknown, Values, draws, estimate, power_of_ten
 
+_INVERSES = {"exp": "log", "log": "exp", "sinh": "asinh", "asinh": "sinh", "Phi": "Phi_inv"}
 _MOST_PLACES = 40
 _NEAR, _NEARER, _NEGLIGIBLE = map(power_of_ten, (-100, -200, -30))
 
@@ -76,11 +77,11 @@ def _changes(formula: Node, x: str) -> Iterator[Node | None]:
             yield None
         elif node.op in SIGNS or node.op in ("sign", "abs"):
             gap = tree.subtract(*node.args) if node.op in SIGNS else node.args[0]
-            for place in _solutions(gap, ZERO, x):
+            for place in solutions(gap, ZERO, x):
                 yield place if place and place.free <= formula.free else None
 
 
-def _solutions(node: Node, target: Node, x: str) -> Iterator[Node | None]:
+def solutions(node: Node, target: Node, x: str) -> Iterator[Node | None]:
     """Where the node has the target value, by undoing it one layer at a time."""
     moving = [arg for arg in node.args if x in arg.free]
     others = [arg for arg in node.args if x not in arg.free]
@@ -98,8 +99,8 @@ def _solutions(node: Node, target: Node, x: str) -> Iterator[Node | None]:
             inner = [root, negate(root)]
         case "pow", [_]:
             inner = [tree.mul(call("log", target), invert(call("log", others[0])))]
-        case "exp" | "log", _:
-            inner = [call("log" if node.op == "exp" else "exp", target)]
+        case op, _ if op in _INVERSES:
+            inner = [call(_INVERSES[op], target)]
         case "sqrt", _:
             inner = [tree.mul(target, target)]
         case "abs", _:
@@ -107,4 +108,4 @@ def _solutions(node: Node, target: Node, x: str) -> Iterator[Node | None]:
         case _:
             yield None
     for each in inner:
-        yield from _solutions(moving[0], each, x)
+        yield from solutions(moving[0], each, x)

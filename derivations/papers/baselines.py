@@ -7,7 +7,8 @@ from ogive.derivations.language import tree
 from ogive.derivations.language.domains import Domain
 from ogive.derivations.language.tree import INFINITY, MINUS_INFINITY, ONE, ZERO, Node
 from ogive.derivations.papers import quantities
-from ogive.derivations.papers.definitions import Definition, Instance
+from ogive.derivations.papers.atoms import solutions
+from ogive.derivations.papers.definitions import LEVEL, Definition, Instance
 
 ANY = Domain(MINUS_INFINITY, INFINITY, text="any")
 TRIALS = 4
@@ -64,12 +65,21 @@ def over(family: Definition, laws: Mapping[str, Definition]) -> Definition:
         return node
 
     expression = tree.rewrite(family.expression, particular)
-    return replace(family, expression=expression, support=support, instances=())
+    inverse = laws[family.name].inverse if is_general(family) and family.name in laws else None
+    return replace(family, expression=expression, support=support, inverse=inverse, instances=())
 
 
 def trial_laws(support: Domain, known: Sequence[Definition]) -> list[Definition]:
     """Unlike laws on the support, moved there from those `known` on the standard ranges."""
+    level = tree.symbol(LEVEL)
+    # Their powers have positive bases, so the first solution is the quantile.
+    return [
+        replace(law, inverse=next(solutions(law.formula("cdf"), level, "x")))
+        for law in _placed(support, known)
+    ]
 
+
+def _placed(support: Domain, known: Sequence[Definition]) -> list[Definition]:
     def on(lower: Node, upper: Node) -> list[Definition]:
         return [law for law in known if (law.support.lower, law.support.upper) == (lower, upper)]
 

@@ -54,6 +54,7 @@ class Definition:
     variables: tuple[str, ...] = ("x",)
     given: tuple[Node, ...] = ()
     title: str = ""
+    inverse: Node | None = field(default=None, repr=False)  # a trial law's quantile, in p
     instances: tuple["Instance", ...] = field(default=(), repr=False)
     naming: Naming = field(default=unnamed, repr=False)
 

@@ -50,8 +50,9 @@ def quantity(
     """`name(arguments)` with some parameters replaced; `ranges` says where arguments lie."""
     if name == "pmf" and definition.is_discrete:
         name = "pdf"
-    if name == "quantile" and definition.kind == "quantile":
-        own = definition.naming(name, (LEVEL,), definition.expression, definition)
+    inverse = definition.expression if definition.kind == "quantile" else definition.inverse
+    if name == "quantile" and inverse:
+        own = definition.naming(name, (LEVEL,), inverse, definition)
         return tree.substitute(own, {**parameters, LEVEL: arguments[0]})
     if name not in POINTWISE:
         formals, template = _template(definition, name)

@@ -1,5 +1,6 @@
 """What the names in a user's formula mean: symbols, defined names and quantities."""
 
+import re
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -35,6 +36,8 @@ from ogive.derivations.papers.definitions import Definition, Naming, unnamed
 # Limits on a formula with its defined names written out, which can double it at each step.
 MAX_EXPANDED_LENGTH = 1_000_000
 MAX_EXPANDED_DEPTH = 200
+
+_OF_RANDOM_VARIABLE = re.compile(r"\b(E|Var|P|Pr)[(\[]+\s*(X)\b")
 
 # The quantities whose arguments are not plain values, with how many they take.
 _COUNTS = {**LIKELIHOOD, "fisher": 2, "expect": 1}
@@ -121,11 +124,16 @@ class Resolver(Reader):
         """The plain text of a formula, and what else it says if it is LaTeX."""
         if not self._expanding:
             self._statement = source.text
-        if not is_latex(source.text):
+        if not (is_latex(source.text) or self._speaks_of_x(source.text)):
             return source, Translation(source.text)
         read = translate_domain if start == "domain" else translate
         translation = read(source, self.latex_names())
         return Source(translation.text, f"{source.place} (as read)"), translation
+
+    def _speaks_of_x(self, text: str) -> bool:
+        """Whether it has E[X] or the like, which can be LaTeX with no backslash or brace."""
+        found = _OF_RANDOM_VARIABLE.search(text)
+        return found is not None and self.latex_names().declared.isdisjoint(found.groups())
 
     def latex_names(self) -> Names:
         variables = self.subject.variables if self.subject else ()

@@ -193,6 +193,14 @@ class Terms:
         return self._outline is not self._body
 
     @cached_property
+    def has_only_integrals(self) -> bool:
+        """Whether what is nested in a term is integrals alone, and its sign does not alternate."""
+        varying = [node for node in tree.walk(self._body) if self._index in node.free]
+        inner = {node.op for node in varying if node.bound}
+        alternates = any(node.op == "pow" and node.args[0] is MINUS_ONE for node in varying)
+        return inner <= {"integral", "expectation"} and not alternates
+
+    @cached_property
     def has_series(self) -> bool:
         return any(map(is_series, tree.walk(self._body)))
 

@@ -94,6 +94,9 @@ class Summand(Protocol):
     def has_series(self) -> bool: ...
 
     @property
+    def has_only_integrals(self) -> bool: ...
+
+    @property
     def phases(self) -> Sequence[Callable[[int], Number]]:
         """The angles of its oscillations, if it has any but an alternating sign."""
 

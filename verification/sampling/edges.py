@@ -32,6 +32,13 @@ def comparisons(*formulas: Node) -> Iterator[Node]:
             yield from (call(">", a, b) for a, b in combinations(node.args, 2))
 
 
+def steps(*formulas: Node) -> Iterator[Node]:
+    """Comparisons that change at the first steps of each floor and ceiling."""
+    for node in tree.walk(*formulas):
+        if node.op in ("floor", "ceil"):
+            yield from (call(">", node.args[0], tree.number(level)) for level in (1, 2, 0))
+
+
 def is_dear(comparison: Node) -> bool:
     """Whether each look at it takes an integral, a sum or a search."""
     return any(node.bound and node.op != "diff" for node in tree.walk(comparison))

@@ -17,7 +17,7 @@ from ogive.derivations.language.tree import Node
 from ogive.derivations.papers.claims import Claim
 from ogive.verification.evaluation.summands import GAMMAS, is_series
 from ogive.verification.sampling.draws import DOWNWARD, FAR, SPREAD, UPWARD, Style
-from ogive.verification.sampling.edges import Edge, comparisons, is_dear
+from ogive.verification.sampling.edges import Edge, comparisons, is_dear, steps
 from ogive.verification.sampling.points import Recipe, is_real
 
 _LEVELS = (0.3, 0.8, 0.02, 0.98, 0.6, 1e-6, 0.1, 1 - 1e-6, 0.9, 1e-3, 0.999)
@@ -168,7 +168,8 @@ def corners(claim: Claim, generator: random.Random) -> Iterator[Ladder]:
 def _thresholds(claim: Claim, *formulas: Node) -> list[Node]:
     """The comparisons in the formulas that a point can be moved across."""
     names = {variable.name for variable in claim.variables}
-    found = (test for test in comparisons(*formulas) if test.free and test.free <= names)
+    tests = (*comparisons(*formulas), *steps(*formulas))
+    found = (test for test in tests if test.free and test.free <= names)
     return list(dict.fromkeys(found))[:_MAX_THRESHOLDS]
 
 

@@ -4,6 +4,7 @@ from ogive.derivations.errors import OgiveError
 from ogive.derivations.language import tree
 from ogive.derivations.papers import loading
 from ogive.derivations.papers.atoms import atoms_of
+from ogive.derivations.papers.estimates import estimate
 
 PARAMETERS = 'parameters = { a = "(0, inf)", n = "integer [1, inf)" }'
 
@@ -66,3 +67,11 @@ def test_no_shipped_law_has_an_atom():
     papers = [*loading.bundled(), loading.standard_families()]
     laws = [each for paper in papers for each in paper.distributions.values()]
     assert [each.name for each in laws if atoms_of(each)] == []
+
+
+@pytest.mark.parametrize("support", ["(0, inf)", "(-inf, inf)", "(0, 1)", "(2, 5)", "(-inf, -1)"])
+def test_the_quantile_of_each_trial_law_inverts_its_cdf(support):
+    for laws, _ in law('cdf = "G.cdf(x)^a"', general(support)).instances:
+        for level in (0.125, 0.875):
+            x = estimate(laws["G"].inverse, {"p": level})
+            assert float(estimate(laws["G"].formula("cdf"), {"x": x})) == pytest.approx(level)

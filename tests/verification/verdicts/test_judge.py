@@ -140,3 +140,10 @@ def test_derived_formulas_pass_when_pasted_back():
 def test_a_sample_of_mutants_is_caught():
     table = benchmark("mutations.py", "--share", "0.15", "--jobs", "0", "mixed_erlang", "ehypo")
     assert int(table.split("relative 1e-8")[-1].split()[0]) >= 5
+
+
+def test_an_outer_sum_of_integrals_that_falls_too_slowly_does_not_hold(claim_of):
+    states = "1/(a - 0.3) = sum(integral(t^j*(1 - t)^(a - 0.3), t, 0, 1), j, 0, inf)"
+    result = judge(claim_of(states, head="", a="0.2"), explain=False)
+    assert result.verdict == "undecided"
+    assert "no faster than 1/j" in result.reason

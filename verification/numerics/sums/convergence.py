@@ -9,10 +9,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from flint import ctx
+from flint import arb, ctx
 
 from ogive.verification.numerics.balls import Number, accuracy, ball, log_sum, magnitude, real, sign
-from ogive.verification.numerics.outcomes import Divergent, NoValue, Unresolved
+from ogive.verification.numerics.outcomes import Divergent, NoValue, Suspect, Unresolved
 from ogive.verification.numerics.protocols import Evaluator, Summand
 
 _FAR_BITS, FARTHEST = 128, 6000
@@ -168,6 +168,25 @@ def least_sum(term: Callable[[int], Number], first: int, last: float) -> Number:
             raise Unresolved("the terms of a sum change sign")
         bounds.append(length * min(each.abs_lower() for each in ends))
     return signs.pop() * max(bounds) if signs else 0
+
+
+def check_far_integrals(terms: Summand) -> None:
+    """For slow terms that hold an integral, which can be had far out at some cost.
+
+    A power of log j flatters a slow series, but it bends the line, as a pure power does not.
+    """
+    effort = terms.machine.effort
+    try:
+        with effort.sparing(20 * _PROBE_WORK), effort.aiming(24):
+            values = [ball(real(terms.at(1 << bits))) * (1 << bits) for bits in (24, 48, 72)]
+    except NoValue:
+        return
+    if min(map(accuracy, values)) < 16 or not values[0] * values[2] > 0:
+        return
+    near, far, farthest = (float((abs(value).log() / arb(2).log()).mid()) for value in values)
+    if farthest > far - 1e-4 and abs(farthest - 2 * far + near) < 1e-3:
+        # The integral may hide a cut-off still further out, so this is a doubt and no finding.
+        raise Suspect("the terms of an outer sum fall no faster than 1/j, as far as they were seen")
 
 
 def check_minorant(terms: Summand) -> bool:

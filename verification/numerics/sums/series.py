@@ -87,6 +87,8 @@ class _Series:
         elif terms.is_nested:
             if tables.get((terms, "has a minorant"), True):
                 tables[terms, "has a minorant"] = convergence.check_minorant(terms)
+            if terms.has_only_integrals and not self.effort.is_nested:
+                convergence.check_far_integrals(terms)
         elif self.phases:
             self.decays = ripples.check_decay(terms)
 
