@@ -189,6 +189,13 @@ def test_a_density_gives_both_tails(name):
             np.testing.assert_allclose(found, list(map(float, true)), 1e-12, err_msg=function)
 
 
+def test_a_quadrature_between_computed_ends_has_quantiles():
+    typed = find("sqrt(3)/(2*pi*(2 + cos(x)))", {}, "(-pi, pi)")
+    module = load(replace(typed, kind="pdf"), check=False)
+    assert module.cdf(np.pi / 2) == pytest.approx(2 / 3, rel=1e-13)
+    assert module.ppf([1 / 3, 2 / 3]) == pytest.approx([-np.pi / 2, np.pi / 2], rel=1e-12)
+
+
 def with_recurrence(define, cdf):
     paper = f'[define]\n{define}\n[distributions.law]\ncdf = "{cdf}"\n'
     paper += 'parameters = { a = "(0, 1)" }\n'
