@@ -266,10 +266,10 @@ def _upper_logpdf_constants(xp: Any, a: Any, b: Any) -> Any:
     return (xp.add_logs(-xp.lgamma(a), -xp.lgamma(b), xp.lgamma(a + b)),)
 
 
-# 6 array operations
+# 8 array operations
 def _upper_logpdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_upper_logpdf_constants, a, b)
-    return xp.add_logs(k[0], -xp.log(x), (b - 1) * xp.log(1.0 - x))
+    return xp.add_logs(k[0], -xp.log(x), -(b - 1) * xp.log1p(-(x / (x - 1))))
 
 
 def _upper_logmass_constants(xp: Any, a: Any, b: Any) -> Any:
@@ -286,10 +286,11 @@ def _upper_loghazard_constants(xp: Any, a: Any, b: Any) -> Any:
     return (xp.add_logs(-xp.lgamma(b), xp.lgamma(1 + b)),)
 
 
-# 6 array operations
+# 11 array operations
 def _upper_loghazard(xp: Any, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_upper_loghazard_constants, a, b)
-    return xp.add_logs(k[0], -xp.log(x), -xp.log(1.0 - x))
+    term1 = -b * xp.log1p(-(x / (x - 1)))
+    return xp.add_logs(k[0], -xp.log(x), term1, -(1 + b) * xp.log(1.0 - x))
 
 
 def _upper_observed_constants(xp: Any, a: Any, b: Any) -> Any:
@@ -305,14 +306,14 @@ def _upper_observed_constants(xp: Any, a: Any, b: Any) -> Any:
     )
 
 
-# 6 array operations
+# 8 array operations
 def _upper_observed(xp: Any, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_upper_observed_constants, a, b)
-    s = xp.sums(xp.log(x), xp.log(1.0 - x))
+    s = xp.sums(xp.log(x), xp.log1p(-(x / (x - 1))))
     return (
-        (k[0] * s[0, 0], -s[0, 1], (b - 1) * s[0, 2]),
+        (k[0] * s[0, 0], -s[0, 1], (1 - b) * s[0, 2]),
         (k[1] * s[0, 0],),
-        (k[2] * s[0, 0], s[0, 2]),
+        (k[2] * s[0, 0], -s[0, 2]),
         (k[3] * s[0, 0],),
         (xp.polygamma(1, a + b) * s[0, 0],),
         (k[4] * s[0, 0],),

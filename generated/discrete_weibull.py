@@ -312,20 +312,15 @@ def _first_censored(xp: Any, x: Any, q: Any, beta: Any) -> Any:
 
 
 def _upper_neglected(xp: Any, x: Any, q: Any, beta: Any) -> Any:
-    return (64 * xp.log(q) * xp.exp(beta * xp.log(1.0 + x)),)
+    return (64 * xp.log(q) * xp.exp(beta * xp.log1p(x)),)
 
 
-# 17 array operations
+# 16 array operations
 def _upper_logpdf(xp: Any, x: Any, q: Any, beta: Any) -> Any:
     log_q = xp.log(q)
     term1 = xp.expm1(beta * xp.log1p(1.0 / x)) * xp.exp(beta * xp.log(x))
-    term2 = log_q * xp.exp(beta * xp.log(1.0 + x))
+    term2 = log_q * xp.exp(beta * xp.log1p(x))
     return xp.add_logs(term2, xp.log(xp.expm1(-log_q * term1)))
-
-
-# 5 array operations
-def _upper_logmass(xp: Any, x: Any, q: Any, beta: Any) -> Any:
-    return xp.log(q) * xp.exp(beta * xp.log(1.0 + x))
 
 
 # 11 array operations
@@ -334,11 +329,11 @@ def _upper_loghazard(xp: Any, x: Any, q: Any, beta: Any) -> Any:
     return xp.log(xp.expm1(-xp.log(q) * term1))
 
 
-# 48 array operations
+# 47 array operations
 def _upper_observed(xp: Any, x: Any, q: Any, beta: Any) -> Any:
     log_q = xp.log(q)
     log_x = xp.log(x)
-    log1 = xp.log(1.0 + x)
+    log1 = xp.log1p(x)
     log2 = xp.log1p(1.0 / x)
     term1 = beta * log2
     gap1 = xp.expm1(term1)
@@ -362,8 +357,8 @@ def _upper_observed(xp: Any, x: Any, q: Any, beta: Any) -> Any:
         log1,
         log2,
         term11,
-        exp2,
         gap1,
+        exp2,
         term2,
         term3,
         term10,
@@ -383,12 +378,12 @@ def _upper_observed(xp: Any, x: Any, q: Any, beta: Any) -> Any:
     c8 = log_q * log_q
     c9 = -c8
     return (
-        (log_q * s[0, 5], s[0, 10]),
-        (c2 * s[0, 5], c3 * s[6, 12]),
-        (log_q * s[2, 5], c1 * s[8, 12], c1 * s[1, 13]),
-        (c5 * s[0, 5], c4 * s[7, 13], c5 * s[13, 13], c4 * s[6, 12]),
+        (log_q * s[0, 6], s[0, 10]),
+        (c2 * s[0, 6], c3 * s[5, 12]),
+        (log_q * s[2, 6], c1 * s[8, 12], c1 * s[1, 13]),
+        (c5 * s[0, 6], c4 * s[7, 13], c5 * s[13, 13], c4 * s[5, 12]),
         (
-            c2 * s[2, 5],
+            c2 * s[2, 6],
             c7 * s[13, 15],
             c7 * s[13, 14],
             c6 * s[9, 13],
@@ -397,7 +392,7 @@ def _upper_observed(xp: Any, x: Any, q: Any, beta: Any) -> Any:
             c6 * s[7, 15],
         ),
         (
-            log_q * s[4, 5],
+            log_q * s[4, 6],
             2 * c8 * s[9, 15],
             -2 * log_q * s[1, 14],
             c9 * s[14, 14],
@@ -408,22 +403,6 @@ def _upper_observed(xp: Any, x: Any, q: Any, beta: Any) -> Any:
             c1 * s[3, 14],
             c8 * s[9, 14],
         ),
-    )
-
-
-# 8 array operations
-def _upper_censored(xp: Any, x: Any, q: Any, beta: Any) -> Any:
-    log_q = xp.log(q)
-    log1 = xp.log(1.0 + x)
-    s = xp.sums(log1, log1 * log1, xp.exp(beta * log1))
-    c1 = 1 / q
-    return (
-        (log_q * s[0, 3],),
-        (c1 * s[0, 3],),
-        (log_q * s[1, 3],),
-        (-(1 / (q * q)) * s[0, 3],),
-        (c1 * s[1, 3],),
-        (log_q * s[2, 3],),
     )
 
 
@@ -456,10 +435,10 @@ _FAMILY = Discrete(
     upper=Tail(
         neglected=_upper_neglected,
         logpdf=_upper_logpdf,
-        logmass=_upper_logmass,
+        logmass=_logsf,
         loghazard=_upper_loghazard,
         observed=_upper_observed,
-        censored=_upper_censored,
+        censored=_censored,
     ),
     findings=_FINDINGS,
 )

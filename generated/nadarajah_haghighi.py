@@ -16,10 +16,9 @@ from typing import Any
 from ._runtime import Family, Findings, Forms, Tail
 
 # Self-check:
-#   The worst relative error in 396 values is 1.3e-15. One above 1e-12 is first scaled by what the
+#   The worst relative error in 461 values is 7.8e-13. One above 1e-12 is first scaled by what the
 #     condition number allows.
-#   These fell short in doubles, and use a slower form: cdf, hazard, logcdf, logpdf, logsf, pdf, sf.
-_FINDINGS = Findings(distrusted=("cdf", "hazard", "logcdf", "logpdf", "logsf", "pdf", "sf"))
+_FINDINGS = Findings()
 # End of the self-check.
 
 PARAMETERS = ("alpha", "lambda_")
@@ -246,60 +245,25 @@ def _lower_observed(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
 
 
 def _upper_neglected(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
-    return (64.0 - 64.0 * xp.exp(alpha * xp.log(1.0 + lambda_ * x)),)
+    return (64.0 - 64.0 * xp.exp(alpha * xp.log1p(lambda_ * x)),)
 
 
-def _upper_logpdf_constants(xp: Any, alpha: Any, lambda_: Any) -> Any:
-    return (xp.add_logs(1, xp.log(alpha * lambda_)),)
-
-
-# 8 array operations
-def _upper_logpdf(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
-    k = xp.carefully(_upper_logpdf_constants, alpha, lambda_)
-    log1 = xp.log(1.0 + lambda_ * x)
-    return xp.add_logs(k[0], (alpha - 1) * log1, -xp.exp(alpha * log1))
-
-
-# 7 array operations
+# 6 array operations
 def _upper_logmass(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
-    return xp.add(1, -xp.exp(alpha * xp.log(1.0 + lambda_ * x)))
+    return xp.add(1, -xp.exp(alpha * xp.log1p(lambda_ * x)))
 
 
-# 5 array operations
+# 4 array operations
 def _upper_loghazard(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
-    term1 = (alpha - 1) * xp.log(1.0 + lambda_ * x)
+    term1 = (alpha - 1) * xp.log1p(lambda_ * x)
     return xp.add_logs(xp.log(alpha * lambda_), term1)
-
-
-def _upper_observed_constants(xp: Any, alpha: Any, lambda_: Any) -> Any:
-    return (xp.add(1, xp.log(alpha * lambda_)),)
-
-
-# 18 array operations
-def _upper_observed(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
-    k = xp.carefully(_upper_observed_constants, alpha, lambda_)
-    total1 = 1.0 + lambda_ * x
-    log1 = xp.log(total1)
-    ratio1 = x / total1
-    exp1 = xp.exp(alpha * log1)
-    s = xp.sums(log1, ratio1, exp1, ratio1 * ratio1, log1 * exp1)
-    c1 = alpha - 1
-    c2 = -alpha
-    return (
-        (k[0] * s[0, 0], c1 * s[0, 1], -s[0, 3]),
-        (1 / alpha * s[0, 0], s[0, 1], -s[1, 3]),
-        (1 / lambda_ * s[0, 0], c1 * s[0, 2], c2 * s[2, 3]),
-        (-(1 / (alpha * alpha)) * s[0, 0], -s[1, 5]),
-        (s[0, 2], c2 * s[2, 5], -s[2, 3]),
-        (-(1 / (lambda_ * lambda_)) * s[0, 0], (1 - alpha) * s[2, 2], -(alpha * c1) * s[3, 4]),
-    )
 
 
 # 15 array operations
 def _upper_censored(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
-    total1 = 1.0 + lambda_ * x
-    log1 = xp.log(total1)
-    ratio1 = x / total1
+    term1 = lambda_ * x
+    log1 = xp.log1p(term1)
+    ratio1 = x / (1.0 + term1)
     exp1 = xp.exp(alpha * log1)
     s = xp.sums(log1, ratio1, exp1, ratio1 * ratio1, log1 * exp1)
     c1 = -alpha
@@ -338,10 +302,10 @@ _FAMILY = Family(
     ),
     upper=Tail(
         neglected=_upper_neglected,
-        logpdf=_upper_logpdf,
+        logpdf=_logpdf,
         logmass=_upper_logmass,
         loghazard=_upper_loghazard,
-        observed=_upper_observed,
+        observed=_observed,
         censored=_upper_censored,
     ),
     findings=_FINDINGS,

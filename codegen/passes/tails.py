@@ -130,7 +130,10 @@ class _Approximation:
             at = ONE
         if expr.op in ("log", "log_near") and (at is ZERO or is_infinite(at)):
             value, dropped = self.of(inner)
-            return self.logarithms.of(value), dropped
+            # A sum that has not come apart may still be near 1, where only log_near has its digits.
+            factors = {atom.op for atom in parts(inner)[1]}
+            is_whole = expr.op == "log_near" and value is inner and "exp" not in factors
+            return expr if is_whole and "sum" in factors else self.logarithms.of(value), dropped
         # A plain argument cannot underflow, and the function has a logarithm of its own.
         function = record(expr.op)
         vanishes = at is ZERO and self.limits.of(expr) is ZERO

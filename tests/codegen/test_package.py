@@ -42,7 +42,7 @@ from out import burr
 print([float(burr.sf(2, 3, 2)), float(burr.logsf(1e300, c=3, k=2)), float(burr.pdf(0, 1, 2))])
 """
     found = json.loads(python("-c", script, cwd=tmp_path))
-    assert found == pytest.approx([1 / 81, -1800 * 2.302585092994046, 2], rel=1e-14)
+    assert found == pytest.approx([1 / 81, -1800 * 2.302585092994046, 2], rel=1e-14, abs=0)
 
 
 def test_output_depends_neither_on_the_run_nor_on_what_was_compiled_before(tmp_path):
@@ -110,7 +110,7 @@ values = gamma.sf(3, 2, 1), gamma.logsf(1e4, 2, 1), gamma.isf(0.25, 1, 2), gamma
 print([*map(float, values), *gamma.score([3.0], 1, 2, event=False).tolist()[1:]])
 """
     true = [4 * math.exp(-3), math.log(10_001) - 1e4, math.log(2), 2, -3]
-    assert json.loads(python("-c", script, cwd=tmp_path)) == pytest.approx(true, rel=1e-13)
+    assert json.loads(python("-c", script, cwd=tmp_path)) == pytest.approx(true, rel=1e-13, abs=0)
 
 
 def test_a_failure_part_of_the_way_leaves_the_earlier_output(tmp_path):

@@ -14,7 +14,13 @@ from ogive.codegen.package import load
 from ogive.codegen.runtime import AccuracyWarning
 from ogive.codegen.runtime.arithmetic import tiers
 from ogive.derivations.catalogue.lookup import find
-from ogive.generated import generalized_extreme_value, generalized_pareto, kumaraswamy, weibull
+from ogive.generated import (
+    generalized_extreme_value,
+    generalized_pareto,
+    kumaraswamy,
+    nadarajah_haghighi,
+    weibull,
+)
 
 REAL = "(-inf, inf)"
 
@@ -92,6 +98,12 @@ def test_a_shape_at_or_near_zero_has_its_derivatives(xi):
 def test_a_case_that_is_not_the_limit_is_kept():
     module = law("if(c = 0, 1 - exp(-2*x), 1 - (1 + c*x)^(-1/c))", c="[0, inf)")
     assert_allclose(module.sf(1, [0, 1e-20]), [math.exp(-2), math.exp(-1)])
+
+
+def test_a_far_tail_that_begins_close_to_zero():
+    x = np.array([1e-7, 3e-7, 4e-7])
+    true = -np.expm1(3e7 * np.log1p(0.7 * x))
+    assert_allclose(nadarajah_haghighi.sf(x, 3e7, 0.7), np.exp(true), 1e-12)
 
 
 def test_masked_values_are_left_out():
