@@ -25,6 +25,8 @@ CONDITION_FACTOR = 16
 
 POINTWISE = ("pdf", "logpdf", "cdf", "logcdf", "sf", "logsf", "hazard")
 
+# An error this large may come from a jump that lies between two doubles.
+_LEAP = 1e-9
 _STEP = 2.0**-40
 _SMALLEST, _LARGEST = sys.float_info.min, sys.float_info.max
 
@@ -148,6 +150,13 @@ class Comparison:
                 self.unvouched += 1
                 return
             error, worst = max((_relative_error(each, true), each) for each in found)
+            if (
+                error > _LEAP
+                and name in POINTWISE
+                and isinstance(x, float)
+                and not self.is_discrete
+            ):
+                error = min(error, _error_beside(truth, x, values, found))
             # A discrete law is held to the tolerance itself, whatever its condition.
             if TOLERANCE < error < math.inf and not (self.is_discrete and name in POINTWISE):
                 rounding = CONDITION_FACTOR * _condition(truth, x, values) * sys.float_info.epsilon
@@ -177,6 +186,16 @@ def _relative_error(found: float, true: mpmath.mpf) -> float:
     if not math.isfinite(found):
         return math.inf
     return float(abs(found - true) / max(abs(true), _SMALLEST))
+
+
+def _error_beside(truth: Truth, x: float, values: Values, found: set[float]) -> float:
+    """The least error against a neighbouring double, since a module puts 3/10 at the double 0.3."""
+    errors = [math.inf]
+    for way in (-math.inf, math.inf):
+        with suppress(NoValue):
+            true = truth(math.nextafter(x, way), values)
+            errors.append(max(_relative_error(each, true) for each in found))
+    return min(errors)
 
 
 def _condition(truth: Truth, x: Any, values: Values) -> float:

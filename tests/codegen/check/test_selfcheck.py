@@ -7,7 +7,7 @@ import pytest
 
 from ogive.codegen.check.selfcheck import self_check
 from ogive.codegen.emit import module
-from ogive.codegen.package import load
+from ogive.codegen.package import in_memory, load
 from ogive.codegen.passes.pipeline import compile_definition
 from ogive.codegen.runtime import AccuracyWarning
 from ogive.derivations.catalogue.lookup import find
@@ -56,3 +56,9 @@ def test_a_formula_that_is_no_cdf_is_reported():
     with pytest.warns(AccuracyWarning) as caught:
         load(find("2*x"))
     assert any("NOT A DISTRIBUTION: its sf is -4" in str(each.message) for each in caught)
+
+
+def test_an_atom_between_two_doubles_is_no_fault():
+    program = compile_definition(find("if(x < 0.3, (1 - exp(-x))/2, 1 - exp(-x)/2)"))
+    outcome = self_check(program, lambda measured: in_memory(program, measured))
+    assert outcome.warnings == outcome.measured.distrusted == ()
