@@ -47,6 +47,7 @@ class Survey:
         self.sizes: dict[float, float] = {}
         self.values: dict[float, Number] = {}
         self.widths: dict[float, float] = {}  # of the landmarks that stand out
+        self.is_cut_short = False
         self.reaches = [self._reach(direction) for direction in (-1, 1)]
 
     @property
@@ -69,12 +70,21 @@ class Survey:
                 if accuracy(value) < 4:
                     raise Imprecise("an integrand is lost in rounding")
                 self.sizes[s], self.values[s], self.widths[s] = magnitude(value), value, width
+        for side, direction in enumerate((-1, 1)):
+            # Mass that lies past where the survey gave up has a tail of its own to follow.
+            outermost = (min, max)[side](self.widths, default=CENTRE)
+            last = self.reaches[side][-1] if self.reaches[side] else CENTRE
+            if direction * (outermost - last) > 0:
+                self.reaches[side] = self._reach(direction, outermost)
 
     def plan(self) -> Plan:
         if not self.sizes:
             raise Imprecise("an integrand is lost in rounding")
         if self.top == -math.inf:
             return Plan([], -math.inf, -math.inf)
+        highest = self.values[max(self.sizes, key=self.sizes.__getitem__)]
+        if self.is_cut_short and accuracy(highest) < 4 and self.top > max(self.enough, -_VAST):
+            raise Imprecise("an integrand is lost in rounding")  # mere bounds show no peak
         peaks, enough = self._peaks(), self.enough
         if self.top < -_VAST:
             return Plan([], -math.inf, self._vanishing())
@@ -97,11 +107,11 @@ class Survey:
                 raise Imprecise("an integrand cannot be followed to the end of its range")
         return top / 2
 
-    def _reach(self, direction: int) -> list[float]:
-        """Sizes outward from the centre, for as far as they can be computed."""
+    def _reach(self, direction: int, start: float = CENTRE) -> list[float]:
+        """Sizes outward from the start, for as far as they can be computed."""
         reach: list[float] = []
         failures: list[float] = []
-        for s in (CENTRE + direction * step for step in (0, *STEPS)):
+        for s in (start + direction * step for step in (0, *STEPS)):
             is_spent = bool(reach) and self._is_spent(reach[-1])
             try:
                 self._size(s, 3 * ctx.prec if is_spent else MAX_PRECISION)
@@ -111,6 +121,7 @@ class Survey:
                 failures.append(s)
                 if is_spent or (reach and len(failures) > 3):
                     break
+        self.is_cut_short |= bool(failures)
         if reach and failures:
             self._close_in(reach, failures[0])
         return reach
@@ -158,8 +169,10 @@ class Survey:
         if fall > 1e-6:
             return self._weight(c) + 1 + max(0, math.log2(math.log2(c / b) / fall))
         slopes = [(self.sizes[t] - self.sizes[s]) / abs(t - s) for s, t in ((a, b), (b, c))]
-        is_far = abs(c) > 1000 and slopes[1] > -1e-9
-        is_exploding = slopes[1] > slopes[0] > 0 and self.sizes[c] > self.sizes[a] + 100
+        # Where precision ran out early, a slight rise, or one to a small size, may lead to a peak.
+        is_plain = abs(c) > 1e9 or slopes[1] < 1e-9 or self.sizes[c] > self.sizes[reach[0]] + 32
+        is_far = abs(c) > 1000 and slopes[1] > -1e-9 and is_plain
+        is_exploding = slopes[1] > slopes[0] > 0 and self.sizes[c] > max(self.sizes[a] + 100, 64)
         is_rising = is_far or is_exploding or self.sizes[c] > _VAST
         if is_rising and not self._may_turn(reach) and self._keeps_sign(b):
             raise Infinite("an integrand does not decay at an end of its range")
