@@ -25,5 +25,5 @@ def test_formulas_are_printed_as_people_write_them(expr, text):
 
 
 def test_a_function_outside_the_language_is_not_printed():
-    with pytest.raises(OgiveError, match="needs besselj"):
-        formula_text(sympy.besselj(a, x))
+    with pytest.raises(OgiveError, match="needs airyai"):
+        formula_text(sympy.airyai(x))
