@@ -82,8 +82,8 @@ def mark_repair(read: Typeset, repaired: Typeset, printed: Typeset) -> None:
 def _aligned(
     first: list[Element], second: list[Element]
 ) -> Sequence[tuple[str, int, int, int, int]]:
-    texts = ([_text(leaf) for leaf in each] for each in (first, second))
-    return SequenceMatcher(None, *texts, autojunk=False).get_opcodes()
+    a, b = ([_text(leaf) for leaf in each] for each in (first, second))
+    return SequenceMatcher(None, a, b, autojunk=False).get_opcodes()
 
 
 def _typeset(rows: Iterable[str]) -> Typeset:

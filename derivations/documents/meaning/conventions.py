@@ -4,6 +4,7 @@ import re
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 _TABLE = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 _FUNCTION = re.compile(r"(\w+)\(#1\)")
@@ -33,10 +34,12 @@ class Quantity:
         return any(word in text for text in self.means for word in ("loglik", "score", "hessian"))
 
 
-QUANTITIES = tuple(
-    Quantity(**{key: tuple(each) if isinstance(each, list) else each for key, each in row.items()})
-    for row in _TABLE["quantities"]
-)
+def _quantity(row: dict[str, Any]) -> Quantity:
+    lists = {key: tuple(each) for key, each in row.items() if isinstance(each, list)}
+    return Quantity(**row | lists)
+
+
+QUANTITIES = tuple(map(_quantity, _TABLE["quantities"]))
 LETTERS = {kind: frozenset(row["letters"].split()) for kind, row in _TABLE["arguments"].items()}
 RANGES: dict[str, str] = {kind: row["range"] for kind, row in _TABLE["arguments"].items()}
 FUNCTION_WORDS: dict[str, str] = _TABLE["functions"]

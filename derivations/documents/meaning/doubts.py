@@ -32,7 +32,7 @@ def check(reading: Reading, left: LeftSide | None) -> None:
     variables = {"x", FIXED_POINT, *attempt.renamed.values()}
     variables |= {name for name, kind in attempt.kinds.items() if kind != "parameter"}
     variables |= {attempt.sample_size, "i"} if attempt.has_sample else set()
-    shared = (first.symbols & reading.right_symbols) - (attempt.kinds.keys() - variables)
+    shared = (reading.right_symbols & first.symbols) - (attempt.kinds.keys() - variables)
     if attempt.laws or attempt.helpers:  # a parameter of another law is no variable of this one
         shared -= {name for law in attempt.context.laws for name in law.parameters if len(name) > 1}
     shared = {name for name in shared if not name[0].isupper()}  # a label, as in p^M

@@ -3,9 +3,10 @@
 import re
 from contextlib import suppress
 from functools import partial
+from itertools import product
 
 from ogive.derivations.documents.equations.statements import Piece, Statement
-from ogive.derivations.documents.meaning import ranges, shapes
+from ogive.derivations.documents.meaning import continuity, ranges, shapes
 from ogive.derivations.documents.meaning.attempts import every_way
 from ogive.derivations.documents.meaning.context import Attempt, Context
 from ogive.derivations.documents.meaning.conventions import WORDS
@@ -15,16 +16,8 @@ from ogive.derivations.documents.meaning.left_sides import LeftSide
 from ogive.derivations.documents.meaning.lenient import Choices, Unreadable
 from ogive.derivations.documents.meaning.mentions import symbol_of
 from ogive.derivations.documents.meaning.translator import Translator
+from ogive.derivations.documents.sources.flow import DISPLAY
 from ogive.derivations.errors import OgiveError
-
-_NAMED_LAW = re.compile(
-    r"([\w-]+)\)? (?:distribution|model|family|version|pdf|cdf|density)", re.IGNORECASE
-)
-_NO_NAMES = re.compile(
-    "the|a|its|this|their|new|proposed|corresponding|associated|cumulative|probability|and|of"
-    "|respective|above|resulting|function|mass|elementary|has|with"
-)
-_ALIKE = {"pmf": "pdf"}
 
 
 class _SelfReference(Unreadable):
@@ -44,24 +37,30 @@ def law_of(statement: Statement, left: LeftSide, context: Context) -> Law | None
     except OgiveError as error:
         _note_unread(statement, left, context, str(error))
         return None
-    if _is_copy(drafts[0], context):
+    if continuity.is_copy(drafts[0], context):
         return None
-    earlier = [law for law in context.laws.before(statement.at + 1) if _may_be_same(law, drafts[0])]
-    for law, draft in ((law, draft) for law in earlier for draft in drafts):
-        if _agrees(law, draft, context):
-            return _joined(law, draft, context)
+    earlier = [
+        law
+        for law in context.laws.before(statement.at + 1)
+        if continuity.may_be_same(law, drafts[0])
+    ]
+    for law, reading in product(earlier, drafts):
+        if continuity.agrees(law, reading, context):
+            return _joined(law, reading, context)
     draft = _soundest(drafts, context)
     if draft is None:
         return None
-    if earlier and _continues(earlier[0], draft, context):
-        is_certain = _is_closed(draft) and _is_linked(earlier[0], draft, context)
+    if earlier and continuity.continues(earlier[0], draft, context):
+        is_certain = continuity.is_closed(draft) and continuity.is_linked(
+            earlier[0], draft, context
+        )
         is_certain = is_certain and (
             len(earlier) == 1 or context.prose.section(draft.at).holds(earlier[0].at)
         )
         return _joined(earlier[0], draft, context) if is_certain and is_shown else None
     if not is_shown and not (draft.is_valid and (left.is_named or draft.is_aside)):
         return None
-    if not draft.is_valid and _has_neighbour(draft, context):
+    if not draft.is_valid and continuity.has_neighbour(draft, context):
         return None
     if WORDS["qualifying"].search(clause):
         draft.misgiving, draft.is_aside = "its sentence qualifies it", True
@@ -101,7 +100,7 @@ def _drafts(statement: Statement, left: LeftSide, context: Context) -> list[Law]
             errors.append(error)
     if not found:
         raise next((each for each in errors if isinstance(each, _SelfReference)), errors[0])
-    return min(found, key=lambda drafts: not _is_closed(drafts[0]))
+    return min(found, key=lambda drafts: not continuity.is_closed(drafts[0]))
 
 
 def _draft(
@@ -148,7 +147,9 @@ def _draft(
 
 
 def _opens_sentence(statement: Statement, context: Context) -> bool:
-    return "■" not in context.prose.lead(statement.at) and statement.row.formula.kind == "display"
+    return (
+        DISPLAY not in context.prose.lead(statement.at) and statement.row.formula.kind == "display"
+    )
 
 
 def _parameters_near(statement: Statement, context: Context) -> set[str]:
@@ -180,40 +181,20 @@ def _note_unread(statement: Statement, left: LeftSide, context: Context, problem
     is_series = re.search(r"\\sum|\\int", statement.row.text)
     is_display = statement.row.formula.kind == "display"
     before = [each for each in context.laws.before(law.at) if each.family == law.family]
-    if before and (
-        is_series or (_is_linked(before[0], law, context) and _lacks(before[0], left.kind))
+    if (
+        before
+        and not context.laws.is_awaited(law.at)
+        and (
+            is_series
+            or (
+                continuity.is_linked(before[0], law, context)
+                and continuity.lacks(before[0], left.kind)
+            )
+        )
     ):
         return
     if left.kind in ("pdf", "pmf", "cdf", "sf") and (is_display or left.is_named):
         context.laws.found.append(law)
-
-
-def _is_copy(draft: Law, context: Context) -> bool:
-    """Whether it is an earlier law with its parameters numbered, as for stress and strength."""
-    stems = {name.rstrip("12") for name in draft.parameters}
-    is_numbered = draft.label[-1:] in ("1", "2") and stems != set(draft.parameters)
-    return is_numbered and any(stems == set(law.parameters) for law in context.laws.found)
-
-
-def _may_be_same(law: Law, draft: Law) -> bool:
-    if law.problem or law in draft.foundations or (draft.family and draft.family != law.family):
-        return False
-    is_unlike = law.label and draft.label and law.label != draft.label
-    is_listed_alike = draft.listed and draft.listed == law.listed and all(draft.listed)
-    own, theirs = set(draft.parameters), set(law.parameters)
-    in_support = set(re.findall(r"\w+", law.table.support))
-    return not is_unlike and bool(
-        theirs - in_support <= own <= theirs or (is_listed_alike and own <= theirs)
-    )
-
-
-def _agrees(law: Law, draft: Law, context: Context) -> bool:
-    with suppress(OgiveError):
-        old = ranges.definition_of(law, law.table, context)
-        draft.table = ranges.with_formula(law.table, draft.members[0])
-        new = ranges.definition_of(draft, draft.table, context)
-        return shapes.has_values(old) and shapes.has_values(new) and shapes.are_same(old, new)
-    return False
 
 
 def _soundest(drafts: list[Law], context: Context) -> Law | None:
@@ -227,66 +208,6 @@ def _soundest(drafts: list[Law], context: Context) -> Law | None:
                 return draft
             loaded.append(draft)
     return loaded[0] if loaded else None
-
-
-def _is_closed(draft: Law) -> bool:
-    return not re.search(r"integral\(|limit\(|, inf\)|diff\(", draft.members[0].text)
-
-
-def _lacks(law: Law, kind: str) -> bool:
-    return _ALIKE.get(kind, kind) not in [_ALIKE.get(each.kind, each.kind) for each in law.members]
-
-
-def _is_linked(law: Law, draft: Law, context: Context) -> bool:
-    """Whether the text goes on about one distribution, and names no other."""
-    prose = context.prose
-    if (
-        draft.label and is_model_name(draft.label) and draft.label == law.label
-    ) or law.at == draft.at:
-        return True
-    names = [
-        each
-        for each in _NAMED_LAW.findall(prose.clause(draft.at).lower())
-        if not _NO_NAMES.fullmatch(each)
-    ]
-    introduction = prose.before(law.at, 1500).lower()
-    if names:
-        return all(name in introduction for name in names) and prose.section(law.at).holds(draft.at)
-    is_latest = law is next(
-        each for each in context.laws.before(draft.at) if each.family == law.family
-    )
-    scope = prose.enclosing(law.at)
-    is_near = scope[0].holds(draft.at) or not WORDS["new_law"].search(prose.section(draft.at).title)
-    return is_latest and is_near
-
-
-def _continues(law: Law, draft: Law, context: Context) -> bool:
-    """Whether a formula that is not seen to agree with a law is nevertheless meant for it."""
-    kind = draft.members[0].kind
-    if draft.is_valid is None and not (kind in ("pdf", "pmf", "cdf") and _is_closed(draft)):
-        return True
-    is_linked = _is_linked(law, draft, context)
-    return is_linked and (_lacks(law, kind) or draft.is_valid is False)
-
-
-def _has_neighbour(draft: Law, context: Context) -> bool:
-    """Whether a formula that is no distribution, or none at a glance, is about an earlier law."""
-    kind = draft.members[0].kind
-    before = [
-        law
-        for law in context.laws.before(draft.at)
-        if law.family == draft.family or kind not in ("pdf", "cdf")
-    ]
-    if not before or before[0].problem:
-        return False
-    is_within = any(set(draft.parameters) <= set(law.parameters) for law in before)
-    if kind not in ("pdf", "pmf", "cdf", "sf") or not _is_closed(draft):
-        return is_within or context.prose.section(before[0].at).holds(draft.at)
-    return (
-        _is_linked(before[0], draft, context)
-        and _lacks(before[0], kind)
-        and draft.is_valid is False
-    )
 
 
 def _joined(law: Law, draft: Law, context: Context) -> Law:

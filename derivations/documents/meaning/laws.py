@@ -8,7 +8,7 @@ from itertools import count
 
 from ogive.derivations.documents.equations.statements import Statement
 from ogive.derivations.documents.meaning.conventions import WORDS, named_in
-from ogive.derivations.documents.meaning.prose import Prose
+from ogive.derivations.documents.meaning.prose import Prose, Section
 from ogive.derivations.latex.reading.lexing.spellings import BUILT_IN
 from ogive.derivations.papers.schema import DistributionTable
 
@@ -148,14 +148,26 @@ class Laws:
             if readable := [law for law in laws if not law.problem]:
                 yield readable, doubt
                 doubt = doubt or PASSED_OVER
-            elif _announces_law(section.title) and not any(
-                law.name.partition("_")[0] in section.title for law in earlier
-            ):
+            elif self._announces_law(section):
                 doubt = doubt or "its section may be about another distribution"
         if later := [law for law in self.found if law not in seen and not law.problem]:
             yield later, "it is not clear which distribution it is about"
 
+    def is_awaited(self, at: int) -> bool:
+        """Whether a heading has announced a distribution, and none has been defined under it."""
+        for section in self.prose.enclosing(at):
+            if any(section.start <= law.at <= at for law in self.found):
+                return False
+            if self._announces_law(section):
+                return True
+        return False
 
-def _announces_law(title: str) -> bool:
-    is_on_results = WORDS["results"].search(title) or named_in(title)
-    return bool(WORDS["new_law"].search(title)) and not is_on_results
+    def _announces_law(self, section: Section) -> bool:
+        """In a catalogue, where each section has had its law, any unfamiliar heading does."""
+        title, earlier = section.title, self.before(section.start)
+        if not title or WORDS["results"].search(title) or named_in(title):
+            return False
+        if any(law.name and law.name.partition("_")[0] in title for law in earlier):
+            return False
+        sections = {self.prose.section(law.at) for law in earlier}
+        return bool(WORDS["new_law"].search(title)) or len(sections) > 1

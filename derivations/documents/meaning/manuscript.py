@@ -11,7 +11,7 @@ from ogive.derivations.documents.equations.record import Equation, Status
 from ogive.derivations.documents.equations.rows import Row, rows_of
 from ogive.derivations.documents.equations.statements import Statement, statements_of
 from ogive.derivations.documents.meaning import founding
-from ogive.derivations.documents.meaning.claims import Drafter
+from ogive.derivations.documents.meaning.claims import claim_of
 from ogive.derivations.documents.meaning.context import Context
 from ogive.derivations.documents.meaning.doubts import Restatement
 from ogive.derivations.documents.meaning.facts import facts_in
@@ -25,6 +25,7 @@ from ogive.derivations.documents.meaning.laws import Law
 from ogive.derivations.documents.meaning.left_sides import LeftSide, learn_descriptions, left_side
 from ogive.derivations.documents.meaning.lenient import Unreadable
 from ogive.derivations.documents.meaning.prose import Prose
+from ogive.derivations.documents.meaning.subjects import Subjects
 from ogive.derivations.documents.sources.flow import Flow
 from ogive.derivations.errors import OgiveError
 from ogive.derivations.papers import loading
@@ -55,7 +56,7 @@ class _Reader:
         self.left_sides: dict[Statement, LeftSide] = {}
         self.helpers: dict[Statement, Helper] = {}
         self.laws: dict[Statement, Law] = {}
-        self.drafter = Drafter(self.context)
+        self.subjects = Subjects(self.context)
 
     def manuscript(self) -> Manuscript:
         statements = [each for row in self.statements.values() for each in row]
@@ -144,7 +145,7 @@ class _Reader:
         try:
             if helper and not left:
                 return self._of_helper(statement, helper)
-            claim = self._loadable(self.drafter.claim(statement, left, law))
+            claim = self._loadable(claim_of(statement, left, law, self.subjects))
         except Restatement:
             return "definition", ""
         except (OgiveError, RecursionError) as error:
@@ -171,14 +172,14 @@ class _Reader:
     def _of_helper(self, statement: Statement, helper: Helper) -> tuple[Status, ClaimTable | str]:
         """A definition is a claim too if it has a further side, or works out a known name."""
         if self.context.helpers.is_evaluation(helper):
-            claim = self._loadable(self.drafter.claim(statement, None, None))
+            claim = self._loadable(claim_of(statement, None, None, self.subjects))
             doubt = f"{helper.head.shown} may be defined anew" * (r"\int" in helper.text)
             return "claim", claim.model_copy(update={"doubt": claim.doubt or doubt})
         if len(helper.bodies) > 1:
             start = len(statement.sides) - len(helper.bodies)
             rest = replace(statement, sides=statement.sides[start:], signs=statement.signs[start:])
             with suppress(OgiveError):
-                return "claim", self._loadable(self.drafter.claim(rest, None, None))
+                return "claim", self._loadable(claim_of(rest, None, None, self.subjects))
         return "definition", ""
 
     def _reason(self, statement: Statement, error: Exception) -> str:
@@ -224,7 +225,8 @@ class _Reader:
 
 def _formulas(claims: Sequence[ClaimTable]) -> Iterator[str]:
     for claim in claims:
-        for way in (claim, *claim.otherwise):
+        yield from (claim.states, claim.of or "", *claim.given)
+        for way in claim.otherwise:
             yield from (way.states or "", way.of or "", *(way.given or ()))
 
 

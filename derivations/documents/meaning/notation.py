@@ -72,6 +72,10 @@ class Notation:
         extra: list[Role] = []
         if not roles and usual:
             roles, extra = usual, [role for role in worded if not role.quantity.kind]
+            if named and not any(each.means for each in named):
+                return [
+                    replace(role, doubt="its sentence names another quantity") for role in roles
+                ]
         elif not roles and worded:
             rivals = [
                 *(role.quantity for role in worded),

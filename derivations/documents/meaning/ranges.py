@@ -46,7 +46,7 @@ def with_formula(table: DistributionTable, member: Member) -> DistributionTable:
     kind = "pmf" if member.kind == "pdf" and table.support.startswith("integer") else member.kind
     text = re.sub(r"\bx\b", "p", member.text) if kind == "quantile" else member.text
     rest = table.model_dump(include={"support", "parameters", "given", "title"}, exclude_unset=True)
-    return DistributionTable(**rest, **{kind: text})
+    return DistributionTable.model_validate(rest | {kind: text})
 
 
 def settle(law: Law, context: Context) -> None:
@@ -98,7 +98,9 @@ def _sound(law: Law, member: Member, context: Context) -> Iterator[tuple[_Ranges
 def _table(ranges: _Ranges, member: Member) -> DistributionTable:
     given = dict.fromkeys(filter(None, (*ranges.given, *ranges.support.given, ranges.extra)))
     support = {"support": ranges.support.text} if ranges.support.text else {}
-    table = DistributionTable(parameters=ranges.domains, given=list(given), **support)
+    table = DistributionTable.model_validate(
+        {"parameters": ranges.domains, "given": [*given], **support}
+    )
     return with_formula(table, member)
 
 
@@ -187,15 +189,15 @@ def _facts(law: Law, context: Context) -> tuple[list[Fact], list[Fact], list[Fac
         and not any(fact.at < at < law.at for at in others)
     ]
     near.sort(key=lambda fact: fact.at > law.at)
-    # After the definition, a bound from above alone is more often a case than a range.
-    near = [
-        fact
-        for fact in near
-        if fact.at < law.at
-        or fact.integers
-        or any(link.sign[0] == ">" or is_number(link.left) for link in fact.links)
-    ]
-    return [*own, *beside], near, [fact for fact in lasting if fact.at < law.at or not others]
+    near = [fact for fact in near if fact.at < law.at or _bounds_below(fact)]
+    far = [fact for fact in lasting if (fact.at < law.at or not others) and _bounds_below(fact)]
+    return [*own, *beside], near, far
+
+
+def _bounds_below(fact: Fact) -> bool:
+    """Away from a definition, a bound from above alone is more often a case than a range."""
+    links = (link.sign[0] == ">" or is_number(link.left) for link in fact.links)
+    return bool(fact.integers) or any(links)
 
 
 def _is_afterthought(fact: Fact, law: Law, context: Context) -> bool:

@@ -56,7 +56,8 @@ _CUSTOMARY = {
 
 def take_definitions(text: str) -> tuple[dict[str, Macro], str]:
     """The macros that a text defines, and the text without their definitions."""
-    found, kept, position = {}, [], 0
+    found: dict[str, Macro] = {}
+    kept, position = [], 0
     while match := _DEFINITION.search(text, position):
         body, end = argument(text, match.end())
         name = match["a"] or match["b"] or match["c"] or match["d"]

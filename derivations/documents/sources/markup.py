@@ -103,8 +103,8 @@ def _add(found: dict[str, str], places: list[Place], flow: Flow) -> None:
         case {"underlined": title, "rule": rule}:
             flow.add_heading("=-~^".index(rule[0]) + 1, title)
         case {"table": table}:
-            rows = zip(table.splitlines(), places, strict=False)
-            flow.add_table([list(_cells(*row)) for row in rows if row[0].strip("|-: \t")])
+            lines = zip(table.splitlines(), places, strict=False)
+            flow.add_table([list(_cells(*row)) for row in lines if row[0].strip("|-: \t")])
         case {"dollar": text} | {"round": text} | {"role": text}:
             flow.add_formula(text, places, is_display=False)
 
