@@ -15,12 +15,14 @@ _REWRITINGS = [
     # Layout
     (r"%[^\n]*", " "),
     (
-        r"\\(?:(?:display|text)style|(?:no)?limits|small|footnotesize|(?:un)?boldmath)(?![A-Za-z])",
+        r"\\(?:(?:display|text)style|(?:no)?limits|small|[Ll]arge|(?:footnote|script|normal)size"
+        r"|(?:un)?boldmath)(?![A-Za-z])",
         " ",
     ),
     (r"\\(?:[hv]?phantom|color|vspace)\s*\{[^{}]*\}", " "),
     (r"\\qquad|\\hspace\*?\s*\{[^{}]*\}|(?:(?<!\\)\\[,;: ]\s*|~\s*){3,}", r" \\quad "),
     (r"\s+", " "),
+    (r"\\quad \(\d+(?:\.\d+)?[a-z]?\)[ .,]*$", ""),  # a number that is typed in by hand
     (r"\\(?:left|right|[Bb]igg?[lr]?) ?(?=[()\[\]])", ""),
     (r"^([A-Za-z]\([a-z])\\; ", r"\1; "),
     # Signs
@@ -48,6 +50,8 @@ _REWRITINGS = [
     ),
     (r"(?<![A-Za-z\\{])(exp|log|ln)(?= ?(?:[(\[]|\\\{|\\left))", r"\\\1"),
     (r"(?<![A-Za-z\\{])(Var|Pr)(?= ?[(\[])", r"\\mathrm{\1}"),
+    (r"(?<![A-Za-z\\])(?<!rm\{)(?:[nN]LL|nll)(?![A-Za-z])", r"\\mathrm{NLL}"),
+    (r"\\(?:mathrm|operatorname|text)\{Ei\} ?\((\w), ?", r"E_{\1}("),
     # Subscripts: a rank i:n, and the name of a model.
     (r"(?<=[\w)]) ?: ?(?=\w\)?\})", ";"),
     (

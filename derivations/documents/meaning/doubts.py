@@ -11,6 +11,7 @@ from ogive.derivations.language.vocabulary import ALL_QUANTITIES
 
 QUANTITY = re.compile(rf"\b(?:{'|'.join(ALL_QUANTITIES)})\b")
 _OF_SAMPLE = re.compile(r"\b(?:loglik|score|hessian|diff)\b")
+_LIKELIHOODS = ("loglik", "exp(loglik)")
 _BINDER = re.compile(r"\b(?:sum|product|integral)\(")
 
 
@@ -88,6 +89,8 @@ def of(reading: Reading, left: LeftSide | None) -> Iterator[str]:
         yield "an inequality may be a condition"
     if statement.row.formula.kind == "cell" and not _is_in_row_of_law(reading):
         yield "its table may be about another distribution"
+    if left and (absent := _specialised(reading, left)):
+        yield f"it has no {' or '.join(absent)}, so may be about a special case"
     if left:
         arguments = {
             name for name, kind in attempt.kinds.items() if kind in ("point", "probability")
@@ -95,7 +98,7 @@ def of(reading: Reading, left: LeftSide | None) -> Iterator[str]:
         is_level = left.kind in ("cdf", "sf")  # as in F(m) = 1/2
         if is_level and (arguments & first.symbols) - reading.right_symbols:
             yield "it may be an equation to be solved"
-        is_likelihood = first.text in ("loglik", "exp(loglik)")
+        is_likelihood = first.text in _LIKELIHOODS
         if is_likelihood and reading.symbols.isdisjoint({"x", attempt.sample_size}):
             yield "it has no sample, so may be no likelihood"
     elif first.text.startswith(("score(", "hessian(")):
@@ -110,6 +113,20 @@ def of(reading: Reading, left: LeftSide | None) -> Iterator[str]:
         )
         if not is_expansion or attempt.has_sample:
             yield "it may be meant to hold only in its context"
+
+
+def _specialised(reading: Reading, left: LeftSide) -> list[str]:
+    """Parameters that a formula lacks, if they have been given values or are too many to miss."""
+    attempt = reading.attempt
+    if attempt.owner is None:
+        return []
+    absent = [name for name in attempt.owner.parameters if name not in reading.right_symbols]
+    if len(absent) > 1 and (left.kind or reading.sides[0].text in _LIKELIHOODS):
+        return absent
+    context, at = attempt.context, attempt.statement.at
+    facts = context.facts_within(max(context.prose.section(at).start, attempt.owner.at), at)
+    fixed = {link.left for fact in facts for link in fact.links if link.sign == "="}
+    return [name for name in absent if name in fixed]
 
 
 def _is_in_row_of_law(reading: Reading) -> bool:

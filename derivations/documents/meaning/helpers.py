@@ -117,6 +117,7 @@ def helper_of(statement: Statement, prose: Prose) -> Helper | None:
     ):
         return None
     is_value = re.fullmatch(r"-?[\d./]+(\\dots)?|\\infty", helper.text) and not head.indices
+    is_value = is_value or not helper.text  # it was given in words
     is_alias = (
         re.fullmatch(r"\\?[A-Za-z]", helper.text) and not head.bracket and not helper.is_declared
     )
@@ -165,13 +166,14 @@ class Helpers:
     def nearest(self, name: str, statement: Statement) -> list[Helper]:
         """The definitions of a name that a statement could mean, the likeliest first."""
         section = self.prose.section(statement.at)
+        is_size = name == "n"  # "where n = n_1 + n_2" does not outlast its section
 
         def rank(helper: Helper) -> tuple[int, bool, int]:
             at = helper.statement.at
             is_bare, is_before = not (helper.head.indices or helper.head.entries), at < statement.at
             if self.is_attached(helper, statement):
                 level = 0
-            elif helper.is_declared and (is_before or section.holds(at)):
+            elif helper.is_declared and (section.holds(at) or (is_before and not is_size)):
                 level = 1 if section.holds(at) else 2
             elif section.holds(at):
                 level = 3 if helper.is_displayed else 4

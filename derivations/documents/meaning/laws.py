@@ -19,7 +19,8 @@ _ACRONYM = re.compile(
     r"(?=\)| (?:distribution|model|family|densit|pdf|cdf))"
 )
 _FILLERS = re.compile(
-    r"\b(?:the|distributions?|family|model|of|a|new|proposed|models|special)\b|\(.*|^[\d. ]+",
+    r"\b(?:the|distributions?|family|model|of|a|new|proposed|models|special"
+    r"|probability|density)\b|\(.*|^[\d. ]+",
     re.IGNORECASE,
 )
 

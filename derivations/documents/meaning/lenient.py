@@ -153,7 +153,8 @@ class Lenient(Parser):
                 below, above = (_made("name", "i"),), (_made("name", "n"),)
                 first = "1"
             elif below and above:
-                options = [(each, f"a sum with no lower limit as from {each}") for each in "01"]
+                starts = "10" if spelling(below + above) == "in" else "01"
+                options = [(each, f"a sum with no lower limit as from {each}") for each in starts]
                 first = self.choices.among("lower limit", options)
             else:
                 raise Unreadable("a sum or product has no limits")

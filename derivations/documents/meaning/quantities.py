@@ -301,6 +301,8 @@ def _keywords(parser: "Translator", role: Role, law: Law) -> dict[str, Fragment]
     if all(plain) and (not strangers or not is_renaming or law.table.generic):
         if len(strangers) > 1 and not (role.quantity.is_of_sample or law.table.generic):
             raise Unreadable(f"its list of parameters is not that of {law.name}")
+        if len(names) > 1 and law.members and not law.uses and {*strangers} - {*law.listed}:
+            attempt.doubts.append(f"its list of parameters is not that of {law.name}")
         return {}
     if role.quantity.is_of_sample and not any(has(each, "relation") for each in role.listed):
         raise Unreadable("a likelihood is taken at other parameters")

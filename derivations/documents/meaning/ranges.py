@@ -8,6 +8,7 @@ from itertools import chain, islice, zip_longest
 
 from ogive.derivations.documents.meaning import shapes
 from ogive.derivations.documents.meaning.context import Context
+from ogive.derivations.documents.meaning.conventions import WORDS
 from ogive.derivations.documents.meaning.facts import (
     Fact,
     Link,
@@ -60,7 +61,9 @@ def settle(law: Law, context: Context) -> None:
         found, member = next(sound, (usual, None))
         law.is_valid = member is first
         if member is None:
-            law.doubt = _why_unsound(law, usual, definition)
+            law.doubt = _has_atom(law, context) or _why_unsound(law, usual, definition)
+    elif usual.guessed and usual.support.text and not usual.support.is_stated:
+        law.doubt = "the document gives neither its support nor all its ranges"
     law.table = _table(found, first)
     law.parameters, law.unstated = list(found.domains), list(found.guessed)
     law.assumed = [f"{name} in {found.domains[name]}" for name in found.guessed]
@@ -70,6 +73,11 @@ def settle(law: Law, context: Context) -> None:
     )
     law.assumed = [f"{each}, which the document does not state" for each in law.assumed]
     law.assumed += [f"{found.extra}, which it states elsewhere"] * bool(found.extra)
+
+
+def _has_atom(law: Law, context: Context) -> str:
+    word = WORDS["atom"].search(context.prose.before(law.at, 1500))
+    return f"it may have a mass at a point ('{word[0]}')" if word else ""
 
 
 def _why_unsound(law: Law, usual: _Ranges, definition: Definition) -> str:

@@ -22,6 +22,13 @@ from ogive.derivations.latex.reading.tokens import Tokens
 FIXED_POINT = "x0"  # x, where it is a fixed value beside the random variable, as in E[min(X, x)]
 
 _SIGNS = {"=": "=", "<": "<", ">": ">", "<=": "<=", ">=": ">=", "≤": "<=", "≥": ">="}
+_OTHER_SIGNS = {
+    r"\in": "a range",
+    r"\sim": "a description",
+    r"\propto": "a proportion",
+    r"\ne": "a condition",
+    r"\neq": "a condition",
+}
 _DECIMAL = re.compile(r"-?\d*\.\d{2,}")
 _ONE_OBSERVATION = (
     (r"\bloglik\b", "log(pdf(x))"),
@@ -32,7 +39,7 @@ _ONE_OBSERVATION = (
 
 @dataclass
 class Reading:
-    """`sides` are joined by `signs`. `decimal` is a printed value of the first, cut or rounded."""
+    """`sides` are joined by `signs`. `decimal` is a printed value of the last, cut or rounded."""
 
     attempt: Attempt
     sides: list[Fragment]
@@ -60,7 +67,7 @@ class Reading:
         if not self.decimal:
             return chain
         unit = Decimal(1).scaleb(int(Decimal(self.decimal).as_tuple().exponent))
-        rounded = f"abs({first} - ({self.decimal})) < {unit}"
+        rounded = f"abs({self.sides[-1].text} - ({self.decimal})) < {unit}"
         return f"{chain} and {rounded}" if others else rounded
 
 
@@ -183,8 +190,7 @@ def _add_side(
         return
     sign = re.sub(r"\\([lg])eq?(slant)?", lambda each: "<=" if each[1] == "l" else ">=", sign)
     if sign not in _SIGNS:
-        what = {r"\in": "a range", r"\sim": "a description", r"\propto": "a proportion"}
-        raise Unreadable(f"it is {what.get(sign, 'an approximation')}, not an equation")
+        raise Unreadable(f"it is {_OTHER_SIGNS.get(sign, 'an approximation')}, not an equation")
     value = parser.side([replace(side[0], value=as_left_side(side[0].value)), *side[1:]])
     reading.sides.append(replace(value, text=quantities.simplified(value.text)))
     reading.signs.append(_SIGNS[sign])

@@ -194,7 +194,8 @@ class Translator(Lenient):
             first, taught = helpers[0], context.notation.last_taught(mention, statement.at)
             is_own = first.is_declared or len(first.formals) == len(mention.entries) > 1
             is_later = is_own and taught < first.statement.at <= statement.at
-            if is_later or context.helpers.is_attached(first, statement):
+            is_factor = first in self.attempt.helpers and not first.formals  # h/a + h(b - a)
+            if is_later or is_factor or context.helpers.is_attached(first, statement):
                 roles = []
         if roles:
             role, value = quantities.quantity(self, mention, roles)
@@ -231,7 +232,9 @@ class Translator(Lenient):
             return fragments.call("binomial", *pair[:: -1 if is_swapped else 1])
         words = FUNCTION_WORDS.get(word.name)
         if words and not self.attempt.context.prose.mentions(words):
-            return None
+            if word.name != "zeta" or not mention.bracket:
+                return None
+            self.attempt.doubts.append("the document does not say that zeta is Riemann's")
         value = self._built_in(word, stream)
         function = value.text.partition("(")[0] if value and not word.above else ""
         if function not in _GAMMAS:

@@ -97,6 +97,28 @@ def test_a_name_that_is_defined_again_takes_its_nearest_meaning(read):
     assert list(document.claims[2].defines.values()) == ["a*x^c*sf(x)"]
 
 
+def test_each_heading_of_a_catalogue_has_its_own_law(read):
+    document = read(
+        "\n\n# Weibull\n\n" + WEIBULL + "\n\n# Rayleigh\n\n"
+        r"$$F(t) = 1 - e^{-a t^2} \\ Q(u) = \sqrt{-\log(1 - u)/a}$$"
+        "\n\n# Erlang\n\n"
+        r"$$S(t) = \int_t^\infty a^2 y e^{-a y} dy$$"
+    )
+    assert list(document.table.distributions) == ["weibull", "rayleigh", "erlang"]
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        (r"For $c = 1$ it is simple. Then $$\mu = 1/a$$", "it has no c"),
+        (r"$$\mu = \zeta(2) a c$$", "zeta is Riemann's"),
+        (r"$$h(t; a, b) = a c t$$", "its list of parameters"),
+    ],
+)
+def test_what_may_be_misread_is_doubted(read, text, doubt):
+    assert doubt in read(WEIBULL + text).table.claims[-1].doubt
+
+
 def test_the_imported_file_is_the_paper_that_is_verified(family):
     assert loading.loads(family.text).table == family.table
     assert "# Skipped, family.tex:8:" in family.text
