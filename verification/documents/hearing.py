@@ -140,7 +140,7 @@ class _Hearing:
     def _defined_by(self, name: str, rival: ClaimTable) -> Paper | None:
         law = defining.with_rival(self.paper.table.distributions[name], rival)
         try:
-            return law and self.paper.with_distribution(name, law)
+            return self.paper.with_distribution(name, law) if law else None
         except OgiveError:
             return None
 

@@ -122,4 +122,4 @@ def _distinct(ways: Iterator[_Way]) -> list[_Way]:
 
 def _as_changes(way: _Way, usual: _Way) -> ReadingTable:
     changed = {key: value for key, value in way.items() if value != usual[key]}
-    return ReadingTable(**changed | {"reading": way["reading"] or "in another way"})
+    return ReadingTable.model_validate(changed | {"reading": way["reading"] or "in another way"})

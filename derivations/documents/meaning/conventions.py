@@ -36,7 +36,8 @@ class Quantity:
 
 def _quantity(row: dict[str, Any]) -> Quantity:
     lists = {key: tuple(each) for key, each in row.items() if isinstance(each, list)}
-    return Quantity(**row | lists)
+    fields: dict[str, Any] = row | lists
+    return Quantity(**fields)
 
 
 QUANTITIES = tuple(map(_quantity, _TABLE["quantities"]))

@@ -112,7 +112,7 @@ def test_each_heading_of_a_catalogue_has_its_own_law(read):
     [
         (r"For $c = 1$ it is simple. Then $$\mu = 1/a$$", "it has no c"),
         (r"$$\mu = \zeta(2) a c$$", "zeta is Riemann's"),
-        (r"$$h(t; a, b) = a c t$$", "its list of parameters"),
+        (r"$$f(t; a, c) = a c t$$ and $$h(t; a, b) = a c t$$", "its list of parameters"),
     ],
 )
 def test_what_may_be_misread_is_doubted(read, text, doubt):
