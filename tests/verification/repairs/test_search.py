@@ -40,6 +40,12 @@ def test_known_slips(source, id_, fragment):
     assert fragment in repaired(loading.find_papers(source)[0], id_).states
 
 
+def test_a_series_that_no_small_change_mends_gets_a_true_expansion():
+    paper = loading.bundled_paper("kw_ete")
+    found = repaired(paper, "37")
+    assert "sum(" in found.states and found.states != paper.reread("37").as_read
+
+
 def test_a_narrower_domain():
     found = repaired(loading.load(CORPUS / "lindley.toml"), "6")
     assert (found.states, found.where) == ("mode = (1 - theta)/theta", {"theta": "(0, 1]"})

@@ -62,6 +62,24 @@ def test_a_factor_is_found_where_the_only_integer_hides_it(claim_of):
     assert result.pattern == "always off by the factor 1/alpha^3, right over left"
 
 
+def test_the_mode_of_a_beta_law_is_right_where_it_is_inside(claim_of):
+    head = """[distributions.d]
+        cdf = "betainc(a, b, x)"
+        support = "[0, 1]"
+        parameters = { a = "(0, inf)", b = "(0, inf)" }"""
+    result = judge(claim_of("mode = (a - 1)/(a + b - 2)", head), seconds=120)
+    assert result.pattern == "agrees at every point tried for a > 1 and b > 1"
+
+
+def test_a_lost_power_of_the_scale_is_not_blamed_on_the_skew(claim_of):
+    head = """[distributions.d]
+        pdf = "exp(-abs(x)/(v*(1 + l*if(x < 0, -1, 1))))/(2*v)"
+        support = "(-inf, inf)"
+        parameters = { v = "(0, inf)", l = "(-1, 1)" }"""
+    result = judge(claim_of("central_moment(3) = 4*l*(3 + l^2)", head), seconds=120)
+    assert result.pattern == "always off by the factor 1/v^3, right over left"
+
+
 def test_a_counterexample_names_the_baseline_that_refutes(claim_of):
     claim = claim_of("G.mean > G.median", "[distributions.G]\ngeneric = true")
     result = judge(claim)
