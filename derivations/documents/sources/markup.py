@@ -58,7 +58,7 @@ def read_markdown(text: str, file: str) -> Flow:
     if front := _FRONT_MATTER.match(text):
         title = re.search(r"^title:\s*(.*)", front[0], re.MULTILINE)
         flow.title = title[1].strip("\"' ") if title else ""
-    text = _MATH_FENCE.sub(lambda fence: f"$${fence[1]}$$", text)
+    text = _MATH_FENCE.sub(lambda fence: f"$${fence[1]}$$", text.replace("\xa0", " "))
     text = _CODE.sub(blanked, text)
     defined, text = macros.take_definitions(text)
     text = _FRONT_MATTER.sub(blanked, macros.expand(text, defined, file))
