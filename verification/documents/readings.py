@@ -86,6 +86,9 @@ def _within_natural_ranges(outcomes: list[_Outcome], trial: "_Trial") -> Settled
     if first.agrees and not first.differs:
         reason = "it may only lack a condition, as the sides agree wherever both have a value"
         return withheld(first.settled, reason)
+    free = [name for name in first.table.unstated if name in first.table.where]
+    if free and not first.differs:
+        return withheld(first.settled, f"it may only lack a condition on {', '.join(free)}")
     return withheld(first.settled, first.table.doubt) if first.table.doubt else first.settled
 
 

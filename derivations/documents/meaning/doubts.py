@@ -85,6 +85,8 @@ def of(reading: Reading, left: LeftSide | None) -> Iterator[str]:
     yield from attempt.doubts
     if word := WORDS["qualifying"].search(f"{clause} {prose.sequel(statement.row.end)[:40]}"):
         yield f"its sentence may qualify it ('{word[0]}')"
+    if any({name, f"{name}1", f"{name}2"} <= reading.symbols for name in attempt.symbols):
+        yield "it has parameters both with and without their numbers"
     if set(reading.signs) - {"="}:
         yield "an inequality may be a condition"
     if statement.row.formula.kind == "cell" and not _is_in_row_of_law(reading):

@@ -95,6 +95,7 @@ class Notation:
             each in roles[0].arguments for each in mention.indices
         )
         is_of_law = _is_label(mention.label) and (roles[0].quantity.kind or mention.label in "XYT")
+        is_of_law = is_of_law or (mention.label.isdigit() and roles[0].quantity.kind)  # f_1, f_2
         label = mention.label if is_named and not is_of_law else ""
         quantities = tuple(dict.fromkeys(role.quantity for role in roles))
         self._lessons.append(
