@@ -91,6 +91,9 @@ def of(reading: Reading, left: LeftSide | None) -> Iterator[str]:
         yield "an inequality may be a condition"
     if statement.row.formula.kind == "cell" and not _is_in_row_of_law(reading):
         yield "its table may be about another distribution"
+    is_piecewise = attempt.owner and any("if(" in each.text for each in attempt.owner.members)
+    if is_piecewise and "x" in first.symbols and "if(" not in reading.states:
+        yield "it may be meant for only one piece of the support"
     if left and (absent := _specialised(reading, left)):
         yield f"it has no {' or '.join(absent)}, so may be about a special case"
     if left:
