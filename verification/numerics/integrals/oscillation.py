@@ -89,7 +89,7 @@ class Tail:
 class _Waves:
     """The integrals over successive waves, as the terms of a series."""
 
-    is_nested = has_series = may_have_humps = False
+    is_nested = has_series = has_only_integrals = may_have_humps = False
     curve = minorant = None
 
     def __init__(self, tail: Tail, stretch: Stretch, landmarks: Sequence[Landmark]) -> None:
