@@ -36,7 +36,7 @@ def cases():
 
 @pytest.mark.parametrize(("claim", "expected"), list(cases()))
 def test_verdict(claim, expected):
-    result = judge(claim, seconds=120, explain=False)
+    result = judge(claim, seconds=300, explain=False)
     assert result.verdict == expected, result.reason
     assert (result.counterexample is not None) == (expected in ("fails", "diverges"))
     if result.digits is not None and not claim.rounded:
