@@ -12,6 +12,7 @@ from ogive.verification.results import ClaimResult, PaperResult, Report
 from ogive.views.terminal import console, plain, say
 
 _MOST_LISTED = 12
+_READ_BY_CONVENTION = "Before reporting a failure, compare how it was read with the page."
 _STYLES = {"fails": "bold red", "diverges": "bold magenta", "undecided": "bold yellow"}
 
 
@@ -28,6 +29,9 @@ def verdicts(report: Report, *, show_all: bool = False) -> None:
         for claim in wording.findings(paper):
             if claim not in brief:
                 _finding(claim)
+        if any(claim.lines and claim.counterexample for claim in wording.findings(paper)):
+            say()
+            say(_READ_BY_CONVENTION, "yellow")
         if wording.lacking(paper):
             say()
             say(f"{wording.LACKING}. {wording.LACKING_MEANS}", "bold")
