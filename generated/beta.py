@@ -13,7 +13,7 @@ Made by: ogive generate beta
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 282 values is 4.7e-14. One above 1e-12 is first scaled by what the
@@ -74,24 +74,85 @@ def isf(p: Any, a: Any, b: Any) -> Any:
     return _FAMILY.quantile("isf", p, a, b)
 
 
-def loglik(data: Any, a: Any, b: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, a, b, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    a: Any,
+    b: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, a, b)
 
 
-def score(data: Any, a: Any, b: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    a: Any,
+    b: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, a, b, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, a, b)
 
 
-def hessian(data: Any, a: Any, b: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    a: Any,
+    b: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, a, b, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, a, b)
 
 
-def loglik_score_hessian(data: Any, a: Any, b: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    a: Any,
+    b: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, a, b, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, a, b)
 
 
 def rvs(a: Any, b: Any, size: Any = None, rng: Any = None) -> Any:
@@ -257,6 +318,34 @@ def _lower_observed(xp: Any, x: Any, a: Any, b: Any) -> Any:
     )
 
 
+def _lower_left_censored_constants(xp: Any, a: Any, b: Any) -> Any:
+    c1 = 1 + a
+    c2 = a + b
+    c3 = xp.polygamma(0, c2)
+    c4 = xp.polygamma(1, c2)
+    return (
+        xp.add(-xp.lgamma(b), -xp.lgamma(c1), xp.lgamma(c2)),
+        xp.add(c3, -xp.polygamma(0, c1)),
+        xp.add(-xp.polygamma(0, b), c3),
+        xp.add(c4, -xp.polygamma(1, c1)),
+        xp.add(-xp.polygamma(1, b), c4),
+    )
+
+
+# 3 array operations
+def _lower_left_censored(xp: Any, x: Any, a: Any, b: Any) -> Any:
+    k = xp.carefully(_lower_left_censored_constants, a, b)
+    s = xp.sums(xp.log(x))
+    return (
+        (a * s[0, 1], k[0] * s[0, 0]),
+        (s[0, 1], k[1] * s[0, 0]),
+        (k[2] * s[0, 0],),
+        (k[3] * s[0, 0],),
+        (xp.polygamma(1, a + b) * s[0, 0],),
+        (k[4] * s[0, 0],),
+    )
+
+
 def _upper_neglected(xp: Any, x: Any, a: Any, b: Any) -> Any:
     log1 = xp.log(1.0 - x)
     return log1, xp.log(1 + a) + log1, xp.log(a) + log1
@@ -367,6 +456,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

@@ -13,7 +13,7 @@ Made by: ogive generate binomial
 from math import inf
 from typing import Any
 
-from ._runtime import Findings, Forms, Summed
+from ._runtime import Findings, Forms, Summed, data_optional
 
 # Self-check:
 #   The worst relative error in 76 values is 8.5e-16. One above 1e-12 is first scaled by what the
@@ -84,24 +84,85 @@ def isf(p_: Any, n: Any, p: Any) -> Any:
     return _FAMILY.quantile("isf", p_, n, p)
 
 
-def loglik(data: Any, n: Any, p: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, n, p, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    n: Any,
+    p: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, n, p)
 
 
-def score(data: Any, n: Any, p: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    n: Any,
+    p: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, n, p, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, n, p)
 
 
-def hessian(data: Any, n: Any, p: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    n: Any,
+    p: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, n, p, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, n, p)
 
 
-def loglik_score_hessian(data: Any, n: Any, p: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    n: Any,
+    p: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, n, p, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, n, p)
 
 
 def rvs(n: Any, p: Any, size: Any = None, rng: Any = None) -> Any:

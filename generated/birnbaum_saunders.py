@@ -13,7 +13,7 @@ Made by: ogive generate birnbaum_saunders
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 460 values is 4.4e-13. One above 1e-12 is first scaled by what the
@@ -74,24 +74,85 @@ def isf(p: Any, shape: Any, scale: Any) -> Any:
     return _FAMILY.quantile("isf", p, shape, scale)
 
 
-def loglik(data: Any, shape: Any, scale: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, shape, scale, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    shape: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, shape, scale)
 
 
-def score(data: Any, shape: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    shape: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, shape, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, shape, scale)
 
 
-def hessian(data: Any, shape: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    shape: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, shape, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, shape, scale)
 
 
-def loglik_score_hessian(data: Any, shape: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    shape: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, shape, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, shape, scale)
 
 
 def rvs(shape: Any, scale: Any, size: Any = None, rng: Any = None) -> Any:
@@ -257,6 +318,60 @@ def _censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     )
 
 
+# 29 array operations
+def _left_censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+    total1 = x - scale
+    root1 = xp.sqrt(scale * x)
+    ratio1 = total1 / root1
+    c1 = xp.sqrt(2)
+    c2 = c1 * shape
+    ratio2 = ratio1 / c2
+    erfc1 = xp.erfc(-ratio2)
+    c3 = shape * shape
+    c4 = scale * c3
+    ratio3 = xp.exp(total1 * total1 / x / (-2 * c4)) / erfc1
+    ratio4 = ratio3 / x
+    term1 = total1 * ratio4
+    log1 = xp.log1p(xp.erfc(ratio2) / erfc1)
+    ratio5 = ratio3 / root1
+    term2 = total1 * term1
+    ratio6 = term1 / root1
+    s = xp.sums(ratio1, log1, ratio3, ratio4, ratio5, term1, ratio6, term2)
+    c5 = xp.sqrt(xp.pi)
+    c6 = c1 * c3 * c5
+    c7 = c1 * scale * shape * c5
+    c8 = 1 / c7
+    c9 = xp.pi * scale
+    c10 = c3 * c3
+    c11 = scale * scale
+    c12 = c3 * shape
+    c13 = c9 * c3
+    return (
+        (-s[0, 2],),
+        (-2 / c6 * s[1, 3],),
+        (-c8 * s[1, 3], -2 / (c2 * c5) * s[0, 5]),
+        (-2 / (c9 * c10) * s[3, 8], -2 * (c8 / c10) * s[1, 8], 4 * (1 / c6 / shape) * s[1, 3]),
+        (
+            -(1 / (xp.pi * c11 * c12)) * s[3, 8],
+            c8 / shape * s[1, 3],
+            -2 * (c8 / c12) * s[1, 6],
+            -2 / (c9 * c12) * s[3, 6],
+            2 / c6 * s[0, 5],
+            -(c8 / (scale * c12)) * s[1, 8],
+        ),
+        (
+            1.5 * (c8 / scale) * s[1, 3],
+            c8 / (c11 * c3) / -2 * s[1, 8],
+            -2 * (c8 / c4) * s[1, 6],
+            -0.5 / (xp.pi * (c11 * scale) * c3) * s[3, 8],
+            -2 / c13 * s[3, 4],
+            2 / c7 * s[0, 5],
+            -2 * (c8 / c3) * s[0, 7],
+            -2 * (1 / c13 / scale) * s[3, 6],
+        ),
+    )
+
+
 def _lower_neglected(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     total1 = x - scale
     term1 = 32 / (scale * (shape * shape)) * (total1 * total1 / x)
@@ -270,6 +385,65 @@ def _lower_logmass(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     erfcx1 = xp.erfcx(-(total1 / xp.sqrt(scale * x) / (xp.sqrt(2) * shape)))
     ratio1 = total1 * total1 / x / (-2 * (scale * (shape * shape)))
     return xp.add(xp.log(0.5), ratio1, xp.log(erfcx1))
+
+
+# 29 array operations
+def _lower_left_censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+    total1 = x - scale
+    root1 = xp.sqrt(scale * x)
+    ratio1 = total1 / root1
+    ratio2 = total1 / x
+    c1 = xp.sqrt(2)
+    c2 = c1 * shape
+    erfcx1 = xp.erfcx(-(ratio1 / c2))
+    ratio3 = ratio2 / erfcx1
+    ratio4 = 1.0 / erfcx1
+    ratio5 = ratio4 / x / erfcx1
+    term1 = total1 * ratio1
+    ratio6 = ratio1 / erfcx1
+    ratio7 = ratio3 / erfcx1
+    log1 = xp.log(erfcx1)
+    ratio8 = ratio4 / root1
+    ratio9 = ratio3 / root1
+    s = xp.sums(total1, ratio1, ratio2, log1, term1, ratio3, ratio6, ratio8, ratio9, ratio7, ratio5)
+    c3 = shape * shape
+    c4 = scale * c3
+    c5 = xp.sqrt(xp.pi)
+    c6 = c1 * c3 * c5
+    c7 = c1 * scale * shape * c5
+    c8 = 1 / c7
+    c9 = 1 / c4
+    c10 = xp.pi * scale
+    c11 = c8 * c9
+    c12 = c9 / c10
+    return (
+        (xp.log(0.5) * s[0, 0], -0.5 / c4 * s[1, 3], s[0, 4]),
+        (-2 / c6 * s[0, 7],),
+        (-c8 * s[0, 7], -2 / (c2 * c5) * s[0, 8]),
+        (
+            -2 * (c9 / (xp.pi * c3)) * s[1, 10],
+            4 * (1 / c6 / shape) * s[0, 7],
+            -2 * (c8 / (c3 * c3)) * s[5, 6],
+        ),
+        (
+            -(c9 / (c10 * shape)) * s[1, 10],
+            -2 * (c8 / (c3 * shape)) * s[2, 6],
+            2 / c6 * s[0, 8],
+            c8 / shape * s[0, 7],
+            -(c11 / shape) * s[5, 6],
+            -2 * (c9 / (xp.pi * shape)) * s[0, 10],
+        ),
+        (
+            1.5 * (c8 / scale) * s[0, 7],
+            -2 * (c8 / c3) * s[0, 9],
+            -2 * c12 * s[0, 10],
+            c11 / scale / -2 * s[5, 6],
+            2 / c7 * s[0, 8],
+            c12 / scale / -2 * s[1, 10],
+            -2 * (c9 / xp.pi) * s[0, 11],
+            -2 * c11 * s[2, 6],
+        ),
+    )
 
 
 def _upper_neglected(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
@@ -370,6 +544,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
     ),
     kinds=("real", "real"),
     domain=_domain,
@@ -379,6 +554,7 @@ _FAMILY = Family(
         logpdf=_logpdf,
         logmass=_lower_logmass,
         observed=_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

@@ -14,7 +14,7 @@ Made by: ogive generate burr
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 466 values is 8.4e-13. One above 1e-12 is first scaled by what the
@@ -75,24 +75,89 @@ def isf(p: Any, c: Any, k: Any, scale: Any) -> Any:
     return _FAMILY.quantile("isf", p, c, k, scale)
 
 
-def loglik(data: Any, c: Any, k: Any, scale: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, c, k, scale, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    c: Any,
+    k: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, c, k, scale)
 
 
-def score(data: Any, c: Any, k: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    c: Any,
+    k: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, c, k, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, c, k, scale)
 
 
-def hessian(data: Any, c: Any, k: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    c: Any,
+    k: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, c, k, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, c, k, scale)
 
 
-def loglik_score_hessian(data: Any, c: Any, k: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    c: Any,
+    k: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, c, k, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, c, k, scale)
 
 
 def rvs(c: Any, k: Any, scale: Any, size: Any = None, rng: Any = None) -> Any:
@@ -205,6 +270,39 @@ def _censored(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
     )
 
 
+# 32 array operations
+def _left_censored(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
+    log1 = xp.log(x / scale)
+    exp1 = xp.exp(c * log1)
+    log2 = xp.log1p(exp1)
+    ratio1 = exp1 / (1.0 + exp1)
+    gap1 = xp.expm1(k * log2)
+    ratio2 = ratio1 / gap1
+    log3 = xp.log1p(1.0 / gap1)
+    term1 = log1 * ratio1
+    term2 = log1 * ratio2
+    s = xp.sums(log1, log2, ratio1, term1, log2 / gap1, ratio2, log3, term2)
+    c1 = c * k / scale
+    c2 = -c1
+    c3 = 1 + k
+    c4 = -k
+    c5 = c1 * c3
+    c6 = k / scale
+    c7 = c / scale
+    return (
+        (-s[0, 7],),
+        (k * s[1, 6],),
+        (s[0, 5],),
+        (c2 * s[0, 6],),
+        (-(k * c3) * s[4, 8], -(k * k) * s[8, 8], k * s[1, 8]),
+        (c4 * s[5, 8], c4 * s[2, 8], s[1, 6]),
+        (c5 * s[3, 8], c1 * k * s[6, 8], c2 * s[1, 6], -c6 * s[0, 6]),
+        (-s[2, 5], -s[5, 5]),
+        (-c7 * s[0, 6], c1 * s[5, 6], c1 * s[2, 6]),
+        (-(c5 * c7) * s[3, 6], -(c1 * c6 * c) * s[6, 6], c1 * (1 + c) / scale * s[0, 6]),
+    )
+
+
 # 10 array operations
 def _ppf(xp: Any, p: Any, c: Any, k: Any, scale: Any) -> Any:
     return scale * xp.exp(xp.log(xp.expm1(xp.log1p(-(p / (p - 1))) / k)) / c)
@@ -261,6 +359,29 @@ def _lower_observed(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
         (1 / k * s[0, 0],),
         (-c1 * s[0, 0],),
         (-(1 / (c * c)) * s[0, 0],),
+        (),
+        (-(1 / scale) * s[0, 0],),
+        (-(1 / (k * k)) * s[0, 0],),
+        (),
+        (c1 / scale * s[0, 0],),
+    )
+
+
+def _lower_left_censored_constants(xp: Any, c: Any, k: Any, scale: Any) -> Any:
+    return (xp.add(-(c * xp.log(scale)), xp.log(k)),)
+
+
+# 3 array operations
+def _lower_left_censored(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
+    k_ = xp.carefully(_lower_left_censored_constants, c, k, scale)
+    s = xp.sums(xp.log(x))
+    c1 = c / scale
+    return (
+        (c * s[0, 1], k_[0] * s[0, 0]),
+        (-xp.log(scale) * s[0, 0], s[0, 1]),
+        (1 / k * s[0, 0],),
+        (-c1 * s[0, 0],),
+        (),
         (),
         (-(1 / scale) * s[0, 0],),
         (-(1 / (k * k)) * s[0, 0],),
@@ -356,6 +477,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
         ppf=_ppf,
         isf=_isf,
     ),
@@ -367,6 +489,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

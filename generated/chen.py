@@ -13,7 +13,7 @@ Made by: ogive generate chen
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 419 values is 6.1e-13. One above 1e-12 is first scaled by what the
@@ -74,24 +74,85 @@ def isf(p: Any, lambda_: Any, beta: Any) -> Any:
     return _FAMILY.quantile("isf", p, lambda_, beta)
 
 
-def loglik(data: Any, lambda_: Any, beta: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, lambda_, beta, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    lambda_: Any,
+    beta: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, lambda_, beta)
 
 
-def score(data: Any, lambda_: Any, beta: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    lambda_: Any,
+    beta: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, lambda_, beta, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, lambda_, beta)
 
 
-def hessian(data: Any, lambda_: Any, beta: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    lambda_: Any,
+    beta: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, lambda_, beta, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, lambda_, beta)
 
 
-def loglik_score_hessian(data: Any, lambda_: Any, beta: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    lambda_: Any,
+    beta: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, lambda_, beta, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, lambda_, beta)
 
 
 def rvs(lambda_: Any, beta: Any, size: Any = None, rng: Any = None) -> Any:
@@ -195,6 +256,31 @@ def _censored(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
     )
 
 
+# 25 array operations
+def _left_censored(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
+    log_x = xp.log(x)
+    exp1 = xp.exp(beta * log_x)
+    gap1 = xp.expm1(exp1)
+    term1 = exp1 * xp.exp(exp1)
+    gap2 = xp.expm1(lambda_ * gap1)
+    ratio1 = log_x / gap2
+    term2 = term1 * ratio1
+    log1 = xp.log1p(1.0 / gap2)
+    term3 = log_x * term2
+    ratio2 = gap1 / gap2
+    s = xp.sums(log_x, exp1, gap1, term1, ratio2, log1, ratio1, term2, term3)
+    c1 = -lambda_
+    c2 = -(lambda_ * lambda_)
+    return (
+        (-s[0, 6],),
+        (s[0, 5],),
+        (lambda_ * s[4, 7],),
+        (-s[5, 5], -s[3, 5]),
+        (c1 * s[3, 8], c1 * s[5, 8], s[4, 7]),
+        (lambda_ * s[1, 8], c2 * s[8, 8], c2 * s[4, 9], lambda_ * s[2, 9]),
+    )
+
+
 # 9 array operations
 def _ppf(xp: Any, p: Any, lambda_: Any, beta: Any) -> Any:
     return xp.exp(xp.log(xp.log1p(xp.log1p(-(p / (p - 1))) / lambda_)) / beta)
@@ -233,6 +319,19 @@ def _lower_observed(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
     )
 
 
+# 3 array operations
+def _lower_left_censored(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
+    s = xp.sums(xp.log(x))
+    return (
+        (beta * s[0, 1], xp.log(lambda_) * s[0, 0]),
+        (1 / lambda_ * s[0, 0],),
+        (s[0, 1],),
+        (-(1 / (lambda_ * lambda_)) * s[0, 0],),
+        (),
+        (),
+    )
+
+
 def _upper_neglected(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
     return (-64 * lambda_ * xp.expm1(xp.exp(beta * xp.log(x))),)
 
@@ -255,6 +354,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
         ppf=_ppf,
         isf=_isf,
     ),
@@ -266,6 +366,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

@@ -14,7 +14,7 @@ Made by: ogive generate dagum
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 466 values is 5.8e-13. One above 1e-12 is first scaled by what the
@@ -75,24 +75,89 @@ def isf(p: Any, c: Any, k: Any, scale: Any) -> Any:
     return _FAMILY.quantile("isf", p, c, k, scale)
 
 
-def loglik(data: Any, c: Any, k: Any, scale: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, c, k, scale, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    c: Any,
+    k: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, c, k, scale)
 
 
-def score(data: Any, c: Any, k: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    c: Any,
+    k: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, c, k, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, c, k, scale)
 
 
-def hessian(data: Any, c: Any, k: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    c: Any,
+    k: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, c, k, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, c, k, scale)
 
 
-def loglik_score_hessian(data: Any, c: Any, k: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    c: Any,
+    k: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, c, k, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, c, k, scale)
 
 
 def rvs(c: Any, k: Any, scale: Any, size: Any = None, rng: Any = None) -> Any:
@@ -215,6 +280,30 @@ def _censored(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
     )
 
 
+# 15 array operations
+def _left_censored(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
+    c1 = -k
+    log1 = xp.log(x / scale)
+    exp1 = xp.exp(-c * log1)
+    ratio1 = exp1 / (1.0 + exp1)
+    s = xp.sums(log1, xp.log1p(exp1), ratio1, log1 * ratio1)
+    c2 = c * k / scale
+    c3 = -c2
+    c4 = c / scale
+    return (
+        (c1 * s[0, 2],),
+        (k * s[1, 3],),
+        (-s[0, 2],),
+        (c3 * s[0, 3],),
+        (c1 * s[1, 4], k * s[4, 4]),
+        (s[1, 3],),
+        (c2 * s[1, 3], c3 * s[3, 4], -(k / scale) * s[0, 3]),
+        (),
+        (-c4 * s[0, 3],),
+        (-(c2 * (c - 1) / scale) * s[0, 3], c2 * c4 * s[3, 3]),
+    )
+
+
 # 11 array operations
 def _ppf(xp: Any, p: Any, c: Any, k: Any, scale: Any) -> Any:
     exp1 = xp.exp(-(xp.log(xp.expm1(xp.log1p(-((p - 1) / p)) / k)) / c))
@@ -275,6 +364,26 @@ def _lower_observed(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
         (-(1 / (k * k)) * s[0, 0],),
         (-(c / scale) * s[0, 0],),
         (c1 / scale * s[0, 0],),
+    )
+
+
+# 3 array operations
+def _lower_left_censored(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
+    c1 = c * k
+    s = xp.sums(xp.log(x))
+    log_scale = xp.log(scale)
+    c2 = c1 / scale
+    return (
+        (c1 * s[0, 1], -(c1 * log_scale) * s[0, 0]),
+        (-(k * log_scale) * s[0, 0], k * s[0, 1]),
+        (c * s[0, 1], -(c * log_scale) * s[0, 0]),
+        (-c2 * s[0, 0],),
+        (),
+        (-log_scale * s[0, 0], s[0, 1]),
+        (-(k / scale) * s[0, 0],),
+        (),
+        (-(c / scale) * s[0, 0],),
+        (c2 / scale * s[0, 0],),
     )
 
 
@@ -371,6 +480,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
         ppf=_ppf,
         isf=_isf,
     ),
@@ -382,6 +492,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

@@ -13,7 +13,7 @@ Made by: ogive generate discrete_weibull
 from math import inf
 from typing import Any
 
-from ._runtime import Discrete, Findings, Forms, Tail
+from ._runtime import Discrete, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 301 values is 4.3e-14. One above 1e-12 is first scaled by what the
@@ -84,24 +84,85 @@ def isf(p: Any, q: Any, beta: Any) -> Any:
     return _FAMILY.quantile("isf", p, q, beta)
 
 
-def loglik(data: Any, q: Any, beta: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, q, beta, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    q: Any,
+    beta: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, q, beta)
 
 
-def score(data: Any, q: Any, beta: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    q: Any,
+    beta: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, q, beta, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, q, beta)
 
 
-def hessian(data: Any, q: Any, beta: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    q: Any,
+    beta: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, q, beta, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, q, beta)
 
 
-def loglik_score_hessian(data: Any, q: Any, beta: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    q: Any,
+    beta: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, q, beta, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, q, beta)
 
 
 def rvs(q: Any, beta: Any, size: Any = None, rng: Any = None) -> Any:
@@ -262,6 +323,31 @@ def _censored(xp: Any, x: Any, q: Any, beta: Any) -> Any:
     )
 
 
+# 20 array operations
+def _left_censored(xp: Any, x: Any, q: Any, beta: Any) -> Any:
+    log1 = xp.log1p(x)
+    exp1 = xp.exp(beta * log1)
+    log_q = xp.log(q)
+    c1 = -log_q
+    gap1 = xp.expm1(c1 * exp1)
+    ratio1 = exp1 / gap1
+    log2 = xp.log1p(1.0 / gap1)
+    s = xp.sums(log1, exp1, log1 * exp1, ratio1, log2, log1 * ratio1)
+    c2 = -(1 / q)
+    c3 = 1 / (q * q)
+    c4 = -c3
+    c5 = -(log_q / q)
+    c6 = -(log_q * log_q)
+    return (
+        (-s[0, 5],),
+        (c2 * s[0, 4],),
+        (c1 * s[1, 4],),
+        (c4 * s[4, 4], c4 * s[2, 4], c3 * s[0, 4]),
+        (c5 * s[2, 6], c5 * s[4, 6], c2 * s[1, 4]),
+        (c6 * s[3, 6], c6 * s[6, 6], c1 * s[1, 6]),
+    )
+
+
 def _first_logpdf(xp: Any, x: Any, q: Any, beta: Any) -> Any:
     return xp.log(1 - q)
 
@@ -306,6 +392,19 @@ def _first_censored(xp: Any, x: Any, q: Any, beta: Any) -> Any:
         (1 / q * s[0, 0],),
         (),
         (-(1 / (q * q)) * s[0, 0],),
+        (),
+        (),
+    )
+
+
+def _first_left_censored(xp: Any, x: Any, q: Any, beta: Any) -> Any:
+    c1 = q - 1
+    s = xp.sums(x)
+    return (
+        (-xp.log1p(-(q / c1)) * s[0, 0],),
+        (1 / c1 * s[0, 0],),
+        (),
+        (-(1 / (c1 * c1)) * s[0, 0],),
         (),
         (),
     )
@@ -417,6 +516,7 @@ _FAMILY = Discrete(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
     ),
     first=Forms(
         logpdf=_first_logpdf,
@@ -428,6 +528,7 @@ _FAMILY = Discrete(
         hazard=_first_hazard,
         observed=_first_observed,
         censored=_first_censored,
+        left_censored=_first_left_censored,
     ),
     kinds=("real", "real"),
     domain=_domain,

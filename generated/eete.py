@@ -14,7 +14,7 @@ Made by: ogive generate eete
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 492 values is 1.2e-13. One above 1e-12 is first scaled by what the
@@ -75,24 +75,89 @@ def isf(p: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     return _FAMILY.quantile("isf", p, theta, beta, lambda_)
 
 
-def loglik(data: Any, theta: Any, beta: Any, lambda_: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, theta, beta, lambda_, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    theta: Any,
+    beta: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, theta, beta, lambda_)
 
 
-def score(data: Any, theta: Any, beta: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    theta: Any,
+    beta: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, theta, beta, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, theta, beta, lambda_)
 
 
-def hessian(data: Any, theta: Any, beta: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    theta: Any,
+    beta: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, theta, beta, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, theta, beta, lambda_)
 
 
-def loglik_score_hessian(data: Any, theta: Any, beta: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    theta: Any,
+    beta: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, theta, beta, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, theta, beta, lambda_)
 
 
 def rvs(theta: Any, beta: Any, lambda_: Any, size: Any = None, rng: Any = None) -> Any:
@@ -224,6 +289,33 @@ def _censored(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     )
 
 
+# 9 array operations
+def _left_censored(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+    c1 = -lambda_
+    c2 = xp.expm1(c1)
+    gap1 = xp.expm1(-(beta * c2) * x)
+    s = xp.sums(x, xp.log1p(1.0 / gap1), x / gap1)
+    c3 = theta * c2
+    c4 = xp.exp(c1)
+    c5 = beta * theta * c4
+    c6 = beta * c4
+    c7 = -(c3 * c2)
+    c8 = c5 * c2
+    c9 = -(c5 * c6)
+    return (
+        (-theta * s[0, 2],),
+        (-s[0, 2],),
+        (-c3 * s[0, 3],),
+        (c5 * s[0, 3],),
+        (),
+        (-c2 * s[0, 3],),
+        (c6 * s[0, 3],),
+        (c7 * s[1, 3], c7 * s[3, 3]),
+        (c8 * s[3, 3], c8 * s[1, 3], theta * c4 * s[0, 3]),
+        (-c5 * s[0, 3], c9 * s[3, 3], c9 * s[1, 3]),
+    )
+
+
 # 10 array operations
 def _ppf(xp: Any, p: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     log1 = xp.log1p(1.0 / xp.expm1(xp.log1p(-((p - 1) / p)) / theta))
@@ -284,6 +376,29 @@ def _lower_observed(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any
         (-(c3 / beta) * s[0, 0],),
         (-c4 * s[0, 1],),
         (c5 * s[0, 1], c6 * (c2 - c4) / c2 * s[0, 0]),
+    )
+
+
+# 3 array operations
+def _lower_left_censored(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+    s = xp.sums(xp.log(x))
+    c1 = -lambda_
+    c2 = xp.expm1(c1)
+    c3 = xp.log(-(beta * c2))
+    c4 = theta / beta
+    c5 = xp.exp(c1)
+    c6 = theta * c5 / c2
+    return (
+        (theta * s[0, 1], theta * c3 * s[0, 0]),
+        (s[0, 1], c3 * s[0, 0]),
+        (c4 * s[0, 0],),
+        (-c6 * s[0, 0],),
+        (),
+        (1 / beta * s[0, 0],),
+        (-(c5 / c2) * s[0, 0],),
+        (-(c4 / beta) * s[0, 0],),
+        (),
+        (c6 * (c2 - c5) / c2 * s[0, 0],),
     )
 
 
@@ -362,6 +477,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
         ppf=_ppf,
         isf=_isf,
     ),
@@ -373,6 +489,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

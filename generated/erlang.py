@@ -13,7 +13,7 @@ Made by: ogive generate erlang
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 320 values is 9.5e-14. One above 1e-12 is first scaled by what the
@@ -74,24 +74,85 @@ def isf(p: Any, alpha: Any, n: Any) -> Any:
     return _FAMILY.quantile("isf", p, alpha, n)
 
 
-def loglik(data: Any, alpha: Any, n: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, alpha, n, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    alpha: Any,
+    n: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, alpha, n)
 
 
-def score(data: Any, alpha: Any, n: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    alpha: Any,
+    n: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, alpha, n, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, alpha, n)
 
 
-def hessian(data: Any, alpha: Any, n: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    alpha: Any,
+    n: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, alpha, n, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, alpha, n)
 
 
-def loglik_score_hessian(data: Any, alpha: Any, n: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    alpha: Any,
+    n: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, alpha, n, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, alpha, n)
 
 
 def rvs(alpha: Any, n: Any, size: Any = None, rng: Any = None) -> Any:
@@ -201,6 +262,24 @@ def _censored(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
     )
 
 
+# 16 array operations
+def _left_censored(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
+    c1 = xp.whole(n)
+    term1 = alpha * x
+    gamma_p1 = xp.gamma_p(c1, term1)
+    ratio1 = xp.exp(-alpha * x) / gamma_p1
+    exp1 = xp.exp(c1 * xp.log(term1))
+    log1 = xp.log1p(xp.gamma_q(c1, term1) / gamma_p1)
+    s = xp.sums(x, ratio1, exp1, log1, ratio1 * exp1)
+    c2 = xp.exp(-xp.lgamma(c1))
+    c3 = c2 / alpha
+    return (
+        (-s[0, 4],),
+        (c3 * s[2, 3],),
+        (c3 * (c1 - 1) / alpha * s[2, 3], -c3 * s[1, 5], -(c3 * c2 / alpha) * s[5, 5]),
+    )
+
+
 def _lower_neglected(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
     return (64.0 * xp.log_gamma_p(xp.whole(n), alpha * x),)
 
@@ -236,6 +315,23 @@ def _lower_observed(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
         (-alpha * s[0, 1], k[0] * s[0, 0], (c1 - 1) * s[0, 2]),
         (c2 * s[0, 0], -s[0, 1]),
         (-(c2 / alpha) * s[0, 0],),
+    )
+
+
+# 15 array operations
+def _lower_left_censored(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
+    c1 = xp.whole(n)
+    term1 = alpha * x
+    log_gamma_p1 = xp.log_gamma_p(c1, term1)
+    exp1 = xp.exp(-log_gamma_p1)
+    term2 = xp.exp(-alpha * x) * xp.exp(c1 * xp.log(term1))
+    s = xp.sums(x, log_gamma_p1, exp1, term2, exp1 * term2)
+    c2 = xp.exp(-xp.lgamma(c1))
+    c3 = c2 / alpha
+    return (
+        (s[0, 2],),
+        (c3 * s[3, 4],),
+        (c3 * (c1 - 1) / alpha * s[3, 4], -c3 * s[1, 5], -(c3 * c2 / alpha) * s[5, 5]),
     )
 
 
@@ -289,6 +385,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
     ),
     kinds=("real", "integer"),
     domain=_domain,
@@ -298,6 +395,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

@@ -13,7 +13,7 @@ Made by: ogive generate ete
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 460 values is 7.5e-14. One above 1e-12 is first scaled by what the
@@ -74,24 +74,85 @@ def isf(p: Any, beta: Any, lambda_: Any) -> Any:
     return _FAMILY.quantile("isf", p, beta, lambda_)
 
 
-def loglik(data: Any, beta: Any, lambda_: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, beta, lambda_, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    beta: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, beta, lambda_)
 
 
-def score(data: Any, beta: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    beta: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, beta, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, beta, lambda_)
 
 
-def hessian(data: Any, beta: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    beta: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, beta, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, beta, lambda_)
 
 
-def loglik_score_hessian(data: Any, beta: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    beta: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, beta, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, beta, lambda_)
 
 
 def rvs(beta: Any, lambda_: Any, size: Any = None, rng: Any = None) -> Any:
@@ -187,6 +248,28 @@ def _censored(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:
     )
 
 
+# 9 array operations
+def _left_censored(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:
+    c1 = -lambda_
+    c2 = xp.expm1(c1)
+    c3 = beta * c2
+    gap1 = xp.expm1(-c3 * x)
+    s = xp.sums(x, xp.log1p(1.0 / gap1), x / gap1)
+    c4 = xp.exp(c1)
+    c5 = beta * c4
+    c6 = -(c2 * c2)
+    c7 = c3 * c4
+    c8 = -(c5 * beta * c4)
+    return (
+        (-s[0, 2],),
+        (-c2 * s[0, 3],),
+        (c5 * s[0, 3],),
+        (c6 * s[3, 3], c6 * s[1, 3]),
+        (c7 * s[3, 3], c7 * s[1, 3], c4 * s[0, 3]),
+        (c8 * s[1, 3], -c5 * s[0, 3], c8 * s[3, 3]),
+    )
+
+
 # 6 array operations
 def _ppf(xp: Any, p: Any, beta: Any, lambda_: Any) -> Any:
     return -(xp.log1p(-(p / (p - 1))) / (beta * xp.expm1(-lambda_)))
@@ -204,6 +287,23 @@ def _lower_neglected(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:
 # 2 array operations
 def _lower_logmass(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:
     return xp.add(xp.log(-(beta * xp.expm1(-lambda_))), xp.log(x))
+
+
+# 3 array operations
+def _lower_left_censored(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:
+    s = xp.sums(xp.log(x))
+    c1 = -lambda_
+    c2 = xp.expm1(c1)
+    c3 = xp.exp(c1)
+    c4 = c3 / c2
+    return (
+        (s[0, 1], xp.log(-(beta * c2)) * s[0, 0]),
+        (1 / beta * s[0, 0],),
+        (-c4 * s[0, 0],),
+        (-(1 / (beta * beta)) * s[0, 0],),
+        (),
+        (c4 * (c2 - c3) / c2 * s[0, 0],),
+    )
 
 
 def _upper_neglected(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:
@@ -225,6 +325,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
         ppf=_ppf,
         isf=_isf,
     ),
@@ -236,6 +337,7 @@ _FAMILY = Family(
         logpdf=_logpdf,
         logmass=_lower_logmass,
         observed=_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

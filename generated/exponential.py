@@ -12,7 +12,7 @@ Made by: ogive generate exponential
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 386 values is 9.2e-14. One above 1e-12 is first scaled by what the
@@ -73,24 +73,81 @@ def isf(p: Any, lambda_: Any) -> Any:
     return _FAMILY.quantile("isf", p, lambda_)
 
 
-def loglik(data: Any, lambda_: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, lambda_, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, lambda_)
 
 
-def score(data: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, lambda_)
 
 
-def hessian(data: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, lambda_)
 
 
-def loglik_score_hessian(data: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, lambda_)
 
 
 def rvs(lambda_: Any, size: Any = None, rng: Any = None) -> Any:
@@ -164,6 +221,13 @@ def _censored(xp: Any, x: Any, lambda_: Any) -> Any:
     return ((-lambda_ * s[0, 1],), (-s[0, 1],), ())
 
 
+# 9 array operations
+def _left_censored(xp: Any, x: Any, lambda_: Any) -> Any:
+    gap1 = xp.expm1(lambda_ * x)
+    s = xp.sums(x, xp.log1p(1.0 / gap1), x / gap1)
+    return ((-s[0, 2],), (s[0, 3],), (-s[3, 3], -s[1, 3]))
+
+
 # 5 array operations
 def _ppf(xp: Any, p: Any, lambda_: Any) -> Any:
     return xp.log1p(-(p / (p - 1))) / lambda_
@@ -181,6 +245,16 @@ def _lower_neglected(xp: Any, x: Any, lambda_: Any) -> Any:
 # 2 array operations
 def _lower_logmass(xp: Any, x: Any, lambda_: Any) -> Any:
     return xp.add(xp.log(lambda_), xp.log(x))
+
+
+# 3 array operations
+def _lower_left_censored(xp: Any, x: Any, lambda_: Any) -> Any:
+    s = xp.sums(xp.log(x))
+    return (
+        (xp.log(lambda_) * s[0, 0], s[0, 1]),
+        (1 / lambda_ * s[0, 0],),
+        (-(1 / (lambda_ * lambda_)) * s[0, 0],),
+    )
 
 
 def _upper_neglected(xp: Any, x: Any, lambda_: Any) -> Any:
@@ -202,6 +276,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
         ppf=_ppf,
         isf=_isf,
     ),
@@ -213,6 +288,7 @@ _FAMILY = Family(
         logpdf=_logpdf,
         logmass=_lower_logmass,
         observed=_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

@@ -13,7 +13,7 @@ Made by: ogive generate exponentiated_exponential
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 453 values is 1.1e-13. One above 1e-12 is first scaled by what the
@@ -74,24 +74,85 @@ def isf(p: Any, alpha: Any, lambda_: Any) -> Any:
     return _FAMILY.quantile("isf", p, alpha, lambda_)
 
 
-def loglik(data: Any, alpha: Any, lambda_: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, alpha, lambda_, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    alpha: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, alpha, lambda_)
 
 
-def score(data: Any, alpha: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    alpha: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, alpha, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, alpha, lambda_)
 
 
-def hessian(data: Any, alpha: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    alpha: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, alpha, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, alpha, lambda_)
 
 
-def loglik_score_hessian(data: Any, alpha: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    alpha: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, alpha, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, alpha, lambda_)
 
 
 def rvs(alpha: Any, lambda_: Any, size: Any = None, rng: Any = None) -> Any:
@@ -190,6 +251,21 @@ def _censored(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
 
 
 # 9 array operations
+def _left_censored(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+    c1 = -alpha
+    gap1 = xp.expm1(lambda_ * x)
+    s = xp.sums(x, xp.log1p(1.0 / gap1), x / gap1)
+    return (
+        (c1 * s[0, 2],),
+        (-s[0, 2],),
+        (alpha * s[0, 3],),
+        (),
+        (s[0, 3],),
+        (c1 * s[1, 3], c1 * s[3, 3]),
+    )
+
+
+# 9 array operations
 def _ppf(xp: Any, p: Any, alpha: Any, lambda_: Any) -> Any:
     return xp.log1p(1.0 / xp.expm1(xp.log1p(-((p - 1) / p)) / alpha)) / lambda_
 
@@ -233,6 +309,21 @@ def _lower_observed(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
         (k[1] * s[0, 0], s[0, 2]),
         (c1 * s[0, 0], -s[0, 1]),
         (-(1 / (alpha * alpha)) * s[0, 0],),
+        (1 / lambda_ * s[0, 0],),
+        (-(c1 / lambda_) * s[0, 0],),
+    )
+
+
+# 3 array operations
+def _lower_left_censored(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+    s = xp.sums(xp.log(x))
+    log_lambda_ = xp.log(lambda_)
+    c1 = alpha / lambda_
+    return (
+        (alpha * s[0, 1], alpha * log_lambda_ * s[0, 0]),
+        (log_lambda_ * s[0, 0], s[0, 1]),
+        (c1 * s[0, 0],),
+        (),
         (1 / lambda_ * s[0, 0],),
         (-(c1 / lambda_) * s[0, 0],),
     )
@@ -293,6 +384,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
         ppf=_ppf,
         isf=_isf,
     ),
@@ -304,6 +396,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

@@ -14,7 +14,7 @@ Made by: ogive generate exponentiated_weibull
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 537 values is 9.8e-13. One above 1e-12 is first scaled by what the
@@ -75,24 +75,89 @@ def isf(p: Any, a: Any, c: Any, scale: Any) -> Any:
     return _FAMILY.quantile("isf", p, a, c, scale)
 
 
-def loglik(data: Any, a: Any, c: Any, scale: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, a, c, scale, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    a: Any,
+    c: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, a, c, scale)
 
 
-def score(data: Any, a: Any, c: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    a: Any,
+    c: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, a, c, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, a, c, scale)
 
 
-def hessian(data: Any, a: Any, c: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    a: Any,
+    c: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, a, c, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, a, c, scale)
 
 
-def loglik_score_hessian(data: Any, a: Any, c: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    a: Any,
+    c: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, a, c, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, a, c, scale)
 
 
 def rvs(a: Any, c: Any, scale: Any, size: Any = None, rng: Any = None) -> Any:
@@ -247,6 +312,33 @@ def _censored(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
     )
 
 
+# 20 array operations
+def _left_censored(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+    c1 = -a
+    log1 = xp.log(x / scale)
+    exp1 = xp.exp(c * log1)
+    gap1 = xp.expm1(exp1)
+    ratio1 = exp1 / gap1
+    log2 = xp.log1p(1.0 / gap1)
+    s = xp.sums(log1, exp1, log1 * exp1, ratio1, log2, log1 * ratio1)
+    c2 = a * c / scale
+    c3 = -c2
+    c4 = c / scale
+    c5 = -(c2 * c4)
+    return (
+        (c1 * s[0, 5],),
+        (-s[0, 5],),
+        (a * s[1, 4],),
+        (c3 * s[0, 4],),
+        (),
+        (s[1, 4],),
+        (-c4 * s[0, 4],),
+        (a * s[1, 6], c1 * s[3, 6], c1 * s[6, 6]),
+        (-(a / scale) * s[0, 4], c2 * s[4, 6], c3 * s[1, 4], c2 * s[2, 6]),
+        (c2 * (1 + c) / scale * s[0, 4], c5 * s[4, 4], c5 * s[2, 4]),
+    )
+
+
 # 12 array operations
 def _ppf(xp: Any, p: Any, a: Any, c: Any, scale: Any) -> Any:
     ratio1 = xp.log(xp.log1p(1.0 / xp.expm1(xp.log1p(-((p - 1) / p)) / a))) / c
@@ -307,6 +399,26 @@ def _lower_observed(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
         (-(1 / (c * c)) * s[0, 0],),
         (-(a / scale) * s[0, 0],),
         (c1 / scale * s[0, 0],),
+    )
+
+
+# 3 array operations
+def _lower_left_censored(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+    c1 = a * c
+    s = xp.sums(xp.log(x))
+    log_scale = xp.log(scale)
+    c2 = c1 / scale
+    return (
+        (c1 * s[0, 1], -(c1 * log_scale) * s[0, 0]),
+        (c * s[0, 1], -(c * log_scale) * s[0, 0]),
+        (-(a * log_scale) * s[0, 0], a * s[0, 1]),
+        (-c2 * s[0, 0],),
+        (),
+        (-log_scale * s[0, 0], s[0, 1]),
+        (-(c / scale) * s[0, 0],),
+        (),
+        (-(a / scale) * s[0, 0],),
+        (c2 / scale * s[0, 0],),
     )
 
 
@@ -419,6 +531,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
         ppf=_ppf,
         isf=_isf,
     ),
@@ -430,6 +543,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

@@ -13,7 +13,7 @@ Made by: ogive generate extended_exponential
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 460 values is 9.6e-14. One above 1e-12 is first scaled by what the
@@ -74,24 +74,85 @@ def isf(p: Any, alpha: Any, beta: Any) -> Any:
     return _FAMILY.quantile("isf", p, alpha, beta)
 
 
-def loglik(data: Any, alpha: Any, beta: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, alpha, beta, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    alpha: Any,
+    beta: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, alpha, beta)
 
 
-def score(data: Any, alpha: Any, beta: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    alpha: Any,
+    beta: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, alpha, beta, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, alpha, beta)
 
 
-def hessian(data: Any, alpha: Any, beta: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    alpha: Any,
+    beta: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, alpha, beta, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, alpha, beta)
 
 
-def loglik_score_hessian(data: Any, alpha: Any, beta: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    alpha: Any,
+    beta: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, alpha, beta, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, alpha, beta)
 
 
 def rvs(alpha: Any, beta: Any, size: Any = None, rng: Any = None) -> Any:
@@ -217,6 +278,48 @@ def _censored(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
     )
 
 
+# 30 array operations
+def _left_censored(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
+    c1 = -alpha
+    term1 = c1 * x
+    exp1 = xp.exp(term1)
+    gap1 = xp.expm1(term1)
+    c2 = alpha + beta
+    c3 = alpha * beta
+    total1 = xp.add(c2 * gap1, c3 * (x * exp1))
+    ratio1 = x / total1
+    term2 = exp1 * ratio1
+    log1 = xp.log1p(-((c2 + c3 * x) * exp1 / total1))
+    ratio2 = gap1 / total1
+    term3 = gap1 * ratio1
+    s = xp.sums(x, exp1, ratio2, log1, ratio1, term3, term2, x * term2)
+    term4 = -(1 / c2) * s[0, 0]
+    term5 = 1 / (c2 * c2) * s[0, 0]
+    c4 = alpha * alpha
+    term6 = -c4 * s[7, 7]
+    c5 = c3 * alpha
+    minus1 = -s[3, 3]
+    return (
+        (-s[0, 4],),
+        (term4, -c3 * s[1, 7], s[0, 3], c1 * s[2, 5]),
+        (term4, s[0, 3], alpha * s[2, 5]),
+        (
+            term5,
+            (alpha - beta) * s[1, 7],
+            c3 * s[1, 8],
+            term6,
+            -2 * c5 * s[7, 8],
+            2 * c3 * s[6, 7],
+            minus1,
+            -(c5 * beta) * s[8, 8],
+            2 * alpha * s[3, 7],
+            -2 * s[2, 5],
+        ),
+        (term5, c1 * s[1, 7], c4 * s[7, 7], c5 * s[7, 8], c3 * s[6, 7], minus1),
+        (term5, term6, minus1, -2 * alpha * s[3, 7]),
+    )
+
+
 def _lower_neglected(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
     log_x = xp.log(x)
     total1 = 1.0 + beta * x
@@ -251,6 +354,26 @@ def _lower_observed(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
     c1 = alpha + beta
     return (
         (-alpha * s[0, 1], xp.log(alpha * alpha / c1) * s[0, 0]),
+        (k[0] * s[0, 0], -s[0, 1]),
+        (-(1 / c1) * s[0, 0],),
+        (k[1] * s[0, 0],),
+        (1 / (c1 * c1) * s[0, 0],),
+        (1 / (c1 * c1) * s[0, 0],),
+    )
+
+
+def _lower_left_censored_constants(xp: Any, alpha: Any, beta: Any) -> Any:
+    c1 = alpha + beta
+    return xp.add(2 / alpha, -(1 / c1)), xp.add(-2 / (alpha * alpha), 1 / (c1 * c1))
+
+
+# 4 array operations
+def _lower_left_censored(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
+    k = xp.carefully(_lower_left_censored_constants, alpha, beta)
+    s = xp.sums(x, xp.log(x))
+    c1 = alpha + beta
+    return (
+        (-alpha * s[0, 1], s[0, 2], xp.log(alpha * alpha / c1) * s[0, 0]),
         (k[0] * s[0, 0], -s[0, 1]),
         (-(1 / c1) * s[0, 0],),
         (k[1] * s[0, 0],),
@@ -311,6 +434,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
     ),
     kinds=("real", "real"),
     domain=_domain,
@@ -320,6 +444,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

@@ -13,7 +13,7 @@ Made by: ogive generate frechet
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 437 values is 8.9e-13. One above 1e-12 is first scaled by what the
@@ -74,24 +74,85 @@ def isf(p: Any, shape: Any, scale: Any) -> Any:
     return _FAMILY.quantile("isf", p, shape, scale)
 
 
-def loglik(data: Any, shape: Any, scale: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, shape, scale, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    shape: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, shape, scale)
 
 
-def score(data: Any, shape: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    shape: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, shape, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, shape, scale)
 
 
-def hessian(data: Any, shape: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    shape: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, shape, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, shape, scale)
 
 
-def loglik_score_hessian(data: Any, shape: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    shape: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, shape, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, shape, scale)
 
 
 def rvs(shape: Any, scale: Any, size: Any = None, rng: Any = None) -> Any:
@@ -192,6 +253,21 @@ def _censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     )
 
 
+# 8 array operations
+def _left_censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+    log1 = xp.log(x / scale)
+    s = xp.sums(log1, log1 * log1, xp.exp(-shape * log1))
+    c1 = shape / scale
+    return (
+        (-s[0, 3],),
+        (s[1, 3],),
+        (-c1 * s[0, 3],),
+        (-s[2, 3],),
+        (c1 * s[1, 3], -(1 / scale) * s[0, 3]),
+        (-(c1 * (shape - 1) / scale) * s[0, 3],),
+    )
+
+
 # 9 array operations
 def _ppf(xp: Any, p: Any, shape: Any, scale: Any) -> Any:
     return scale * xp.exp(-(xp.log(xp.log1p(-((p - 1) / p))) / shape))
@@ -256,6 +332,31 @@ def _lower_observed(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
         ),
         (1 / scale * s[0, 0], k[2] * s[0, 2], c5 * s[1, 2]),
         (-(c4 / scale) * s[0, 0], -(c5 * (shape - 1) / scale) * s[0, 2]),
+    )
+
+
+def _lower_left_censored_constants(xp: Any, shape: Any, scale: Any) -> Any:
+    c1 = shape * xp.log(scale)
+    return (-(xp.add(1, c1) * xp.exp(c1) / scale),)
+
+
+# 7 array operations
+def _lower_left_censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+    k = xp.carefully(_lower_left_censored_constants, shape, scale)
+    log_scale = xp.log(scale)
+    c1 = xp.exp(shape * log_scale)
+    c2 = -c1
+    log_x = xp.log(x)
+    s = xp.sums(log_x, xp.exp(-shape * log_x), log_x * log_x)
+    c3 = log_scale * c1
+    c4 = shape * c1 / scale
+    return (
+        (c2 * s[0, 2],),
+        (-c3 * s[0, 2], c1 * s[1, 2]),
+        (-c4 * s[0, 2],),
+        (-(c3 * log_scale) * s[0, 2], 2 * c3 * s[1, 2], c2 * s[2, 3]),
+        (k[0] * s[0, 2], c4 * s[1, 2]),
+        (-(c4 * (shape - 1) / scale) * s[0, 2],),
     )
 
 
@@ -329,6 +430,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
         ppf=_ppf,
         isf=_isf,
     ),
@@ -340,6 +442,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

@@ -14,7 +14,7 @@ Made by: ogive generate generalized_extreme_value
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 475 values is 8.6e-13. One above 1e-12 is first scaled by what the
@@ -75,24 +75,89 @@ def isf(p: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     return _FAMILY.quantile("isf", p, xi, mu, sigma)
 
 
-def loglik(data: Any, xi: Any, mu: Any, sigma: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, xi, mu, sigma, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    xi: Any,
+    mu: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, xi, mu, sigma)
 
 
-def score(data: Any, xi: Any, mu: Any, sigma: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    xi: Any,
+    mu: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, xi, mu, sigma, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, xi, mu, sigma)
 
 
-def hessian(data: Any, xi: Any, mu: Any, sigma: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    xi: Any,
+    mu: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, xi, mu, sigma, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, xi, mu, sigma)
 
 
-def loglik_score_hessian(data: Any, xi: Any, mu: Any, sigma: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    xi: Any,
+    mu: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, xi, mu, sigma, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, xi, mu, sigma)
 
 
 def rvs(xi: Any, mu: Any, sigma: Any, size: Any = None, rng: Any = None) -> Any:
@@ -463,6 +528,81 @@ def _censored(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     )
 
 
+# 36 array operations
+def _left_censored(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
+    c1 = xi / sigma
+    total1 = x - mu
+    term1 = c1 * total1
+    total2 = xp.add(1, term1)
+    log_quotient1 = xp.log_quotient(2, term1, total2)
+    log_quotient2 = xp.log_quotient(1, term1, total2)
+    log_quotient3 = xp.log_quotient(0, term1, total2)
+    exp1 = xp.exp(-(total1 * log_quotient3 / sigma))
+    term2 = total1 * exp1
+    term3 = total1 * term2
+    term4 = log_quotient2 * term3
+    term5 = log_quotient3 * log_quotient3
+    term6 = log_quotient2 * log_quotient3
+    term7 = total1 * log_quotient1
+    term8 = total1 * log_quotient2
+    term9 = total1 * term4
+    s = xp.sums(
+        log_quotient1,
+        log_quotient2,
+        log_quotient3,
+        term5,
+        term6,
+        term7,
+        term8,
+        exp1,
+        term2,
+        term3,
+        term4,
+        term9,
+    )
+    c2 = sigma * sigma
+    c3 = 1 / c2
+    c4 = -c3
+    c5 = c1 / sigma
+    c6 = c1 / c2
+    c7 = c2 * sigma
+    c8 = 2 / c7
+    c9 = c2 * c2
+    c10 = -(1 / c9)
+    c11 = -(1 / c7)
+    c12 = c1 / c7
+    c13 = c1 / c9
+    c14 = c1 * c5
+    c15 = c14 / sigma
+    c16 = c14 / c2
+    return (
+        (-s[0, 8],),
+        (c4 * s[2, 10],),
+        (c5 * s[2, 9], -(1 / sigma) * s[3, 8]),
+        (c4 * s[3, 9], c6 * s[2, 10]),
+        (c8 * s[6, 10], c10 * s[7, 12]),
+        (c11 * s[3, 11], -2 * c6 * s[1, 10], c12 * s[2, 12], 2 / c2 * s[2, 9]),
+        (c10 * s[3, 12], c13 * s[7, 12], -2 * c12 * s[6, 10], c8 * s[2, 10]),
+        (-c15 * s[2, 11], 2 * c6 * s[5, 9], 2 * c14 * s[1, 9], -2 * c5 * s[2, 8], c4 * s[4, 8]),
+        (
+            2 * c15 * s[1, 10],
+            c3 * s[3, 8],
+            2 * c12 * s[3, 11],
+            -c16 * s[2, 12],
+            -3 * c6 * s[2, 9],
+            c11 * s[4, 9],
+        ),
+        (
+            c8 * s[3, 9],
+            -4 * c12 * s[2, 10],
+            c10 * s[4, 10],
+            2 * c13 * s[3, 12],
+            2 * c16 * s[6, 10],
+            -(c14 / c7) * s[7, 12],
+        ),
+    )
+
+
 # 10 array operations
 def _ppf(xp: Any, p: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     log1 = xp.log(xp.log1p(-((p - 1) / p)))
@@ -620,13 +760,20 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
         ppf=_ppf,
         isf=_isf,
     ),
     kinds=("real", "real", "real"),
     domain=_domain,
     support=_support,
-    lower=Tail(neglected=_lower_neglected, logpdf=_logpdf, logmass=_logcdf, observed=_observed),
+    lower=Tail(
+        neglected=_lower_neglected,
+        logpdf=_logpdf,
+        logmass=_logcdf,
+        observed=_observed,
+        left_censored=_left_censored,
+    ),
     upper=Tail(
         neglected=_upper_neglected,
         logpdf=_upper_logpdf,

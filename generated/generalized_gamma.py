@@ -14,7 +14,7 @@ Made by: ogive generate generalized_gamma
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 404 values is 4.3e-13. One above 1e-12 is first scaled by what the
@@ -75,24 +75,89 @@ def isf(p: Any, a: Any, c: Any, scale: Any) -> Any:
     return _FAMILY.quantile("isf", p, a, c, scale)
 
 
-def loglik(data: Any, a: Any, c: Any, scale: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, a, c, scale, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    a: Any,
+    c: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, a, c, scale)
 
 
-def score(data: Any, a: Any, c: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    a: Any,
+    c: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, a, c, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, a, c, scale)
 
 
-def hessian(data: Any, a: Any, c: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    a: Any,
+    c: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, a, c, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, a, c, scale)
 
 
-def loglik_score_hessian(data: Any, a: Any, c: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    a: Any,
+    c: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, a, c, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, a, c, scale)
 
 
 def rvs(a: Any, c: Any, scale: Any, size: Any = None, rng: Any = None) -> Any:
@@ -246,6 +311,36 @@ def _lower_observed(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
     )
 
 
+def _lower_left_censored_constants(xp: Any, a: Any, c: Any, scale: Any) -> Any:
+    log_scale = xp.log(scale)
+    c1 = 1 + a
+    return (
+        xp.add(-(a * c * log_scale), -xp.lgamma(c1)),
+        xp.add(-(c * log_scale), -xp.polygamma(0, c1)),
+    )
+
+
+# 3 array operations
+def _lower_left_censored(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+    k = xp.carefully(_lower_left_censored_constants, a, c, scale)
+    c1 = a * c
+    s = xp.sums(xp.log(x))
+    log_scale = xp.log(scale)
+    c2 = c1 / scale
+    return (
+        (c1 * s[0, 1], k[0] * s[0, 0]),
+        (c * s[0, 1], k[1] * s[0, 0]),
+        (-(a * log_scale) * s[0, 0], a * s[0, 1]),
+        (-c2 * s[0, 0],),
+        (-xp.polygamma(1, 1 + a) * s[0, 0],),
+        (-log_scale * s[0, 0], s[0, 1]),
+        (-(c / scale) * s[0, 0],),
+        (),
+        (-(a / scale) * s[0, 0],),
+        (c2 / scale * s[0, 0],),
+    )
+
+
 def _upper_neglected(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
     return (64.0 * xp.log_gamma_q(a, xp.exp(c * xp.log(x) - c * xp.log(scale))),)
 
@@ -340,6 +435,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

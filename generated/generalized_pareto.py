@@ -13,7 +13,7 @@ Made by: ogive generate generalized_pareto
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 415 values is 4.7e-14. One above 1e-12 is first scaled by what the
@@ -74,24 +74,85 @@ def isf(p: Any, xi: Any, sigma: Any) -> Any:
     return _FAMILY.quantile("isf", p, xi, sigma)
 
 
-def loglik(data: Any, xi: Any, sigma: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, xi, sigma, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    xi: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, xi, sigma)
 
 
-def score(data: Any, xi: Any, sigma: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    xi: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, xi, sigma, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, xi, sigma)
 
 
-def hessian(data: Any, xi: Any, sigma: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    xi: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, xi, sigma, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, xi, sigma)
 
 
-def loglik_score_hessian(data: Any, xi: Any, sigma: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    xi: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, xi, sigma, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, xi, sigma)
 
 
 def rvs(xi: Any, sigma: Any, size: Any = None, rng: Any = None) -> Any:
@@ -232,6 +293,75 @@ def _censored(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
     )
 
 
+# 28 array operations
+def _left_censored(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
+    c1 = xi / sigma
+    term1 = c1 * x
+    total1 = xp.add(1, term1)
+    log_quotient1 = xp.log_quotient(0, term1, total1)
+    log_quotient2 = xp.log_quotient(1, term1, total1)
+    gap1 = xp.expm1(x * log_quotient1 / sigma)
+    ratio1 = x / gap1
+    term2 = x * ratio1
+    term3 = log_quotient2 * term2
+    term4 = x * xp.log_quotient(2, term1, total1)
+    term5 = log_quotient1 * log_quotient1
+    term6 = log_quotient1 * ratio1
+    log1 = xp.log1p(1.0 / gap1)
+    term7 = x * log_quotient2
+    term8 = x * term3
+    s = xp.sums(
+        log_quotient1,
+        log_quotient2,
+        term5,
+        term4,
+        term7,
+        log1,
+        ratio1,
+        term6,
+        term2,
+        term3,
+        term8,
+    )
+    c2 = sigma * sigma
+    c3 = -(1 / c2)
+    c4 = c1 / c2
+    c5 = c2 * sigma
+    c6 = 2 / c5
+    c7 = c2 * c2
+    c8 = -(1 / c7)
+    c9 = c1 / c5
+    c10 = c1 / c7
+    c11 = c1 * c4
+    c12 = -(c11 / c2)
+    c13 = 2 * c10
+    return (
+        (-s[0, 6],),
+        (c3 * s[2, 9],),
+        (c4 * s[2, 9], c3 * s[1, 7]),
+        (c6 * s[4, 9], c8 * s[5, 11], c8 * s[10, 10]),
+        (
+            -2 * c9 * s[4, 9],
+            c6 * s[2, 9],
+            c8 * s[8, 10],
+            c10 * s[5, 11],
+            c10 * s[10, 10],
+            c8 * s[1, 11],
+        ),
+        (
+            c12 * s[5, 11],
+            c13 * s[8, 10],
+            2 * (c11 / sigma) * s[4, 9],
+            c8 * s[3, 9],
+            -4 * c9 * s[2, 9],
+            c13 * s[1, 11],
+            c12 * s[10, 10],
+            c8 * s[8, 8],
+            c6 * s[1, 7],
+        ),
+    )
+
+
 # 8 array operations
 def _ppf(xp: Any, p: Any, xi: Any, sigma: Any) -> Any:
     log1 = xp.log1p(-(p / (p - 1)))
@@ -276,6 +406,19 @@ def _lower_observed(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
     )
 
 
+# 3 array operations
+def _lower_left_censored(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
+    s = xp.sums(xp.log(x))
+    return (
+        (-xp.log(sigma) * s[0, 0], s[0, 1]),
+        (),
+        (-(1 / sigma) * s[0, 0],),
+        (),
+        (),
+        (1 / (sigma * sigma) * s[0, 0],),
+    )
+
+
 def _upper_neglected(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
     term1 = xi / sigma * x
     return (-64 / sigma * (x * xp.log_quotient(0, term1, 1.0 + term1)),)
@@ -297,6 +440,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
         ppf=_ppf,
         isf=_isf,
     ),
@@ -308,6 +452,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

@@ -12,7 +12,7 @@ Made by: ogive generate geometric
 from math import inf
 from typing import Any
 
-from ._runtime import Discrete, Findings, Forms, Tail
+from ._runtime import Discrete, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 241 values is 5.4e-14. One above 1e-12 is first scaled by what the
@@ -83,24 +83,81 @@ def isf(p_: Any, p: Any) -> Any:
     return _FAMILY.quantile("isf", p_, p)
 
 
-def loglik(data: Any, p: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, p, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    p: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, p)
 
 
-def score(data: Any, p: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    p: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, p, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, p)
 
 
-def hessian(data: Any, p: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    p: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, p, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, p)
 
 
-def loglik_score_hessian(data: Any, p: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    p: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, p, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, p)
 
 
 def rvs(p: Any, size: Any = None, rng: Any = None) -> Any:
@@ -199,6 +256,24 @@ def _censored(xp: Any, x: Any, p: Any) -> Any:
     )
 
 
+# 15 array operations
+def _left_censored(xp: Any, x: Any, p: Any) -> Any:
+    c1 = p - 1
+    gap1 = xp.expm1(xp.log1p(-(p / c1)) * (1.0 + x))
+    ratio1 = 1.0 / gap1
+    ratio2 = x / gap1
+    log1 = xp.log1p(ratio1)
+    s = xp.sums(x, log1, ratio1, ratio2, ratio1 / gap1, ratio2 / gap1)
+    c2 = -(1 / c1)
+    c3 = c1 * c1
+    c4 = -(1 / c3)
+    return (
+        (-s[0, 2],),
+        (c2 * s[0, 3], c2 * s[0, 4]),
+        (c4 * s[0, 5], -2 / c3 * s[0, 6], c4 * s[1, 4], c4 * s[4, 4], c4 * s[0, 4]),
+    )
+
+
 def _first_logpdf(xp: Any, x: Any, p: Any) -> Any:
     return xp.log(p)
 
@@ -234,6 +309,11 @@ def _first_censored(xp: Any, x: Any, p: Any) -> Any:
     return ((-xp.log1p(-(p / c1)) * s[0, 0],), (1 / c1 * s[0, 0],), (-(1 / (c1 * c1)) * s[0, 0],))
 
 
+def _first_left_censored(xp: Any, x: Any, p: Any) -> Any:
+    s = xp.sums(x)
+    return ((-xp.log1p(-((p - 1) / p)) * s[0, 0],), (1 / p * s[0, 0],), (-(1 / (p * p)) * s[0, 0],))
+
+
 def _upper_neglected(xp: Any, x: Any, p: Any) -> Any:
     return (-64 * xp.log1p(-(p / (p - 1))) * (1.0 + x),)
 
@@ -256,6 +336,7 @@ _FAMILY = Discrete(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
     ),
     first=Forms(
         logpdf=_first_logpdf,
@@ -267,6 +348,7 @@ _FAMILY = Discrete(
         hazard=_first_hazard,
         observed=_first_observed,
         censored=_first_censored,
+        left_censored=_first_left_censored,
     ),
     kinds=("real",),
     domain=_domain,

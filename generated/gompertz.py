@@ -13,7 +13,7 @@ Made by: ogive generate gompertz
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 462 values is 5.7e-13. One above 1e-12 is first scaled by what the
@@ -74,24 +74,85 @@ def isf(p: Any, eta: Any, b: Any) -> Any:
     return _FAMILY.quantile("isf", p, eta, b)
 
 
-def loglik(data: Any, eta: Any, b: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, eta, b, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    eta: Any,
+    b: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, eta, b)
 
 
-def score(data: Any, eta: Any, b: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    eta: Any,
+    b: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, eta, b, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, eta, b)
 
 
-def hessian(data: Any, eta: Any, b: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    eta: Any,
+    b: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, eta, b, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, eta, b)
 
 
-def loglik_score_hessian(data: Any, eta: Any, b: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    eta: Any,
+    b: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, eta, b, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, eta, b)
 
 
 def rvs(eta: Any, b: Any, size: Any = None, rng: Any = None) -> Any:
@@ -177,6 +238,28 @@ def _censored(xp: Any, x: Any, eta: Any, b: Any) -> Any:
     return ((c1 * s[0, 2],), (-s[0, 2],), (c1 * s[1, 3],), (), (-s[1, 3],), (c1 * s[3, 4],))
 
 
+# 21 array operations
+def _left_censored(xp: Any, x: Any, eta: Any, b: Any) -> Any:
+    term1 = b * x
+    gap1 = xp.expm1(term1)
+    exp1 = xp.exp(term1)
+    gap2 = xp.expm1(eta * gap1)
+    ratio1 = x / gap2
+    log1 = xp.log1p(1.0 / gap2)
+    term2 = exp1 * ratio1
+    s = xp.sums(x, gap1, exp1, x * exp1, gap1 / gap2, log1, ratio1, term2)
+    c1 = -eta
+    c2 = -(eta * eta)
+    return (
+        (-s[0, 6],),
+        (s[0, 5],),
+        (eta * s[3, 7],),
+        (-s[2, 5], -s[5, 5]),
+        (c1 * s[5, 8], c1 * s[2, 8], s[3, 7]),
+        (eta * s[1, 8], c2 * s[4, 8], c2 * s[8, 8]),
+    )
+
+
 # 7 array operations
 def _ppf(xp: Any, p: Any, eta: Any, b: Any) -> Any:
     return xp.log1p(xp.log1p(-(p / (p - 1))) / eta) / b
@@ -215,6 +298,19 @@ def _lower_observed(xp: Any, x: Any, eta: Any, b: Any) -> Any:
     )
 
 
+# 3 array operations
+def _lower_left_censored(xp: Any, x: Any, eta: Any, b: Any) -> Any:
+    s = xp.sums(xp.log(x))
+    return (
+        (xp.log(b * eta) * s[0, 0], s[0, 1]),
+        (1 / eta * s[0, 0],),
+        (1 / b * s[0, 0],),
+        (-(1 / (eta * eta)) * s[0, 0],),
+        (),
+        (-(1 / (b * b)) * s[0, 0],),
+    )
+
+
 def _upper_neglected(xp: Any, x: Any, eta: Any, b: Any) -> Any:
     return (-64 * eta * xp.expm1(b * x),)
 
@@ -230,6 +326,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
         ppf=_ppf,
         isf=_isf,
     ),
@@ -241,6 +338,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

@@ -14,7 +14,7 @@ Made by: ogive generate gompertz_makeham
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 550 values is 6.8e-13. One above 1e-12 is first scaled by what the
@@ -75,24 +75,89 @@ def isf(p: Any, lambda_: Any, eta: Any, b: Any) -> Any:
     return _FAMILY.quantile("isf", p, lambda_, eta, b)
 
 
-def loglik(data: Any, lambda_: Any, eta: Any, b: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, lambda_, eta, b, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    lambda_: Any,
+    eta: Any,
+    b: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, lambda_, eta, b)
 
 
-def score(data: Any, lambda_: Any, eta: Any, b: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    lambda_: Any,
+    eta: Any,
+    b: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, lambda_, eta, b, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, lambda_, eta, b)
 
 
-def hessian(data: Any, lambda_: Any, eta: Any, b: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    lambda_: Any,
+    eta: Any,
+    b: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, lambda_, eta, b, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, lambda_, eta, b)
 
 
-def loglik_score_hessian(data: Any, lambda_: Any, eta: Any, b: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    lambda_: Any,
+    eta: Any,
+    b: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, lambda_, eta, b, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, lambda_, eta, b)
 
 
 def rvs(lambda_: Any, eta: Any, b: Any, size: Any = None, rng: Any = None) -> Any:
@@ -216,6 +281,32 @@ def _censored(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
     )
 
 
+# 29 array operations
+def _left_censored(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
+    term1 = b * x
+    gap1 = xp.expm1(term1)
+    exp1 = xp.exp(term1)
+    gap2 = xp.expm1(lambda_ * x + eta * gap1)
+    ratio1 = x / gap2
+    log1 = xp.log1p(1.0 / gap2)
+    term2 = exp1 * ratio1
+    s = xp.sums(x, gap1, exp1, x * exp1, gap1 / gap2, log1, ratio1, term2)
+    c1 = -eta
+    c2 = -(eta * eta)
+    return (
+        (-s[0, 6],),
+        (s[0, 7],),
+        (s[0, 5],),
+        (eta * s[3, 7],),
+        (-s[1, 7], -s[7, 7]),
+        (-s[5, 7], -s[2, 7]),
+        (c1 * s[7, 8], c1 * s[1, 8]),
+        (-s[2, 5], -s[5, 5]),
+        (c1 * s[5, 8], c1 * s[2, 8], s[3, 7]),
+        (c2 * s[8, 8], c2 * s[4, 8], eta * s[1, 8]),
+    )
+
+
 def _lower_neglected(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
     log_x = xp.log(x)
     c1 = b * eta
@@ -267,6 +358,27 @@ def _lower_observed(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
     )
 
 
+# 3 array operations
+def _lower_left_censored(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
+    s = xp.sums(xp.log(x))
+    c1 = b * eta + lambda_
+    c2 = b / c1
+    c3 = eta / c1
+    c4 = c1 * c1
+    return (
+        (s[0, 1], xp.log(c1) * s[0, 0]),
+        (1 / c1 * s[0, 0],),
+        (c2 * s[0, 0],),
+        (c3 * s[0, 0],),
+        (-(1 / c4) * s[0, 0],),
+        (-(c2 / c1) * s[0, 0],),
+        (-(c3 / c1) * s[0, 0],),
+        (-(c2 * b / c1) * s[0, 0],),
+        (lambda_ / c4 * s[0, 0],),
+        (-(c3 * eta / c1) * s[0, 0],),
+    )
+
+
 def _upper_neglected(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
     return (-64 * lambda_ * x - 64 * eta * xp.expm1(b * x),)
 
@@ -287,6 +399,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
     ),
     kinds=("real", "real", "real"),
     domain=_domain,
@@ -296,6 +409,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

@@ -13,7 +13,7 @@ Made by: ogive generate gumbel
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 455 values is 5.6e-13. One above 1e-12 is first scaled by what the
@@ -74,24 +74,85 @@ def isf(p: Any, mu: Any, sigma: Any) -> Any:
     return _FAMILY.quantile("isf", p, mu, sigma)
 
 
-def loglik(data: Any, mu: Any, sigma: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, mu, sigma, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    mu: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, mu, sigma)
 
 
-def score(data: Any, mu: Any, sigma: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    mu: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, mu, sigma, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, mu, sigma)
 
 
-def hessian(data: Any, mu: Any, sigma: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    mu: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, mu, sigma, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, mu, sigma)
 
 
-def loglik_score_hessian(data: Any, mu: Any, sigma: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    mu: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, mu, sigma, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, mu, sigma)
 
 
 def rvs(mu: Any, sigma: Any, size: Any = None, rng: Any = None) -> Any:
@@ -201,6 +262,24 @@ def _censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
     )
 
 
+# 8 array operations
+def _left_censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+    total1 = x - mu
+    s = xp.sums(total1, total1 * total1, xp.exp(-(total1 / sigma)))
+    c1 = sigma * sigma
+    c2 = 1 / c1
+    c3 = -c2
+    c4 = c1 * sigma
+    return (
+        (-s[0, 3],),
+        (-(1 / sigma) * s[0, 3],),
+        (c3 * s[1, 3],),
+        (c3 * s[0, 3],),
+        (c2 * s[0, 3], -(1 / c4) * s[1, 3]),
+        (-(1 / (c1 * c1)) * s[2, 3], 2 / c4 * s[1, 3]),
+    )
+
+
 # 7 array operations
 def _ppf(xp: Any, p: Any, mu: Any, sigma: Any) -> Any:
     return mu - sigma * xp.log(xp.log1p(-((p - 1) / p)))
@@ -277,13 +356,20 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
         ppf=_ppf,
         isf=_isf,
     ),
     kinds=("real", "real"),
     domain=_domain,
     support=_support,
-    lower=Tail(neglected=_lower_neglected, logpdf=_logpdf, logmass=_logcdf, observed=_observed),
+    lower=Tail(
+        neglected=_lower_neglected,
+        logpdf=_logpdf,
+        logmass=_logcdf,
+        observed=_observed,
+        left_censored=_left_censored,
+    ),
     upper=Tail(
         neglected=_upper_neglected,
         logpdf=_upper_logpdf,

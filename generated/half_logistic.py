@@ -12,7 +12,7 @@ Made by: ogive generate half_logistic
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 386 values is 1.1e-13. One above 1e-12 is first scaled by what the
@@ -73,24 +73,81 @@ def isf(p: Any, scale: Any) -> Any:
     return _FAMILY.quantile("isf", p, scale)
 
 
-def loglik(data: Any, scale: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, scale, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, scale)
 
 
-def score(data: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, scale)
 
 
-def hessian(data: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, scale)
 
 
-def loglik_score_hessian(data: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, scale)
 
 
 def rvs(scale: Any, size: Any = None, rng: Any = None) -> Any:
@@ -194,6 +251,33 @@ def _censored(xp: Any, x: Any, scale: Any) -> Any:
     )
 
 
+# 18 array operations
+def _left_censored(xp: Any, x: Any, scale: Any) -> Any:
+    minus1 = -(x / scale)
+    exp1 = xp.exp(minus1)
+    gap1 = xp.expm1(minus1)
+    term1 = x * exp1
+    log1 = xp.log1p(-2 * (exp1 / gap1))
+    s = xp.sums(x, log1, term1 / (1.0 + exp1), term1 / gap1)
+    c1 = scale * scale
+    c2 = 1 / c1
+    c3 = c1 * scale
+    c4 = 1 / (c1 * c1)
+    c5 = -c4
+    return (
+        (-s[0, 2],),
+        (c2 * s[0, 4], -c2 * s[0, 3]),
+        (
+            -2 / c3 * s[0, 4],
+            c4 * s[1, 4],
+            c5 * s[4, 4],
+            c5 * s[1, 3],
+            c4 * s[3, 3],
+            2 / c3 * s[0, 3],
+        ),
+    )
+
+
 # 8 array operations
 def _ppf(xp: Any, p: Any, scale: Any) -> Any:
     return scale * xp.log1p(-(p * ((1.0 + p) / (p - 1) - 1)))
@@ -212,6 +296,22 @@ def _lower_neglected(xp: Any, x: Any, scale: Any) -> Any:
 def _lower_logmass(xp: Any, x: Any, scale: Any) -> Any:
     minus1 = -xp.log(1.0 + xp.exp(-(x / scale)))
     return xp.add(-xp.log(scale), xp.log(x), minus1)
+
+
+# 14 array operations
+def _lower_left_censored(xp: Any, x: Any, scale: Any) -> Any:
+    exp1 = xp.exp(-(x / scale))
+    total1 = 1.0 + exp1
+    ratio1 = x / total1
+    s = xp.sums(x, exp1, xp.log(x), xp.log(total1), ratio1, exp1 * ratio1)
+    c1 = scale * scale
+    c2 = 1 / c1
+    c3 = 1 / (c1 * c1)
+    return (
+        (-xp.log(scale) * s[0, 0], s[0, 3], -s[0, 4]),
+        (-(1 / scale) * s[0, 0], -c2 * s[2, 5]),
+        (c2 * s[0, 0], -c3 * s[1, 6], c3 * s[6, 6], 2 / (c1 * scale) * s[2, 5]),
+    )
 
 
 def _upper_neglected(xp: Any, x: Any, scale: Any) -> Any:
@@ -267,6 +367,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
         ppf=_ppf,
         isf=_isf,
     ),
@@ -278,6 +379,7 @@ _FAMILY = Family(
         logpdf=_logpdf,
         logmass=_lower_logmass,
         observed=_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

@@ -12,7 +12,7 @@ Made by: ogive generate half_normal
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 386 values is 2.4e-13. One above 1e-12 is first scaled by what the
@@ -73,24 +73,81 @@ def isf(p: Any, sigma: Any) -> Any:
     return _FAMILY.quantile("isf", p, sigma)
 
 
-def loglik(data: Any, sigma: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, sigma, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, sigma)
 
 
-def score(data: Any, sigma: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, sigma, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, sigma)
 
 
-def hessian(data: Any, sigma: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, sigma, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, sigma)
 
 
-def loglik_score_hessian(data: Any, sigma: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, sigma, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, sigma)
 
 
 def rvs(sigma: Any, size: Any = None, rng: Any = None) -> Any:
@@ -192,6 +249,30 @@ def _censored(xp: Any, x: Any, sigma: Any) -> Any:
     )
 
 
+# 14 array operations
+def _left_censored(xp: Any, x: Any, sigma: Any) -> Any:
+    term1 = x * x
+    c1 = sigma * sigma
+    exp1 = xp.exp(term1 / (-2 * c1))
+    c2 = xp.sqrt(2)
+    ratio1 = x / (c2 * sigma)
+    erf1 = xp.erf(ratio1)
+    ratio2 = x / erf1
+    log1 = xp.log1p(xp.erfc(ratio1) / erf1)
+    s = xp.sums(exp1, term1, log1, ratio2, exp1 * ratio2)
+    c3 = c2 * c1 * xp.sqrt(xp.pi)
+    c4 = 1 / c3
+    return (
+        (-s[0, 3],),
+        (-2 / c3 * s[1, 4],),
+        (
+            -2 / (xp.pi * (c1 * c1)) * s[5, 5],
+            -2 * (c4 / (c1 * sigma)) * s[2, 5],
+            4 * (c4 / sigma) * s[1, 4],
+        ),
+    )
+
+
 def _lower_neglected(xp: Any, x: Any, sigma: Any) -> Any:
     return (xp.log(0.5 / (sigma * sigma)) + 2.0 * xp.log(x),)
 
@@ -209,6 +290,16 @@ def _lower_observed(xp: Any, x: Any, sigma: Any) -> Any:
     s = xp.sums(x)
     return (
         (xp.log(2 / (xp.sqrt(2) * sigma * xp.sqrt(xp.pi))) * s[0, 0],),
+        (-(1 / sigma) * s[0, 0],),
+        (1 / (sigma * sigma) * s[0, 0],),
+    )
+
+
+# 3 array operations
+def _lower_left_censored(xp: Any, x: Any, sigma: Any) -> Any:
+    s = xp.sums(xp.log(x))
+    return (
+        (s[0, 1], xp.log(2 / (xp.sqrt(2) * sigma * xp.sqrt(xp.pi))) * s[0, 0]),
         (-(1 / sigma) * s[0, 0],),
         (1 / (sigma * sigma) * s[0, 0],),
     )
@@ -262,6 +353,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
     ),
     kinds=("real",),
     domain=_domain,
@@ -271,6 +363,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

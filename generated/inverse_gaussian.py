@@ -13,7 +13,7 @@ Made by: ogive generate inverse_gaussian
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 464 values is 1.7e-13. One above 1e-12 is first scaled by what the
@@ -74,24 +74,85 @@ def isf(p: Any, mu: Any, lambda_: Any) -> Any:
     return _FAMILY.quantile("isf", p, mu, lambda_)
 
 
-def loglik(data: Any, mu: Any, lambda_: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, mu, lambda_, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    mu: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, mu, lambda_)
 
 
-def score(data: Any, mu: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    mu: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, mu, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, mu, lambda_)
 
 
-def hessian(data: Any, mu: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    mu: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, mu, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, mu, lambda_)
 
 
-def loglik_score_hessian(data: Any, mu: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    mu: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, mu, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, mu, lambda_)
 
 
 def rvs(mu: Any, lambda_: Any, size: Any = None, rng: Any = None) -> Any:
@@ -369,6 +430,163 @@ def _censored(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
     )
 
 
+def _left_censored_constants(xp: Any, mu: Any, lambda_: Any) -> Any:
+    c1 = xp.exp(2 * (lambda_ / mu)) / (xp.sqrt(2) * xp.sqrt(xp.pi))
+    return (-4 * (c1 * xp.add(-0.125 / lambda_, 1 / mu)),)
+
+
+# 83 array operations
+def _left_censored(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
+    k = xp.carefully(_left_censored_constants, mu, lambda_)
+    total1 = 1.0 + x / mu
+    root1 = xp.sqrt(lambda_ / x)
+    total2 = x - mu
+    term1 = root1 * total2
+    term2 = x * root1
+    c1 = xp.sqrt(2)
+    erfc1 = xp.erfc(total1 * root1 / c1)
+    c2 = lambda_ / mu
+    c3 = xp.exp(2 * c2)
+    c4 = c1 * mu
+    ratio1 = term1 / c4
+    erfc2 = xp.erfc(-ratio1)
+    total3 = c3 * erfc1 + erfc2
+    ratio2 = erfc1 / total3
+    term3 = c3 / 2 * erfc1
+    total4 = xp.add(term3, xp.erfc(ratio1) / -2)
+    ratio3 = xp.exp(c2 / mu / -2 * (total2 * total2 / x)) / total3
+    ratio4 = xp.exp(lambda_ / -2 * (total1 * total1 / x)) / total3
+    term4 = total1 * ratio4
+    ratio5 = ratio3 / x
+    ratio6 = term4 / x
+    term5 = total2 * ratio5
+    term6 = total2 * term5
+    log1 = xp.log_near_one(term3 + erfc2 / 2, total4)
+    term7 = total1 * (total1 / x)
+    ratio7 = term6 / x / root1
+    term8 = ratio2 * ratio3
+    term9 = total2 * ratio3
+    ratio8 = ratio4 / root1
+    term10 = term2 * ratio2
+    ratio9 = ratio5 / root1
+    ratio10 = ratio6 / root1
+    ratio11 = term5 / root1
+    term11 = x * ratio4
+    s = xp.sums(
+        total1,
+        root1,
+        total2,
+        term1,
+        term2,
+        term7,
+        ratio2,
+        log1,
+        ratio3,
+        ratio4,
+        term4,
+        term8,
+        ratio8,
+        ratio5,
+        term9,
+        term11,
+        term10,
+        ratio6,
+        ratio9,
+        term5,
+        ratio10,
+        term6,
+        ratio11,
+        ratio7,
+    )
+    c5 = mu * mu
+    c6 = xp.sqrt(xp.pi)
+    c7 = c1 * c5 * c6
+    c8 = c4 * c6
+    c9 = 1 / c7
+    c10 = c9 * c3
+    c11 = c2 * c3 / mu
+    c12 = 1 / c8
+    c13 = c3 / (c1 * c6)
+    c14 = c3 / mu
+    c15 = c10 * c2
+    c16 = c15 / mu
+    c17 = 2 * lambda_ + mu
+    c18 = c11 * c14
+    c19 = xp.pi * mu
+    c20 = c2 / c19
+    c21 = c9 * c2
+    c22 = c11 / c19
+    c23 = c21 / mu
+    c24 = c9 / mu
+    c25 = c14 / c19
+    c26 = c10 * lambda_
+    c27 = c14 / xp.pi
+    c28 = 4 * (c10 / mu)
+    c29 = 1 / (xp.pi * c5)
+    c30 = xp.exp(4 * c2)
+    return (
+        (s[0, 8],),
+        (-2 / c7 * s[4, 9], -2 / c8 * s[2, 9], 2 * c10 * s[5, 10], -2 * c11 * s[0, 7]),
+        (c12 * s[0, 23], -c13 * s[0, 21], 2 * c14 * s[0, 7]),
+        (
+            -8 * c16 * s[4, 12],
+            -4 * (c10 * c17 / c5) * s[5, 10],
+            2 * c16 * s[5, 11],
+            -2 * (c18 / c19) * s[10, 16],
+            -2 * c20 * s[9, 14],
+            -2 * c21 * s[2, 20],
+            4 / c7 * s[2, 9],
+            4 * c22 * s[9, 10],
+            -2 * (c21 / c5) * s[4, 22],
+            -4 * c23 * s[2, 22],
+            -4 * (c20 / mu) * s[9, 20],
+            -2 * (c20 / c5) * s[9, 22],
+            8 * (c16 * c3) * s[10, 17],
+            4 * (c22 / mu) * s[10, 15],
+            4 * c24 * s[4, 9],
+            -8 * c15 * s[2, 12],
+            4 * (c11 * (lambda_ + mu) / c5) * s[0, 7],
+            -4 * (c11 * c2 * c14) * s[7, 7],
+        ),
+        (
+            -c25 * s[11, 20],
+            c10 * s[0, 13],
+            -2 * (c26 * c3) * s[7, 21],
+            -c27 * s[11, 14],
+            -(c25 / mu) * s[10, 15],
+            -c26 * s[1, 21],
+            2 * c26 * s[0, 21],
+            c28 * s[5, 10],
+            c28 * s[4, 12],
+            1 / (xp.pi * (c5 * mu)) * s[9, 22],
+            4 * c10 * s[2, 12],
+            c29 * s[9, 20],
+            c21 * s[0, 24],
+            c25 * c3 * s[10, 11],
+            c23 * s[3, 24],
+            -c12 * s[0, 19],
+            -4 * (c10 * c14) * s[10, 17],
+            2 * c15 * s[7, 23],
+            -c9 * s[0, 23],
+            -2 * (c14 * c17 / c5) * s[0, 7],
+            4 * c18 * s[7, 7],
+        ),
+        (
+            c29 / lambda_ / -2 * s[9, 22],
+            c12 / lambda_ / -2 * s[0, 23],
+            c24 / -2 * s[3, 24],
+            c27 / lambda_ * s[11, 20],
+            4 * (c12 * c30) * s[7, 21],
+            c30 / (xp.pi * lambda_) / -2 * s[11, 18],
+            c13 / 2 * s[6, 21],
+            -4 * c10 * s[7, 23],
+            k[0] * s[0, 21],
+            4 * (c14 / mu) * s[0, 7],
+            -4 * (c14 * c3 / mu) * s[7, 7],
+        ),
+    )
+
+
 def _lower_neglected(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
     total1 = x - mu
     term1 = 32 * (lambda_ / (mu * mu)) * (total1 * total1 / x)
@@ -388,6 +606,267 @@ def _lower_logmass(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
     log1 = xp.log(xp.erfcx((1.0 + x / mu) * root1 / c1) + erfcx1)
     term1 = lambda_ / (mu * mu) / -2 * (total1 * total1 / x)
     return xp.add(xp.log(0.5), term1, log1)
+
+
+# 126 array operations
+def _lower_left_censored(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
+    total1 = 1.0 + x / mu
+    root1 = xp.sqrt(lambda_ / x)
+    total2 = x - mu
+    c1 = xp.sqrt(2)
+    erfcx1 = xp.erfcx(total1 * root1 / c1)
+    c2 = c1 * mu
+    erfcx2 = xp.erfcx(-(root1 * total2 / c2))
+    ratio1 = total2 / x
+    total3 = erfcx1 + erfcx2
+    ratio2 = total1 / total3
+    ratio3 = root1 / total3
+    ratio4 = total2 / total3
+    ratio5 = x / total3
+    term1 = erfcx1 * ratio2
+    ratio6 = ratio2 / x
+    ratio7 = 1.0 / total3
+    ratio8 = ratio7 / total3
+    ratio9 = ratio7 / root1
+    ratio10 = ratio4 / x
+    term2 = erfcx2 * ratio10
+    ratio11 = term1 / x
+    term3 = total1 * term2
+    term4 = total2 * term2
+    term5 = total1 * (total1 / x)
+    ratio12 = erfcx2 / x / total3
+    term6 = total1 * ratio10
+    ratio13 = ratio10 / total3
+    term7 = total1 * ratio11
+    term8 = total2 * total2
+    term9 = total2 * ratio1
+    ratio14 = ratio2 / total3
+    term10 = erfcx2 * ratio4
+    ratio15 = ratio4 / total3
+    ratio16 = ratio5 / total3
+    ratio17 = ratio6 / total3
+    term11 = root1 * ratio10
+    ratio18 = ratio10 / root1
+    log1 = xp.log(total3)
+    ratio19 = ratio2 / root1
+    term12 = root1 * ratio2
+    term13 = root1 * ratio4
+    term14 = total1 * term1
+    ratio20 = ratio6 / root1
+    term15 = erfcx1 * term3
+    term16 = x * ratio3
+    ratio21 = ratio8 / x
+    ratio22 = ratio9 / x
+    ratio23 = term4 / x
+    ratio24 = 1.0 / x
+    s = xp.sums(
+        x,
+        total1,
+        ratio24,
+        root1,
+        total2,
+        erfcx1,
+        erfcx2,
+        term8,
+        ratio1,
+        term5,
+        term9,
+        ratio2,
+        ratio12,
+        log1,
+        ratio3,
+        ratio4,
+        ratio5,
+        ratio14,
+        ratio19,
+        term1,
+        ratio6,
+        ratio8,
+        ratio9,
+        term10,
+        term12,
+        term13,
+        ratio15,
+        ratio10,
+        term16,
+        ratio16,
+        term2,
+        ratio21,
+        ratio22,
+        term6,
+        term14,
+        ratio17,
+        ratio20,
+        ratio11,
+        term11,
+        ratio18,
+        ratio13,
+        term3,
+        term7,
+        term4,
+        term15,
+        ratio23,
+    )
+    c3 = mu * mu
+    c4 = lambda_ / c3
+    c5 = c4 / -2
+    c6 = c4 / mu
+    c7 = xp.sqrt(xp.pi)
+    c8 = c1 * c3 * c7
+    c9 = c2 * c7
+    c10 = -c4
+    c11 = -0.5 / c3
+    c12 = c1 * c7
+    c13 = 1 / c12
+    c14 = 1 / c9
+    c15 = c4 / c3
+    c16 = c4 / (xp.pi * c3)
+    c17 = 1 / c8
+    c18 = c17 * lambda_
+    c19 = c18 / mu
+    c20 = -4 * c19
+    c21 = c17 / mu
+    c22 = -2 * c16
+    c23 = c19 / c3
+    c24 = xp.pi * mu
+    c25 = c4 / c24
+    c26 = c19 / mu
+    c27 = 4 * c26
+    c28 = c4 * c6
+    c29 = c4 * lambda_ / c3
+    c30 = -2 * c28
+    c31 = c28 / mu
+    c32 = -c29
+    c33 = c3 * mu
+    c34 = 1 / c33
+    c35 = 1 / c3
+    c36 = 1 / c24
+    c37 = -c17
+    c38 = c36 / c3
+    c39 = -c18
+    c40 = -c14
+    c41 = c36 / mu
+    c42 = -c21
+    c43 = c17 / c3
+    c44 = -c43
+    c45 = c4 / c33
+    c46 = c4 / 2
+    c47 = c15 / 2
+    c48 = -c35
+    c49 = c3 * c3
+    return (
+        (xp.log(0.5) * s[0, 0], c5 * s[5, 9], s[0, 14]),
+        (
+            c6 * s[5, 9],
+            c4 * s[0, 9],
+            -2 / c8 * s[4, 16],
+            -2 / c9 * s[0, 15],
+            2 / c8 * s[1, 15],
+            c10 * s[6, 12],
+            c10 * s[7, 28],
+            -c6 * s[5, 31],
+        ),
+        (c11 * s[5, 9], -c13 * s[0, 37], c14 * s[0, 40], 0.5 / c3 * s[5, 31], 0.5 * s[2, 38]),
+        (
+            c10 * s[0, 3],
+            -3 * c15 * s[5, 9],
+            -4 * c6 * s[0, 9],
+            4 / c8 * s[0, 15],
+            4 * c16 * s[0, 27],
+            c20 * s[15, 31],
+            4 * c21 * s[4, 16],
+            c22 * s[16, 28],
+            4 * c23 * s[24, 26],
+            2 * c19 * s[4, 28],
+            -4 * c25 * s[0, 41],
+            -4 * c23 * s[26, 44],
+            -2 * c26 * s[1, 25],
+            4 * c25 * s[0, 22],
+            -2 * (c4 / xp.pi) * s[0, 32],
+            -4 * c21 * s[1, 15],
+            -4 * c26 * s[20, 26],
+            c20 * s[15, 20],
+            c22 * s[0, 30],
+            2 * c23 * s[8, 39],
+            c27 * s[20, 29],
+            c27 * s[15, 24],
+            -8 * c26 * s[26, 31],
+            c27 * s[5, 39],
+            2 * c28 * s[9, 44],
+            c29 * s[2, 20],
+            c30 * s[16, 45],
+            3 * c15 * s[5, 31],
+            2 * c6 * s[6, 12],
+            -2 * c29 * s[20, 31],
+            -c31 * s[44, 44],
+            c32 * s[20, 20],
+            c15 * s[6, 17],
+            c4 * s[0, 13],
+            c30 * s[31, 44],
+            4 * c6 * s[7, 28],
+            c32 * s[31, 31],
+            c29 * s[0, 46],
+            c31 * s[11, 44],
+        ),
+        (
+            c34 * s[5, 9],
+            c35 * s[0, 9],
+            c17 * s[0, 23],
+            -c36 * s[0, 36],
+            c37 * s[0, 40],
+            c38 * s[16, 28],
+            -c19 * s[40, 42],
+            c17 * s[2, 25],
+            c39 * s[19, 38],
+            c39 * s[31, 37],
+            c40 * s[0, 33],
+            c19 * s[20, 40],
+            c41 * s[0, 41],
+            c42 * s[5, 39],
+            c17 * s[35, 39],
+            c41 * s[0, 18],
+            c37 * s[20, 25],
+            c44 * s[24, 26],
+            c26 * s[40, 44],
+            c43 * s[26, 44],
+            -c38 * s[0, 27],
+            c21 * s[26, 31],
+            -c41 * s[12, 28],
+            c19 * s[31, 40],
+            c14 * s[25, 38],
+            c44 * s[8, 39],
+            c45 / 2 * s[44, 44],
+            c46 * s[20, 43],
+            c47 * s[16, 45],
+            c6 / 2 * s[34, 45],
+            c45 / -2 * s[11, 44],
+            c15 / -2 * s[9, 44],
+            c46 * s[31, 43],
+            c5 * s[2, 43],
+            c47 * s[31, 44],
+            c48 * s[6, 12],
+            c48 * s[7, 28],
+            -c34 * s[5, 31],
+        ),
+        (
+            c17 * s[40, 42],
+            c36 / (lambda_ * mu) / -2 * s[16, 28],
+            c13 / lambda_ / 2 * s[0, 37],
+            c21 / 2 * s[11, 40],
+            c42 * s[40, 44],
+            c14 / lambda_ / -2 * s[0, 40],
+            c36 / lambda_ * s[12, 28],
+            c40 * s[40, 43],
+            c13 * s[37, 43],
+            -0.5 / (xp.pi * lambda_) * s[12, 21],
+            -0.5 / c12 * s[10, 37],
+            0.25 / c49 * s[11, 44],
+            c11 * s[34, 45],
+            -0.25 / c49 * s[44, 44],
+            0.25 * s[10, 43],
+            -0.25 * s[43, 43],
+        ),
+    )
 
 
 def _upper_neglected(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
@@ -697,6 +1176,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
     ),
     kinds=("real", "real"),
     domain=_domain,
@@ -706,6 +1186,7 @@ _FAMILY = Family(
         logpdf=_logpdf,
         logmass=_lower_logmass,
         observed=_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

@@ -14,7 +14,7 @@ Made by: ogive generate inverse_weibull_poisson
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 502 values is 6.1e-13. One above 1e-12 is first scaled by what the
@@ -75,24 +75,89 @@ def isf(p: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     return _FAMILY.quantile("isf", p, theta, alpha, beta)
 
 
-def loglik(data: Any, theta: Any, alpha: Any, beta: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, theta, alpha, beta, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    theta: Any,
+    alpha: Any,
+    beta: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, theta, alpha, beta)
 
 
-def score(data: Any, theta: Any, alpha: Any, beta: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    theta: Any,
+    alpha: Any,
+    beta: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, theta, alpha, beta, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, theta, alpha, beta)
 
 
-def hessian(data: Any, theta: Any, alpha: Any, beta: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    theta: Any,
+    alpha: Any,
+    beta: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, theta, alpha, beta, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, theta, alpha, beta)
 
 
-def loglik_score_hessian(data: Any, theta: Any, alpha: Any, beta: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    theta: Any,
+    alpha: Any,
+    beta: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, theta, alpha, beta, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, theta, alpha, beta)
 
 
 def rvs(theta: Any, alpha: Any, beta: Any, size: Any = None, rng: Any = None) -> Any:
@@ -280,6 +345,52 @@ def _censored(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     )
 
 
+def _left_censored_constants(xp: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+    c1 = xp.exp(theta)
+    c2 = xp.expm1(theta)
+    return (c1 / c2 * xp.add(-c2, c1) / c2,)
+
+
+# 41 array operations
+def _left_censored(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+    k = xp.carefully(_left_censored_constants, theta, alpha, beta)
+    log_x = xp.log(x)
+    exp1 = xp.exp(-beta * log_x)
+    term1 = -alpha * exp1
+    exp2 = xp.exp(term1)
+    term2 = theta * exp2
+    exp3 = xp.exp(term2)
+    gap1 = xp.expm1(term2)
+    ratio1 = exp2 / gap1
+    c1 = xp.exp(theta)
+    term3 = exp3 * ratio1
+    term4 = exp1 * term3
+    term5 = log_x * term4
+    log1 = xp.log1p(-c1 * (xp.expm1(theta * xp.expm1(term1)) / gap1))
+    term6 = log_x * term5
+    term7 = exp1 * exp2
+    s = xp.sums(log_x, exp1, exp2, term7, exp3, ratio1, log1, term3, term4, term5, term6)
+    c2 = -theta
+    c3 = alpha * theta
+    c4 = -c3
+    c5 = theta * theta
+    c6 = c3 * theta
+    c7 = c3 * alpha
+    c8 = c7 * theta
+    return (
+        (-s[0, 7],),
+        (-(c1 / xp.expm1(theta)) * s[0, 0], s[5, 6]),
+        (c2 * s[2, 8],),
+        (c3 * s[1, 9],),
+        (k[0] * s[0, 0], -s[8, 8], s[3, 8]),
+        (-s[2, 8], theta * s[8, 9], c2 * s[3, 9]),
+        (c3 * s[3, 10], alpha * s[1, 9], c4 * s[8, 10]),
+        (theta * s[2, 9], c5 * s[4, 9], -c5 * s[9, 9]),
+        (-c6 * s[4, 10], c6 * s[9, 10], c4 * s[2, 10], theta * s[1, 9]),
+        (c7 * s[2, 11], c4 * s[1, 10], c8 * s[4, 11], -c8 * s[10, 10]),
+    )
+
+
 # 14 array operations
 def _ppf(xp: Any, p: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     c1 = xp.expm1(theta)
@@ -343,6 +454,34 @@ def _lower_observed(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
         (-(1 / (alpha * alpha)) * s[0, 0],),
         (s[1, 2],),
         (-(1 / (beta * beta)) * s[0, 0], c1 * s[2, 3]),
+    )
+
+
+def _lower_left_censored_constants(xp: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+    c1 = xp.exp(theta)
+    c2 = xp.expm1(theta)
+    c3 = c1 / c2
+    c4 = -c3
+    return xp.add(1 / theta, c4), xp.add(-(1 / (theta * theta)), c4, c3 * c1 / c2)
+
+
+# 8 array operations
+def _lower_left_censored(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+    k = xp.carefully(_lower_left_censored_constants, theta, alpha, beta)
+    c1 = -alpha
+    log_x = xp.log(x)
+    s = xp.sums(log_x, xp.exp(-beta * log_x), log_x * log_x)
+    return (
+        (c1 * s[0, 2], xp.log(theta / xp.expm1(theta)) * s[0, 0]),
+        (k[0] * s[0, 0],),
+        (-s[0, 2],),
+        (alpha * s[1, 2],),
+        (k[1] * s[0, 0],),
+        (),
+        (),
+        (),
+        (s[1, 2],),
+        (c1 * s[2, 3],),
     )
 
 
@@ -447,6 +586,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
         ppf=_ppf,
         isf=_isf,
     ),
@@ -458,6 +598,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

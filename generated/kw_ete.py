@@ -15,7 +15,7 @@ Made by: ogive generate kw_ete
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 640 values is 1.6e-13. One above 1e-12 is first scaled by what the
@@ -76,21 +76,75 @@ def isf(p: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     return _FAMILY.quantile("isf", p, alpha, theta, beta, lambda_)
 
 
-def loglik(data: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, alpha, theta, beta, lambda_, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    alpha: Any,
+    theta: Any,
+    beta: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, alpha, theta, beta, lambda_)
 
 
-def score(data: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    alpha: Any,
+    theta: Any,
+    beta: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, alpha, theta, beta, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, alpha, theta, beta, lambda_)
 
 
-def hessian(data: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    alpha: Any,
+    theta: Any,
+    beta: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, alpha, theta, beta, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, alpha, theta, beta, lambda_)
 
 
+@data_optional
 def loglik_score_hessian(
     data: Any,
     alpha: Any,
@@ -98,9 +152,17 @@ def loglik_score_hessian(
     beta: Any,
     lambda_: Any,
     event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
 ) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, alpha, theta, beta, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, alpha, theta, beta, lambda_)
 
 
 def rvs(alpha: Any, theta: Any, beta: Any, lambda_: Any, size: Any = None, rng: Any = None) -> Any:
@@ -306,6 +368,73 @@ def _censored(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) 
     )
 
 
+# 38 array operations
+def _left_censored(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+    c1 = -lambda_
+    c2 = xp.expm1(c1)
+    gap1 = xp.expm1(-(beta * c2) * x)
+    log1 = xp.log1p(1.0 / gap1)
+    ratio1 = x / gap1
+    gap2 = xp.expm1(theta * log1)
+    ratio2 = log1 / gap2
+    log2 = xp.log1p(1.0 / gap2)
+    ratio3 = ratio1 / gap2
+    gap3 = xp.expm1(alpha * log2)
+    log3 = xp.log1p(1.0 / gap3)
+    ratio4 = ratio2 / gap3
+    ratio5 = ratio3 / gap3
+    ratio6 = log2 / gap3
+    s = xp.sums(x, log1, ratio1, ratio2, log2, ratio3, log3, ratio4, ratio6, ratio5)
+    c3 = alpha * theta
+    c4 = c3 * c2
+    c5 = alpha * beta
+    c6 = xp.exp(c1)
+    c7 = c5 * theta * c6
+    c8 = theta * c2
+    c9 = -c7
+    c10 = beta * theta * c6
+    c11 = alpha - 1
+    c12 = c4 * c11
+    c13 = c7 * c11
+    c14 = theta - 1
+    c15 = c7 * c2
+    c16 = c7 * beta
+    return (
+        (-s[0, 7],),
+        (s[0, 9],),
+        (-alpha * s[0, 8],),
+        (-c4 * s[0, 10],),
+        (c7 * s[0, 10],),
+        (-s[9, 9], -s[5, 9]),
+        (alpha * s[5, 8], alpha * s[8, 9], -s[0, 8]),
+        (c4 * s[5, 10], c4 * s[9, 10], -c8 * s[0, 10]),
+        (c9 * s[9, 10], c9 * s[5, 10], c10 * s[0, 10]),
+        (-(alpha * c11) * s[4, 8], alpha * s[2, 8], -(alpha * alpha) * s[8, 8]),
+        (-(c4 * alpha) * s[8, 10], -c12 * s[4, 10], c4 * s[2, 10], -(alpha * c2) * s[0, 10]),
+        (c5 * c6 * s[0, 10], c9 * s[2, 10], c7 * alpha * s[8, 10], c13 * s[4, 10]),
+        (
+            -(c12 * c8) * s[6, 10],
+            -(c4 * c8 * alpha) * s[10, 10],
+            c4 * c14 * c2 * s[3, 10],
+            -(c4 * c2) * s[1, 10],
+        ),
+        (
+            c13 * c8 * s[6, 10],
+            c7 * c4 * s[10, 10],
+            c15 * s[1, 10],
+            c3 * c6 * s[0, 10],
+            -(c15 * c14) * s[3, 10],
+        ),
+        (
+            c16 * c14 * c6 * s[3, 10],
+            -(c16 * c6) * s[1, 10],
+            -(c13 * c10) * s[6, 10],
+            -(c7 * c10 * alpha) * s[10, 10],
+            c9 * s[0, 10],
+        ),
+    )
+
+
 # 14 array operations
 def _ppf(xp: Any, p: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     ratio1 = xp.log1p(1.0 / xp.expm1(xp.log1p(-(p / (p - 1))) / alpha)) / theta
@@ -383,6 +512,38 @@ def _lower_observed(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_:
         (-(c3 / beta) * s[0, 0],),
         (-c4 * s[0, 1],),
         (c5 * s[0, 1], c6 * (c2 - c4) / c2 * s[0, 0]),
+    )
+
+
+def _lower_left_censored_constants(xp: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+    return (xp.add(xp.log(alpha), theta * xp.log(-(beta * xp.expm1(-lambda_)))),)
+
+
+# 3 array operations
+def _lower_left_censored(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+    k = xp.carefully(_lower_left_censored_constants, alpha, theta, beta, lambda_)
+    s = xp.sums(xp.log(x))
+    c1 = -lambda_
+    c2 = xp.expm1(c1)
+    c3 = theta / beta
+    c4 = xp.exp(c1)
+    c5 = theta * c4 / c2
+    return (
+        (k[0] * s[0, 0], theta * s[0, 1]),
+        (1 / alpha * s[0, 0],),
+        (s[0, 1], xp.log(-(beta * c2)) * s[0, 0]),
+        (c3 * s[0, 0],),
+        (-c5 * s[0, 0],),
+        (-(1 / (alpha * alpha)) * s[0, 0],),
+        (),
+        (),
+        (),
+        (),
+        (1 / beta * s[0, 0],),
+        (-(c4 / c2) * s[0, 0],),
+        (-(c3 / beta) * s[0, 0],),
+        (),
+        (c5 * (c2 - c4) / c2 * s[0, 0],),
     )
 
 
@@ -487,6 +648,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
         ppf=_ppf,
         isf=_isf,
     ),
@@ -498,6 +660,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

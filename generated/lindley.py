@@ -12,7 +12,7 @@ Made by: ogive generate lindley
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 386 values is 1.1e-13. One above 1e-12 is first scaled by what the
@@ -73,24 +73,81 @@ def isf(p: Any, theta: Any) -> Any:
     return _FAMILY.quantile("isf", p, theta)
 
 
-def loglik(data: Any, theta: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, theta, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    theta: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, theta)
 
 
-def score(data: Any, theta: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    theta: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, theta, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, theta)
 
 
-def hessian(data: Any, theta: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    theta: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, theta, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, theta)
 
 
-def loglik_score_hessian(data: Any, theta: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    theta: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, theta, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, theta)
 
 
 def rvs(theta: Any, size: Any = None, rng: Any = None) -> Any:
@@ -199,6 +256,44 @@ def _censored(xp: Any, x: Any, theta: Any) -> Any:
     return ((s[0, 2],), (-s[0, 1], 1 / c3 * s[0, 3]), (-2 / (c3 * c1) * s[0, 3], k[0] * s[3, 3]))
 
 
+def _left_censored_constants(xp: Any, theta: Any) -> Any:
+    c1 = 1 + theta
+    c2 = c1 * c1
+    c3 = theta * theta / -2
+    c4 = xp.add(c3, c2 / -2, c2 * c1 / 2, theta * c2 / -2, theta * c1)
+    return 2 * (c4 / (c2 * c2)), xp.add(-1, 1 / c1, -(theta / c1 / c1))
+
+
+# 25 array operations
+def _left_censored(xp: Any, x: Any, theta: Any) -> Any:
+    k = xp.carefully(_left_censored_constants, theta)
+    term1 = -theta * x
+    exp1 = xp.exp(term1)
+    c1 = 1 + theta
+    c2 = theta / c1
+    total1 = 1.0 + c2 * x
+    total2 = xp.add(xp.expm1(term1), c2 * (x * exp1))
+    ratio1 = x / total2
+    term2 = exp1 * ratio1
+    log1 = xp.log1p(-(exp1 * total1 / total2))
+    term3 = total1 * term2
+    s = xp.sums(x, exp1, total1, log1, ratio1, term2, term3, x * term2)
+    c3 = c1 * c1
+    return (
+        (-s[0, 4],),
+        (1 / c3 * s[2, 5], -s[3, 6]),
+        (
+            -2 / c3 * s[1, 6],
+            -2 / (c3 * c1) * s[2, 5],
+            c2 / c3 * s[6, 8],
+            -c2 * s[7, 8],
+            k[0] * s[6, 6],
+            k[1] * s[6, 7],
+            s[3, 8],
+        ),
+    )
+
+
 def _lower_neglected(xp: Any, x: Any, theta: Any) -> Any:
     log_x = xp.log(x)
     total1 = 1.0 + x
@@ -231,6 +326,22 @@ def _lower_observed(xp: Any, x: Any, theta: Any) -> Any:
     s = xp.sums(x)
     return (
         (-theta * s[0, 1], xp.log(theta * theta / (1 + theta)) * s[0, 0]),
+        (k[0] * s[0, 0], -s[0, 1]),
+        (k[1] * s[0, 0],),
+    )
+
+
+def _lower_left_censored_constants(xp: Any, theta: Any) -> Any:
+    c1 = 1 + theta
+    return xp.add(2 / theta, -(1 / c1)), xp.add(-2 / (theta * theta), 1 / (c1 * c1))
+
+
+# 4 array operations
+def _lower_left_censored(xp: Any, x: Any, theta: Any) -> Any:
+    k = xp.carefully(_lower_left_censored_constants, theta)
+    s = xp.sums(x, xp.log(x))
+    return (
+        (-theta * s[0, 1], s[0, 2], xp.log(theta * theta / (1 + theta)) * s[0, 0]),
         (k[0] * s[0, 0], -s[0, 1]),
         (k[1] * s[0, 0],),
     )
@@ -283,6 +394,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
     ),
     kinds=("real",),
     domain=_domain,
@@ -292,6 +404,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

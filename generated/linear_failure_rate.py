@@ -13,7 +13,7 @@ Made by: ogive generate linear_failure_rate
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 460 values is 1.2e-13. One above 1e-12 is first scaled by what the
@@ -74,24 +74,85 @@ def isf(p: Any, a: Any, b: Any) -> Any:
     return _FAMILY.quantile("isf", p, a, b)
 
 
-def loglik(data: Any, a: Any, b: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, a, b, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    a: Any,
+    b: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, a, b)
 
 
-def score(data: Any, a: Any, b: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    a: Any,
+    b: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, a, b, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, a, b)
 
 
-def hessian(data: Any, a: Any, b: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    a: Any,
+    b: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, a, b, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, a, b)
 
 
-def loglik_score_hessian(data: Any, a: Any, b: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    a: Any,
+    b: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, a, b, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, a, b)
 
 
 def rvs(a: Any, b: Any, size: Any = None, rng: Any = None) -> Any:
@@ -176,6 +237,26 @@ def _censored(xp: Any, x: Any, a: Any, b: Any) -> Any:
     return ((-0.5 * s[1, 2],), (-s[0, 1],), (-0.5 * s[1, 1],), (), (), ())
 
 
+# 25 array operations
+def _left_censored(xp: Any, x: Any, a: Any, b: Any) -> Any:
+    term1 = x * x
+    ratio1 = x * (2 * a + b * x) / -2
+    exp1 = xp.exp(ratio1)
+    gap1 = xp.expm1(ratio1)
+    ratio2 = x / gap1
+    term2 = exp1 * ratio2
+    log1 = xp.log1p(-(xp.exp(b / -2 * term1 - a * x) / gap1))
+    s = xp.sums(x, term1, exp1, ratio2, log1, term2, x * term2)
+    return (
+        (-s[0, 5],),
+        (-s[3, 4],),
+        (-0.5 * s[1, 6],),
+        (s[1, 6], -s[6, 6]),
+        (-0.5 * s[6, 7], 0.5 * s[1, 7]),
+        (-0.25 * s[7, 7], 0.25 * s[2, 7]),
+    )
+
+
 # 10 array operations
 def _ppf(xp: Any, p: Any, a: Any, b: Any) -> Any:
     log1 = xp.log1p(-(p / (p - 1)))
@@ -222,6 +303,19 @@ def _lower_observed(xp: Any, x: Any, a: Any, b: Any) -> Any:
     )
 
 
+# 3 array operations
+def _lower_left_censored(xp: Any, x: Any, a: Any, b: Any) -> Any:
+    s = xp.sums(xp.log(x))
+    return (
+        (xp.log(a) * s[0, 0], s[0, 1]),
+        (1 / a * s[0, 0],),
+        (),
+        (-(1 / (a * a)) * s[0, 0],),
+        (),
+        (),
+    )
+
+
 def _upper_neglected(xp: Any, x: Any, a: Any, b: Any) -> Any:
     return (-32 * b * (x * x) - 64 * a * x,)
 
@@ -253,6 +347,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
         ppf=_ppf,
         isf=_isf,
     ),
@@ -264,6 +359,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

@@ -13,7 +13,7 @@ Made by: ogive generate logistic
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 453 values is 1.1e-13. One above 1e-12 is first scaled by what the
@@ -74,24 +74,85 @@ def isf(p: Any, mu: Any, sigma: Any) -> Any:
     return _FAMILY.quantile("isf", p, mu, sigma)
 
 
-def loglik(data: Any, mu: Any, sigma: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, mu, sigma, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    mu: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, mu, sigma)
 
 
-def score(data: Any, mu: Any, sigma: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    mu: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, mu, sigma, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, mu, sigma)
 
 
-def hessian(data: Any, mu: Any, sigma: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    mu: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, mu, sigma, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, mu, sigma)
 
 
-def loglik_score_hessian(data: Any, mu: Any, sigma: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    mu: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, mu, sigma, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, mu, sigma)
 
 
 def rvs(mu: Any, sigma: Any, size: Any = None, rng: Any = None) -> Any:
@@ -207,6 +268,53 @@ def _censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
     )
 
 
+# 26 array operations
+def _left_censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+    total1 = x - mu
+    exp1 = xp.exp(-(total1 / sigma))
+    total2 = 1.0 + exp1
+    ratio1 = exp1 / total2
+    term1 = total1 * ratio1
+    term2 = ratio1 * ratio1
+    ratio2 = ratio1 / total2
+    log1 = xp.log1p(exp1)
+    ratio3 = term1 / total2
+    ratio4 = term2 / total2
+    term3 = ratio1 * term1
+    s = xp.sums(total1, log1, ratio1, term1, ratio2, term2, ratio3, ratio4, term3)
+    c1 = -(1 / sigma)
+    c2 = sigma * sigma
+    c3 = 1 / c2
+    c4 = -c3
+    c5 = 2 / c2
+    c6 = c2 * sigma
+    c7 = 2 / c6
+    c8 = c2 * c2
+    c9 = 2 / c8
+    return (
+        (-s[0, 2],),
+        (c1 * s[0, 5], c1 * s[3, 3]),
+        (c4 * s[0, 7], c4 * s[3, 4]),
+        (c5 * s[0, 8], c5 * s[3, 6], c4 * s[0, 5], -2 / c2 * s[3, 3]),
+        (
+            c7 * s[4, 6],
+            c3 * s[0, 5],
+            c7 * s[3, 7],
+            -(1 / c6) * s[0, 7],
+            -2 / c6 * s[3, 4],
+            c3 * s[3, 3],
+        ),
+        (
+            c9 * s[4, 9],
+            c7 * s[0, 7],
+            c7 * s[3, 4],
+            -(1 / c8) * s[1, 7],
+            -2 / c8 * s[4, 4],
+            c9 * s[4, 7],
+        ),
+    )
+
+
 # 6 array operations
 def _ppf(xp: Any, p: Any, mu: Any, sigma: Any) -> Any:
     return mu - sigma * xp.log(-((p - 1) / p))
@@ -246,6 +354,22 @@ def _lower_observed(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
         (),
         (term2,),
         (term2, 2 / (c2 * sigma) * s[0, 1]),
+    )
+
+
+# 3 array operations
+def _lower_left_censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+    c1 = 1 / sigma
+    s = xp.sums(x - mu)
+    c2 = sigma * sigma
+    c3 = 1 / c2
+    return (
+        (c1 * s[0, 1],),
+        (-c1 * s[0, 0],),
+        (-c3 * s[0, 1],),
+        (),
+        (c3 * s[0, 0],),
+        (2 / (c2 * sigma) * s[0, 1],),
     )
 
 
@@ -311,6 +435,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
         ppf=_ppf,
         isf=_isf,
     ),
@@ -322,6 +447,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

@@ -13,7 +13,7 @@ Made by: ogive generate lognormal
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 383 values is 2.7e-13. One above 1e-12 is first scaled by what the
@@ -74,24 +74,85 @@ def isf(p: Any, mu: Any, sigma: Any) -> Any:
     return _FAMILY.quantile("isf", p, mu, sigma)
 
 
-def loglik(data: Any, mu: Any, sigma: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, mu, sigma, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    mu: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, mu, sigma)
 
 
-def score(data: Any, mu: Any, sigma: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    mu: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, mu, sigma, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, mu, sigma)
 
 
-def hessian(data: Any, mu: Any, sigma: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    mu: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, mu, sigma, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, mu, sigma)
 
 
-def loglik_score_hessian(data: Any, mu: Any, sigma: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    mu: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, mu, sigma, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, mu, sigma)
 
 
 def rvs(mu: Any, sigma: Any, size: Any = None, rng: Any = None) -> Any:
@@ -210,6 +271,33 @@ def _censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
     )
 
 
+# 21 array operations
+def _left_censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+    total1 = xp.log(x) - mu
+    term1 = total1 * total1
+    c1 = xp.sqrt(2) * sigma
+    ratio1 = total1 / c1
+    erfc1 = xp.erfc(-ratio1)
+    c2 = sigma * sigma
+    ratio2 = xp.exp(term1 / (-2 * c2)) / erfc1
+    log1 = xp.log1p(xp.erfc(ratio1) / erfc1)
+    s = xp.sums(total1, term1, log1, ratio2, total1 * ratio2)
+    c3 = c1 * xp.sqrt(xp.pi)
+    c4 = 1 / c3
+    c5 = c4 / sigma
+    c6 = c4 / c2
+    c7 = xp.pi * c2
+    c8 = 1 / c7
+    return (
+        (-s[0, 3],),
+        (-2 / c3 * s[0, 4],),
+        (-2 * c5 * s[1, 4],),
+        (-2 * c6 * s[1, 4], -2 / c7 * s[4, 4]),
+        (-2 * (c4 / (c2 * sigma)) * s[1, 5], -2 * (c8 / sigma) * s[4, 5], 2 * c5 * s[0, 4]),
+        (4 * c6 * s[1, 4], -2 * (c4 / (c2 * c2)) * s[2, 5], -2 * (c8 / c2) * s[5, 5]),
+    )
+
+
 def _lower_neglected(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = xp.log(x) - mu
     total2 = 64 * xp.log(0.5) - 32 / (sigma * sigma) * (total1 * total1)
@@ -221,6 +309,35 @@ def _lower_logmass(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = xp.log(x) - mu
     log1 = xp.log(xp.erfcx(-(total1 / (xp.sqrt(2) * sigma))))
     return xp.add(xp.log(0.5), total1 * total1 / (-2 * (sigma * sigma)), log1)
+
+
+# 21 array operations
+def _lower_left_censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+    total1 = xp.log(x) - mu
+    c1 = xp.sqrt(2) * sigma
+    erfcx1 = xp.erfcx(-(total1 / c1))
+    ratio1 = 1.0 / erfcx1
+    ratio2 = total1 / erfcx1
+    term1 = total1 * total1
+    ratio3 = ratio1 / erfcx1
+    ratio4 = ratio2 / erfcx1
+    log1 = xp.log(erfcx1)
+    s = xp.sums(total1, term1, log1, ratio1, ratio2, ratio3, ratio4)
+    c2 = sigma * sigma
+    c3 = c1 * xp.sqrt(xp.pi)
+    c4 = 1 / c3
+    c5 = c4 / sigma
+    c6 = xp.pi * c2
+    c7 = c4 / c2
+    c8 = 1 / c6
+    return (
+        (xp.log(0.5) * s[0, 0], -0.5 / c2 * s[1, 1], s[0, 3]),
+        (-2 / c3 * s[0, 4],),
+        (-2 * c5 * s[0, 5],),
+        (-2 / c6 * s[0, 6], -2 * c7 * s[0, 5]),
+        (2 * c5 * s[0, 4], -2 * (c4 / (c2 * sigma)) * s[1, 5], -2 * (c8 / sigma) * s[0, 7]),
+        (4 * c7 * s[0, 5], -2 * (c4 / (c2 * c2)) * s[2, 5], -2 * (c8 / c2) * s[5, 5]),
+    )
 
 
 def _upper_neglected(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
@@ -284,6 +401,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
     ),
     kinds=("real", "real"),
     domain=_domain,
@@ -293,6 +411,7 @@ _FAMILY = Family(
         logpdf=_logpdf,
         logmass=_lower_logmass,
         observed=_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

@@ -13,7 +13,7 @@ Made by: ogive generate lomax
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 453 values is 1.0e-13. One above 1e-12 is first scaled by what the
@@ -74,24 +74,85 @@ def isf(p: Any, shape: Any, scale: Any) -> Any:
     return _FAMILY.quantile("isf", p, shape, scale)
 
 
-def loglik(data: Any, shape: Any, scale: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, shape, scale, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    shape: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, shape, scale)
 
 
-def score(data: Any, shape: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    shape: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, shape, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, shape, scale)
 
 
-def hessian(data: Any, shape: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    shape: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, shape, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, shape, scale)
 
 
-def loglik_score_hessian(data: Any, shape: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    shape: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, shape, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, shape, scale)
 
 
 def rvs(shape: Any, scale: Any, size: Any = None, rng: Any = None) -> Any:
@@ -187,6 +248,30 @@ def _censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     )
 
 
+# 19 array operations
+def _left_censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+    ratio1 = x / scale
+    log1 = xp.log1p(ratio1)
+    ratio2 = x / (1.0 + ratio1)
+    gap1 = xp.expm1(shape * log1)
+    log2 = xp.log1p(1.0 / gap1)
+    s = xp.sums(log1, ratio2, log1 / gap1, log2, ratio2 / gap1)
+    c1 = scale * scale
+    c2 = shape / c1
+    return (
+        (-s[0, 4],),
+        (s[0, 3],),
+        (-c2 * s[0, 5],),
+        (-s[3, 3], -s[1, 3]),
+        (c2 * s[3, 5], c2 * s[2, 3], -(1 / c1) * s[0, 5]),
+        (
+            -(c2 * (1 + shape) / c1) * s[2, 5],
+            2 * (c2 / scale) * s[0, 5],
+            -(c2 * shape / c1) * s[5, 5],
+        ),
+    )
+
+
 # 7 array operations
 def _ppf(xp: Any, p: Any, shape: Any, scale: Any) -> Any:
     return scale * xp.expm1(xp.log1p(-(p / (p - 1))) / shape)
@@ -215,6 +300,19 @@ def _lower_observed(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     s = xp.sums(x)
     return (
         (xp.log(shape / scale) * s[0, 0],),
+        (1 / shape * s[0, 0],),
+        (-(1 / scale) * s[0, 0],),
+        (-(1 / (shape * shape)) * s[0, 0],),
+        (),
+        (1 / (scale * scale) * s[0, 0],),
+    )
+
+
+# 3 array operations
+def _lower_left_censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+    s = xp.sums(xp.log(x))
+    return (
+        (xp.log(shape / scale) * s[0, 0], s[0, 1]),
         (1 / shape * s[0, 0],),
         (-(1 / scale) * s[0, 0],),
         (-(1 / (shape * shape)) * s[0, 0],),
@@ -293,6 +391,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
         ppf=_ppf,
         isf=_isf,
     ),
@@ -304,6 +403,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

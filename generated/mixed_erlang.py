@@ -15,7 +15,7 @@ Made by: ogive generate mixed_erlang
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 382 values is 2.1e-14. One above 1e-12 is first scaled by what the
@@ -76,24 +76,89 @@ def isf(p: Any, alpha: Any, beta: Any, n: Any) -> Any:
     return _FAMILY.quantile("isf", p, alpha, beta, n)
 
 
-def loglik(data: Any, alpha: Any, beta: Any, n: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, alpha, beta, n, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    alpha: Any,
+    beta: Any,
+    n: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, alpha, beta, n)
 
 
-def score(data: Any, alpha: Any, beta: Any, n: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    alpha: Any,
+    beta: Any,
+    n: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, alpha, beta, n, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, alpha, beta, n)
 
 
-def hessian(data: Any, alpha: Any, beta: Any, n: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    alpha: Any,
+    beta: Any,
+    n: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, alpha, beta, n, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, alpha, beta, n)
 
 
-def loglik_score_hessian(data: Any, alpha: Any, beta: Any, n: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    alpha: Any,
+    beta: Any,
+    n: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, alpha, beta, n, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, alpha, beta, n)
 
 
 def rvs(alpha: Any, beta: Any, n: Any, size: Any = None, rng: Any = None) -> Any:
@@ -344,6 +409,67 @@ def _censored(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     )
 
 
+def _left_censored_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
+    c1 = xp.whole(n)
+    c2 = alpha + beta
+    return -(c1 * xp.add(-(1 / alpha), 1 / c2)), c1 * xp.add(-(1 / (alpha * alpha)), 1 / (c2 * c2))
+
+
+# 50 array operations
+def _left_censored(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
+    k = xp.carefully(_left_censored_constants, alpha, beta, n)
+    c1 = xp.whole(n)
+    i = xp.indices(0, c1, 1)
+    term1 = -xp.log(alpha) * (i - c1)
+    minus1 = -xp.lgamma(1 + c1 - i)
+    total1 = xp.add_logs(xp.log(beta) * i, term1, minus1, -xp.lgamma(1.0 + i))
+    total2 = c1 + i
+    term2 = alpha * x
+    log_gamma_p1 = xp.log_gamma_p(total2, term2)
+    total3 = xp.add_logs(total1, log_gamma_p1)
+    share1 = xp.share(total3, i)
+    term3 = i * share1
+    term4 = xp.log(term2) * total2
+    total4 = xp.add_logs(-xp.lgamma(total2), -alpha * x, term4, -log_gamma_p1)
+    exp1 = xp.exp(total4)
+    log_total1 = xp.log_total(xp.add_logs(total1, xp.log_gamma_q(total2, term2)), i)
+    log1 = xp.log1p(xp.exp(xp.add_logs(log_total1, -xp.log_total(total3, i))))
+    total5 = xp.total(share1 * exp1, i)
+    total6 = xp.total(term3 * exp1, i)
+    total7 = xp.total(term3 * i, i)
+    s = xp.sums(x, xp.total(term3, i), total7, total6, total5, log1)
+    c2 = 1 / alpha
+    c3 = -c2
+    c4 = alpha + beta
+    c5 = c1 / c4
+    c6 = alpha * alpha
+    c7 = 1 / c6
+    c8 = -c7
+    term5 = c5 / c4 * s[0, 0]
+    c9 = 1 / (alpha * beta)
+    c10 = -c9
+    c11 = 1 / (beta * beta)
+    c12 = -c11
+    return (
+        (-s[0, 6],),
+        (k[0] * s[0, 0], c3 * s[0, 2], c2 * s[0, 5]),
+        (-c5 * s[0, 0], 1 / beta * s[0, 2]),
+        (
+            k[1] * s[0, 0],
+            2 / c6 * s[2, 5],
+            (c1 - 1) / c6 * s[0, 5],
+            c8 * s[0, 4],
+            c7 * s[0, 2],
+            c7 * s[0, 3],
+            c3 * s[1, 5],
+            c8 * s[2, 2],
+            c8 * s[5, 5],
+        ),
+        (term5, c9 * s[0, 4], c9 * s[2, 2], c10 * s[0, 3], c10 * s[2, 5]),
+        (term5, c12 * s[2, 2], c12 * s[0, 2], c11 * s[0, 3]),
+    )
+
+
 def _lower_neglected_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     return (xp.add(64 * xp.lgamma(1 + c1), -64 * (c1 * xp.log(alpha + beta))),)
@@ -439,6 +565,70 @@ def _lower_observed(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
         (k[2] * s[0, 0],),
         (term4,),
         (term4, c5 * s[0, 4], c5 * s[4, 4], c4 * s[0, 5]),
+    )
+
+
+def _lower_left_censored_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
+    c1 = xp.whole(n)
+    c2 = alpha + beta
+    return (
+        xp.add(xp.lgamma(1 + c1), -(c1 * xp.log(c2))),
+        -(c1 * xp.add(-(1 / alpha), 1 / c2)),
+        c1 * xp.add(-(1 / (alpha * alpha)), 1 / (c2 * c2)),
+    )
+
+
+# 43 array operations
+def _lower_left_censored(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
+    k = xp.carefully(_lower_left_censored_constants, alpha, beta, n)
+    c1 = xp.whole(n)
+    i = xp.indices(0, c1, 1)
+    term1 = -xp.log(alpha) * (i - c1)
+    minus1 = -xp.lgamma(1 + c1 - i)
+    total1 = c1 + i
+    term2 = alpha * x
+    log_gamma_p1 = xp.log_gamma_p(total1, term2)
+    total2 = xp.add_logs(xp.log(beta) * i, term1, minus1, -xp.lgamma(1.0 + i))
+    total3 = xp.add_logs(total2, log_gamma_p1)
+    share1 = xp.share(total3, i)
+    term3 = i * share1
+    term4 = xp.log(term2) * total1
+    total4 = xp.add_logs(-xp.lgamma(total1), -alpha * x, term4, -log_gamma_p1)
+    exp1 = xp.exp(total4)
+    total5 = xp.total(share1 * exp1, i)
+    total6 = xp.total(term3 * exp1, i)
+    log_total1 = xp.log_total(total3, i)
+    total7 = xp.total(term3 * i, i)
+    s = xp.sums(x, log_total1, xp.total(term3, i), total7, total6, total5)
+    c2 = 1 / alpha
+    c3 = -c2
+    c4 = alpha + beta
+    c5 = c1 / c4
+    c6 = alpha * alpha
+    c7 = 1 / c6
+    c8 = -c7
+    term5 = c5 / c4 * s[0, 0]
+    c9 = 1 / (alpha * beta)
+    c10 = -c9
+    c11 = 1 / (beta * beta)
+    c12 = -c11
+    return (
+        (k[0] * s[0, 0], s[0, 2]),
+        (k[1] * s[0, 0], c3 * s[0, 3], c2 * s[0, 6]),
+        (-c5 * s[0, 0], 1 / beta * s[0, 3]),
+        (
+            k[2] * s[0, 0],
+            2 / c6 * s[3, 6],
+            (c1 - 1) / c6 * s[0, 6],
+            c8 * s[0, 5],
+            c7 * s[0, 3],
+            c7 * s[0, 4],
+            c3 * s[1, 6],
+            c8 * s[3, 3],
+            c8 * s[6, 6],
+        ),
+        (term5, c9 * s[0, 5], c9 * s[3, 3], c10 * s[0, 4], c10 * s[3, 6]),
+        (term5, c12 * s[3, 3], c12 * s[0, 3], c11 * s[0, 4]),
     )
 
 
@@ -568,6 +758,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
     ),
     kinds=("real", "real", "integer"),
     domain=_domain,
@@ -578,6 +769,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

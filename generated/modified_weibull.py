@@ -14,7 +14,7 @@ Made by: ogive generate modified_weibull
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 542 values is 8.9e-13. One above 1e-12 is first scaled by what the
@@ -75,24 +75,89 @@ def isf(p: Any, a: Any, b: Any, lambda_: Any) -> Any:
     return _FAMILY.quantile("isf", p, a, b, lambda_)
 
 
-def loglik(data: Any, a: Any, b: Any, lambda_: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, a, b, lambda_, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    a: Any,
+    b: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, a, b, lambda_)
 
 
-def score(data: Any, a: Any, b: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    a: Any,
+    b: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, a, b, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, a, b, lambda_)
 
 
-def hessian(data: Any, a: Any, b: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    a: Any,
+    b: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, a, b, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, a, b, lambda_)
 
 
-def loglik_score_hessian(data: Any, a: Any, b: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    a: Any,
+    b: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, a, b, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, a, b, lambda_)
 
 
 def rvs(a: Any, b: Any, lambda_: Any, size: Any = None, rng: Any = None) -> Any:
@@ -227,6 +292,37 @@ def _censored(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
     )
 
 
+# 35 array operations
+def _left_censored(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
+    log_x = xp.log(x)
+    exp1 = xp.exp(b * log_x)
+    exp2 = xp.exp(lambda_ * x)
+    term1 = exp2 * exp1
+    gap1 = xp.expm1(a * term1)
+    ratio1 = exp2 / gap1
+    term2 = exp1 * ratio1
+    term3 = log_x * term2
+    log1 = xp.log1p(1.0 / gap1)
+    term4 = term1 * term3
+    term5 = x * term1
+    term6 = x * term2
+    s = xp.sums(x, log_x, exp1, term1, log1, ratio1, term5, term2, term3, term6, term4)
+    c1 = -a
+    c2 = -(a * a)
+    return (
+        (-s[0, 5],),
+        (s[3, 6],),
+        (a * s[2, 8],),
+        (a * s[1, 8],),
+        (-s[8, 8], -s[4, 8]),
+        (c1 * s[8, 9], c1 * s[4, 9], s[2, 8]),
+        (c1 * s[4, 10], c1 * s[8, 10], s[1, 8]),
+        (c2 * s[9, 9], c2 * s[2, 11], a * s[2, 9]),
+        (c2 * s[1, 11], a * s[1, 9], c2 * s[9, 10]),
+        (c2 * s[10, 10], a * s[1, 10], c2 * s[7, 10]),
+    )
+
+
 def _lower_neglected(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
     log_x = xp.log(x)
     return xp.log(lambda_ / b) + log_x, xp.log(a) + lambda_ * x + b * log_x
@@ -259,6 +355,23 @@ def _lower_observed(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
     )
 
 
+# 4 array operations
+def _lower_left_censored(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
+    s = xp.sums(x, xp.log(x))
+    return (
+        (lambda_ * s[0, 1], xp.log(a) * s[0, 0], b * s[0, 2]),
+        (1 / a * s[0, 0],),
+        (s[0, 2],),
+        (s[0, 1],),
+        (-(1 / (a * a)) * s[0, 0],),
+        (),
+        (),
+        (),
+        (),
+        (),
+    )
+
+
 def _upper_neglected(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
     return (-64 * a * xp.exp(lambda_ * x + b * xp.log(x)),)
 
@@ -280,6 +393,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
     ),
     kinds=("real", "real", "real"),
     domain=_domain,
@@ -289,6 +403,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

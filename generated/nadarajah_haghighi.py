@@ -13,7 +13,7 @@ Made by: ogive generate nadarajah_haghighi
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 461 values is 7.8e-13. One above 1e-12 is first scaled by what the
@@ -74,24 +74,85 @@ def isf(p: Any, alpha: Any, lambda_: Any) -> Any:
     return _FAMILY.quantile("isf", p, alpha, lambda_)
 
 
-def loglik(data: Any, alpha: Any, lambda_: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, alpha, lambda_, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    alpha: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, alpha, lambda_)
 
 
-def score(data: Any, alpha: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    alpha: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, alpha, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, alpha, lambda_)
 
 
-def hessian(data: Any, alpha: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    alpha: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, alpha, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, alpha, lambda_)
 
 
-def loglik_score_hessian(data: Any, alpha: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    alpha: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, alpha, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, alpha, lambda_)
 
 
 def rvs(alpha: Any, lambda_: Any, size: Any = None, rng: Any = None) -> Any:
@@ -208,6 +269,33 @@ def _censored(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
     )
 
 
+# 33 array operations
+def _left_censored(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+    term1 = lambda_ * x
+    log1 = xp.log1p(term1)
+    ratio1 = x / (1.0 + term1)
+    term2 = alpha * log1
+    exp1 = xp.exp(term2)
+    gap1 = xp.expm1(term2)
+    ratio2 = exp1 / xp.expm1(gap1)
+    term3 = log1 * ratio2
+    log2 = xp.log1p(-(xp.exp(xp.add_logs(1, -exp1)) / xp.expm1(-gap1)))
+    term4 = ratio1 * ratio2
+    term5 = ratio1 * exp1
+    term6 = exp1 * term3
+    s = xp.sums(log1, ratio1, term5, log2, ratio2, term3, term4, term6)
+    c1 = -alpha
+    c2 = -(alpha * alpha)
+    return (
+        (-s[0, 4],),
+        (s[1, 5],),
+        (alpha * s[2, 5],),
+        (-s[1, 8], -s[6, 6], s[1, 6]),
+        (c1 * s[6, 7], c1 * s[2, 8], alpha * s[2, 6], s[2, 5]),
+        (alpha * (alpha - 1) * s[2, 7], c2 * s[3, 7], c2 * s[7, 7]),
+    )
+
+
 # 8 array operations
 def _ppf(xp: Any, p: Any, alpha: Any, lambda_: Any) -> Any:
     return xp.expm1(xp.log1p(xp.log1p(-(p / (p - 1)))) / alpha) / lambda_
@@ -236,6 +324,19 @@ def _lower_observed(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
     s = xp.sums(x)
     return (
         (xp.log(alpha * lambda_) * s[0, 0],),
+        (1 / alpha * s[0, 0],),
+        (1 / lambda_ * s[0, 0],),
+        (-(1 / (alpha * alpha)) * s[0, 0],),
+        (),
+        (-(1 / (lambda_ * lambda_)) * s[0, 0],),
+    )
+
+
+# 3 array operations
+def _lower_left_censored(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+    s = xp.sums(xp.log(x))
+    return (
+        (xp.log(alpha * lambda_) * s[0, 0], s[0, 1]),
         (1 / alpha * s[0, 0],),
         (1 / lambda_ * s[0, 0],),
         (-(1 / (alpha * alpha)) * s[0, 0],),
@@ -288,6 +389,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
         ppf=_ppf,
         isf=_isf,
     ),
@@ -299,6 +401,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

@@ -13,7 +13,7 @@ Made by: ogive generate negative_binomial
 from math import inf
 from typing import Any
 
-from ._runtime import Findings, Forms, Summed, Tail
+from ._runtime import Findings, Forms, Summed, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 132 values is 3.4e-14. One above 1e-12 is first scaled by what the
@@ -85,24 +85,85 @@ def isf(p_: Any, r: Any, p: Any) -> Any:
     return _FAMILY.quantile("isf", p_, r, p)
 
 
-def loglik(data: Any, r: Any, p: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, r, p, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    r: Any,
+    p: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, r, p)
 
 
-def score(data: Any, r: Any, p: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    r: Any,
+    p: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, r, p, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, r, p)
 
 
-def hessian(data: Any, r: Any, p: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    r: Any,
+    p: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, r, p, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, r, p)
 
 
-def loglik_score_hessian(data: Any, r: Any, p: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    r: Any,
+    p: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, r, p, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, r, p)
 
 
 def rvs(r: Any, p: Any, size: Any = None, rng: Any = None) -> Any:

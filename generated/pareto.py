@@ -13,7 +13,7 @@ Made by: ogive generate pareto
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 359 values is 1.0e-13. One above 1e-12 is first scaled by what the
@@ -74,24 +74,85 @@ def isf(p: Any, shape: Any, scale: Any) -> Any:
     return _FAMILY.quantile("isf", p, shape, scale)
 
 
-def loglik(data: Any, shape: Any, scale: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, shape, scale, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    shape: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, shape, scale)
 
 
-def score(data: Any, shape: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    shape: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, shape, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, shape, scale)
 
 
-def hessian(data: Any, shape: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    shape: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, shape, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, shape, scale)
 
 
-def loglik_score_hessian(data: Any, shape: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    shape: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, shape, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, shape, scale)
 
 
 def rvs(shape: Any, scale: Any, size: Any = None, rng: Any = None) -> Any:
@@ -180,6 +241,25 @@ def _censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     )
 
 
+# 17 array operations
+def _left_censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+    log1 = xp.log1p((x - scale) / scale)
+    gap1 = xp.expm1(shape * log1)
+    ratio1 = 1.0 / gap1
+    ratio2 = log1 / gap1
+    log2 = xp.log1p(ratio1)
+    s = xp.sums(log1, ratio1, ratio2, log2, ratio1 / gap1, ratio2 / gap1)
+    c1 = shape / scale
+    return (
+        (-s[0, 4],),
+        (s[0, 3],),
+        (-c1 * s[0, 2],),
+        (-s[1, 3], -s[3, 3]),
+        (c1 * s[0, 3], c1 * s[0, 6], -(1 / scale) * s[0, 2]),
+        (-(c1 * (shape - 1) / scale) * s[0, 2], -(c1 * shape / scale) * s[0, 5]),
+    )
+
+
 # 7 array operations
 def _ppf(xp: Any, p: Any, shape: Any, scale: Any) -> Any:
     return scale * xp.exp(xp.log1p(-(p / (p - 1))) / shape)
@@ -216,6 +296,21 @@ def _lower_observed(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
         (-(1 / (shape * shape)) * s[0, 0],),
         (),
         (),
+    )
+
+
+# 10 array operations
+def _lower_left_censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+    total1 = x - scale
+    ratio1 = 1.0 / total1
+    s = xp.sums(xp.log(x), ratio1, xp.log(total1), ratio1 / total1)
+    return (
+        (xp.log(shape) * s[0, 0], -s[0, 1], s[0, 3]),
+        (1 / shape * s[0, 0],),
+        (-s[0, 2],),
+        (-(1 / (shape * shape)) * s[0, 0],),
+        (),
+        (-s[0, 4],),
     )
 
 
@@ -284,6 +379,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
         ppf=_ppf,
         isf=_isf,
     ),
@@ -295,6 +391,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

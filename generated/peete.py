@@ -15,7 +15,7 @@ Made by: ogive generate peete
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 640 values is 1.6e-13. One above 1e-12 is first scaled by what the
@@ -76,21 +76,75 @@ def isf(p: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     return _FAMILY.quantile("isf", p, theta, alpha, beta, lambda_)
 
 
-def loglik(data: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, theta, alpha, beta, lambda_, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    theta: Any,
+    alpha: Any,
+    beta: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, theta, alpha, beta, lambda_)
 
 
-def score(data: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    theta: Any,
+    alpha: Any,
+    beta: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, theta, alpha, beta, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, theta, alpha, beta, lambda_)
 
 
-def hessian(data: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    theta: Any,
+    alpha: Any,
+    beta: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, theta, alpha, beta, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, theta, alpha, beta, lambda_)
 
 
+@data_optional
 def loglik_score_hessian(
     data: Any,
     theta: Any,
@@ -98,9 +152,17 @@ def loglik_score_hessian(
     beta: Any,
     lambda_: Any,
     event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
 ) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, theta, alpha, beta, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, theta, alpha, beta, lambda_)
 
 
 def rvs(theta: Any, alpha: Any, beta: Any, lambda_: Any, size: Any = None, rng: Any = None) -> Any:
@@ -362,6 +424,75 @@ def _censored(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) 
     )
 
 
+# 41 array operations
+def _left_censored(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+    c1 = -lambda_
+    c2 = xp.expm1(c1)
+    gap1 = xp.expm1(-(beta * c2) * x)
+    log1 = xp.log1p(1.0 / gap1)
+    ratio1 = x / gap1
+    term1 = -alpha * log1
+    exp1 = xp.exp(term1)
+    gap2 = xp.expm1(theta * exp1)
+    ratio2 = exp1 / gap2
+    log2 = xp.log1p(-(xp.expm1(theta * xp.expm1(term1)) / gap2))
+    term2 = ratio1 * ratio2
+    term3 = ratio1 * exp1
+    term4 = log1 * ratio2
+    term5 = log1 * exp1
+    s = xp.sums(x, log1, ratio1, exp1, term5, term3, ratio2, log2, term4, term2)
+    c3 = -theta
+    c4 = xp.exp(c3)
+    c5 = xp.expm1(c3)
+    c6 = c4 / c5
+    c7 = alpha * theta
+    c8 = c7 * c2
+    c9 = alpha * beta
+    c10 = xp.exp(c1)
+    c11 = c9 * theta * c10
+    c12 = alpha * c2
+    c13 = -c11
+    c14 = c9 * c10
+    c15 = -(theta * theta)
+    c16 = -(c8 * theta)
+    c17 = c11 * theta
+    c18 = alpha - 1
+    c19 = -(c8 * c12 * theta)
+    c20 = c11 * c2
+    c21 = c20 * alpha * theta
+    c22 = c11 * beta
+    c23 = -(c11 * c14 * theta)
+    return (
+        (-s[0, 8],),
+        (c6 * s[0, 0], s[0, 7]),
+        (c3 * s[2, 7],),
+        (-c8 * s[3, 7],),
+        (c11 * s[3, 7],),
+        (-(c6 * (c5 - c4) / c5) * s[0, 0], -s[4, 7], -s[7, 7]),
+        (-s[2, 7], theta * s[7, 9], theta * s[4, 9]),
+        (-c12 * s[3, 7], c8 * s[7, 10], c8 * s[4, 10]),
+        (c13 * s[7, 10], c14 * s[3, 7], c13 * s[4, 10]),
+        (c15 * s[9, 9], theta * s[2, 9], c15 * s[5, 9]),
+        (c16 * s[9, 10], c16 * s[5, 10], c8 * s[2, 10], -(theta * c2) * s[3, 7]),
+        (c13 * s[2, 10], c17 * s[5, 10], c17 * s[9, 10], beta * theta * c10 * s[3, 7]),
+        (c8 * c18 * c2 * s[3, 10], -(c8 * c2) * s[1, 10], c19 * s[6, 10], c19 * s[10, 10]),
+        (
+            c20 * s[1, 10],
+            -(c20 * c18) * s[3, 10],
+            c21 * s[10, 10],
+            c21 * s[6, 10],
+            c7 * c10 * s[3, 7],
+        ),
+        (
+            -(c22 * c10) * s[1, 10],
+            c23 * s[6, 10],
+            c22 * c18 * c10 * s[3, 10],
+            c13 * s[3, 7],
+            c23 * s[10, 10],
+        ),
+    )
+
+
 # 16 array operations
 def _ppf(xp: Any, p: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -theta
@@ -456,6 +587,47 @@ def _lower_observed(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_:
         (-(c3 / beta) * s[0, 0],),
         (-c4 * s[0, 1],),
         (c5 * (c2 - c4) / c2 * s[0, 0], c6 * s[0, 1]),
+    )
+
+
+def _lower_left_censored_constants(xp: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+    c1 = -theta
+    c2 = xp.expm1(c1)
+    c3 = alpha * xp.log(-(beta * xp.expm1(-lambda_)))
+    c4 = xp.exp(c1)
+    c5 = c4 / c2
+    return (
+        xp.add(c3, xp.log(-(theta / c2))),
+        xp.add(1 / theta, c5),
+        xp.add(-(1 / (theta * theta)), -c5, c5 * c4 / c2),
+    )
+
+
+# 3 array operations
+def _lower_left_censored(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+    k = xp.carefully(_lower_left_censored_constants, theta, alpha, beta, lambda_)
+    s = xp.sums(xp.log(x))
+    c1 = -lambda_
+    c2 = xp.expm1(c1)
+    c3 = alpha / beta
+    c4 = xp.exp(c1)
+    c5 = alpha * c4 / c2
+    return (
+        (alpha * s[0, 1], k[0] * s[0, 0]),
+        (k[1] * s[0, 0],),
+        (s[0, 1], xp.log(-(beta * c2)) * s[0, 0]),
+        (c3 * s[0, 0],),
+        (-c5 * s[0, 0],),
+        (k[2] * s[0, 0],),
+        (),
+        (),
+        (),
+        (),
+        (1 / beta * s[0, 0],),
+        (-(c4 / c2) * s[0, 0],),
+        (-(c3 / beta) * s[0, 0],),
+        (),
+        (c5 * (c2 - c4) / c2 * s[0, 0],),
     )
 
 
@@ -581,6 +753,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
         ppf=_ppf,
         isf=_isf,
     ),
@@ -592,6 +765,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

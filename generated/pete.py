@@ -14,7 +14,7 @@ Made by: ogive generate pete
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 548 values is 1.4e-13. One above 1e-12 is first scaled by what the
@@ -75,24 +75,89 @@ def isf(p: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     return _FAMILY.quantile("isf", p, theta, beta, lambda_)
 
 
-def loglik(data: Any, theta: Any, beta: Any, lambda_: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, theta, beta, lambda_, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    theta: Any,
+    beta: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, theta, beta, lambda_)
 
 
-def score(data: Any, theta: Any, beta: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    theta: Any,
+    beta: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, theta, beta, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, theta, beta, lambda_)
 
 
-def hessian(data: Any, theta: Any, beta: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    theta: Any,
+    beta: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, theta, beta, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, theta, beta, lambda_)
 
 
-def loglik_score_hessian(data: Any, theta: Any, beta: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    theta: Any,
+    beta: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, theta, beta, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, theta, beta, lambda_)
 
 
 def rvs(theta: Any, beta: Any, lambda_: Any, size: Any = None, rng: Any = None) -> Any:
@@ -252,6 +317,46 @@ def _censored(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     )
 
 
+# 25 array operations
+def _left_censored(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+    c1 = -lambda_
+    c2 = xp.expm1(c1)
+    term1 = beta * c2 * x
+    gap1 = xp.expm1(term1)
+    exp1 = xp.exp(term1)
+    c3 = -theta
+    gap2 = xp.expm1(c3 * gap1)
+    ratio1 = x / gap2
+    log1 = xp.log1p(-(xp.expm1(c3 * exp1) / gap2))
+    term2 = exp1 * ratio1
+    s = xp.sums(x, gap1, exp1, x * exp1, gap1 / gap2, log1, ratio1, term2)
+    c4 = xp.exp(c3)
+    c5 = xp.expm1(c3)
+    c6 = c4 / c5
+    c7 = theta * c2
+    c8 = -c7
+    c9 = xp.exp(c1)
+    c10 = beta * theta * c9
+    c11 = beta * c9
+    c12 = -(c7 * theta * c2)
+    c13 = c10 * c2
+    c14 = c13 * theta
+    c15 = c10 * c11
+    c16 = -(c15 * theta)
+    return (
+        (-s[0, 6],),
+        (c6 * s[0, 0], -s[0, 5]),
+        (c8 * s[3, 7],),
+        (c10 * s[3, 7],),
+        (-(c6 * (c5 - c4) / c5) * s[0, 0], -s[2, 5], -s[5, 5]),
+        (c8 * s[2, 8], c8 * s[5, 8], -c2 * s[3, 7]),
+        (c10 * s[5, 8], c10 * s[2, 8], c11 * s[3, 7]),
+        (c12 * s[8, 8], -(c7 * c2) * s[1, 8], c12 * s[4, 8]),
+        (c13 * s[1, 8], c14 * s[8, 8], c14 * s[4, 8], theta * c9 * s[3, 7]),
+        (c16 * s[4, 8], c16 * s[8, 8], -c10 * s[3, 7], -c15 * s[1, 8]),
+    )
+
+
 # 12 array operations
 def _ppf(xp: Any, p: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -theta
@@ -320,6 +425,36 @@ def _lower_observed(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any
         (-(1 / (beta * beta)) * s[0, 0],),
         (-c4 * s[0, 1],),
         (c5 * s[0, 1], c6 * (c2 - c4) / c2 * s[0, 0]),
+    )
+
+
+def _lower_left_censored_constants(xp: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+    c1 = -theta
+    c2 = xp.exp(c1)
+    c3 = xp.expm1(c1)
+    c4 = c2 / c3
+    return xp.add(1 / theta, c4), xp.add(-(1 / (theta * theta)), -c4, c4 * c2 / c3)
+
+
+# 3 array operations
+def _lower_left_censored(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+    k = xp.carefully(_lower_left_censored_constants, theta, beta, lambda_)
+    s = xp.sums(xp.log(x))
+    c1 = -lambda_
+    c2 = xp.expm1(c1)
+    c3 = xp.exp(c1)
+    c4 = c3 / c2
+    return (
+        (s[0, 1], xp.log(beta * theta * c2 / xp.expm1(-theta)) * s[0, 0]),
+        (k[0] * s[0, 0],),
+        (1 / beta * s[0, 0],),
+        (-c4 * s[0, 0],),
+        (k[1] * s[0, 0],),
+        (),
+        (),
+        (-(1 / (beta * beta)) * s[0, 0],),
+        (),
+        (c4 * (c2 - c3) / c2 * s[0, 0],),
     )
 
 
@@ -435,6 +570,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
         ppf=_ppf,
         isf=_isf,
     ),
@@ -446,6 +582,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

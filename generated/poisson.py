@@ -12,7 +12,7 @@ Made by: ogive generate poisson
 from math import inf
 from typing import Any
 
-from ._runtime import Findings, Forms, Summed, Tail
+from ._runtime import Findings, Forms, Summed, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 118 values is 3.2e-14. One above 1e-12 is first scaled by what the
@@ -83,24 +83,81 @@ def isf(p: Any, lambda_: Any) -> Any:
     return _FAMILY.quantile("isf", p, lambda_)
 
 
-def loglik(data: Any, lambda_: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, lambda_, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, lambda_)
 
 
-def score(data: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, lambda_)
 
 
-def hessian(data: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, lambda_)
 
 
-def loglik_score_hessian(data: Any, lambda_: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    lambda_: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, lambda_, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, lambda_)
 
 
 def rvs(lambda_: Any, size: Any = None, rng: Any = None) -> Any:

@@ -12,7 +12,7 @@ Made by: ogive generate rayleigh
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 386 values is 1.1e-13. One above 1e-12 is first scaled by what the
@@ -73,24 +73,81 @@ def isf(p: Any, sigma: Any) -> Any:
     return _FAMILY.quantile("isf", p, sigma)
 
 
-def loglik(data: Any, sigma: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, sigma, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, sigma)
 
 
-def score(data: Any, sigma: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, sigma, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, sigma)
 
 
-def hessian(data: Any, sigma: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, sigma, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, sigma)
 
 
-def loglik_score_hessian(data: Any, sigma: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, sigma, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, sigma)
 
 
 def rvs(sigma: Any, size: Any = None, rng: Any = None) -> Any:
@@ -169,6 +226,22 @@ def _censored(xp: Any, x: Any, sigma: Any) -> Any:
     return ((-0.5 / c1 * s[1, 1],), (1 / (c1 * sigma) * s[1, 1],), (-3 / (c1 * c1) * s[1, 1],))
 
 
+# 11 array operations
+def _left_censored(xp: Any, x: Any, sigma: Any) -> Any:
+    term1 = x * x
+    c1 = sigma * sigma
+    gap1 = xp.expm1(term1 / (2 * c1))
+    ratio1 = x / gap1
+    s = xp.sums(x, xp.log1p(1.0 / gap1), ratio1, term1 * ratio1)
+    c2 = c1 * sigma
+    c3 = -(1 / (c2 * c2))
+    return (
+        (-s[0, 2],),
+        (-(1 / c2) * s[1, 3],),
+        (c3 * s[3, 4], 3 / (c1 * c1) * s[1, 3], c3 * s[1, 4]),
+    )
+
+
 # 6 array operations
 def _ppf(xp: Any, p: Any, sigma: Any) -> Any:
     return xp.sqrt(2) * sigma * xp.sqrt(xp.log1p(-(p / (p - 1))))
@@ -200,6 +273,17 @@ def _lower_observed(xp: Any, x: Any, sigma: Any) -> Any:
     return ((xp.log(1 / c1) * s[0, 0], s[0, 1]), (-2 / sigma * s[0, 0],), (2 / c1 * s[0, 0],))
 
 
+# 3 array operations
+def _lower_left_censored(xp: Any, x: Any, sigma: Any) -> Any:
+    c1 = sigma * sigma
+    s = xp.sums(xp.log(x))
+    return (
+        (xp.log(0.5 / c1) * s[0, 0], 2.0 * s[0, 1]),
+        (-2 / sigma * s[0, 0],),
+        (2 / c1 * s[0, 0],),
+    )
+
+
 def _upper_neglected(xp: Any, x: Any, sigma: Any) -> Any:
     return (-32 / (sigma * sigma) * (x * x),)
 
@@ -215,6 +299,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
         ppf=_ppf,
         isf=_isf,
     ),
@@ -226,6 +311,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

@@ -14,7 +14,7 @@ Made by: ogive generate student
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 348 values is 4.5e-14. One above 1e-12 is first scaled by what the
@@ -75,24 +75,89 @@ def isf(p: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     return _FAMILY.quantile("isf", p, nu, mu, sigma)
 
 
-def loglik(data: Any, nu: Any, mu: Any, sigma: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, nu, mu, sigma, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    nu: Any,
+    mu: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, nu, mu, sigma)
 
 
-def score(data: Any, nu: Any, mu: Any, sigma: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    nu: Any,
+    mu: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, nu, mu, sigma, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, nu, mu, sigma)
 
 
-def hessian(data: Any, nu: Any, mu: Any, sigma: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    nu: Any,
+    mu: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, nu, mu, sigma, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, nu, mu, sigma)
 
 
-def loglik_score_hessian(data: Any, nu: Any, mu: Any, sigma: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    nu: Any,
+    mu: Any,
+    sigma: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, nu, mu, sigma, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, nu, mu, sigma)
 
 
 def rvs(nu: Any, mu: Any, sigma: Any, size: Any = None, rng: Any = None) -> Any:
@@ -453,6 +518,43 @@ def _lower_observed(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     )
 
 
+def _lower_left_censored_constants(xp: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+    c1 = nu / 2
+    c2 = 1 + c1
+    c3 = xp.polygamma(0, c1) / -2
+    c4 = xp.polygamma(1, c1) / -4
+    return (
+        xp.add(-xp.lgamma(c1), xp.lgamma(nu), -xp.lgamma(c2)),
+        xp.add(c3, xp.polygamma(0, nu), xp.polygamma(0, c2) / -2),
+        xp.add(c4, xp.polygamma(1, nu), xp.polygamma(1, c2) / -4),
+    )
+
+
+# 13 array operations
+def _lower_left_censored(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+    k = xp.carefully(_lower_left_censored_constants, nu, mu, sigma)
+    c1 = sigma * xp.sqrt(nu)
+    c2 = sigma * sigma
+    c3 = nu * c2
+    total1 = 1.0 + x * x / c3
+    s = xp.sums(xp.asinh(x / c1), x * (x / total1), x / xp.sqrt(total1))
+    c4 = 1 / c1
+    c5 = c4 * nu / sigma
+    c6 = c4 / nu
+    return (
+        (k[0] * s[0, 0], nu * s[0, 1]),
+        (k[1] * s[0, 0], -0.5 / c1 * s[0, 3], s[0, 1]),
+        (),
+        (-c5 * s[0, 3],),
+        (k[2] * s[0, 0], c6 / -4 * s[0, 3], c6 / c3 / -4 * s[2, 3]),
+        (),
+        (c6 / (c2 * sigma) / -2 * s[2, 3], c4 / sigma / -2 * s[0, 3]),
+        (),
+        (),
+        (2 * (c5 / sigma) * s[0, 3], -(c4 / (c2 * c2)) * s[2, 3]),
+    )
+
+
 def _upper_neglected(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     asinh1 = xp.asinh(x / (sigma * xp.sqrt(nu)))
     c1 = nu / 2
@@ -594,6 +696,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

@@ -14,7 +14,7 @@ Made by: ogive generate tlew
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 522 values is 8.4e-13. One above 1e-12 is first scaled by what the
@@ -75,24 +75,89 @@ def isf(p: Any, alpha: Any, a: Any, b: Any) -> Any:
     return _FAMILY.quantile("isf", p, alpha, a, b)
 
 
-def loglik(data: Any, alpha: Any, a: Any, b: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, alpha, a, b, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    alpha: Any,
+    a: Any,
+    b: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, alpha, a, b)
 
 
-def score(data: Any, alpha: Any, a: Any, b: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    alpha: Any,
+    a: Any,
+    b: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, alpha, a, b, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, alpha, a, b)
 
 
-def hessian(data: Any, alpha: Any, a: Any, b: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    alpha: Any,
+    a: Any,
+    b: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, alpha, a, b, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, alpha, a, b)
 
 
-def loglik_score_hessian(data: Any, alpha: Any, a: Any, b: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    alpha: Any,
+    a: Any,
+    b: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, alpha, a, b, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, alpha, a, b)
 
 
 def rvs(alpha: Any, a: Any, b: Any, size: Any = None, rng: Any = None) -> Any:
@@ -360,6 +425,45 @@ def _censored(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     )
 
 
+# 38 array operations
+def _left_censored(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
+    log_x = xp.log(x)
+    exp1 = xp.exp(b * log_x)
+    gap1 = xp.expm1(exp1)
+    log1 = xp.log1p(1.0 / gap1)
+    term1 = exp1 * (log_x / gap1)
+    gap2 = xp.expm1(-a * log1)
+    total1 = gap2 - 1
+    ratio1 = gap2 / total1
+    exp2 = xp.exp(a * log1)
+    ratio2 = 1.0 / exp2 / total1
+    log2 = xp.log1p(-(gap2 * gap2 * exp2 / total1))
+    term2 = term1 * ratio2
+    term3 = term1 * ratio1
+    term4 = log1 * ratio2
+    term5 = log1 * ratio1
+    term6 = log_x * exp1
+    s = xp.sums(log_x, term6, log1, term1, ratio1, log2, term2, term3, term4, term5)
+    c1 = -2 * alpha
+    c2 = a * alpha
+    c3 = 2 * c2
+    c4 = 2 * alpha
+    c5 = -2 * c2
+    c6 = c2 * a
+    return (
+        (-alpha * s[0, 6],),
+        (-s[0, 6],),
+        (c1 * s[3, 5],),
+        (c3 * s[4, 5],),
+        (),
+        (-2 * s[3, 5],),
+        (2 * a * s[4, 5],),
+        (c4 * s[3, 9], c1 * s[9, 10]),
+        (c5 * s[4, 9], c3 * s[8, 9], c4 * s[4, 5]),
+        (-2 * c6 * s[7, 8], 2 * c6 * s[4, 7], c3 * s[1, 8], c5 * s[2, 8], c5 * s[4, 8]),
+    )
+
+
 # 21 array operations
 def _ppf(xp: Any, p: Any, alpha: Any, a: Any, b: Any) -> Any:
     ratio1 = xp.log1p(-((p - 1) / p)) / alpha
@@ -417,6 +521,25 @@ def _lower_observed(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
         (-(1 / (a * a)) * s[0, 0],),
         (alpha * s[0, 1],),
         (-(1 / (b * b)) * s[0, 0],),
+    )
+
+
+# 3 array operations
+def _lower_left_censored(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
+    c1 = xp.log(2)
+    s = xp.sums(xp.log(x))
+    c2 = a * alpha
+    return (
+        (c1 * alpha * s[0, 0], c2 * b * s[0, 1]),
+        (c1 * s[0, 0], a * b * s[0, 1]),
+        (alpha * b * s[0, 1],),
+        (c2 * s[0, 1],),
+        (),
+        (b * s[0, 1],),
+        (a * s[0, 1],),
+        (),
+        (alpha * s[0, 1],),
+        (),
     )
 
 
@@ -493,6 +616,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
         ppf=_ppf,
         isf=_isf,
     ),
@@ -504,6 +628,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

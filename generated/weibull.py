@@ -13,7 +13,7 @@ Made by: ogive generate weibull
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 435 values is 5.3e-13. One above 1e-12 is first scaled by what the
@@ -74,24 +74,85 @@ def isf(p: Any, shape: Any, scale: Any) -> Any:
     return _FAMILY.quantile("isf", p, shape, scale)
 
 
-def loglik(data: Any, shape: Any, scale: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, shape, scale, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    shape: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, shape, scale)
 
 
-def score(data: Any, shape: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    shape: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, shape, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, shape, scale)
 
 
-def hessian(data: Any, shape: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    shape: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, shape, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, shape, scale)
 
 
-def loglik_score_hessian(data: Any, shape: Any, scale: Any, event: Any = None) -> Any:
+@data_optional
+def loglik_score_hessian(
+    data: Any,
+    shape: Any,
+    scale: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, shape, scale, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, shape, scale)
 
 
 def rvs(shape: Any, scale: Any, size: Any = None, rng: Any = None) -> Any:
@@ -186,6 +247,27 @@ def _censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     )
 
 
+# 20 array operations
+def _left_censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+    log1 = xp.log(x / scale)
+    exp1 = xp.exp(shape * log1)
+    gap1 = xp.expm1(exp1)
+    ratio1 = exp1 / gap1
+    log2 = xp.log1p(1.0 / gap1)
+    s = xp.sums(log1, exp1, log1 * exp1, log2, ratio1, log1 * ratio1)
+    c1 = shape / scale
+    c2 = -c1
+    c3 = -(c1 * shape / scale)
+    return (
+        (-s[0, 4],),
+        (s[1, 5],),
+        (c2 * s[0, 5],),
+        (-s[6, 6], -s[3, 6], s[1, 6]),
+        (c1 * s[2, 6], -(1 / scale) * s[0, 5], c1 * s[5, 6], c2 * s[1, 5]),
+        (c3 * s[2, 5], c3 * s[5, 5], c1 * (1 + shape) / scale * s[0, 5]),
+    )
+
+
 # 8 array operations
 def _ppf(xp: Any, p: Any, shape: Any, scale: Any) -> Any:
     return scale * xp.exp(xp.log(xp.log1p(-(p / (p - 1)))) / shape)
@@ -230,6 +312,21 @@ def _lower_observed(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
         (k[1] * s[0, 0], s[0, 1]),
         (-c1 * s[0, 0],),
         (-(1 / (shape * shape)) * s[0, 0],),
+        (-(1 / scale) * s[0, 0],),
+        (c1 / scale * s[0, 0],),
+    )
+
+
+# 3 array operations
+def _lower_left_censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+    log_scale = xp.log(scale)
+    s = xp.sums(xp.log(x))
+    c1 = shape / scale
+    return (
+        (-(shape * log_scale) * s[0, 0], shape * s[0, 1]),
+        (-log_scale * s[0, 0], s[0, 1]),
+        (-c1 * s[0, 0],),
+        (),
         (-(1 / scale) * s[0, 0],),
         (c1 / scale * s[0, 0],),
     )
@@ -329,6 +426,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
         ppf=_ppf,
         isf=_isf,
     ),
@@ -340,6 +438,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

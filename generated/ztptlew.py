@@ -15,7 +15,7 @@ Made by: ogive generate ztptlew
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail
+from ._runtime import Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 599 values is 6.6e-13. One above 1e-12 is first scaled by what the
@@ -76,21 +76,75 @@ def isf(p: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     return _FAMILY.quantile("isf", p, lambda_, alpha, a, b)
 
 
-def loglik(data: Any, lambda_: Any, alpha: Any, a: Any, b: Any, event: Any = None) -> Any:
-    """The log-likelihood. A value whose `event` is false is right-censored."""
-    return _FAMILY.loglik(data, lambda_, alpha, a, b, event=event)
+@data_optional
+def loglik(
+    data: Any,
+    lambda_: Any,
+    alpha: Any,
+    a: Any,
+    b: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
+    """The log-likelihood. A value whose `event` is false is right-censored.
+
+    It is so too where `censored` is true, and is an upper bound where `left_censored` is.
+    With no `data`, each value lies above `lower` and up to `upper`: equal ends are exact,
+    and a NaN or infinite end is open. `entry` is left truncation, and `weights` are counts.
+    """
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik(_rows, lambda_, alpha, a, b)
 
 
-def score(data: Any, lambda_: Any, alpha: Any, a: Any, b: Any, event: Any = None) -> Any:
+@data_optional
+def score(
+    data: Any,
+    lambda_: Any,
+    alpha: Any,
+    a: Any,
+    b: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The gradient of loglik in the continuous parameters."""
-    return _FAMILY.score(data, lambda_, alpha, a, b, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.score(_rows, lambda_, alpha, a, b)
 
 
-def hessian(data: Any, lambda_: Any, alpha: Any, a: Any, b: Any, event: Any = None) -> Any:
+@data_optional
+def hessian(
+    data: Any,
+    lambda_: Any,
+    alpha: Any,
+    a: Any,
+    b: Any,
+    event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+) -> Any:
     """The second derivatives of loglik in the continuous parameters."""
-    return _FAMILY.hessian(data, lambda_, alpha, a, b, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.hessian(_rows, lambda_, alpha, a, b)
 
 
+@data_optional
 def loglik_score_hessian(
     data: Any,
     lambda_: Any,
@@ -98,9 +152,17 @@ def loglik_score_hessian(
     a: Any,
     b: Any,
     event: Any = None,
+    *,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
 ) -> Any:
     """All three, from one pass over the data."""
-    return _FAMILY.loglik_score_hessian(data, lambda_, alpha, a, b, event=event)
+    _rows = _FAMILY.sample(data, event, censored, left_censored, lower, upper, entry, weights)
+    return _FAMILY.loglik_score_hessian(_rows, lambda_, alpha, a, b)
 
 
 def rvs(lambda_: Any, alpha: Any, a: Any, b: Any, size: Any = None, rng: Any = None) -> Any:
@@ -530,6 +592,136 @@ def _censored(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     )
 
 
+def _left_censored_constants(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+    c1 = -lambda_
+    c2 = xp.exp(c1)
+    c3 = xp.expm1(c1)
+    return (-(c2 / c3 * xp.add(-c2, c3) / c3),)
+
+
+# 88 array operations
+def _left_censored(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+    k = xp.carefully(_left_censored_constants, lambda_, alpha, a, b)
+    log_x = xp.log(x)
+    exp1 = xp.exp(b * log_x)
+    gap1 = xp.expm1(exp1)
+    log1 = xp.log1p(1.0 / gap1)
+    term1 = -a * log1
+    gap2 = xp.expm1(term1)
+    exp2 = xp.exp(term1)
+    term2 = exp1 * (log_x / gap1)
+    total1 = gap2 - 1
+    log2 = xp.log1p(-(gap2 * gap2 / (exp2 * total1)))
+    ratio1 = log1 / total1
+    term3 = gap2 * ratio1
+    term4 = -alpha * log2
+    exp3 = xp.exp(term4)
+    c1 = -lambda_
+    term5 = c1 * exp3
+    exp4 = xp.exp(term5)
+    gap3 = xp.expm1(term5)
+    ratio2 = exp3 / gap3
+    c2 = xp.expm1(c1)
+    c3 = xp.exp(c1) / c2
+    term6 = exp4 * ratio2
+    ratio3 = term6 / total1
+    term7 = gap2 * ratio3
+    term8 = exp2 * ratio3
+    term9 = term2 * term7
+    log3 = xp.log_near_one(gap3 / c2, c3 * xp.expm1(c1 * xp.expm1(term4)))
+    term10 = term2 / total1 * term9
+    term11 = term2 * term2
+    term12 = exp2 * ratio1
+    term13 = log_x * exp1
+    term14 = term3 * exp3
+    term15 = log2 * term6
+    term16 = log1 * term7
+    term17 = log1 * term8
+    term18 = gap2 * exp3
+    term19 = log2 * exp3
+    s = xp.sums(
+        log_x,
+        term13,
+        log1,
+        gap2,
+        exp2,
+        term2,
+        term11,
+        log2,
+        term3,
+        term12,
+        exp3,
+        term18,
+        term19,
+        term14,
+        exp4,
+        ratio2,
+        log3,
+        term6,
+        term15,
+        term7,
+        term8,
+        term16,
+        term9,
+        term17,
+        term10,
+    )
+    c4 = alpha * lambda_
+    c5 = 2 * c4
+    c6 = c4 * a
+    c7 = -2 * c6
+    c8 = -2 * c4
+    c9 = a * alpha
+    c10 = 2 * c6
+    c11 = lambda_ * lambda_
+    c12 = c4 * lambda_
+    c13 = c6 * lambda_
+    c14 = c4 * alpha
+    c15 = c14 * lambda_
+    c16 = c6 * c4
+    c17 = c6 * a
+    c18 = c16 * a
+    return (
+        (s[0, 17],),
+        (c3 * s[0, 0], -s[15, 16]),
+        (lambda_ * s[8, 18],),
+        (c5 * s[3, 20],),
+        (c7 * s[6, 20],),
+        (k[0] * s[0, 0], s[11, 18], -s[18, 18]),
+        (s[8, 18], lambda_ * s[18, 19], c1 * s[11, 19]),
+        (c5 * s[18, 22], 2 * alpha * s[3, 20], c8 * s[11, 22]),
+        (-2 * c9 * s[6, 20], c10 * s[11, 23], c7 * s[18, 23]),
+        (c11 * s[13, 19], c1 * s[8, 19], -c11 * s[19, 19]),
+        (2 * c12 * s[13, 22], -2 * c12 * s[19, 22], c8 * s[8, 22], 2 * lambda_ * s[3, 20]),
+        (2 * c13 * s[19, 23], -2 * (a * lambda_) * s[6, 20], c10 * s[8, 23], -2 * c13 * s[13, 23]),
+        (
+            -4 * c14 * s[9, 22],
+            c5 * s[10, 22],
+            c8 * s[3, 24],
+            -4 * c15 * s[22, 22],
+            4 * c15 * s[14, 22],
+        ),
+        (
+            c10 * s[6, 24],
+            -4 * c16 * s[14, 23],
+            4 * c16 * s[22, 23],
+            c7 * s[10, 23],
+            4 * (c6 * alpha) * s[9, 23],
+            c8 * s[6, 20],
+        ),
+        (
+            -2 * c17 * s[7, 21],
+            c10 * s[2, 23],
+            -4 * (c6 * c9) * s[4, 25],
+            c10 * s[6, 23],
+            4 * c18 * s[12, 25],
+            2 * c17 * s[5, 25],
+            -4 * c18 * s[23, 23],
+            c7 * s[1, 23],
+        ),
+    )
+
+
 # 29 array operations
 def _ppf(xp: Any, p: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = xp.expm1(-lambda_)
@@ -626,6 +818,42 @@ def _lower_observed(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -
         (-(1 / (a * a)) * s[0, 0],),
         (alpha * s[0, 1],),
         (-(1 / (b * b)) * s[0, 0],),
+    )
+
+
+def _lower_left_censored_constants(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+    c1 = -lambda_
+    c2 = xp.expm1(c1)
+    c3 = xp.exp(c1)
+    c4 = c3 / c2
+    return (
+        xp.add(xp.log(2) * alpha, xp.log(-(lambda_ / c2))),
+        xp.add(1 / lambda_, c4),
+        xp.add(-(1 / (lambda_ * lambda_)), -c4, c4 * c3 / c2),
+    )
+
+
+# 3 array operations
+def _lower_left_censored(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+    k = xp.carefully(_lower_left_censored_constants, lambda_, alpha, a, b)
+    s = xp.sums(xp.log(x))
+    c1 = a * alpha
+    return (
+        (k[0] * s[0, 0], c1 * b * s[0, 1]),
+        (k[1] * s[0, 0],),
+        (xp.log(2) * s[0, 0], a * b * s[0, 1]),
+        (alpha * b * s[0, 1],),
+        (c1 * s[0, 1],),
+        (k[2] * s[0, 0],),
+        (),
+        (),
+        (),
+        (),
+        (b * s[0, 1],),
+        (a * s[0, 1],),
+        (),
+        (alpha * s[0, 1],),
+        (),
     )
 
 
@@ -754,6 +982,7 @@ _FAMILY = Family(
         hazard=_hazard,
         observed=_observed,
         censored=_censored,
+        left_censored=_left_censored,
         ppf=_ppf,
         isf=_isf,
     ),
@@ -765,6 +994,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,

@@ -14,6 +14,7 @@ import mpmath
 import numpy as np
 
 from ogive.codegen.check.cases import Point, Values
+from ogive.codegen.emit.printer import identifier
 from ogive.codegen.passes.parameters import Parameters
 from ogive.codegen.runtime.arithmetic import tiers
 from ogive.verification.evaluation.reference import Reference
@@ -72,9 +73,13 @@ class Comparison:
             found = {float(together[position]), float(alone)}
             yield from self._trial(name, partial(self._value, name), x, values, found)
 
-    def derivatives(self, x: float, values: Values, *, observed: bool) -> Iterator[Trial]:
+    def derivatives(
+        self, x: float, values: Values, *, observed: bool, left: bool = False
+    ) -> Iterator[Trial]:
+        """A value that is not `observed` is censored on the right, or else on the `left`."""
+        marks = {"event": observed, identifier("left_censored", self.module.PARAMETERS): left}
         _, score, hessian = quietly(
-            self.module.loglik_score_hessian, [x], *values.values(), event=observed
+            self.module.loglik_score_hessian, [x], *values.values(), **marks
         )
         entries = _entries(self.parameters, values)
         found: dict[tuple[Any, ...], float] = {
@@ -83,6 +88,7 @@ class Comparison:
         for i, j in combinations_with_replacement(range(len(entries)), 2):
             found[entries[i], entries[j]] = hessian[i, j]
         name, logarithm = ("observed", "logpdf") if observed else ("censored", "logsf")
+        name, logarithm = ("left_censored", "logcdf") if left else (name, logarithm)
         for by, value in found.items():
             truth = partial(self.reference.derivative, logarithm, by)
             yield from self._trial(name, truth, x, values, {float(value)})

@@ -37,7 +37,11 @@ _LONGEST_SUM = 20_000
 # A function that costs the reference this much is a series whose length grows with its parameters.
 _COSTLY = 80
 
-_PUBLIC_NAMES = {"observed": "score and hessian", "censored": "censored score and hessian"}
+_PUBLIC_NAMES = {
+    "observed": "score and hessian",
+    "censored": "censored score and hessian",
+    "left_censored": "left-censored score and hessian",
+}
 
 
 @dataclass(frozen=True)
@@ -214,10 +218,12 @@ def _family_trials(
     for position in range(turn % _DERIVATIVE_STRIDE, len(points), _DERIVATIVE_STRIDE):
         # For a censored count the reference would have a series to sum for each entry.
         observed = (position + turn) % 2 == 0 or program.definition.kind == "pmf"
+        left = not observed and (position + turn) % 4 == 1
         # Derivatives taken as the module runs carry their own error bounds, and are slow far out.
-        compiled = ("observed" if observed else "censored") in program.laws["family"].forms
-        if compiled or points[position].mass > 1e-9:
-            yield from comparison.derivatives(points[position].x, values, observed=observed)
+        kernel = "observed" if observed else "left_censored" if left else "censored"
+        if kernel in program.laws["family"].forms or points[position].mass > 1e-9:
+            x = points[position].x
+            yield from comparison.derivatives(x, values, observed=observed, left=left)
 
 
 def _joint_trials(comparison: Comparison, values: Values, turn: int) -> Iterator[Trial]:

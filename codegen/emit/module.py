@@ -44,6 +44,14 @@ _SAMPLE = {
     "hessian": "The second derivatives of loglik in the continuous parameters.",
     "loglik_score_hessian": "All three, from one pass over the data.",
 }
+# In the order of the runtime's `sample`. All but the first can be given by keyword only.
+_MARKS = ("event", "censored", "left_censored", "lower", "upper", "entry", "weights")
+_ON_MARKS = """
+
+    It is so too where `{censored}` is true, and is an upper bound where `{left_censored}` is.
+    With no `data`, each value lies above `{lower}` and up to `{upper}`: equal ends are exact,
+    and a NaN or infinite end is open. `{entry}` is left truncation, and `{weights}` are counts.
+    """
 _HURRIED = "A context for searches: 9 digits or NaN, and no promise for the score or Hessian."
 _RESERVED = ("xp", "inf", "Any", "Joint", "Tail", "data", "event", "size", "rng", "__debug__")
 _SIDES = {-1: "lower", 1: "upper"}
@@ -137,6 +145,7 @@ class _Module:
         body = "\n\n\n".join([*public, *self.functions, "\n\n".join(laws)])
         classes = {"Findings", "Forms", *(law.runtime for law in self.program.laws.values())}
         classes |= {name for name in ("Joint", "Tail") if f"{name}(" in body}
+        classes |= set() if self.program.joint else {"data_optional"}
         notes = [line for note in measured.notes for line in _wrapped(note, "#   ", "#     ")]
         findings = [
             "\n".join(_tuple(f"{key}=", words, 1, ",")).strip().removesuffix(",")
@@ -173,8 +182,7 @@ class _Module:
         if not joint:
             for name, about in _QUANTILES.items():
                 yield self._public(name, about, [self.names[PROBABILITY]], f'quantile("{name}"')
-            for name, about in _SAMPLE.items():
-                yield self._public(name, about, ["data"], f"{name}(", ["event"])
+            yield from (self._over_a_sample(name, about) for name, about in _SAMPLE.items())
         about = "Random pairs, along a last axis." if joint else "Random values."
         yield self._public(
             "rvs", f"{about} `rng` is a Generator or a seed.", [], "rvs(", ["size", "rng"]
@@ -195,6 +203,23 @@ class _Module:
                 *bracketed(f"def {name}(", declared, ") -> Any:", 0),
                 f'    """{about}"""',
                 *bracketed(f"return _FAMILY.{method}(", passed, ")", 1),
+            ]
+        )
+
+    def _over_a_sample(self, name: str, about: str) -> str:
+        """A parameter keeps its name, and a keyword that would be the same gains an underscore."""
+        marks = {each: identifier(each, self.parameters) for each in _MARKS}
+        event, *keywords = (f"{each}: Any = None" for each in marks.values())
+        declared = [*(f"{each}: Any" for each in ("data", *self.parameters)), event, "*", *keywords]
+        about += _ON_MARKS.format(**marks) if name == "loglik" else ""
+        gathered = bracketed("_rows = _FAMILY.sample(", ["data", *marks.values()], ")", 1)
+        return "\n".join(
+            [
+                "@data_optional",
+                *bracketed(f"def {name}(", declared, ") -> Any:", 0),
+                f'    """{about}"""',
+                *gathered,
+                *bracketed(f"return _FAMILY.{name}(", ["_rows", *self.parameters], ")", 1),
             ]
         )
 

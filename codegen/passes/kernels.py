@@ -113,7 +113,8 @@ class Passes:
         """Unless `complete`, only what sampling needs."""
         forms = self.pointwise(of, complete=complete)
         if complete:
-            forms |= self._samples(observed=self.logarithms.of(of.pdf), censored=of.logsf)
+            observed = self.logarithms.of(of.pdf)
+            forms |= self._samples(observed=observed, censored=of.logsf, left_censored=of.logcdf)
         reached = (end for end in self.ends[:2] if end.side in of.sides)
         return Law(forms, {end.side: self._tail(of, end, complete) for end in reached})
 
@@ -136,7 +137,7 @@ class Passes:
             "logmass": self.value(forms.logmass),
         }
         if complete and end.side < 0:
-            kernels |= self._samples(observed=forms.logpdf)
+            kernels |= self._samples(observed=forms.logpdf, left_censored=forms.logmass)
         elif complete:
             kernels["loghazard"] = self.value(forms.lograte, logarithmic=True)
             kernels |= self._samples(observed=forms.logpdf, censored=forms.logmass)

@@ -12,6 +12,7 @@ from .distribution.family import Family
 from .distribution.forms import Forms, Tail
 from .distribution.joint import Joint
 from .distribution.normalised import Normalised
+from .distribution.observations import data_optional
 from .distribution.summed import Summed
 
 __all__ = [
@@ -25,4 +26,5 @@ __all__ = [
     "Normalised",
     "Summed",
     "Tail",
+    "data_optional",
 ]

@@ -13,6 +13,7 @@ from .distribution.family import Family
 from .distribution.forms import Forms, Tail
 from .distribution.joint import Joint
 from .distribution.normalised import Normalised
+from .distribution.observations import data_optional
 from .distribution.summed import Summed
 
 __all__ = [
@@ -26,4 +27,5 @@ __all__ = [
     "Normalised",
     "Summed",
     "Tail",
+    "data_optional",
 ]

@@ -134,7 +134,7 @@ class ByQuantile(Family):
         return ends.limit(self._place, _whole_line, (side,), (side * math.inf, *parameters))[0]
 
     def at_end(self, plan: Plan, sides: tuple[int, ...], point: Arguments) -> list[float]:
-        if plan is self.plans.observed or plan is self.plans.censored:
+        if plan.name not in self._of_t:
             # The end moves with the parameters, so x does not stay at it.
             tiers.complain(plan.name, point)
             count = self.dimension(point[1:])

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial, reduce
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,12 +12,14 @@ from ..arithmetic.doubles import Doubles
 from ..arithmetic.long_doubles import LongDoubles
 from ..arithmetic.protocol import Kernel, Number
 from ..arithmetic.tiers import Arguments, Plan, take
-from . import sample, staircase
-from .family import Family, runs_of
+from . import staircase
+from .family import Case, Family
 from .forms import Forms
 from .masses import LOG_FAINT
+from .observations import EXACT, Run
 from .plans import DENSITIES, Plans
 from .pointwise import OUTSIDE
+from .sample import Layout
 
 # Logarithms of masses are differences of large numbers, such as k*log(mean) and log(k!).
 _LONG = LongDoubles()
@@ -31,6 +33,8 @@ class Discrete(Family):
 
     The kernel named `hazard` gives pmf/sf.
     """
+
+    has_density = False
 
     def __init__(
         self,
@@ -160,41 +164,30 @@ class Discrete(Family):
         """No atom is left out here."""
         return []
 
-    def _totals(
-        self, data: Any, parameters: Arguments, event: Any, shape: sample.Layout, order: int | None
-    ) -> list[float]:
-        if not self.admits(parameters):
-            return [np.nan] * shape.length
+    def _placed(self, run: Run, parameters: Arguments) -> Iterator[Run]:
+        """To be above 2.5 is to be above 2."""
+        bounds = {"upper": run.upper, "entry": run.entry, "x": None if run.kind == EXACT else run.x}
+        whole = {name: np.floor(each) for name, each in bounds.items() if each is not None}
+        return super()._placed(run._replace(**whole), parameters)
+
+    def _is_before(self, x: np.ndarray, low: float) -> np.ndarray:
+        return x < low
+
+    def _cases(
+        self, kind: str, x: np.ndarray, parameters: Arguments, shape: Layout
+    ) -> Iterator[Case]:
         low, high = self.ends(parameters)
-        parts: list[tuple[bool, np.ndarray]] = []
-        rows = []
-        for observed, x in runs_of(data, event, self.block_length(parameters)):
-            k = np.floor(x)
-            inside = (
-                (low <= k) & np.isfinite(k) & ((x == k) & (k <= high) if observed else k < high)
-            )
-            parts += [(observed, k[inside])] if inside.any() else []
-            if not inside.all():
-                name = "logpdf" if observed else "logsf"
-                total = float(self._values(name, [x[~inside], *parameters]).sum())
-                rows.append([total] + [0.0 if total == 0 else np.nan] * (shape.length - 1))
-        return reduce(sample.added, rows, self._inner_totals(parts, parameters, shape, order))
-
-    def _inner_totals(
-        self,
-        parts: list[tuple[bool, np.ndarray]],
-        parameters: Arguments,
-        shape: sample.Layout,
-        order: int | None,
-    ) -> list[float]:
-        """`parts` are runs of integers, each with whether it was observed or censored."""
-
-        def blocks() -> sample.Blocks:
-            for observed, k in parts:
-                for plans, where in self._regions([k, *parameters]):
-                    yield plans.observed if observed else plans.censored, [k[where], *parameters]
-
-        return sample.Total(self.xp, shape, order).over(blocks)
+        inside = (low <= x) & (x <= high if kind == EXACT else x < high) & np.isfinite(x)
+        inside &= x == np.floor(x)
+        for plans, where in self._regions([x, *parameters]):
+            if (where := where & inside).any():
+                yield plans, where
+        if not inside.all():
+            values = np.zeros(len(x))
+            values[~inside] = self._values(kind, [x[~inside], *parameters])
+            for value, is_so in ((0.0, values == 0), (-np.inf, values < 0), (np.nan, np.isnan(x))):
+                if (where := is_so & ~inside).any():
+                    yield [value] + [np.nan if value else 0.0] * (shape.length - 1), where
 
 
 def in_absolute_terms(plan: Plan, shift: float = 0.0) -> Plan:

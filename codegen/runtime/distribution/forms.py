@@ -10,9 +10,9 @@ from ..arithmetic.protocol import Arithmetic, Kernel
 class Forms:
     """Kernels that hold throughout the support.
 
-    `observed` and `censored` give the log-likelihood with its derivatives. They, and the
-    quantiles, are missing where the compiler has no closed form. A law that is only sampled from
-    has just the first four, and one given by its masses has no tails.
+    `observed`, `censored` and `left_censored` give the log-likelihood with its derivatives. They,
+    and the quantiles, are missing where the compiler has no closed form. A law that is only sampled
+    from has just the first four, and one given by its masses has no tails.
     """
 
     logpdf: Kernel
@@ -24,6 +24,7 @@ class Forms:
     hazard: Kernel | None = None
     observed: Kernel | None = None
     censored: Kernel | None = None
+    left_censored: Kernel | None = None
     ppf: Kernel | None = None
     isf: Kernel | None = None
 
@@ -41,6 +42,7 @@ class Tail:
     loghazard: Kernel | None = None
     observed: Kernel | None = None
     censored: Kernel | None = None
+    left_censored: Kernel | None = None
 
     def form(self, name: str, side: int) -> Kernel:
         near, far = ("cdf", "sf") if side < 0 else ("sf", "cdf")

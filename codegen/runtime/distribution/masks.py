@@ -27,13 +27,3 @@ def masked_like(values: Any, arguments: Sequence[Any]) -> Any:
         return values
     mask = reduce(np.logical_or, masks, np.zeros(np.shape(values), dtype=bool))
     return np.ma.masked_array(values, mask)[()]
-
-
-def present(data: Any, event: Any) -> tuple[Any, Any]:
-    """A sample without the observations whose value or event is masked."""
-    if not (is_masked(data) or is_masked(event)):
-        return data, event
-    kept = ~(np.ma.getmaskarray(data) | np.ma.getmask(event))
-    if event is not None:
-        event = np.broadcast_to(np.ma.getdata(event), kept.shape)[kept]
-    return np.ma.getdata(data)[kept], event

@@ -12,8 +12,10 @@ from ..arithmetic import tiers
 from ..arithmetic.tiers import Arguments, take
 from . import sample
 from .discrete import NEARLY_ALL, by_sets
+from .family import VALUE
 from .forms import Forms
 from .masses import Rule
+from .observations import Run
 from .solver import kept
 from .summed import REMEMBERED, Summed, of_a_sum
 
@@ -74,13 +76,18 @@ class Normalised(Summed):
         return logs
 
     @np.errstate(all="ignore")
-    def _observed_totals(
-        self, runs: list[np.ndarray], parameters: Arguments, shape: sample.Layout, order: int | None
+    def _exact_sums(
+        self, runs: list[Run], parameters: Arguments, shape: sample.Layout, order: int | None
     ) -> list[float]:
-        k, counts = np.unique(np.concatenate([[], *runs]), return_counts=True)
-        columns = self._derivatives(k, parameters, shape)
-        columns[0] = self._values("logpdf", [k, *parameters])
-        return (columns @ counts).astype(float).tolist()
+        totals = super()._exact_sums(runs, parameters, VALUE, order)
+        if not (shape.count and np.isfinite(totals[0])):
+            return totals + [np.nan] * (shape.length - 1)
+        k, which = np.unique(np.concatenate([[], *(run.x for run in runs)]), return_inverse=True)
+        weights = (np.ones(len(run.x)) if run.weights is None else run.weights for run in runs)
+        counts = np.bincount(which, np.concatenate([[], *weights]))
+        return (
+            totals + (self._derivatives(k, parameters, shape)[1:] @ counts).astype(float).tolist()
+        )
 
     def _derivatives(
         self, nodes: np.ndarray, parameters: Arguments, shape: sample.Layout

@@ -9,10 +9,11 @@ from ..arithmetic.jets import Differentiated
 from ..arithmetic.protocol import Kernel
 from ..arithmetic.tiers import Plan
 from .forms import Forms, Tail
-from .sample import Terms
+from .sifting import Terms
 
 DENSITIES = ("pdf", "logpdf", "hazard")
 POINTWISE = (*DENSITIES, "cdf", "logcdf", "sf", "logsf")
+_SUMMED = {"logpdf": "observed", "logsf": "censored", "logcdf": "left_censored"}
 
 
 class Plans:
@@ -31,6 +32,14 @@ class Plans:
     @cached_property
     def censored(self) -> Plan:
         return self._sample_plan("censored", "logsf")
+
+    @cached_property
+    def left_censored(self) -> Plan:
+        return self._sample_plan("left_censored", "logcdf")
+
+    def summed(self, logarithm: str) -> Plan:
+        """The plan that sums logpdf, logsf or logcdf over a sample, with its derivatives."""
+        return getattr(self, _SUMMED[logarithm])
 
     def differentiated(self, kernel: Kernel) -> Differentiated:
         return Differentiated(kernel, tuple(kind != "integer" for kind in self.kinds))

@@ -14,10 +14,13 @@ from ..arithmetic.protocol import Arithmetic, Number
 from ..arithmetic.tiers import Arguments, Plan
 from ..arithmetic.tracked import Long
 from . import sample
+from .columns import Columns, vouched
 from .discrete import Discrete, by_sets, in_absolute_terms
+from .family import Runs
 from .far_masses import LogMass
 from .forms import Forms
 from .masses import DENSITIES, LOG_FAINT, Irregular, Masses, Rule
+from .observations import EXACT, LEFT, RIGHT, Run
 from .solver import kept
 
 _LOG_HALF = -math.log(2)
@@ -59,8 +62,8 @@ class Summed(Discrete):
     def _breaks(self, parameters: Arguments) -> Sequence[float]:
         return self._plainly(self.breaks, parameters) if self.breaks else ()
 
-    def _tails(self, k: np.ndarray, parameters: Arguments) -> tuple[np.ndarray, np.ndarray, Rule]:
-        """logcdf and logsf at distinct integers in rising order, and the rule that gave them."""
+    def _gaps(self, k: np.ndarray, parameters: Arguments) -> tuple[np.ndarray, Rule]:
+        """The log-mass of each gap between distinct integers in rising order, and its rule."""
         for density in DENSITIES:
             rule = self._masses(parameters).rule(k, density)
             sums = rule.log_sums(len(k) + 1)
@@ -69,19 +72,24 @@ class Summed(Discrete):
                 break
         if not abs(total - 1) <= _SHORTFALL * tiers.tolerance():
             reason = "do not settle" if np.isnan(total) else f"add up to {float(total)!r}"
-            tiers.complain("cdf", [k[0], *parameters], f"is NaN: the masses {reason}")
+            tiers.complain("cdf", [*k[:1], *parameters], f"is NaN: the masses {reason}")
             sums[:] = np.nan
+        return sums, rule
+
+    def _tails(self, k: np.ndarray, parameters: Arguments) -> tuple[np.ndarray, np.ndarray]:
+        """logcdf and logsf."""
+        sums, _ = self._gaps(k, parameters)
         lower = np.logaddexp.accumulate(sums)[:-1]
         upper = np.logaddexp.accumulate(sums[::-1])[-2::-1]
         # The smaller tail has all its digits, and gives those of the other's logarithm.
         is_lower = lower < upper
         rest = np.log1p(-np.exp(np.minimum(lower, upper)))
-        return np.where(is_lower, lower, rest), np.where(is_lower, rest, upper), rule
+        return np.where(is_lower, lower, rest), np.where(is_lower, rest, upper)
 
     def _from_tails(self, name: str, arguments: Arguments) -> np.ndarray:
         def values(each: Arguments) -> np.ndarray:
             k, which = np.unique(each[0], return_inverse=True)
-            lower, upper, _ = self._tails(k, each[1:])
+            lower, upper = self._tails(k, each[1:])
             if name == "hazard":
                 return self._hazards(k, upper, each[1:])[which]
             logs = lower if name.endswith("cdf") else upper
@@ -133,66 +141,91 @@ class Summed(Discrete):
         low, high = self.ends(parameters)
         levels, inside = np.where(k < low, -np.inf, np.inf), (low <= k) & (k < high)
         if inside.any():
-            lower, upper, _ = self._tails(k[inside], parameters)
+            lower, upper = self._tails(k[inside], parameters)
             levels[inside] = lower - upper
         return levels
 
-    def _inner_totals(
-        self,
-        parts: list[tuple[bool, np.ndarray]],
-        parameters: Arguments,
-        shape: sample.Layout,
-        order: int | None,
+    def _sums(
+        self, runs: Runs, parameters: Arguments, shape: sample.Layout, order: int | None
     ) -> list[float]:
-        totals = self._observed_totals([k for seen, k in parts if seen], parameters, shape, order)
-        if censored := [k for observed, k in parts if not observed]:
-            k, counts = np.unique(np.concatenate(censored), return_counts=True)
-            totals = sample.added(totals, self._censored_totals(k, counts, parameters, shape))
+        exact = [run for run in runs() if run.kind == EXACT]
+        totals = self._exact_sums(exact, parameters, shape, order)
+        if ranges := [_as_ranges(run) for run in runs() if run.kind != EXACT]:
+            lower, upper, weights = np.hstack(ranges)
+            with np.errstate(all="ignore"):
+                found = self._of_ranges(lower, upper, parameters, shape) @ weights
+            totals = sample.added(totals, found.astype(float).tolist())
         return totals
 
-    def _observed_totals(
-        self, runs: list[np.ndarray], parameters: Arguments, shape: sample.Layout, order: int | None
+    def _exact_sums(
+        self, runs: list[Run], parameters: Arguments, shape: sample.Layout, order: int | None
     ) -> list[float]:
-        return super()._inner_totals([(True, k) for k in runs], parameters, shape, order)
+        return super()._sums(runs.__iter__, parameters, shape, order)
 
-    @np.errstate(all="ignore")
-    def _censored_totals(
-        self, k: np.ndarray, counts: np.ndarray, parameters: Arguments, shape: sample.Layout
-    ) -> list[float]:
-        """logsf and its derivatives at each k, from those of the masses in the smaller tail."""
-        lower, upper, rule = self._tails(k, parameters)
-        rows = np.full((len(k), shape.length), np.nan, dtype=Long)
-        if np.isnan(upper).any():
-            return [math.nan] * shape.length
+    def _of_ranges(
+        self, lower: np.ndarray, upper: np.ndarray, parameters: Arguments, shape: sample.Layout
+    ) -> np.ndarray:
+        """A column for each range (lower, upper], from its own masses or else from all others."""
+        low, high = self.ends(parameters)
+        k = np.unique(np.concatenate([lower, upper]))
+        k = k[(low <= k) & (k < high) & np.isfinite(k)]
+        # A range holds the gaps of the rule from its first up to but without its last.
+        ends = np.array([lower, upper])
+        gaps = np.where(ends >= high, len(k) + 1, k.searchsorted(ends, "right"))
+        spans, which = np.unique(gaps, axis=1, return_inverse=True)
+        found = np.zeros((shape.length, spans.shape[1]), dtype=Long)
+        sums, rule = self._gaps(k, parameters)
+        if np.isnan(sums).any() or np.isnan(ends).any():
+            return np.full((shape.length, len(lower)), np.nan)
         rule = kept(rule, rule.log > -np.inf)
-        terms = self._derivatives(rule.node, parameters, shape)
-        for index, is_faint in enumerate(self._is_faint(upper)):
-            if is_faint and np.isfinite(self._masses(parameters).logs(k[[index]])):
-                far = self._beyond(k[index], parameters)
+        terms = self._derivatives(rule.node, parameters, shape) if shape.count else None
+        for column, (first, last) in zip(found.T, spans.T.tolist(), strict=True):
+            own = np.logaddexp.reduce(sums[first:last], initial=-np.inf)
+            others = np.logaddexp.reduce(np.delete(sums, slice(first, last)), initial=-np.inf)
+            column[0] = own if own < _LOG_HALF else np.log1p(-np.exp(others))
+            if terms is None or -np.inf in (own, others):
+                column[1:] = np.nan if own == -np.inf else 0
+                continue
+            is_far = first > 0 and last > len(k) and self._is_faint(own)
+            inside = (first <= rule.gap) & (rule.gap < last)
+            if is_far and np.isfinite(self._masses(parameters).logs(k[[first - 1]])):
+                far = self._beyond(k[first - 1], parameters)
                 slopes, bends = of_a_sum(far, self._derivatives(far.node, parameters, shape), shape)
-            elif upper[index] < _LOG_HALF:
-                tail = rule.gap > index
-                slopes, bends = of_a_sum(kept(rule, tail), terms[:, tail], shape)
+            elif own < _LOG_HALF:
+                slopes, bends = of_a_sum(kept(rule, inside), terms[:, inside], shape)
             else:
-                tail = rule.gap <= index
-                own = of_a_sum(kept(rule, tail), terms[:, tail], shape)
-                slopes, bends = _of_the_complement(*own, np.exp(lower[index] - upper[index]))
-            rows[index] = [upper[index], *slopes, *(bends[pair] for pair in shape.pairs)]
-        if np.isnan(rows).any():
-            tiers.complain("a derivative of logsf", [k[np.isnan(rows).any(axis=1)], *parameters])
-        return (counts @ rows).astype(float).tolist()
+                rest = of_a_sum(kept(rule, ~inside), terms[:, ~inside], shape)
+                slopes, bends = _of_the_complement(*rest, np.exp(others - column[0]))
+            column[1:] = [*slopes, *(bends[pair] for pair in shape.pairs)]
+            if np.isnan(column).any():
+                tiers.complain("a derivative of logsf", [k[max(first - 1, 0)], *parameters])
+        return found[:, which.ravel()]
+
+    def _columns(
+        self, parameters: Arguments, shape: sample.Layout, kind: str, x: np.ndarray
+    ) -> Columns:
+        lower, upper, _ = _as_ranges(Run(kind, x))
+        with np.errstate(all="ignore"):
+            return Columns.rounded(self._of_ranges(lower, upper, parameters, shape).astype(float))
 
     def _derivatives(
         self, nodes: np.ndarray, parameters: Arguments, shape: sample.Layout
     ) -> np.ndarray:
         """A column for each node, of its log-mass and the derivatives of that."""
-        columns, length = np.empty((shape.length, len(nodes)), Long), self.block_length(parameters)
+        found, length = np.empty((shape.length, len(nodes)), Long), self.block_length(parameters)
         for plans, where in self._regions([nodes, *parameters]):
             kernel, positions = plans.differentiated(plans.forms.logpdf), np.flatnonzero(where)
             for start in range(0, len(positions), length):
                 run = positions[start : start + length]
-                columns[:, run] = sample.columns(kernel, [nodes[run], *parameters], shape)
-        return columns
+                found[:, run] = vouched(kernel, [nodes[run], *parameters], shape)
+        return found
+
+
+def _as_ranges(run: Run) -> np.ndarray:
+    """Rows of lower ends, upper ends and weights."""
+    x = run.x
+    ends = {EXACT: (x - 1, x), RIGHT: (x, np.inf), LEFT: (-np.inf, x)}.get(run.kind, (x, run.upper))
+    return np.array(np.broadcast_arrays(*ends, 1.0 if run.weights is None else run.weights))
 
 
 def of_a_sum(rule: Rule, terms: np.ndarray, shape: sample.Layout) -> tuple[Any, Any]:
