@@ -76,6 +76,7 @@ class ClaimResult:
     witness: Witness | None = None
     script: str | None = None
     script_text: str = field(default="", repr=False)
+    record: Any = field(default=None, repr=False, compare=False)  # of trials; never in a report
 
     # For a claim that was read from a document.
     file: str = ""
@@ -150,4 +151,4 @@ class Report:
         return "\n".join(lines)
 
     def as_json(self) -> dict[str, Any]:
-        return asdict(self)
+        return asdict(self, dict_factory=lambda items: {k: v for k, v in items if k != "record"})

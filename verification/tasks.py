@@ -1,5 +1,6 @@
 """Running independent tasks on several cores, so that no one task can stop the others."""
 
+import gc
 import multiprocessing
 import os
 import re
@@ -28,11 +29,15 @@ MAX_MEMORY_BYTES = 2_000_000_000
 
 @dataclass(frozen=True)
 class Task:
-    """`work` can be pickled. `fallback` makes the result from the reason why `work` gave none."""
+    """`work` can be pickled. `fallback` makes the result from the reason why `work` gave none.
+
+    Those of the highest `priority` start first, so that no long one is left to run alone.
+    """
 
     work: Callable[[], Any]
     fallback: Callable[[str], Any]
     seconds: float
+    priority: float = 0
 
 
 def cores() -> int:
@@ -69,7 +74,7 @@ class Workers:
 
     def run(self, tasks: Sequence[Task]) -> Iterator[tuple[int, Any]]:
         """Each task's position and result, as it finishes."""
-        waiting = deque(enumerate(tasks))
+        waiting = deque(sorted(enumerate(tasks), key=lambda each: -each[1].priority))
         while waiting and not self.jobs:
             position, task = waiting.popleft()
             yield position, _outcome(task, exclusively(task.work))
@@ -151,6 +156,8 @@ def _worker() -> Any:
 @cache
 def _serve(parent: int) -> None:
     """Leave Ctrl-C to the parent, keep to the cap on memory, and do not outlive the parent."""
+    # Trees and SymPy's caches are many and lasting, and the usual collections keep walking them.
+    gc.set_threshold(50_000, 20, 20)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(signal, "SIGPROF"):  # a sampling profiler in the parent may have it ignored
         signal.signal(signal.SIGPROF, signal.SIG_DFL)

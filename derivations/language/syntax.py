@@ -56,6 +56,7 @@ def _parse(source: Source, start: str) -> Syntax:
 _parse_short = lru_cache(maxsize=256)(_parse)  # a defined name is read again at each use
 
 
+@lru_cache(maxsize=1024)
 def spell(name: str) -> str:
     """A name with its Greek letters spelt out, so that both ways of typing it are one name."""
     if name == "∞":

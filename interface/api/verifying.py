@@ -1,5 +1,6 @@
 """Python's equivalent of `ogive verify`: every check of some papers, spread over the cores."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -24,12 +25,15 @@ from ogive.verification.documents import defining, hearing
 from ogive.verification.repairs import search
 from ogive.verification.repairs.search import Repair
 from ogive.verification.results import ClaimResult, PaperResult, Report
+from ogive.verification.sampling import plans
 from ogive.verification.scripts import script
 from ogive.verification.tasks import Task, Workers
 from ogive.verification.verdicts import curves, judge
 
 # Told the stage, how many of its tasks are done, and how many it has.
 Progress = Callable[[str, int, int], None]
+
+_OnFinding = Callable[[str, ClaimResult], None]
 
 # A result is filed under its paper's position, its kind, and its name within the paper.
 _Key = tuple[int, str, str]
@@ -59,6 +63,7 @@ def verify(
     keep_going: bool = False,
     progress: Progress = lambda *_: None,
     on_verdicts: Callable[[Report], None] = lambda _: None,
+    on_finding: Callable[[str, ClaimResult], None] = lambda *_: None,
 ) -> Report:
     """Give a verdict on each claim, definition and printed fit of some papers.
 
@@ -79,6 +84,7 @@ def verify(
             paper's `errors` then says what was left out.
         progress: Told the stage, how many of its tasks are done, and how many it has.
         on_verdicts: Given the report before any repair is searched for.
+        on_finding: Given the name of a paper and a refuted claim, as soon as that is certain.
 
     Example:
         >>> report = ogive.verify("kw_ete", claims="46", jobs=0, repairs=False)
@@ -96,8 +102,8 @@ def verify(
             script_files.check_target(path, force=force)
     with Workers(tasks.cores() if jobs is None else jobs) as workers:
         run = _Run(found, wanted, seed, workers)
-        run.perform("Verifying", dict(run.checks(timeout)), progress)
-        run.hear_documents(timeout, progress)
+        run.judge_claims(timeout, progress, on_finding)
+        run.hear_documents(timeout, progress, on_finding)
         on_verdicts(run.report())
         if (paths or plots) and not run.interrupted:
             run.perform("Writing scripts", dict(run.scripts(every=bool(paths))), progress)
@@ -166,7 +172,13 @@ class _Run:
     def perform(self, stage: str, work: dict[_Key, Task], progress: Progress) -> None:
         self.results |= self._outcomes(stage, progress, work)
 
-    def _outcomes(self, stage: str, progress: Progress, work: Mapping[Any, Task]) -> dict[Any, Any]:
+    def _outcomes(
+        self,
+        stage: str,
+        progress: Progress,
+        work: Mapping[Any, Task],
+        arrived: Callable[[Any, Any], None] = lambda *_: None,
+    ) -> dict[Any, Any]:
         keys = list(work)
         results = {key: task.fallback("the run was interrupted") for key, task in work.items()}
         if self.interrupted:
@@ -175,35 +187,45 @@ class _Run:
             progress(stage, 0, len(keys))
             for done, (position, result) in enumerate(self.workers.run(list(work.values())), 1):
                 results[keys[position]] = result
+                arrived(keys[position], result)
                 progress(stage, done, len(keys))
         except KeyboardInterrupt:
             self.interrupted = True
         return results
 
-    def hear_documents(self, seconds: float, progress: Progress) -> None:
+    def judge_claims(self, seconds: float, progress: Progress, on_finding: _OnFinding) -> None:
+        def arrived(key: _Key, result: Any) -> None:
+            if key[1] == "claim" and result.counterexample:
+                on_finding(self.papers[key[0]].name, result)
+
+        self.results |= self._outcomes("Verifying", progress, dict(self._checks(seconds)), arrived)
+
+    def hear_documents(self, seconds: float, progress: Progress, on_finding: _OnFinding) -> None:
         """From here on, such a paper holds the readings that its verdicts are about."""
         perform = partial(self._outcomes, "Verifying", progress)
         for k, paper in enumerate(self.papers):
             if hearing.has_readings(paper):
-                found = hearing.hear(paper, self.wanted, self.seed, seconds, perform)
+                tell = partial(on_finding, paper.name)
+                found = hearing.hear(paper, self.wanted, self.seed, seconds, perform, tell)
                 self.papers[k], self.notes[k] = found.paper, found.notes
                 self.results |= {(k, "claim", id_): each for id_, each in found.claims.items()}
                 self.results |= {
                     (k, "definition", name): each for name, each in found.distributions.items()
                 }
 
-    def checks(self, seconds: float) -> Iterator[tuple[_Key, Task]]:
+    def _checks(self, seconds: float) -> Iterator[tuple[_Key, Task]]:
         for k, paper in enumerate(self.papers):
             for id_ in filter(self._is_wanted, (fit.id for fit in paper.fits)):
                 work = partial(_tables().audit, paper, id_, self.seed)
                 fallback = partial(_tables().unfinished, paper, id_)
-                yield (k, "fit", id_), Task(work, fallback, _FIT_SHARE * seconds)
+                yield (k, "fit", id_), Task(work, fallback, _FIT_SHARE * seconds, math.inf)
             if hearing.has_readings(paper):
                 continue
             claims = [claim for claim in paper.claims if self._is_wanted(claim.id)]
             for claim in claims:
                 work = partial(judge.judge, claim, self.seed, seconds)
-                yield (k, "claim", claim.id), Task(work, partial(judge.unfinished, claim), seconds)
+                task = Task(work, partial(judge.unfinished, claim), seconds, plans.dearness(claim))
+                yield (k, "claim", claim.id), task
             for name, each in paper.distributions.items():
                 if not self.wanted or any(claim.of is each for claim in claims):
                     work = partial(audit.check_distribution, each, self.seed, seconds)
@@ -232,15 +254,18 @@ class _Run:
     def sequels(self, repairs: bool, plots: bool) -> Iterator[tuple[_Key, Task]]:
         """The work on refuted claims, for which their verdicts do not wait."""
         for k, paper in enumerate(self.papers):
-            verdicts = {id_: result.verdict for id_, result in self._of(k, "claim").items()}
+            results = self._of(k, "claim")
+            verdicts = {id_: result.verdict for id_, result in results.items()}
             holding = [claim for claim in paper.claims if verdicts.get(claim.id) == "holds"]
             sound = {name for claim in holding for name in claim.defines}
             for claim in (c for c in paper.claims if verdicts.get(c.id) in ("fails", "diverges")):
+                record = results[claim.id].record
                 if repairs and not defining.is_total(paper.claim_table(claim.id)):
-                    work = partial(search.repair, paper, claim, self.seed, sound)
-                    yield (k, "repair", claim.id), Task(work, lambda _: None, search.SECONDS)
+                    work = partial(search.repair, paper, claim, self.seed, sound, record=record)
+                    task = Task(work, lambda _: None, search.SECONDS, plans.dearness(claim))
+                    yield (k, "repair", claim.id), task
                 if plots:
-                    plot = partial(curves.curves, claim, self.seed)
+                    plot = partial(curves.curves, claim, self.seed, record)
                     yield (k, "curves", claim.id), Task(plot, lambda _: None, curves.SECONDS)
 
     @exclusively
@@ -262,6 +287,7 @@ class _Run:
             result = replace(
                 verdicts[claim.id],
                 defines=_signed(claim.local, claim.defines),
+                record=None,
                 curves=plots.get(claim.id),
                 script=self.saved.get((k, claim.id)),
             )

@@ -57,7 +57,7 @@ def verify(
     """
     from ogive.api import verifying
     from ogive.reports import screen, writing
-    from ogive.verification.results import Report
+    from ogive.verification.results import ClaimResult, Report
     from ogive.verification.verdicts.judge import SECONDS
     from ogive.views import terminal
 
@@ -70,6 +70,11 @@ def verify(
         if not json:
             screen.verdicts(verdicts, show_all=show_all)
             shown.append(verdicts)
+
+    def announce(paper: str, claim: ClaimResult) -> None:
+        if not json:
+            bar("", 0, 0)
+            screen.arrival(paper, claim)
 
     with terminal.progress() as bar:
         result = verifying.verify(
@@ -85,6 +90,7 @@ def verify(
             keep_going=keep_going,
             progress=bar,
             on_verdicts=show,
+            on_finding=announce,
         )
     if json:
         terminal.emit_json(result.as_json())

@@ -16,6 +16,13 @@ _READ_BY_CONVENTION = "Before reporting a failure, compare how it was read with 
 _STYLES = {"fails": "bold red", "diverges": "bold magenta", "undecided": "bold yellow"}
 
 
+def arrival(paper: str, claim: ClaimResult) -> None:
+    """A line beside the progress bar, while the report waits for the other claims."""
+    verdict = "lacks a condition" if claim.needs else claim.verdict
+    line = f"found: {paper} {wording.name(claim)} {verdict}"
+    console(stderr=True).print(plain(line), style="dim", soft_wrap=True)
+
+
 def verdicts(report: Report, *, show_all: bool = False) -> None:
     for paper in report.papers:
         say(f"{paper.name}: {paper.title}" if paper.title else paper.name, "bold underline")

@@ -1,5 +1,6 @@
 """All the verdicts on a document. Where its formulas for one law disagree, the others vote."""
 
+import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -13,11 +14,12 @@ from ogive.verification.definitions import audit
 from ogive.verification.documents import defining, readings
 from ogive.verification.documents.readings import Settled, withheld
 from ogive.verification.results import ClaimResult, DistributionResult
+from ogive.verification.sampling import plans
 from ogive.verification.tasks import Task
 from ogive.verification.verdicts import judge
 
-# Runs some tasks, and gives their results under the same keys.
-Perform = Callable[[Mapping[Any, Task]], Mapping[Any, Any]]
+# Runs some tasks, and gives their results under the same keys: each as it comes, and then all.
+Perform = Callable[[Mapping[Any, Task], Callable[[Any, Any], None]], Mapping[Any, Any]]
 
 _MOST_RIVALS = 2
 
@@ -39,9 +41,15 @@ def has_readings(paper: Paper) -> bool:
 
 
 def hear(
-    paper: Paper, wanted: Collection[str], seed: int, seconds: float, perform: Perform
+    paper: Paper,
+    wanted: Collection[str],
+    seed: int,
+    seconds: float,
+    perform: Perform,
+    tell: Callable[[ClaimResult], None] = lambda _: None,
 ) -> Findings:
-    return _Hearing(paper, wanted, seed, seconds, perform).findings()
+    """`tell` is given each refutation that no vote can overturn, as it arrives."""
+    return _Hearing(paper, wanted, seed, seconds, perform).findings(tell)
 
 
 def _is_right(settled: Settled) -> bool:
@@ -66,9 +74,9 @@ class _Hearing:
         self.audits: dict[str, DistributionResult] = {}
         self.notes: list[str] = []
 
-    def findings(self) -> Findings:
+    def findings(self, tell: Callable[[ClaimResult], None]) -> Findings:
         names = [name for name in self.paper.distributions if not self.wanted or self._about(name)]
-        self.settled, self.audits = self._judged(self.paper, self.tables, names)
+        self.settled, self.audits = self._judged(self.paper, self.tables, names, self._teller(tell))
         for name in names:
             self._choose_definition(name)
         for name in names:
@@ -80,11 +88,35 @@ class _Hearing:
         results = {id_: each.result for id_, each in kept.items()}
         return Findings(paper, results, self.audits, tuple(self.notes))
 
+    def _teller(self, tell: Callable[[ClaimResult], None]) -> Callable[[Any, Any], None]:
+        known: dict[Any, Any] = {}
+        keys = {table.id: _content(table) for table in self.tables}
+        untold = [each for each in self.tables if not self.wanted or each.id in self.wanted]
+
+        def is_undisputed(name: str | None) -> bool:
+            own = [known.get(keys[each.id]) for each in self._about(name or "") if each.defines]
+            is_valid = name is None or (name in known and known[name].valid is not False)
+            return is_valid and all(each and _is_right(each) for each in own)
+
+        def arrived(key: Any, result: Any) -> None:
+            known[key] = result
+            for table in [each for each in untold if keys[each.id] in known]:
+                settled = known[keys[table.id]]
+                if settled.result.counterexample and is_undisputed(table.of):
+                    untold.remove(table)
+                    tell(_as_of(table, settled).result)
+
+        return arrived
+
     def _about(self, name: str) -> list[ClaimTable]:
         return [each for each in self.tables if each.of == name]
 
     def _judged(
-        self, paper: Paper, tables: list[ClaimTable], names: Collection[str] = ()
+        self,
+        paper: Paper,
+        tables: list[ClaimTable],
+        names: Collection[str] = (),
+        arrived: Callable[[Any, Any], None] = lambda *_: None,
     ) -> tuple[dict[str, Settled], dict[str, DistributionResult]]:
         """A formula that is printed twice is judged once."""
         claims = {claim.id: claim for claim in self.paper.claims}
@@ -92,12 +124,13 @@ class _Hearing:
         for table in tables:
             work = partial(readings.settle, paper, table, self.seed, self.seconds)
             fallback = partial(_unfinished, claims[table.id], table)
-            tasks.setdefault(_content(table), Task(work, fallback, self.seconds))
+            haste = math.inf if table.defines else plans.dearness(claims[table.id])
+            tasks.setdefault(_content(table), Task(work, fallback, self.seconds, haste))
         for name in names:
             law = paper.distributions[name]
             check = partial(audit.check_distribution, law, self.seed, self.seconds)
-            tasks[name] = Task(check, partial(audit.unchecked, law), self.seconds)
-        results = self.perform(tasks)
+            tasks[name] = Task(check, partial(audit.unchecked, law), self.seconds, math.inf)
+        results = self.perform(tasks, arrived)
         settled = {table.id: _as_of(table, results[_content(table)]) for table in tables}
         return settled, {name: results[name] for name in names}
 

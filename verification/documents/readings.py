@@ -107,7 +107,7 @@ def withheld(settled: Settled, why: str) -> Settled:
     if result.verdict in ("holds", "undecided"):
         return settled
     reason = f"false as we read it ({result.reason}), but {why}"
-    blank = replace(result, counterexample=None, witness=None, pattern="", needs=())
+    blank = replace(result, counterexample=None, witness=None, pattern="", needs=(), record=None)
     return Settled(replace(blank, verdict="undecided", reason=reason), settled.table)
 
 

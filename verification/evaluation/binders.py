@@ -9,7 +9,7 @@ from flint import ctx
 
 from ogive.derivations.language import tree
 from ogive.derivations.language.tree import Node, call
-from ogive.verification.evaluation import sequences
+from ogive.verification.evaluation import sequences, shared
 from ogive.verification.evaluation.bodies import Body
 from ogive.verification.evaluation.closures import Builder, Frame, Machine, Thunk
 from ogive.verification.evaluation.derivatives import derivative
@@ -73,6 +73,8 @@ def _tabulated(machine: Machine, node: Node, frame: Frame, compute: Thunk) -> Th
     parts = tuple(dict.fromkeys(_inputs(node, frame)))
     inputs = [machine.compile(part, frame) for part in parts]
 
+    is_shared = frame.parent is None and shared.is_worth_sharing(node)
+
     def lookup() -> Number:
         values = [each() for each in inputs]
         if not all(map(is_exact, values)):
@@ -82,7 +84,9 @@ def _tabulated(machine: Machine, node: Node, frame: Frame, compute: Thunk) -> Th
         # More precision helps a sum, but the goal alone limits the other methods.
         table, key = (machine.tables, (*key, ctx.prec)) if node.op == "sum" else (effort.found, key)
         if key not in table:
-            table[key] = compute()
+            table[key] = (
+                shared.value(node, frame.value, effort, compute) if is_shared else compute()
+            )
         effort.estimated |= node.op != "sum"
         return table[key]
 

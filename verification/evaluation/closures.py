@@ -97,7 +97,7 @@ class Machine:
         self._shared.update(nodes)
 
     def compile(self, node: Node, frame: Frame) -> Thunk:
-        owner = frame.owner(node.free)
+        owner = frame.owner(node.free) if frame.parent else frame
         if node not in owner.compiled:
             thunk = self._build(node, owner)
             is_trivial = node.op in ("number", "symbol")
@@ -112,7 +112,8 @@ class Machine:
 
         def at(value: Any) -> Any:
             self.effort.spend(units)
-            frame.set(value)
+            frame.value = value
+            frame.stamp += 1
             return thunk()
 
         return at
@@ -125,7 +126,7 @@ class Machine:
         precision = ctx.prec
         while True:
             try:
-                value = self._at_precision(thunk, precision)
+                value = thunk() if precision == ctx.prec else self._at_precision(thunk, precision)
                 if accuracy(value) >= bits and not is_infinite(value):
                     return value
                 if uncertainty(finite(value)) <= floor:
@@ -141,8 +142,6 @@ class Machine:
             precision = min(3 * precision, most)
 
     def _at_precision(self, thunk: Thunk, precision: int) -> Number:
-        if precision == ctx.prec:
-            return thunk()
         for frame in self._frames:
             frame.stamp += 1
         with ctx.workprec(precision):
@@ -165,7 +164,9 @@ class Machine:
                 name = node.label
                 return (lambda: frame.value) if frame.parent else (lambda: frame.value[name])
             case "add":
-                return _folded(operator.add, self._grouped(node, frame))
+                return _added(self._grouped(node, frame))
+            case "pow" if node.args[1] is tree.MINUS_ONE:
+                return _applied(balls.reciprocal, args[:1])
             case "if" | "shortcut":
                 return _branch(*args)
             case "unless_divergent":
@@ -201,7 +202,7 @@ class Machine:
         sums = [factor for factor in node.args if factor.op in ("sum", "either", "orders")]
         others = [factor for factor in node.args if factor not in sums]
         if not (sums and others):
-            return _folded(operator.mul, self._grouped(node, frame))
+            return _multiplied(self._grouped(node, frame))
         coefficient, total = (self.compile(tree.mul(*each), frame) for each in (others, sums))
         return lambda: 0 if (scale := coefficient()) == 0 else scale * total()
 
@@ -246,10 +247,28 @@ def _applied(function: Callable[..., Any], args: list[Thunk]) -> Thunk:
     return lambda: function(*[arg() for arg in args])
 
 
-def _folded(operation: Callable[[Any, Any], Any], args: list[Thunk]) -> Thunk:
-    if len(args) > 2:
-        return lambda: reduce(operation, [arg() for arg in args])
-    return _applied(operation, args) if len(args) == 2 else args[0]
+def _added(args: list[Thunk]) -> Thunk:
+    match args:
+        case [a]:
+            return a
+        case [a, b]:
+            return lambda: a() + b()
+        case [a, b, c]:
+            return lambda: a() + b() + c()
+    return lambda: reduce(operator.add, [arg() for arg in args])
+
+
+def _multiplied(args: list[Thunk]) -> Thunk:
+    match args:
+        case [a]:
+            return a
+        case [a, b]:
+            return lambda: a() * b()
+        case [a, b, c]:
+            return lambda: a() * b() * c()
+        case [a, b, c, d]:
+            return lambda: a() * b() * c() * d()
+    return lambda: reduce(operator.mul, [arg() for arg in args])
 
 
 def _branch(condition: Thunk, yes: Thunk, no: Thunk) -> Thunk:

@@ -1,10 +1,11 @@
 """The terms of a sum, with the hypergeometric factors stepped by their ratio."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from functools import cache, cached_property
-from typing import NamedTuple
+from functools import cache, cached_property, partial
+from itertools import chain, count, islice
+from operator import mul
 
 from flint import ctx, fmpq
 
@@ -14,7 +15,8 @@ from ogive.derivations.language.vocabulary import SIGNS
 from ogive.verification.evaluation import gauges
 from ogive.verification.evaluation.bodies import Body
 from ogive.verification.evaluation.closures import Frame, Machine, Thunk, cost
-from ogive.verification.evaluation.derivatives import factors_of, linear, plus, raised
+from ogive.verification.evaluation.derivatives import factors_of, linear, plus
+from ogive.verification.evaluation.ratios import Step, as_gammas, geometric_ratio, integer_form
 from ogive.verification.evaluation.summands import (
     algebraic_constants,
     is_series,
@@ -31,25 +33,8 @@ from ogive.verification.numerics.balls import (
     magnitude,
     real,
 )
+from ogive.verification.numerics.effort import Table
 from ogive.verification.numerics.outcomes import NoValue, Singular
-
-MAX_SLOPE = 4
-
-# Gamma(slope*j + offset)^power, with the offset still a formula.
-_Gamma = tuple[int, Node, int]
-
-# Factors slope*j + offset, in integers.
-_Linear = list[tuple[int, int]]
-
-
-class _Step(NamedTuple):
-    """The ratio of successive terms: ratio*up/down*product(rising)/product(falling)."""
-
-    ratio: Number | None
-    up: int
-    down: int
-    rising: _Linear
-    falling: _Linear
 
 
 class Terms:
@@ -62,9 +47,9 @@ class Terms:
         stepped, others, ratios = [], [], []
         self._gammas: list[tuple[int, Thunk, int]] = []
         for factor in factors_of(body):
-            if ratio := _geometric_ratio(factor, index):
+            if ratio := geometric_ratio(factor, index):
                 ratios.append(ratio)
-            elif gammas := _as_gammas(factor, index):
+            elif gammas := as_gammas(factor, index):
                 self._gammas += [(a, self._compile(b), power) for a, b, power in gammas]
             else:
                 others.append(factor)
@@ -83,51 +68,52 @@ class Terms:
         )
         self._ends = [end for factor in factors_of(body) if (end := self._end_of(factor))]
 
-    def stream(self, first: int, exactly: bool = False) -> Iterator[Number]:
-        """The terms from index `first` on."""
-        frame, own, others, effort = self._frame, self._own, self._others, self.machine.effort
-        spend = effort.spend
+    def stream(self, first: int, exactly: bool = False) -> Callable[[int], Iterator[Number]]:
+        """A function that gives so many more of the terms from index `first` on."""
+        effort, terms = self.machine.effort, chain.from_iterable(self._runs(first, exactly))
+
+        def take(number: int) -> Iterator[Number]:
+            effort.spend(number * self._step_cost)
+            return islice(terms, number)
+
+        return take
+
+    def _runs(self, j: int, exactly: bool) -> Iterator[Iterable[Number]]:
+        """After each zero or pole of the ratio, start afresh from the factors themselves."""
         table = self._table()
-        frame.set(first)
-        steps = self._step()
-        j, value = first, None
+        self._frame.set(j)
+        step = self._step()
         while True:
-            frame.set(j)
-            spend(self._step_cost)
-            if value is None:
-                spend(self._restart_cost)
-                value = self._stepped()
-                if value == 0:
-                    j, value = j + 1, None
-                    yield 0
-                    continue
-                value = fmpq(value) if exactly and is_exact(value) else ball(value)
-            term = value
-            if own:
-                if j not in table:
-                    spend(self._own_cost)
-                    table[j] = own()
-                term = value * table[j]
-            yield term * others() if others else term
-            if steps is None:
-                j, value = j + 1, None
+            self.machine.effort.spend(self._restart_cost)
+            value = self._at(self._stepped, j)
+            if value == 0:
+                yield [0]
+                j += 1
                 continue
-            ratio, up, down, rising, falling = steps
-            for slope, offset in rising:
-                up *= slope * j + offset
-            for slope, offset in falling:
-                down *= slope * j + offset
-            # At a zero or a pole of the ratio, start afresh from the factors themselves.
-            value = value * up / down if up and down else None
-            if ratio is not None and value is not None:
-                value *= ratio
-            j += 1
+            value = fmpq(value) if exactly and is_exact(value) else ball(value)
+            run: Iterable[Number] = step.run(value, j) if step else [value]
+            if self._own:
+                run = map(mul, run, map(table.__getitem__, count(j)))
+            if self._others:
+                run = map(mul, run, map(partial(self._at, self._others), count(j)))
+            yield run
+            j = (step.end(j) if step else j) + 1
+
+    def _at(self, factors: Thunk, j: int) -> Number:
+        self._frame.set(j)
+        return factors()
 
     def _table(self) -> dict[int, Number]:
         """The values of the factors in `_own`, for as long as they stay the same."""
+
+        def own(j: int) -> Number:
+            assert self._own
+            self.machine.effort.spend(self._own_cost)
+            return self._at(self._own, j)
+
         state = self._own_scope.stamp, ctx.prec, self.machine.effort.goal
         if self.machine.tables.get(self, [None])[0] != state:
-            self.machine.tables[self] = state, {}
+            self.machine.tables[self] = state, Table(own)
         table: dict[int, Number] = self.machine.tables[self][1]
         return table
 
@@ -181,7 +167,7 @@ class Terms:
         for node in tree.walk(self._outline):
             if index not in node.free or not node.free <= self._body.free:
                 continue
-            if ratio := _geometric_ratio(node, index):
+            if ratio := geometric_ratio(node, index):
                 rates.append((plus(call("abs", ratio), MINUS_ONE), -100))
             elif node.op == "pow" and index not in node.args[1].free and node not in factors:
                 rates.append((node.args[1], -7))
@@ -221,7 +207,7 @@ class Terms:
         """The angles of its oscillations, if it has any but an alternating sign."""
         index = self._index
         others = [
-            f for f in factors_of(self._body) if f.op != "pow" or not _geometric_ratio(f, index)
+            f for f in factors_of(self._body) if f.op != "pow" or not geometric_ratio(f, index)
         ]
         angles = gauges.phases(self._body, index) if gauges.phases(tree.mul(*others), index) else []
         return [self.machine.function(angle, index, self._parent) for angle in angles]
@@ -272,7 +258,7 @@ class Terms:
 
     def _end_of(self, factor: Node) -> Callable[[], float] | None:
         argument = vanishing_argument(factor)
-        form = argument and _integer_form(argument, self._index)
+        form = argument and integer_form(argument, self._index)
         if not form or form[0] >= 0:
             return None
         slope, offset = form[0], self._compile(form[1])
@@ -288,61 +274,9 @@ class Terms:
 
         return end
 
-    def _step(self) -> "_Step | None":
+    def _step(self) -> Step | None:
         try:
-            ratio, offsets = self._ratio(), [offset() for _, offset, _ in self._gammas]
+            gammas = [(slope, offset(), power) for slope, offset, power in self._gammas]
+            return Step.of(self._ratio(), gammas)
         except NoValue:
             return None
-        if not all(map(is_exact, offsets)):
-            return None
-        sides: tuple[_Linear, _Linear] = [], []
-        scales = [int(ratio.numerator), int(ratio.denominator)] if is_exact(ratio) else [1, 1]
-        for (slope, _, power), offset in zip(self._gammas, offsets, strict=True):
-            p, q = int(offset.numerator), int(offset.denominator)
-            side = 0 if (slope > 0) == (power > 0) else 1
-            for shift in [*range(min(slope, 0), max(slope, 0))] * abs(power):
-                sides[side].append((slope * q, p + shift * q))
-                scales[1 - side] *= q
-        return _Step(None if is_exact(ratio) else ratio, scales[0], scales[1], *sides)
-
-
-def _geometric_ratio(factor: Node, index: str) -> Node | None:
-    match factor:
-        case Node("pow", (base, exponent)) if index not in base.free:
-            form = linear(exponent, index)
-            return form and raised(base, form[0])
-        case Node("exp", (exponent,)):
-            form = linear(exponent, index)
-            return form and call("exp", form[0])
-    return None
-
-
-def _as_gammas(factor: Node, index: str) -> list[_Gamma] | None:
-    """The factor as powers of Gammas of linear arguments, if it is that."""
-    match factor:
-        case Node("Gamma" | "rgamma", (z,)):
-            parts = [(z, 1 if factor.op == "Gamma" else -1)]
-        case Node("binomial", (n, k)):
-            parts = [(plus(n, ONE), 1), (plus(k, ONE), -1), (plus(n, negate(k), ONE), -1)]
-        case Node("pow", (base, Node("number", _, n))) if n.denominator == 1 and 0 < n <= MAX_SLOPE:
-            inner = _as_gammas(base, index)
-            return inner and [(slope, offset, power * int(n)) for slope, offset, power in inner]
-        case _:
-            return None
-    gammas = []
-    for argument, power in parts:
-        form = _integer_form(argument, index)
-        if form is None:
-            return None
-        if form[0]:
-            gammas.append((*form, power))
-    return gammas
-
-
-def _integer_form(node: Node, index: str) -> tuple[int, Node] | None:
-    form = linear(node, index)
-    if form and form[0].op == "number":
-        slope = form[0].label
-        if slope.denominator == 1 and abs(slope) <= MAX_SLOPE:
-            return int(slope), form[1]
-    return None

@@ -26,6 +26,7 @@ Function = Callable[[Number], Number]
 MAX_EXACT_BITS = 2000
 DIGITS_PER_BIT = math.log10(2)
 INFINITY = arb.pos_inf()
+_NOUGHT, _UNIT = arb(0), arb(1)  # an int would be converted at each use
 
 
 def exact(value: int | float | Fraction) -> Number:
@@ -38,7 +39,7 @@ def is_exact(value: Number) -> bool:
 
 
 def ball(value: Number) -> Number:
-    return arb(value) if is_exact(value) else value
+    return arb(value) if type(value) is int or type(value) is fmpq else value
 
 
 def as_integer(value: Number) -> int | None:
@@ -71,6 +72,26 @@ def as_mpf(value: Number) -> mpmath.mpf:
 def from_mpf(value: mpmath.mpf) -> Number:
     sign, mantissa, exponent, _ = value._mpf_
     return arb((-int(mantissa) if sign else int(mantissa), int(exponent)))
+
+
+def packed(value: Number) -> Any:
+    """Plain integers in place of a ball, which cannot be pickled. A ball with no bound is lost."""
+    if type(value) is acb:
+        return [packed(value.real), packed(value.imag)]
+    if type(value) is not arb:
+        return value
+    if not value.is_finite():
+        return float(value)
+    return tuple(tuple(map(int, part.man_exp())) for part in (value.mid(), value.rad()))
+
+
+def unpacked(value: Any) -> Number:
+    with ctx.workprec(MAX_EXACT_BITS):
+        if type(value) is list:
+            return acb(*map(unpacked, value))
+        if type(value) is tuple:
+            return arb(*value)
+    return arb(value) if type(value) is float else value
 
 
 def is_zero(value: Number) -> bool:
@@ -109,15 +130,18 @@ def real(value: Number) -> Number:
 
 def magnitude(value: Number) -> float:
     """log2 of an upper bound on |value|. It has no overflow or underflow to speak of."""
-    bound = ball(value).abs_upper()
+    is_sharp = type(value) is arb and value.rel_accuracy_bits() > 53
+    bound = value if is_sharp else ball(value).abs_upper()
+    if 1e-300 < (size := abs(float(bound))) < 1e300:
+        return math.log2(size)
     if not bound.is_finite():
         return math.inf
-    mantissa, exponent = bound.man_exp()
+    mantissa, exponent = bound.mid().man_exp()
     if not mantissa:
         return -math.inf
     if exponent.bit_length() > 1000:
         return 1e300 if exponent > 0 else -1e300
-    return math.log2(int(mantissa)) + int(exponent)
+    return math.log2(abs(int(mantissa))) + int(exponent)
 
 
 def uncertainty(value: Number) -> float:
@@ -161,9 +185,9 @@ def sign(value: Number) -> int:
 
 def power(base: Number, exponent: Number) -> Number:
     """The principal power, with 0^0 = 1."""
-    n = exponent if type(exponent) is int else as_integer(exponent)
-    if type(base) is arb and base > 0:
-        return base ** (exponent if n is None else n)
+    if type(base) is arb and base > _NOUGHT:
+        return base**exponent
+    n = as_integer(exponent)
     if n == 0 or base == 1:
         return 1
     if may_be_zero(base):
@@ -186,6 +210,12 @@ def _power_near_zero(base: Number, exponent: Number) -> Number:
     if is_zero(base):
         raise Singular("it divides by zero")
     raise Imprecise("it divides by a number too close to zero")
+
+
+def reciprocal(value: Number) -> Number:
+    if type(value) is arb and value > _NOUGHT:
+        return _UNIT / value
+    return fmpq(1) / value if is_exact(value) and value else power(value, -1)
 
 
 def log(value: Number) -> Number:

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,6 +12,21 @@ from flint import ctx
 from ogive.verification.numerics.outcomes import OutOfTime, OutOfWork, TooMuchWork
 
 MAX_PRECISION = 8192
+
+
+class Table(dict[int, Any]):
+    """The values of a function, each computed when first looked up. A call would cost more."""
+
+    def __init__(self, function: Callable[[int], Any]) -> None:
+        self._function = function
+
+    def __missing__(self, key: int) -> Any:
+        self[key] = value = self._function(key)
+        return value
+
+
+# In 64ths, so that sums of work are exact in any order.
+_PRICES = Table(lambda precision: round(64 * (0.7 + (precision / 900) ** 1.5)) / 64)
 
 
 @dataclass
@@ -41,12 +56,18 @@ class Effort:
         """Time to settle for the accuracy reached, while there is work left to finish with."""
         return self.spent > self._enough
 
+    def can_afford(self, spent: float) -> bool:
+        """Whether so much more, at the price that was paid for it, would leave it untired."""
+        return self.spent + spent <= min(self._enough, self.work)
+
     def spend(self, units: float) -> None:
-        self.spent += units * (0.7 + (ctx.prec / 900) ** 1.5)
-        if self.spent > self.work:
+        price = units * _PRICES[ctx.prec]
+        self.spent = spent = self.spent + price
+        if spent > self.work:
+            self.spent = max(spent - price, self.work + 1)  # a block of terms is paid in advance
             raise OutOfWork
-        if self.spent > self._next_glance:
-            self._next_glance = self.spent + 2000
+        if spent > self._next_glance:
+            self._next_glance = spent + 2000
             if time.thread_time() > self.deadline:
                 raise OutOfTime
 

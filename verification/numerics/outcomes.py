@@ -38,8 +38,8 @@ class Suspect(Unresolved):
 
 
 class TooMuchWork(Unresolved):
-    def __init__(self) -> None:
-        super().__init__("it takes too many operations")
+    def __init__(self, message: str = "it takes too many operations") -> None:
+        super().__init__(message)
 
 
 class OutOfWork(Exception):

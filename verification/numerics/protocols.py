@@ -112,8 +112,8 @@ class Summand(Protocol):
     def minorant(self) -> Callable[[int], Number] | None:
         """For a term with inner sums of one sign, a number of no greater size, at any index."""
 
-    def stream(self, first: int, exactly: bool = ...) -> Iterator[Number]:
-        """The terms from index `first` on."""
+    def stream(self, first: int, exactly: bool = ...) -> Callable[[int], Iterator[Number]]:
+        """A function that gives so many more of the terms from index `first` on."""
 
     def last_nonzero(self) -> float:
         """The index after which every term is zero, or infinity."""

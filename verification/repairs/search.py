@@ -16,8 +16,7 @@ from ogive.verification.repairs.inlining import aliases, inlined, names_in, with
 from ogive.verification.repairs.screening import Screen
 from ogive.verification.repairs.texts import Edit, is_quantity, parsed, printed_parts, sides
 from ogive.verification.sampling import plans
-from ogive.verification.verdicts import evidence, instances
-from ogive.verification.verdicts.examination import POINT_WORK, Inquiry
+from ogive.verification.verdicts.examination import Inquiry, Record
 from ogive.verification.verdicts.explanations import patterns, regions
 from ogive.verification.verdicts.judge import judge
 from ogive.verification.verdicts.trials import BAD, Finding
@@ -46,14 +45,24 @@ class Repair:
 
 
 def repair(
-    paper: Paper, claim: Claim, seed: int = 0, sound: Collection[str] = (), seconds: float = SECONDS
+    paper: Paper,
+    claim: Claim,
+    seed: int = 0,
+    sound: Collection[str] = (),
+    seconds: float = SECONDS,
+    record: Record | None = None,
 ) -> Repair | None:
-    """`sound` are the defined names that other claims vouch for, which are left alone."""
+    """`sound` are the defined names that other claims vouch for, which are left alone.
+
+    Without the `record` of its refutation, the claim is judged first.
+    """
     deadline = time.thread_time() + seconds
-    inquiries = (Inquiry(claim, seed, deadline, law) for law in instances.laws(claim))
+    record = record or judge(claim, seed, seconds).record
+    if record is None:
+        return None
     with suppress(OutOfTime):
-        inquiry = next(filter(_refutes, inquiries), None)
-        for candidate in _Search(paper, inquiry, sound).candidates() if inquiry else ():
+        inquiry = Inquiry.resumed(claim, seed, deadline, record)
+        for candidate in _Search(paper, inquiry, sound).candidates():
             with suppress(OgiveError):
                 changed = paper.reread(
                     claim.id, candidate.states, where=candidate.where, define=candidate.define
@@ -64,26 +73,6 @@ def repair(
                 if judge(changed, f"{seed} afresh", remaining, explain=False).verdict == "holds":
                     return replace(candidate, states=" ".join(candidate.states.split()))
     return None
-
-
-def _refutes(inquiry: Inquiry) -> bool:
-    """Gather points, at some of which the claim must be wrong."""
-    inquiry.trusts_differences = True
-    share = 1 / len(instances.laws(inquiry.general))
-
-    def is_refuted() -> bool:
-        return any(trial.finding in BAD for trial in inquiry.trials)
-
-    for recipes in (plans.essential(inquiry.claim), inquiry.further(600, share * 2 * POINT_WORK)):
-        for recipe in recipes:
-            if is_refuted() or len(inquiry.found(Finding.SINGULAR)) > 1:
-                break
-            inquiry.visit(recipe, POINT_WORK / 2)
-    if not is_refuted():
-        evidence.until_refuted(inquiry, evidence.far_points(inquiry, share))
-    if is_refuted():
-        patterns.widen(inquiry)
-    return is_refuted() or len(inquiry.found(Finding.SINGULAR)) > len(inquiry.found(Finding.AGREES))
 
 
 def _restates(claim: Claim) -> bool:
@@ -129,7 +118,7 @@ class _Search:
         if self._lacks_only_a_condition():
             return
         fitted = list(self._fitted())
-        work = _LEAST_WORK if fitted else max(_WORK - self.inquiry.work / 2, _LEAST_WORK)
+        work = _LEAST_WORK if fitted else _WORK - min(self.inquiry.work / 2, _LEAST_WORK)
         yield from islice(self._edited(work), _MAX_FULL_CHECKS)
         yield from fitted
         if not self.inquiry.is_inequality:

@@ -12,6 +12,7 @@ from ogive.verification.numerics.balls import (
     Number,
     as_fraction,
     as_integer,
+    exact,
     is_exact,
     is_infinite,
     magnitude,
@@ -78,7 +79,17 @@ def contains(domain: Domain, value: Number, point: Point) -> bool:
         return True
     if domain.integer and as_integer(value) is None:
         return False
+    above = _is_ordered(domain.lower, value, point, -1, domain.lower_closed)
+    return above and _is_ordered(domain.upper, value, point, 1, domain.upper_closed)
+
+
+def _is_ordered(end: Node, value: Number, point: Point, side: int, is_closed: bool) -> bool:
+    """Whether the end is above the value (1), or below it (-1)."""
+    if is_exact(value) and tree.is_infinite(end):
+        return (end is tree.INFINITY) == (side > 0)
+    if is_exact(value) and end.op == "number":
+        gap = side * (exact(end.label) - value)
+        return bool(gap >= 0 if is_closed else gap > 0)
     v = tree.symbol("value'")
-    above = tree.call(">=" if domain.lower_closed else ">", v, domain.lower)
-    below = tree.call("<=" if domain.upper_closed else "<", v, domain.upper)
-    return is_true(tree.call("and", above, below), {**point, v.label: value})
+    sign = (">" if side > 0 else "<") + "=" * is_closed
+    return is_true(tree.call(sign, end, v), {**point, v.label: value})

@@ -64,6 +64,14 @@ def has_nested_integrals(claim: Claim) -> bool:
     return any(node.bound[0] in inner.free for node in outer for inner in integrals(node.args[0]))
 
 
+def dearness(claim: Claim) -> int:
+    """A guess at how long it takes to judge, for comparing claims."""
+    nodes = nodes_of(claim)
+    sums = sum(len(node.bound) for node in nodes if is_series(node))
+    integrals = sum(node.op in ("integral", "expectation") for node in nodes)
+    return (2 * sums + integrals + 8 * has_nested_integrals(claim)) * (len(claim.instances) or 1)
+
+
 def exponents(claim: Claim) -> list[str]:
     """The real variables that decide whether, and how soon, a series ends."""
     names = set[str]()

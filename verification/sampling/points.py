@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from ogive.derivations.language import tree
@@ -247,6 +247,7 @@ class Sampler:
         return exact(short(value, room / 10)) if room > Fraction(1, 10**60) else None
 
 
+@lru_cache(maxsize=64)
 def _quantile(of: Definition, level: Node) -> Node:
     """For a joint law, that of the largest of its variables."""
     if not of.is_joint:

@@ -1,6 +1,7 @@
 """Both sides of a refuted claim along one variable, for a plot."""
 
 import math
+import time
 from contextlib import suppress
 from fractions import Fraction
 
@@ -17,8 +18,7 @@ from ogive.verification.numerics.balls import (
 from ogive.verification.numerics.outcomes import NoValue, OutOfTime
 from ogive.verification.results import Curves
 from ogive.verification.sampling.points import Point, is_real
-from ogive.verification.verdicts.examination import Inquiry
-from ogive.verification.verdicts.judge import examine
+from ogive.verification.verdicts.examination import Inquiry, Record
 from ogive.verification.verdicts.trials import Finding, attempt
 
 SECONDS = 10.0
@@ -26,9 +26,9 @@ _STEPS = 32
 _WORK = 60_000
 
 
-def curves(claim: Claim, seed: int) -> Curves | None:
+def curves(claim: Claim, seed: int, record: Record) -> Curves | None:
     """None where a plot would show nothing: no variable to move, or too few real values."""
-    _, inquiry = examine(claim, seed, SECONDS, explain=False)
+    inquiry = Inquiry.resumed(claim, seed, time.thread_time() + SECONDS, record)
     claim = inquiry.claim
     for trial in inquiry.found(Finding.DIFFERS)[:1]:
         scalars = [

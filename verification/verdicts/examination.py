@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 from ogive.derivations.language import tree
 from ogive.derivations.language.tree import ONE, ZERO, bind, symbol
@@ -11,7 +12,7 @@ from ogive.derivations.papers import quantities
 from ogive.derivations.papers.atoms import atoms_of
 from ogive.derivations.papers.claims import Claim
 from ogive.verification.numerics.balls import DIGITS_PER_BIT, ball, magnitude
-from ogive.verification.numerics.outcomes import OutOfTime, Singular, Unresolved
+from ogive.verification.numerics.outcomes import OutOfTime, Singular, TooMuchWork, Unresolved
 from ogive.verification.sampling import plans
 from ogive.verification.sampling.points import Point, Recipe, Sampler, is_fractional, is_real
 from ogive.verification.verdicts.instances import Law, instance
@@ -19,6 +20,7 @@ from ogive.verification.verdicts.trials import BAD, MARGIN, Finding, Trial, atte
 
 # Goals in bits: for looking around, and for the digits that a verdict rests on.
 SURVEY, SHARP = 48, 100
+_GLANCE = 27
 
 # Work for one side at one point.
 POINT_WORK = 500_000
@@ -30,6 +32,14 @@ _LOST_MASS = "quadrature does not recover the whole probability"
 
 _TOTALS = {"integral", "expectation", "nonexistent"}  # the last marks a sum over a discrete law
 _APPROXIMATE = ("integral", "expectation", "root", "inverse", "argmax", "limit")
+
+
+class Record(NamedTuple):
+    """The trials that refuted a claim, for the repair and the plot that another process makes."""
+
+    law: Law
+    trials: tuple[Trial, ...]
+    work: float
 
 
 class Inquiry:
@@ -55,6 +65,17 @@ class Inquiry:
         self._masses: dict[str, Finding] = {}  # by the values of the parameters
         self._further = plans.further(claim, self.sampler.random)
 
+    @classmethod
+    def resumed(cls, claim: Claim, seed: int | str, deadline: float, record: Record) -> "Inquiry":
+        inquiry = cls(claim, f"{seed} resumed", deadline, record.law)
+        inquiry.trials, inquiry.work = list(record.trials), record.work
+        inquiry.trusts_differences = True
+        return inquiry
+
+    @property
+    def record(self) -> Record:
+        return Record(self.law, tuple(self.trials), self.work)
+
     @property
     def is_inequality(self) -> bool:
         return all(relation.op != "=" for relation in self.claim.relations)
@@ -75,6 +96,15 @@ class Inquiry:
         trial = self._at_new_point(recipe, self.goal, work)
         if trial:
             self.trials.append(trial)
+        return trial
+
+    def glance(self, recipe: Recipe, work: float) -> Trial | None:
+        """As `visit`, where the sides are likely to differ in their first digits."""
+        trial = self._at_new_point(recipe, _GLANCE if self.goal == SURVEY else self.goal, work)
+        if trial and self.goal == SURVEY and trial.finding not in BAD:
+            is_hopeless = isinstance(trial.obstacle, TooMuchWork)
+            trial = trial if is_hopeless else self._examined(trial.point, self.goal, work)
+        self.trials += [trial] if trial else []
         return trial
 
     def venture(self, ladder: plans.Ladder, work: float) -> None:

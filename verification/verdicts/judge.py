@@ -39,7 +39,8 @@ def examine(
         return unfinished(claim, reason), inquiry
     if result.verdict != "holds":
         is_explained = explain and result.verdict != "undecided"
-        result = _explained(result, inquiry) if is_explained else result
+        if is_explained:
+            result = replace(_explained(result, inquiry), record=inquiry.record)
         return instances.naming(result, claim, inquiry.law), inquiry
     if explain:
         from ogive.verification.verdicts.proof import is_proved  # SymPy is slow to import

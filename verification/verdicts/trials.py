@@ -18,7 +18,9 @@ from ogive.verification.numerics.balls import (
     is_infinite,
     magnitude,
     may_be_zero,
+    packed,
     uncertainty,
+    unpacked,
 )
 from ogive.verification.numerics.effort import MAX_PRECISION, Effort
 from ogive.verification.numerics.outcomes import (
@@ -70,6 +72,12 @@ class Trial:
     estimated: bool = False
     work: float = 0
     notes: frozenset[str] = frozenset()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"left": packed(self.left), "right": packed(self.right)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, left=unpacked(state["left"]), right=unpacked(state["right"]))
 
     @property
     def obstacle(self) -> NoValue | None:

@@ -1,28 +1,36 @@
 """Powers, logarithms, and circular and hyperbolic functions."""
 
-from functools import partial, reduce
+from functools import cache, partial, reduce
 
-from flint import acb, arb, ctx, fmpq
+from flint import acb, arb, ctx
 
 from ogive.verification.evaluation.functions.rule import Rule, method
 from ogive.verification.numerics import balls
 from ogive.verification.numerics.balls import Number, ball, is_exact, real
 
-_NEAR_ONE = fmpq(1, 1024)
+_NEAR_ONE = arb(1) / 1024
 
 
 def _exp(z: Number) -> Number:
-    if is_exact(z):
+    if type(z) is not arb and is_exact(z):
         return arb(z).exp() if z else 1
     return z.exp()
 
 
 def _near_zero(name: str, z: Number) -> Number:
     """expm1 or log1p. Where z is below 2^-(2^62), Arb's own keep only 30 bits."""
-    z = ball(z)
-    if type(z) is arb and abs(z) < arb((1, -2 * ctx.prec)):
-        return z * arb(1, (1, -2 * ctx.prec))
+    if type(z) is not arb:
+        z = ball(z)
+    elif not float(z):
+        tiny, nearly_one = _margins(ctx.prec)
+        if abs(z) < tiny:
+            return z * nearly_one
     return getattr(z, name)()
+
+
+@cache
+def _margins(precision: int) -> tuple[arb, arb]:
+    return arb((1, -2 * precision)), arb(1, (1, -2 * precision))
 
 
 def _log1p(z: Number) -> Number:

@@ -1,18 +1,44 @@
 """Gamma and beta functions, complete and incomplete, with the error and exponential integrals."""
 
 import math
+from functools import lru_cache
 
 from flint import acb, arb, ctx, fmpq
 
 from ogive.verification.evaluation.functions.rule import Rule, in_plane, method, moderate, off_pole
 from ogive.verification.numerics import balls
-from ogive.verification.numerics.balls import Number, as_integer, ball, is_zero, magnitude, real
+from ogive.verification.numerics.balls import (
+    Function,
+    Number,
+    as_integer,
+    ball,
+    is_exact,
+    is_zero,
+    magnitude,
+    real,
+)
 from ogive.verification.numerics.outcomes import Singular, Unresolved
 
 MAX_EXACT_FACTORIAL = 100
 _DEEPEST_TAIL = 2**20  # as a power of 2
 
 
+def _remembered(function: Function) -> Function:
+    """Sums, their convergence tests and the edits of a formula meet the same few rationals."""
+
+    @lru_cache(maxsize=2**14)
+    def of_ratio(top: int, bottom: int, precision: int) -> Number:
+        return function(top if bottom == 1 else fmpq(top, bottom))
+
+    def remembering(z: Number) -> Number:
+        if is_exact(z):
+            return of_ratio(int(z.numerator), int(z.denominator), ctx.prec)
+        return function(z)
+
+    return remembering
+
+
+@_remembered
 def gamma(z: Number) -> Number:
     n = as_integer(z)
     if n is not None and 0 < n <= MAX_EXACT_FACTORIAL:
@@ -20,6 +46,7 @@ def gamma(z: Number) -> Number:
     return off_pole(z, "Gamma").gamma()
 
 
+@_remembered
 def reciprocal_gamma(z: Number) -> Number:
     n = as_integer(z)
     if n is not None and n <= MAX_EXACT_FACTORIAL:

@@ -6,7 +6,7 @@ Near an end, a change of case or a narrow feature, the terms are added one by on
 import math
 from collections.abc import Iterator, Sequence
 from functools import cache, partial
-from itertools import islice, pairwise
+from itertools import pairwise
 
 from flint import arb, fmpq
 
@@ -73,18 +73,18 @@ def _total(terms: Summand, f: Curve, first: int, last: float) -> Number:
     for start, stop in _smooth_stretches(f, first, last, reach):
         if not all(_is_smooth(f, k) for k in (start, int(min(stop, 2**40 + start)))):
             raise Unresolved("the terms of a sum do not lie on a smooth curve")
-        result += sum(islice(terms.stream(position), start - position))
+        result += sum(terms.stream(position)(start - position))
         try:
             result += f.integral(start, INFINITY if stop == math.inf else stop)
         except Divergent:
             raise Divergent("the terms of a series fall too slowly") from None
         tolerance = max(magnitude(result) - effort.goal - 4, uncertainty(result))
-        result += _correction(list(islice(terms.stream(start), reach)), tolerance)
+        result += _correction(list(terms.stream(start)(reach)), tolerance)
         if stop == math.inf:
             return result
         position = int(stop) + 1
-        result += _correction(list(islice(terms.stream(position - reach), reach))[::-1], tolerance)
-    return result + sum(islice(terms.stream(position), int(last) - position + 1))
+        result += _correction(list(terms.stream(position - reach)(reach))[::-1], tolerance)
+    return result + sum(terms.stream(position)(int(last) - position + 1))
 
 
 def _smooth_stretches(f: Curve, first: int, last: float, reach: int) -> Iterator[tuple[int, float]]:

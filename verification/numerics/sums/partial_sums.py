@@ -1,7 +1,7 @@
 """The terms of a series that have been summed so far. Sizes are base-2 logarithms."""
 
 from contextlib import nullcontext
-from itertools import islice, pairwise
+from itertools import pairwise
 
 from ogive.verification.numerics.balls import Number, ball, finite, is_lost, magnitude, uncertainty
 from ogive.verification.numerics.outcomes import Imprecise, Unresolved
@@ -35,7 +35,7 @@ class PartialSums:
         if len(self.seen) + count > MAX_TERMS:
             raise Unresolved("a series converges too slowly")
         with self.effort.nested() if self.terms.is_nested else nullcontext():
-            fresh = list(islice(self._stream, count))
+            fresh = list(self._stream(count))
         total, last = finite(sum(fresh, self.sum)), fresh[-1]
         if is_lost(last) and uncertainty(last) > magnitude(total) - self.goal:
             raise Imprecise("the terms of a series are lost in rounding")

@@ -2,7 +2,6 @@
 
 import math
 from contextlib import nullcontext, suppress
-from itertools import islice
 
 from flint import ctx
 
@@ -30,7 +29,7 @@ def total(terms: Summand, first: int, last: float) -> Number:
     if count > MAX_TERMS:
         raise Unresolved(f"a sum has more than {MAX_TERMS:,} terms")
     with terms.machine.effort.nested() if count > 1 and terms.has_series else nullcontext():
-        return sum(islice(terms.stream(first, exactly=count <= MAX_EXACT_TERMS), count))
+        return sum(terms.stream(first, exactly=count <= MAX_EXACT_TERMS)(count))
 
 
 class _Series:

@@ -14,11 +14,12 @@ from ogive.derivations.language.reader import Syntax
 from ogive.derivations.language.syntax import parse
 from ogive.derivations.language.tree import Node, call, number, symbol
 from ogive.derivations.papers.claims import Claim
+from ogive.verification.evaluation.values import is_true
 from ogive.verification.numerics.outcomes import TooMuchWork
 from ogive.verification.sampling import plans
 from ogive.verification.sampling.draws import Style
 from ogive.verification.sampling.edges import ORDERS, Edge
-from ogive.verification.sampling.points import Recipe, Sampler, is_real
+from ogive.verification.sampling.points import Point, Recipe, is_fractional, is_real
 from ogive.verification.verdicts import evidence
 from ogive.verification.verdicts.examination import POINT_WORK, Inquiry
 from ogive.verification.verdicts.trials import BAD, Finding, Trial
@@ -49,6 +50,12 @@ class Region:
             {**self.where, **other.where},
         )
 
+    def holds(self, point: Point) -> bool:
+        """For a point of the claim's own domain."""
+        if any(is_fractional(point[name]) for name in self.whole):
+            return False
+        return all(is_true(condition, point) for condition in self.conditions)
+
     def of(self, claim: Claim) -> Claim:
         variables = tuple(
             replace(v, domain=replace(v.domain, integer=True)) if v.name in self.whole else v
@@ -67,7 +74,7 @@ def passing(inquiry: Inquiry) -> Iterator[Region]:
 
     @cache
     def admits(region: Region, trial: Trial) -> bool:
-        return Sampler(region.of(claim), 0).admits(trial.point)
+        return region.holds(trial.point)
 
     def count(parts: tuple[Region, ...], trials: list[Trial]) -> int:
         return sum(all(admits(part, trial) for part in parts) for trial in trials)
@@ -171,7 +178,8 @@ def _passes(parent: Inquiry, region: Region, count: int) -> bool:
     inquiry.trusts_differences = True
     try:
         for recipe in _recipes(parent, region, inquiry, count):
-            trial = inquiry.visit(recipe, POINT_WORK / 3)
+            # Most regions are refuted at their first point.
+            trial = (inquiry.visit if inquiry.trials else inquiry.glance)(recipe, POINT_WORK / 3)
             if trial and trial.finding in BAD:
                 parent.trials.append(trial)
                 return False
