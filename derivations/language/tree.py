@@ -173,9 +173,11 @@ def depth(root: Node) -> int:
     return count
 
 
-def rewrite(root: Node, rule: Callable[[Node], Node]) -> Node:
-    """Apply `rule` to every node, leaves first."""
-    done: dict[Node, Node] = {}
+def rewrite(
+    root: Node, rule: Callable[[Node], Node], known: dict[Node, Node] | None = None
+) -> Node:
+    """Apply `rule` to every node, leaves first. `known` keeps its results for a later call."""
+    done = {} if known is None else known
 
     def visit(node: Node) -> Node:
         if node not in done:

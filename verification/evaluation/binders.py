@@ -83,10 +83,10 @@ def _tabulated(machine: Machine, node: Node, frame: Frame, compute: Thunk) -> Th
         key = (node, parts, effort.goal, *((each.numerator, each.denominator) for each in values))
         # More precision helps a sum, but the goal alone limits the other methods.
         table, key = (machine.tables, (*key, ctx.prec)) if node.op == "sum" else (effort.found, key)
-        if key not in table:
-            table[key] = (
-                shared.value(node, frame.value, effort, compute) if is_shared else compute()
-            )
+        if key not in table and is_shared:
+            table[key] = shared.value(node, frame.value, effort, compute)
+        elif key not in table:
+            table[key] = compute()
         effort.estimated |= node.op != "sum"
         return table[key]
 

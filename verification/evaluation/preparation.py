@@ -4,7 +4,7 @@ Derivatives are carried out, every factorial becomes a Gamma or its reciprocal `
 sums are arranged by `summands`. A node `either` holds equal formulas to try in turn.
 """
 
-from functools import lru_cache
+from collections import defaultdict
 
 from ogive.derivations.language import tree
 from ogive.derivations.language.tree import MINUS_ONE, ONE, Node, call, negate
@@ -18,11 +18,18 @@ from ogive.verification.evaluation.derivatives import (
 )
 from ogive.verification.evaluation.functions import RULES
 
+# What each rule has made of each part. The edits of a formula share nearly all of theirs.
+_KNOWN: defaultdict[object, dict[Node, Node]] = defaultdict(dict)
+_MOST_KNOWN = 20_000
 
-@lru_cache(maxsize=256)
+
 def prepared(formula: Node) -> Node:
-    plain = tree.rewrite(tree.rewrite(formula, _plain), _cut)
-    return tree.rewrite(summands.arranged(tree.rewrite(plain, _flat)), _stable)
+    if any(len(parts) > _MOST_KNOWN for parts in _KNOWN.values()):
+        _KNOWN.clear()
+    for rule in (_plain, _cut, _flat):
+        formula = tree.rewrite(formula, rule, _KNOWN[rule])
+    formula = summands.arranged(formula, _KNOWN[summands.arranged])
+    return tree.rewrite(formula, _stable, _KNOWN[_stable])
 
 
 def _plain(node: Node) -> Node:

@@ -16,9 +16,9 @@ _ALGEBRAIC = {"symbol", "add", "mul", "pow", "log", "rf", *GAMMAS, "if", *SIGNS}
 _ALGEBRAIC |= {"sum", "product", "either", "orders", "noted", "recurrence", "recall"}
 
 
-def arranged(root: Node) -> Node:
+def arranged(root: Node, known: dict[Node, Node] | None = None) -> Node:
     """The formula with one index to each sum. A node `noted` records the order chosen."""
-    done: dict[Node, Node] = {}
+    done = {} if known is None else known
 
     def visit(node: Node) -> Node:
         if node not in done:

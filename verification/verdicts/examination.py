@@ -197,7 +197,7 @@ class Inquiry:
             return replace(trial, finding=Finding.DIFFERS)
         if trial.finding not in (Finding.DIFFERS, Finding.DOUBTFUL):
             return trial
-        if self.trusts_differences and _is_glaring(trial):
+        if self.trusts_differences and (_is_glaring(trial) or trial.finding is Finding.DOUBTFUL):
             return trial
         if trial.estimated and not isinstance(trial.obstacle, Unresolved):
             trial = self._repeated(trial, goal + 12, 4 * work)
@@ -214,6 +214,7 @@ class Inquiry:
         near = self.sampler.neighbour(trial.point)
         if near is None or near == trial.point or not self.is_generic(near):
             return False
+        work = min(work, 4 * trial.work + 20_000)  # a pole is met long before a value is
         return self._attempt(near, goal, work).finding is Finding.SINGULAR
 
     def _repeated(self, trial: Trial, goal: int, work: float) -> Trial:

@@ -1,3 +1,4 @@
+import pickle
 import subprocess
 import sys
 from fractions import Fraction
@@ -91,7 +92,8 @@ def test_a_counterexample_names_the_baseline_that_refutes(claim_of):
 
 def test_a_discrete_law_is_plotted_at_its_integers(claim_of):
     head = '[distributions.d]\npmf = "(1 - q)*q^x"\nparameters = { q = "(0, 1)" }'
-    found = curves(claim_of("sf(x) = q^x", head), 0)
+    claim = claim_of("sf(x) = q^x", head)
+    found = curves(claim, 0, pickle.loads(pickle.dumps(judge(claim).record)))
     assert found.variable == "x" and all(x == int(x) for x in found.at)
     ratios = [left / right for left, right in zip(found.left, found.right, strict=True)]
     assert ratios == pytest.approx([ratios[0]] * len(ratios))

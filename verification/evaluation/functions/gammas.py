@@ -43,6 +43,8 @@ def gamma(z: Number) -> Number:
     n = as_integer(z)
     if n is not None and 0 < n <= MAX_EXACT_FACTORIAL:
         return math.factorial(n - 1)
+    if steps := _steps_down(z):
+        return gamma(z - steps) * ball(z - steps).rising(steps)
     return off_pole(z, "Gamma").gamma()
 
 
@@ -51,7 +53,15 @@ def reciprocal_gamma(z: Number) -> Number:
     n = as_integer(z)
     if n is not None and n <= MAX_EXACT_FACTORIAL:
         return fmpq(1, math.factorial(n - 1)) if n > 0 else 0
+    if steps := _steps_down(z):
+        return reciprocal_gamma(z - steps) / ball(z - steps).rising(steps)
     return ball(z).rgamma()
+
+
+def _steps_down(z: Number) -> int:
+    """To a rational that its neighbours share, for the far terms that test a series."""
+    is_far = type(z) is fmpq and abs(z) > 2**60 and z.p.bit_length() < ctx.prec - 24
+    return int(z.floor()) % 16 if is_far else 0
 
 
 def binomial(top: Number, bottom: Number) -> Number:

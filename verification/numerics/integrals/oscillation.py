@@ -128,12 +128,12 @@ class _Waves:
     def end(self, n: int) -> End:
         return self._end(self._place(n, self.origin, 1))
 
-    def stream(self, first: int, exactly: bool = False) -> Iterator[Number]:
+    def stream(self, first: int, exactly: bool = False) -> Callable[[int], Iterator[Number]]:
         """Waves that do not cancel in pairs leave a drift, which takes more bits to extrapolate."""
         goal = self.machine.effort.goal
         a, b = islice(self._integrals(first + 16, goal), 2)
         drifts = magnitude(a + b) > magnitude(a) - 1 and magnitude(self.guide(2**40)) > -1e4
-        return self._integrals(first, goal + drifts * ripples.bits_lost(goal))
+        return partial(islice, self._integrals(first, goal + drifts * ripples.bits_lost(goal)))
 
     def _integrals(self, first: int, goal: int) -> Iterator[Number]:
         place, stride, largest = self._place(first, self.origin, 1), 1.0, -math.inf

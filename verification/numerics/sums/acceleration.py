@@ -6,7 +6,9 @@ Each result's radius includes a multiple of the change between two orders of the
 
 import math
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from itertools import accumulate, pairwise
+from operator import mul
 
 from flint import arb
 
@@ -52,10 +54,11 @@ def algebraic(terms: Sequence[Number], start: int, exponent: float) -> Number | 
 
 
 def _levin(terms: Sequence[Number], start: int) -> Number:
-    sums = list(accumulate(map(ball, terms)))
-    remainders = [(start + k) * ball(term) for k, term in enumerate(terms)]
+    balls = list(map(ball, terms))
+    scales = [1 / (j * term) for j, term in enumerate(balls, start)]
+    sums = list(map(mul, accumulate(balls), scales))
     best, rougher = (
-        _extrapolated(sums[:n], remainders[:n], start, 1)
+        _difference(sums[:n], start, 1) / _difference(scales[:n], start, 1)
         for n in (len(sums), len(sums) - _ORDER_STEP)
     )
     return _with_error(best, rougher)
@@ -88,23 +91,27 @@ def _exponent(terms: Sequence[Number], start: int) -> Number | None:
     if any(term.contains(0) for term in balls):
         return None
     local = [(start + k) * (1 - after / term) for k, (term, after) in enumerate(pairwise(balls))]
-    best, rougher = (_extrapolated(local[:n], [1] * n, start) for n in (len(local), len(local) - 2))
+    best, rougher = (
+        _difference(local[:n], start, 0) / ((-1) ** (n - 1) * math.factorial(n - 1))
+        for n in (len(local), len(local) - 2)
+    )
     return _with_error(best, rougher) if best.is_finite() and rougher.is_finite() else None
 
 
-def _extrapolated(
-    values: Sequence[Number], scales: Sequence[Number], start: int, lag: int = 0
-) -> Number:
-    """L, from values at j = start, start + 1, ... that are L + scale*(c0 + c1/j + ...).
+def _difference(values: Sequence[Number], start: int, lag: int) -> Number:
+    """The highest difference of j^(order - lag)*value over j = start, start + 1, ...
 
-    With no `lag`, c0 is taken to be 0.
+    It is blind to any part of the values that is like c/j^(1 - lag) + d/j^(2 - lag) + ...
     """
-    order = len(values) - 1
-    weights = [
-        arb((-1) ** k * math.comb(order, k) * (start + k) ** (order - lag)) / scale
-        for k, scale in enumerate(scales)
+    return sum(map(mul, _weights(len(values) - 1, start, lag), values))
+
+
+@lru_cache(maxsize=512)
+def _weights(order: int, start: int, lag: int) -> list[Number]:
+    return [
+        arb((-1) ** k * math.comb(order, k) * (start + k) ** (order - lag))
+        for k in range(order + 1)
     ]
-    return sum(w * value for w, value in zip(weights, values, strict=True)) / sum(weights)
 
 
 def condensed(term: Callable[[int], Number], start: int, error: float, bits: float) -> Number:

@@ -199,7 +199,8 @@ def _passes(parent: Inquiry, region: Region, count: int) -> bool:
 def _is_unsettling(trial: Trial, inquiry: Inquiry) -> bool:
     """Whether a side may have no value here, as a density with two highest points has no mode."""
     is_slow = inquiry.has_series or isinstance(trial.obstacle, TooMuchWork | None)
-    return trial.is_vacuous or (trial.finding is Finding.UNRESOLVED and not is_slow)
+    is_doubted = trial.finding is Finding.DOUBTFUL
+    return trial.is_vacuous or is_doubted or (trial.finding is Finding.UNRESOLVED and not is_slow)
 
 
 def _recipes(parent: Inquiry, region: Region, inquiry: Inquiry, count: int) -> Iterator[Recipe]:
