@@ -13,7 +13,7 @@ Made by: ogive generate beta
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 282 values is 4.7e-14. One above 1e-12 is first scaled by what the
@@ -170,20 +170,20 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, a: Any, b: Any) -> Any:
+def _domain(xp: Arithmetic, a: Any, b: Any) -> Any:
     return a > 0, a < inf, b > 0, b < inf
 
 
-def _support(xp: Any, a: Any, b: Any) -> Any:
+def _support(xp: Arithmetic, a: Any, b: Any) -> Any:
     return 0, 1
 
 
-def _logpdf_constants(xp: Any, a: Any, b: Any) -> Any:
-    return (xp.add_logs(-xp.lgamma(a), -xp.lgamma(b), xp.lgamma(a + b)),)
+def _logpdf_constants(xp: Arithmetic, a: Any, b: Any) -> Any:
+    return (-xp.log_beta(a, b),)
 
 
 # 10 array operations
-def _logpdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_logpdf_constants, a, b)
     total1 = x - 1
     term1 = -(b - 1) * xp.log1p(-(x / total1))
@@ -191,28 +191,28 @@ def _logpdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
 
 
 # 2 array operations
-def _cdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     return xp.beta_i(a, b, x, 1.0 - x)
 
 
 # 6 array operations
-def _logcdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     total1 = 1.0 - x
     return -xp.log1p(xp.beta_i(b, a, total1, x) / xp.beta_i(a, b, x, total1))
 
 
 # 6 array operations
-def _logsf(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     total1 = 1.0 - x
     return -xp.log1p(xp.beta_i(a, b, x, total1) / xp.beta_i(b, a, total1, x))
 
 
-def _pdf_constants(xp: Any, a: Any, b: Any) -> Any:
-    return (xp.add_logs(-xp.lgamma(a), -xp.lgamma(b), xp.lgamma(a + b)),)
+def _pdf_constants(xp: Arithmetic, a: Any, b: Any) -> Any:
+    return (-xp.log_beta(a, b),)
 
 
 # 14 array operations
-def _pdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_pdf_constants, a, b)
     total1 = x - 1
     term1 = -b * xp.log1p(-(x / total1))
@@ -221,16 +221,16 @@ def _pdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
 
 
 # 2 array operations
-def _sf(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     return xp.beta_i(b, a, 1.0 - x, x)
 
 
-def _hazard_constants(xp: Any, a: Any, b: Any) -> Any:
-    return (xp.add_logs(-xp.lgamma(a), -xp.lgamma(b), xp.lgamma(a + b)),)
+def _hazard_constants(xp: Arithmetic, a: Any, b: Any) -> Any:
+    return (-xp.log_beta(a, b),)
 
 
 # 17 array operations
-def _hazard(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_hazard_constants, a, b)
     total1 = x - 1
     term1 = -b * xp.log1p(-(x / total1))
@@ -238,21 +238,18 @@ def _hazard(xp: Any, x: Any, a: Any, b: Any) -> Any:
     return -(exp1 / (x * total1 * xp.beta_i(b, a, 1.0 - x, x)))
 
 
-def _observed_constants(xp: Any, a: Any, b: Any) -> Any:
-    c1 = a + b
-    c2 = xp.polygamma(0, c1)
-    c3 = xp.polygamma(1, c1)
+def _observed_constants(xp: Arithmetic, a: Any, b: Any) -> Any:
     return (
-        xp.add(-xp.lgamma(a), -xp.lgamma(b), xp.lgamma(c1)),
-        xp.add(-xp.polygamma(0, a), c2),
-        xp.add(-xp.polygamma(0, b), c2),
-        xp.add(-xp.polygamma(1, a), c3),
-        xp.add(-xp.polygamma(1, b), c3),
+        -xp.log_beta(a, b),
+        xp.polygamma_gap(0, a, b),
+        xp.polygamma_gap(0, b, a),
+        xp.polygamma_gap(1, a, b),
+        xp.polygamma_gap(1, b, a),
     )
 
 
 # 10 array operations
-def _observed(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_observed_constants, a, b)
     total1 = x - 1
     s = xp.sums(xp.log1p(-(x / total1)), xp.log1p(-(total1 / x)))
@@ -266,46 +263,69 @@ def _observed(xp: Any, x: Any, a: Any, b: Any) -> Any:
     )
 
 
-def _lower_neglected(xp: Any, x: Any, a: Any, b: Any) -> Any:
+# 12 array operations
+def _censored(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
+    total1 = 1.0 - x
+    beta_slopes1 = xp.beta_slopes(b, a, total1, x)
+    log1 = xp.log1p(xp.beta_i(a, b, x, total1) / xp.beta_i(b, a, total1, x))
+    slope1 = beta_slopes1[0, 1]
+    slope2 = beta_slopes1[2, 2]
+    slope3 = beta_slopes1[1, 2]
+    slope4 = beta_slopes1[1, 1]
+    s = xp.sums(slope1, slope2, slope3, slope4, beta_slopes1[0, 2], log1)
+    return ((-s[0, 6],), (s[0, 5],), (s[0, 1],), (s[0, 2],), (s[0, 3],), (s[0, 4],))
+
+
+# 12 array operations
+def _left_censored(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
+    total1 = 1.0 - x
+    beta_slopes1 = xp.beta_slopes(a, b, x, total1)
+    log1 = xp.log1p(xp.beta_i(b, a, total1, x) / xp.beta_i(a, b, x, total1))
+    slope1 = beta_slopes1[1, 1]
+    slope2 = beta_slopes1[0, 1]
+    slope3 = beta_slopes1[0, 2]
+    slope4 = beta_slopes1[2, 2]
+    s = xp.sums(slope1, slope2, slope3, slope4, beta_slopes1[1, 2], log1)
+    return ((-s[0, 6],), (s[0, 2],), (s[0, 3],), (s[0, 1],), (s[0, 5],), (s[0, 4],))
+
+
+def _lower_neglected(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     log_x = xp.log(x)
     return log_x, xp.log(b) + log_x, xp.log(1 + b) + log_x
 
 
-def _lower_logpdf_constants(xp: Any, a: Any, b: Any) -> Any:
-    return (xp.add_logs(-xp.lgamma(a), -xp.lgamma(b), xp.lgamma(a + b)),)
+def _lower_logpdf_constants(xp: Arithmetic, a: Any, b: Any) -> Any:
+    return (-xp.log_beta(a, b),)
 
 
 # 3 array operations
-def _lower_logpdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_lower_logpdf_constants, a, b)
     return xp.add_logs(k[0], (a - 1) * xp.log(x))
 
 
-def _lower_logmass_constants(xp: Any, a: Any, b: Any) -> Any:
-    return (xp.add(-xp.lgamma(b), -xp.lgamma(1 + a), xp.lgamma(a + b)),)
+def _lower_logmass_constants(xp: Arithmetic, a: Any, b: Any) -> Any:
+    return (xp.add(xp.polygamma_gap(-1, b, a), -xp.lgamma(1 + a)),)
 
 
 # 3 array operations
-def _lower_logmass(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_lower_logmass_constants, a, b)
     return xp.add(k[0], a * xp.log(x))
 
 
-def _lower_observed_constants(xp: Any, a: Any, b: Any) -> Any:
-    c1 = a + b
-    c2 = xp.polygamma(0, c1)
-    c3 = xp.polygamma(1, c1)
+def _lower_observed_constants(xp: Arithmetic, a: Any, b: Any) -> Any:
     return (
-        xp.add(-xp.lgamma(a), -xp.lgamma(b), xp.lgamma(c1)),
-        xp.add(-xp.polygamma(0, a), c2),
-        xp.add(-xp.polygamma(0, b), c2),
-        xp.add(-xp.polygamma(1, a), c3),
-        xp.add(-xp.polygamma(1, b), c3),
+        -xp.log_beta(a, b),
+        xp.polygamma_gap(0, a, b),
+        xp.polygamma_gap(0, b, a),
+        xp.polygamma_gap(1, a, b),
+        xp.polygamma_gap(1, b, a),
     )
 
 
 # 3 array operations
-def _lower_observed(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_lower_observed_constants, a, b)
     s = xp.sums(xp.log(x))
     return (
@@ -318,22 +338,20 @@ def _lower_observed(xp: Any, x: Any, a: Any, b: Any) -> Any:
     )
 
 
-def _lower_left_censored_constants(xp: Any, a: Any, b: Any) -> Any:
+def _lower_left_censored_constants(xp: Arithmetic, a: Any, b: Any) -> Any:
     c1 = 1 + a
     c2 = a + b
-    c3 = xp.polygamma(0, c2)
-    c4 = xp.polygamma(1, c2)
     return (
-        xp.add(-xp.lgamma(b), -xp.lgamma(c1), xp.lgamma(c2)),
-        xp.add(c3, -xp.polygamma(0, c1)),
-        xp.add(-xp.polygamma(0, b), c3),
-        xp.add(c4, -xp.polygamma(1, c1)),
-        xp.add(-xp.polygamma(1, b), c4),
+        xp.add(xp.polygamma_gap(-1, b, a), -xp.lgamma(c1)),
+        xp.add(xp.polygamma(0, c2), -xp.polygamma(0, c1)),
+        xp.polygamma_gap(0, b, a),
+        xp.add(xp.polygamma(1, c2), -xp.polygamma(1, c1)),
+        xp.polygamma_gap(1, b, a),
     )
 
 
 # 3 array operations
-def _lower_left_censored(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_lower_left_censored_constants, a, b)
     s = xp.sums(xp.log(x))
     return (
@@ -346,57 +364,54 @@ def _lower_left_censored(xp: Any, x: Any, a: Any, b: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     log1 = xp.log(1.0 - x)
     return log1, xp.log(1 + a) + log1, xp.log(a) + log1
 
 
-def _upper_logpdf_constants(xp: Any, a: Any, b: Any) -> Any:
-    return (xp.add_logs(-xp.lgamma(a), -xp.lgamma(b), xp.lgamma(a + b)),)
+def _upper_logpdf_constants(xp: Arithmetic, a: Any, b: Any) -> Any:
+    return (-xp.log_beta(a, b),)
 
 
 # 8 array operations
-def _upper_logpdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _upper_logpdf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_upper_logpdf_constants, a, b)
     return xp.add_logs(k[0], -xp.log(x), -(b - 1) * xp.log1p(-(x / (x - 1))))
 
 
-def _upper_logmass_constants(xp: Any, a: Any, b: Any) -> Any:
-    return (xp.add(-xp.lgamma(a), -xp.lgamma(1 + b), xp.lgamma(a + b)),)
+def _upper_logmass_constants(xp: Arithmetic, a: Any, b: Any) -> Any:
+    return (xp.add(xp.polygamma_gap(-1, a, b), -xp.lgamma(1 + b)),)
 
 
 # 4 array operations
-def _upper_logmass(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_upper_logmass_constants, a, b)
     return xp.add(k[0], b * xp.log(1.0 - x))
 
 
-def _upper_loghazard_constants(xp: Any, a: Any, b: Any) -> Any:
-    return (xp.add_logs(-xp.lgamma(b), xp.lgamma(1 + b)),)
+def _upper_loghazard_constants(xp: Arithmetic, a: Any, b: Any) -> Any:
+    return (xp.polygamma_gap(-1, b, 1),)
 
 
 # 11 array operations
-def _upper_loghazard(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_upper_loghazard_constants, a, b)
     term1 = -b * xp.log1p(-(x / (x - 1)))
     return xp.add_logs(k[0], -xp.log(x), term1, -(1 + b) * xp.log(1.0 - x))
 
 
-def _upper_observed_constants(xp: Any, a: Any, b: Any) -> Any:
-    c1 = a + b
-    c2 = xp.polygamma(0, c1)
-    c3 = xp.polygamma(1, c1)
+def _upper_observed_constants(xp: Arithmetic, a: Any, b: Any) -> Any:
     return (
-        xp.add(-xp.lgamma(a), -xp.lgamma(b), xp.lgamma(c1)),
-        xp.add(-xp.polygamma(0, a), c2),
-        xp.add(-xp.polygamma(0, b), c2),
-        xp.add(-xp.polygamma(1, a), c3),
-        xp.add(-xp.polygamma(1, b), c3),
+        -xp.log_beta(a, b),
+        xp.polygamma_gap(0, a, b),
+        xp.polygamma_gap(0, b, a),
+        xp.polygamma_gap(1, a, b),
+        xp.polygamma_gap(1, b, a),
     )
 
 
 # 8 array operations
-def _upper_observed(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _upper_observed(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_upper_observed_constants, a, b)
     s = xp.sums(xp.log(x), xp.log1p(-(x / (x - 1))))
     return (
@@ -409,22 +424,20 @@ def _upper_observed(xp: Any, x: Any, a: Any, b: Any) -> Any:
     )
 
 
-def _upper_censored_constants(xp: Any, a: Any, b: Any) -> Any:
+def _upper_censored_constants(xp: Arithmetic, a: Any, b: Any) -> Any:
     c1 = 1 + b
     c2 = a + b
-    c3 = xp.polygamma(0, c2)
-    c4 = xp.polygamma(1, c2)
     return (
-        xp.add(-xp.lgamma(a), -xp.lgamma(c1), xp.lgamma(c2)),
-        xp.add(-xp.polygamma(0, a), c3),
-        xp.add(c3, -xp.polygamma(0, c1)),
-        xp.add(-xp.polygamma(1, a), c4),
-        xp.add(c4, -xp.polygamma(1, c1)),
+        xp.add(xp.polygamma_gap(-1, a, b), -xp.lgamma(c1)),
+        xp.polygamma_gap(0, a, b),
+        xp.add(xp.polygamma(0, c2), -xp.polygamma(0, c1)),
+        xp.polygamma_gap(1, a, b),
+        xp.add(xp.polygamma(1, c2), -xp.polygamma(1, c1)),
     )
 
 
 # 4 array operations
-def _upper_censored(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_upper_censored_constants, a, b)
     s = xp.sums(xp.log(1.0 - x))
     return (
@@ -447,6 +460,8 @@ _FAMILY = Family(
         sf=_sf,
         hazard=_hazard,
         observed=_observed,
+        censored=_censored,
+        left_censored=_left_censored,
     ),
     kinds=("real", "real"),
     domain=_domain,

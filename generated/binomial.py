@@ -13,7 +13,7 @@ Made by: ogive generate binomial
 from math import inf
 from typing import Any
 
-from ._runtime import Findings, Forms, Summed, data_optional
+from ._runtime import Arithmetic, Findings, Forms, Summed, data_optional
 
 # Self-check:
 #   The worst relative error in 76 values is 8.5e-16. One above 1e-12 is first scaled by what the
@@ -180,16 +180,16 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, n: Any, p: Any) -> Any:
+def _domain(xp: Arithmetic, n: Any, p: Any) -> Any:
     return n >= 1, n < inf, n % 1 == 0, p > 0, p < 1
 
 
-def _support(xp: Any, n: Any, p: Any) -> Any:
+def _support(xp: Arithmetic, n: Any, p: Any) -> Any:
     return 0, n
 
 
 # 11 array operations
-def _logpdf(xp: Any, x: Any, n: Any, p: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, n: Any, p: Any) -> Any:
     c1 = xp.whole(n)
     c2 = 1 + c1
     term1 = xp.log1p(-(p / (p - 1))) * (x - c1)
@@ -198,13 +198,13 @@ def _logpdf(xp: Any, x: Any, n: Any, p: Any) -> Any:
     return xp.add_logs(xp.lgamma(c2), xp.log(p) * x, term1, minus2, minus1)
 
 
-def _observed_constants(xp: Any, n: Any, p: Any) -> Any:
+def _observed_constants(xp: Arithmetic, n: Any, p: Any) -> Any:
     c1 = p - 1
     return (xp.add(-(1 / (p * p)), 1 / (c1 * c1)),)
 
 
 # 11 array operations
-def _observed(xp: Any, x: Any, n: Any, p: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, n: Any, p: Any) -> Any:
     k = xp.carefully(_observed_constants, n, p)
     c1 = xp.whole(n)
     c2 = 1 + c1
@@ -224,11 +224,11 @@ def _observed(xp: Any, x: Any, n: Any, p: Any) -> Any:
     )
 
 
-def _first_logpdf(xp: Any, x: Any, n: Any, p: Any) -> Any:
+def _first_logpdf(xp: Arithmetic, x: Any, n: Any, p: Any) -> Any:
     return -(xp.whole(n) * xp.log1p(-(p / (p - 1))))
 
 
-def _first_observed(xp: Any, x: Any, n: Any, p: Any) -> Any:
+def _first_observed(xp: Arithmetic, x: Any, n: Any, p: Any) -> Any:
     c1 = xp.whole(n)
     c2 = p - 1
     s = xp.sums(x)
@@ -236,11 +236,11 @@ def _first_observed(xp: Any, x: Any, n: Any, p: Any) -> Any:
     return ((-(c1 * xp.log1p(-(p / c2))) * s[0, 0],), (c3 * s[0, 0],), (-(c3 / c2) * s[0, 0],))
 
 
-def _last_logpdf(xp: Any, x: Any, n: Any, p: Any) -> Any:
+def _last_logpdf(xp: Arithmetic, x: Any, n: Any, p: Any) -> Any:
     return xp.whole(n) * xp.log(p)
 
 
-def _last_observed(xp: Any, x: Any, n: Any, p: Any) -> Any:
+def _last_observed(xp: Arithmetic, x: Any, n: Any, p: Any) -> Any:
     c1 = xp.whole(n)
     s = xp.sums(x)
     c2 = c1 / p

@@ -13,7 +13,7 @@ Made by: ogive generate birnbaum_saunders
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 460 values is 4.4e-13. One above 1e-12 is first scaled by what the
@@ -170,21 +170,21 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, shape: Any, scale: Any) -> Any:
+def _domain(xp: Arithmetic, shape: Any, scale: Any) -> Any:
     return shape > 0, shape < inf, scale > 0, scale < inf
 
 
-def _support(xp: Any, shape: Any, scale: Any) -> Any:
+def _support(xp: Arithmetic, shape: Any, scale: Any) -> Any:
     return 0, inf
 
 
-def _logpdf_constants(xp: Any, shape: Any, scale: Any) -> Any:
+def _logpdf_constants(xp: Arithmetic, shape: Any, scale: Any) -> Any:
     c1 = xp.log(0.5 / (xp.sqrt(2) * shape * xp.sqrt(xp.pi)))
     return (xp.add_logs(xp.log(scale) / -2, c1),)
 
 
 # 9 array operations
-def _logpdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     k = xp.carefully(_logpdf_constants, shape, scale)
     total1 = x - scale
     ratio1 = total1 * total1 / x / (-2 * (scale * (shape * shape)))
@@ -192,25 +192,25 @@ def _logpdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 
 
 # 8 array operations
-def _cdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     erfc1 = xp.erfc(-((x - scale) / xp.sqrt(scale * x) / (xp.sqrt(2) * shape)))
     return erfc1 / 2
 
 
 # 11 array operations
-def _logcdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     ratio1 = (x - scale) / xp.sqrt(scale * x) / (xp.sqrt(2) * shape)
     return -xp.log1p(xp.erfc(ratio1) / xp.erfc(-ratio1))
 
 
 # 11 array operations
-def _logsf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     ratio1 = (x - scale) / xp.sqrt(scale * x) / (xp.sqrt(2) * shape)
     return -xp.log1p(xp.erfc(-ratio1) / xp.erfc(ratio1))
 
 
 # 12 array operations
-def _pdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     total1 = x - scale
     exp1 = xp.exp(total1 * total1 / x / (-2 * (scale * (shape * shape))))
     ratio1 = (scale + x) * exp1 / (x * xp.sqrt(scale * x))
@@ -218,12 +218,12 @@ def _pdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 
 
 # 7 array operations
-def _sf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     return xp.erfc((x - scale) / xp.sqrt(scale * x) / (xp.sqrt(2) * shape)) / 2
 
 
 # 16 array operations
-def _hazard(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     total1 = x - scale
     exp1 = xp.exp(total1 * total1 / x / (-2 * (scale * (shape * shape))))
     root1 = xp.sqrt(scale * x)
@@ -232,13 +232,13 @@ def _hazard(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     return ratio1 / (c1 * xp.sqrt(xp.pi))
 
 
-def _observed_constants(xp: Any, shape: Any, scale: Any) -> Any:
+def _observed_constants(xp: Arithmetic, shape: Any, scale: Any) -> Any:
     c1 = xp.log(0.5 / (xp.sqrt(2) * shape * xp.sqrt(xp.pi)))
     return (xp.add(xp.log(scale) / -2, c1),)
 
 
 # 16 array operations
-def _observed(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     k = xp.carefully(_observed_constants, shape, scale)
     c1 = shape * shape
     c2 = scale * c1
@@ -264,7 +264,7 @@ def _observed(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 
 
 # 29 array operations
-def _censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     total1 = x - scale
     root1 = xp.sqrt(scale * x)
     ratio1 = total1 / root1
@@ -319,7 +319,7 @@ def _censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 
 
 # 29 array operations
-def _left_censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     total1 = x - scale
     root1 = xp.sqrt(scale * x)
     ratio1 = total1 / root1
@@ -372,7 +372,7 @@ def _left_censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     )
 
 
-def _lower_neglected(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     total1 = x - scale
     term1 = 32 / (scale * (shape * shape)) * (total1 * total1 / x)
     erfcx1 = xp.erfcx(-(total1 / xp.sqrt(scale * x) / (xp.sqrt(2) * shape)))
@@ -380,7 +380,7 @@ def _lower_neglected(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 
 
 # 12 array operations
-def _lower_logmass(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     total1 = x - scale
     erfcx1 = xp.erfcx(-(total1 / xp.sqrt(scale * x) / (xp.sqrt(2) * shape)))
     ratio1 = total1 * total1 / x / (-2 * (scale * (shape * shape)))
@@ -388,7 +388,7 @@ def _lower_logmass(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 
 
 # 29 array operations
-def _lower_left_censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     total1 = x - scale
     root1 = xp.sqrt(scale * x)
     ratio1 = total1 / root1
@@ -446,7 +446,7 @@ def _lower_left_censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     total1 = x - scale
     term1 = 32 / (scale * (shape * shape)) * (total1 * total1 / x)
     log1 = xp.log(xp.erfcx(total1 / xp.sqrt(scale * x) / (xp.sqrt(2) * shape)))
@@ -454,20 +454,20 @@ def _upper_neglected(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 
 
 # 11 array operations
-def _upper_logmass(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     total1 = x - scale
     log1 = xp.log(xp.erfcx(total1 / xp.sqrt(scale * x) / (xp.sqrt(2) * shape)))
     ratio1 = total1 * total1 / x / (-2 * (scale * (shape * shape)))
     return xp.add(xp.log(0.5), ratio1, log1)
 
 
-def _upper_loghazard_constants(xp: Any, shape: Any, scale: Any) -> Any:
+def _upper_loghazard_constants(xp: Arithmetic, shape: Any, scale: Any) -> Any:
     c1 = xp.log(1 / (xp.sqrt(2) * shape * xp.sqrt(xp.pi)))
     return (xp.add_logs(xp.log(scale) / -2, c1),)
 
 
 # 13 array operations
-def _upper_loghazard(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     k = xp.carefully(_upper_loghazard_constants, shape, scale)
     erfcx1 = xp.erfcx((x - scale) / xp.sqrt(scale * x) / (xp.sqrt(2) * shape))
     log1 = xp.log(scale + x)
@@ -475,7 +475,7 @@ def _upper_loghazard(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 
 
 # 28 array operations
-def _upper_censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     total1 = x - scale
     root1 = xp.sqrt(scale * x)
     ratio1 = total1 / root1

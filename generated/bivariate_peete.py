@@ -20,7 +20,7 @@ Made by: ogive generate bivariate_peete
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Joint, Tail
+from ._runtime import Arithmetic, Family, Findings, Forms, Joint, Tail
 
 # Self-check:
 #   The worst relative error in 96 values is 1.7e-14. One above 1e-12 is first scaled by what the
@@ -171,7 +171,7 @@ def hurried() -> Any:
 
 
 def _domain(
-    xp: Any,
+    xp: Arithmetic,
     theta1: Any,
     alpha1: Any,
     beta1: Any,
@@ -205,7 +205,7 @@ def _domain(
 
 
 def _support(
-    xp: Any,
+    xp: Arithmetic,
     theta1: Any,
     alpha1: Any,
     beta1: Any,
@@ -221,7 +221,7 @@ def _support(
 
 # 13 array operations
 def _first_logpdf(
-    xp: Any,
+    xp: Arithmetic,
     x: Any,
     theta1: Any,
     alpha1: Any,
@@ -244,7 +244,7 @@ def _first_logpdf(
 
 # 10 array operations
 def _first_cdf(
-    xp: Any,
+    xp: Arithmetic,
     x: Any,
     theta1: Any,
     alpha1: Any,
@@ -264,7 +264,7 @@ def _first_cdf(
 
 # 19 array operations
 def _first_logcdf(
-    xp: Any,
+    xp: Arithmetic,
     x: Any,
     theta1: Any,
     alpha1: Any,
@@ -289,7 +289,7 @@ def _first_logcdf(
 
 # 21 array operations
 def _first_logsf(
-    xp: Any,
+    xp: Arithmetic,
     x: Any,
     theta1: Any,
     alpha1: Any,
@@ -313,7 +313,7 @@ def _first_logsf(
 
 
 def _first_lower_neglected_constants(
-    xp: Any,
+    xp: Arithmetic,
     theta1: Any,
     alpha1: Any,
     beta1: Any,
@@ -329,7 +329,7 @@ def _first_lower_neglected_constants(
 
 
 def _first_lower_neglected(
-    xp: Any,
+    xp: Arithmetic,
     x: Any,
     theta1: Any,
     alpha1: Any,
@@ -362,7 +362,7 @@ def _first_lower_neglected(
 
 
 def _first_lower_logpdf_constants(
-    xp: Any,
+    xp: Arithmetic,
     theta1: Any,
     alpha1: Any,
     beta1: Any,
@@ -379,7 +379,7 @@ def _first_lower_logpdf_constants(
 
 # 4 array operations
 def _first_lower_logpdf(
-    xp: Any,
+    xp: Arithmetic,
     x: Any,
     theta1: Any,
     alpha1: Any,
@@ -408,7 +408,7 @@ def _first_lower_logpdf(
 
 
 def _first_lower_logmass_constants(
-    xp: Any,
+    xp: Arithmetic,
     theta1: Any,
     alpha1: Any,
     beta1: Any,
@@ -425,7 +425,7 @@ def _first_lower_logmass_constants(
 
 # 3 array operations
 def _first_lower_logmass(
-    xp: Any,
+    xp: Arithmetic,
     x: Any,
     theta1: Any,
     alpha1: Any,
@@ -453,7 +453,7 @@ def _first_lower_logmass(
 
 
 def _first_upper_neglected(
-    xp: Any,
+    xp: Arithmetic,
     x: Any,
     theta1: Any,
     alpha1: Any,
@@ -475,7 +475,7 @@ def _first_upper_neglected(
 
 
 def _first_upper_logpdf_constants(
-    xp: Any,
+    xp: Arithmetic,
     theta1: Any,
     alpha1: Any,
     beta1: Any,
@@ -493,7 +493,7 @@ def _first_upper_logpdf_constants(
 
 # 2 array operations
 def _first_upper_logpdf(
-    xp: Any,
+    xp: Arithmetic,
     x: Any,
     theta1: Any,
     alpha1: Any,
@@ -521,7 +521,7 @@ def _first_upper_logpdf(
 
 
 def _first_upper_logmass_constants(
-    xp: Any,
+    xp: Arithmetic,
     theta1: Any,
     alpha1: Any,
     beta1: Any,
@@ -538,7 +538,7 @@ def _first_upper_logmass_constants(
 
 # 2 array operations
 def _first_upper_logmass(
-    xp: Any,
+    xp: Arithmetic,
     x: Any,
     theta1: Any,
     alpha1: Any,
@@ -567,7 +567,7 @@ def _first_upper_logmass(
 
 # 13 array operations
 def _second_logpdf(
-    xp: Any,
+    xp: Arithmetic,
     y: Any,
     theta1: Any,
     alpha1: Any,
@@ -590,7 +590,7 @@ def _second_logpdf(
 
 # 10 array operations
 def _second_cdf(
-    xp: Any,
+    xp: Arithmetic,
     y: Any,
     theta1: Any,
     alpha1: Any,
@@ -610,7 +610,7 @@ def _second_cdf(
 
 # 19 array operations
 def _second_logcdf(
-    xp: Any,
+    xp: Arithmetic,
     y: Any,
     theta1: Any,
     alpha1: Any,
@@ -635,7 +635,7 @@ def _second_logcdf(
 
 # 21 array operations
 def _second_logsf(
-    xp: Any,
+    xp: Arithmetic,
     y: Any,
     theta1: Any,
     alpha1: Any,
@@ -659,7 +659,7 @@ def _second_logsf(
 
 
 def _second_lower_neglected_constants(
-    xp: Any,
+    xp: Arithmetic,
     theta1: Any,
     alpha1: Any,
     beta1: Any,
@@ -675,7 +675,7 @@ def _second_lower_neglected_constants(
 
 
 def _second_lower_neglected(
-    xp: Any,
+    xp: Arithmetic,
     y: Any,
     theta1: Any,
     alpha1: Any,
@@ -708,7 +708,7 @@ def _second_lower_neglected(
 
 
 def _second_lower_logpdf_constants(
-    xp: Any,
+    xp: Arithmetic,
     theta1: Any,
     alpha1: Any,
     beta1: Any,
@@ -725,7 +725,7 @@ def _second_lower_logpdf_constants(
 
 # 4 array operations
 def _second_lower_logpdf(
-    xp: Any,
+    xp: Arithmetic,
     y: Any,
     theta1: Any,
     alpha1: Any,
@@ -754,7 +754,7 @@ def _second_lower_logpdf(
 
 
 def _second_lower_logmass_constants(
-    xp: Any,
+    xp: Arithmetic,
     theta1: Any,
     alpha1: Any,
     beta1: Any,
@@ -771,7 +771,7 @@ def _second_lower_logmass_constants(
 
 # 3 array operations
 def _second_lower_logmass(
-    xp: Any,
+    xp: Arithmetic,
     y: Any,
     theta1: Any,
     alpha1: Any,
@@ -799,7 +799,7 @@ def _second_lower_logmass(
 
 
 def _second_upper_neglected(
-    xp: Any,
+    xp: Arithmetic,
     y: Any,
     theta1: Any,
     alpha1: Any,
@@ -821,7 +821,7 @@ def _second_upper_neglected(
 
 
 def _second_upper_logpdf_constants(
-    xp: Any,
+    xp: Arithmetic,
     theta1: Any,
     alpha1: Any,
     beta1: Any,
@@ -839,7 +839,7 @@ def _second_upper_logpdf_constants(
 
 # 2 array operations
 def _second_upper_logpdf(
-    xp: Any,
+    xp: Arithmetic,
     y: Any,
     theta1: Any,
     alpha1: Any,
@@ -867,7 +867,7 @@ def _second_upper_logpdf(
 
 
 def _second_upper_logmass_constants(
-    xp: Any,
+    xp: Arithmetic,
     theta1: Any,
     alpha1: Any,
     beta1: Any,
@@ -884,7 +884,7 @@ def _second_upper_logmass_constants(
 
 # 2 array operations
 def _second_upper_logmass(
-    xp: Any,
+    xp: Arithmetic,
     y: Any,
     theta1: Any,
     alpha1: Any,
@@ -912,7 +912,7 @@ def _second_upper_logmass(
 
 
 def _conditional_domain(
-    xp: Any,
+    xp: Arithmetic,
     x: Any,
     theta1: Any,
     alpha1: Any,
@@ -947,7 +947,7 @@ def _conditional_domain(
 
 
 def _conditional_support(
-    xp: Any,
+    xp: Arithmetic,
     x: Any,
     theta1: Any,
     alpha1: Any,
@@ -964,7 +964,7 @@ def _conditional_support(
 
 # 60 array operations
 def _conditional_logpdf(
-    xp: Any,
+    xp: Arithmetic,
     y: Any,
     x: Any,
     theta1: Any,
@@ -1010,7 +1010,7 @@ def _conditional_logpdf(
 
 # 45 array operations
 def _conditional_cdf(
-    xp: Any,
+    xp: Arithmetic,
     y: Any,
     x: Any,
     theta1: Any,
@@ -1047,7 +1047,7 @@ def _conditional_cdf(
 
 # 56 array operations
 def _conditional_logcdf(
-    xp: Any,
+    xp: Arithmetic,
     y: Any,
     x: Any,
     theta1: Any,
@@ -1090,7 +1090,7 @@ def _conditional_logcdf(
 
 # 55 array operations
 def _conditional_logsf(
-    xp: Any,
+    xp: Arithmetic,
     y: Any,
     x: Any,
     theta1: Any,
@@ -1130,7 +1130,7 @@ def _conditional_logsf(
 
 
 def _conditional_lower_neglected_constants(
-    xp: Any,
+    xp: Arithmetic,
     theta1: Any,
     alpha1: Any,
     beta1: Any,
@@ -1157,7 +1157,7 @@ def _conditional_lower_neglected_constants(
 
 
 def _conditional_lower_neglected(
-    xp: Any,
+    xp: Arithmetic,
     y: Any,
     x: Any,
     theta1: Any,
@@ -1207,7 +1207,7 @@ def _conditional_lower_neglected(
 
 
 def _conditional_lower_logpdf_constants(
-    xp: Any,
+    xp: Arithmetic,
     theta1: Any,
     alpha1: Any,
     beta1: Any,
@@ -1224,7 +1224,7 @@ def _conditional_lower_logpdf_constants(
 
 # 26 array operations
 def _conditional_lower_logpdf(
-    xp: Any,
+    xp: Arithmetic,
     y: Any,
     x: Any,
     theta1: Any,
@@ -1263,7 +1263,7 @@ def _conditional_lower_logpdf(
 
 
 def _conditional_lower_logmass_constants(
-    xp: Any,
+    xp: Arithmetic,
     theta1: Any,
     alpha1: Any,
     beta1: Any,
@@ -1280,7 +1280,7 @@ def _conditional_lower_logmass_constants(
 
 # 25 array operations
 def _conditional_lower_logmass(
-    xp: Any,
+    xp: Arithmetic,
     y: Any,
     x: Any,
     theta1: Any,
@@ -1318,7 +1318,7 @@ def _conditional_lower_logmass(
 
 
 def _conditional_upper_neglected_constants(
-    xp: Any,
+    xp: Arithmetic,
     theta1: Any,
     alpha1: Any,
     beta1: Any,
@@ -1334,7 +1334,7 @@ def _conditional_upper_neglected_constants(
 
 
 def _conditional_upper_neglected(
-    xp: Any,
+    xp: Arithmetic,
     y: Any,
     x: Any,
     theta1: Any,
@@ -1379,7 +1379,7 @@ def _conditional_upper_neglected(
 
 # 53 array operations
 def _conditional_upper_logpdf(
-    xp: Any,
+    xp: Arithmetic,
     y: Any,
     x: Any,
     theta1: Any,
@@ -1420,7 +1420,7 @@ def _conditional_upper_logpdf(
 
 # 55 array operations
 def _conditional_upper_logmass(
-    xp: Any,
+    xp: Arithmetic,
     y: Any,
     x: Any,
     theta1: Any,
@@ -1461,7 +1461,7 @@ def _conditional_upper_logmass(
 
 # 43 array operations
 def _cdf(
-    xp: Any,
+    xp: Arithmetic,
     x: Any,
     y: Any,
     theta1: Any,
@@ -1497,7 +1497,7 @@ def _cdf(
 
 # 59 array operations
 def _pdf(
-    xp: Any,
+    xp: Arithmetic,
     x: Any,
     y: Any,
     theta1: Any,
@@ -1544,7 +1544,7 @@ def _pdf(
 
 # 62 array operations
 def _logpdf(
-    xp: Any,
+    xp: Arithmetic,
     x: Any,
     y: Any,
     theta1: Any,

@@ -14,7 +14,7 @@ Made by: ogive generate burr
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 466 values is 8.4e-13. One above 1e-12 is first scaled by what the
@@ -175,56 +175,56 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, c: Any, k: Any, scale: Any) -> Any:
+def _domain(xp: Arithmetic, c: Any, k: Any, scale: Any) -> Any:
     return c > 0, c < inf, k > 0, k < inf, scale > 0, scale < inf
 
 
-def _support(xp: Any, c: Any, k: Any, scale: Any) -> Any:
+def _support(xp: Arithmetic, c: Any, k: Any, scale: Any) -> Any:
     return 0, inf
 
 
 # 8 array operations
-def _logpdf(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, c: Any, k: Any, scale: Any) -> Any:
     log1 = xp.log(x / scale)
     term1 = -(1 + k) * xp.log1p(xp.exp(c * log1))
     return xp.add_logs(xp.log(c * k / scale), (c - 1) * log1, term1)
 
 
 # 8 array operations
-def _cdf(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, c: Any, k: Any, scale: Any) -> Any:
     return -xp.expm1(-k * xp.log1p(xp.exp(c * xp.log(x / scale))))
 
 
 # 10 array operations
-def _logcdf(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, c: Any, k: Any, scale: Any) -> Any:
     ratio1 = 1.0 / xp.expm1(k * xp.log1p(xp.exp(c * xp.log(x / scale))))
     return -xp.log1p(ratio1)
 
 
 # 6 array operations
-def _logsf(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, c: Any, k: Any, scale: Any) -> Any:
     return -k * xp.log1p(xp.exp(c * xp.log(x / scale)))
 
 
 # 12 array operations
-def _pdf(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, c: Any, k: Any, scale: Any) -> Any:
     exp1 = xp.exp(c * xp.log(x / scale))
     return c * k * (exp1 * xp.exp(-k * xp.log1p(exp1)) / (x * (1.0 + exp1)))
 
 
 # 7 array operations
-def _sf(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, c: Any, k: Any, scale: Any) -> Any:
     return xp.exp(-k * xp.log1p(xp.exp(c * xp.log(x / scale))))
 
 
 # 8 array operations
-def _hazard(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, c: Any, k: Any, scale: Any) -> Any:
     exp1 = xp.exp(c * xp.log(x / scale))
     return c * k * (exp1 / (x * (1.0 + exp1)))
 
 
 # 17 array operations
-def _observed(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, c: Any, k: Any, scale: Any) -> Any:
     log1 = xp.log(x / scale)
     exp1 = xp.exp(c * log1)
     ratio1 = exp1 / (1.0 + exp1)
@@ -248,7 +248,7 @@ def _observed(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
 
 
 # 15 array operations
-def _censored(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, c: Any, k: Any, scale: Any) -> Any:
     c1 = -k
     log1 = xp.log(x / scale)
     exp1 = xp.exp(c * log1)
@@ -271,7 +271,7 @@ def _censored(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
 
 
 # 32 array operations
-def _left_censored(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, c: Any, k: Any, scale: Any) -> Any:
     log1 = xp.log(x / scale)
     exp1 = xp.exp(c * log1)
     log2 = xp.log1p(exp1)
@@ -304,52 +304,52 @@ def _left_censored(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
 
 
 # 10 array operations
-def _ppf(xp: Any, p: Any, c: Any, k: Any, scale: Any) -> Any:
+def _ppf(xp: Arithmetic, p: Any, c: Any, k: Any, scale: Any) -> Any:
     return scale * xp.exp(xp.log(xp.expm1(xp.log1p(-(p / (p - 1))) / k)) / c)
 
 
 # 10 array operations
-def _isf(xp: Any, p: Any, c: Any, k: Any, scale: Any) -> Any:
+def _isf(xp: Arithmetic, p: Any, c: Any, k: Any, scale: Any) -> Any:
     return scale * xp.exp(xp.log(xp.expm1(xp.log1p(-((p - 1) / p)) / k)) / c)
 
 
-def _lower_neglected_constants(xp: Any, c: Any, k: Any, scale: Any) -> Any:
+def _lower_neglected_constants(xp: Arithmetic, c: Any, k: Any, scale: Any) -> Any:
     return (xp.add(-(c * xp.log(scale)), xp.log(k)),)
 
 
-def _lower_neglected(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, c: Any, k: Any, scale: Any) -> Any:
     k_ = xp.carefully(_lower_neglected_constants, c, k, scale)
     term1 = c * xp.log(x)
     return term1 - c * xp.log(scale), k_[0] + term1
 
 
-def _lower_logpdf_constants(xp: Any, c: Any, k: Any, scale: Any) -> Any:
+def _lower_logpdf_constants(xp: Arithmetic, c: Any, k: Any, scale: Any) -> Any:
     return (xp.add_logs(xp.log(c * k), -(c * xp.log(scale))),)
 
 
 # 3 array operations
-def _lower_logpdf(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, c: Any, k: Any, scale: Any) -> Any:
     k_ = xp.carefully(_lower_logpdf_constants, c, k, scale)
     return xp.add_logs(k_[0], (c - 1) * xp.log(x))
 
 
-def _lower_logmass_constants(xp: Any, c: Any, k: Any, scale: Any) -> Any:
+def _lower_logmass_constants(xp: Arithmetic, c: Any, k: Any, scale: Any) -> Any:
     return (xp.add(-(c * xp.log(scale)), xp.log(k)),)
 
 
 # 3 array operations
-def _lower_logmass(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, c: Any, k: Any, scale: Any) -> Any:
     k_ = xp.carefully(_lower_logmass_constants, c, k, scale)
     return xp.add(k_[0], c * xp.log(x))
 
 
-def _lower_observed_constants(xp: Any, c: Any, k: Any, scale: Any) -> Any:
+def _lower_observed_constants(xp: Arithmetic, c: Any, k: Any, scale: Any) -> Any:
     log_scale = xp.log(scale)
     return xp.add(xp.log(c * k), -(c * log_scale)), xp.add(1 / c, -log_scale)
 
 
 # 3 array operations
-def _lower_observed(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, c: Any, k: Any, scale: Any) -> Any:
     k_ = xp.carefully(_lower_observed_constants, c, k, scale)
     s = xp.sums(xp.log(x))
     c1 = c / scale
@@ -367,12 +367,12 @@ def _lower_observed(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
     )
 
 
-def _lower_left_censored_constants(xp: Any, c: Any, k: Any, scale: Any) -> Any:
+def _lower_left_censored_constants(xp: Arithmetic, c: Any, k: Any, scale: Any) -> Any:
     return (xp.add(-(c * xp.log(scale)), xp.log(k)),)
 
 
 # 3 array operations
-def _lower_left_censored(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, c: Any, k: Any, scale: Any) -> Any:
     k_ = xp.carefully(_lower_left_censored_constants, c, k, scale)
     s = xp.sums(xp.log(x))
     c1 = c / scale
@@ -390,33 +390,33 @@ def _lower_left_censored(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, c: Any, k: Any, scale: Any) -> Any:
     return (c * xp.log(scale) - c * xp.log(x),)
 
 
-def _upper_logpdf_constants(xp: Any, c: Any, k: Any, scale: Any) -> Any:
+def _upper_logpdf_constants(xp: Arithmetic, c: Any, k: Any, scale: Any) -> Any:
     c1 = c * k
     return (xp.add_logs(c1 * xp.log(scale), xp.log(c1)),)
 
 
 # 3 array operations
-def _upper_logpdf(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
+def _upper_logpdf(xp: Arithmetic, x: Any, c: Any, k: Any, scale: Any) -> Any:
     k_ = xp.carefully(_upper_logpdf_constants, c, k, scale)
     return xp.add_logs(k_[0], -(1 + c * k) * xp.log(x))
 
 
 # 3 array operations
-def _upper_logmass(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, c: Any, k: Any, scale: Any) -> Any:
     c1 = c * k
     return xp.add(c1 * xp.log(scale), -c1 * xp.log(x))
 
 
 # 3 array operations
-def _upper_loghazard(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, c: Any, k: Any, scale: Any) -> Any:
     return xp.add_logs(xp.log(c * k), -xp.log(x))
 
 
-def _upper_observed_constants(xp: Any, c: Any, k: Any, scale: Any) -> Any:
+def _upper_observed_constants(xp: Arithmetic, c: Any, k: Any, scale: Any) -> Any:
     c1 = c * k
     log_scale = xp.log(scale)
     return (
@@ -427,7 +427,7 @@ def _upper_observed_constants(xp: Any, c: Any, k: Any, scale: Any) -> Any:
 
 
 # 3 array operations
-def _upper_observed(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
+def _upper_observed(xp: Arithmetic, x: Any, c: Any, k: Any, scale: Any) -> Any:
     k_ = xp.carefully(_upper_observed_constants, c, k, scale)
     c1 = c * k
     s = xp.sums(xp.log(x))
@@ -447,7 +447,7 @@ def _upper_observed(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
 
 
 # 3 array operations
-def _upper_censored(xp: Any, x: Any, c: Any, k: Any, scale: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, c: Any, k: Any, scale: Any) -> Any:
     c1 = c * k
     s = xp.sums(xp.log(x))
     log_scale = xp.log(scale)

@@ -13,7 +13,7 @@ Made by: ogive generate chen
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 419 values is 6.1e-13. One above 1e-12 is first scaled by what the
@@ -170,16 +170,16 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, lambda_: Any, beta: Any) -> Any:
+def _domain(xp: Arithmetic, lambda_: Any, beta: Any) -> Any:
     return lambda_ > 0, lambda_ < inf, beta > 0, beta < inf
 
 
-def _support(xp: Any, lambda_: Any, beta: Any) -> Any:
+def _support(xp: Arithmetic, lambda_: Any, beta: Any) -> Any:
     return 0, inf
 
 
 # 7 array operations
-def _logpdf(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, lambda_: Any, beta: Any) -> Any:
     log_x = xp.log(x)
     exp1 = xp.exp(beta * log_x)
     term1 = -lambda_ * xp.expm1(exp1)
@@ -187,41 +187,41 @@ def _logpdf(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
 
 
 # 7 array operations
-def _cdf(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, lambda_: Any, beta: Any) -> Any:
     return -xp.expm1(-lambda_ * xp.expm1(xp.exp(beta * xp.log(x))))
 
 
 # 9 array operations
-def _logcdf(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, lambda_: Any, beta: Any) -> Any:
     ratio1 = 1.0 / xp.expm1(lambda_ * xp.expm1(xp.exp(beta * xp.log(x))))
     return -xp.log1p(ratio1)
 
 
 # 5 array operations
-def _logsf(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, lambda_: Any, beta: Any) -> Any:
     return -lambda_ * xp.expm1(xp.exp(beta * xp.log(x)))
 
 
 # 10 array operations
-def _pdf(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, lambda_: Any, beta: Any) -> Any:
     exp1 = xp.exp(beta * xp.log(x))
     ratio1 = exp1 * xp.exp(xp.add_logs(exp1, -lambda_ * xp.expm1(exp1))) / x
     return beta * lambda_ * ratio1
 
 
 # 6 array operations
-def _sf(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, lambda_: Any, beta: Any) -> Any:
     return xp.exp(-lambda_ * xp.expm1(xp.exp(beta * xp.log(x))))
 
 
 # 7 array operations
-def _hazard(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, lambda_: Any, beta: Any) -> Any:
     exp1 = xp.exp(beta * xp.log(x))
     return beta * lambda_ * (exp1 * xp.exp(exp1) / x)
 
 
 # 16 array operations
-def _observed(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, lambda_: Any, beta: Any) -> Any:
     log_x = xp.log(x)
     exp1 = xp.exp(beta * log_x)
     exp2 = xp.exp(exp1)
@@ -239,7 +239,7 @@ def _observed(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
 
 
 # 11 array operations
-def _censored(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, lambda_: Any, beta: Any) -> Any:
     c1 = -lambda_
     log_x = xp.log(x)
     exp1 = xp.exp(beta * log_x)
@@ -257,7 +257,7 @@ def _censored(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
 
 
 # 25 array operations
-def _left_censored(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, lambda_: Any, beta: Any) -> Any:
     log_x = xp.log(x)
     exp1 = xp.exp(beta * log_x)
     gap1 = xp.expm1(exp1)
@@ -282,32 +282,32 @@ def _left_censored(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
 
 
 # 9 array operations
-def _ppf(xp: Any, p: Any, lambda_: Any, beta: Any) -> Any:
+def _ppf(xp: Arithmetic, p: Any, lambda_: Any, beta: Any) -> Any:
     return xp.exp(xp.log(xp.log1p(xp.log1p(-(p / (p - 1))) / lambda_)) / beta)
 
 
 # 9 array operations
-def _isf(xp: Any, p: Any, lambda_: Any, beta: Any) -> Any:
+def _isf(xp: Arithmetic, p: Any, lambda_: Any, beta: Any) -> Any:
     return xp.exp(xp.log(xp.log1p(xp.log1p(-((p - 1) / p)) / lambda_)) / beta)
 
 
-def _lower_neglected(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, lambda_: Any, beta: Any) -> Any:
     term1 = beta * xp.log(x)
     return term1, xp.log(lambda_) + term1
 
 
 # 3 array operations
-def _lower_logpdf(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, lambda_: Any, beta: Any) -> Any:
     return xp.add_logs(xp.log(beta * lambda_), (beta - 1) * xp.log(x))
 
 
 # 3 array operations
-def _lower_logmass(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, lambda_: Any, beta: Any) -> Any:
     return xp.add(xp.log(lambda_), beta * xp.log(x))
 
 
 # 3 array operations
-def _lower_observed(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, lambda_: Any, beta: Any) -> Any:
     s = xp.sums(xp.log(x))
     return (
         ((beta - 1) * s[0, 1], xp.log(beta * lambda_) * s[0, 0]),
@@ -320,7 +320,7 @@ def _lower_observed(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
 
 
 # 3 array operations
-def _lower_left_censored(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, lambda_: Any, beta: Any) -> Any:
     s = xp.sums(xp.log(x))
     return (
         (beta * s[0, 1], xp.log(lambda_) * s[0, 0]),
@@ -332,12 +332,12 @@ def _lower_left_censored(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, lambda_: Any, beta: Any) -> Any:
     return (-64 * lambda_ * xp.expm1(xp.exp(beta * xp.log(x))),)
 
 
 # 5 array operations
-def _upper_loghazard(xp: Any, x: Any, lambda_: Any, beta: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, lambda_: Any, beta: Any) -> Any:
     log_x = xp.log(x)
     c1 = xp.log(beta * lambda_)
     return xp.add_logs(c1, (beta - 1) * log_x, xp.exp(beta * log_x))

@@ -13,7 +13,7 @@ Made by: ogive generate discrete_weibull
 from math import inf
 from typing import Any
 
-from ._runtime import Discrete, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Discrete, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 301 values is 4.3e-14. One above 1e-12 is first scaled by what the
@@ -180,16 +180,16 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, q: Any, beta: Any) -> Any:
+def _domain(xp: Arithmetic, q: Any, beta: Any) -> Any:
     return q > 0, q < 1, beta > 0, beta < inf
 
 
-def _support(xp: Any, q: Any, beta: Any) -> Any:
+def _support(xp: Arithmetic, q: Any, beta: Any) -> Any:
     return 0, inf
 
 
 # 17 array operations
-def _logpdf(xp: Any, x: Any, q: Any, beta: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     log_q = xp.log(q)
     term1 = xp.expm1(beta * xp.log1p(1.0 / x)) * xp.exp(beta * xp.log1p(x - 1))
     term2 = log_q * xp.exp(beta * xp.log1p(x))
@@ -197,22 +197,22 @@ def _logpdf(xp: Any, x: Any, q: Any, beta: Any) -> Any:
 
 
 # 6 array operations
-def _cdf(xp: Any, x: Any, q: Any, beta: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     return -xp.expm1(xp.log(q) * xp.exp(beta * xp.log1p(x)))
 
 
 # 8 array operations
-def _logcdf(xp: Any, x: Any, q: Any, beta: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     return -xp.log1p(1.0 / xp.expm1(-xp.log(q) * xp.exp(beta * xp.log1p(x))))
 
 
 # 4 array operations
-def _logsf(xp: Any, x: Any, q: Any, beta: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     return xp.log(q) * xp.exp(beta * xp.log1p(x))
 
 
 # 17 array operations
-def _pdf(xp: Any, x: Any, q: Any, beta: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     log_q = xp.log(q)
     term1 = xp.expm1(beta * xp.log1p(1.0 / x)) * xp.exp(beta * xp.log1p(x - 1))
     exp1 = xp.exp(log_q * xp.exp(beta * xp.log1p(x)))
@@ -220,18 +220,18 @@ def _pdf(xp: Any, x: Any, q: Any, beta: Any) -> Any:
 
 
 # 5 array operations
-def _sf(xp: Any, x: Any, q: Any, beta: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     return xp.exp(xp.log(q) * xp.exp(beta * xp.log1p(x)))
 
 
 # 11 array operations
-def _hazard(xp: Any, x: Any, q: Any, beta: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     term1 = xp.expm1(beta * xp.log1p(1.0 / x)) * xp.exp(beta * xp.log1p(x - 1))
     return xp.expm1(-xp.log(q) * term1)
 
 
 # 48 array operations
-def _observed(xp: Any, x: Any, q: Any, beta: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     log_q = xp.log(q)
     log1 = xp.log1p(x)
     log2 = xp.log1p(x - 1)
@@ -308,7 +308,7 @@ def _observed(xp: Any, x: Any, q: Any, beta: Any) -> Any:
 
 
 # 7 array operations
-def _censored(xp: Any, x: Any, q: Any, beta: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     log_q = xp.log(q)
     log1 = xp.log1p(x)
     s = xp.sums(log1, log1 * log1, xp.exp(beta * log1))
@@ -324,7 +324,7 @@ def _censored(xp: Any, x: Any, q: Any, beta: Any) -> Any:
 
 
 # 20 array operations
-def _left_censored(xp: Any, x: Any, q: Any, beta: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     log1 = xp.log1p(x)
     exp1 = xp.exp(beta * log1)
     log_q = xp.log(q)
@@ -348,31 +348,31 @@ def _left_censored(xp: Any, x: Any, q: Any, beta: Any) -> Any:
     )
 
 
-def _first_logpdf(xp: Any, x: Any, q: Any, beta: Any) -> Any:
+def _first_logpdf(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     return xp.log(1 - q)
 
 
-def _first_cdf(xp: Any, x: Any, q: Any, beta: Any) -> Any:
+def _first_cdf(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     return 1 - q
 
 
-def _first_logcdf(xp: Any, x: Any, q: Any, beta: Any) -> Any:
+def _first_logcdf(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     return -xp.log1p(-(q / (q - 1)))
 
 
-def _first_logsf(xp: Any, x: Any, q: Any, beta: Any) -> Any:
+def _first_logsf(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     return -xp.log1p(-((q - 1) / q))
 
 
-def _first_sf(xp: Any, x: Any, q: Any, beta: Any) -> Any:
+def _first_sf(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     return q
 
 
-def _first_hazard(xp: Any, x: Any, q: Any, beta: Any) -> Any:
+def _first_hazard(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     return -((q - 1) / q)
 
 
-def _first_observed(xp: Any, x: Any, q: Any, beta: Any) -> Any:
+def _first_observed(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     s = xp.sums(x)
     c1 = q - 1
     return (
@@ -385,7 +385,7 @@ def _first_observed(xp: Any, x: Any, q: Any, beta: Any) -> Any:
     )
 
 
-def _first_censored(xp: Any, x: Any, q: Any, beta: Any) -> Any:
+def _first_censored(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     s = xp.sums(x)
     return (
         (-xp.log1p(-((q - 1) / q)) * s[0, 0],),
@@ -397,7 +397,7 @@ def _first_censored(xp: Any, x: Any, q: Any, beta: Any) -> Any:
     )
 
 
-def _first_left_censored(xp: Any, x: Any, q: Any, beta: Any) -> Any:
+def _first_left_censored(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     c1 = q - 1
     s = xp.sums(x)
     return (
@@ -410,12 +410,12 @@ def _first_left_censored(xp: Any, x: Any, q: Any, beta: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, q: Any, beta: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     return (64 * xp.log(q) * xp.exp(beta * xp.log1p(x)),)
 
 
 # 16 array operations
-def _upper_logpdf(xp: Any, x: Any, q: Any, beta: Any) -> Any:
+def _upper_logpdf(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     log_q = xp.log(q)
     term1 = xp.expm1(beta * xp.log1p(1.0 / x)) * xp.exp(beta * xp.log(x))
     term2 = log_q * xp.exp(beta * xp.log1p(x))
@@ -423,13 +423,13 @@ def _upper_logpdf(xp: Any, x: Any, q: Any, beta: Any) -> Any:
 
 
 # 11 array operations
-def _upper_loghazard(xp: Any, x: Any, q: Any, beta: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     term1 = xp.expm1(beta * xp.log1p(1.0 / x)) * xp.exp(beta * xp.log(x))
     return xp.log(xp.expm1(-xp.log(q) * term1))
 
 
 # 47 array operations
-def _upper_observed(xp: Any, x: Any, q: Any, beta: Any) -> Any:
+def _upper_observed(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     log_q = xp.log(q)
     log_x = xp.log(x)
     log1 = xp.log1p(x)

@@ -14,7 +14,7 @@ Made by: ogive generate eete
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 492 values is 1.2e-13. One above 1e-12 is first scaled by what the
@@ -175,16 +175,16 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _domain(xp: Arithmetic, theta: Any, beta: Any, lambda_: Any) -> Any:
     return theta > 0, theta < inf, beta > 0, beta < inf, lambda_ > 0, lambda_ < inf
 
 
-def _support(xp: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _support(xp: Arithmetic, theta: Any, beta: Any, lambda_: Any) -> Any:
     return 0, inf
 
 
 # 7 array operations
-def _logpdf(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = xp.expm1(-lambda_)
     c2 = beta * c1
     term1 = -(theta - 1) * xp.log1p(1.0 / xp.expm1(-c2 * x))
@@ -192,44 +192,44 @@ def _logpdf(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
 
 
 # 6 array operations
-def _cdf(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     term1 = -theta * xp.log1p(1.0 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
     return xp.exp(term1)
 
 
 # 5 array operations
-def _logcdf(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     return -theta * xp.log1p(1.0 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
 
 
 # 9 array operations
-def _logsf(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     term1 = theta * xp.log1p(1.0 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
     return -xp.log1p(1.0 / xp.expm1(term1))
 
 
 # 8 array operations
-def _pdf(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = beta * xp.expm1(-lambda_)
     gap1 = xp.expm1(-c1 * x)
     return -(c1 * theta) * (xp.exp(-theta * xp.log1p(1.0 / gap1)) / gap1)
 
 
 # 7 array operations
-def _sf(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     term1 = -theta * xp.log1p(1.0 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
     return -xp.expm1(term1)
 
 
 # 8 array operations
-def _hazard(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = beta * xp.expm1(-lambda_)
     gap1 = xp.expm1(-c1 * x)
     return -(c1 * theta) / (gap1 * xp.expm1(theta * xp.log1p(1.0 / gap1)))
 
 
 # 11 array operations
-def _observed(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -lambda_
     c2 = xp.expm1(c1)
     c3 = beta * c2
@@ -259,7 +259,7 @@ def _observed(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
 
 
 # 21 array operations
-def _censored(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -lambda_
     c2 = xp.expm1(c1)
     gap1 = xp.expm1(-(beta * c2) * x)
@@ -290,7 +290,7 @@ def _censored(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
 
 
 # 9 array operations
-def _left_censored(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -lambda_
     c2 = xp.expm1(c1)
     gap1 = xp.expm1(-(beta * c2) * x)
@@ -317,46 +317,46 @@ def _left_censored(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
 
 
 # 10 array operations
-def _ppf(xp: Any, p: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _ppf(xp: Arithmetic, p: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     log1 = xp.log1p(1.0 / xp.expm1(xp.log1p(-((p - 1) / p)) / theta))
     return -(log1 / (beta * xp.expm1(-lambda_)))
 
 
 # 10 array operations
-def _isf(xp: Any, p: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _isf(xp: Arithmetic, p: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     log1 = xp.log1p(1.0 / xp.expm1(xp.log1p(-(p / (p - 1))) / theta))
     return -(log1 / (beta * xp.expm1(-lambda_)))
 
 
-def _lower_neglected(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     return (xp.log(-(beta * xp.expm1(-lambda_))) + xp.log(x),)
 
 
-def _lower_logpdf_constants(xp: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_logpdf_constants(xp: Arithmetic, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = theta * xp.log(-(beta * xp.expm1(-lambda_)))
     return (xp.add_logs(xp.log(theta), c1),)
 
 
 # 4 array operations
-def _lower_logpdf(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     k = xp.carefully(_lower_logpdf_constants, theta, beta, lambda_)
     term1 = beta * xp.expm1(-lambda_) * x
     return xp.add_logs(k[0], term1, (theta - 1) * xp.log(x))
 
 
 # 3 array operations
-def _lower_logmass(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = theta * xp.log(-(beta * xp.expm1(-lambda_)))
     return xp.add(c1, theta * xp.log(x))
 
 
-def _lower_observed_constants(xp: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_observed_constants(xp: Arithmetic, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = xp.log(-(beta * xp.expm1(-lambda_)))
     return xp.add(xp.log(theta), theta * c1), xp.add(1 / theta, c1)
 
 
 # 4 array operations
-def _lower_observed(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     k = xp.carefully(_lower_observed_constants, theta, beta, lambda_)
     c1 = -lambda_
     c2 = xp.expm1(c1)
@@ -380,7 +380,7 @@ def _lower_observed(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any
 
 
 # 3 array operations
-def _lower_left_censored(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     s = xp.sums(xp.log(x))
     c1 = -lambda_
     c2 = xp.expm1(c1)
@@ -402,28 +402,28 @@ def _lower_left_censored(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -
     )
 
 
-def _upper_neglected(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     term1 = beta * xp.expm1(-lambda_) * x
     return term1, xp.log(theta) + term1
 
 
 # 2 array operations
-def _upper_logpdf(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_logpdf(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = xp.expm1(-lambda_)
     return xp.add_logs(xp.log(-(beta * theta * c1)), beta * c1 * x)
 
 
 # 2 array operations
-def _upper_logmass(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     return xp.add(xp.log(theta), beta * xp.expm1(-lambda_) * x)
 
 
-def _upper_loghazard(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     return xp.log(-(beta * xp.expm1(-lambda_)))
 
 
 # 2 array operations
-def _upper_observed(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_observed(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -lambda_
     c2 = xp.expm1(c1)
     c3 = beta * c2
@@ -446,7 +446,7 @@ def _upper_observed(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any
 
 
 # 2 array operations
-def _upper_censored(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -lambda_
     c2 = xp.expm1(c1)
     s = xp.sums(x)

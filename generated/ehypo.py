@@ -14,7 +14,7 @@ Made by: ogive generate ehypo
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 433 values is 2.4e-15. One above 1e-12 is first scaled by what the
@@ -171,21 +171,21 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, alpha: Any, k: Any) -> Any:
+def _domain(xp: Arithmetic, alpha: Any, k: Any) -> Any:
     c1 = xp.length(alpha)
     return c1 >= 1, c1 < inf, alpha > 0, alpha < inf, k > 0, k < inf
 
 
-def _support(xp: Any, alpha: Any, k: Any) -> Any:
+def _support(xp: Arithmetic, alpha: Any, k: Any) -> Any:
     return 0, inf
 
 
-def _loops(xp: Any, alpha: Any, k: Any) -> Any:
+def _loops(xp: Arithmetic, alpha: Any, k: Any) -> Any:
     return (xp.length(alpha),)
 
 
 # 15 array operations
-def _logpdf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     element1 = xp.element(alpha, i)
     term1 = -xp.least(element1, i) * x
@@ -198,7 +198,7 @@ def _logpdf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
 
 
 # 12 array operations
-def _cdf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     element1 = xp.element(alpha, i)
     log_stage_sf1 = xp.log_stage_sf(xp.stages(element1, x))
@@ -208,7 +208,7 @@ def _cdf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
 
 
 # 11 array operations
-def _logcdf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     element1 = xp.element(alpha, i)
     log_stage_sf1 = xp.log_stage_sf(xp.stages(element1, x))
@@ -218,7 +218,7 @@ def _logcdf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
 
 
 # 15 array operations
-def _logsf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     element1 = xp.element(alpha, i)
     log_stage_sf1 = xp.log_stage_sf(xp.stages(element1, x))
@@ -228,7 +228,7 @@ def _logsf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
 
 
 # 16 array operations
-def _pdf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     element1 = xp.element(alpha, i)
     term1 = -xp.least(element1, i) * x
@@ -241,7 +241,7 @@ def _pdf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
 
 
 # 13 array operations
-def _sf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     element1 = xp.element(alpha, i)
     log_stage_sf1 = xp.log_stage_sf(xp.stages(element1, x))
@@ -251,7 +251,7 @@ def _sf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
 
 
 # 18 array operations
-def _hazard(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, alpha: Any, k: Any) -> Any:
     c1 = -k
     i = xp.indices(1, xp.length(alpha), 1)
     element1 = xp.element(alpha, i)
@@ -264,13 +264,167 @@ def _hazard(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
     return c1 * (exp2 / (x * xp.expm1(term2)))
 
 
-def _lower_neglected(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
+# 39 array operations
+def _observed(xp: Arithmetic, x: Any, alpha: Any, k: Any) -> Any:
+    c1 = xp.length(alpha)
+    i = xp.indices(1, c1, 1)
+    element1 = xp.element(alpha, i)
+    stage_ratios1 = xp.stage_ratios(element1, x)
+    i1 = xp.indices(1, c1, 2)
+    i2 = xp.indices(1, c1, 3)
+    stage_ratio1 = xp.stage_ratio(stage_ratios1, i1, i2)
+    stages1 = xp.stages(element1, x)
+    log_stage_pdf1 = xp.log_stage_pdf(stages1)
+    stage_ratio2 = xp.stage_ratio(stage_ratios1, i1, 0)
+    stage_ratio3 = xp.stage_ratio(stage_ratios1, i2, 0)
+    term1 = stage_ratio2 * stage_ratio3
+    c2 = -xp.least(element1, i)
+    term2 = c2 * x
+    minus1 = -xp.log_stage_cdf(element1, x, i)
+    exp1 = xp.exp(xp.add_logs(term2, xp.log_stage_sf(stages1), minus1))
+    term3 = xp.exp(term2) * (xp.exp(minus1) * xp.exp(log_stage_pdf1))
+    term4 = x * stage_ratio1
+    log1 = xp.log1p(exp1)
+    term5 = term1 * term3
+    log_x = xp.log(x)
+    term6 = x * x
+    s = xp.sums(
+        x,
+        log_x,
+        term6,
+        stage_ratio1,
+        log_stage_pdf1,
+        stage_ratio2,
+        stage_ratio3,
+        term1,
+        term4,
+        log1,
+        term3,
+        term5,
+    )
+    element2 = xp.element(alpha, i1)
+    c3 = k - 1
+    switch1 = xp.switch(i1 - i2, 0, 1, 0)
+    ratio1 = switch1 / (element2 * element2)
+    element3 = xp.element(alpha, i2)
+    term7 = element3 * element2
+    c4 = -c3
+    return (
+        (xp.log(k) * s[0, 0], -s[0, 2], s[0, 5], c2 * s[0, 1], (1 - k) * s[0, 10]),
+        (1.0 / element2 * s[0, 0], -s[1, 6], c3 / element2 * s[6, 11]),
+        (1 / k * s[0, 0], -s[0, 10]),
+        (
+            -ratio1 * s[0, 0],
+            switch1 * s[3, 4],
+            -s[3, 8],
+            s[3, 4],
+            c3 / term7 * s[6, 11],
+            c4 / term7 * s[11, 12],
+            c4 * ratio1 * s[6, 11],
+            c4 * (switch1 / element2) * s[9, 11],
+            c4 / element2 * s[9, 11],
+        ),
+        (1.0 / element3 * s[7, 11],),
+        (-(1 / (k * k)) * s[0, 0],),
+    )
+
+
+# 43 array operations
+def _censored(xp: Arithmetic, x: Any, alpha: Any, k: Any) -> Any:
+    c1 = xp.length(alpha)
+    i = xp.indices(1, c1, 1)
+    element1 = xp.element(alpha, i)
+    stage_ratios1 = xp.stage_ratios(element1, x)
+    i1 = xp.indices(1, c1, 2)
+    stage_ratio1 = xp.stage_ratio(stage_ratios1, i1, 0)
+    i2 = xp.indices(1, c1, 3)
+    stage_ratio2 = xp.stage_ratio(stage_ratios1, i2, 0)
+    term1 = -xp.least(element1, i) * x
+    stages1 = xp.stages(element1, x)
+    minus1 = -xp.log_stage_cdf(element1, x, i)
+    exp1 = xp.exp(xp.add_logs(term1, xp.log_stage_sf(stages1), minus1))
+    log1 = xp.log1p(exp1)
+    exp2 = xp.exp(minus1)
+    term2 = xp.exp(xp.log_stage_pdf(stages1)) * xp.exp(term1)
+    gap1 = xp.expm1(k * log1)
+    term3 = term2 * (exp2 / gap1)
+    term4 = stage_ratio2 * term3
+    term5 = x * xp.stage_ratio(stage_ratios1, i1, i2)
+    log2 = xp.log1p(1.0 / gap1)
+    term6 = stage_ratio1 * term4
+    term7 = exp2 * term2
+    ratio1 = log1 / gap1
+    s = xp.sums(stage_ratio1, stage_ratio2, term5, log1, term7, ratio1, log2, term3, term4, term6)
+    c2 = -k
+    element2 = xp.element(alpha, i1)
+    ratio2 = xp.switch(i1 - i2, 0, 1, 0) / element2
+    element3 = xp.element(alpha, i2)
+    term8 = element3 * element2
+    ratio3 = k / element3
+    return (
+        (-s[0, 7],),
+        (c2 / element2 * s[1, 8],),
+        (s[0, 6],),
+        (
+            k * ratio2 * s[3, 8],
+            k / element2 * s[3, 8],
+            k * (ratio2 / element2) * s[1, 8],
+            c2 / term8 * s[1, 8],
+            -(k * k) / term8 * s[8, 10],
+            -(k * (k - 1)) / term8 * s[5, 10],
+        ),
+        (-(1.0 / element3) * s[2, 8], ratio3 * s[6, 9], ratio3 * s[4, 9]),
+        (-s[6, 6], -s[4, 6]),
+    )
+
+
+# 30 array operations
+def _left_censored(xp: Arithmetic, x: Any, alpha: Any, k: Any) -> Any:
+    c1 = -k
+    c2 = xp.length(alpha)
+    i = xp.indices(1, c2, 1)
+    element1 = xp.element(alpha, i)
+    stage_ratios1 = xp.stage_ratios(element1, x)
+    i1 = xp.indices(1, c2, 2)
+    stage_ratio1 = xp.stage_ratio(stage_ratios1, i1, 0)
+    i2 = xp.indices(1, c2, 3)
+    stage_ratio2 = xp.stage_ratio(stage_ratios1, i2, 0)
+    term1 = -xp.least(element1, i) * x
+    stages1 = xp.stages(element1, x)
+    minus1 = -xp.log_stage_cdf(element1, x, i)
+    exp1 = xp.exp(xp.add_logs(term1, xp.log_stage_sf(stages1), minus1))
+    term2 = xp.exp(term1) * (xp.exp(minus1) * xp.exp(xp.log_stage_pdf(stages1)))
+    term3 = x * xp.stage_ratio(stage_ratios1, i1, i2)
+    term4 = stage_ratio1 * stage_ratio2 * term2
+    log1 = xp.log1p(exp1)
+    s = xp.sums(stage_ratio1, stage_ratio2, term3, log1, term2, term4)
+    element2 = xp.element(alpha, i1)
+    ratio1 = xp.switch(i1 - i2, 0, 1, 0) / element2
+    element3 = xp.element(alpha, i2)
+    term5 = element3 * element2
+    return (
+        (c1 * s[0, 4],),
+        (k / element2 * s[1, 5],),
+        (-s[0, 4],),
+        (
+            c1 * ratio1 * s[3, 5],
+            c1 / term5 * s[5, 6],
+            k / term5 * s[1, 5],
+            c1 * (ratio1 / element2) * s[1, 5],
+            c1 / element2 * s[3, 5],
+        ),
+        (1.0 / element3 * s[2, 5],),
+        (),
+    )
+
+
+def _lower_neglected(xp: Arithmetic, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     return (64 * k * xp.log_stage_cdf(xp.element(alpha, i), x, i),)
 
 
 # 10 array operations
-def _lower_logpdf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     element1 = xp.element(alpha, i)
     term1 = (k - 1) * xp.log_stage_cdf(element1, x, i)
@@ -280,12 +434,111 @@ def _lower_logpdf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
 
 
 # 4 array operations
-def _lower_logmass(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     return k * xp.log_stage_cdf(xp.element(alpha, i), x, i)
 
 
-def _upper_neglected(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
+# 35 array operations
+def _lower_observed(xp: Arithmetic, x: Any, alpha: Any, k: Any) -> Any:
+    c1 = xp.length(alpha)
+    i = xp.indices(1, c1, 1)
+    element1 = xp.element(alpha, i)
+    stage_ratios1 = xp.stage_ratios(element1, x)
+    i1 = xp.indices(1, c1, 2)
+    i2 = xp.indices(1, c1, 3)
+    stage_ratio1 = xp.stage_ratio(stage_ratios1, i1, i2)
+    log_stage_pdf1 = xp.log_stage_pdf(xp.stages(element1, x))
+    log_stage_cdf1 = xp.log_stage_cdf(element1, x, i)
+    stage_ratio2 = xp.stage_ratio(stage_ratios1, i1, 0)
+    stage_ratio3 = xp.stage_ratio(stage_ratios1, i2, 0)
+    term1 = stage_ratio2 * stage_ratio3
+    c2 = -xp.least(element1, i)
+    term2 = xp.exp(c2 * x) * (xp.exp(-log_stage_cdf1) * xp.exp(log_stage_pdf1))
+    term3 = x * stage_ratio1
+    term4 = term1 * term2
+    log_x = xp.log(x)
+    term5 = x * x
+    s = xp.sums(
+        x,
+        log_x,
+        term5,
+        stage_ratio1,
+        log_stage_pdf1,
+        log_stage_cdf1,
+        stage_ratio2,
+        stage_ratio3,
+        term1,
+        term3,
+        term2,
+        term4,
+    )
+    c3 = k - 1
+    element2 = xp.element(alpha, i1)
+    switch1 = xp.switch(i1 - i2, 0, 1, 0)
+    ratio1 = switch1 / (element2 * element2)
+    element3 = xp.element(alpha, i2)
+    term6 = element3 * element2
+    c4 = -c3
+    return (
+        (xp.log(k) * s[0, 0], -s[0, 2], s[0, 5], c3 * s[0, 6], c2 * s[0, 1]),
+        (1.0 / element2 * s[0, 0], -s[1, 7], c3 / element2 * s[7, 11]),
+        (1 / k * s[0, 0], s[0, 6]),
+        (
+            -ratio1 * s[0, 0],
+            switch1 * s[3, 4],
+            -s[3, 9],
+            s[3, 4],
+            c3 / term6 * s[7, 11],
+            c4 / term6 * s[11, 12],
+            c4 * ratio1 * s[7, 11],
+            c4 * (switch1 / element2) * s[10, 11],
+            c4 / element2 * s[10, 11],
+        ),
+        (1.0 / element3 * s[8, 11],),
+        (-(1 / (k * k)) * s[0, 0],),
+    )
+
+
+# 26 array operations
+def _lower_left_censored(xp: Arithmetic, x: Any, alpha: Any, k: Any) -> Any:
+    c1 = xp.length(alpha)
+    i = xp.indices(1, c1, 1)
+    element1 = xp.element(alpha, i)
+    log_stage_cdf1 = xp.log_stage_cdf(element1, x, i)
+    stage_ratios1 = xp.stage_ratios(element1, x)
+    i1 = xp.indices(1, c1, 2)
+    stage_ratio1 = xp.stage_ratio(stage_ratios1, i1, 0)
+    i2 = xp.indices(1, c1, 3)
+    stage_ratio2 = xp.stage_ratio(stage_ratios1, i2, 0)
+    exp1 = xp.exp(xp.log_stage_pdf(xp.stages(element1, x)))
+    exp2 = xp.exp(-xp.least(element1, i) * x)
+    term1 = exp2 * (xp.exp(-log_stage_cdf1) * exp1)
+    term2 = x * xp.stage_ratio(stage_ratios1, i1, i2)
+    term3 = stage_ratio1 * stage_ratio2 * term1
+    s = xp.sums(log_stage_cdf1, stage_ratio1, stage_ratio2, term2, term1, term3)
+    element2 = xp.element(alpha, i1)
+    c2 = -k
+    ratio1 = xp.switch(i1 - i2, 0, 1, 0) / element2
+    element3 = xp.element(alpha, i2)
+    term4 = element3 * element2
+    return (
+        (k * s[0, 1],),
+        (k / element2 * s[2, 5],),
+        (s[0, 1],),
+        (
+            c2 * ratio1 * s[4, 5],
+            c2 / term4 * s[5, 6],
+            k / term4 * s[2, 5],
+            c2 * (ratio1 / element2) * s[2, 5],
+            c2 / element2 * s[4, 5],
+        ),
+        (1.0 / element3 * s[3, 5],),
+        (),
+    )
+
+
+def _upper_neglected(xp: Arithmetic, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     element1 = xp.element(alpha, i)
     log_stage_sf1 = xp.log_stage_sf(xp.stages(element1, x))
@@ -294,7 +547,7 @@ def _upper_neglected(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
 
 
 # 8 array operations
-def _upper_logpdf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
+def _upper_logpdf(xp: Arithmetic, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     element1 = xp.element(alpha, i)
     log_stage_pdf1 = xp.log_stage_pdf(xp.stages(element1, x))
@@ -303,7 +556,7 @@ def _upper_logpdf(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
 
 
 # 6 array operations
-def _upper_logmass(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, alpha: Any, k: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     element1 = xp.element(alpha, i)
     log_stage_sf1 = xp.log_stage_sf(xp.stages(element1, x))
@@ -311,24 +564,106 @@ def _upper_logmass(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
 
 
 # 9 array operations
-def _upper_loghazard(xp: Any, x: Any, alpha: Any, k: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, alpha: Any, k: Any) -> Any:
     stages1 = xp.stages(xp.element(alpha, xp.indices(1, xp.length(alpha), 1)), x)
     log_stage_pdf1 = xp.log_stage_pdf(stages1)
     return xp.add_logs(-xp.log(x), log_stage_pdf1, -xp.log_stage_sf(stages1))
 
 
+# 20 array operations
+def _upper_observed(xp: Arithmetic, x: Any, alpha: Any, k: Any) -> Any:
+    term1 = x * x
+    c1 = xp.length(alpha)
+    i = xp.indices(1, c1, 1)
+    element1 = xp.element(alpha, i)
+    stage_ratios1 = xp.stage_ratios(element1, x)
+    i1 = xp.indices(1, c1, 2)
+    i2 = xp.indices(1, c1, 3)
+    stage_ratio1 = xp.stage_ratio(stage_ratios1, i1, 0)
+    log_stage_pdf1 = xp.log_stage_pdf(xp.stages(element1, x))
+    stage_ratio2 = xp.stage_ratio(stage_ratios1, i1, i2)
+    stage_ratio3 = xp.stage_ratio(stage_ratios1, i2, 0)
+    term2 = term1 * stage_ratio1
+    log_x = xp.log(x)
+    s = xp.sums(x, log_x, term1, stage_ratio2, log_stage_pdf1, stage_ratio1, stage_ratio3, term2)
+    element2 = xp.element(alpha, i1)
+    switch1 = xp.switch(i1 - i2, 0, 1, 0)
+    return (
+        (xp.log(k) * s[0, 0], -s[0, 2], s[0, 5], -xp.least(element1, i) * s[0, 1]),
+        (1.0 / element2 * s[0, 0], -s[1, 6]),
+        (1 / k * s[0, 0],),
+        (-(switch1 / (element2 * element2)) * s[0, 0], switch1 * s[3, 4], -s[7, 8], s[3, 4]),
+        (),
+        (-(1 / (k * k)) * s[0, 0],),
+    )
+
+
+# 24 array operations
+def _upper_censored(xp: Arithmetic, x: Any, alpha: Any, k: Any) -> Any:
+    c1 = xp.length(alpha)
+    i = xp.indices(1, c1, 1)
+    element1 = xp.element(alpha, i)
+    stages1 = xp.stages(element1, x)
+    log_stage_sf1 = xp.log_stage_sf(stages1)
+    stage_ratios1 = xp.stage_ratios(element1, x)
+    i1 = xp.indices(1, c1, 2)
+    stage_ratio1 = xp.stage_ratio(stage_ratios1, i1, 0)
+    i2 = xp.indices(1, c1, 3)
+    term1 = xp.exp(-log_stage_sf1) * xp.exp(xp.log_stage_pdf(stages1))
+    term2 = stage_ratio1 * xp.stage_ratio(stage_ratios1, i2, 0) * term1
+    term3 = x * xp.stage_ratio(stage_ratios1, i1, i2)
+    s = xp.sums(x, log_stage_sf1, stage_ratio1, term3, term1, term2)
+    element2 = xp.element(alpha, i1)
+    ratio1 = 1.0 / element2
+    switch1 = xp.switch(i1 - i2, 0, 1, 0)
+    minus1 = -(1.0 / (xp.element(alpha, i2) * element2))
+    return (
+        (xp.log(k) * s[0, 0], s[0, 2], -xp.least(element1, i) * s[0, 1]),
+        (-ratio1 * s[3, 5],),
+        (1 / k * s[0, 0],),
+        (
+            switch1 / (element2 * element2) * s[3, 5],
+            minus1 * s[5, 6],
+            minus1 * s[3, 5],
+            ratio1 * s[4, 5],
+            switch1 / element2 * s[4, 5],
+        ),
+        (),
+        (-(1 / (k * k)) * s[0, 0],),
+    )
+
+
 _FAMILY = Family(
-    Forms(logpdf=_logpdf, cdf=_cdf, logcdf=_logcdf, logsf=_logsf, pdf=_pdf, sf=_sf, hazard=_hazard),
+    Forms(
+        logpdf=_logpdf,
+        cdf=_cdf,
+        logcdf=_logcdf,
+        logsf=_logsf,
+        pdf=_pdf,
+        sf=_sf,
+        hazard=_hazard,
+        observed=_observed,
+        censored=_censored,
+        left_censored=_left_censored,
+    ),
     kinds=("vector", "real"),
     domain=_domain,
     support=_support,
     loops=_loops,
-    lower=Tail(neglected=_lower_neglected, logpdf=_lower_logpdf, logmass=_lower_logmass),
+    lower=Tail(
+        neglected=_lower_neglected,
+        logpdf=_lower_logpdf,
+        logmass=_lower_logmass,
+        observed=_lower_observed,
+        left_censored=_lower_left_censored,
+    ),
     upper=Tail(
         neglected=_upper_neglected,
         logpdf=_upper_logpdf,
         logmass=_upper_logmass,
         loghazard=_upper_loghazard,
+        observed=_upper_observed,
+        censored=_upper_censored,
     ),
     findings=_FINDINGS,
 )

@@ -13,7 +13,7 @@ Made by: ogive generate erlang
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 320 values is 9.5e-14. One above 1e-12 is first scaled by what the
@@ -170,69 +170,69 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, alpha: Any, n: Any) -> Any:
+def _domain(xp: Arithmetic, alpha: Any, n: Any) -> Any:
     return alpha > 0, alpha < inf, n >= 1, n < inf, n % 1 == 0
 
 
-def _support(xp: Any, alpha: Any, n: Any) -> Any:
+def _support(xp: Arithmetic, alpha: Any, n: Any) -> Any:
     return 0, inf
 
 
-def _logpdf_constants(xp: Any, alpha: Any, n: Any) -> Any:
+def _logpdf_constants(xp: Arithmetic, alpha: Any, n: Any) -> Any:
     return (xp.add_logs(xp.log(alpha), -xp.lgamma(xp.whole(n))),)
 
 
 # 5 array operations
-def _logpdf(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, alpha: Any, n: Any) -> Any:
     k = xp.carefully(_logpdf_constants, alpha, n)
     return xp.add_logs(k[0], -alpha * x, (xp.whole(n) - 1) * xp.log(alpha * x))
 
 
 # 2 array operations
-def _cdf(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, alpha: Any, n: Any) -> Any:
     return xp.gamma_p(xp.whole(n), alpha * x)
 
 
 # 6 array operations
-def _logcdf(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, alpha: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     term1 = alpha * x
     return -xp.log1p(xp.gamma_q(c1, term1) / xp.gamma_p(c1, term1))
 
 
 # 6 array operations
-def _logsf(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, alpha: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     term1 = alpha * x
     return -xp.log1p(xp.gamma_p(c1, term1) / xp.gamma_q(c1, term1))
 
 
 # 7 array operations
-def _pdf(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, alpha: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     total1 = xp.add_logs(-xp.lgamma(c1), -alpha * x, c1 * xp.log(alpha * x))
     return xp.exp(total1) / x
 
 
 # 2 array operations
-def _sf(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, alpha: Any, n: Any) -> Any:
     return xp.gamma_q(xp.whole(n), alpha * x)
 
 
 # 9 array operations
-def _hazard(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, alpha: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     term1 = alpha * x
     exp1 = xp.exp(xp.add_logs(-xp.lgamma(c1), -alpha * x, c1 * xp.log(term1)))
     return exp1 / (x * xp.gamma_q(c1, term1))
 
 
-def _observed_constants(xp: Any, alpha: Any, n: Any) -> Any:
+def _observed_constants(xp: Arithmetic, alpha: Any, n: Any) -> Any:
     return (xp.add(xp.log(alpha), -xp.lgamma(xp.whole(n))),)
 
 
 # 5 array operations
-def _observed(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, alpha: Any, n: Any) -> Any:
     k = xp.carefully(_observed_constants, alpha, n)
     s = xp.sums(x, xp.log(alpha * x))
     c1 = xp.whole(n)
@@ -245,7 +245,7 @@ def _observed(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
 
 
 # 16 array operations
-def _censored(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, alpha: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     term1 = alpha * x
     gamma_q1 = xp.gamma_q(c1, term1)
@@ -263,7 +263,7 @@ def _censored(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
 
 
 # 16 array operations
-def _left_censored(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, alpha: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     term1 = alpha * x
     gamma_p1 = xp.gamma_p(c1, term1)
@@ -280,33 +280,33 @@ def _left_censored(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
     )
 
 
-def _lower_neglected(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, alpha: Any, n: Any) -> Any:
     return (64.0 * xp.log_gamma_p(xp.whole(n), alpha * x),)
 
 
-def _lower_logpdf_constants(xp: Any, alpha: Any, n: Any) -> Any:
+def _lower_logpdf_constants(xp: Arithmetic, alpha: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     return (xp.add_logs(c1 * xp.log(alpha), -xp.lgamma(c1)),)
 
 
 # 4 array operations
-def _lower_logpdf(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, alpha: Any, n: Any) -> Any:
     k = xp.carefully(_lower_logpdf_constants, alpha, n)
     return xp.add_logs(k[0], -alpha * x, (xp.whole(n) - 1) * xp.log(x))
 
 
 # 2 array operations
-def _lower_logmass(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, alpha: Any, n: Any) -> Any:
     return xp.log_gamma_p(xp.whole(n), alpha * x)
 
 
-def _lower_observed_constants(xp: Any, alpha: Any, n: Any) -> Any:
+def _lower_observed_constants(xp: Arithmetic, alpha: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     return (xp.add(c1 * xp.log(alpha), -xp.lgamma(c1)),)
 
 
 # 4 array operations
-def _lower_observed(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, alpha: Any, n: Any) -> Any:
     k = xp.carefully(_lower_observed_constants, alpha, n)
     s = xp.sums(x, xp.log(x))
     c1 = xp.whole(n)
@@ -319,7 +319,7 @@ def _lower_observed(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
 
 
 # 15 array operations
-def _lower_left_censored(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, alpha: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     term1 = alpha * x
     log_gamma_p1 = xp.log_gamma_p(c1, term1)
@@ -335,22 +335,22 @@ def _lower_left_censored(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, alpha: Any, n: Any) -> Any:
     return (64.0 * xp.log_gamma_q(xp.whole(n), alpha * x),)
 
 
 # 2 array operations
-def _upper_logmass(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, alpha: Any, n: Any) -> Any:
     return xp.log_gamma_q(xp.whole(n), alpha * x)
 
 
-def _upper_loghazard_constants(xp: Any, alpha: Any, n: Any) -> Any:
+def _upper_loghazard_constants(xp: Arithmetic, alpha: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     return (xp.add_logs(c1 * xp.log(alpha), -xp.lgamma(c1)),)
 
 
 # 7 array operations
-def _upper_loghazard(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, alpha: Any, n: Any) -> Any:
     k = xp.carefully(_upper_loghazard_constants, alpha, n)
     c1 = xp.whole(n)
     minus1 = -xp.log_gamma_q(c1, alpha * x)
@@ -358,7 +358,7 @@ def _upper_loghazard(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
 
 
 # 15 array operations
-def _upper_censored(xp: Any, x: Any, alpha: Any, n: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, alpha: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     term1 = alpha * x
     log_gamma_q1 = xp.log_gamma_q(c1, term1)

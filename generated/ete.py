@@ -13,7 +13,7 @@ Made by: ogive generate ete
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 460 values is 7.5e-14. One above 1e-12 is first scaled by what the
@@ -170,51 +170,51 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, beta: Any, lambda_: Any) -> Any:
+def _domain(xp: Arithmetic, beta: Any, lambda_: Any) -> Any:
     return beta > 0, beta < inf, lambda_ > 0, lambda_ < inf
 
 
-def _support(xp: Any, beta: Any, lambda_: Any) -> Any:
+def _support(xp: Arithmetic, beta: Any, lambda_: Any) -> Any:
     return 0, inf
 
 
 # 2 array operations
-def _logpdf(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, beta: Any, lambda_: Any) -> Any:
     c1 = beta * xp.expm1(-lambda_)
     return xp.add_logs(xp.log(-c1), c1 * x)
 
 
 # 3 array operations
-def _cdf(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, beta: Any, lambda_: Any) -> Any:
     return -xp.expm1(beta * xp.expm1(-lambda_) * x)
 
 
 # 5 array operations
-def _logcdf(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, beta: Any, lambda_: Any) -> Any:
     return -xp.log1p(1.0 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
 
 
-def _logsf(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, beta: Any, lambda_: Any) -> Any:
     return beta * xp.expm1(-lambda_) * x
 
 
 # 3 array operations
-def _pdf(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, beta: Any, lambda_: Any) -> Any:
     c1 = beta * xp.expm1(-lambda_)
     return -c1 * xp.exp(c1 * x)
 
 
 # 2 array operations
-def _sf(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, beta: Any, lambda_: Any) -> Any:
     return xp.exp(beta * xp.expm1(-lambda_) * x)
 
 
-def _hazard(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, beta: Any, lambda_: Any) -> Any:
     return -(beta * xp.expm1(-lambda_))
 
 
 # 2 array operations
-def _observed(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -lambda_
     c2 = xp.expm1(c1)
     c3 = beta * c2
@@ -232,7 +232,7 @@ def _observed(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:
     )
 
 
-def _censored(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -lambda_
     c2 = xp.expm1(c1)
     s = xp.sums(x)
@@ -249,7 +249,7 @@ def _censored(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:
 
 
 # 9 array operations
-def _left_censored(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -lambda_
     c2 = xp.expm1(c1)
     c3 = beta * c2
@@ -271,26 +271,26 @@ def _left_censored(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:
 
 
 # 6 array operations
-def _ppf(xp: Any, p: Any, beta: Any, lambda_: Any) -> Any:
+def _ppf(xp: Arithmetic, p: Any, beta: Any, lambda_: Any) -> Any:
     return -(xp.log1p(-(p / (p - 1))) / (beta * xp.expm1(-lambda_)))
 
 
 # 6 array operations
-def _isf(xp: Any, p: Any, beta: Any, lambda_: Any) -> Any:
+def _isf(xp: Arithmetic, p: Any, beta: Any, lambda_: Any) -> Any:
     return -(xp.log1p(-((p - 1) / p)) / (beta * xp.expm1(-lambda_)))
 
 
-def _lower_neglected(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, beta: Any, lambda_: Any) -> Any:
     return (xp.log(-(beta * xp.expm1(-lambda_))) + xp.log(x),)
 
 
 # 2 array operations
-def _lower_logmass(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, beta: Any, lambda_: Any) -> Any:
     return xp.add(xp.log(-(beta * xp.expm1(-lambda_))), xp.log(x))
 
 
 # 3 array operations
-def _lower_left_censored(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, beta: Any, lambda_: Any) -> Any:
     s = xp.sums(xp.log(x))
     c1 = -lambda_
     c2 = xp.expm1(c1)
@@ -306,11 +306,11 @@ def _lower_left_censored(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, beta: Any, lambda_: Any) -> Any:
     return (64 * (beta * xp.expm1(-lambda_)) * x,)
 
 
-def _upper_loghazard(xp: Any, x: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, beta: Any, lambda_: Any) -> Any:
     return xp.log(-(beta * xp.expm1(-lambda_)))
 
 

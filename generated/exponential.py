@@ -12,7 +12,7 @@ Made by: ogive generate exponential
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 386 values is 9.2e-14. One above 1e-12 is first scaled by what the
@@ -165,49 +165,49 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, lambda_: Any) -> Any:
+def _domain(xp: Arithmetic, lambda_: Any) -> Any:
     return lambda_ > 0, lambda_ < inf
 
 
-def _support(xp: Any, lambda_: Any) -> Any:
+def _support(xp: Arithmetic, lambda_: Any) -> Any:
     return 0, inf
 
 
 # 2 array operations
-def _logpdf(xp: Any, x: Any, lambda_: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, lambda_: Any) -> Any:
     return xp.add_logs(xp.log(lambda_), -lambda_ * x)
 
 
 # 3 array operations
-def _cdf(xp: Any, x: Any, lambda_: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, lambda_: Any) -> Any:
     return -xp.expm1(-lambda_ * x)
 
 
 # 5 array operations
-def _logcdf(xp: Any, x: Any, lambda_: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, lambda_: Any) -> Any:
     return -xp.log1p(1.0 / xp.expm1(lambda_ * x))
 
 
-def _logsf(xp: Any, x: Any, lambda_: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, lambda_: Any) -> Any:
     return -lambda_ * x
 
 
 # 3 array operations
-def _pdf(xp: Any, x: Any, lambda_: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, lambda_: Any) -> Any:
     return lambda_ * xp.exp(-lambda_ * x)
 
 
 # 2 array operations
-def _sf(xp: Any, x: Any, lambda_: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, lambda_: Any) -> Any:
     return xp.exp(-lambda_ * x)
 
 
-def _hazard(xp: Any, x: Any, lambda_: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, lambda_: Any) -> Any:
     return lambda_
 
 
 # 2 array operations
-def _observed(xp: Any, x: Any, lambda_: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, lambda_: Any) -> Any:
     s = xp.sums(x)
     return (
         (-lambda_ * s[0, 1], xp.log(lambda_) * s[0, 0]),
@@ -216,39 +216,39 @@ def _observed(xp: Any, x: Any, lambda_: Any) -> Any:
     )
 
 
-def _censored(xp: Any, x: Any, lambda_: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, lambda_: Any) -> Any:
     s = xp.sums(x)
     return ((-lambda_ * s[0, 1],), (-s[0, 1],), ())
 
 
 # 9 array operations
-def _left_censored(xp: Any, x: Any, lambda_: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, lambda_: Any) -> Any:
     gap1 = xp.expm1(lambda_ * x)
     s = xp.sums(x, xp.log1p(1.0 / gap1), x / gap1)
     return ((-s[0, 2],), (s[0, 3],), (-s[3, 3], -s[1, 3]))
 
 
 # 5 array operations
-def _ppf(xp: Any, p: Any, lambda_: Any) -> Any:
+def _ppf(xp: Arithmetic, p: Any, lambda_: Any) -> Any:
     return xp.log1p(-(p / (p - 1))) / lambda_
 
 
 # 5 array operations
-def _isf(xp: Any, p: Any, lambda_: Any) -> Any:
+def _isf(xp: Arithmetic, p: Any, lambda_: Any) -> Any:
     return xp.log1p(-((p - 1) / p)) / lambda_
 
 
-def _lower_neglected(xp: Any, x: Any, lambda_: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, lambda_: Any) -> Any:
     return (xp.log(lambda_) + xp.log(x),)
 
 
 # 2 array operations
-def _lower_logmass(xp: Any, x: Any, lambda_: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, lambda_: Any) -> Any:
     return xp.add(xp.log(lambda_), xp.log(x))
 
 
 # 3 array operations
-def _lower_left_censored(xp: Any, x: Any, lambda_: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, lambda_: Any) -> Any:
     s = xp.sums(xp.log(x))
     return (
         (xp.log(lambda_) * s[0, 0], s[0, 1]),
@@ -257,11 +257,11 @@ def _lower_left_censored(xp: Any, x: Any, lambda_: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, lambda_: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, lambda_: Any) -> Any:
     return (-64 * lambda_ * x,)
 
 
-def _upper_loghazard(xp: Any, x: Any, lambda_: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, lambda_: Any) -> Any:
     return xp.log(lambda_)
 
 

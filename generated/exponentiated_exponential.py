@@ -13,7 +13,7 @@ Made by: ogive generate exponentiated_exponential
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 453 values is 1.1e-13. One above 1e-12 is first scaled by what the
@@ -170,55 +170,55 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, alpha: Any, lambda_: Any) -> Any:
+def _domain(xp: Arithmetic, alpha: Any, lambda_: Any) -> Any:
     return alpha > 0, alpha < inf, lambda_ > 0, lambda_ < inf
 
 
-def _support(xp: Any, alpha: Any, lambda_: Any) -> Any:
+def _support(xp: Arithmetic, alpha: Any, lambda_: Any) -> Any:
     return 0, inf
 
 
 # 7 array operations
-def _logpdf(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     term1 = -(alpha - 1) * xp.log1p(1.0 / xp.expm1(lambda_ * x))
     return xp.add_logs(xp.log(alpha * lambda_), -lambda_ * x, term1)
 
 
 # 6 array operations
-def _cdf(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     return xp.exp(-alpha * xp.log1p(1.0 / xp.expm1(lambda_ * x)))
 
 
 # 5 array operations
-def _logcdf(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     return -alpha * xp.log1p(1.0 / xp.expm1(lambda_ * x))
 
 
 # 9 array operations
-def _logsf(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     ratio1 = 1.0 / xp.expm1(alpha * xp.log1p(1.0 / xp.expm1(lambda_ * x)))
     return -xp.log1p(ratio1)
 
 
 # 8 array operations
-def _pdf(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     gap1 = xp.expm1(lambda_ * x)
     return alpha * lambda_ * (xp.exp(-alpha * xp.log1p(1.0 / gap1)) / gap1)
 
 
 # 7 array operations
-def _sf(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     return -xp.expm1(-alpha * xp.log1p(1.0 / xp.expm1(lambda_ * x)))
 
 
 # 8 array operations
-def _hazard(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     gap1 = xp.expm1(lambda_ * x)
     return alpha * lambda_ / (gap1 * xp.expm1(alpha * xp.log1p(1.0 / gap1)))
 
 
 # 11 array operations
-def _observed(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     gap1 = xp.expm1(lambda_ * x)
     s = xp.sums(x, xp.log1p(1.0 / gap1), x / gap1)
     c1 = 1 - alpha
@@ -233,7 +233,7 @@ def _observed(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
 
 
 # 21 array operations
-def _censored(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     gap1 = xp.expm1(lambda_ * x)
     log1 = xp.log1p(1.0 / gap1)
     ratio1 = x / gap1
@@ -251,7 +251,7 @@ def _censored(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
 
 
 # 9 array operations
-def _left_censored(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     c1 = -alpha
     gap1 = xp.expm1(lambda_ * x)
     s = xp.sums(x, xp.log1p(1.0 / gap1), x / gap1)
@@ -266,41 +266,41 @@ def _left_censored(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
 
 
 # 9 array operations
-def _ppf(xp: Any, p: Any, alpha: Any, lambda_: Any) -> Any:
+def _ppf(xp: Arithmetic, p: Any, alpha: Any, lambda_: Any) -> Any:
     return xp.log1p(1.0 / xp.expm1(xp.log1p(-((p - 1) / p)) / alpha)) / lambda_
 
 
 # 9 array operations
-def _isf(xp: Any, p: Any, alpha: Any, lambda_: Any) -> Any:
+def _isf(xp: Arithmetic, p: Any, alpha: Any, lambda_: Any) -> Any:
     return xp.log1p(1.0 / xp.expm1(xp.log1p(-(p / (p - 1))) / alpha)) / lambda_
 
 
-def _lower_neglected(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     return (xp.log(lambda_) + xp.log(x),)
 
 
-def _lower_logpdf_constants(xp: Any, alpha: Any, lambda_: Any) -> Any:
+def _lower_logpdf_constants(xp: Arithmetic, alpha: Any, lambda_: Any) -> Any:
     return (xp.add_logs(alpha * xp.log(lambda_), xp.log(alpha)),)
 
 
 # 4 array operations
-def _lower_logpdf(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     k = xp.carefully(_lower_logpdf_constants, alpha, lambda_)
     return xp.add_logs(k[0], -lambda_ * x, (alpha - 1) * xp.log(x))
 
 
 # 3 array operations
-def _lower_logmass(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     return xp.add(alpha * xp.log(lambda_), alpha * xp.log(x))
 
 
-def _lower_observed_constants(xp: Any, alpha: Any, lambda_: Any) -> Any:
+def _lower_observed_constants(xp: Arithmetic, alpha: Any, lambda_: Any) -> Any:
     log_lambda_ = xp.log(lambda_)
     return xp.add(alpha * log_lambda_, xp.log(alpha)), xp.add(1 / alpha, log_lambda_)
 
 
 # 4 array operations
-def _lower_observed(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     k = xp.carefully(_lower_observed_constants, alpha, lambda_)
     s = xp.sums(x, xp.log(x))
     c1 = alpha / lambda_
@@ -315,7 +315,7 @@ def _lower_observed(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
 
 
 # 3 array operations
-def _lower_left_censored(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     s = xp.sums(xp.log(x))
     log_lambda_ = xp.log(lambda_)
     c1 = alpha / lambda_
@@ -329,26 +329,26 @@ def _lower_left_censored(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     return -lambda_ * x, xp.log(alpha) - lambda_ * x
 
 
 # 2 array operations
-def _upper_logpdf(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _upper_logpdf(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     return xp.add_logs(xp.log(alpha * lambda_), -lambda_ * x)
 
 
 # 2 array operations
-def _upper_logmass(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     return xp.add(xp.log(alpha), -lambda_ * x)
 
 
-def _upper_loghazard(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     return xp.log(lambda_)
 
 
 # 2 array operations
-def _upper_observed(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _upper_observed(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     s = xp.sums(x)
     return (
         (-lambda_ * s[0, 1], xp.log(alpha * lambda_) * s[0, 0]),
@@ -361,7 +361,7 @@ def _upper_observed(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
 
 
 # 2 array operations
-def _upper_censored(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     s = xp.sums(x)
     return (
         (-lambda_ * s[0, 1], xp.log(alpha) * s[0, 0]),

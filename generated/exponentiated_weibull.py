@@ -14,7 +14,7 @@ Made by: ogive generate exponentiated_weibull
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 537 values is 9.8e-13. One above 1e-12 is first scaled by what the
@@ -175,16 +175,16 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, a: Any, c: Any, scale: Any) -> Any:
+def _domain(xp: Arithmetic, a: Any, c: Any, scale: Any) -> Any:
     return a > 0, a < inf, c > 0, c < inf, scale > 0, scale < inf
 
 
-def _support(xp: Any, a: Any, c: Any, scale: Any) -> Any:
+def _support(xp: Arithmetic, a: Any, c: Any, scale: Any) -> Any:
     return 0, inf
 
 
 # 11 array operations
-def _logpdf(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     log1 = xp.log(x / scale)
     exp1 = xp.exp(c * log1)
     term1 = -(a - 1) * xp.log1p(1.0 / xp.expm1(exp1))
@@ -192,43 +192,43 @@ def _logpdf(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
 
 
 # 9 array operations
-def _cdf(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     return xp.exp(-a * xp.log1p(1.0 / xp.expm1(xp.exp(c * xp.log(x / scale)))))
 
 
 # 8 array operations
-def _logcdf(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     return -a * xp.log1p(1.0 / xp.expm1(xp.exp(c * xp.log(x / scale))))
 
 
 # 12 array operations
-def _logsf(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     term1 = a * xp.log1p(1.0 / xp.expm1(xp.exp(c * xp.log(x / scale))))
     return -xp.log1p(1.0 / xp.expm1(term1))
 
 
 # 13 array operations
-def _pdf(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     exp1 = xp.exp(c * xp.log(x / scale))
     gap1 = xp.expm1(exp1)
     return a * c * (exp1 * xp.exp(-a * xp.log1p(1.0 / gap1)) / (x * gap1))
 
 
 # 10 array operations
-def _sf(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     term1 = -a * xp.log1p(1.0 / xp.expm1(xp.exp(c * xp.log(x / scale))))
     return -xp.expm1(term1)
 
 
 # 13 array operations
-def _hazard(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     exp1 = xp.exp(c * xp.log(x / scale))
     gap1 = xp.expm1(exp1)
     return a * c * (exp1 / (x * gap1 * xp.expm1(a * xp.log1p(1.0 / gap1))))
 
 
 # 25 array operations
-def _observed(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     log1 = xp.log(x / scale)
     exp1 = xp.exp(c * log1)
     gap1 = xp.expm1(exp1)
@@ -273,7 +273,7 @@ def _observed(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
 
 
 # 36 array operations
-def _censored(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     log1 = xp.log(x / scale)
     exp1 = xp.exp(c * log1)
     gap1 = xp.expm1(exp1)
@@ -313,7 +313,7 @@ def _censored(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
 
 
 # 20 array operations
-def _left_censored(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     c1 = -a
     log1 = xp.log(x / scale)
     exp1 = xp.exp(c * log1)
@@ -340,39 +340,39 @@ def _left_censored(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
 
 
 # 12 array operations
-def _ppf(xp: Any, p: Any, a: Any, c: Any, scale: Any) -> Any:
+def _ppf(xp: Arithmetic, p: Any, a: Any, c: Any, scale: Any) -> Any:
     ratio1 = xp.log(xp.log1p(1.0 / xp.expm1(xp.log1p(-((p - 1) / p)) / a))) / c
     return scale * xp.exp(ratio1)
 
 
 # 12 array operations
-def _isf(xp: Any, p: Any, a: Any, c: Any, scale: Any) -> Any:
+def _isf(xp: Arithmetic, p: Any, a: Any, c: Any, scale: Any) -> Any:
     ratio1 = xp.log(xp.log1p(1.0 / xp.expm1(xp.log1p(-(p / (p - 1))) / a))) / c
     return scale * xp.exp(ratio1)
 
 
-def _lower_neglected(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     return (c * xp.log(x) - c * xp.log(scale),)
 
 
-def _lower_logpdf_constants(xp: Any, a: Any, c: Any, scale: Any) -> Any:
+def _lower_logpdf_constants(xp: Arithmetic, a: Any, c: Any, scale: Any) -> Any:
     c1 = a * c
     return xp.add(-1, c1), xp.add_logs(xp.log(c1), -(c1 * xp.log(scale)))
 
 
 # 3 array operations
-def _lower_logpdf(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     k = xp.carefully(_lower_logpdf_constants, a, c, scale)
     return xp.add_logs(k[1], k[0] * xp.log(x))
 
 
 # 3 array operations
-def _lower_logmass(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     c1 = a * c
     return xp.add(-(c1 * xp.log(scale)), c1 * xp.log(x))
 
 
-def _lower_observed_constants(xp: Any, a: Any, c: Any, scale: Any) -> Any:
+def _lower_observed_constants(xp: Arithmetic, a: Any, c: Any, scale: Any) -> Any:
     c1 = a * c
     log_scale = xp.log(scale)
     return (
@@ -384,7 +384,7 @@ def _lower_observed_constants(xp: Any, a: Any, c: Any, scale: Any) -> Any:
 
 
 # 3 array operations
-def _lower_observed(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     k = xp.carefully(_lower_observed_constants, a, c, scale)
     s = xp.sums(xp.log(x))
     c1 = a * c / scale
@@ -403,7 +403,7 @@ def _lower_observed(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
 
 
 # 3 array operations
-def _lower_left_censored(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     c1 = a * c
     s = xp.sums(xp.log(x))
     log_scale = xp.log(scale)
@@ -422,17 +422,17 @@ def _lower_left_censored(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     exp1 = xp.exp(c * xp.log(x) - c * xp.log(scale))
     return -exp1, xp.log(a) - exp1
 
 
-def _upper_logpdf_constants(xp: Any, a: Any, c: Any, scale: Any) -> Any:
+def _upper_logpdf_constants(xp: Arithmetic, a: Any, c: Any, scale: Any) -> Any:
     return (xp.add_logs(xp.log(a * c), -(c * xp.log(scale))),)
 
 
 # 7 array operations
-def _upper_logpdf(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _upper_logpdf(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     k = xp.carefully(_upper_logpdf_constants, a, c, scale)
     log_x = xp.log(x)
     minus1 = -xp.exp(xp.add_logs(-(c * xp.log(scale)), c * log_x))
@@ -440,22 +440,22 @@ def _upper_logpdf(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
 
 
 # 6 array operations
-def _upper_logmass(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     minus1 = -xp.exp(xp.add_logs(-(c * xp.log(scale)), c * xp.log(x)))
     return xp.add(xp.log(a), minus1)
 
 
-def _upper_loghazard_constants(xp: Any, a: Any, c: Any, scale: Any) -> Any:
+def _upper_loghazard_constants(xp: Arithmetic, a: Any, c: Any, scale: Any) -> Any:
     return (xp.add_logs(xp.log(c), -(c * xp.log(scale))),)
 
 
 # 3 array operations
-def _upper_loghazard(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     k = xp.carefully(_upper_loghazard_constants, a, c, scale)
     return xp.add_logs(k[0], (c - 1) * xp.log(x))
 
 
-def _upper_observed_constants(xp: Any, a: Any, c: Any, scale: Any) -> Any:
+def _upper_observed_constants(xp: Arithmetic, a: Any, c: Any, scale: Any) -> Any:
     log_scale = xp.log(scale)
     c1 = c * log_scale
     c2 = -c1
@@ -467,7 +467,7 @@ def _upper_observed_constants(xp: Any, a: Any, c: Any, scale: Any) -> Any:
 
 
 # 9 array operations
-def _upper_observed(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _upper_observed(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     k = xp.carefully(_upper_observed_constants, a, c, scale)
     log_x = xp.log(x)
     s = xp.sums(log_x, xp.exp(c * log_x), log_x * log_x)
@@ -491,13 +491,13 @@ def _upper_observed(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
     )
 
 
-def _upper_censored_constants(xp: Any, a: Any, c: Any, scale: Any) -> Any:
+def _upper_censored_constants(xp: Arithmetic, a: Any, c: Any, scale: Any) -> Any:
     c1 = c * xp.log(scale)
     return (-(xp.add(-1, c1) * xp.exp(-c1) / scale),)
 
 
 # 8 array operations
-def _upper_censored(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     k = xp.carefully(_upper_censored_constants, a, c, scale)
     log_x = xp.log(x)
     s = xp.sums(log_x, xp.exp(c * log_x), log_x * log_x)

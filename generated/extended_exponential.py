@@ -13,7 +13,7 @@ Made by: ogive generate extended_exponential
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 460 values is 9.6e-14. One above 1e-12 is first scaled by what the
@@ -170,22 +170,22 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, alpha: Any, beta: Any) -> Any:
+def _domain(xp: Arithmetic, alpha: Any, beta: Any) -> Any:
     return alpha > 0, alpha < inf, beta > 0, beta < inf
 
 
-def _support(xp: Any, alpha: Any, beta: Any) -> Any:
+def _support(xp: Arithmetic, alpha: Any, beta: Any) -> Any:
     return 0, inf
 
 
 # 5 array operations
-def _logpdf(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, alpha: Any, beta: Any) -> Any:
     c1 = xp.log(alpha * alpha / (alpha + beta))
     return xp.add_logs(c1, -alpha * x, xp.log(1.0 + beta * x))
 
 
 # 9 array operations
-def _cdf(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, alpha: Any, beta: Any) -> Any:
     c1 = alpha + beta
     term1 = -alpha * x
     total1 = xp.add(c1 * xp.expm1(term1), alpha * beta * (x * xp.exp(term1)))
@@ -193,7 +193,7 @@ def _cdf(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
 
 
 # 14 array operations
-def _logcdf(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, alpha: Any, beta: Any) -> Any:
     c1 = alpha + beta
     c2 = alpha * beta
     term1 = -alpha * x
@@ -203,7 +203,7 @@ def _logcdf(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
 
 
 # 13 array operations
-def _logsf(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, alpha: Any, beta: Any) -> Any:
     c1 = alpha + beta
     c2 = alpha * beta
     term1 = -alpha * x
@@ -213,30 +213,30 @@ def _logsf(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
 
 
 # 6 array operations
-def _pdf(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, alpha: Any, beta: Any) -> Any:
     term1 = (1.0 + beta * x) * xp.exp(-alpha * x)
     return alpha * alpha / (alpha + beta) * term1
 
 
 # 6 array operations
-def _sf(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, alpha: Any, beta: Any) -> Any:
     c1 = alpha + beta
     return (c1 + alpha * beta * x) * xp.exp(-alpha * x) / c1
 
 
 # 6 array operations
-def _hazard(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, alpha: Any, beta: Any) -> Any:
     ratio1 = (1.0 + beta * x) / (alpha + beta + alpha * beta * x)
     return alpha * alpha * ratio1
 
 
-def _observed_constants(xp: Any, alpha: Any, beta: Any) -> Any:
+def _observed_constants(xp: Arithmetic, alpha: Any, beta: Any) -> Any:
     c1 = alpha + beta
     return xp.add(2 / alpha, -(1 / c1)), xp.add(-2 / (alpha * alpha), 1 / (c1 * c1))
 
 
 # 9 array operations
-def _observed(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, alpha: Any, beta: Any) -> Any:
     k = xp.carefully(_observed_constants, alpha, beta)
     total1 = 1.0 + beta * x
     s = xp.sums(x, xp.log(total1), x / total1)
@@ -253,7 +253,7 @@ def _observed(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
 
 
 # 25 array operations
-def _censored(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, alpha: Any, beta: Any) -> Any:
     c1 = alpha + beta
     c2 = alpha * beta
     total1 = c1 + c2 * x
@@ -279,7 +279,7 @@ def _censored(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
 
 
 # 30 array operations
-def _left_censored(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, alpha: Any, beta: Any) -> Any:
     c1 = -alpha
     term1 = c1 * x
     exp1 = xp.exp(term1)
@@ -320,7 +320,7 @@ def _left_censored(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
     )
 
 
-def _lower_neglected(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, alpha: Any, beta: Any) -> Any:
     log_x = xp.log(x)
     total1 = 1.0 + beta * x
     return (
@@ -332,23 +332,23 @@ def _lower_neglected(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
 
 
 # 2 array operations
-def _lower_logpdf(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, alpha: Any, beta: Any) -> Any:
     return xp.add_logs(xp.log(alpha * alpha / (alpha + beta)), -alpha * x)
 
 
 # 3 array operations
-def _lower_logmass(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, alpha: Any, beta: Any) -> Any:
     c1 = xp.log(alpha * alpha / (alpha + beta))
     return xp.add(c1, -alpha * x, xp.log(x))
 
 
-def _lower_observed_constants(xp: Any, alpha: Any, beta: Any) -> Any:
+def _lower_observed_constants(xp: Arithmetic, alpha: Any, beta: Any) -> Any:
     c1 = alpha + beta
     return xp.add(2 / alpha, -(1 / c1)), xp.add(-2 / (alpha * alpha), 1 / (c1 * c1))
 
 
 # 2 array operations
-def _lower_observed(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, alpha: Any, beta: Any) -> Any:
     k = xp.carefully(_lower_observed_constants, alpha, beta)
     s = xp.sums(x)
     c1 = alpha + beta
@@ -362,13 +362,13 @@ def _lower_observed(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
     )
 
 
-def _lower_left_censored_constants(xp: Any, alpha: Any, beta: Any) -> Any:
+def _lower_left_censored_constants(xp: Arithmetic, alpha: Any, beta: Any) -> Any:
     c1 = alpha + beta
     return xp.add(2 / alpha, -(1 / c1)), xp.add(-2 / (alpha * alpha), 1 / (c1 * c1))
 
 
 # 4 array operations
-def _lower_left_censored(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, alpha: Any, beta: Any) -> Any:
     k = xp.carefully(_lower_left_censored_constants, alpha, beta)
     s = xp.sums(x, xp.log(x))
     c1 = alpha + beta
@@ -382,26 +382,26 @@ def _lower_left_censored(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, alpha: Any, beta: Any) -> Any:
     c1 = alpha + beta
     total1 = 64.0 * xp.log(c1 + alpha * beta * x) - 64 * xp.log(c1)
     return (total1 - 64 * alpha * x,)
 
 
 # 5 array operations
-def _upper_logmass(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, alpha: Any, beta: Any) -> Any:
     c1 = alpha + beta
     return xp.add(-xp.log(c1), -alpha * x, xp.log(c1 + alpha * beta * x))
 
 
 # 8 array operations
-def _upper_loghazard(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, alpha: Any, beta: Any) -> Any:
     minus1 = -xp.log(alpha + beta + alpha * beta * x)
     return xp.add_logs(xp.log(alpha * alpha), xp.log(1.0 + beta * x), minus1)
 
 
 # 15 array operations
-def _upper_censored(xp: Any, x: Any, alpha: Any, beta: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, alpha: Any, beta: Any) -> Any:
     c1 = -alpha
     c2 = alpha + beta
     c3 = alpha * beta

@@ -13,7 +13,7 @@ Made by: ogive generate gamma
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 333 values is 1.4e-13. One above 1e-12 is first scaled by what the
@@ -170,65 +170,65 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, shape: Any, rate: Any) -> Any:
+def _domain(xp: Arithmetic, shape: Any, rate: Any) -> Any:
     return shape > 0, shape < inf, rate > 0, rate < inf
 
 
-def _support(xp: Any, shape: Any, rate: Any) -> Any:
+def _support(xp: Arithmetic, shape: Any, rate: Any) -> Any:
     return 0, inf
 
 
-def _logpdf_constants(xp: Any, shape: Any, rate: Any) -> Any:
+def _logpdf_constants(xp: Arithmetic, shape: Any, rate: Any) -> Any:
     return (xp.add_logs(xp.log(rate), -xp.lgamma(shape)),)
 
 
 # 5 array operations
-def _logpdf(xp: Any, x: Any, shape: Any, rate: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, shape: Any, rate: Any) -> Any:
     k = xp.carefully(_logpdf_constants, shape, rate)
     return xp.add_logs(k[0], -rate * x, (shape - 1) * xp.log(rate * x))
 
 
 # 2 array operations
-def _cdf(xp: Any, x: Any, shape: Any, rate: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, shape: Any, rate: Any) -> Any:
     return xp.gamma_p(shape, rate * x)
 
 
 # 6 array operations
-def _logcdf(xp: Any, x: Any, shape: Any, rate: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, shape: Any, rate: Any) -> Any:
     term1 = rate * x
     return -xp.log1p(xp.gamma_q(shape, term1) / xp.gamma_p(shape, term1))
 
 
 # 6 array operations
-def _logsf(xp: Any, x: Any, shape: Any, rate: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, shape: Any, rate: Any) -> Any:
     term1 = rate * x
     return -xp.log1p(xp.gamma_p(shape, term1) / xp.gamma_q(shape, term1))
 
 
 # 7 array operations
-def _pdf(xp: Any, x: Any, shape: Any, rate: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, shape: Any, rate: Any) -> Any:
     total1 = xp.add_logs(-xp.lgamma(shape), -rate * x, shape * xp.log(rate * x))
     return xp.exp(total1) / x
 
 
 # 2 array operations
-def _sf(xp: Any, x: Any, shape: Any, rate: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, shape: Any, rate: Any) -> Any:
     return xp.gamma_q(shape, rate * x)
 
 
 # 9 array operations
-def _hazard(xp: Any, x: Any, shape: Any, rate: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, shape: Any, rate: Any) -> Any:
     term1 = rate * x
     total1 = xp.add_logs(-xp.lgamma(shape), -rate * x, shape * xp.log(term1))
     return xp.exp(total1) / (x * xp.gamma_q(shape, term1))
 
 
-def _observed_constants(xp: Any, shape: Any, rate: Any) -> Any:
+def _observed_constants(xp: Arithmetic, shape: Any, rate: Any) -> Any:
     return (xp.add(xp.log(rate), -xp.lgamma(shape)),)
 
 
 # 5 array operations
-def _observed(xp: Any, x: Any, shape: Any, rate: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, shape: Any, rate: Any) -> Any:
     k = xp.carefully(_observed_constants, shape, rate)
     s = xp.sums(x, xp.log(rate * x))
     c1 = shape / rate
@@ -242,32 +242,76 @@ def _observed(xp: Any, x: Any, shape: Any, rate: Any) -> Any:
     )
 
 
-def _lower_neglected(xp: Any, x: Any, shape: Any, rate: Any) -> Any:
+# 12 array operations
+def _censored(xp: Arithmetic, x: Any, shape: Any, rate: Any) -> Any:
+    term1 = rate * x
+    gamma_slopes1 = xp.gamma_slopes(1, shape, term1)
+    log1 = xp.log1p(xp.gamma_p(shape, term1) / xp.gamma_q(shape, term1))
+    slope1 = gamma_slopes1[1, 1]
+    slope2 = gamma_slopes1[1, 2]
+    slope3 = gamma_slopes1[0, 1]
+    slope4 = gamma_slopes1[2, 2]
+    s = xp.sums(slope1, slope2, slope3, slope4, gamma_slopes1[0, 2], log1)
+    c1 = 1 / rate
+    c2 = 1 / (rate * rate)
+    return (
+        (-s[0, 6],),
+        (s[0, 3],),
+        (c1 * s[0, 5],),
+        (s[0, 1],),
+        (c1 * s[0, 2],),
+        (-c2 * s[0, 5], c2 * s[0, 4]),
+    )
+
+
+# 12 array operations
+def _left_censored(xp: Arithmetic, x: Any, shape: Any, rate: Any) -> Any:
+    term1 = rate * x
+    gamma_slopes1 = xp.gamma_slopes(0, shape, term1)
+    log1 = xp.log1p(xp.gamma_q(shape, term1) / xp.gamma_p(shape, term1))
+    slope1 = gamma_slopes1[0, 2]
+    slope2 = gamma_slopes1[1, 2]
+    slope3 = gamma_slopes1[0, 1]
+    slope4 = gamma_slopes1[1, 1]
+    s = xp.sums(slope1, slope2, slope3, slope4, gamma_slopes1[2, 2], log1)
+    c1 = 1 / rate
+    c2 = 1 / (rate * rate)
+    return (
+        (-s[0, 6],),
+        (s[0, 3],),
+        (c1 * s[0, 1],),
+        (s[0, 4],),
+        (c1 * s[0, 2],),
+        (-c2 * s[0, 1], c2 * s[0, 5]),
+    )
+
+
+def _lower_neglected(xp: Arithmetic, x: Any, shape: Any, rate: Any) -> Any:
     return (64.0 * xp.log_gamma_p(shape, rate * x),)
 
 
-def _lower_logpdf_constants(xp: Any, shape: Any, rate: Any) -> Any:
+def _lower_logpdf_constants(xp: Arithmetic, shape: Any, rate: Any) -> Any:
     return (xp.add_logs(shape * xp.log(rate), -xp.lgamma(shape)),)
 
 
 # 4 array operations
-def _lower_logpdf(xp: Any, x: Any, shape: Any, rate: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, shape: Any, rate: Any) -> Any:
     k = xp.carefully(_lower_logpdf_constants, shape, rate)
     return xp.add_logs(k[0], -rate * x, (shape - 1) * xp.log(x))
 
 
 # 2 array operations
-def _lower_logmass(xp: Any, x: Any, shape: Any, rate: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, shape: Any, rate: Any) -> Any:
     return xp.log_gamma_p(shape, rate * x)
 
 
-def _lower_observed_constants(xp: Any, shape: Any, rate: Any) -> Any:
+def _lower_observed_constants(xp: Arithmetic, shape: Any, rate: Any) -> Any:
     log_rate = xp.log(rate)
     return xp.add(shape * log_rate, -xp.lgamma(shape)), xp.add(-xp.polygamma(0, shape), log_rate)
 
 
 # 4 array operations
-def _lower_observed(xp: Any, x: Any, shape: Any, rate: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, shape: Any, rate: Any) -> Any:
     k = xp.carefully(_lower_observed_constants, shape, rate)
     s = xp.sums(x, xp.log(x))
     c1 = shape / rate
@@ -281,24 +325,70 @@ def _lower_observed(xp: Any, x: Any, shape: Any, rate: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, shape: Any, rate: Any) -> Any:
+# 9 array operations
+def _lower_left_censored(xp: Arithmetic, x: Any, shape: Any, rate: Any) -> Any:
+    term1 = rate * x
+    gamma_slopes1 = xp.gamma_slopes(0, shape, term1)
+    log_gamma_p1 = xp.log_gamma_p(shape, term1)
+    slope1 = gamma_slopes1[0, 1]
+    slope2 = gamma_slopes1[1, 1]
+    slope3 = gamma_slopes1[2, 2]
+    slope4 = gamma_slopes1[1, 2]
+    slope5 = gamma_slopes1[0, 2]
+    s = xp.sums(slope1, slope2, slope3, slope4, log_gamma_p1, slope5)
+    c1 = 1 / rate
+    c2 = 1 / (rate * rate)
+    return (
+        (s[0, 5],),
+        (s[0, 1],),
+        (c1 * s[0, 6],),
+        (s[0, 2],),
+        (c1 * s[0, 4],),
+        (c2 * s[0, 3], -c2 * s[0, 6]),
+    )
+
+
+def _upper_neglected(xp: Arithmetic, x: Any, shape: Any, rate: Any) -> Any:
     return (64.0 * xp.log_gamma_q(shape, rate * x),)
 
 
 # 2 array operations
-def _upper_logmass(xp: Any, x: Any, shape: Any, rate: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, shape: Any, rate: Any) -> Any:
     return xp.log_gamma_q(shape, rate * x)
 
 
-def _upper_loghazard_constants(xp: Any, shape: Any, rate: Any) -> Any:
+def _upper_loghazard_constants(xp: Arithmetic, shape: Any, rate: Any) -> Any:
     return (xp.add_logs(shape * xp.log(rate), -xp.lgamma(shape)),)
 
 
 # 7 array operations
-def _upper_loghazard(xp: Any, x: Any, shape: Any, rate: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, shape: Any, rate: Any) -> Any:
     k = xp.carefully(_upper_loghazard_constants, shape, rate)
     minus1 = -xp.log_gamma_q(shape, rate * x)
     return xp.add_logs(k[0], -rate * x, minus1, (shape - 1) * xp.log(x))
+
+
+# 9 array operations
+def _upper_censored(xp: Arithmetic, x: Any, shape: Any, rate: Any) -> Any:
+    term1 = rate * x
+    gamma_slopes1 = xp.gamma_slopes(1, shape, term1)
+    log_gamma_q1 = xp.log_gamma_q(shape, term1)
+    slope1 = gamma_slopes1[1, 1]
+    slope2 = gamma_slopes1[1, 2]
+    slope3 = gamma_slopes1[0, 2]
+    slope4 = gamma_slopes1[0, 1]
+    slope5 = gamma_slopes1[2, 2]
+    s = xp.sums(slope1, log_gamma_q1, slope2, slope3, slope4, slope5)
+    c1 = 1 / rate
+    c2 = 1 / (rate * rate)
+    return (
+        (s[0, 2],),
+        (s[0, 5],),
+        (c1 * s[0, 4],),
+        (s[0, 1],),
+        (c1 * s[0, 3],),
+        (c2 * s[0, 6], -c2 * s[0, 4]),
+    )
 
 
 _FAMILY = Family(
@@ -311,6 +401,8 @@ _FAMILY = Family(
         sf=_sf,
         hazard=_hazard,
         observed=_observed,
+        censored=_censored,
+        left_censored=_left_censored,
     ),
     kinds=("real", "real"),
     domain=_domain,
@@ -320,6 +412,7 @@ _FAMILY = Family(
         logpdf=_lower_logpdf,
         logmass=_lower_logmass,
         observed=_lower_observed,
+        left_censored=_lower_left_censored,
     ),
     upper=Tail(
         neglected=_upper_neglected,
@@ -327,6 +420,7 @@ _FAMILY = Family(
         logmass=_upper_logmass,
         loghazard=_upper_loghazard,
         observed=_lower_observed,
+        censored=_upper_censored,
     ),
     findings=_FINDINGS,
 )

@@ -14,7 +14,7 @@ Made by: ogive generate generalized_extreme_value
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 475 values is 8.6e-13. One above 1e-12 is first scaled by what the
@@ -175,19 +175,19 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, xi: Any, mu: Any, sigma: Any) -> Any:
+def _domain(xp: Arithmetic, xi: Any, mu: Any, sigma: Any) -> Any:
     c1 = -inf
     return xi > c1, xi < inf, mu > c1, mu < inf, sigma > 0, sigma < inf
 
 
-def _support(xp: Any, xi: Any, mu: Any, sigma: Any) -> Any:
+def _support(xp: Arithmetic, xi: Any, mu: Any, sigma: Any) -> Any:
     c1 = -inf
     c2 = mu - sigma / xi
     return xp.switch(xi, c1, c1, c2), xp.switch(xi, c2, inf, inf)
 
 
 # 12 array operations
-def _logpdf(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     term1 = xi / sigma * total1
     total2 = xp.add(1, term1)
@@ -197,7 +197,7 @@ def _logpdf(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 10 array operations
-def _cdf(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     term1 = xi / sigma * total1
     minus1 = -(total1 * xp.log_quotient(0, term1, xp.add(1, term1)) / sigma)
@@ -205,7 +205,7 @@ def _cdf(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 9 array operations
-def _logcdf(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     term1 = xi / sigma * total1
     minus1 = -(total1 * xp.log_quotient(0, term1, xp.add(1, term1)) / sigma)
@@ -213,7 +213,7 @@ def _logcdf(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 12 array operations
-def _logsf(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     term1 = xi / sigma * total1
     minus1 = -(total1 * xp.log_quotient(0, term1, xp.add(1, term1)) / sigma)
@@ -221,7 +221,7 @@ def _logsf(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 13 array operations
-def _pdf(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     term1 = xi / sigma * total1
     total2 = xp.add(1, term1)
@@ -230,7 +230,7 @@ def _pdf(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 11 array operations
-def _sf(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     term1 = xi / sigma * total1
     minus1 = -(total1 * xp.log_quotient(0, term1, xp.add(1, term1)) / sigma)
@@ -238,7 +238,7 @@ def _sf(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 12 array operations
-def _hazard(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     term1 = xi / sigma * total1
     total2 = xp.add(1, term1)
@@ -247,7 +247,7 @@ def _hazard(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 58 array operations
-def _observed(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     term1 = total1 * total1
     c1 = xi / sigma
@@ -383,7 +383,7 @@ def _observed(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 65 array operations
-def _censored(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     c1 = xi / sigma
     term1 = c1 * total1
@@ -529,7 +529,7 @@ def _censored(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 36 array operations
-def _left_censored(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     c1 = xi / sigma
     total1 = x - mu
     term1 = c1 * total1
@@ -604,32 +604,32 @@ def _left_censored(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 10 array operations
-def _ppf(xp: Any, p: Any, xi: Any, mu: Any, sigma: Any) -> Any:
+def _ppf(xp: Arithmetic, p: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     log1 = xp.log(xp.log1p(-((p - 1) / p)))
     return xp.add(mu, -sigma * (log1 * xp.exp_quotient(0, -xi * log1)))
 
 
 # 10 array operations
-def _isf(xp: Any, p: Any, xi: Any, mu: Any, sigma: Any) -> Any:
+def _isf(xp: Arithmetic, p: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     log1 = xp.log(xp.log1p(-(p / (p - 1))))
     return xp.add(mu, -sigma * (log1 * xp.exp_quotient(0, -xi * log1)))
 
 
-def _lower_neglected(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     term1 = xi / sigma * total1
     exp1 = xp.exp(-(total1 * xp.log_quotient(0, term1, 1.0 + term1) / sigma))
     return (-64 * exp1,)
 
 
-def _upper_neglected(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     term1 = xi / sigma * total1
     return (-(total1 * xp.log_quotient(0, term1, 1.0 + term1) / sigma),)
 
 
 # 10 array operations
-def _upper_logpdf(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
+def _upper_logpdf(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     term1 = xi / sigma * total1
     total2 = xp.add(1, term1)
@@ -638,19 +638,19 @@ def _upper_logpdf(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 7 array operations
-def _upper_logmass(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     term1 = xi / sigma * total1
     return -(total1 * xp.log_quotient(0, term1, xp.add(1, term1)) / sigma)
 
 
 # 6 array operations
-def _upper_loghazard(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     return xp.log(1.0 / xp.add(1, xi / sigma * (x - mu)) / sigma)
 
 
 # 30 array operations
-def _upper_observed(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
+def _upper_observed(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     term1 = total1 * total1
     c1 = xi / sigma
@@ -715,7 +715,7 @@ def _upper_observed(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 16 array operations
-def _upper_censored(xp: Any, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     c1 = 1 / sigma
     total1 = x - mu
     term1 = total1 * total1

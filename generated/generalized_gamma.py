@@ -14,7 +14,7 @@ Made by: ogive generate generalized_gamma
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 404 values is 4.3e-13. One above 1e-12 is first scaled by what the
@@ -175,68 +175,68 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, a: Any, c: Any, scale: Any) -> Any:
+def _domain(xp: Arithmetic, a: Any, c: Any, scale: Any) -> Any:
     return a > 0, a < inf, c > 0, c < inf, scale > 0, scale < inf
 
 
-def _support(xp: Any, a: Any, c: Any, scale: Any) -> Any:
+def _support(xp: Arithmetic, a: Any, c: Any, scale: Any) -> Any:
     return 0, inf
 
 
-def _logpdf_constants(xp: Any, a: Any, c: Any, scale: Any) -> Any:
+def _logpdf_constants(xp: Arithmetic, a: Any, c: Any, scale: Any) -> Any:
     return xp.add(-1, a * c), xp.add_logs(-xp.lgamma(a), xp.log(c / scale))
 
 
 # 7 array operations
-def _logpdf(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     k = xp.carefully(_logpdf_constants, a, c, scale)
     log1 = xp.log(x / scale)
     return xp.add_logs(k[1], k[0] * log1, -xp.exp(c * log1))
 
 
 # 5 array operations
-def _cdf(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     return xp.gamma_p(a, xp.exp(c * xp.log(x / scale)))
 
 
 # 9 array operations
-def _logcdf(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     exp1 = xp.exp(c * xp.log(x / scale))
     return -xp.log1p(xp.gamma_q(a, exp1) / xp.gamma_p(a, exp1))
 
 
 # 9 array operations
-def _logsf(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     exp1 = xp.exp(c * xp.log(x / scale))
     return -xp.log1p(xp.gamma_p(a, exp1) / xp.gamma_q(a, exp1))
 
 
 # 10 array operations
-def _pdf(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     log1 = xp.log(x / scale)
     exp1 = xp.exp(xp.add_logs(-xp.lgamma(a), a * c * log1, -xp.exp(c * log1)))
     return c * (exp1 / x)
 
 
 # 5 array operations
-def _sf(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     return xp.gamma_q(a, xp.exp(c * xp.log(x / scale)))
 
 
 # 12 array operations
-def _hazard(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     log1 = xp.log(x / scale)
     exp1 = xp.exp(c * log1)
     exp2 = xp.exp(xp.add_logs(-xp.lgamma(a), a * c * log1, -exp1))
     return c * (exp2 / (x * xp.gamma_q(a, exp1)))
 
 
-def _observed_constants(xp: Any, a: Any, c: Any, scale: Any) -> Any:
+def _observed_constants(xp: Arithmetic, a: Any, c: Any, scale: Any) -> Any:
     return xp.add(-xp.lgamma(a), xp.log(c / scale)), xp.add(-1, a * c)
 
 
 # 10 array operations
-def _observed(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     k = xp.carefully(_observed_constants, a, c, scale)
     log1 = xp.log(x / scale)
     s = xp.sums(log1, xp.exp(c * log1), log1 * log1)
@@ -256,32 +256,90 @@ def _observed(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
     )
 
 
-def _lower_neglected(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+# 20 array operations
+def _censored(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
+    log1 = xp.log(x / scale)
+    exp1 = xp.exp(c * log1)
+    gamma_slopes1 = xp.gamma_slopes(1, a, exp1)
+    log2 = xp.log1p(xp.gamma_p(a, exp1) / xp.gamma_q(a, exp1))
+    slope1 = gamma_slopes1[1, 1]
+    slope2 = gamma_slopes1[2, 2]
+    slope3 = gamma_slopes1[0, 1]
+    slope4 = gamma_slopes1[0, 2]
+    slope5 = gamma_slopes1[1, 2]
+    term1 = log1 * log1
+    s = xp.sums(log1, term1, slope1, slope2, slope3, slope4, slope5, log2)
+    c1 = c / scale
+    c2 = -c1
+    return (
+        (-s[0, 8],),
+        (s[0, 5],),
+        (s[1, 6],),
+        (c2 * s[0, 6],),
+        (s[0, 3],),
+        (s[1, 7],),
+        (c2 * s[0, 7],),
+        (s[2, 4],),
+        (c2 * s[1, 4], -(1 / scale) * s[0, 6]),
+        (c1 * c / scale * s[0, 4], c1 / scale * s[0, 6]),
+    )
+
+
+# 20 array operations
+def _left_censored(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
+    log1 = xp.log(x / scale)
+    exp1 = xp.exp(c * log1)
+    gamma_slopes1 = xp.gamma_slopes(0, a, exp1)
+    log2 = xp.log1p(xp.gamma_q(a, exp1) / xp.gamma_p(a, exp1))
+    slope1 = gamma_slopes1[1, 1]
+    slope2 = gamma_slopes1[0, 1]
+    slope3 = gamma_slopes1[1, 2]
+    slope4 = gamma_slopes1[2, 2]
+    slope5 = gamma_slopes1[0, 2]
+    term1 = log1 * log1
+    s = xp.sums(log1, term1, slope1, slope2, slope3, slope4, slope5, log2)
+    c1 = c / scale
+    c2 = -c1
+    return (
+        (-s[0, 8],),
+        (s[0, 4],),
+        (s[1, 7],),
+        (c2 * s[0, 7],),
+        (s[0, 3],),
+        (s[1, 5],),
+        (c2 * s[0, 5],),
+        (s[2, 6],),
+        (c2 * s[1, 6], -(1 / scale) * s[0, 7]),
+        (c1 / scale * s[0, 7], c1 * c / scale * s[0, 6]),
+    )
+
+
+def _lower_neglected(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     return (c * xp.log(x) - c * xp.log(scale),)
 
 
-def _lower_logpdf_constants(xp: Any, a: Any, c: Any, scale: Any) -> Any:
+def _lower_logpdf_constants(xp: Arithmetic, a: Any, c: Any, scale: Any) -> Any:
     c1 = a * c
     return xp.add(-1, c1), xp.add_logs(-xp.lgamma(a), -(c1 * xp.log(scale)), xp.log(c))
 
 
 # 3 array operations
-def _lower_logpdf(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     k = xp.carefully(_lower_logpdf_constants, a, c, scale)
     return xp.add_logs(k[1], k[0] * xp.log(x))
 
 
-def _lower_logmass_constants(xp: Any, a: Any, c: Any, scale: Any) -> Any:
+def _lower_logmass_constants(xp: Arithmetic, a: Any, c: Any, scale: Any) -> Any:
     return (xp.add(-(a * c * xp.log(scale)), -xp.lgamma(1 + a)),)
 
 
 # 3 array operations
-def _lower_logmass(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     k = xp.carefully(_lower_logmass_constants, a, c, scale)
     return xp.add(k[0], a * c * xp.log(x))
 
 
-def _lower_observed_constants(xp: Any, a: Any, c: Any, scale: Any) -> Any:
+def _lower_observed_constants(xp: Arithmetic, a: Any, c: Any, scale: Any) -> Any:
     c1 = a * c
     log_scale = xp.log(scale)
     return (
@@ -293,7 +351,7 @@ def _lower_observed_constants(xp: Any, a: Any, c: Any, scale: Any) -> Any:
 
 
 # 3 array operations
-def _lower_observed(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     k = xp.carefully(_lower_observed_constants, a, c, scale)
     s = xp.sums(xp.log(x))
     c1 = a * c / scale
@@ -311,7 +369,7 @@ def _lower_observed(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
     )
 
 
-def _lower_left_censored_constants(xp: Any, a: Any, c: Any, scale: Any) -> Any:
+def _lower_left_censored_constants(xp: Arithmetic, a: Any, c: Any, scale: Any) -> Any:
     log_scale = xp.log(scale)
     c1 = 1 + a
     return (
@@ -321,7 +379,7 @@ def _lower_left_censored_constants(xp: Any, a: Any, c: Any, scale: Any) -> Any:
 
 
 # 3 array operations
-def _lower_left_censored(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     k = xp.carefully(_lower_left_censored_constants, a, c, scale)
     c1 = a * c
     s = xp.sums(xp.log(x))
@@ -341,17 +399,17 @@ def _lower_left_censored(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     return (64.0 * xp.log_gamma_q(a, xp.exp(c * xp.log(x) - c * xp.log(scale))),)
 
 
-def _upper_logpdf_constants(xp: Any, a: Any, c: Any, scale: Any) -> Any:
+def _upper_logpdf_constants(xp: Arithmetic, a: Any, c: Any, scale: Any) -> Any:
     c1 = a * c
     return xp.add(-1, c1), xp.add_logs(-xp.lgamma(a), -(c1 * xp.log(scale)), xp.log(c))
 
 
 # 7 array operations
-def _upper_logpdf(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _upper_logpdf(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     k = xp.carefully(_upper_logpdf_constants, a, c, scale)
     log_x = xp.log(x)
     minus1 = -xp.exp(xp.add_logs(-(c * xp.log(scale)), c * log_x))
@@ -359,25 +417,25 @@ def _upper_logpdf(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
 
 
 # 5 array operations
-def _upper_logmass(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     exp1 = xp.exp(xp.add_logs(-(c * xp.log(scale)), c * xp.log(x)))
     return xp.log_gamma_q(a, exp1)
 
 
-def _upper_loghazard_constants(xp: Any, a: Any, c: Any, scale: Any) -> Any:
+def _upper_loghazard_constants(xp: Arithmetic, a: Any, c: Any, scale: Any) -> Any:
     c1 = a * c
     return xp.add(-1, c1), xp.add_logs(-xp.lgamma(a), -(c1 * xp.log(scale)), xp.log(c))
 
 
 # 9 array operations
-def _upper_loghazard(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     k = xp.carefully(_upper_loghazard_constants, a, c, scale)
     log_x = xp.log(x)
     exp1 = xp.exp(xp.add_logs(-(c * xp.log(scale)), c * log_x))
     return xp.add_logs(k[1], k[0] * log_x, -exp1, -xp.log_gamma_q(a, exp1))
 
 
-def _upper_observed_constants(xp: Any, a: Any, c: Any, scale: Any) -> Any:
+def _upper_observed_constants(xp: Arithmetic, a: Any, c: Any, scale: Any) -> Any:
     c1 = a * c
     log_scale = xp.log(scale)
     c2 = c * log_scale
@@ -392,7 +450,7 @@ def _upper_observed_constants(xp: Any, a: Any, c: Any, scale: Any) -> Any:
 
 
 # 9 array operations
-def _upper_observed(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
+def _upper_observed(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     k = xp.carefully(_upper_observed_constants, a, c, scale)
     log_x = xp.log(x)
     s = xp.sums(log_x, xp.exp(c * log_x), log_x * log_x)
@@ -416,6 +474,38 @@ def _upper_observed(xp: Any, x: Any, a: Any, c: Any, scale: Any) -> Any:
     )
 
 
+# 17 array operations
+def _upper_censored(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
+    log_x = xp.log(x)
+    log_scale = xp.log(scale)
+    c1 = c * log_scale
+    exp1 = xp.exp(xp.add_logs(-c1, c * log_x))
+    gamma_slopes1 = xp.gamma_slopes(1, a, exp1)
+    log_gamma_q1 = xp.log_gamma_q(a, exp1)
+    slope1 = gamma_slopes1[0, 2]
+    slope2 = gamma_slopes1[2, 2]
+    slope3 = gamma_slopes1[0, 1]
+    slope4 = gamma_slopes1[1, 1]
+    slope5 = gamma_slopes1[1, 2]
+    term1 = log_x * log_x
+    s = xp.sums(log_x, term1, slope1, slope2, log_gamma_q1, slope3, slope4, slope5)
+    c2 = -log_scale
+    c3 = c / scale
+    c4 = -c3
+    return (
+        (s[0, 5],),
+        (s[0, 6],),
+        (c2 * s[0, 3], s[1, 3]),
+        (c4 * s[0, 3],),
+        (s[0, 7],),
+        (c2 * s[0, 8], s[1, 8]),
+        (c4 * s[0, 8],),
+        (-2 * log_scale * s[1, 4], log_scale * log_scale * s[0, 4], s[2, 4]),
+        (c4 * s[1, 4], c1 / scale * s[0, 4], -(1 / scale) * s[0, 3]),
+        (c3 / scale * s[0, 3], c3 * c / scale * s[0, 4]),
+    )
+
+
 _FAMILY = Family(
     Forms(
         logpdf=_logpdf,
@@ -426,6 +516,8 @@ _FAMILY = Family(
         sf=_sf,
         hazard=_hazard,
         observed=_observed,
+        censored=_censored,
+        left_censored=_left_censored,
     ),
     kinds=("real", "real", "real"),
     domain=_domain,
@@ -443,6 +535,7 @@ _FAMILY = Family(
         logmass=_upper_logmass,
         loghazard=_upper_loghazard,
         observed=_upper_observed,
+        censored=_upper_censored,
     ),
     findings=_FINDINGS,
 )

@@ -13,7 +13,7 @@ Made by: ogive generate generalized_pareto
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 415 values is 4.7e-14. One above 1e-12 is first scaled by what the
@@ -170,16 +170,16 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, xi: Any, sigma: Any) -> Any:
+def _domain(xp: Arithmetic, xi: Any, sigma: Any) -> Any:
     return xi > -inf, xi < inf, sigma > 0, sigma < inf
 
 
-def _support(xp: Any, xi: Any, sigma: Any) -> Any:
+def _support(xp: Arithmetic, xi: Any, sigma: Any) -> Any:
     return 0, xp.switch(xi, -(sigma / xi), inf, inf)
 
 
 # 9 array operations
-def _logpdf(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, xi: Any, sigma: Any) -> Any:
     term1 = xi / sigma * x
     total1 = xp.add(1, term1)
     minus1 = -(x * xp.log_quotient(0, term1, total1) / sigma)
@@ -187,27 +187,27 @@ def _logpdf(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
 
 
 # 8 array operations
-def _cdf(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, xi: Any, sigma: Any) -> Any:
     term1 = xi / sigma * x
     gap1 = xp.expm1(-(x * xp.log_quotient(0, term1, xp.add(1, term1)) / sigma))
     return -gap1
 
 
 # 9 array operations
-def _logcdf(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, xi: Any, sigma: Any) -> Any:
     term1 = xi / sigma * x
     gap1 = xp.expm1(x * xp.log_quotient(0, term1, xp.add(1, term1)) / sigma)
     return -xp.log1p(1.0 / gap1)
 
 
 # 6 array operations
-def _logsf(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, xi: Any, sigma: Any) -> Any:
     term1 = xi / sigma * x
     return -(x * xp.log_quotient(0, term1, xp.add(1, term1)) / sigma)
 
 
 # 9 array operations
-def _pdf(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, xi: Any, sigma: Any) -> Any:
     term1 = xi / sigma * x
     total1 = xp.add(1, term1)
     ratio1 = xp.exp(-(x * xp.log_quotient(0, term1, total1) / sigma)) / total1
@@ -215,18 +215,18 @@ def _pdf(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
 
 
 # 7 array operations
-def _sf(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, xi: Any, sigma: Any) -> Any:
     term1 = xi / sigma * x
     return xp.exp(-(x * xp.log_quotient(0, term1, xp.add(1, term1)) / sigma))
 
 
 # 4 array operations
-def _hazard(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, xi: Any, sigma: Any) -> Any:
     return 1.0 / xp.add(1, xi / sigma * x) / sigma
 
 
 # 18 array operations
-def _observed(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, xi: Any, sigma: Any) -> Any:
     term1 = x * x
     c1 = xi / sigma
     term2 = c1 * x
@@ -267,7 +267,7 @@ def _observed(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
 
 
 # 10 array operations
-def _censored(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, xi: Any, sigma: Any) -> Any:
     term1 = x * x
     c1 = xi / sigma
     term2 = c1 * x
@@ -294,7 +294,7 @@ def _censored(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
 
 
 # 28 array operations
-def _left_censored(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, xi: Any, sigma: Any) -> Any:
     c1 = xi / sigma
     term1 = c1 * x
     total1 = xp.add(1, term1)
@@ -363,38 +363,38 @@ def _left_censored(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
 
 
 # 8 array operations
-def _ppf(xp: Any, p: Any, xi: Any, sigma: Any) -> Any:
+def _ppf(xp: Arithmetic, p: Any, xi: Any, sigma: Any) -> Any:
     log1 = xp.log1p(-(p / (p - 1)))
     return sigma * (log1 * xp.exp_quotient(0, xi * log1))
 
 
 # 8 array operations
-def _isf(xp: Any, p: Any, xi: Any, sigma: Any) -> Any:
+def _isf(xp: Arithmetic, p: Any, xi: Any, sigma: Any) -> Any:
     log1 = xp.log1p(-((p - 1) / p))
     return sigma * (log1 * xp.exp_quotient(0, xi * log1))
 
 
-def _lower_neglected_constants(xp: Any, xi: Any, sigma: Any) -> Any:
+def _lower_neglected_constants(xp: Arithmetic, xi: Any, sigma: Any) -> Any:
     return (xp.add(-xp.log(xp.abs(sigma)), xp.log(xp.abs(xi))),)
 
 
-def _lower_neglected(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, xi: Any, sigma: Any) -> Any:
     k = xp.carefully(_lower_neglected_constants, xi, sigma)
     log_x = xp.log(x)
     log_sigma = xp.log(sigma)
     return log_x - log_sigma, k[0] + log_x, 64.0 * log_x - 64 * log_sigma
 
 
-def _lower_logpdf(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, xi: Any, sigma: Any) -> Any:
     return -xp.log(sigma)
 
 
 # 2 array operations
-def _lower_logmass(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, xi: Any, sigma: Any) -> Any:
     return xp.add(-xp.log(sigma), xp.log(x))
 
 
-def _lower_observed(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, xi: Any, sigma: Any) -> Any:
     s = xp.sums(x)
     return (
         (-xp.log(sigma) * s[0, 0],),
@@ -407,7 +407,7 @@ def _lower_observed(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
 
 
 # 3 array operations
-def _lower_left_censored(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, xi: Any, sigma: Any) -> Any:
     s = xp.sums(xp.log(x))
     return (
         (-xp.log(sigma) * s[0, 0], s[0, 1]),
@@ -419,13 +419,13 @@ def _lower_left_censored(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, xi: Any, sigma: Any) -> Any:
     term1 = xi / sigma * x
     return (-64 / sigma * (x * xp.log_quotient(0, term1, 1.0 + term1)),)
 
 
 # 5 array operations
-def _upper_loghazard(xp: Any, x: Any, xi: Any, sigma: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, xi: Any, sigma: Any) -> Any:
     return xp.log(1.0 / xp.add(1, xi / sigma * x) / sigma)
 
 

@@ -12,7 +12,7 @@ Made by: ogive generate geometric
 from math import inf
 from typing import Any
 
-from ._runtime import Discrete, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Discrete, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 241 values is 5.4e-14. One above 1e-12 is first scaled by what the
@@ -175,54 +175,54 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, p: Any) -> Any:
+def _domain(xp: Arithmetic, p: Any) -> Any:
     return p > 0, p < 1
 
 
-def _support(xp: Any, p: Any) -> Any:
+def _support(xp: Arithmetic, p: Any) -> Any:
     return 0, inf
 
 
 # 2 array operations
-def _logpdf(xp: Any, x: Any, p: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, p: Any) -> Any:
     c1 = xp.log1p(-(p / (p - 1)))
     return xp.log(-xp.expm1(-c1)) - c1 * x
 
 
 # 4 array operations
-def _cdf(xp: Any, x: Any, p: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, p: Any) -> Any:
     return -xp.expm1(-xp.log1p(-(p / (p - 1))) * (1.0 + x))
 
 
 # 6 array operations
-def _logcdf(xp: Any, x: Any, p: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, p: Any) -> Any:
     return -xp.log1p(1.0 / xp.expm1(xp.log1p(-(p / (p - 1))) * (1.0 + x)))
 
 
 # 2 array operations
-def _logsf(xp: Any, x: Any, p: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, p: Any) -> Any:
     return -xp.log1p(-(p / (p - 1))) * (1.0 + x)
 
 
 # 3 array operations
-def _pdf(xp: Any, x: Any, p: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, p: Any) -> Any:
     c1 = -xp.log1p(-(p / (p - 1)))
     return -xp.expm1(c1) * xp.exp(c1 * x)
 
 
 # 3 array operations
-def _sf(xp: Any, x: Any, p: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, p: Any) -> Any:
     return xp.exp(-xp.log1p(-(p / (p - 1))) * (1.0 + x))
 
 
 # 6 array operations
-def _hazard(xp: Any, x: Any, p: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, p: Any) -> Any:
     c1 = xp.log1p(-(p / (p - 1)))
     c2 = -c1
     return -xp.expm1(c2) * xp.exp(xp.add_logs(c2 * x, c1 * (1.0 + x)))
 
 
-def _observed_constants(xp: Any, p: Any) -> Any:
+def _observed_constants(xp: Arithmetic, p: Any) -> Any:
     c1 = p - 1
     c2 = xp.expm1(-xp.log1p(-(p / c1)))
     c3 = xp.add(-1, -(p * p), 2 * p, -(c1 * c2), -c2, p * c2)
@@ -230,7 +230,7 @@ def _observed_constants(xp: Any, p: Any) -> Any:
 
 
 # 2 array operations
-def _observed(xp: Any, x: Any, p: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, p: Any) -> Any:
     k = xp.carefully(_observed_constants, p)
     c1 = p - 1
     c2 = -xp.log1p(-(p / c1))
@@ -244,7 +244,7 @@ def _observed(xp: Any, x: Any, p: Any) -> Any:
 
 
 # 4 array operations
-def _censored(xp: Any, x: Any, p: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, p: Any) -> Any:
     c1 = p - 1
     s = xp.sums(x, 1.0 + x)
     c2 = 1 / c1
@@ -257,7 +257,7 @@ def _censored(xp: Any, x: Any, p: Any) -> Any:
 
 
 # 15 array operations
-def _left_censored(xp: Any, x: Any, p: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, p: Any) -> Any:
     c1 = p - 1
     gap1 = xp.expm1(xp.log1p(-(p / c1)) * (1.0 + x))
     ratio1 = 1.0 / gap1
@@ -274,52 +274,52 @@ def _left_censored(xp: Any, x: Any, p: Any) -> Any:
     )
 
 
-def _first_logpdf(xp: Any, x: Any, p: Any) -> Any:
+def _first_logpdf(xp: Arithmetic, x: Any, p: Any) -> Any:
     return xp.log(p)
 
 
-def _first_cdf(xp: Any, x: Any, p: Any) -> Any:
+def _first_cdf(xp: Arithmetic, x: Any, p: Any) -> Any:
     return p
 
 
-def _first_logcdf(xp: Any, x: Any, p: Any) -> Any:
+def _first_logcdf(xp: Arithmetic, x: Any, p: Any) -> Any:
     return -xp.log1p(-((p - 1) / p))
 
 
-def _first_logsf(xp: Any, x: Any, p: Any) -> Any:
+def _first_logsf(xp: Arithmetic, x: Any, p: Any) -> Any:
     return -xp.log1p(-(p / (p - 1)))
 
 
-def _first_sf(xp: Any, x: Any, p: Any) -> Any:
+def _first_sf(xp: Arithmetic, x: Any, p: Any) -> Any:
     return 1 - p
 
 
-def _first_hazard(xp: Any, x: Any, p: Any) -> Any:
+def _first_hazard(xp: Arithmetic, x: Any, p: Any) -> Any:
     return -(p / (p - 1))
 
 
-def _first_observed(xp: Any, x: Any, p: Any) -> Any:
+def _first_observed(xp: Arithmetic, x: Any, p: Any) -> Any:
     s = xp.sums(x)
     return ((xp.log(p) * s[0, 0],), (1 / p * s[0, 0],), (-(1 / (p * p)) * s[0, 0],))
 
 
-def _first_censored(xp: Any, x: Any, p: Any) -> Any:
+def _first_censored(xp: Arithmetic, x: Any, p: Any) -> Any:
     c1 = p - 1
     s = xp.sums(x)
     return ((-xp.log1p(-(p / c1)) * s[0, 0],), (1 / c1 * s[0, 0],), (-(1 / (c1 * c1)) * s[0, 0],))
 
 
-def _first_left_censored(xp: Any, x: Any, p: Any) -> Any:
+def _first_left_censored(xp: Arithmetic, x: Any, p: Any) -> Any:
     s = xp.sums(x)
     return ((-xp.log1p(-((p - 1) / p)) * s[0, 0],), (1 / p * s[0, 0],), (-(1 / (p * p)) * s[0, 0],))
 
 
-def _upper_neglected(xp: Any, x: Any, p: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, p: Any) -> Any:
     return (-64 * xp.log1p(-(p / (p - 1))) * (1.0 + x),)
 
 
 # 4 array operations
-def _upper_loghazard(xp: Any, x: Any, p: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, p: Any) -> Any:
     c1 = xp.log1p(-(p / (p - 1)))
     c2 = -c1
     return xp.add_logs(xp.log(-xp.expm1(c2)), c2 * x, c1 * (1.0 + x))

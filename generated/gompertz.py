@@ -13,7 +13,7 @@ Made by: ogive generate gompertz
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 462 values is 5.7e-13. One above 1e-12 is first scaled by what the
@@ -170,53 +170,53 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, eta: Any, b: Any) -> Any:
+def _domain(xp: Arithmetic, eta: Any, b: Any) -> Any:
     return eta > 0, eta < inf, b > 0, b < inf
 
 
-def _support(xp: Any, eta: Any, b: Any) -> Any:
+def _support(xp: Arithmetic, eta: Any, b: Any) -> Any:
     return 0, inf
 
 
 # 4 array operations
-def _logpdf(xp: Any, x: Any, eta: Any, b: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, eta: Any, b: Any) -> Any:
     term1 = b * x
     return xp.add_logs(xp.log(b * eta), term1, -eta * xp.expm1(term1))
 
 
 # 5 array operations
-def _cdf(xp: Any, x: Any, eta: Any, b: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, eta: Any, b: Any) -> Any:
     return -xp.expm1(-eta * xp.expm1(b * x))
 
 
 # 7 array operations
-def _logcdf(xp: Any, x: Any, eta: Any, b: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, eta: Any, b: Any) -> Any:
     return -xp.log1p(1.0 / xp.expm1(eta * xp.expm1(b * x)))
 
 
 # 3 array operations
-def _logsf(xp: Any, x: Any, eta: Any, b: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, eta: Any, b: Any) -> Any:
     return -eta * xp.expm1(b * x)
 
 
 # 6 array operations
-def _pdf(xp: Any, x: Any, eta: Any, b: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, eta: Any, b: Any) -> Any:
     term1 = b * x
     return b * eta * xp.exp(xp.add_logs(term1, -eta * xp.expm1(term1)))
 
 
 # 4 array operations
-def _sf(xp: Any, x: Any, eta: Any, b: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, eta: Any, b: Any) -> Any:
     return xp.exp(-eta * xp.expm1(b * x))
 
 
 # 3 array operations
-def _hazard(xp: Any, x: Any, eta: Any, b: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, eta: Any, b: Any) -> Any:
     return b * eta * xp.exp(b * x)
 
 
 # 9 array operations
-def _observed(xp: Any, x: Any, eta: Any, b: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, eta: Any, b: Any) -> Any:
     term1 = b * x
     s = xp.sums(x, xp.expm1(term1), xp.exp(term1), x * x)
     c1 = -eta
@@ -231,7 +231,7 @@ def _observed(xp: Any, x: Any, eta: Any, b: Any) -> Any:
 
 
 # 7 array operations
-def _censored(xp: Any, x: Any, eta: Any, b: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, eta: Any, b: Any) -> Any:
     c1 = -eta
     term1 = b * x
     s = xp.sums(x, xp.expm1(term1), xp.exp(term1), x * x)
@@ -239,7 +239,7 @@ def _censored(xp: Any, x: Any, eta: Any, b: Any) -> Any:
 
 
 # 21 array operations
-def _left_censored(xp: Any, x: Any, eta: Any, b: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, eta: Any, b: Any) -> Any:
     term1 = b * x
     gap1 = xp.expm1(term1)
     exp1 = xp.exp(term1)
@@ -261,32 +261,32 @@ def _left_censored(xp: Any, x: Any, eta: Any, b: Any) -> Any:
 
 
 # 7 array operations
-def _ppf(xp: Any, p: Any, eta: Any, b: Any) -> Any:
+def _ppf(xp: Arithmetic, p: Any, eta: Any, b: Any) -> Any:
     return xp.log1p(xp.log1p(-(p / (p - 1))) / eta) / b
 
 
 # 7 array operations
-def _isf(xp: Any, p: Any, eta: Any, b: Any) -> Any:
+def _isf(xp: Arithmetic, p: Any, eta: Any, b: Any) -> Any:
     return xp.log1p(xp.log1p(-((p - 1) / p)) / eta) / b
 
 
-def _lower_neglected(xp: Any, x: Any, eta: Any, b: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, eta: Any, b: Any) -> Any:
     log_x = xp.log(x)
     return xp.log(b) + log_x, xp.log(b * eta) + log_x
 
 
 # 2 array operations
-def _lower_logpdf(xp: Any, x: Any, eta: Any, b: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, eta: Any, b: Any) -> Any:
     return xp.add_logs(xp.log(b * eta), b * x)
 
 
 # 2 array operations
-def _lower_logmass(xp: Any, x: Any, eta: Any, b: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, eta: Any, b: Any) -> Any:
     return xp.add(xp.log(b * eta), xp.log(x))
 
 
 # 2 array operations
-def _lower_observed(xp: Any, x: Any, eta: Any, b: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, eta: Any, b: Any) -> Any:
     s = xp.sums(x)
     return (
         (b * s[0, 1], xp.log(b * eta) * s[0, 0]),
@@ -299,7 +299,7 @@ def _lower_observed(xp: Any, x: Any, eta: Any, b: Any) -> Any:
 
 
 # 3 array operations
-def _lower_left_censored(xp: Any, x: Any, eta: Any, b: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, eta: Any, b: Any) -> Any:
     s = xp.sums(xp.log(x))
     return (
         (xp.log(b * eta) * s[0, 0], s[0, 1]),
@@ -311,7 +311,7 @@ def _lower_left_censored(xp: Any, x: Any, eta: Any, b: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, eta: Any, b: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, eta: Any, b: Any) -> Any:
     return (-64 * eta * xp.expm1(b * x),)
 
 

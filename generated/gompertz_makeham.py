@@ -14,7 +14,7 @@ Made by: ogive generate gompertz_makeham
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 550 values is 6.8e-13. One above 1e-12 is first scaled by what the
@@ -175,55 +175,55 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, lambda_: Any, eta: Any, b: Any) -> Any:
+def _domain(xp: Arithmetic, lambda_: Any, eta: Any, b: Any) -> Any:
     return lambda_ > 0, lambda_ < inf, eta > 0, eta < inf, b > 0, b < inf
 
 
-def _support(xp: Any, lambda_: Any, eta: Any, b: Any) -> Any:
+def _support(xp: Arithmetic, lambda_: Any, eta: Any, b: Any) -> Any:
     return 0, inf
 
 
 # 9 array operations
-def _logpdf(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
     term1 = b * x
     log1 = xp.log(lambda_ + b * eta * xp.exp(term1))
     return xp.add_logs(-lambda_ * x, -eta * xp.expm1(term1), log1)
 
 
 # 7 array operations
-def _cdf(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
     return -xp.expm1(-lambda_ * x - eta * xp.expm1(b * x))
 
 
 # 9 array operations
-def _logcdf(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
     return -xp.log1p(1.0 / xp.expm1(lambda_ * x + eta * xp.expm1(b * x)))
 
 
 # 5 array operations
-def _logsf(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
     return -lambda_ * x - eta * xp.expm1(b * x)
 
 
 # 10 array operations
-def _pdf(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
     term1 = b * x
     exp1 = xp.exp(-lambda_ * x - eta * xp.expm1(term1))
     return (lambda_ + b * eta * xp.exp(term1)) * exp1
 
 
 # 6 array operations
-def _sf(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
     return xp.exp(-lambda_ * x - eta * xp.expm1(b * x))
 
 
 # 4 array operations
-def _hazard(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
     return lambda_ + b * eta * xp.exp(b * x)
 
 
 # 28 array operations
-def _observed(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
     term1 = b * x
     exp1 = xp.exp(term1)
     c1 = b * eta
@@ -263,7 +263,7 @@ def _observed(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
 
 
 # 8 array operations
-def _censored(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
     term1 = b * x
     s = xp.sums(x, xp.expm1(term1), xp.exp(term1), x * x)
     c1 = -eta
@@ -282,7 +282,7 @@ def _censored(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
 
 
 # 29 array operations
-def _left_censored(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
     term1 = b * x
     gap1 = xp.expm1(term1)
     exp1 = xp.exp(term1)
@@ -307,24 +307,24 @@ def _left_censored(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
     )
 
 
-def _lower_neglected(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
     log_x = xp.log(x)
     c1 = b * eta
     return xp.log(b) + log_x, xp.log(c1) + log_x, xp.log(c1 + lambda_) + log_x
 
 
 # 7 array operations
-def _lower_logpdf(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
     return xp.add_logs(-lambda_ * x, xp.log(lambda_ + b * eta * xp.exp(b * x)))
 
 
 # 2 array operations
-def _lower_logmass(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
     return xp.add(xp.log(b * eta + lambda_), xp.log(x))
 
 
 # 23 array operations
-def _lower_observed(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
     c1 = b * eta
     exp1 = xp.exp(b * x)
     total1 = lambda_ + c1 * exp1
@@ -359,7 +359,7 @@ def _lower_observed(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
 
 
 # 3 array operations
-def _lower_left_censored(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
     s = xp.sums(xp.log(x))
     c1 = b * eta + lambda_
     c2 = b / c1
@@ -379,12 +379,12 @@ def _lower_left_censored(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any
     )
 
 
-def _upper_neglected(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
     return (-64 * lambda_ * x - 64 * eta * xp.expm1(b * x),)
 
 
 # 5 array operations
-def _upper_loghazard(xp: Any, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
     return xp.log(lambda_ + b * eta * xp.exp(b * x))
 
 

@@ -13,7 +13,7 @@ Made by: ogive generate gumbel
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 455 values is 5.6e-13. One above 1e-12 is first scaled by what the
@@ -170,54 +170,54 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, mu: Any, sigma: Any) -> Any:
+def _domain(xp: Arithmetic, mu: Any, sigma: Any) -> Any:
     return mu > -inf, mu < inf, sigma > 0, sigma < inf
 
 
-def _support(xp: Any, mu: Any, sigma: Any) -> Any:
+def _support(xp: Arithmetic, mu: Any, sigma: Any) -> Any:
     return -inf, inf
 
 
 # 6 array operations
-def _logpdf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     minus1 = -((x - mu) / sigma)
     return xp.add_logs(-xp.log(sigma), minus1, -xp.exp(minus1))
 
 
 # 6 array operations
-def _cdf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     return xp.exp(-xp.exp(-((x - mu) / sigma)))
 
 
 # 5 array operations
-def _logcdf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     return -xp.exp(-((x - mu) / sigma))
 
 
 # 8 array operations
-def _logsf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     return -xp.log1p(1.0 / xp.expm1(xp.exp(-((x - mu) / sigma))))
 
 
 # 8 array operations
-def _pdf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     exp1 = xp.exp(-((x - mu) / sigma))
     return exp1 * xp.exp(-exp1) / sigma
 
 
 # 7 array operations
-def _sf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     return -xp.expm1(-xp.exp(-((x - mu) / sigma)))
 
 
 # 7 array operations
-def _hazard(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     exp1 = xp.exp(-((x - mu) / sigma))
     return exp1 / xp.expm1(exp1) / sigma
 
 
 # 10 array operations
-def _observed(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     c1 = 1 / sigma
     c2 = -c1
     total1 = x - mu
@@ -237,7 +237,7 @@ def _observed(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 20 array operations
-def _censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     exp1 = xp.exp(-(total1 / sigma))
     gap1 = xp.expm1(exp1)
@@ -263,7 +263,7 @@ def _censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 8 array operations
-def _left_censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     s = xp.sums(total1, total1 * total1, xp.exp(-(total1 / sigma)))
     c1 = sigma * sigma
@@ -281,39 +281,39 @@ def _left_censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 7 array operations
-def _ppf(xp: Any, p: Any, mu: Any, sigma: Any) -> Any:
+def _ppf(xp: Arithmetic, p: Any, mu: Any, sigma: Any) -> Any:
     return mu - sigma * xp.log(xp.log1p(-((p - 1) / p)))
 
 
 # 7 array operations
-def _isf(xp: Any, p: Any, mu: Any, sigma: Any) -> Any:
+def _isf(xp: Arithmetic, p: Any, mu: Any, sigma: Any) -> Any:
     return mu - sigma * xp.log(xp.log1p(-(p / (p - 1))))
 
 
-def _lower_neglected(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     return (-64 * xp.exp(-((x - mu) / sigma)),)
 
 
-def _upper_neglected(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     return (-((x - mu) / sigma),)
 
 
 # 4 array operations
-def _upper_logpdf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _upper_logpdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     return xp.add_logs(-xp.log(sigma), -((x - mu) / sigma))
 
 
 # 3 array operations
-def _upper_logmass(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     return -((x - mu) / sigma)
 
 
-def _upper_loghazard(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     return -xp.log(sigma)
 
 
 # 3 array operations
-def _upper_observed(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _upper_observed(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     c1 = 1 / sigma
     c2 = -c1
     s = xp.sums(x - mu)
@@ -330,7 +330,7 @@ def _upper_observed(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 3 array operations
-def _upper_censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     c1 = 1 / sigma
     s = xp.sums(x - mu)
     c2 = sigma * sigma

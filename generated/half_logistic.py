@@ -12,7 +12,7 @@ Made by: ogive generate half_logistic
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 386 values is 1.1e-13. One above 1e-12 is first scaled by what the
@@ -165,58 +165,58 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, scale: Any) -> Any:
+def _domain(xp: Arithmetic, scale: Any) -> Any:
     return scale > 0, scale < inf
 
 
-def _support(xp: Any, scale: Any) -> Any:
+def _support(xp: Arithmetic, scale: Any) -> Any:
     return 0, inf
 
 
 # 7 array operations
-def _logpdf(xp: Any, x: Any, scale: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, scale: Any) -> Any:
     minus1 = -(x / scale)
     term1 = -2 * xp.log(1.0 + xp.exp(minus1))
     return xp.add_logs(xp.log(2 / scale), minus1, term1)
 
 
 # 7 array operations
-def _cdf(xp: Any, x: Any, scale: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, scale: Any) -> Any:
     minus1 = -(x / scale)
     return -(xp.expm1(minus1) / (1.0 + xp.exp(minus1)))
 
 
 # 5 array operations
-def _logcdf(xp: Any, x: Any, scale: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, scale: Any) -> Any:
     return -xp.log1p(2.0 / xp.expm1(x / scale))
 
 
 # 8 array operations
-def _logsf(xp: Any, x: Any, scale: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, scale: Any) -> Any:
     ratio1 = x / scale
     return -xp.log1p(xp.expm1(-ratio1) * xp.exp(ratio1) / -2)
 
 
 # 7 array operations
-def _pdf(xp: Any, x: Any, scale: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, scale: Any) -> Any:
     exp1 = xp.exp(-(x / scale))
     total1 = 1.0 + exp1
     return 2 / scale * (exp1 / (total1 * total1))
 
 
 # 6 array operations
-def _sf(xp: Any, x: Any, scale: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, scale: Any) -> Any:
     exp1 = xp.exp(-(x / scale))
     return 2.0 * (exp1 / (1.0 + exp1))
 
 
 # 6 array operations
-def _hazard(xp: Any, x: Any, scale: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, scale: Any) -> Any:
     return 1.0 / (1.0 + xp.exp(-(x / scale))) / scale
 
 
 # 13 array operations
-def _observed(xp: Any, x: Any, scale: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, scale: Any) -> Any:
     c1 = -(1 / scale)
     exp1 = xp.exp(-(x / scale))
     total1 = 1.0 + exp1
@@ -234,7 +234,7 @@ def _observed(xp: Any, x: Any, scale: Any) -> Any:
 
 
 # 15 array operations
-def _censored(xp: Any, x: Any, scale: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, scale: Any) -> Any:
     minus1 = -(x / scale)
     exp1 = xp.exp(minus1)
     ratio1 = x / (1.0 + exp1)
@@ -252,7 +252,7 @@ def _censored(xp: Any, x: Any, scale: Any) -> Any:
 
 
 # 18 array operations
-def _left_censored(xp: Any, x: Any, scale: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, scale: Any) -> Any:
     minus1 = -(x / scale)
     exp1 = xp.exp(minus1)
     gap1 = xp.expm1(minus1)
@@ -279,27 +279,27 @@ def _left_censored(xp: Any, x: Any, scale: Any) -> Any:
 
 
 # 8 array operations
-def _ppf(xp: Any, p: Any, scale: Any) -> Any:
+def _ppf(xp: Arithmetic, p: Any, scale: Any) -> Any:
     return scale * xp.log1p(-(p * ((1.0 + p) / (p - 1) - 1)))
 
 
 # 5 array operations
-def _isf(xp: Any, p: Any, scale: Any) -> Any:
+def _isf(xp: Arithmetic, p: Any, scale: Any) -> Any:
     return scale * xp.log1p(-2 * ((p - 1) / p))
 
 
-def _lower_neglected(xp: Any, x: Any, scale: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, scale: Any) -> Any:
     return (xp.log(x) - xp.log(scale),)
 
 
 # 8 array operations
-def _lower_logmass(xp: Any, x: Any, scale: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, scale: Any) -> Any:
     minus1 = -xp.log(1.0 + xp.exp(-(x / scale)))
     return xp.add(-xp.log(scale), xp.log(x), minus1)
 
 
 # 14 array operations
-def _lower_left_censored(xp: Any, x: Any, scale: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, scale: Any) -> Any:
     exp1 = xp.exp(-(x / scale))
     total1 = 1.0 + exp1
     ratio1 = x / total1
@@ -314,26 +314,26 @@ def _lower_left_censored(xp: Any, x: Any, scale: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, scale: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, scale: Any) -> Any:
     return (-(x / scale),)
 
 
 # 3 array operations
-def _upper_logpdf(xp: Any, x: Any, scale: Any) -> Any:
+def _upper_logpdf(xp: Arithmetic, x: Any, scale: Any) -> Any:
     return xp.add_logs(xp.log(2 / scale), -(x / scale))
 
 
 # 3 array operations
-def _upper_logmass(xp: Any, x: Any, scale: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, scale: Any) -> Any:
     return xp.add(xp.log(2), -(x / scale))
 
 
-def _upper_loghazard(xp: Any, x: Any, scale: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, scale: Any) -> Any:
     return -xp.log(scale)
 
 
 # 2 array operations
-def _upper_observed(xp: Any, x: Any, scale: Any) -> Any:
+def _upper_observed(xp: Arithmetic, x: Any, scale: Any) -> Any:
     c1 = -(1 / scale)
     s = xp.sums(x)
     c2 = scale * scale
@@ -346,7 +346,7 @@ def _upper_observed(xp: Any, x: Any, scale: Any) -> Any:
 
 
 # 2 array operations
-def _upper_censored(xp: Any, x: Any, scale: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, scale: Any) -> Any:
     s = xp.sums(x)
     c1 = scale * scale
     return (

@@ -12,7 +12,7 @@ Made by: ogive generate half_normal
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 386 values is 2.4e-13. One above 1e-12 is first scaled by what the
@@ -165,57 +165,57 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, sigma: Any) -> Any:
+def _domain(xp: Arithmetic, sigma: Any) -> Any:
     return sigma > 0, sigma < inf
 
 
-def _support(xp: Any, sigma: Any) -> Any:
+def _support(xp: Arithmetic, sigma: Any) -> Any:
     return 0, inf
 
 
 # 3 array operations
-def _logpdf(xp: Any, x: Any, sigma: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     c1 = xp.log(2 / (xp.sqrt(2) * sigma * xp.sqrt(xp.pi)))
     return xp.add_logs(c1, x * x / (-2 * (sigma * sigma)))
 
 
 # 2 array operations
-def _cdf(xp: Any, x: Any, sigma: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     return xp.erf(x / (xp.sqrt(2) * sigma))
 
 
 # 6 array operations
-def _logcdf(xp: Any, x: Any, sigma: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     ratio1 = x / (xp.sqrt(2) * sigma)
     return -xp.log1p(xp.erfc(ratio1) / xp.erf(ratio1))
 
 
 # 6 array operations
-def _logsf(xp: Any, x: Any, sigma: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     ratio1 = x / (xp.sqrt(2) * sigma)
     return -xp.log1p(xp.erf(ratio1) / xp.erfc(ratio1))
 
 
 # 4 array operations
-def _pdf(xp: Any, x: Any, sigma: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     c1 = 2 / (xp.sqrt(2) * sigma * xp.sqrt(xp.pi))
     return c1 * xp.exp(x * x / (-2 * (sigma * sigma)))
 
 
 # 2 array operations
-def _sf(xp: Any, x: Any, sigma: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     return xp.erfc(x / (xp.sqrt(2) * sigma))
 
 
 # 7 array operations
-def _hazard(xp: Any, x: Any, sigma: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     c1 = xp.sqrt(2) * sigma
     ratio1 = xp.exp(x * x / (-2 * (sigma * sigma))) / xp.erfc(x / c1)
     return 2 / (c1 * xp.sqrt(xp.pi)) * ratio1
 
 
 # 2 array operations
-def _observed(xp: Any, x: Any, sigma: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     c1 = sigma * sigma
     s = xp.sums(x)
     return (
@@ -226,7 +226,7 @@ def _observed(xp: Any, x: Any, sigma: Any) -> Any:
 
 
 # 14 array operations
-def _censored(xp: Any, x: Any, sigma: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     term1 = x * x
     c1 = sigma * sigma
     exp1 = xp.exp(term1 / (-2 * c1))
@@ -250,7 +250,7 @@ def _censored(xp: Any, x: Any, sigma: Any) -> Any:
 
 
 # 14 array operations
-def _left_censored(xp: Any, x: Any, sigma: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     term1 = x * x
     c1 = sigma * sigma
     exp1 = xp.exp(term1 / (-2 * c1))
@@ -273,20 +273,20 @@ def _left_censored(xp: Any, x: Any, sigma: Any) -> Any:
     )
 
 
-def _lower_neglected(xp: Any, x: Any, sigma: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     return (xp.log(0.5 / (sigma * sigma)) + 2.0 * xp.log(x),)
 
 
-def _lower_logpdf(xp: Any, x: Any, sigma: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     return xp.log(2 / (xp.sqrt(2) * sigma * xp.sqrt(xp.pi)))
 
 
 # 2 array operations
-def _lower_logmass(xp: Any, x: Any, sigma: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     return xp.add(xp.log(2 / (xp.sqrt(2) * sigma * xp.sqrt(xp.pi))), xp.log(x))
 
 
-def _lower_observed(xp: Any, x: Any, sigma: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     s = xp.sums(x)
     return (
         (xp.log(2 / (xp.sqrt(2) * sigma * xp.sqrt(xp.pi))) * s[0, 0],),
@@ -296,7 +296,7 @@ def _lower_observed(xp: Any, x: Any, sigma: Any) -> Any:
 
 
 # 3 array operations
-def _lower_left_censored(xp: Any, x: Any, sigma: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     s = xp.sums(xp.log(x))
     return (
         (s[0, 1], xp.log(2 / (xp.sqrt(2) * sigma * xp.sqrt(xp.pi))) * s[0, 0]),
@@ -305,26 +305,26 @@ def _lower_left_censored(xp: Any, x: Any, sigma: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, sigma: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     term1 = 64.0 * xp.log(xp.erfcx(x / (xp.sqrt(2) * sigma)))
     return (term1 - 32 / (sigma * sigma) * (x * x),)
 
 
 # 6 array operations
-def _upper_logmass(xp: Any, x: Any, sigma: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     log1 = xp.log(xp.erfcx(x / (xp.sqrt(2) * sigma)))
     return xp.add(x * x / (-2 * (sigma * sigma)), log1)
 
 
 # 5 array operations
-def _upper_loghazard(xp: Any, x: Any, sigma: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     c1 = xp.sqrt(2) * sigma
     c2 = xp.log(2 / (c1 * xp.sqrt(xp.pi)))
     return xp.add_logs(c2, -xp.log(xp.erfcx(x / c1)))
 
 
 # 10 array operations
-def _upper_censored(xp: Any, x: Any, sigma: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     c1 = sigma * sigma
     c2 = xp.sqrt(2)
     erfcx1 = xp.erfcx(x / (c2 * sigma))

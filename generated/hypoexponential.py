@@ -14,7 +14,7 @@ Made by: ogive generate hypoexponential
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 415 values is 6.6e-16. One above 1e-12 is first scaled by what the
@@ -167,21 +167,21 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, alpha: Any) -> Any:
+def _domain(xp: Arithmetic, alpha: Any) -> Any:
     c1 = xp.length(alpha)
     return c1 >= 1, c1 < inf, alpha > 0, alpha < inf
 
 
-def _support(xp: Any, alpha: Any) -> Any:
+def _support(xp: Arithmetic, alpha: Any) -> Any:
     return 0, inf
 
 
-def _loops(xp: Any, alpha: Any) -> Any:
+def _loops(xp: Arithmetic, alpha: Any) -> Any:
     return (xp.length(alpha),)
 
 
 # 8 array operations
-def _logpdf(xp: Any, x: Any, alpha: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     element1 = xp.element(alpha, i)
     log_stage_pdf1 = xp.log_stage_pdf(xp.stages(element1, x))
@@ -189,13 +189,13 @@ def _logpdf(xp: Any, x: Any, alpha: Any) -> Any:
 
 
 # 4 array operations
-def _cdf(xp: Any, x: Any, alpha: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     return xp.exp(xp.log_stage_cdf(xp.element(alpha, i), x, i))
 
 
 # 11 array operations
-def _logcdf(xp: Any, x: Any, alpha: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     element1 = xp.element(alpha, i)
     log_stage_sf1 = xp.log_stage_sf(xp.stages(element1, x))
@@ -205,7 +205,7 @@ def _logcdf(xp: Any, x: Any, alpha: Any) -> Any:
 
 
 # 11 array operations
-def _logsf(xp: Any, x: Any, alpha: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     element1 = xp.element(alpha, i)
     minus1 = -xp.log_stage_sf(xp.stages(element1, x))
@@ -215,7 +215,7 @@ def _logsf(xp: Any, x: Any, alpha: Any) -> Any:
 
 
 # 8 array operations
-def _pdf(xp: Any, x: Any, alpha: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     element1 = xp.element(alpha, i)
     log_stage_pdf1 = xp.log_stage_pdf(xp.stages(element1, x))
@@ -223,7 +223,7 @@ def _pdf(xp: Any, x: Any, alpha: Any) -> Any:
 
 
 # 7 array operations
-def _sf(xp: Any, x: Any, alpha: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     element1 = xp.element(alpha, i)
     log_stage_sf1 = xp.log_stage_sf(xp.stages(element1, x))
@@ -231,24 +231,150 @@ def _sf(xp: Any, x: Any, alpha: Any) -> Any:
 
 
 # 9 array operations
-def _hazard(xp: Any, x: Any, alpha: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, alpha: Any) -> Any:
     stages1 = xp.stages(xp.element(alpha, xp.indices(1, xp.length(alpha), 1)), x)
     total1 = xp.add_logs(xp.log_stage_pdf(stages1), -xp.log_stage_sf(stages1))
     return xp.exp(total1) / x
 
 
-def _lower_neglected(xp: Any, x: Any, alpha: Any) -> Any:
+# 20 array operations
+def _observed(xp: Arithmetic, x: Any, alpha: Any) -> Any:
+    term1 = x * x
+    c1 = xp.length(alpha)
+    i = xp.indices(1, c1, 1)
+    element1 = xp.element(alpha, i)
+    stage_ratios1 = xp.stage_ratios(element1, x)
+    i1 = xp.indices(1, c1, 2)
+    i2 = xp.indices(1, c1, 3)
+    stage_ratio1 = xp.stage_ratio(stage_ratios1, i1, 0)
+    log_stage_pdf1 = xp.log_stage_pdf(xp.stages(element1, x))
+    stage_ratio2 = xp.stage_ratio(stage_ratios1, i1, i2)
+    stage_ratio3 = xp.stage_ratio(stage_ratios1, i2, 0)
+    term2 = term1 * stage_ratio1
+    log_x = xp.log(x)
+    s = xp.sums(x, log_x, term1, stage_ratio2, log_stage_pdf1, stage_ratio1, stage_ratio3, term2)
+    element2 = xp.element(alpha, i1)
+    switch1 = xp.switch(i1 - i2, 0, 1, 0)
+    return (
+        (-s[0, 2], s[0, 5], -xp.least(element1, i) * s[0, 1]),
+        (1.0 / element2 * s[0, 0], -s[1, 6]),
+        (-(switch1 / (element2 * element2)) * s[0, 0], switch1 * s[3, 4], -s[7, 8], s[3, 4]),
+    )
+
+
+# 27 array operations
+def _censored(xp: Arithmetic, x: Any, alpha: Any) -> Any:
+    c1 = xp.length(alpha)
+    i = xp.indices(1, c1, 1)
+    element1 = xp.element(alpha, i)
+    stage_ratios1 = xp.stage_ratios(element1, x)
+    i1 = xp.indices(1, c1, 2)
+    stage_ratio1 = xp.stage_ratio(stage_ratios1, i1, 0)
+    i2 = xp.indices(1, c1, 3)
+    stages1 = xp.stages(element1, x)
+    minus1 = -xp.log_stage_sf(stages1)
+    log_stage_cdf1 = xp.log_stage_cdf(element1, x, i)
+    total1 = xp.add_logs(xp.least(element1, i) * x, minus1, log_stage_cdf1)
+    term1 = xp.exp(minus1) * xp.exp(xp.log_stage_pdf(stages1))
+    term2 = stage_ratio1 * xp.stage_ratio(stage_ratios1, i2, 0) * term1
+    term3 = x * xp.stage_ratio(stage_ratios1, i1, i2)
+    s = xp.sums(stage_ratio1, term3, xp.log1p(xp.exp(total1)), term1, term2)
+    element2 = xp.element(alpha, i1)
+    ratio1 = 1.0 / element2
+    switch1 = xp.switch(i1 - i2, 0, 1, 0)
+    minus2 = -(1.0 / (xp.element(alpha, i2) * element2))
+    return (
+        (-s[0, 3],),
+        (-ratio1 * s[1, 4],),
+        (
+            switch1 / (element2 * element2) * s[1, 4],
+            minus2 * s[4, 5],
+            minus2 * s[1, 4],
+            ratio1 * s[2, 4],
+            switch1 / element2 * s[2, 4],
+        ),
+    )
+
+
+# 29 array operations
+def _left_censored(xp: Arithmetic, x: Any, alpha: Any) -> Any:
+    c1 = xp.length(alpha)
+    i = xp.indices(1, c1, 1)
+    element1 = xp.element(alpha, i)
+    stage_ratios1 = xp.stage_ratios(element1, x)
+    i1 = xp.indices(1, c1, 2)
+    stage_ratio1 = xp.stage_ratio(stage_ratios1, i1, 0)
+    i2 = xp.indices(1, c1, 3)
+    term1 = -xp.least(element1, i) * x
+    stages1 = xp.stages(element1, x)
+    minus1 = -xp.log_stage_cdf(element1, x, i)
+    exp1 = xp.exp(xp.add_logs(term1, xp.log_stage_sf(stages1), minus1))
+    term2 = xp.exp(term1) * (xp.exp(minus1) * xp.exp(xp.log_stage_pdf(stages1)))
+    term3 = stage_ratio1 * xp.stage_ratio(stage_ratios1, i2, 0) * term2
+    term4 = x * xp.stage_ratio(stage_ratios1, i1, i2)
+    s = xp.sums(stage_ratio1, term4, xp.log1p(exp1), term2, term3)
+    element2 = xp.element(alpha, i1)
+    ratio1 = 1.0 / element2
+    ratio2 = 1.0 / (xp.element(alpha, i2) * element2)
+    switch1 = xp.switch(i1 - i2, 0, 1, 0)
+    return (
+        (-s[0, 3],),
+        (ratio1 * s[1, 4],),
+        (
+            ratio2 * s[1, 4],
+            -ratio2 * s[4, 5],
+            -(switch1 / (element2 * element2)) * s[1, 4],
+            -ratio1 * s[2, 4],
+            -(switch1 / element2) * s[2, 4],
+        ),
+    )
+
+
+def _lower_neglected(xp: Arithmetic, x: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     return (64.0 * xp.log_stage_cdf(xp.element(alpha, i), x, i),)
 
 
 # 3 array operations
-def _lower_logmass(xp: Any, x: Any, alpha: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     return xp.log_stage_cdf(xp.element(alpha, i), x, i)
 
 
-def _upper_neglected(xp: Any, x: Any, alpha: Any) -> Any:
+# 25 array operations
+def _lower_left_censored(xp: Arithmetic, x: Any, alpha: Any) -> Any:
+    c1 = xp.length(alpha)
+    i = xp.indices(1, c1, 1)
+    element1 = xp.element(alpha, i)
+    log_stage_cdf1 = xp.log_stage_cdf(element1, x, i)
+    stage_ratios1 = xp.stage_ratios(element1, x)
+    i1 = xp.indices(1, c1, 2)
+    stage_ratio1 = xp.stage_ratio(stage_ratios1, i1, 0)
+    i2 = xp.indices(1, c1, 3)
+    exp1 = xp.exp(xp.log_stage_pdf(xp.stages(element1, x)))
+    exp2 = xp.exp(-xp.least(element1, i) * x)
+    term1 = exp2 * (xp.exp(-log_stage_cdf1) * exp1)
+    term2 = stage_ratio1 * xp.stage_ratio(stage_ratios1, i2, 0) * term1
+    term3 = x * xp.stage_ratio(stage_ratios1, i1, i2)
+    s = xp.sums(log_stage_cdf1, stage_ratio1, term3, term1, term2)
+    element2 = xp.element(alpha, i1)
+    ratio1 = 1.0 / element2
+    ratio2 = 1.0 / (xp.element(alpha, i2) * element2)
+    switch1 = xp.switch(i1 - i2, 0, 1, 0)
+    return (
+        (s[0, 1],),
+        (ratio1 * s[2, 4],),
+        (
+            ratio2 * s[2, 4],
+            -ratio2 * s[4, 5],
+            -(switch1 / (element2 * element2)) * s[2, 4],
+            -ratio1 * s[3, 4],
+            -(switch1 / element2) * s[3, 4],
+        ),
+    )
+
+
+def _upper_neglected(xp: Arithmetic, x: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     element1 = xp.element(alpha, i)
     term1 = 64.0 * xp.log_stage_sf(xp.stages(element1, x))
@@ -256,7 +382,7 @@ def _upper_neglected(xp: Any, x: Any, alpha: Any) -> Any:
 
 
 # 6 array operations
-def _upper_logmass(xp: Any, x: Any, alpha: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(alpha), 1)
     element1 = xp.element(alpha, i)
     log_stage_sf1 = xp.log_stage_sf(xp.stages(element1, x))
@@ -264,24 +390,75 @@ def _upper_logmass(xp: Any, x: Any, alpha: Any) -> Any:
 
 
 # 9 array operations
-def _upper_loghazard(xp: Any, x: Any, alpha: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, alpha: Any) -> Any:
     stages1 = xp.stages(xp.element(alpha, xp.indices(1, xp.length(alpha), 1)), x)
     log_stage_pdf1 = xp.log_stage_pdf(stages1)
     return xp.add_logs(-xp.log(x), log_stage_pdf1, -xp.log_stage_sf(stages1))
 
 
+# 23 array operations
+def _upper_censored(xp: Arithmetic, x: Any, alpha: Any) -> Any:
+    c1 = xp.length(alpha)
+    i = xp.indices(1, c1, 1)
+    element1 = xp.element(alpha, i)
+    stages1 = xp.stages(element1, x)
+    log_stage_sf1 = xp.log_stage_sf(stages1)
+    stage_ratios1 = xp.stage_ratios(element1, x)
+    i1 = xp.indices(1, c1, 2)
+    stage_ratio1 = xp.stage_ratio(stage_ratios1, i1, 0)
+    i2 = xp.indices(1, c1, 3)
+    term1 = xp.exp(-log_stage_sf1) * xp.exp(xp.log_stage_pdf(stages1))
+    term2 = stage_ratio1 * xp.stage_ratio(stage_ratios1, i2, 0) * term1
+    term3 = x * xp.stage_ratio(stage_ratios1, i1, i2)
+    s = xp.sums(x, log_stage_sf1, stage_ratio1, term3, term1, term2)
+    element2 = xp.element(alpha, i1)
+    ratio1 = 1.0 / element2
+    switch1 = xp.switch(i1 - i2, 0, 1, 0)
+    minus1 = -(1.0 / (xp.element(alpha, i2) * element2))
+    return (
+        (s[0, 2], -xp.least(element1, i) * s[0, 1]),
+        (-ratio1 * s[3, 5],),
+        (
+            switch1 / (element2 * element2) * s[3, 5],
+            minus1 * s[5, 6],
+            minus1 * s[3, 5],
+            ratio1 * s[4, 5],
+            switch1 / element2 * s[4, 5],
+        ),
+    )
+
+
 _FAMILY = Family(
-    Forms(logpdf=_logpdf, cdf=_cdf, logcdf=_logcdf, logsf=_logsf, pdf=_pdf, sf=_sf, hazard=_hazard),
+    Forms(
+        logpdf=_logpdf,
+        cdf=_cdf,
+        logcdf=_logcdf,
+        logsf=_logsf,
+        pdf=_pdf,
+        sf=_sf,
+        hazard=_hazard,
+        observed=_observed,
+        censored=_censored,
+        left_censored=_left_censored,
+    ),
     kinds=("vector",),
     domain=_domain,
     support=_support,
     loops=_loops,
-    lower=Tail(neglected=_lower_neglected, logpdf=_logpdf, logmass=_lower_logmass),
+    lower=Tail(
+        neglected=_lower_neglected,
+        logpdf=_logpdf,
+        logmass=_lower_logmass,
+        observed=_observed,
+        left_censored=_lower_left_censored,
+    ),
     upper=Tail(
         neglected=_upper_neglected,
         logpdf=_logpdf,
         logmass=_upper_logmass,
         loghazard=_upper_loghazard,
+        observed=_observed,
+        censored=_upper_censored,
     ),
     findings=_FINDINGS,
 )

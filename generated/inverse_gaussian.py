@@ -13,7 +13,7 @@ Made by: ogive generate inverse_gaussian
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 464 values is 1.7e-13. One above 1e-12 is first scaled by what the
@@ -170,21 +170,21 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, mu: Any, lambda_: Any) -> Any:
+def _domain(xp: Arithmetic, mu: Any, lambda_: Any) -> Any:
     return mu > 0, mu < inf, lambda_ > 0, lambda_ < inf
 
 
-def _support(xp: Any, mu: Any, lambda_: Any) -> Any:
+def _support(xp: Arithmetic, mu: Any, lambda_: Any) -> Any:
     return 0, inf
 
 
-def _logpdf_constants(xp: Any, mu: Any, lambda_: Any) -> Any:
+def _logpdf_constants(xp: Arithmetic, mu: Any, lambda_: Any) -> Any:
     c1 = xp.log(lambda_ / (xp.sqrt(2) * xp.sqrt(xp.pi)))
     return (xp.add_logs(2 * (lambda_ / mu), xp.log(lambda_) / -2, c1),)
 
 
 # 8 array operations
-def _logpdf(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, mu: Any, lambda_: Any) -> Any:
     k = xp.carefully(_logpdf_constants, mu, lambda_)
     total1 = 1.0 + x / mu
     term1 = lambda_ / -2 * (total1 * total1 / x)
@@ -192,7 +192,7 @@ def _logpdf(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
 
 
 # 15 array operations
-def _cdf(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, mu: Any, lambda_: Any) -> Any:
     root1 = xp.sqrt(lambda_ / x)
     c1 = xp.sqrt(2)
     erfc1 = xp.erfc((1.0 + x / mu) * root1 / c1)
@@ -201,7 +201,7 @@ def _cdf(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
 
 
 # 19 array operations
-def _logcdf(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, mu: Any, lambda_: Any) -> Any:
     root1 = xp.sqrt(lambda_ / x)
     c1 = xp.sqrt(2)
     erfc1 = xp.erfc((1.0 + x / mu) * root1 / c1)
@@ -212,7 +212,7 @@ def _logcdf(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
 
 
 # 21 array operations
-def _logsf(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, mu: Any, lambda_: Any) -> Any:
     root1 = xp.sqrt(lambda_ / x)
     c1 = xp.sqrt(2)
     term1 = xp.exp(2 * (lambda_ / mu)) * xp.erfc((1.0 + x / mu) * root1 / c1)
@@ -222,7 +222,7 @@ def _logsf(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
 
 
 # 13 array operations
-def _pdf(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, mu: Any, lambda_: Any) -> Any:
     total1 = 1.0 + x / mu
     term1 = lambda_ / -2 * (total1 * total1 / x)
     exp1 = xp.exp(xp.add_logs(2 * (lambda_ / mu), term1))
@@ -231,7 +231,7 @@ def _pdf(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
 
 
 # 14 array operations
-def _sf(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, mu: Any, lambda_: Any) -> Any:
     root1 = xp.sqrt(lambda_ / x)
     c1 = xp.sqrt(2)
     erfc1 = xp.erfc((1.0 + x / mu) * root1 / c1)
@@ -240,7 +240,7 @@ def _sf(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
 
 
 # 24 array operations
-def _hazard(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, mu: Any, lambda_: Any) -> Any:
     c1 = xp.sqrt(2)
     c2 = xp.exp(2 * (lambda_ / mu))
     total1 = 1.0 + x / mu
@@ -251,13 +251,13 @@ def _hazard(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
     return -2 * (lambda_ / (c1 * xp.sqrt(xp.pi))) * ratio1
 
 
-def _observed_constants(xp: Any, mu: Any, lambda_: Any) -> Any:
+def _observed_constants(xp: Arithmetic, mu: Any, lambda_: Any) -> Any:
     c1 = xp.log(lambda_ / (xp.sqrt(2) * xp.sqrt(xp.pi)))
     return (xp.add(2 * (lambda_ / mu), xp.log(lambda_) / -2, c1),)
 
 
 # 9 array operations
-def _observed(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, mu: Any, lambda_: Any) -> Any:
     k = xp.carefully(_observed_constants, mu, lambda_)
     total1 = 1.0 + x / mu
     s = xp.sums(x, total1, xp.log(x), total1 / x)
@@ -275,13 +275,13 @@ def _observed(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
     )
 
 
-def _censored_constants(xp: Any, mu: Any, lambda_: Any) -> Any:
+def _censored_constants(xp: Arithmetic, mu: Any, lambda_: Any) -> Any:
     c1 = xp.exp(2 * (lambda_ / mu)) / (xp.sqrt(2) * xp.sqrt(xp.pi))
     return (-4 * (c1 * xp.add(-0.125 / lambda_, 1 / mu)),)
 
 
 # 82 array operations
-def _censored(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, mu: Any, lambda_: Any) -> Any:
     k = xp.carefully(_censored_constants, mu, lambda_)
     total1 = 1.0 + x / mu
     root1 = xp.sqrt(lambda_ / x)
@@ -430,13 +430,13 @@ def _censored(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
     )
 
 
-def _left_censored_constants(xp: Any, mu: Any, lambda_: Any) -> Any:
+def _left_censored_constants(xp: Arithmetic, mu: Any, lambda_: Any) -> Any:
     c1 = xp.exp(2 * (lambda_ / mu)) / (xp.sqrt(2) * xp.sqrt(xp.pi))
     return (-4 * (c1 * xp.add(-0.125 / lambda_, 1 / mu)),)
 
 
 # 83 array operations
-def _left_censored(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, mu: Any, lambda_: Any) -> Any:
     k = xp.carefully(_left_censored_constants, mu, lambda_)
     total1 = 1.0 + x / mu
     root1 = xp.sqrt(lambda_ / x)
@@ -587,7 +587,7 @@ def _left_censored(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
     )
 
 
-def _lower_neglected(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, mu: Any, lambda_: Any) -> Any:
     total1 = x - mu
     term1 = 32 * (lambda_ / (mu * mu)) * (total1 * total1 / x)
     root1 = xp.sqrt(lambda_ / x)
@@ -598,7 +598,7 @@ def _lower_neglected(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
 
 
 # 18 array operations
-def _lower_logmass(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, mu: Any, lambda_: Any) -> Any:
     total1 = x - mu
     root1 = xp.sqrt(lambda_ / x)
     c1 = xp.sqrt(2)
@@ -609,7 +609,7 @@ def _lower_logmass(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
 
 
 # 126 array operations
-def _lower_left_censored(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, mu: Any, lambda_: Any) -> Any:
     total1 = 1.0 + x / mu
     root1 = xp.sqrt(lambda_ / x)
     total2 = x - mu
@@ -869,7 +869,7 @@ def _lower_left_censored(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, mu: Any, lambda_: Any) -> Any:
     root1 = xp.sqrt(lambda_ / x)
     total1 = x - mu
     c1 = xp.sqrt(2)
@@ -879,7 +879,7 @@ def _upper_neglected(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
 
 
 # 19 array operations
-def _upper_logmass(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, mu: Any, lambda_: Any) -> Any:
     total1 = x - mu
     root1 = xp.sqrt(lambda_ / x)
     c1 = xp.sqrt(2)
@@ -888,12 +888,12 @@ def _upper_logmass(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
     return xp.add(lambda_ / (mu * mu) / -2 * (total1 * total1 / x), log1)
 
 
-def _upper_loghazard_constants(xp: Any, mu: Any, lambda_: Any) -> Any:
+def _upper_loghazard_constants(xp: Arithmetic, mu: Any, lambda_: Any) -> Any:
     return (xp.add_logs(2 * (lambda_ / mu), xp.log(lambda_) / -2),)
 
 
 # 24 array operations
-def _upper_loghazard(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, mu: Any, lambda_: Any) -> Any:
     k = xp.carefully(_upper_loghazard_constants, mu, lambda_)
     total1 = 1.0 + x / mu
     total2 = x - mu
@@ -908,7 +908,7 @@ def _upper_loghazard(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
 
 
 # 129 array operations
-def _upper_censored(xp: Any, x: Any, mu: Any, lambda_: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, mu: Any, lambda_: Any) -> Any:
     c1 = mu * mu
     c2 = lambda_ / c1
     c3 = c2 / -2

@@ -14,7 +14,7 @@ Made by: ogive generate inverse_weibull_poisson
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 502 values is 6.1e-13. One above 1e-12 is first scaled by what the
@@ -175,16 +175,16 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _domain(xp: Arithmetic, theta: Any, alpha: Any, beta: Any) -> Any:
     return theta > 0, theta < inf, alpha > 0, alpha < inf, beta > 0, beta < inf
 
 
-def _support(xp: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _support(xp: Arithmetic, theta: Any, alpha: Any, beta: Any) -> Any:
     return 0, inf
 
 
 # 8 array operations
-def _logpdf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     log_x = xp.log(x)
     term1 = -alpha * xp.exp(-beta * log_x)
     c1 = xp.log(alpha * beta * theta / xp.expm1(theta))
@@ -192,27 +192,27 @@ def _logpdf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
 
 
 # 8 array operations
-def _cdf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     gap1 = xp.expm1(theta * xp.exp(-alpha * xp.exp(-beta * xp.log(x))))
     return gap1 / xp.expm1(theta)
 
 
 # 14 array operations
-def _logcdf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     term1 = -alpha * xp.exp(-beta * xp.log(x))
     ratio1 = xp.expm1(theta * xp.expm1(term1)) / xp.expm1(theta * xp.exp(term1))
     return -xp.log1p(-xp.exp(theta) * ratio1)
 
 
 # 14 array operations
-def _logsf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     term1 = -alpha * xp.exp(-beta * xp.log(x))
     ratio1 = xp.expm1(theta * xp.exp(term1)) / xp.expm1(theta * xp.expm1(term1))
     return -xp.log1p(-xp.exp(-theta) * ratio1)
 
 
 # 11 array operations
-def _pdf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     exp1 = xp.exp(-beta * xp.log(x))
     exp2 = xp.exp(-alpha * exp1)
     c1 = alpha * beta * theta / xp.expm1(theta)
@@ -220,13 +220,13 @@ def _pdf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
 
 
 # 8 array operations
-def _sf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     gap1 = xp.expm1(theta * xp.expm1(-alpha * xp.exp(-beta * xp.log(x))))
     return -(xp.exp(theta) / xp.expm1(theta)) * gap1
 
 
 # 16 array operations
-def _hazard(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     exp1 = xp.exp(-beta * xp.log(x))
     term1 = -alpha * exp1
     exp2 = xp.exp(term1)
@@ -235,7 +235,7 @@ def _hazard(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     return -(alpha * beta * theta) * ratio1
 
 
-def _observed_constants(xp: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _observed_constants(xp: Arithmetic, theta: Any, alpha: Any, beta: Any) -> Any:
     c1 = xp.exp(theta)
     c2 = xp.expm1(theta)
     c3 = c1 / c2
@@ -244,7 +244,7 @@ def _observed_constants(xp: Any, theta: Any, alpha: Any, beta: Any) -> Any:
 
 
 # 20 array operations
-def _observed(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     k = xp.carefully(_observed_constants, theta, alpha, beta)
     log_x = xp.log(x)
     exp1 = xp.exp(-beta * log_x)
@@ -274,7 +274,7 @@ def _observed(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
 
 
 # 47 array operations
-def _censored(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     log_x = xp.log(x)
     exp1 = xp.exp(-beta * log_x)
     term1 = -alpha * exp1
@@ -345,14 +345,14 @@ def _censored(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     )
 
 
-def _left_censored_constants(xp: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _left_censored_constants(xp: Arithmetic, theta: Any, alpha: Any, beta: Any) -> Any:
     c1 = xp.exp(theta)
     c2 = xp.expm1(theta)
     return (c1 / c2 * xp.add(-c2, c1) / c2,)
 
 
 # 41 array operations
-def _left_censored(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     k = xp.carefully(_left_censored_constants, theta, alpha, beta)
     log_x = xp.log(x)
     exp1 = xp.exp(-beta * log_x)
@@ -392,7 +392,7 @@ def _left_censored(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
 
 
 # 14 array operations
-def _ppf(xp: Any, p: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _ppf(xp: Arithmetic, p: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     c1 = xp.expm1(theta)
     term1 = c1 * p
     ratio1 = xp.log1p(-c1 * ((p - 1) / (1.0 + term1))) / xp.log1p(term1)
@@ -400,7 +400,7 @@ def _ppf(xp: Any, p: Any, theta: Any, alpha: Any, beta: Any) -> Any:
 
 
 # 15 array operations
-def _isf(xp: Any, p: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _isf(xp: Arithmetic, p: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     c1 = xp.expm1(theta)
     c2 = -c1
     total1 = p - 1
@@ -408,24 +408,24 @@ def _isf(xp: Any, p: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     return xp.exp(-(xp.log(xp.log1p(ratio1) / alpha) / beta))
 
 
-def _lower_neglected(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     return (xp.log(theta) - alpha * xp.exp(-beta * xp.log(x)),)
 
 
 # 6 array operations
-def _lower_logpdf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     log_x = xp.log(x)
     c1 = xp.log(alpha * beta * theta / xp.expm1(theta))
     return xp.add_logs(c1, -(1 + beta) * log_x, -alpha * xp.exp(-beta * log_x))
 
 
 # 5 array operations
-def _lower_logmass(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     term1 = -alpha * xp.exp(-beta * xp.log(x))
     return xp.add(xp.log(theta / xp.expm1(theta)), term1)
 
 
-def _lower_observed_constants(xp: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _lower_observed_constants(xp: Arithmetic, theta: Any, alpha: Any, beta: Any) -> Any:
     c1 = xp.exp(theta)
     c2 = xp.expm1(theta)
     c3 = c1 / c2
@@ -434,7 +434,7 @@ def _lower_observed_constants(xp: Any, theta: Any, alpha: Any, beta: Any) -> Any
 
 
 # 9 array operations
-def _lower_observed(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     k = xp.carefully(_lower_observed_constants, theta, alpha, beta)
     log_x = xp.log(x)
     s = xp.sums(log_x, xp.exp(-beta * log_x), log_x * log_x)
@@ -457,7 +457,7 @@ def _lower_observed(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     )
 
 
-def _lower_left_censored_constants(xp: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _lower_left_censored_constants(xp: Arithmetic, theta: Any, alpha: Any, beta: Any) -> Any:
     c1 = xp.exp(theta)
     c2 = xp.expm1(theta)
     c3 = c1 / c2
@@ -466,7 +466,7 @@ def _lower_left_censored_constants(xp: Any, theta: Any, alpha: Any, beta: Any) -
 
 
 # 8 array operations
-def _lower_left_censored(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     k = xp.carefully(_lower_left_censored_constants, theta, alpha, beta)
     c1 = -alpha
     log_x = xp.log(x)
@@ -485,37 +485,37 @@ def _lower_left_censored(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> 
     )
 
 
-def _upper_neglected(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     term1 = beta * xp.log(x)
     return xp.log(alpha * theta) - term1, xp.log(alpha) - term1
 
 
-def _upper_logpdf_constants(xp: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _upper_logpdf_constants(xp: Arithmetic, theta: Any, alpha: Any, beta: Any) -> Any:
     return (xp.add_logs(theta, xp.log(alpha * beta * theta / xp.expm1(theta))),)
 
 
 # 3 array operations
-def _upper_logpdf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _upper_logpdf(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     k = xp.carefully(_upper_logpdf_constants, theta, alpha, beta)
     return xp.add_logs(k[0], -(1 + beta) * xp.log(x))
 
 
-def _upper_logmass_constants(xp: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _upper_logmass_constants(xp: Arithmetic, theta: Any, alpha: Any, beta: Any) -> Any:
     return (xp.add(theta, xp.log(alpha * theta / xp.expm1(theta))),)
 
 
 # 3 array operations
-def _upper_logmass(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     k = xp.carefully(_upper_logmass_constants, theta, alpha, beta)
     return xp.add(k[0], -beta * xp.log(x))
 
 
 # 3 array operations
-def _upper_loghazard(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     return xp.add_logs(xp.log(beta), -xp.log(x))
 
 
-def _upper_observed_constants(xp: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _upper_observed_constants(xp: Arithmetic, theta: Any, alpha: Any, beta: Any) -> Any:
     c1 = xp.expm1(theta)
     c2 = xp.exp(theta)
     c3 = c2 / c1
@@ -528,7 +528,7 @@ def _upper_observed_constants(xp: Any, theta: Any, alpha: Any, beta: Any) -> Any
 
 
 # 3 array operations
-def _upper_observed(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _upper_observed(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     k = xp.carefully(_upper_observed_constants, theta, alpha, beta)
     s = xp.sums(xp.log(x))
     return (
@@ -545,7 +545,7 @@ def _upper_observed(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     )
 
 
-def _upper_censored_constants(xp: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _upper_censored_constants(xp: Arithmetic, theta: Any, alpha: Any, beta: Any) -> Any:
     c1 = xp.expm1(theta)
     c2 = xp.exp(theta)
     c3 = c2 / c1
@@ -558,7 +558,7 @@ def _upper_censored_constants(xp: Any, theta: Any, alpha: Any, beta: Any) -> Any
 
 
 # 3 array operations
-def _upper_censored(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     k = xp.carefully(_upper_censored_constants, theta, alpha, beta)
     s = xp.sums(xp.log(x))
     return (

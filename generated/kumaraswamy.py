@@ -13,7 +13,7 @@ Made by: ogive generate kumaraswamy
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 361 values is 1.6e-13. One above 1e-12 is first scaled by what the
@@ -170,56 +170,56 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, a: Any, b: Any) -> Any:
+def _domain(xp: Arithmetic, a: Any, b: Any) -> Any:
     return a > 0, a < inf, b > 0, b < inf
 
 
-def _support(xp: Any, a: Any, b: Any) -> Any:
+def _support(xp: Arithmetic, a: Any, b: Any) -> Any:
     return 0, 1
 
 
 # 11 array operations
-def _logpdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     log1 = xp.log1p(-((x - 1) / x))
     term1 = -(b - 1) * xp.log1p(1.0 / xp.expm1(a * log1))
     return xp.add_logs(xp.log(a * b), -(a - 1) * log1, term1)
 
 
 # 11 array operations
-def _cdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     term1 = -b * xp.log1p(1.0 / xp.expm1(a * xp.log1p(-((x - 1) / x))))
     return -xp.expm1(term1)
 
 
 # 13 array operations
-def _logcdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     gap1 = xp.expm1(b * xp.log1p(1.0 / xp.expm1(a * xp.log1p(-((x - 1) / x)))))
     return -xp.log1p(1.0 / gap1)
 
 
 # 9 array operations
-def _logsf(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     return -b * xp.log1p(1.0 / xp.expm1(a * xp.log1p(-((x - 1) / x))))
 
 
 # 13 array operations
-def _pdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     gap1 = xp.expm1(a * xp.log1p(-((x - 1) / x)))
     return a * b * (xp.exp(-b * xp.log1p(1.0 / gap1)) / (x * gap1))
 
 
 # 10 array operations
-def _sf(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     return xp.exp(-b * xp.log1p(1.0 / xp.expm1(a * xp.log1p(-((x - 1) / x)))))
 
 
 # 8 array operations
-def _hazard(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     return a * b / (x * xp.expm1(a * xp.log1p(-((x - 1) / x))))
 
 
 # 15 array operations
-def _observed(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     log1 = xp.log1p(-((x - 1) / x))
     gap1 = xp.expm1(a * log1)
     s = xp.sums(log1, xp.log1p(1.0 / gap1), log1 / gap1)
@@ -235,7 +235,7 @@ def _observed(xp: Any, x: Any, a: Any, b: Any) -> Any:
 
 
 # 13 array operations
-def _censored(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     c1 = -b
     log1 = xp.log1p(-((x - 1) / x))
     gap1 = xp.expm1(a * log1)
@@ -251,7 +251,7 @@ def _censored(xp: Any, x: Any, a: Any, b: Any) -> Any:
 
 
 # 25 array operations
-def _left_censored(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     log1 = xp.log1p(-((x - 1) / x))
     gap1 = xp.expm1(a * log1)
     log2 = xp.log1p(1.0 / gap1)
@@ -270,34 +270,34 @@ def _left_censored(xp: Any, x: Any, a: Any, b: Any) -> Any:
 
 
 # 11 array operations
-def _ppf(xp: Any, p: Any, a: Any, b: Any) -> Any:
+def _ppf(xp: Arithmetic, p: Any, a: Any, b: Any) -> Any:
     minus1 = -(xp.log1p(1.0 / xp.expm1(xp.log1p(-(p / (p - 1))) / b)) / a)
     return xp.exp(minus1)
 
 
 # 11 array operations
-def _isf(xp: Any, p: Any, a: Any, b: Any) -> Any:
+def _isf(xp: Arithmetic, p: Any, a: Any, b: Any) -> Any:
     minus1 = -(xp.log1p(1.0 / xp.expm1(xp.log1p(-((p - 1) / p)) / b)) / a)
     return xp.exp(minus1)
 
 
-def _lower_neglected(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     term1 = a * xp.log(x)
     return term1, xp.log(b) + term1
 
 
 # 3 array operations
-def _lower_logpdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     return xp.add_logs(xp.log(a * b), (a - 1) * xp.log(x))
 
 
 # 3 array operations
-def _lower_logmass(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     return xp.add(xp.log(b), a * xp.log(x))
 
 
 # 3 array operations
-def _lower_observed(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     s = xp.sums(xp.log(x))
     return (
         ((a - 1) * s[0, 1], xp.log(a * b) * s[0, 0]),
@@ -310,7 +310,7 @@ def _lower_observed(xp: Any, x: Any, a: Any, b: Any) -> Any:
 
 
 # 3 array operations
-def _lower_left_censored(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     s = xp.sums(xp.log(x))
     return (
         (a * s[0, 1], xp.log(b) * s[0, 0]),
@@ -322,38 +322,38 @@ def _lower_left_censored(xp: Any, x: Any, a: Any, b: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     log1 = xp.log(1.0 - x)
     return log1, xp.log(a) + log1
 
 
-def _upper_logpdf_constants(xp: Any, a: Any, b: Any) -> Any:
+def _upper_logpdf_constants(xp: Arithmetic, a: Any, b: Any) -> Any:
     return (xp.add_logs(xp.log(b), b * xp.log(a)),)
 
 
 # 6 array operations
-def _upper_logpdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _upper_logpdf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_upper_logpdf_constants, a, b)
     return xp.add_logs(k[0], -xp.log(x), (b - 1) * xp.log(1.0 - x))
 
 
 # 4 array operations
-def _upper_logmass(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     return xp.add(b * xp.log(a), b * xp.log(1.0 - x))
 
 
 # 6 array operations
-def _upper_loghazard(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     return xp.add_logs(xp.log(b), -xp.log(x), -xp.log(1.0 - x))
 
 
-def _upper_observed_constants(xp: Any, a: Any, b: Any) -> Any:
+def _upper_observed_constants(xp: Arithmetic, a: Any, b: Any) -> Any:
     log_a = xp.log(a)
     return xp.add(xp.log(b), b * log_a), xp.add(1 / b, log_a)
 
 
 # 6 array operations
-def _upper_observed(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _upper_observed(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_upper_observed_constants, a, b)
     s = xp.sums(xp.log(x), xp.log(1.0 - x))
     c1 = b / a
@@ -368,7 +368,7 @@ def _upper_observed(xp: Any, x: Any, a: Any, b: Any) -> Any:
 
 
 # 4 array operations
-def _upper_censored(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     log_a = xp.log(a)
     s = xp.sums(xp.log(1.0 - x))
     c1 = b / a

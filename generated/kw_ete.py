@@ -15,7 +15,7 @@ Made by: ogive generate kw_ete
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 640 values is 1.6e-13. One above 1e-12 is first scaled by what the
@@ -180,7 +180,7 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _domain(xp: Arithmetic, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     return (
         alpha > 0,
         alpha < inf,
@@ -193,12 +193,12 @@ def _domain(xp: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     )
 
 
-def _support(xp: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _support(xp: Arithmetic, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     return 0, inf
 
 
 # 12 array operations
-def _logpdf(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = xp.expm1(-lambda_)
     c2 = beta * c1
     log1 = xp.log1p(1.0 / xp.expm1(-c2 * x))
@@ -208,25 +208,25 @@ def _logpdf(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) ->
 
 
 # 11 array operations
-def _cdf(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     term1 = theta * xp.log1p(1.0 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
     return -xp.expm1(-alpha * xp.log1p(1.0 / xp.expm1(term1)))
 
 
 # 13 array operations
-def _logcdf(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     term1 = theta * xp.log1p(1.0 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
     return -xp.log1p(1.0 / xp.expm1(alpha * xp.log1p(1.0 / xp.expm1(term1))))
 
 
 # 9 array operations
-def _logsf(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     term1 = theta * xp.log1p(1.0 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
     return -alpha * xp.log1p(1.0 / xp.expm1(term1))
 
 
 # 13 array operations
-def _pdf(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = beta * xp.expm1(-lambda_)
     gap1 = xp.expm1(-c1 * x)
     gap2 = xp.expm1(theta * xp.log1p(1.0 / gap1))
@@ -235,13 +235,13 @@ def _pdf(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> An
 
 
 # 10 array operations
-def _sf(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     term1 = theta * xp.log1p(1.0 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
     return xp.exp(-alpha * xp.log1p(1.0 / xp.expm1(term1)))
 
 
 # 8 array operations
-def _hazard(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = beta * xp.expm1(-lambda_)
     gap1 = xp.expm1(-c1 * x)
     term1 = gap1 * xp.expm1(theta * xp.log1p(1.0 / gap1))
@@ -249,7 +249,7 @@ def _hazard(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) ->
 
 
 # 27 array operations
-def _observed(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -lambda_
     c2 = xp.expm1(c1)
     c3 = beta * c2
@@ -328,7 +328,7 @@ def _observed(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) 
 
 
 # 21 array operations
-def _censored(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -alpha
     c2 = -lambda_
     c3 = xp.expm1(c2)
@@ -369,7 +369,7 @@ def _censored(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) 
 
 
 # 38 array operations
-def _left_censored(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -lambda_
     c2 = xp.expm1(c1)
     gap1 = xp.expm1(-(beta * c2) * x)
@@ -436,22 +436,35 @@ def _left_censored(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: 
 
 
 # 14 array operations
-def _ppf(xp: Any, p: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _ppf(xp: Arithmetic, p: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     ratio1 = xp.log1p(1.0 / xp.expm1(xp.log1p(-(p / (p - 1))) / alpha)) / theta
     return -(xp.log1p(1.0 / xp.expm1(ratio1)) / (beta * xp.expm1(-lambda_)))
 
 
 # 14 array operations
-def _isf(xp: Any, p: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _isf(xp: Arithmetic, p: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     ratio1 = xp.log1p(1.0 / xp.expm1(xp.log1p(-((p - 1) / p)) / alpha)) / theta
     return -(xp.log1p(1.0 / xp.expm1(ratio1)) / (beta * xp.expm1(-lambda_)))
 
 
-def _lower_neglected_constants(xp: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_neglected_constants(
+    xp: Arithmetic,
+    alpha: Any,
+    theta: Any,
+    beta: Any,
+    lambda_: Any,
+) -> Any:
     return (xp.add(xp.log(alpha), theta * xp.log(-(beta * xp.expm1(-lambda_)))),)
 
 
-def _lower_neglected(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_neglected(
+    xp: Arithmetic,
+    x: Any,
+    alpha: Any,
+    theta: Any,
+    beta: Any,
+    lambda_: Any,
+) -> Any:
     k = xp.carefully(_lower_neglected_constants, alpha, theta, beta, lambda_)
     log_x = xp.log(x)
     term1 = theta * log_x
@@ -459,35 +472,47 @@ def _lower_neglected(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_
     return k[0] + term1, theta * c1 + term1, c1 + log_x
 
 
-def _lower_logpdf_constants(xp: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_logpdf_constants(xp: Arithmetic, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = theta * xp.log(-(beta * xp.expm1(-lambda_)))
     return (xp.add_logs(xp.log(alpha * theta), c1),)
 
 
 # 4 array operations
-def _lower_logpdf(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     k = xp.carefully(_lower_logpdf_constants, alpha, theta, beta, lambda_)
     term1 = beta * xp.expm1(-lambda_) * x
     return xp.add_logs(k[0], term1, (theta - 1) * xp.log(x))
 
 
-def _lower_logmass_constants(xp: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_logmass_constants(
+    xp: Arithmetic,
+    alpha: Any,
+    theta: Any,
+    beta: Any,
+    lambda_: Any,
+) -> Any:
     return (xp.add(xp.log(alpha), theta * xp.log(-(beta * xp.expm1(-lambda_)))),)
 
 
 # 3 array operations
-def _lower_logmass(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     k = xp.carefully(_lower_logmass_constants, alpha, theta, beta, lambda_)
     return xp.add(k[0], theta * xp.log(x))
 
 
-def _lower_observed_constants(xp: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_observed_constants(
+    xp: Arithmetic,
+    alpha: Any,
+    theta: Any,
+    beta: Any,
+    lambda_: Any,
+) -> Any:
     c1 = xp.log(-(beta * xp.expm1(-lambda_)))
     return xp.add(xp.log(alpha * theta), theta * c1), xp.add(1 / theta, c1)
 
 
 # 4 array operations
-def _lower_observed(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     k = xp.carefully(_lower_observed_constants, alpha, theta, beta, lambda_)
     s = xp.sums(x, xp.log(x))
     c1 = -lambda_
@@ -515,12 +540,25 @@ def _lower_observed(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_:
     )
 
 
-def _lower_left_censored_constants(xp: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_left_censored_constants(
+    xp: Arithmetic,
+    alpha: Any,
+    theta: Any,
+    beta: Any,
+    lambda_: Any,
+) -> Any:
     return (xp.add(xp.log(alpha), theta * xp.log(-(beta * xp.expm1(-lambda_)))),)
 
 
 # 3 array operations
-def _lower_left_censored(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_left_censored(
+    xp: Arithmetic,
+    x: Any,
+    alpha: Any,
+    theta: Any,
+    beta: Any,
+    lambda_: Any,
+) -> Any:
     k = xp.carefully(_lower_left_censored_constants, alpha, theta, beta, lambda_)
     s = xp.sums(xp.log(x))
     c1 = -lambda_
@@ -547,39 +585,59 @@ def _lower_left_censored(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lam
     )
 
 
-def _upper_neglected(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_neglected(
+    xp: Arithmetic,
+    x: Any,
+    alpha: Any,
+    theta: Any,
+    beta: Any,
+    lambda_: Any,
+) -> Any:
     term1 = beta * xp.expm1(-lambda_) * x
     return term1, xp.log(theta) + term1
 
 
-def _upper_logpdf_constants(xp: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_logpdf_constants(xp: Arithmetic, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = xp.log(-(alpha * beta * xp.expm1(-lambda_)))
     return (xp.add_logs(alpha * xp.log(theta), c1),)
 
 
 # 2 array operations
-def _upper_logpdf(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_logpdf(xp: Arithmetic, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     k = xp.carefully(_upper_logpdf_constants, alpha, theta, beta, lambda_)
     return xp.add_logs(k[0], alpha * beta * xp.expm1(-lambda_) * x)
 
 
 # 2 array operations
-def _upper_logmass(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     return xp.add(alpha * xp.log(theta), alpha * beta * xp.expm1(-lambda_) * x)
 
 
-def _upper_loghazard(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_loghazard(
+    xp: Arithmetic,
+    x: Any,
+    alpha: Any,
+    theta: Any,
+    beta: Any,
+    lambda_: Any,
+) -> Any:
     return xp.log(-(alpha * beta * xp.expm1(-lambda_)))
 
 
-def _upper_observed_constants(xp: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_observed_constants(
+    xp: Arithmetic,
+    alpha: Any,
+    theta: Any,
+    beta: Any,
+    lambda_: Any,
+) -> Any:
     log_theta = xp.log(theta)
     c1 = xp.log(-(alpha * beta * xp.expm1(-lambda_)))
     return xp.add(alpha * log_theta, c1), xp.add(1 / alpha, log_theta)
 
 
 # 2 array operations
-def _upper_observed(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_observed(xp: Arithmetic, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     k = xp.carefully(_upper_observed_constants, alpha, theta, beta, lambda_)
     s = xp.sums(x)
     c1 = alpha * beta
@@ -609,7 +667,7 @@ def _upper_observed(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_:
 
 
 # 2 array operations
-def _upper_censored(xp: Any, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     log_theta = xp.log(theta)
     s = xp.sums(x)
     c1 = alpha * beta

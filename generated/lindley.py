@@ -12,7 +12,7 @@ Made by: ogive generate lindley
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 386 values is 1.1e-13. One above 1e-12 is first scaled by what the
@@ -165,29 +165,29 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, theta: Any) -> Any:
+def _domain(xp: Arithmetic, theta: Any) -> Any:
     return theta > 0, theta < inf
 
 
-def _support(xp: Any, theta: Any) -> Any:
+def _support(xp: Arithmetic, theta: Any) -> Any:
     return 0, inf
 
 
 # 4 array operations
-def _logpdf(xp: Any, x: Any, theta: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, theta: Any) -> Any:
     c1 = xp.log(theta * theta / (1 + theta))
     return xp.add_logs(c1, -theta * x, xp.log(1.0 + x))
 
 
 # 7 array operations
-def _cdf(xp: Any, x: Any, theta: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, theta: Any) -> Any:
     term1 = -theta * x
     term2 = -(theta / (1 + theta)) * (x * xp.exp(term1))
     return xp.add(-xp.expm1(term1), term2)
 
 
 # 13 array operations
-def _logcdf(xp: Any, x: Any, theta: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, theta: Any) -> Any:
     term1 = -theta * x
     exp1 = xp.exp(term1)
     c1 = theta / (1 + theta)
@@ -196,7 +196,7 @@ def _logcdf(xp: Any, x: Any, theta: Any) -> Any:
 
 
 # 10 array operations
-def _logsf(xp: Any, x: Any, theta: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, theta: Any) -> Any:
     c1 = theta / (1 + theta)
     term1 = -theta * x
     exp1 = xp.exp(term1)
@@ -205,28 +205,28 @@ def _logsf(xp: Any, x: Any, theta: Any) -> Any:
 
 
 # 5 array operations
-def _pdf(xp: Any, x: Any, theta: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, theta: Any) -> Any:
     return theta * theta / (1 + theta) * ((1.0 + x) * xp.exp(-theta * x))
 
 
 # 5 array operations
-def _sf(xp: Any, x: Any, theta: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, theta: Any) -> Any:
     return (1.0 + theta / (1 + theta) * x) * xp.exp(-theta * x)
 
 
 # 5 array operations
-def _hazard(xp: Any, x: Any, theta: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, theta: Any) -> Any:
     c1 = theta / (1 + theta)
     return c1 * theta * ((1.0 + x) / (1.0 + c1 * x))
 
 
-def _observed_constants(xp: Any, theta: Any) -> Any:
+def _observed_constants(xp: Arithmetic, theta: Any) -> Any:
     c1 = 1 + theta
     return xp.add(2 / theta, -(1 / c1)), xp.add(-2 / (theta * theta), 1 / (c1 * c1))
 
 
 # 5 array operations
-def _observed(xp: Any, x: Any, theta: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, theta: Any) -> Any:
     k = xp.carefully(_observed_constants, theta)
     s = xp.sums(x, xp.log(1.0 + x))
     return (
@@ -236,14 +236,14 @@ def _observed(xp: Any, x: Any, theta: Any) -> Any:
     )
 
 
-def _censored_constants(xp: Any, theta: Any) -> Any:
+def _censored_constants(xp: Arithmetic, theta: Any) -> Any:
     c1 = 1 + theta
     c2 = c1 * c1
     return (2 * (xp.add(theta * theta / -2, c2 / -2, theta * c1) / (c2 * c2)),)
 
 
 # 15 array operations
-def _censored(xp: Any, x: Any, theta: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, theta: Any) -> Any:
     k = xp.carefully(_censored_constants, theta)
     c1 = 1 + theta
     c2 = theta / c1
@@ -256,7 +256,7 @@ def _censored(xp: Any, x: Any, theta: Any) -> Any:
     return ((s[0, 2],), (-s[0, 1], 1 / c3 * s[0, 3]), (-2 / (c3 * c1) * s[0, 3], k[0] * s[3, 3]))
 
 
-def _left_censored_constants(xp: Any, theta: Any) -> Any:
+def _left_censored_constants(xp: Arithmetic, theta: Any) -> Any:
     c1 = 1 + theta
     c2 = c1 * c1
     c3 = theta * theta / -2
@@ -265,7 +265,7 @@ def _left_censored_constants(xp: Any, theta: Any) -> Any:
 
 
 # 25 array operations
-def _left_censored(xp: Any, x: Any, theta: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, theta: Any) -> Any:
     k = xp.carefully(_left_censored_constants, theta)
     term1 = -theta * x
     exp1 = xp.exp(term1)
@@ -294,7 +294,7 @@ def _left_censored(xp: Any, x: Any, theta: Any) -> Any:
     )
 
 
-def _lower_neglected(xp: Any, x: Any, theta: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, theta: Any) -> Any:
     log_x = xp.log(x)
     total1 = 1.0 + x
     return (
@@ -306,22 +306,22 @@ def _lower_neglected(xp: Any, x: Any, theta: Any) -> Any:
 
 
 # 2 array operations
-def _lower_logpdf(xp: Any, x: Any, theta: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, theta: Any) -> Any:
     return xp.add_logs(xp.log(theta * theta / (1 + theta)), -theta * x)
 
 
 # 3 array operations
-def _lower_logmass(xp: Any, x: Any, theta: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, theta: Any) -> Any:
     return xp.add(xp.log(theta * theta / (1 + theta)), -theta * x, xp.log(x))
 
 
-def _lower_observed_constants(xp: Any, theta: Any) -> Any:
+def _lower_observed_constants(xp: Arithmetic, theta: Any) -> Any:
     c1 = 1 + theta
     return xp.add(2 / theta, -(1 / c1)), xp.add(-2 / (theta * theta), 1 / (c1 * c1))
 
 
 # 2 array operations
-def _lower_observed(xp: Any, x: Any, theta: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, theta: Any) -> Any:
     k = xp.carefully(_lower_observed_constants, theta)
     s = xp.sums(x)
     return (
@@ -331,13 +331,13 @@ def _lower_observed(xp: Any, x: Any, theta: Any) -> Any:
     )
 
 
-def _lower_left_censored_constants(xp: Any, theta: Any) -> Any:
+def _lower_left_censored_constants(xp: Arithmetic, theta: Any) -> Any:
     c1 = 1 + theta
     return xp.add(2 / theta, -(1 / c1)), xp.add(-2 / (theta * theta), 1 / (c1 * c1))
 
 
 # 4 array operations
-def _lower_left_censored(xp: Any, x: Any, theta: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, theta: Any) -> Any:
     k = xp.carefully(_lower_left_censored_constants, theta)
     s = xp.sums(x, xp.log(x))
     return (
@@ -347,30 +347,30 @@ def _lower_left_censored(xp: Any, x: Any, theta: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, theta: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, theta: Any) -> Any:
     return (64.0 * xp.log(1.0 + theta / (1 + theta) * x) - 64 * theta * x,)
 
 
 # 5 array operations
-def _upper_logmass(xp: Any, x: Any, theta: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, theta: Any) -> Any:
     return xp.add(-theta * x, xp.log(1.0 + theta / (1 + theta) * x))
 
 
 # 7 array operations
-def _upper_loghazard(xp: Any, x: Any, theta: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, theta: Any) -> Any:
     c1 = 1 + theta
     minus1 = -xp.log(1.0 + theta / c1 * x)
     return xp.add_logs(xp.log(theta * theta / c1), xp.log(1.0 + x), minus1)
 
 
-def _upper_censored_constants(xp: Any, theta: Any) -> Any:
+def _upper_censored_constants(xp: Arithmetic, theta: Any) -> Any:
     c1 = 1 + theta
     c2 = c1 * c1
     return (2 * (xp.add(theta * theta / -2, c2 / -2, theta * c1) / (c2 * c2)),)
 
 
 # 8 array operations
-def _upper_censored(xp: Any, x: Any, theta: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, theta: Any) -> Any:
     k = xp.carefully(_upper_censored_constants, theta)
     c1 = 1 + theta
     total1 = 1.0 + theta / c1 * x

@@ -13,7 +13,7 @@ Made by: ogive generate linear_failure_rate
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 460 values is 1.2e-13. One above 1e-12 is first scaled by what the
@@ -170,52 +170,52 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, a: Any, b: Any) -> Any:
+def _domain(xp: Arithmetic, a: Any, b: Any) -> Any:
     return a > 0, a < inf, b > 0, b < inf
 
 
-def _support(xp: Any, a: Any, b: Any) -> Any:
+def _support(xp: Arithmetic, a: Any, b: Any) -> Any:
     return 0, inf
 
 
 # 7 array operations
-def _logpdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     return xp.add_logs(b / -2 * (x * x), -a * x, xp.log(a + b * x))
 
 
 # 6 array operations
-def _cdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     return -xp.expm1(x * (2 * a + b * x) / -2)
 
 
 # 14 array operations
-def _logcdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     gap1 = xp.expm1(x * (2 * a + b * x) / -2)
     return -xp.log1p(-(xp.exp(b / -2 * (x * x) - a * x) / gap1))
 
 
 # 4 array operations
-def _logsf(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     return x * (2 * a + b * x) / -2
 
 
 # 8 array operations
-def _pdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     return (a + b * x) * xp.exp(b / -2 * (x * x) - a * x)
 
 
 # 5 array operations
-def _sf(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     return xp.exp(b / -2 * (x * x) - a * x)
 
 
 # 2 array operations
-def _hazard(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     return a + b * x
 
 
 # 15 array operations
-def _observed(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     total1 = a + b * x
     ratio1 = 1.0 / total1
     ratio2 = x / total1
@@ -232,13 +232,13 @@ def _observed(xp: Any, x: Any, a: Any, b: Any) -> Any:
 
 
 # 5 array operations
-def _censored(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     s = xp.sums(x, 2 * a + b * x)
     return ((-0.5 * s[1, 2],), (-s[0, 1],), (-0.5 * s[1, 1],), (), (), ())
 
 
 # 25 array operations
-def _left_censored(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     term1 = x * x
     ratio1 = x * (2 * a + b * x) / -2
     exp1 = xp.exp(ratio1)
@@ -258,18 +258,18 @@ def _left_censored(xp: Any, x: Any, a: Any, b: Any) -> Any:
 
 
 # 10 array operations
-def _ppf(xp: Any, p: Any, a: Any, b: Any) -> Any:
+def _ppf(xp: Arithmetic, p: Any, a: Any, b: Any) -> Any:
     log1 = xp.log1p(-(p / (p - 1)))
     return 2.0 * (log1 / (a + xp.sqrt(a * a + 2 * b * log1)))
 
 
 # 10 array operations
-def _isf(xp: Any, p: Any, a: Any, b: Any) -> Any:
+def _isf(xp: Arithmetic, p: Any, a: Any, b: Any) -> Any:
     log1 = xp.log1p(-((p - 1) / p))
     return 2.0 * (log1 / (a + xp.sqrt(a * a + 2 * b * log1)))
 
 
-def _lower_neglected(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     c1 = b / a
     log_x = xp.log(x)
     return (
@@ -281,17 +281,17 @@ def _lower_neglected(xp: Any, x: Any, a: Any, b: Any) -> Any:
 
 
 # 2 array operations
-def _lower_logpdf(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     return xp.add_logs(xp.log(a), -a * x)
 
 
 # 2 array operations
-def _lower_logmass(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     return xp.add(xp.log(a), xp.log(x))
 
 
 # 2 array operations
-def _lower_observed(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     s = xp.sums(x)
     return (
         (-a * s[0, 1], xp.log(a) * s[0, 0]),
@@ -304,7 +304,7 @@ def _lower_observed(xp: Any, x: Any, a: Any, b: Any) -> Any:
 
 
 # 3 array operations
-def _lower_left_censored(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     s = xp.sums(xp.log(x))
     return (
         (xp.log(a) * s[0, 0], s[0, 1]),
@@ -316,22 +316,22 @@ def _lower_left_censored(xp: Any, x: Any, a: Any, b: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     return (-32 * b * (x * x) - 64 * a * x,)
 
 
 # 4 array operations
-def _upper_logmass(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     return b / -2 * (x * x) - a * x
 
 
 # 3 array operations
-def _upper_loghazard(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     return xp.log(a + b * x)
 
 
 # 2 array operations
-def _upper_censored(xp: Any, x: Any, a: Any, b: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     s = xp.sums(x)
     return ((-a * s[0, 1], b / -2 * s[1, 1]), (-s[0, 1],), (-0.5 * s[1, 1],), (), (), ())
 

@@ -13,7 +13,7 @@ Made by: ogive generate logistic
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 453 values is 1.1e-13. One above 1e-12 is first scaled by what the
@@ -170,56 +170,56 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, mu: Any, sigma: Any) -> Any:
+def _domain(xp: Arithmetic, mu: Any, sigma: Any) -> Any:
     return mu > -inf, mu < inf, sigma > 0, sigma < inf
 
 
-def _support(xp: Any, mu: Any, sigma: Any) -> Any:
+def _support(xp: Arithmetic, mu: Any, sigma: Any) -> Any:
     return -inf, inf
 
 
 # 8 array operations
-def _logpdf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     minus1 = -((x - mu) / sigma)
     term1 = -2 * xp.log(1.0 + xp.exp(minus1))
     return xp.add_logs(-xp.log(sigma), minus1, term1)
 
 
 # 6 array operations
-def _cdf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     return 1.0 / (1.0 + xp.exp(-((x - mu) / sigma)))
 
 
 # 6 array operations
-def _logcdf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     return -xp.log1p(xp.exp(-((x - mu) / sigma)))
 
 
 # 5 array operations
-def _logsf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     return -xp.log1p(xp.exp((x - mu) / sigma))
 
 
 # 8 array operations
-def _pdf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     exp1 = xp.exp(-((x - mu) / sigma))
     total1 = 1.0 + exp1
     return exp1 / (total1 * total1) / sigma
 
 
 # 6 array operations
-def _sf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     exp1 = xp.exp(-((x - mu) / sigma))
     return exp1 / (1.0 + exp1)
 
 
 # 7 array operations
-def _hazard(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     return 1.0 / (1.0 + xp.exp(-((x - mu) / sigma))) / sigma
 
 
 # 17 array operations
-def _observed(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     c1 = 1 / sigma
     c2 = -c1
     total1 = x - mu
@@ -245,7 +245,7 @@ def _observed(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 18 array operations
-def _censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     exp1 = xp.exp(-(total1 / sigma))
     total2 = 1.0 + exp1
@@ -269,7 +269,7 @@ def _censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 26 array operations
-def _left_censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     exp1 = xp.exp(-(total1 / sigma))
     total2 = 1.0 + exp1
@@ -316,31 +316,31 @@ def _left_censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 6 array operations
-def _ppf(xp: Any, p: Any, mu: Any, sigma: Any) -> Any:
+def _ppf(xp: Arithmetic, p: Any, mu: Any, sigma: Any) -> Any:
     return mu - sigma * xp.log(-((p - 1) / p))
 
 
 # 6 array operations
-def _isf(xp: Any, p: Any, mu: Any, sigma: Any) -> Any:
+def _isf(xp: Arithmetic, p: Any, mu: Any, sigma: Any) -> Any:
     return mu - sigma * xp.log(-(p / (p - 1)))
 
 
-def _lower_neglected(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     return ((x - mu) / sigma,)
 
 
 # 3 array operations
-def _lower_logpdf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     return xp.add_logs(-xp.log(sigma), (x - mu) / sigma)
 
 
 # 2 array operations
-def _lower_logmass(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     return (x - mu) / sigma
 
 
 # 3 array operations
-def _lower_observed(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     c1 = 1 / sigma
     s = xp.sums(x - mu)
     term1 = -c1 * s[0, 0]
@@ -358,7 +358,7 @@ def _lower_observed(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 3 array operations
-def _lower_left_censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     c1 = 1 / sigma
     s = xp.sums(x - mu)
     c2 = sigma * sigma
@@ -373,26 +373,26 @@ def _lower_left_censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     return (-((x - mu) / sigma),)
 
 
 # 4 array operations
-def _upper_logpdf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _upper_logpdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     return xp.add_logs(-xp.log(sigma), -((x - mu) / sigma))
 
 
 # 3 array operations
-def _upper_logmass(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     return -((x - mu) / sigma)
 
 
-def _upper_loghazard(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     return -xp.log(sigma)
 
 
 # 3 array operations
-def _upper_observed(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _upper_observed(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     c1 = 1 / sigma
     c2 = -c1
     s = xp.sums(x - mu)
@@ -409,7 +409,7 @@ def _upper_observed(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 3 array operations
-def _upper_censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     c1 = 1 / sigma
     s = xp.sums(x - mu)
     c2 = sigma * sigma

@@ -13,7 +13,7 @@ Made by: ogive generate lognormal
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 383 values is 2.7e-13. One above 1e-12 is first scaled by what the
@@ -170,16 +170,16 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, mu: Any, sigma: Any) -> Any:
+def _domain(xp: Arithmetic, mu: Any, sigma: Any) -> Any:
     return mu > -inf, mu < inf, sigma > 0, sigma < inf
 
 
-def _support(xp: Any, mu: Any, sigma: Any) -> Any:
+def _support(xp: Arithmetic, mu: Any, sigma: Any) -> Any:
     return 0, inf
 
 
 # 6 array operations
-def _logpdf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     log_x = xp.log(x)
     total1 = log_x - mu
     c1 = xp.log(1 / (xp.sqrt(2) * sigma * xp.sqrt(xp.pi)))
@@ -187,36 +187,36 @@ def _logpdf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 6 array operations
-def _cdf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     return xp.erfc(-((xp.log(x) - mu) / (xp.sqrt(2) * sigma))) / 2
 
 
 # 9 array operations
-def _logcdf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     ratio1 = (xp.log(x) - mu) / (xp.sqrt(2) * sigma)
     return -xp.log1p(xp.erfc(ratio1) / xp.erfc(-ratio1))
 
 
 # 9 array operations
-def _logsf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     ratio1 = (xp.log(x) - mu) / (xp.sqrt(2) * sigma)
     return -xp.log1p(xp.erfc(-ratio1) / xp.erfc(ratio1))
 
 
 # 7 array operations
-def _pdf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = xp.log(x) - mu
     ratio1 = xp.exp(total1 * total1 / (-2 * (sigma * sigma))) / x
     return ratio1 / (xp.sqrt(2) * sigma * xp.sqrt(xp.pi))
 
 
 # 5 array operations
-def _sf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     return xp.erfc((xp.log(x) - mu) / (xp.sqrt(2) * sigma)) / 2
 
 
 # 10 array operations
-def _hazard(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     c1 = xp.sqrt(2) * sigma
     total1 = xp.log(x) - mu
     exp1 = xp.exp(total1 * total1 / (-2 * (sigma * sigma)))
@@ -224,7 +224,7 @@ def _hazard(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 6 array operations
-def _observed(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     log_x = xp.log(x)
     s = xp.sums(log_x, log_x - mu)
     c1 = sigma * sigma
@@ -245,7 +245,7 @@ def _observed(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 21 array operations
-def _censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = xp.log(x) - mu
     term1 = total1 * total1
     c1 = xp.sqrt(2) * sigma
@@ -272,7 +272,7 @@ def _censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 21 array operations
-def _left_censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = xp.log(x) - mu
     term1 = total1 * total1
     c1 = xp.sqrt(2) * sigma
@@ -298,21 +298,21 @@ def _left_censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
     )
 
 
-def _lower_neglected(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = xp.log(x) - mu
     total2 = 64 * xp.log(0.5) - 32 / (sigma * sigma) * (total1 * total1)
     return (total2 + 64.0 * xp.log(xp.erfcx(-(total1 / (xp.sqrt(2) * sigma)))),)
 
 
 # 9 array operations
-def _lower_logmass(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = xp.log(x) - mu
     log1 = xp.log(xp.erfcx(-(total1 / (xp.sqrt(2) * sigma))))
     return xp.add(xp.log(0.5), total1 * total1 / (-2 * (sigma * sigma)), log1)
 
 
 # 21 array operations
-def _lower_left_censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = xp.log(x) - mu
     c1 = xp.sqrt(2) * sigma
     erfcx1 = xp.erfcx(-(total1 / c1))
@@ -340,21 +340,21 @@ def _lower_left_censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = xp.log(x) - mu
     total2 = 64 * xp.log(0.5) - 32 / (sigma * sigma) * (total1 * total1)
     return (total2 + 64.0 * xp.log(xp.erfcx(total1 / (xp.sqrt(2) * sigma))),)
 
 
 # 8 array operations
-def _upper_logmass(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = xp.log(x) - mu
     log1 = xp.log(xp.erfcx(total1 / (xp.sqrt(2) * sigma)))
     return xp.add(xp.log(0.5), total1 * total1 / (-2 * (sigma * sigma)), log1)
 
 
 # 8 array operations
-def _upper_loghazard(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     c1 = xp.sqrt(2) * sigma
     log_x = xp.log(x)
     minus1 = -xp.log(xp.erfcx((log_x - mu) / c1))
@@ -362,7 +362,7 @@ def _upper_loghazard(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 20 array operations
-def _upper_censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = xp.log(x) - mu
     c1 = xp.sqrt(2) * sigma
     erfcx1 = xp.erfcx(total1 / c1)

@@ -14,7 +14,7 @@ Made by: ogive generate mee
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 504 values is 2.7e-14. One above 1e-12 is first scaled by what the
@@ -171,7 +171,7 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, lambda_: Any, alpha: Any) -> Any:
+def _domain(xp: Arithmetic, lambda_: Any, alpha: Any) -> Any:
     c1 = xp.length(lambda_)
     return (
         c1 >= 1,
@@ -184,16 +184,16 @@ def _domain(xp: Any, lambda_: Any, alpha: Any) -> Any:
     )
 
 
-def _support(xp: Any, lambda_: Any, alpha: Any) -> Any:
+def _support(xp: Arithmetic, lambda_: Any, alpha: Any) -> Any:
     return 0, inf
 
 
-def _loops(xp: Any, lambda_: Any, alpha: Any) -> Any:
+def _loops(xp: Arithmetic, lambda_: Any, alpha: Any) -> Any:
     return (xp.length(lambda_),)
 
 
 # 23 array operations
-def _logpdf(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(lambda_), 1)
     log1 = xp.log(xp.element(alpha, i))
     element1 = xp.element(lambda_, i)
@@ -207,7 +207,7 @@ def _logpdf(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
 
 
 # 14 array operations
-def _cdf(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(lambda_), 1)
     log1 = xp.log(xp.log1p(1.0 / xp.expm1(x * xp.element(lambda_, i))))
     log_total1 = xp.log_total(xp.add_logs(xp.log(xp.element(alpha, i)), log1), i)
@@ -215,7 +215,7 @@ def _cdf(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
 
 
 # 13 array operations
-def _logcdf(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(lambda_), 1)
     log1 = xp.log(xp.log1p(1.0 / xp.expm1(x * xp.element(lambda_, i))))
     log_total1 = xp.log_total(xp.add_logs(xp.log(xp.element(alpha, i)), log1), i)
@@ -223,7 +223,7 @@ def _logcdf(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
 
 
 # 16 array operations
-def _logsf(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(lambda_), 1)
     log1 = xp.log(xp.log1p(1.0 / xp.expm1(x * xp.element(lambda_, i))))
     log_total1 = xp.log_total(xp.add_logs(xp.log(xp.element(alpha, i)), log1), i)
@@ -231,7 +231,7 @@ def _logsf(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
 
 
 # 24 array operations
-def _pdf(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(lambda_), 1)
     log1 = xp.log(xp.element(alpha, i))
     element1 = xp.element(lambda_, i)
@@ -245,7 +245,7 @@ def _pdf(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
 
 
 # 15 array operations
-def _sf(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(lambda_), 1)
     log1 = xp.log(xp.log1p(1.0 / xp.expm1(x * xp.element(lambda_, i))))
     log_total1 = xp.log_total(xp.add_logs(xp.log(xp.element(alpha, i)), log1), i)
@@ -253,7 +253,7 @@ def _sf(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
 
 
 # 24 array operations
-def _hazard(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(lambda_), 1)
     log1 = xp.log(xp.element(alpha, i))
     element1 = xp.element(lambda_, i)
@@ -266,13 +266,192 @@ def _hazard(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
     return xp.exp(xp.log_total(total2, i)) / gap1
 
 
-def _lower_neglected(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
+# 85 array operations
+def _observed(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
+    c1 = xp.length(lambda_)
+    i = xp.indices(1, c1, 2)
+    element1 = xp.element(lambda_, i)
+    minus1 = -(x * element1)
+    gap1 = xp.expm1(minus1)
+    ratio1 = xp.exp(minus1) / gap1
+    term1 = x * ratio1
+    i1 = xp.indices(1, c1, 1)
+    log1 = xp.log(xp.element(alpha, i1))
+    element2 = xp.element(lambda_, i1)
+    term2 = x * element2
+    minus2 = -term2
+    total1 = xp.add_logs(log1, xp.log(element2))
+    total2 = xp.add_logs(total1, minus2, -xp.log(-xp.expm1(minus2)))
+    i2 = xp.indices(1, c1, 3)
+    element3 = xp.element(alpha, i2)
+    element4 = xp.element(lambda_, i2)
+    term3 = x * element4
+    minus3 = -term3
+    total3 = xp.add_logs(xp.log(element3), xp.log(element4))
+    total4 = xp.add_logs(total3, minus3, -xp.log(-xp.expm1(minus3)))
+    share1 = xp.share(total4, i2)
+    element5 = xp.element(alpha, i)
+    log2 = xp.log(element5)
+    total5 = xp.add_logs(log2, xp.log(element1))
+    share2 = xp.share(xp.add_logs(total5, minus1, -xp.log(-gap1)), i)
+    log3 = xp.log1p(-ratio1)
+    share3 = xp.share(xp.add_logs(log2, xp.log(log3)), i)
+    term4 = x * share2
+    total6 = xp.add_logs(log1, xp.log(xp.log1p(1.0 / xp.expm1(term2))))
+    exp1 = xp.exp(xp.log_total(total6, i1))
+    term5 = term1 / log3 * share3
+    term6 = share1 * term4
+    log_total1 = xp.log_total(total2, i1)
+    ratio2 = term6 / xp.expm1(term3)
+    term7 = ratio1 * term1
+    term8 = exp1 * term5
+    s = xp.sums(
+        x,
+        ratio1,
+        term1,
+        term7,
+        log_total1,
+        share1,
+        share2,
+        share3,
+        term4,
+        exp1,
+        term5,
+        term6,
+        term8,
+        ratio2,
+    )
+    ratio3 = 1.0 / element1
+    ratio4 = 1.0 / element5
+    switch1 = xp.switch(i - i2, 0, 1, 0)
+    ratio5 = switch1 / element1
+    ratio6 = 1.0 / element4
+    ratio7 = switch1 / element5
+    minus4 = -ratio7
+    return (
+        (s[0, 5], -s[0, 10]),
+        (ratio3 * s[0, 7], -s[1, 7], s[2, 9], -s[10, 11]),
+        (ratio4 * s[0, 7], -ratio4 * s[8, 10]),
+        (
+            -(1.0 / (element1 * element4)) * s[6, 7],
+            -s[1, 12],
+            2.0 * ratio5 * s[2, 9],
+            ratio3 * s[0, 14],
+            -s[1, 14],
+            s[3, 12],
+            -2 * ratio5 * s[1, 7],
+            -ratio6 * s[2, 12],
+            2.0 * switch1 * s[4, 9],
+            s[3, 14],
+            ratio3 * s[6, 9],
+            switch1 * s[1, 9],
+            ratio6 * s[6, 9],
+            -3 * switch1 * s[3, 9],
+            switch1 * s[1, 13],
+            -switch1 * s[3, 13],
+        ),
+        (
+            ratio5 / element5 * s[0, 7],
+            -(1.0 / (element5 * element4)) * s[6, 7],
+            ratio4 * s[0, 14],
+            minus4 * s[1, 7],
+            ratio7 * s[2, 9],
+            ratio4 * s[6, 9],
+            minus4 * s[10, 11],
+        ),
+        (-(1.0 / (element5 * element3)) * s[6, 7],),
+    )
+
+
+# 60 array operations
+def _censored(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
+    c1 = xp.length(lambda_)
+    i = xp.indices(1, c1, 1)
+    log1 = xp.log(xp.log1p(1.0 / xp.expm1(x * xp.element(lambda_, i))))
+    log_total1 = xp.log_total(xp.add_logs(xp.log(xp.element(alpha, i)), log1), i)
+    exp1 = xp.exp(log_total1)
+    i1 = xp.indices(1, c1, 3)
+    element1 = xp.element(alpha, i1)
+    gap1 = xp.expm1(x * xp.element(lambda_, i1))
+    log2 = xp.log1p(1.0 / gap1)
+    term1 = xp.share(xp.add_logs(xp.log(element1), xp.log(log2)), i1) * exp1
+    gap2 = xp.expm1(exp1)
+    i2 = xp.indices(1, c1, 2)
+    element2 = xp.element(alpha, i2)
+    gap3 = xp.expm1(x * xp.element(lambda_, i2))
+    log3 = xp.log1p(1.0 / gap3)
+    ratio1 = xp.share(xp.add_logs(xp.log(element2), xp.log(log3)), i2) / gap2
+    term2 = exp1 * ratio1
+    ratio2 = term1 / gap1 / log2
+    term3 = x * term2
+    ratio3 = term3 / gap3 / log3
+    term4 = x * ratio3
+    log4 = xp.log1p(1.0 / gap2)
+    ratio4 = ratio2 / gap2
+    ratio5 = term1 / gap2
+    ratio6 = term4 / gap3
+    s = xp.sums(
+        x,
+        exp1,
+        term1,
+        log4,
+        ratio1,
+        ratio5,
+        term2,
+        ratio2,
+        ratio4,
+        term3,
+        ratio3,
+        term4,
+        ratio6,
+    )
+    ratio7 = 1.0 / element2
+    switch1 = xp.switch(i2 - i1, 0, 1, 0)
+    minus1 = -(1.0 / (element2 * element1))
+    return (
+        (-s[0, 4],),
+        (-s[0, 11],),
+        (ratio7 * s[2, 5],),
+        (switch1 * s[1, 11], -s[8, 12], switch1 * s[0, 13], -s[9, 12]),
+        (ratio7 * s[8, 10], ratio7 * s[9, 10], -(switch1 / element2) * s[0, 11]),
+        (minus1 * s[3, 7], minus1 * s[6, 7]),
+    )
+
+
+# 32 array operations
+def _left_censored(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
+    c1 = xp.length(lambda_)
+    i = xp.indices(1, c1, 2)
+    gap1 = xp.expm1(x * xp.element(lambda_, i))
+    ratio1 = x / gap1
+    element1 = xp.element(alpha, i)
+    log1 = xp.log1p(1.0 / gap1)
+    share1 = xp.share(xp.add_logs(xp.log(element1), xp.log(log1)), i)
+    i1 = xp.indices(1, c1, 1)
+    log2 = xp.log(xp.log1p(1.0 / xp.expm1(x * xp.element(lambda_, i1))))
+    log_total1 = xp.log_total(xp.add_logs(xp.log(xp.element(alpha, i1)), log2), i1)
+    exp1 = xp.exp(log_total1)
+    term1 = ratio1 / log1 * share1
+    s = xp.sums(x, ratio1, share1, exp1, term1, exp1 * term1)
+    switch1 = xp.switch(i - xp.indices(1, c1, 3), 0, 1, 0)
+    minus1 = -switch1
+    return (
+        (-s[0, 4],),
+        (s[4, 5],),
+        (-(1.0 / element1) * s[3, 4],),
+        (minus1 * s[1, 6], minus1 * s[2, 6]),
+        (switch1 / element1 * s[4, 5],),
+        (),
+    )
+
+
+def _lower_neglected(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     log1 = xp.log(xp.element(lambda_, xp.indices(1, xp.length(lambda_), 1)))
     return (log1 + xp.log(x),)
 
 
 # 15 array operations
-def _lower_logpdf(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     log_x = xp.log(x)
     i = xp.indices(1, xp.length(lambda_), 1)
     element1 = xp.element(alpha, i)
@@ -283,20 +462,74 @@ def _lower_logpdf(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
 
 
 # 8 array operations
-def _lower_logmass(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(lambda_), 1)
     total1 = xp.add(xp.log(xp.element(lambda_, i)), xp.log(x))
     return xp.total(xp.element(alpha, i) * total1, i)
 
 
-def _upper_neglected(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
+# 41 array operations
+def _lower_observed(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
+    log_x = xp.log(x)
+    c1 = xp.length(lambda_)
+    i = xp.indices(1, c1, 1)
+    element1 = xp.element(alpha, i)
+    element2 = xp.element(lambda_, i)
+    i1 = xp.indices(1, c1, 2)
+    element3 = xp.element(alpha, i1)
+    element4 = xp.element(lambda_, i1)
+    share1 = xp.share(xp.add_logs(xp.log(element3), -(x * element4)), i1)
+    i2 = xp.indices(1, c1, 3)
+    element5 = xp.element(alpha, i2)
+    total1 = xp.add_logs(xp.log(element5), -(x * xp.element(lambda_, i2)))
+    share2 = xp.share(total1, i2)
+    log_total1 = xp.log_total(xp.add_logs(xp.log(element1), -(x * element2)), i)
+    total2 = xp.total(element1 * xp.add(xp.log(element2), log_x), i)
+    term1 = x * share2
+    term2 = x * share1
+    s = xp.sums(x, log_x, total2, share1, share2, log_total1, term1, term2)
+    ratio1 = element3 / element4
+    ratio2 = 1.0 / element3
+    switch1 = xp.switch(i1 - i2, 0, 1, 0)
+    return (
+        (-s[0, 2], s[0, 3], s[0, 6]),
+        (ratio1 * s[0, 0], -s[1, 4]),
+        (s[0, 2], xp.log(element4) * s[0, 0], ratio2 * s[0, 4]),
+        (-(ratio1 * switch1 / element4) * s[0, 0], switch1 * s[1, 8], -s[7, 8]),
+        (switch1 / element4 * s[0, 0], ratio2 * s[5, 8], -(switch1 / element3) * s[1, 4]),
+        (-(1.0 / (element3 * element5)) * s[4, 5],),
+    )
+
+
+# 11 array operations
+def _lower_left_censored(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
+    log_x = xp.log(x)
+    c1 = xp.length(lambda_)
+    i = xp.indices(1, c1, 1)
+    term1 = xp.element(alpha, i) * xp.add(xp.log(xp.element(lambda_, i)), log_x)
+    s = xp.sums(log_x, xp.total(term1, i))
+    i1 = xp.indices(1, c1, 2)
+    element1 = xp.element(lambda_, i1)
+    ratio1 = xp.element(alpha, i1) / element1
+    switch1 = xp.switch(i1 - xp.indices(1, c1, 3), 0, 1, 0)
+    return (
+        (s[0, 2],),
+        (ratio1 * s[0, 0],),
+        (s[0, 1], xp.log(element1) * s[0, 0]),
+        (-(ratio1 * switch1 / element1) * s[0, 0],),
+        (switch1 / element1 * s[0, 0],),
+        (),
+    )
+
+
+def _upper_neglected(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(lambda_), 1)
     term1 = x * xp.element(lambda_, i)
     return -term1, xp.log_total(xp.log(xp.element(alpha, i)) - term1, i)
 
 
 # 10 array operations
-def _upper_logpdf(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
+def _upper_logpdf(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(lambda_), 1)
     element1 = xp.element(lambda_, i)
     total1 = xp.add_logs(xp.log(xp.element(alpha, i)), xp.log(element1))
@@ -304,14 +537,14 @@ def _upper_logpdf(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
 
 
 # 8 array operations
-def _upper_logmass(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(lambda_), 1)
     minus1 = -(x * xp.element(lambda_, i))
     return xp.log_total(xp.add_logs(xp.log(xp.element(alpha, i)), minus1), i)
 
 
 # 14 array operations
-def _upper_loghazard(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(lambda_), 1)
     log1 = xp.log(xp.element(alpha, i))
     element1 = xp.element(lambda_, i)
@@ -321,18 +554,108 @@ def _upper_loghazard(xp: Any, x: Any, lambda_: Any, alpha: Any) -> Any:
     return xp.add_logs(xp.log_total(total1, i), minus2)
 
 
+# 39 array operations
+def _upper_observed(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
+    c1 = xp.length(lambda_)
+    i = xp.indices(1, c1, 1)
+    element1 = xp.element(lambda_, i)
+    total1 = xp.add_logs(xp.log(xp.element(alpha, i)), xp.log(element1))
+    i1 = xp.indices(1, c1, 2)
+    element2 = xp.element(alpha, i1)
+    element3 = xp.element(lambda_, i1)
+    total2 = xp.add_logs(xp.log(element2), xp.log(element3))
+    share1 = xp.share(xp.add_logs(total2, -(x * element3)), i1)
+    i2 = xp.indices(1, c1, 3)
+    element4 = xp.element(alpha, i2)
+    element5 = xp.element(lambda_, i2)
+    total3 = xp.add_logs(xp.log(element4), xp.log(element5))
+    share2 = xp.share(xp.add_logs(total3, -(x * element5)), i2)
+    log_total1 = xp.log_total(xp.add_logs(total1, -(x * element1)), i)
+    s = xp.sums(x, log_total1, share1, share2, x * share2, x * share1)
+    ratio1 = 1.0 / element3
+    ratio2 = 1.0 / element2
+    switch1 = xp.switch(i1 - i2, 0, 1, 0)
+    ratio3 = switch1 / element3
+    return (
+        (s[0, 2],),
+        (ratio1 * s[0, 3], -s[1, 3]),
+        (ratio2 * s[0, 3],),
+        (
+            -(1.0 / (element3 * element5)) * s[3, 4],
+            -2 * ratio3 * s[1, 3],
+            ratio1 * s[4, 6],
+            switch1 * s[1, 6],
+            -s[5, 6],
+            1.0 / element5 * s[4, 6],
+        ),
+        (
+            -(1.0 / (element2 * element5)) * s[3, 4],
+            ratio3 / element2 * s[0, 3],
+            ratio2 * s[4, 6],
+            -(switch1 / element2) * s[1, 3],
+        ),
+        (-(1.0 / (element2 * element4)) * s[3, 4],),
+    )
+
+
+# 33 array operations
+def _upper_censored(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
+    c1 = xp.length(lambda_)
+    i = xp.indices(1, c1, 2)
+    element1 = xp.element(alpha, i)
+    total1 = xp.add_logs(xp.log(element1), -(x * xp.element(lambda_, i)))
+    share1 = xp.share(total1, i)
+    i1 = xp.indices(1, c1, 3)
+    element2 = xp.element(alpha, i1)
+    total2 = xp.add_logs(xp.log(element2), -(x * xp.element(lambda_, i1)))
+    share2 = xp.share(total2, i1)
+    i2 = xp.indices(1, c1, 1)
+    minus1 = -(x * xp.element(lambda_, i2))
+    log_total1 = xp.log_total(xp.add_logs(xp.log(xp.element(alpha, i2)), minus1), i2)
+    s = xp.sums(x, share1, share2, log_total1, x * share2, x * share1)
+    ratio1 = 1.0 / element1
+    switch1 = xp.switch(i - i1, 0, 1, 0)
+    return (
+        (s[0, 4],),
+        (-s[1, 2],),
+        (ratio1 * s[0, 2],),
+        (switch1 * s[1, 6], -s[5, 6]),
+        (ratio1 * s[3, 6], -(switch1 / element1) * s[1, 2]),
+        (-(1.0 / (element1 * element2)) * s[2, 3],),
+    )
+
+
 _FAMILY = Family(
-    Forms(logpdf=_logpdf, cdf=_cdf, logcdf=_logcdf, logsf=_logsf, pdf=_pdf, sf=_sf, hazard=_hazard),
+    Forms(
+        logpdf=_logpdf,
+        cdf=_cdf,
+        logcdf=_logcdf,
+        logsf=_logsf,
+        pdf=_pdf,
+        sf=_sf,
+        hazard=_hazard,
+        observed=_observed,
+        censored=_censored,
+        left_censored=_left_censored,
+    ),
     kinds=("vector", "vector"),
     domain=_domain,
     support=_support,
     loops=_loops,
-    lower=Tail(neglected=_lower_neglected, logpdf=_lower_logpdf, logmass=_lower_logmass),
+    lower=Tail(
+        neglected=_lower_neglected,
+        logpdf=_lower_logpdf,
+        logmass=_lower_logmass,
+        observed=_lower_observed,
+        left_censored=_lower_left_censored,
+    ),
     upper=Tail(
         neglected=_upper_neglected,
         logpdf=_upper_logpdf,
         logmass=_upper_logmass,
         loghazard=_upper_loghazard,
+        observed=_upper_observed,
+        censored=_upper_censored,
     ),
     findings=_FINDINGS,
 )

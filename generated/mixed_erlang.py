@@ -15,7 +15,7 @@ Made by: ogive generate mixed_erlang
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 382 values is 2.1e-14. One above 1e-12 is first scaled by what the
@@ -176,25 +176,25 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _domain(xp: Arithmetic, alpha: Any, beta: Any, n: Any) -> Any:
     return alpha > 0, alpha < inf, beta > 0, beta < inf, n >= 1, n < inf, n % 1 == 0
 
 
-def _support(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _support(xp: Arithmetic, alpha: Any, beta: Any, n: Any) -> Any:
     return 0, inf
 
 
-def _loops(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _loops(xp: Arithmetic, alpha: Any, beta: Any, n: Any) -> Any:
     return (1 + n,)
 
 
-def _logpdf_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _logpdf_constants(xp: Arithmetic, alpha: Any, beta: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     return (xp.add_logs(xp.lgamma(1 + c1), -(c1 * xp.log(alpha + beta))),)
 
 
 # 23 array operations
-def _logpdf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_logpdf_constants, alpha, beta, n)
     c1 = xp.whole(n)
     i = xp.indices(0, c1, 1)
@@ -208,13 +208,13 @@ def _logpdf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     return xp.add_logs(k[0], -alpha * x, -xp.log(x), log_total1)
 
 
-def _cdf_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _cdf_constants(xp: Arithmetic, alpha: Any, beta: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     return (xp.add_logs(xp.lgamma(1 + c1), -(c1 * xp.log(alpha + beta))),)
 
 
 # 18 array operations
-def _cdf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_cdf_constants, alpha, beta, n)
     c1 = xp.whole(n)
     i = xp.indices(0, c1, 1)
@@ -226,7 +226,7 @@ def _cdf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
 
 
 # 24 array operations
-def _logcdf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     i = xp.indices(0, c1, 1)
     term1 = -xp.log(alpha) * (i - c1)
@@ -240,7 +240,7 @@ def _logcdf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
 
 
 # 24 array operations
-def _logsf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     i = xp.indices(0, c1, 1)
     term1 = -xp.log(alpha) * (i - c1)
@@ -253,13 +253,13 @@ def _logsf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     return -xp.log1p(xp.exp(xp.add_logs(minus2, log_total1)))
 
 
-def _pdf_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _pdf_constants(xp: Arithmetic, alpha: Any, beta: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     return (xp.add_logs(xp.lgamma(1 + c1), -(c1 * xp.log(alpha + beta))),)
 
 
 # 23 array operations
-def _pdf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_pdf_constants, alpha, beta, n)
     c1 = xp.whole(n)
     i = xp.indices(0, c1, 1)
@@ -273,13 +273,13 @@ def _pdf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     return xp.exp(xp.add_logs(k[0], -alpha * x, log_total1)) / x
 
 
-def _sf_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _sf_constants(xp: Arithmetic, alpha: Any, beta: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     return (xp.add_logs(xp.lgamma(1 + c1), -(c1 * xp.log(alpha + beta))),)
 
 
 # 18 array operations
-def _sf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_sf_constants, alpha, beta, n)
     c1 = xp.whole(n)
     i = xp.indices(0, c1, 1)
@@ -291,7 +291,7 @@ def _sf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
 
 
 # 28 array operations
-def _hazard(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     i = xp.indices(0, c1, 1)
     term1 = xp.log(beta) * i
@@ -307,7 +307,7 @@ def _hazard(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     return xp.exp(xp.add_logs(-alpha * x, log_total1, minus3)) / x
 
 
-def _observed_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _observed_constants(xp: Arithmetic, alpha: Any, beta: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     c2 = alpha + beta
     return (
@@ -318,7 +318,7 @@ def _observed_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
 
 
 # 33 array operations
-def _observed(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_observed_constants, alpha, beta, n)
     c1 = xp.whole(n)
     i = xp.indices(0, c1, 1)
@@ -348,14 +348,14 @@ def _observed(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     )
 
 
-def _censored_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _censored_constants(xp: Arithmetic, alpha: Any, beta: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     c2 = alpha + beta
     return -(c1 * xp.add(-(1 / alpha), 1 / c2)), c1 * xp.add(-(1 / (alpha * alpha)), 1 / (c2 * c2))
 
 
 # 51 array operations
-def _censored(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_censored_constants, alpha, beta, n)
     c1 = xp.whole(n)
     i = xp.indices(0, c1, 1)
@@ -409,14 +409,14 @@ def _censored(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     )
 
 
-def _left_censored_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _left_censored_constants(xp: Arithmetic, alpha: Any, beta: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     c2 = alpha + beta
     return -(c1 * xp.add(-(1 / alpha), 1 / c2)), c1 * xp.add(-(1 / (alpha * alpha)), 1 / (c2 * c2))
 
 
 # 50 array operations
-def _left_censored(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_left_censored_constants, alpha, beta, n)
     c1 = xp.whole(n)
     i = xp.indices(0, c1, 1)
@@ -470,12 +470,12 @@ def _left_censored(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     )
 
 
-def _lower_neglected_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _lower_neglected_constants(xp: Arithmetic, alpha: Any, beta: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     return (xp.add(64 * xp.lgamma(1 + c1), -64 * (c1 * xp.log(alpha + beta))),)
 
 
-def _lower_neglected(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_lower_neglected_constants, alpha, beta, n)
     c1 = xp.whole(n)
     i = xp.indices(0, c1, 1)
@@ -484,13 +484,13 @@ def _lower_neglected(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     return (k[0] + 64.0 * xp.log_total(total2, i),)
 
 
-def _lower_logpdf_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _lower_logpdf_constants(xp: Arithmetic, alpha: Any, beta: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     return (xp.add_logs(xp.lgamma(1 + c1), -(c1 * xp.log(alpha + beta))),)
 
 
 # 22 array operations
-def _lower_logpdf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_lower_logpdf_constants, alpha, beta, n)
     log_x = xp.log(x)
     c1 = xp.whole(n)
@@ -507,13 +507,13 @@ def _lower_logpdf(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     return xp.add_logs(k[0], -alpha * x, -log_x, log_total1)
 
 
-def _lower_logmass_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _lower_logmass_constants(xp: Arithmetic, alpha: Any, beta: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     return (xp.add(xp.lgamma(1 + c1), -(c1 * xp.log(alpha + beta))),)
 
 
 # 17 array operations
-def _lower_logmass(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_lower_logmass_constants, alpha, beta, n)
     c1 = xp.whole(n)
     i = xp.indices(0, c1, 1)
@@ -524,7 +524,7 @@ def _lower_logmass(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     return xp.add(k[0], xp.log_total(total2, i))
 
 
-def _lower_observed_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _lower_observed_constants(xp: Arithmetic, alpha: Any, beta: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     c2 = alpha + beta
     return (
@@ -535,7 +535,7 @@ def _lower_observed_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
 
 
 # 31 array operations
-def _lower_observed(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_lower_observed_constants, alpha, beta, n)
     log_x = xp.log(x)
     c1 = xp.whole(n)
@@ -568,7 +568,7 @@ def _lower_observed(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     )
 
 
-def _lower_left_censored_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _lower_left_censored_constants(xp: Arithmetic, alpha: Any, beta: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     c2 = alpha + beta
     return (
@@ -579,7 +579,7 @@ def _lower_left_censored_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> An
 
 
 # 43 array operations
-def _lower_left_censored(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_lower_left_censored_constants, alpha, beta, n)
     c1 = xp.whole(n)
     i = xp.indices(0, c1, 1)
@@ -632,12 +632,12 @@ def _lower_left_censored(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     )
 
 
-def _upper_neglected_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _upper_neglected_constants(xp: Arithmetic, alpha: Any, beta: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     return (xp.add(64 * xp.lgamma(1 + c1), -64 * (c1 * xp.log(alpha + beta))),)
 
 
-def _upper_neglected(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_upper_neglected_constants, alpha, beta, n)
     c1 = xp.whole(n)
     i = xp.indices(0, c1, 1)
@@ -646,13 +646,13 @@ def _upper_neglected(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     return (k[0] + 64.0 * xp.log_total(total2, i),)
 
 
-def _upper_logmass_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _upper_logmass_constants(xp: Arithmetic, alpha: Any, beta: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     return (xp.add(xp.lgamma(1 + c1), -(c1 * xp.log(alpha + beta))),)
 
 
 # 17 array operations
-def _upper_logmass(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_upper_logmass_constants, alpha, beta, n)
     c1 = xp.whole(n)
     i = xp.indices(0, c1, 1)
@@ -664,7 +664,7 @@ def _upper_logmass(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
 
 
 # 28 array operations
-def _upper_loghazard(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     log_x = xp.log(x)
     c1 = xp.whole(n)
     i = xp.indices(0, c1, 1)
@@ -683,7 +683,7 @@ def _upper_loghazard(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     return xp.add_logs(-alpha * x, -log_x, minus3, log_total1)
 
 
-def _upper_censored_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _upper_censored_constants(xp: Arithmetic, alpha: Any, beta: Any, n: Any) -> Any:
     c1 = xp.whole(n)
     c2 = alpha + beta
     return (
@@ -694,7 +694,7 @@ def _upper_censored_constants(xp: Any, alpha: Any, beta: Any, n: Any) -> Any:
 
 
 # 44 array operations
-def _upper_censored(xp: Any, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, alpha: Any, beta: Any, n: Any) -> Any:
     k = xp.carefully(_upper_censored_constants, alpha, beta, n)
     c1 = xp.whole(n)
     i = xp.indices(0, c1, 1)

@@ -14,7 +14,7 @@ Made by: ogive generate modified_weibull
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 542 values is 8.9e-13. One above 1e-12 is first scaled by what the
@@ -175,16 +175,16 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, a: Any, b: Any, lambda_: Any) -> Any:
+def _domain(xp: Arithmetic, a: Any, b: Any, lambda_: Any) -> Any:
     return a > 0, a < inf, b > 0, b < inf, lambda_ > 0, lambda_ < inf
 
 
-def _support(xp: Any, a: Any, b: Any, lambda_: Any) -> Any:
+def _support(xp: Arithmetic, a: Any, b: Any, lambda_: Any) -> Any:
     return 0, inf
 
 
 # 10 array operations
-def _logpdf(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
     term1 = lambda_ * x
     term2 = b * xp.log(x)
     term3 = -a * xp.exp(xp.add_logs(term1, term2))
@@ -192,41 +192,41 @@ def _logpdf(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
 
 
 # 8 array operations
-def _cdf(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
     return -xp.expm1(-a * xp.exp(xp.add_logs(lambda_ * x, b * xp.log(x))))
 
 
 # 10 array operations
-def _logcdf(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
     ratio1 = 1.0 / xp.expm1(a * xp.exp(xp.add_logs(lambda_ * x, b * xp.log(x))))
     return -xp.log1p(ratio1)
 
 
 # 6 array operations
-def _logsf(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
     return -a * xp.exp(xp.add_logs(lambda_ * x, b * xp.log(x)))
 
 
 # 14 array operations
-def _pdf(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
     exp1 = xp.exp(lambda_ * x)
     exp2 = xp.exp(b * xp.log(x))
     return a * ((lambda_ + b / x) * exp1 * exp2 * xp.exp(-a * (exp1 * exp2)))
 
 
 # 8 array operations
-def _sf(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
     return xp.exp(-a * (xp.exp(lambda_ * x) * xp.exp(b * xp.log(x))))
 
 
 # 9 array operations
-def _hazard(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
     term1 = (lambda_ + b / x) * xp.exp(xp.add_logs(lambda_ * x, b * xp.log(x)))
     return a * term1
 
 
 # 31 array operations
-def _observed(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
     exp1 = xp.exp(lambda_ * x)
     log_x = xp.log(x)
     total1 = lambda_ + b / x
@@ -271,7 +271,7 @@ def _observed(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
 
 
 # 14 array operations
-def _censored(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
     c1 = -a
     exp1 = xp.exp(lambda_ * x)
     log_x = xp.log(x)
@@ -293,7 +293,7 @@ def _censored(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
 
 
 # 35 array operations
-def _left_censored(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
     log_x = xp.log(x)
     exp1 = xp.exp(b * log_x)
     exp2 = xp.exp(lambda_ * x)
@@ -323,23 +323,23 @@ def _left_censored(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
     )
 
 
-def _lower_neglected(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
     log_x = xp.log(x)
     return xp.log(lambda_ / b) + log_x, xp.log(a) + lambda_ * x + b * log_x
 
 
 # 4 array operations
-def _lower_logpdf(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
     return xp.add_logs(xp.log(a * b), lambda_ * x, (b - 1) * xp.log(x))
 
 
 # 4 array operations
-def _lower_logmass(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
     return xp.add(xp.log(a), lambda_ * x, b * xp.log(x))
 
 
 # 4 array operations
-def _lower_observed(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
     s = xp.sums(x, xp.log(x))
     return (
         (lambda_ * s[0, 1], xp.log(a * b) * s[0, 0], (b - 1) * s[0, 2]),
@@ -356,7 +356,7 @@ def _lower_observed(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
 
 
 # 4 array operations
-def _lower_left_censored(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
     s = xp.sums(x, xp.log(x))
     return (
         (lambda_ * s[0, 1], xp.log(a) * s[0, 0], b * s[0, 2]),
@@ -372,12 +372,12 @@ def _lower_left_censored(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
     return (-64 * a * xp.exp(lambda_ * x + b * xp.log(x)),)
 
 
 # 7 array operations
-def _upper_loghazard(xp: Any, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
     log1 = xp.log(lambda_ + b / x)
     return xp.add_logs(xp.log(a), lambda_ * x, b * xp.log(x), log1)
 

@@ -13,7 +13,7 @@ Made by: ogive generate nadarajah_haghighi
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 461 values is 7.8e-13. One above 1e-12 is first scaled by what the
@@ -170,44 +170,44 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, alpha: Any, lambda_: Any) -> Any:
+def _domain(xp: Arithmetic, alpha: Any, lambda_: Any) -> Any:
     return alpha > 0, alpha < inf, lambda_ > 0, lambda_ < inf
 
 
-def _support(xp: Any, alpha: Any, lambda_: Any) -> Any:
+def _support(xp: Arithmetic, alpha: Any, lambda_: Any) -> Any:
     return 0, inf
 
 
-def _logpdf_constants(xp: Any, alpha: Any, lambda_: Any) -> Any:
+def _logpdf_constants(xp: Arithmetic, alpha: Any, lambda_: Any) -> Any:
     return (xp.add_logs(1, xp.log(alpha * lambda_)),)
 
 
 # 7 array operations
-def _logpdf(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     k = xp.carefully(_logpdf_constants, alpha, lambda_)
     log1 = xp.log1p(lambda_ * x)
     return xp.add_logs(k[0], (alpha - 1) * log1, -xp.exp(alpha * log1))
 
 
 # 7 array operations
-def _cdf(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     return -xp.expm1(-xp.expm1(alpha * xp.log1p(lambda_ * x)))
 
 
 # 14 array operations
-def _logcdf(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     term1 = alpha * xp.log1p(lambda_ * x)
     ratio1 = xp.exp(xp.add_logs(1, -xp.exp(term1))) / xp.expm1(-xp.expm1(term1))
     return -xp.log1p(-ratio1)
 
 
 # 5 array operations
-def _logsf(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     return -xp.expm1(alpha * xp.log1p(lambda_ * x))
 
 
 # 11 array operations
-def _pdf(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     term1 = lambda_ * x
     exp1 = xp.exp(alpha * xp.log1p(term1))
     ratio1 = exp1 * xp.exp(xp.add_logs(1, -exp1)) / (1.0 + term1)
@@ -215,22 +215,22 @@ def _pdf(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
 
 
 # 7 array operations
-def _sf(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     return xp.exp(xp.add_logs(1, -xp.exp(alpha * xp.log1p(lambda_ * x))))
 
 
 # 7 array operations
-def _hazard(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     term1 = lambda_ * x
     return alpha * lambda_ * (xp.exp(alpha * xp.log1p(term1)) / (1.0 + term1))
 
 
-def _observed_constants(xp: Any, alpha: Any, lambda_: Any) -> Any:
+def _observed_constants(xp: Arithmetic, alpha: Any, lambda_: Any) -> Any:
     return (xp.add(1, xp.log(alpha * lambda_)),)
 
 
 # 18 array operations
-def _observed(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     k = xp.carefully(_observed_constants, alpha, lambda_)
     term1 = lambda_ * x
     log1 = xp.log1p(term1)
@@ -250,7 +250,7 @@ def _observed(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
 
 
 # 15 array operations
-def _censored(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     term1 = lambda_ * x
     log1 = xp.log1p(term1)
     ratio1 = x / (1.0 + term1)
@@ -270,7 +270,7 @@ def _censored(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
 
 
 # 33 array operations
-def _left_censored(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     term1 = lambda_ * x
     log1 = xp.log1p(term1)
     ratio1 = x / (1.0 + term1)
@@ -297,30 +297,30 @@ def _left_censored(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
 
 
 # 8 array operations
-def _ppf(xp: Any, p: Any, alpha: Any, lambda_: Any) -> Any:
+def _ppf(xp: Arithmetic, p: Any, alpha: Any, lambda_: Any) -> Any:
     return xp.expm1(xp.log1p(xp.log1p(-(p / (p - 1)))) / alpha) / lambda_
 
 
 # 8 array operations
-def _isf(xp: Any, p: Any, alpha: Any, lambda_: Any) -> Any:
+def _isf(xp: Arithmetic, p: Any, alpha: Any, lambda_: Any) -> Any:
     return xp.expm1(xp.log1p(xp.log1p(-((p - 1) / p))) / alpha) / lambda_
 
 
-def _lower_neglected(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     log_x = xp.log(x)
     return xp.log(alpha * lambda_) + log_x, xp.log(lambda_) + log_x
 
 
-def _lower_logpdf(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     return xp.log(alpha * lambda_)
 
 
 # 2 array operations
-def _lower_logmass(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     return xp.add(xp.log(alpha * lambda_), xp.log(x))
 
 
-def _lower_observed(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     s = xp.sums(x)
     return (
         (xp.log(alpha * lambda_) * s[0, 0],),
@@ -333,7 +333,7 @@ def _lower_observed(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
 
 
 # 3 array operations
-def _lower_left_censored(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     s = xp.sums(xp.log(x))
     return (
         (xp.log(alpha * lambda_) * s[0, 0], s[0, 1]),
@@ -345,23 +345,23 @@ def _lower_left_censored(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     return (64.0 - 64.0 * xp.exp(alpha * xp.log1p(lambda_ * x)),)
 
 
 # 6 array operations
-def _upper_logmass(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     return xp.add(1, -xp.exp(alpha * xp.log1p(lambda_ * x)))
 
 
 # 4 array operations
-def _upper_loghazard(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     term1 = (alpha - 1) * xp.log1p(lambda_ * x)
     return xp.add_logs(xp.log(alpha * lambda_), term1)
 
 
 # 15 array operations
-def _upper_censored(xp: Any, x: Any, alpha: Any, lambda_: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     term1 = lambda_ * x
     log1 = xp.log1p(term1)
     ratio1 = x / (1.0 + term1)

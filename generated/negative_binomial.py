@@ -13,7 +13,7 @@ Made by: ogive generate negative_binomial
 from math import inf
 from typing import Any
 
-from ._runtime import Findings, Forms, Summed, Tail, data_optional
+from ._runtime import Arithmetic, Findings, Forms, Summed, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 132 values is 3.4e-14. One above 1e-12 is first scaled by what the
@@ -181,32 +181,32 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, r: Any, p: Any) -> Any:
+def _domain(xp: Arithmetic, r: Any, p: Any) -> Any:
     return r > 0, r < inf, p > 0, p < 1
 
 
-def _support(xp: Any, r: Any, p: Any) -> Any:
+def _support(xp: Arithmetic, r: Any, p: Any) -> Any:
     return 0, inf
 
 
-def _logpdf_constants(xp: Any, r: Any, p: Any) -> Any:
+def _logpdf_constants(xp: Arithmetic, r: Any, p: Any) -> Any:
     return (xp.add_logs(r * xp.log(p), -xp.lgamma(r)),)
 
 
 # 7 array operations
-def _logpdf(xp: Any, x: Any, r: Any, p: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, r: Any, p: Any) -> Any:
     k = xp.carefully(_logpdf_constants, r, p)
     term1 = -xp.log1p(-(p / (p - 1))) * x
     return xp.add_logs(k[0], term1, -xp.lgamma(1.0 + x), xp.lgamma(r + x))
 
 
-def _observed_constants(xp: Any, r: Any, p: Any) -> Any:
+def _observed_constants(xp: Arithmetic, r: Any, p: Any) -> Any:
     log_p = xp.log(p)
     return xp.add(r * log_p, -xp.lgamma(r)), xp.add(-xp.polygamma(0, r), log_p)
 
 
 # 12 array operations
-def _observed(xp: Any, x: Any, r: Any, p: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, r: Any, p: Any) -> Any:
     k = xp.carefully(_observed_constants, r, p)
     total1 = r + x
     polygamma1 = xp.polygamma(1, total1)
@@ -225,11 +225,11 @@ def _observed(xp: Any, x: Any, r: Any, p: Any) -> Any:
     )
 
 
-def _first_logpdf(xp: Any, x: Any, r: Any, p: Any) -> Any:
+def _first_logpdf(xp: Arithmetic, x: Any, r: Any, p: Any) -> Any:
     return r * xp.log(p)
 
 
-def _first_observed(xp: Any, x: Any, r: Any, p: Any) -> Any:
+def _first_observed(xp: Arithmetic, x: Any, r: Any, p: Any) -> Any:
     log_p = xp.log(p)
     s = xp.sums(x)
     c1 = r / p
@@ -243,22 +243,22 @@ def _first_observed(xp: Any, x: Any, r: Any, p: Any) -> Any:
     )
 
 
-def _upper_neglected_constants(xp: Any, r: Any, p: Any) -> Any:
+def _upper_neglected_constants(xp: Arithmetic, r: Any, p: Any) -> Any:
     return (xp.add(64 * (r * xp.log(p)), -64 * xp.lgamma(r)),)
 
 
-def _upper_neglected(xp: Any, x: Any, r: Any, p: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, r: Any, p: Any) -> Any:
     k = xp.carefully(_upper_neglected_constants, r, p)
     total1 = k[0] - 64 * xp.log1p(-(p / (p - 1))) * x - 64.0 * xp.lgamma(1.0 + x)
     return (total1 + 64.0 * xp.lgamma(r + x),)
 
 
-def _upper_logmass_constants(xp: Any, r: Any, p: Any) -> Any:
+def _upper_logmass_constants(xp: Arithmetic, r: Any, p: Any) -> Any:
     return (xp.add(r * xp.log(p), -xp.lgamma(r)),)
 
 
 # 7 array operations
-def _upper_logmass(xp: Any, x: Any, r: Any, p: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, r: Any, p: Any) -> Any:
     k = xp.carefully(_upper_logmass_constants, r, p)
     term1 = -xp.log1p(-(p / (p - 1))) * x
     return xp.add(k[0], term1, -xp.lgamma(1.0 + x), xp.lgamma(r + x))

@@ -13,7 +13,7 @@ Made by: ogive generate normal
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 453 values is 2.5e-13. One above 1e-12 is first scaled by what the
@@ -170,52 +170,52 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, mu: Any, sigma: Any) -> Any:
+def _domain(xp: Arithmetic, mu: Any, sigma: Any) -> Any:
     return mu > -inf, mu < inf, sigma > 0, sigma < inf
 
 
-def _support(xp: Any, mu: Any, sigma: Any) -> Any:
+def _support(xp: Arithmetic, mu: Any, sigma: Any) -> Any:
     return -inf, inf
 
 
 # 4 array operations
-def _logpdf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     c1 = xp.log(1 / (xp.sqrt(2) * sigma * xp.sqrt(xp.pi)))
     return xp.add_logs(c1, total1 * total1 / (-2 * (sigma * sigma)))
 
 
 # 5 array operations
-def _cdf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     return xp.erfc(-((x - mu) / (xp.sqrt(2) * sigma))) / 2
 
 
 # 8 array operations
-def _logcdf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     ratio1 = (x - mu) / (xp.sqrt(2) * sigma)
     return -xp.log1p(xp.erfc(ratio1) / xp.erfc(-ratio1))
 
 
 # 8 array operations
-def _logsf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     ratio1 = (x - mu) / (xp.sqrt(2) * sigma)
     return -xp.log1p(xp.erfc(-ratio1) / xp.erfc(ratio1))
 
 
 # 5 array operations
-def _pdf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     exp1 = xp.exp(total1 * total1 / (-2 * (sigma * sigma)))
     return exp1 / (xp.sqrt(2) * sigma * xp.sqrt(xp.pi))
 
 
 # 4 array operations
-def _sf(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     return xp.erfc((x - mu) / (xp.sqrt(2) * sigma)) / 2
 
 
 # 8 array operations
-def _hazard(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     c1 = xp.sqrt(2) * sigma
     total1 = x - mu
     exp1 = xp.exp(total1 * total1 / (-2 * (sigma * sigma)))
@@ -223,7 +223,7 @@ def _hazard(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 4 array operations
-def _observed(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     c1 = sigma * sigma
     s = xp.sums(x - mu)
     c2 = 1 / c1
@@ -239,7 +239,7 @@ def _observed(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 20 array operations
-def _censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     term1 = total1 * total1
     c1 = xp.sqrt(2) * sigma
@@ -266,7 +266,7 @@ def _censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 20 array operations
-def _left_censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     term1 = total1 * total1
     c1 = xp.sqrt(2) * sigma
@@ -292,21 +292,21 @@ def _left_censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
     )
 
 
-def _lower_neglected(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     total2 = 64 * xp.log(0.5) - 32 / (sigma * sigma) * (total1 * total1)
     return (total2 + 64.0 * xp.log(xp.erfcx(-(total1 / (xp.sqrt(2) * sigma)))),)
 
 
 # 8 array operations
-def _lower_logmass(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     log1 = xp.log(xp.erfcx(-(total1 / (xp.sqrt(2) * sigma))))
     return xp.add(xp.log(0.5), total1 * total1 / (-2 * (sigma * sigma)), log1)
 
 
 # 20 array operations
-def _lower_left_censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     c1 = xp.sqrt(2) * sigma
     erfcx1 = xp.erfcx(-(total1 / c1))
@@ -334,28 +334,28 @@ def _lower_left_censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     total2 = 64 * xp.log(0.5) - 32 / (sigma * sigma) * (total1 * total1)
     return (total2 + 64.0 * xp.log(xp.erfcx(total1 / (xp.sqrt(2) * sigma))),)
 
 
 # 7 array operations
-def _upper_logmass(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     log1 = xp.log(xp.erfcx(total1 / (xp.sqrt(2) * sigma)))
     return xp.add(xp.log(0.5), total1 * total1 / (-2 * (sigma * sigma)), log1)
 
 
 # 6 array operations
-def _upper_loghazard(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     c1 = xp.sqrt(2) * sigma
     c2 = xp.log(2 / (c1 * xp.sqrt(xp.pi)))
     return xp.add_logs(c2, -xp.log(xp.erfcx((x - mu) / c1)))
 
 
 # 19 array operations
-def _upper_censored(xp: Any, x: Any, mu: Any, sigma: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     c1 = xp.sqrt(2) * sigma
     erfcx1 = xp.erfcx(total1 / c1)

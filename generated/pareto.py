@@ -13,7 +13,7 @@ Made by: ogive generate pareto
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 359 values is 1.0e-13. One above 1e-12 is first scaled by what the
@@ -170,51 +170,51 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, shape: Any, scale: Any) -> Any:
+def _domain(xp: Arithmetic, shape: Any, scale: Any) -> Any:
     return shape > 0, shape < inf, scale > 0, scale < inf
 
 
-def _support(xp: Any, shape: Any, scale: Any) -> Any:
+def _support(xp: Arithmetic, shape: Any, scale: Any) -> Any:
     return scale, inf
 
 
 # 5 array operations
-def _logpdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     term1 = -(1 + shape) * xp.log1p((x - scale) / scale)
     return xp.add_logs(xp.log(shape / scale), term1)
 
 
 # 6 array operations
-def _cdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     return -xp.expm1(-shape * xp.log1p((x - scale) / scale))
 
 
 # 8 array operations
-def _logcdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     return -xp.log1p(1.0 / xp.expm1(shape * xp.log1p((x - scale) / scale)))
 
 
 # 4 array operations
-def _logsf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     return -shape * xp.log1p((x - scale) / scale)
 
 
 # 7 array operations
-def _pdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     return shape * (xp.exp(-shape * xp.log1p((x - scale) / scale)) / x)
 
 
 # 5 array operations
-def _sf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     return xp.exp(-shape * xp.log1p((x - scale) / scale))
 
 
-def _hazard(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     return shape / x
 
 
 # 5 array operations
-def _observed(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     c1 = shape / scale
     s = xp.sums(xp.log1p((x - scale) / scale))
     return (
@@ -228,7 +228,7 @@ def _observed(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 
 
 # 5 array operations
-def _censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     s = xp.sums(xp.log1p((x - scale) / scale))
     c1 = shape / scale
     return (
@@ -242,7 +242,7 @@ def _censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 
 
 # 17 array operations
-def _left_censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     log1 = xp.log1p((x - scale) / scale)
     gap1 = xp.expm1(shape * log1)
     ratio1 = 1.0 / gap1
@@ -261,33 +261,33 @@ def _left_censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 
 
 # 7 array operations
-def _ppf(xp: Any, p: Any, shape: Any, scale: Any) -> Any:
+def _ppf(xp: Arithmetic, p: Any, shape: Any, scale: Any) -> Any:
     return scale * xp.exp(xp.log1p(-(p / (p - 1))) / shape)
 
 
 # 7 array operations
-def _isf(xp: Any, p: Any, shape: Any, scale: Any) -> Any:
+def _isf(xp: Arithmetic, p: Any, shape: Any, scale: Any) -> Any:
     return scale * xp.exp(xp.log1p(-((p - 1) / p)) / shape)
 
 
-def _lower_neglected(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     log_x = xp.log(x)
     log1 = xp.log(x - scale)
     return xp.log(shape) - log_x + log1, log1 - log_x
 
 
 # 3 array operations
-def _lower_logpdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     return xp.add_logs(xp.log(shape), -xp.log(x))
 
 
 # 5 array operations
-def _lower_logmass(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     return xp.add(xp.log(shape), -xp.log(x), xp.log(x - scale))
 
 
 # 3 array operations
-def _lower_observed(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     s = xp.sums(xp.log(x))
     return (
         (xp.log(shape) * s[0, 0], -s[0, 1]),
@@ -300,7 +300,7 @@ def _lower_observed(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 
 
 # 10 array operations
-def _lower_left_censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     total1 = x - scale
     ratio1 = 1.0 / total1
     s = xp.sums(xp.log(x), ratio1, xp.log(total1), ratio1 / total1)
@@ -314,32 +314,32 @@ def _lower_left_censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     return (64 * (shape * xp.log(scale)) - 64 * shape * xp.log(x),)
 
 
-def _upper_logpdf_constants(xp: Any, shape: Any, scale: Any) -> Any:
+def _upper_logpdf_constants(xp: Arithmetic, shape: Any, scale: Any) -> Any:
     return (xp.add_logs(shape * xp.log(scale), xp.log(shape)),)
 
 
 # 3 array operations
-def _upper_logpdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _upper_logpdf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     k = xp.carefully(_upper_logpdf_constants, shape, scale)
     return xp.add_logs(k[0], -(1 + shape) * xp.log(x))
 
 
 # 3 array operations
-def _upper_logmass(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     return xp.add(shape * xp.log(scale), -shape * xp.log(x))
 
 
-def _upper_observed_constants(xp: Any, shape: Any, scale: Any) -> Any:
+def _upper_observed_constants(xp: Arithmetic, shape: Any, scale: Any) -> Any:
     log_scale = xp.log(scale)
     return xp.add(shape * log_scale, xp.log(shape)), xp.add(1 / shape, log_scale)
 
 
 # 3 array operations
-def _upper_observed(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _upper_observed(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     k = xp.carefully(_upper_observed_constants, shape, scale)
     s = xp.sums(xp.log(x))
     c1 = shape / scale
@@ -354,7 +354,7 @@ def _upper_observed(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 
 
 # 3 array operations
-def _upper_censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     log_scale = xp.log(scale)
     s = xp.sums(xp.log(x))
     c1 = shape / scale

@@ -15,7 +15,7 @@ Made by: ogive generate peete
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 640 values is 1.6e-13. One above 1e-12 is first scaled by what the
@@ -180,7 +180,7 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _domain(xp: Arithmetic, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     return (
         theta > 0,
         theta < inf,
@@ -193,12 +193,12 @@ def _domain(xp: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     )
 
 
-def _support(xp: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _support(xp: Arithmetic, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     return 0, inf
 
 
 # 10 array operations
-def _logpdf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     c1 = xp.expm1(-lambda_)
     c2 = -theta
     c3 = beta * c1
@@ -209,21 +209,21 @@ def _logpdf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) ->
 
 
 # 9 array operations
-def _cdf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -theta
     term1 = -alpha * xp.log1p(1.0 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
     return xp.expm1(c1 * xp.exp(term1)) / xp.expm1(c1)
 
 
 # 15 array operations
-def _logcdf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     term1 = -alpha * xp.log1p(1.0 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
     ratio1 = xp.expm1(theta * xp.expm1(term1)) / xp.expm1(theta * xp.exp(term1))
     return -xp.log1p(-ratio1)
 
 
 # 17 array operations
-def _logsf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     term1 = -alpha * xp.log1p(1.0 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
     exp1 = xp.exp(term1)
     term2 = xp.expm1(-theta * exp1) * xp.exp(theta * exp1)
@@ -231,7 +231,7 @@ def _logsf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> 
 
 
 # 11 array operations
-def _pdf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     c1 = beta * xp.expm1(-lambda_)
     c2 = -theta
     gap1 = xp.expm1(-c1 * x)
@@ -241,7 +241,7 @@ def _pdf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> An
 
 
 # 13 array operations
-def _sf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     term1 = -alpha * xp.log1p(1.0 / xp.expm1(-(beta * xp.expm1(-lambda_)) * x))
     c1 = -theta
     term2 = xp.expm1(theta * xp.expm1(term1)) * xp.exp(c1 * xp.exp(term1))
@@ -249,7 +249,7 @@ def _sf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any
 
 
 # 12 array operations
-def _hazard(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     c1 = beta * xp.expm1(-lambda_)
     gap1 = xp.expm1(-c1 * x)
     term1 = -alpha * xp.log1p(1.0 / gap1)
@@ -257,7 +257,7 @@ def _hazard(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) ->
     return c1 * alpha * theta * ratio1
 
 
-def _observed_constants(xp: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _observed_constants(xp: Arithmetic, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -theta
     c2 = xp.exp(c1)
     c3 = xp.expm1(c1)
@@ -266,7 +266,7 @@ def _observed_constants(xp: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any
 
 
 # 22 array operations
-def _observed(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     k = xp.carefully(_observed_constants, theta, alpha, beta, lambda_)
     c1 = -lambda_
     c2 = xp.expm1(c1)
@@ -338,7 +338,7 @@ def _observed(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) 
 
 
 # 45 array operations
-def _censored(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -lambda_
     c2 = xp.expm1(c1)
     gap1 = xp.expm1(-(beta * c2) * x)
@@ -425,7 +425,7 @@ def _censored(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) 
 
 
 # 41 array operations
-def _left_censored(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -lambda_
     c2 = xp.expm1(c1)
     gap1 = xp.expm1(-(beta * c2) * x)
@@ -494,7 +494,7 @@ def _left_censored(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: 
 
 
 # 16 array operations
-def _ppf(xp: Any, p: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _ppf(xp: Arithmetic, p: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -theta
     c2 = xp.expm1(c1)
     c3 = xp.exp(c1)
@@ -505,7 +505,7 @@ def _ppf(xp: Any, p: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> An
 
 
 # 16 array operations
-def _isf(xp: Any, p: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _isf(xp: Arithmetic, p: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -theta
     c2 = xp.expm1(c1)
     c3 = xp.exp(c1)
@@ -514,40 +514,65 @@ def _isf(xp: Any, p: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> An
     return -(log1 / (beta * xp.expm1(-lambda_)))
 
 
-def _lower_neglected_constants(xp: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_neglected_constants(
+    xp: Arithmetic,
+    theta: Any,
+    alpha: Any,
+    beta: Any,
+    lambda_: Any,
+) -> Any:
     return (xp.add(xp.log(theta), alpha * xp.log(-(beta * xp.expm1(-lambda_)))),)
 
 
-def _lower_neglected(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_neglected(
+    xp: Arithmetic,
+    x: Any,
+    theta: Any,
+    alpha: Any,
+    beta: Any,
+    lambda_: Any,
+) -> Any:
     k = xp.carefully(_lower_neglected_constants, theta, alpha, beta, lambda_)
     log_x = xp.log(x)
     return k[0] + alpha * log_x, xp.log(-(beta * xp.expm1(-lambda_))) + log_x
 
 
-def _lower_logpdf_constants(xp: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_logpdf_constants(xp: Arithmetic, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     c1 = alpha * xp.log(-(beta * xp.expm1(-lambda_)))
     return (xp.add_logs(xp.log(-(alpha * theta / xp.expm1(-theta))), c1),)
 
 
 # 4 array operations
-def _lower_logpdf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     k = xp.carefully(_lower_logpdf_constants, theta, alpha, beta, lambda_)
     term1 = beta * xp.expm1(-lambda_) * x
     return xp.add_logs(k[0], term1, (alpha - 1) * xp.log(x))
 
 
-def _lower_logmass_constants(xp: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_logmass_constants(
+    xp: Arithmetic,
+    theta: Any,
+    alpha: Any,
+    beta: Any,
+    lambda_: Any,
+) -> Any:
     c1 = alpha * xp.log(-(beta * xp.expm1(-lambda_)))
     return (xp.add(c1, xp.log(-(theta / xp.expm1(-theta)))),)
 
 
 # 3 array operations
-def _lower_logmass(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     k = xp.carefully(_lower_logmass_constants, theta, alpha, beta, lambda_)
     return xp.add(k[0], alpha * xp.log(x))
 
 
-def _lower_observed_constants(xp: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_observed_constants(
+    xp: Arithmetic,
+    theta: Any,
+    alpha: Any,
+    beta: Any,
+    lambda_: Any,
+) -> Any:
     c1 = -theta
     c2 = xp.expm1(c1)
     c3 = xp.log(-(beta * xp.expm1(-lambda_)))
@@ -562,7 +587,7 @@ def _lower_observed_constants(xp: Any, theta: Any, alpha: Any, beta: Any, lambda
 
 
 # 4 array operations
-def _lower_observed(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     k = xp.carefully(_lower_observed_constants, theta, alpha, beta, lambda_)
     s = xp.sums(x, xp.log(x))
     c1 = -lambda_
@@ -590,7 +615,13 @@ def _lower_observed(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_:
     )
 
 
-def _lower_left_censored_constants(xp: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_left_censored_constants(
+    xp: Arithmetic,
+    theta: Any,
+    alpha: Any,
+    beta: Any,
+    lambda_: Any,
+) -> Any:
     c1 = -theta
     c2 = xp.expm1(c1)
     c3 = alpha * xp.log(-(beta * xp.expm1(-lambda_)))
@@ -604,7 +635,14 @@ def _lower_left_censored_constants(xp: Any, theta: Any, alpha: Any, beta: Any, l
 
 
 # 3 array operations
-def _lower_left_censored(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_left_censored(
+    xp: Arithmetic,
+    x: Any,
+    theta: Any,
+    alpha: Any,
+    beta: Any,
+    lambda_: Any,
+) -> Any:
     k = xp.carefully(_lower_left_censored_constants, theta, alpha, beta, lambda_)
     s = xp.sums(xp.log(x))
     c1 = -lambda_
@@ -631,39 +669,65 @@ def _lower_left_censored(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lam
     )
 
 
-def _upper_neglected(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_neglected(
+    xp: Arithmetic,
+    x: Any,
+    theta: Any,
+    alpha: Any,
+    beta: Any,
+    lambda_: Any,
+) -> Any:
     term1 = beta * xp.expm1(-lambda_) * x
     return term1, xp.log(alpha) + term1, xp.log(alpha * theta) + term1
 
 
-def _upper_logpdf_constants(xp: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_logpdf_constants(xp: Arithmetic, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -theta
     c2 = xp.log(alpha * beta * theta * xp.expm1(-lambda_) / xp.expm1(c1))
     return (xp.add_logs(c1, c2),)
 
 
 # 2 array operations
-def _upper_logpdf(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_logpdf(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     k = xp.carefully(_upper_logpdf_constants, theta, alpha, beta, lambda_)
     return xp.add_logs(k[0], beta * xp.expm1(-lambda_) * x)
 
 
-def _upper_logmass_constants(xp: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_logmass_constants(
+    xp: Arithmetic,
+    theta: Any,
+    alpha: Any,
+    beta: Any,
+    lambda_: Any,
+) -> Any:
     c1 = -theta
     return (xp.add(c1, xp.log(-(alpha * theta / xp.expm1(c1)))),)
 
 
 # 2 array operations
-def _upper_logmass(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     k = xp.carefully(_upper_logmass_constants, theta, alpha, beta, lambda_)
     return xp.add(k[0], beta * xp.expm1(-lambda_) * x)
 
 
-def _upper_loghazard(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_loghazard(
+    xp: Arithmetic,
+    x: Any,
+    theta: Any,
+    alpha: Any,
+    beta: Any,
+    lambda_: Any,
+) -> Any:
     return xp.log(-(beta * xp.expm1(-lambda_)))
 
 
-def _upper_observed_constants(xp: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_observed_constants(
+    xp: Arithmetic,
+    theta: Any,
+    alpha: Any,
+    beta: Any,
+    lambda_: Any,
+) -> Any:
     c1 = -theta
     c2 = xp.expm1(c1)
     c3 = xp.exp(c1)
@@ -676,7 +740,7 @@ def _upper_observed_constants(xp: Any, theta: Any, alpha: Any, beta: Any, lambda
 
 
 # 2 array operations
-def _upper_observed(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_observed(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     k = xp.carefully(_upper_observed_constants, theta, alpha, beta, lambda_)
     s = xp.sums(x)
     c1 = -lambda_
@@ -703,7 +767,13 @@ def _upper_observed(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_:
     )
 
 
-def _upper_censored_constants(xp: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_censored_constants(
+    xp: Arithmetic,
+    theta: Any,
+    alpha: Any,
+    beta: Any,
+    lambda_: Any,
+) -> Any:
     c1 = -theta
     c2 = xp.expm1(c1)
     c3 = xp.exp(c1)
@@ -716,7 +786,7 @@ def _upper_censored_constants(xp: Any, theta: Any, alpha: Any, beta: Any, lambda
 
 
 # 2 array operations
-def _upper_censored(xp: Any, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     k = xp.carefully(_upper_censored_constants, theta, alpha, beta, lambda_)
     s = xp.sums(x)
     c1 = -lambda_

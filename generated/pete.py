@@ -14,7 +14,7 @@ Made by: ogive generate pete
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 548 values is 1.4e-13. One above 1e-12 is first scaled by what the
@@ -175,16 +175,16 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _domain(xp: Arithmetic, theta: Any, beta: Any, lambda_: Any) -> Any:
     return theta > 0, theta < inf, beta > 0, beta < inf, lambda_ > 0, lambda_ < inf
 
 
-def _support(xp: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _support(xp: Arithmetic, theta: Any, beta: Any, lambda_: Any) -> Any:
     return 0, inf
 
 
 # 4 array operations
-def _logpdf(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = xp.expm1(-lambda_)
     term1 = beta * c1 * x
     c2 = xp.log(beta * theta * c1 / xp.expm1(-theta))
@@ -192,13 +192,13 @@ def _logpdf(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
 
 
 # 5 array operations
-def _cdf(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     gap1 = xp.expm1(theta * xp.expm1(beta * xp.expm1(-lambda_) * x))
     return gap1 / xp.expm1(-theta)
 
 
 # 11 array operations
-def _logcdf(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -theta
     term1 = beta * xp.expm1(-lambda_) * x
     minus1 = -(xp.expm1(c1 * xp.exp(term1)) / xp.expm1(c1 * xp.expm1(term1)))
@@ -206,7 +206,7 @@ def _logcdf(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
 
 
 # 13 array operations
-def _logsf(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     term1 = beta * xp.expm1(-lambda_) * x
     gap1 = xp.expm1(term1)
     c1 = -theta
@@ -215,7 +215,7 @@ def _logsf(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
 
 
 # 6 array operations
-def _pdf(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = beta * xp.expm1(-lambda_)
     term1 = c1 * x
     exp1 = xp.exp(term1 + theta * xp.expm1(term1))
@@ -223,7 +223,7 @@ def _pdf(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
 
 
 # 9 array operations
-def _sf(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -theta
     term1 = beta * xp.expm1(-lambda_) * x
     term2 = xp.expm1(c1 * xp.exp(term1)) * xp.exp(theta * xp.expm1(term1))
@@ -231,13 +231,13 @@ def _sf(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
 
 
 # 6 array operations
-def _hazard(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = beta * xp.expm1(-lambda_)
     exp1 = xp.exp(c1 * x)
     return c1 * theta * (exp1 / xp.expm1(-theta * exp1))
 
 
-def _observed_constants(xp: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _observed_constants(xp: Arithmetic, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -theta
     c2 = xp.exp(c1)
     c3 = xp.expm1(c1)
@@ -246,7 +246,7 @@ def _observed_constants(xp: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
 
 
 # 9 array operations
-def _observed(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     k = xp.carefully(_observed_constants, theta, beta, lambda_)
     c1 = -lambda_
     c2 = xp.expm1(c1)
@@ -274,7 +274,7 @@ def _observed(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
 
 
 # 28 array operations
-def _censored(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -lambda_
     c2 = xp.expm1(c1)
     term1 = beta * c2 * x
@@ -318,7 +318,7 @@ def _censored(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
 
 
 # 25 array operations
-def _left_censored(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -lambda_
     c2 = xp.expm1(c1)
     term1 = beta * c2 * x
@@ -358,7 +358,7 @@ def _left_censored(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
 
 
 # 12 array operations
-def _ppf(xp: Any, p: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _ppf(xp: Arithmetic, p: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -theta
     c2 = xp.expm1(c1)
     c3 = xp.exp(c1)
@@ -369,7 +369,7 @@ def _ppf(xp: Any, p: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
 
 
 # 12 array operations
-def _isf(xp: Any, p: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _isf(xp: Arithmetic, p: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -theta
     c2 = xp.expm1(c1)
     c3 = xp.exp(c1)
@@ -377,26 +377,26 @@ def _isf(xp: Any, p: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     return -(xp.log1p(ratio1) / (beta * xp.expm1(-lambda_)))
 
 
-def _lower_neglected(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = xp.expm1(-lambda_)
     log_x = xp.log(x)
     return xp.log(-(beta * theta * c1)) + log_x, xp.log(-(beta * c1)) + log_x
 
 
 # 2 array operations
-def _lower_logpdf(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = xp.expm1(-lambda_)
     c2 = xp.log(beta * theta * c1 / xp.expm1(-theta))
     return xp.add_logs(c2, beta * c1 * x)
 
 
 # 2 array operations
-def _lower_logmass(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = xp.log(beta * theta * xp.expm1(-lambda_) / xp.expm1(-theta))
     return xp.add(c1, xp.log(x))
 
 
-def _lower_observed_constants(xp: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_observed_constants(xp: Arithmetic, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -theta
     c2 = xp.exp(c1)
     c3 = xp.expm1(c1)
@@ -405,7 +405,7 @@ def _lower_observed_constants(xp: Any, theta: Any, beta: Any, lambda_: Any) -> A
 
 
 # 2 array operations
-def _lower_observed(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     k = xp.carefully(_lower_observed_constants, theta, beta, lambda_)
     c1 = -lambda_
     c2 = xp.expm1(c1)
@@ -428,7 +428,7 @@ def _lower_observed(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any
     )
 
 
-def _lower_left_censored_constants(xp: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_left_censored_constants(xp: Arithmetic, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -theta
     c2 = xp.exp(c1)
     c3 = xp.expm1(c1)
@@ -437,7 +437,7 @@ def _lower_left_censored_constants(xp: Any, theta: Any, beta: Any, lambda_: Any)
 
 
 # 3 array operations
-def _lower_left_censored(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     k = xp.carefully(_lower_left_censored_constants, theta, beta, lambda_)
     s = xp.sums(xp.log(x))
     c1 = -lambda_
@@ -458,39 +458,39 @@ def _lower_left_censored(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -
     )
 
 
-def _upper_neglected(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     term1 = beta * xp.expm1(-lambda_) * x
     return term1, xp.log(theta) + term1
 
 
-def _upper_logpdf_constants(xp: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_logpdf_constants(xp: Arithmetic, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -theta
     c2 = xp.log(beta * theta * xp.expm1(-lambda_) / xp.expm1(c1))
     return (xp.add_logs(c1, c2),)
 
 
 # 2 array operations
-def _upper_logpdf(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_logpdf(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     k = xp.carefully(_upper_logpdf_constants, theta, beta, lambda_)
     return xp.add_logs(k[0], beta * xp.expm1(-lambda_) * x)
 
 
-def _upper_logmass_constants(xp: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_logmass_constants(xp: Arithmetic, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -theta
     return (xp.add(c1, xp.log(-(theta / xp.expm1(c1)))),)
 
 
 # 2 array operations
-def _upper_logmass(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     k = xp.carefully(_upper_logmass_constants, theta, beta, lambda_)
     return xp.add(k[0], beta * xp.expm1(-lambda_) * x)
 
 
-def _upper_loghazard(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     return xp.log(-(beta * xp.expm1(-lambda_)))
 
 
-def _upper_observed_constants(xp: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_observed_constants(xp: Arithmetic, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -theta
     c2 = xp.expm1(c1)
     c3 = xp.exp(c1)
@@ -503,7 +503,7 @@ def _upper_observed_constants(xp: Any, theta: Any, beta: Any, lambda_: Any) -> A
 
 
 # 2 array operations
-def _upper_observed(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_observed(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     k = xp.carefully(_upper_observed_constants, theta, beta, lambda_)
     s = xp.sums(x)
     c1 = -lambda_
@@ -525,7 +525,7 @@ def _upper_observed(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any
     )
 
 
-def _upper_censored_constants(xp: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_censored_constants(xp: Arithmetic, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -theta
     c2 = xp.expm1(c1)
     c3 = xp.exp(c1)
@@ -538,7 +538,7 @@ def _upper_censored_constants(xp: Any, theta: Any, beta: Any, lambda_: Any) -> A
 
 
 # 2 array operations
-def _upper_censored(xp: Any, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     k = xp.carefully(_upper_censored_constants, theta, beta, lambda_)
     s = xp.sums(x)
     c1 = -lambda_

@@ -12,7 +12,7 @@ Made by: ogive generate poisson
 from math import inf
 from typing import Any
 
-from ._runtime import Findings, Forms, Summed, Tail, data_optional
+from ._runtime import Arithmetic, Findings, Forms, Summed, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 118 values is 3.2e-14. One above 1e-12 is first scaled by what the
@@ -175,21 +175,21 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, lambda_: Any) -> Any:
+def _domain(xp: Arithmetic, lambda_: Any) -> Any:
     return lambda_ > 0, lambda_ < inf
 
 
-def _support(xp: Any, lambda_: Any) -> Any:
+def _support(xp: Arithmetic, lambda_: Any) -> Any:
     return 0, inf
 
 
 # 5 array operations
-def _logpdf(xp: Any, x: Any, lambda_: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, lambda_: Any) -> Any:
     return xp.add_logs(-lambda_, xp.log(lambda_) * x, -xp.lgamma(1.0 + x))
 
 
 # 5 array operations
-def _observed(xp: Any, x: Any, lambda_: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, lambda_: Any) -> Any:
     s = xp.sums(x, xp.lgamma(1.0 + x))
     return (
         (-lambda_ * s[0, 0], xp.log(lambda_) * s[0, 1], -s[0, 2]),
@@ -198,21 +198,21 @@ def _observed(xp: Any, x: Any, lambda_: Any) -> Any:
     )
 
 
-def _first_logpdf(xp: Any, x: Any, lambda_: Any) -> Any:
+def _first_logpdf(xp: Arithmetic, x: Any, lambda_: Any) -> Any:
     return -lambda_
 
 
-def _first_observed(xp: Any, x: Any, lambda_: Any) -> Any:
+def _first_observed(xp: Arithmetic, x: Any, lambda_: Any) -> Any:
     s = xp.sums(x)
     return ((-lambda_ * s[0, 0],), (-s[0, 0],), ())
 
 
-def _upper_neglected(xp: Any, x: Any, lambda_: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, lambda_: Any) -> Any:
     return (64 * xp.log(lambda_) * x - 64 * lambda_ - 64.0 * xp.lgamma(1.0 + x),)
 
 
 # 5 array operations
-def _upper_logmass(xp: Any, x: Any, lambda_: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, lambda_: Any) -> Any:
     return xp.add(-lambda_, xp.log(lambda_) * x, -xp.lgamma(1.0 + x))
 
 

@@ -12,7 +12,7 @@ Made by: ogive generate poisson_lindley
 from math import inf
 from typing import Any
 
-from ._runtime import Findings, Forms, Summed, Tail, data_optional
+from ._runtime import Arithmetic, Findings, Forms, Summed, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 91 values is 4.0e-14. One above 1e-12 is first scaled by what the
@@ -175,27 +175,27 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, theta: Any) -> Any:
+def _domain(xp: Arithmetic, theta: Any) -> Any:
     return theta > 0, theta < inf
 
 
-def _support(xp: Any, theta: Any) -> Any:
+def _support(xp: Arithmetic, theta: Any) -> Any:
     return 0, inf
 
 
 # 5 array operations
-def _logpdf(xp: Any, x: Any, theta: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, theta: Any) -> Any:
     term1 = -xp.log1p(theta) * (3.0 + x)
     return xp.add_logs(xp.log(theta * theta), term1, xp.log(2 + theta + x))
 
 
-def _observed_constants(xp: Any, theta: Any) -> Any:
+def _observed_constants(xp: Arithmetic, theta: Any) -> Any:
     c1 = 1 + theta
     return xp.add(2 / theta, -3 / c1), xp.add(-2 / (theta * theta), 3 / (c1 * c1))
 
 
 # 11 array operations
-def _observed(xp: Any, x: Any, theta: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, theta: Any) -> Any:
     k = xp.carefully(_observed_constants, theta)
     total1 = 2 + theta + x
     ratio1 = 1.0 / total1
@@ -208,12 +208,12 @@ def _observed(xp: Any, x: Any, theta: Any) -> Any:
     )
 
 
-def _first_logpdf(xp: Any, x: Any, theta: Any) -> Any:
+def _first_logpdf(xp: Arithmetic, x: Any, theta: Any) -> Any:
     c1 = 1 + theta
     return xp.log(theta * theta * (2 + theta) / (c1 * c1 * c1))
 
 
-def _first_observed_constants(xp: Any, theta: Any) -> Any:
+def _first_observed_constants(xp: Arithmetic, theta: Any) -> Any:
     c1 = 2 + theta
     c2 = 1 + theta
     return (
@@ -222,7 +222,7 @@ def _first_observed_constants(xp: Any, theta: Any) -> Any:
     )
 
 
-def _first_observed(xp: Any, x: Any, theta: Any) -> Any:
+def _first_observed(xp: Arithmetic, x: Any, theta: Any) -> Any:
     k = xp.carefully(_first_observed_constants, theta)
     c1 = 1 + theta
     s = xp.sums(x)
@@ -233,13 +233,13 @@ def _first_observed(xp: Any, x: Any, theta: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, theta: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, theta: Any) -> Any:
     total1 = 64 * xp.log(theta * theta) - 64 * xp.log1p(theta) * (3.0 + x)
     return (total1 + 64.0 * xp.log(2 + theta + x),)
 
 
 # 5 array operations
-def _upper_logmass(xp: Any, x: Any, theta: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, theta: Any) -> Any:
     term1 = -xp.log1p(theta) * (3.0 + x)
     return xp.add(xp.log(theta * theta), term1, xp.log(2 + theta + x))
 

@@ -12,7 +12,7 @@ Made by: ogive generate rayleigh
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 386 values is 1.1e-13. One above 1e-12 is first scaled by what the
@@ -165,52 +165,52 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, sigma: Any) -> Any:
+def _domain(xp: Arithmetic, sigma: Any) -> Any:
     return sigma > 0, sigma < inf
 
 
-def _support(xp: Any, sigma: Any) -> Any:
+def _support(xp: Arithmetic, sigma: Any) -> Any:
     return 0, inf
 
 
 # 4 array operations
-def _logpdf(xp: Any, x: Any, sigma: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     c1 = sigma * sigma
     return xp.add_logs(xp.log(1 / c1), x * x / (-2 * c1), xp.log(x))
 
 
 # 4 array operations
-def _cdf(xp: Any, x: Any, sigma: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     return -xp.expm1(x * x / (-2 * (sigma * sigma)))
 
 
 # 6 array operations
-def _logcdf(xp: Any, x: Any, sigma: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     return -xp.log1p(1.0 / xp.expm1(x * x / (2 * (sigma * sigma))))
 
 
 # 2 array operations
-def _logsf(xp: Any, x: Any, sigma: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     return x * x / (-2 * (sigma * sigma))
 
 
 # 5 array operations
-def _pdf(xp: Any, x: Any, sigma: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     c1 = sigma * sigma
     return x * xp.exp(x * x / (-2 * c1)) / c1
 
 
 # 3 array operations
-def _sf(xp: Any, x: Any, sigma: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     return xp.exp(x * x / (-2 * (sigma * sigma)))
 
 
-def _hazard(xp: Any, x: Any, sigma: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     return x / (sigma * sigma)
 
 
 # 4 array operations
-def _observed(xp: Any, x: Any, sigma: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     c1 = sigma * sigma
     s = xp.sums(x, xp.log(x))
     return (
@@ -220,14 +220,14 @@ def _observed(xp: Any, x: Any, sigma: Any) -> Any:
     )
 
 
-def _censored(xp: Any, x: Any, sigma: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     c1 = sigma * sigma
     s = xp.sums(x)
     return ((-0.5 / c1 * s[1, 1],), (1 / (c1 * sigma) * s[1, 1],), (-3 / (c1 * c1) * s[1, 1],))
 
 
 # 11 array operations
-def _left_censored(xp: Any, x: Any, sigma: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     term1 = x * x
     c1 = sigma * sigma
     gap1 = xp.expm1(term1 / (2 * c1))
@@ -243,38 +243,38 @@ def _left_censored(xp: Any, x: Any, sigma: Any) -> Any:
 
 
 # 6 array operations
-def _ppf(xp: Any, p: Any, sigma: Any) -> Any:
+def _ppf(xp: Arithmetic, p: Any, sigma: Any) -> Any:
     return xp.sqrt(2) * sigma * xp.sqrt(xp.log1p(-(p / (p - 1))))
 
 
 # 6 array operations
-def _isf(xp: Any, p: Any, sigma: Any) -> Any:
+def _isf(xp: Arithmetic, p: Any, sigma: Any) -> Any:
     return xp.sqrt(2) * sigma * xp.sqrt(xp.log1p(-((p - 1) / p)))
 
 
-def _lower_neglected(xp: Any, x: Any, sigma: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     return (xp.log(0.5 / (sigma * sigma)) + 2.0 * xp.log(x),)
 
 
 # 2 array operations
-def _lower_logpdf(xp: Any, x: Any, sigma: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     return xp.add_logs(xp.log(1 / (sigma * sigma)), xp.log(x))
 
 
 # 3 array operations
-def _lower_logmass(xp: Any, x: Any, sigma: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     return xp.add(xp.log(0.5 / (sigma * sigma)), 2.0 * xp.log(x))
 
 
 # 3 array operations
-def _lower_observed(xp: Any, x: Any, sigma: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     c1 = sigma * sigma
     s = xp.sums(xp.log(x))
     return ((xp.log(1 / c1) * s[0, 0], s[0, 1]), (-2 / sigma * s[0, 0],), (2 / c1 * s[0, 0],))
 
 
 # 3 array operations
-def _lower_left_censored(xp: Any, x: Any, sigma: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     c1 = sigma * sigma
     s = xp.sums(xp.log(x))
     return (
@@ -284,7 +284,7 @@ def _lower_left_censored(xp: Any, x: Any, sigma: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, sigma: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     return (-32 / (sigma * sigma) * (x * x),)
 
 

@@ -14,7 +14,7 @@ Made by: ogive generate student
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 348 values is 4.5e-14. One above 1e-12 is first scaled by what the
@@ -175,21 +175,21 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _domain(xp: Arithmetic, nu: Any, mu: Any, sigma: Any) -> Any:
     return nu > 0, nu < inf, mu > -inf, mu < inf, sigma > 0, sigma < inf
 
 
-def _support(xp: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _support(xp: Arithmetic, nu: Any, mu: Any, sigma: Any) -> Any:
     return -inf, inf
 
 
-def _logpdf_constants(xp: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _logpdf_constants(xp: Arithmetic, nu: Any, mu: Any, sigma: Any) -> Any:
     c1 = xp.log(2 / (sigma * xp.sqrt(nu)))
     return (xp.add_logs(-2 * xp.lgamma(nu / 2), xp.lgamma(nu), c1),)
 
 
 # 16 array operations
-def _logpdf(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     k = xp.carefully(_logpdf_constants, nu, mu, sigma)
     total1 = x - mu
     c1 = nu / -2
@@ -200,7 +200,7 @@ def _logpdf(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 9 array operations
-def _cdf(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     c1 = nu / 2
     exp1 = xp.exp(-2 * xp.asinh((x - mu) / (sigma * xp.sqrt(nu))))
     total1 = 1.0 + exp1
@@ -208,7 +208,7 @@ def _cdf(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 13 array operations
-def _logcdf(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     c1 = nu / 2
     exp1 = xp.exp(-2 * xp.asinh((x - mu) / (sigma * xp.sqrt(nu))))
     total1 = 1.0 + exp1
@@ -219,7 +219,7 @@ def _logcdf(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 13 array operations
-def _logsf(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     c1 = nu / 2
     exp1 = xp.exp(-2 * xp.asinh((x - mu) / (sigma * xp.sqrt(nu))))
     total1 = 1.0 + exp1
@@ -229,12 +229,12 @@ def _logsf(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     return -xp.log1p(beta_i1 / xp.beta_i(c1, c1, ratio2, ratio1))
 
 
-def _pdf_constants(xp: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _pdf_constants(xp: Arithmetic, nu: Any, mu: Any, sigma: Any) -> Any:
     return (xp.add_logs(-2 * xp.lgamma(nu / 2), xp.lgamma(nu)),)
 
 
 # 18 array operations
-def _pdf(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     k = xp.carefully(_pdf_constants, nu, mu, sigma)
     c1 = sigma * xp.sqrt(nu)
     c2 = nu / -2
@@ -246,19 +246,19 @@ def _pdf(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
 
 
 # 9 array operations
-def _sf(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     c1 = nu / 2
     exp1 = xp.exp(-2 * xp.asinh((x - mu) / (sigma * xp.sqrt(nu))))
     total1 = 1.0 + exp1
     return xp.beta_i(c1, c1, exp1 / total1, 1.0 / total1)
 
 
-def _hazard_constants(xp: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _hazard_constants(xp: Arithmetic, nu: Any, mu: Any, sigma: Any) -> Any:
     return (xp.add_logs(-2 * xp.lgamma(nu / 2), xp.lgamma(nu)),)
 
 
 # 23 array operations
-def _hazard(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     k = xp.carefully(_hazard_constants, nu, mu, sigma)
     c1 = sigma * xp.sqrt(nu)
     c2 = nu / -2
@@ -272,19 +272,19 @@ def _hazard(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     return 2 / c1 * (xp.exp(total2) / term1)
 
 
-def _observed_constants(xp: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _observed_constants(xp: Arithmetic, nu: Any, mu: Any, sigma: Any) -> Any:
     c1 = nu / 2
     c2 = xp.log(2 / (sigma * xp.sqrt(nu)))
     c3 = xp.polygamma(1, c1) / -2
     return (
         xp.add(-2 * xp.lgamma(c1), xp.lgamma(nu), c2),
-        xp.add(-0.5 / nu, -xp.polygamma(0, c1), xp.polygamma(0, nu)),
+        xp.add(-0.5 / nu, xp.polygamma_gap(0, c1, c1)),
         xp.add(0.5 / (nu * nu), c3, xp.polygamma(1, nu)),
     )
 
 
 # 60 array operations
-def _observed(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     k = xp.carefully(_observed_constants, nu, mu, sigma)
     total1 = x - mu
     c1 = sigma * sigma
@@ -446,7 +446,291 @@ def _observed(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     )
 
 
-def _lower_neglected(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+# 83 array operations
+def _censored(xp: Arithmetic, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+    c1 = nu / 2
+    total1 = x - mu
+    c2 = xp.sqrt(nu)
+    c3 = sigma * c2
+    exp1 = xp.exp(-2 * xp.asinh(total1 / c3))
+    total2 = 1.0 + exp1
+    ratio1 = 1.0 / total2
+    ratio2 = exp1 / total2
+    beta_slopes1 = xp.beta_slopes(c1, c1, ratio1, ratio2)
+    beta_slopes2 = xp.beta_slopes(c1, c1, ratio2, ratio1)
+    slope1 = beta_slopes1[0, 1]
+    slope2 = beta_slopes1[0, 3]
+    slope3 = beta_slopes1[0, 2]
+    c4 = sigma * sigma
+    c5 = nu * c4
+    total3 = 1.0 + total1 * total1 / c5
+    beta_i1 = xp.beta_i(c1, c1, ratio1, ratio2)
+    ratio3 = beta_i1 / xp.beta_i(c1, c1, ratio2, ratio1)
+    ratio4 = slope2 / total3
+    term1 = total1 * ratio3
+    term2 = total1 * ratio4
+    root1 = xp.sqrt(total3)
+    ratio5 = ratio3 / root1
+    slope4 = beta_slopes2[0, 3]
+    term3 = slope4 * ratio4
+    ratio6 = term1 / root1
+    term4 = slope4 * ratio6
+    ratio7 = beta_slopes1[3, 3] / total3
+    slope5 = beta_slopes1[1, 2]
+    slope6 = beta_slopes2[0, 1]
+    slope7 = beta_slopes1[1, 3]
+    slope8 = beta_slopes1[2, 3]
+    slope9 = beta_slopes2[0, 2]
+    slope10 = beta_slopes1[2, 2]
+    slope11 = beta_slopes1[1, 1]
+    log1 = xp.log1p(ratio3)
+    term5 = slope2 * ratio4
+    term6 = slope3 * ratio3
+    term7 = slope1 * ratio3
+    term8 = slope2 * ratio5
+    term9 = slope2 * ratio6
+    term10 = total2 * term3
+    term11 = total1 * term1
+    term12 = total1 * term2
+    term13 = total2 * term4
+    term14 = exp1 * term3
+    term15 = exp1 * term4
+    s = xp.sums(
+        slope5,
+        slope6,
+        slope7,
+        slope1,
+        slope2,
+        slope8,
+        slope9,
+        slope10,
+        slope11,
+        slope3,
+        ratio7,
+        ratio3,
+        log1,
+        ratio4,
+        term1,
+        term2,
+        ratio5,
+        term5,
+        term6,
+        term7,
+        term10,
+        term11,
+        term12,
+        ratio6,
+        term8,
+        term14,
+        term9,
+        term13,
+        term15,
+    )
+    c6 = nu * sigma * c2
+    c7 = 1 / c6
+    c8 = 1 / c3
+    c9 = c8 / sigma
+    c10 = nu * nu
+    c11 = c10 * c4
+    c12 = 1 / (c10 * nu * c4)
+    c13 = -c12
+    c14 = 0.5 / c6
+    c15 = -0.5 / c6
+    c16 = -2 / c11
+    c17 = -c8
+    c18 = 1 / c11 / sigma
+    c19 = -2 * c18
+    c20 = c4 * sigma
+    c21 = -c9
+    c22 = -4 / c5
+    c23 = 1 / c5
+    c24 = c23 / sigma
+    c25 = -4 * c24
+    c26 = c23 / c4
+    c27 = -4 * c26
+    return (
+        (-s[0, 13],),
+        (-0.5 * s[4, 12], -0.5 * s[10, 12], c7 * s[5, 24]),
+        (2 / c3 * s[5, 17],),
+        (2 * c9 * s[5, 24],),
+        (
+            c7 * s[3, 24],
+            c7 * s[6, 24],
+            0.25 * s[2, 20],
+            -0.25 * s[10, 19],
+            c7 / c11 / 2 * s[23, 24],
+            c13 * s[21, 22],
+            -0.5 * s[10, 20],
+            c13 * s[11, 22],
+            -0.25 * s[8, 12],
+            c14 * s[4, 28],
+            c14 * s[10, 28],
+            c7 * s[10, 27],
+            c15 * s[10, 29],
+            -0.5 * s[1, 12],
+            -0.25 * s[9, 12],
+            0.25 * s[2, 19],
+            c7 * s[4, 27],
+            -1.5 * (c7 / nu) * s[5, 24],
+            c15 * s[4, 29],
+            c15 * s[2, 27],
+            c13 * s[18, 22],
+            0.25 * s[7, 19],
+            -0.25 * s[4, 20],
+            c15 * s[7, 27],
+            c12 * s[22, 26],
+            0.25 * s[7, 20],
+        ),
+        (
+            c16 * s[15, 21],
+            -c7 * s[5, 17],
+            c16 * s[15, 18],
+            2 / c11 * s[15, 26],
+            c7 / c5 * s[16, 24],
+            c16 * s[11, 15],
+            c17 * s[7, 25],
+            c8 * s[6, 17],
+            c8 * s[4, 25],
+            c8 * s[3, 17],
+            c8 * s[10, 25],
+            c17 * s[2, 25],
+        ),
+        (
+            c19 * s[21, 22],
+            c19 * s[11, 22],
+            c19 * s[18, 22],
+            -(c7 / sigma) * s[5, 24],
+            c7 / (nu * c20) * s[23, 24],
+            2 * c18 * s[22, 26],
+            c21 * s[2, 27],
+            c9 * s[4, 27],
+            c9 * s[6, 24],
+            c9 * s[3, 24],
+            c21 * s[7, 27],
+            c9 * s[10, 27],
+        ),
+        (
+            2 * (c7 / c4) * s[14, 24],
+            c22 * s[11, 12],
+            c22 * s[12, 21],
+            4 / c5 * s[12, 26],
+            c22 * s[12, 18],
+        ),
+        (
+            c25 * s[11, 15],
+            c25 * s[15, 21],
+            c25 * s[15, 18],
+            4 * c24 * s[15, 26],
+            2 * (c7 / c20) * s[16, 24],
+            -2 * c9 * s[5, 17],
+        ),
+        (
+            c27 * s[21, 22],
+            c27 * s[18, 22],
+            c27 * s[11, 22],
+            4 * c26 * s[22, 26],
+            2 * (c7 / (c4 * c4)) * s[23, 24],
+            -4 * (c8 / c4) * s[5, 24],
+        ),
+    )
+
+
+# 44 array operations
+def _left_censored(xp: Arithmetic, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+    total1 = x - mu
+    c1 = sigma * sigma
+    c2 = nu * c1
+    total2 = 1.0 + total1 * total1 / c2
+    ratio1 = total1 / total2
+    root1 = xp.sqrt(total2)
+    ratio2 = total1 / root1
+    c3 = nu / 2
+    c4 = xp.sqrt(nu)
+    c5 = sigma * c4
+    exp1 = xp.exp(-2 * xp.asinh(total1 / c5))
+    total3 = 1.0 + exp1
+    ratio3 = 1.0 / total3
+    ratio4 = exp1 / total3
+    beta_slopes1 = xp.beta_slopes(c3, c3, ratio3, ratio4)
+    slope1 = beta_slopes1[3, 3]
+    slope2 = beta_slopes1[1, 3]
+    slope3 = beta_slopes1[0, 3]
+    slope4 = beta_slopes1[2, 3]
+    term1 = ratio2 * slope3
+    beta_i1 = xp.beta_i(c3, c3, ratio4, ratio3)
+    log1 = xp.log1p(beta_i1 / xp.beta_i(c3, c3, ratio3, ratio4))
+    slope5 = beta_slopes1[1, 2]
+    slope6 = beta_slopes1[0, 1]
+    slope7 = beta_slopes1[2, 2]
+    slope8 = beta_slopes1[1, 1]
+    slope9 = beta_slopes1[0, 2]
+    term2 = total1 * ratio1
+    ratio5 = slope1 / total2
+    ratio6 = slope4 / root1
+    ratio7 = slope2 / root1
+    ratio8 = slope3 / root1
+    ratio9 = term1 / total2
+    s = xp.sums(
+        ratio1,
+        term2,
+        ratio2,
+        slope1,
+        slope5,
+        slope2,
+        slope6,
+        slope3,
+        slope4,
+        slope7,
+        slope8,
+        slope9,
+        term1,
+        ratio5,
+        ratio6,
+        log1,
+        ratio7,
+        ratio8,
+        ratio9,
+    )
+    c6 = 1 / (nu * sigma * c4)
+    c7 = -c6
+    c8 = 1 / c5
+    c9 = c8 / sigma
+    c10 = nu * nu
+    c11 = c10 * c1
+    c12 = -c8
+    c13 = c1 * sigma
+    c14 = -c9
+    c15 = 1 / c2
+    return (
+        (-s[0, 16],),
+        (c7 * s[3, 8], 0.5 * s[0, 7], 0.5 * s[0, 12]),
+        (-2 / c5 * s[0, 18],),
+        (-2 * c9 * s[3, 8],),
+        (
+            c6 / c11 / -2 * s[2, 13],
+            0.5 * s[0, 5],
+            c7 * s[3, 9],
+            1.5 * (c6 / nu) * s[3, 8],
+            0.25 * s[0, 10],
+            0.25 * s[0, 11],
+            1 / (c10 * nu * c1) * s[2, 4],
+            c7 * s[3, 6],
+        ),
+        (2 / c11 * s[1, 4], -(c6 / c2) * s[1, 13], c6 * s[0, 18], c12 * s[0, 15], c12 * s[0, 17]),
+        (
+            c6 / sigma * s[3, 8],
+            2 * (1 / c11 / sigma) * s[2, 4],
+            -(c6 / (nu * c13)) * s[2, 13],
+            c14 * s[3, 9],
+            c14 * s[3, 6],
+        ),
+        (4 / c2 * s[0, 14], -2 * (c6 / c1) * s[0, 19]),
+        (-2 * (c6 / c13) * s[1, 13], 4 * (c15 / sigma) * s[1, 4], 2 * c9 * s[0, 18]),
+        (-2 * (c6 / (c1 * c1)) * s[2, 13], 4 * (c15 / c1) * s[2, 4], 4 * (c8 / c1) * s[3, 8]),
+    )
+
+
+def _lower_neglected(xp: Arithmetic, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     term1 = 2.0 * xp.asinh(x / (sigma * xp.sqrt(nu)))
     c1 = nu / 2
     return (
@@ -458,41 +742,41 @@ def _lower_neglected(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     )
 
 
-def _lower_logpdf_constants(xp: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _lower_logpdf_constants(xp: Arithmetic, nu: Any, mu: Any, sigma: Any) -> Any:
     c1 = xp.log(2 / (sigma * xp.sqrt(nu)))
     return (xp.add_logs(-2 * xp.lgamma(nu / 2), xp.lgamma(nu), c1),)
 
 
 # 8 array operations
-def _lower_logpdf(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     k = xp.carefully(_lower_logpdf_constants, nu, mu, sigma)
     ratio1 = xp.log(x * x / (nu * (sigma * sigma))) / -2
     return xp.add_logs(k[0], ratio1, nu * xp.asinh(x / (sigma * xp.sqrt(nu))))
 
 
-def _lower_logmass_constants(xp: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _lower_logmass_constants(xp: Arithmetic, nu: Any, mu: Any, sigma: Any) -> Any:
     c1 = nu / 2
-    return (xp.add(-xp.lgamma(c1), xp.lgamma(nu), -xp.lgamma(1 + c1)),)
+    return (xp.add(-xp.polygamma_gap(-1, c1, 1), -xp.log_beta(c1, c1)),)
 
 
 # 4 array operations
-def _lower_logmass(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     k = xp.carefully(_lower_logmass_constants, nu, mu, sigma)
     return xp.add(k[0], nu * xp.asinh(x / (sigma * xp.sqrt(nu))))
 
 
-def _lower_observed_constants(xp: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _lower_observed_constants(xp: Arithmetic, nu: Any, mu: Any, sigma: Any) -> Any:
     c1 = nu / 2
     c2 = xp.log(2 / (sigma * xp.sqrt(nu)))
     return (
         xp.add(-2 * xp.lgamma(c1), xp.lgamma(nu), c2),
-        xp.add(-xp.polygamma(0, c1), xp.polygamma(0, nu)),
+        xp.polygamma_gap(0, c1, c1),
         xp.add(xp.polygamma(1, c1) / -2, xp.polygamma(1, nu)),
     )
 
 
 # 15 array operations
-def _lower_observed(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     k = xp.carefully(_lower_observed_constants, nu, mu, sigma)
     c1 = sigma * sigma
     c2 = nu * c1
@@ -518,20 +802,20 @@ def _lower_observed(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     )
 
 
-def _lower_left_censored_constants(xp: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _lower_left_censored_constants(xp: Arithmetic, nu: Any, mu: Any, sigma: Any) -> Any:
     c1 = nu / 2
     c2 = 1 + c1
     c3 = xp.polygamma(0, c1) / -2
     c4 = xp.polygamma(1, c1) / -4
     return (
-        xp.add(-xp.lgamma(c1), xp.lgamma(nu), -xp.lgamma(c2)),
+        xp.add(-xp.polygamma_gap(-1, c1, 1), -xp.log_beta(c1, c1)),
         xp.add(c3, xp.polygamma(0, nu), xp.polygamma(0, c2) / -2),
         xp.add(c4, xp.polygamma(1, nu), xp.polygamma(1, c2) / -4),
     )
 
 
 # 13 array operations
-def _lower_left_censored(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     k = xp.carefully(_lower_left_censored_constants, nu, mu, sigma)
     c1 = sigma * xp.sqrt(nu)
     c2 = sigma * sigma
@@ -555,7 +839,7 @@ def _lower_left_censored(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     asinh1 = xp.asinh(x / (sigma * xp.sqrt(nu)))
     c1 = nu / 2
     term1 = 2.0 * asinh1
@@ -568,53 +852,52 @@ def _upper_neglected(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     )
 
 
-def _upper_logpdf_constants(xp: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _upper_logpdf_constants(xp: Arithmetic, nu: Any, mu: Any, sigma: Any) -> Any:
     c1 = xp.log(2 / (sigma * xp.sqrt(nu)))
     return (xp.add_logs(-2 * xp.lgamma(nu / 2), xp.lgamma(nu), c1),)
 
 
 # 8 array operations
-def _upper_logpdf(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _upper_logpdf(xp: Arithmetic, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     k = xp.carefully(_upper_logpdf_constants, nu, mu, sigma)
     ratio1 = xp.log(x * x / (nu * (sigma * sigma))) / -2
     return xp.add_logs(k[0], ratio1, -nu * xp.asinh(x / (sigma * xp.sqrt(nu))))
 
 
-def _upper_logmass_constants(xp: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _upper_logmass_constants(xp: Arithmetic, nu: Any, mu: Any, sigma: Any) -> Any:
     c1 = nu / 2
-    return (xp.add(-xp.lgamma(c1), xp.lgamma(nu), -xp.lgamma(1 + c1)),)
+    return (xp.add(-xp.polygamma_gap(-1, c1, 1), -xp.log_beta(c1, c1)),)
 
 
 # 4 array operations
-def _upper_logmass(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     k = xp.carefully(_upper_logmass_constants, nu, mu, sigma)
     return xp.add(k[0], -nu * xp.asinh(x / (sigma * xp.sqrt(nu))))
 
 
-def _upper_loghazard_constants(xp: Any, nu: Any, mu: Any, sigma: Any) -> Any:
-    c1 = nu / 2
-    c2 = xp.log(2 / (sigma * xp.sqrt(nu)))
-    return (xp.add_logs(-xp.lgamma(c1), xp.lgamma(1 + c1), c2),)
+def _upper_loghazard_constants(xp: Arithmetic, nu: Any, mu: Any, sigma: Any) -> Any:
+    c1 = xp.log(2 / (sigma * xp.sqrt(nu)))
+    return (xp.add_logs(xp.polygamma_gap(-1, nu / 2, 1), c1),)
 
 
 # 5 array operations
-def _upper_loghazard(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     k = xp.carefully(_upper_loghazard_constants, nu, mu, sigma)
     return xp.add_logs(k[0], xp.log(x * x / (nu * (sigma * sigma))) / -2)
 
 
-def _upper_observed_constants(xp: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _upper_observed_constants(xp: Arithmetic, nu: Any, mu: Any, sigma: Any) -> Any:
     c1 = nu / 2
     c2 = xp.log(2 / (sigma * xp.sqrt(nu)))
     return (
         xp.add(-2 * xp.lgamma(c1), xp.lgamma(nu), c2),
-        xp.add(-xp.polygamma(0, c1), xp.polygamma(0, nu)),
+        xp.polygamma_gap(0, c1, c1),
         xp.add(xp.polygamma(1, c1) / -2, xp.polygamma(1, nu)),
     )
 
 
 # 15 array operations
-def _upper_observed(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _upper_observed(xp: Arithmetic, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     k = xp.carefully(_upper_observed_constants, nu, mu, sigma)
     c1 = sigma * sigma
     c2 = nu * c1
@@ -640,20 +923,20 @@ def _upper_observed(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     )
 
 
-def _upper_censored_constants(xp: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _upper_censored_constants(xp: Arithmetic, nu: Any, mu: Any, sigma: Any) -> Any:
     c1 = nu / 2
     c2 = 1 + c1
     c3 = xp.polygamma(0, c1) / -2
     c4 = xp.polygamma(1, c1) / -4
     return (
-        xp.add(-xp.lgamma(c1), xp.lgamma(nu), -xp.lgamma(c2)),
+        xp.add(-xp.polygamma_gap(-1, c1, 1), -xp.log_beta(c1, c1)),
         xp.add(c3, xp.polygamma(0, nu), xp.polygamma(0, c2) / -2),
         xp.add(c4, xp.polygamma(1, nu), xp.polygamma(1, c2) / -4),
     )
 
 
 # 13 array operations
-def _upper_censored(xp: Any, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     k = xp.carefully(_upper_censored_constants, nu, mu, sigma)
     c1 = sigma * xp.sqrt(nu)
     c2 = sigma * sigma
@@ -687,6 +970,8 @@ _FAMILY = Family(
         sf=_sf,
         hazard=_hazard,
         observed=_observed,
+        censored=_censored,
+        left_censored=_left_censored,
     ),
     kinds=("real", "real", "real"),
     domain=_domain,

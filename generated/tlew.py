@@ -14,7 +14,7 @@ Made by: ogive generate tlew
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 522 values is 8.4e-13. One above 1e-12 is first scaled by what the
@@ -175,16 +175,16 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _domain(xp: Arithmetic, alpha: Any, a: Any, b: Any) -> Any:
     return alpha > 0, alpha < inf, a > 0, a < inf, b > 0, b < inf
 
 
-def _support(xp: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _support(xp: Arithmetic, alpha: Any, a: Any, b: Any) -> Any:
     return 0, inf
 
 
 # 23 array operations
-def _logpdf(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     log_x = xp.log(x)
     exp1 = xp.exp(b * log_x)
     log1 = xp.log1p(1.0 / xp.expm1(exp1))
@@ -197,7 +197,7 @@ def _logpdf(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
 
 
 # 18 array operations
-def _cdf(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     log1 = xp.log1p(1.0 / xp.expm1(xp.exp(b * xp.log(x))))
     gap1 = xp.expm1(-a * log1)
     term1 = -alpha * xp.log1p(-(gap1 * gap1 * xp.exp(a * log1) / (gap1 - 1)))
@@ -205,14 +205,14 @@ def _cdf(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
 
 
 # 17 array operations
-def _logcdf(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     log1 = xp.log1p(1.0 / xp.expm1(xp.exp(b * xp.log(x))))
     gap1 = xp.expm1(-a * log1)
     return -alpha * xp.log1p(-(gap1 * gap1 * xp.exp(a * log1) / (gap1 - 1)))
 
 
 # 21 array operations
-def _logsf(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     log1 = xp.log1p(1.0 / xp.expm1(xp.exp(b * xp.log(x))))
     gap1 = xp.expm1(-a * log1)
     term1 = alpha * xp.log1p(-(gap1 * gap1 * xp.exp(a * log1) / (gap1 - 1)))
@@ -220,7 +220,7 @@ def _logsf(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
 
 
 # 24 array operations
-def _pdf(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     exp1 = xp.exp(b * xp.log(x))
     gap1 = xp.expm1(exp1)
     log1 = xp.log1p(1.0 / gap1)
@@ -232,7 +232,7 @@ def _pdf(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
 
 
 # 19 array operations
-def _sf(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     log1 = xp.log1p(1.0 / xp.expm1(xp.exp(b * xp.log(x))))
     gap1 = xp.expm1(-a * log1)
     term1 = -alpha * xp.log1p(-(gap1 * gap1 * xp.exp(a * log1) / (gap1 - 1)))
@@ -240,7 +240,7 @@ def _sf(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
 
 
 # 24 array operations
-def _hazard(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     exp1 = xp.exp(b * xp.log(x))
     gap1 = xp.expm1(exp1)
     log1 = xp.log1p(1.0 / gap1)
@@ -252,7 +252,7 @@ def _hazard(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
 
 
 # 61 array operations
-def _observed(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     log_x = xp.log(x)
     exp1 = xp.exp(b * log_x)
     term1 = log_x * exp1
@@ -348,7 +348,7 @@ def _observed(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
 
 
 # 59 array operations
-def _censored(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     log_x = xp.log(x)
     exp1 = xp.exp(b * log_x)
     gap1 = xp.expm1(exp1)
@@ -426,7 +426,7 @@ def _censored(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
 
 
 # 38 array operations
-def _left_censored(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     log_x = xp.log(x)
     exp1 = xp.exp(b * log_x)
     gap1 = xp.expm1(exp1)
@@ -465,7 +465,7 @@ def _left_censored(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
 
 
 # 21 array operations
-def _ppf(xp: Any, p: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _ppf(xp: Arithmetic, p: Any, alpha: Any, a: Any, b: Any) -> Any:
     ratio1 = xp.log1p(-((p - 1) / p)) / alpha
     root1 = xp.sqrt(-xp.expm1(-ratio1))
     ratio2 = 1.0 / xp.expm1(xp.log1p(root1 * (1.0 + root1) * xp.exp(ratio1)) / a)
@@ -473,41 +473,41 @@ def _ppf(xp: Any, p: Any, alpha: Any, a: Any, b: Any) -> Any:
 
 
 # 21 array operations
-def _isf(xp: Any, p: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _isf(xp: Arithmetic, p: Any, alpha: Any, a: Any, b: Any) -> Any:
     ratio1 = xp.log1p(-(p / (p - 1))) / alpha
     root1 = xp.sqrt(-xp.expm1(-ratio1))
     ratio2 = 1.0 / xp.expm1(xp.log1p(root1 * (1.0 + root1) * xp.exp(ratio1)) / a)
     return xp.exp(xp.log(xp.log1p(ratio2)) / b)
 
 
-def _lower_neglected(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     log_x = xp.log(x)
     return a * b * log_x, b * log_x
 
 
-def _lower_logpdf_constants(xp: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _lower_logpdf_constants(xp: Arithmetic, alpha: Any, a: Any, b: Any) -> Any:
     c1 = a * alpha * b
     return xp.add(-1, c1), xp.add_logs(xp.log(2) * alpha, xp.log(c1))
 
 
 # 3 array operations
-def _lower_logpdf(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_lower_logpdf_constants, alpha, a, b)
     return xp.add_logs(k[1], k[0] * xp.log(x))
 
 
 # 3 array operations
-def _lower_logmass(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     return xp.add(xp.log(2) * alpha, a * alpha * b * xp.log(x))
 
 
-def _lower_observed_constants(xp: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _lower_observed_constants(xp: Arithmetic, alpha: Any, a: Any, b: Any) -> Any:
     c1 = a * alpha * b
     return xp.add(xp.log(2) * alpha, xp.log(c1)), xp.add(-1, c1)
 
 
 # 3 array operations
-def _lower_observed(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_lower_observed_constants, alpha, a, b)
     s = xp.sums(xp.log(x))
     return (
@@ -525,7 +525,7 @@ def _lower_observed(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
 
 
 # 3 array operations
-def _lower_left_censored(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = xp.log(2)
     s = xp.sums(xp.log(x))
     c2 = a * alpha
@@ -543,7 +543,7 @@ def _lower_left_censored(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     exp1 = xp.exp(b * xp.log(x))
     c1 = a * a
     term1 = 2.0 * exp1
@@ -551,24 +551,24 @@ def _upper_neglected(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
 
 
 # 6 array operations
-def _upper_logpdf(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _upper_logpdf(xp: Arithmetic, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     log_x = xp.log(x)
     c1 = xp.log(2 * (a * a * alpha * b))
     return xp.add_logs(c1, (b - 1) * log_x, -2 * xp.exp(b * log_x))
 
 
 # 5 array operations
-def _upper_logmass(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     return xp.add(xp.log(a * a * alpha), -2 * xp.exp(b * xp.log(x)))
 
 
 # 3 array operations
-def _upper_loghazard(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     return xp.add_logs(xp.log(2 * b), (b - 1) * xp.log(x))
 
 
 # 9 array operations
-def _upper_observed(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _upper_observed(xp: Arithmetic, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = a * a
     log_x = xp.log(x)
     s = xp.sums(log_x, xp.exp(b * log_x), log_x * log_x)
@@ -587,7 +587,7 @@ def _upper_observed(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
 
 
 # 8 array operations
-def _upper_censored(xp: Any, x: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = a * a
     log_x = xp.log(x)
     s = xp.sums(log_x, xp.exp(b * log_x), log_x * log_x)

@@ -13,7 +13,7 @@ Made by: ogive generate weibull
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 435 values is 5.3e-13. One above 1e-12 is first scaled by what the
@@ -170,54 +170,54 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, shape: Any, scale: Any) -> Any:
+def _domain(xp: Arithmetic, shape: Any, scale: Any) -> Any:
     return shape > 0, shape < inf, scale > 0, scale < inf
 
 
-def _support(xp: Any, shape: Any, scale: Any) -> Any:
+def _support(xp: Arithmetic, shape: Any, scale: Any) -> Any:
     return 0, inf
 
 
 # 7 array operations
-def _logpdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     log1 = xp.log(x / scale)
     c1 = xp.log(shape / scale)
     return xp.add_logs(c1, (shape - 1) * log1, -xp.exp(shape * log1))
 
 
 # 7 array operations
-def _cdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     return -xp.expm1(-xp.exp(shape * xp.log(x / scale)))
 
 
 # 8 array operations
-def _logcdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     return -xp.log1p(1.0 / xp.expm1(xp.exp(shape * xp.log(x / scale))))
 
 
 # 5 array operations
-def _logsf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     return -xp.exp(shape * xp.log(x / scale))
 
 
 # 9 array operations
-def _pdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     exp1 = xp.exp(shape * xp.log(x / scale))
     return shape * (exp1 * xp.exp(-exp1) / x)
 
 
 # 6 array operations
-def _sf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     return xp.exp(-xp.exp(shape * xp.log(x / scale)))
 
 
 # 6 array operations
-def _hazard(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     return shape * (xp.exp(shape * xp.log(x / scale)) / x)
 
 
 # 10 array operations
-def _observed(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     log1 = xp.log(x / scale)
     s = xp.sums(log1, log1 * log1, xp.exp(shape * log1))
     c1 = shape / scale
@@ -233,7 +233,7 @@ def _observed(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 
 
 # 8 array operations
-def _censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     log1 = xp.log(x / scale)
     s = xp.sums(log1, log1 * log1, xp.exp(shape * log1))
     c1 = shape / scale
@@ -248,7 +248,7 @@ def _censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 
 
 # 20 array operations
-def _left_censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     log1 = xp.log(x / scale)
     exp1 = xp.exp(shape * log1)
     gap1 = xp.expm1(exp1)
@@ -269,41 +269,41 @@ def _left_censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 
 
 # 8 array operations
-def _ppf(xp: Any, p: Any, shape: Any, scale: Any) -> Any:
+def _ppf(xp: Arithmetic, p: Any, shape: Any, scale: Any) -> Any:
     return scale * xp.exp(xp.log(xp.log1p(-(p / (p - 1)))) / shape)
 
 
 # 8 array operations
-def _isf(xp: Any, p: Any, shape: Any, scale: Any) -> Any:
+def _isf(xp: Arithmetic, p: Any, shape: Any, scale: Any) -> Any:
     return scale * xp.exp(xp.log(xp.log1p(-((p - 1) / p))) / shape)
 
 
-def _lower_neglected(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     return (shape * xp.log(x) - shape * xp.log(scale),)
 
 
-def _lower_logpdf_constants(xp: Any, shape: Any, scale: Any) -> Any:
+def _lower_logpdf_constants(xp: Arithmetic, shape: Any, scale: Any) -> Any:
     return (xp.add_logs(-(shape * xp.log(scale)), xp.log(shape)),)
 
 
 # 3 array operations
-def _lower_logpdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     k = xp.carefully(_lower_logpdf_constants, shape, scale)
     return xp.add_logs(k[0], (shape - 1) * xp.log(x))
 
 
 # 3 array operations
-def _lower_logmass(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     return xp.add(-(shape * xp.log(scale)), shape * xp.log(x))
 
 
-def _lower_observed_constants(xp: Any, shape: Any, scale: Any) -> Any:
+def _lower_observed_constants(xp: Arithmetic, shape: Any, scale: Any) -> Any:
     log_scale = xp.log(scale)
     return xp.add(-(shape * log_scale), xp.log(shape)), xp.add(1 / shape, -log_scale)
 
 
 # 3 array operations
-def _lower_observed(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     k = xp.carefully(_lower_observed_constants, shape, scale)
     s = xp.sums(xp.log(x))
     c1 = shape / scale
@@ -318,7 +318,7 @@ def _lower_observed(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 
 
 # 3 array operations
-def _lower_left_censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     log_scale = xp.log(scale)
     s = xp.sums(xp.log(x))
     c1 = shape / scale
@@ -332,16 +332,16 @@ def _lower_left_censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     )
 
 
-def _upper_neglected(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     return (-64 * xp.exp(shape * xp.log(x) - shape * xp.log(scale)),)
 
 
-def _upper_logpdf_constants(xp: Any, shape: Any, scale: Any) -> Any:
+def _upper_logpdf_constants(xp: Arithmetic, shape: Any, scale: Any) -> Any:
     return (xp.add_logs(-(shape * xp.log(scale)), xp.log(shape)),)
 
 
 # 7 array operations
-def _upper_logpdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _upper_logpdf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     k = xp.carefully(_upper_logpdf_constants, shape, scale)
     log_x = xp.log(x)
     minus1 = -xp.exp(xp.add_logs(-(shape * xp.log(scale)), shape * log_x))
@@ -349,11 +349,11 @@ def _upper_logpdf(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
 
 
 # 5 array operations
-def _upper_logmass(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     return -xp.exp(xp.add_logs(-(shape * xp.log(scale)), shape * xp.log(x)))
 
 
-def _upper_observed_constants(xp: Any, shape: Any, scale: Any) -> Any:
+def _upper_observed_constants(xp: Arithmetic, shape: Any, scale: Any) -> Any:
     log_scale = xp.log(scale)
     c1 = shape * log_scale
     c2 = -c1
@@ -365,7 +365,7 @@ def _upper_observed_constants(xp: Any, shape: Any, scale: Any) -> Any:
 
 
 # 9 array operations
-def _upper_observed(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _upper_observed(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     k = xp.carefully(_upper_observed_constants, shape, scale)
     log_x = xp.log(x)
     s = xp.sums(log_x, xp.exp(shape * log_x), log_x * log_x)
@@ -390,13 +390,13 @@ def _upper_observed(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
     )
 
 
-def _upper_censored_constants(xp: Any, shape: Any, scale: Any) -> Any:
+def _upper_censored_constants(xp: Arithmetic, shape: Any, scale: Any) -> Any:
     c1 = shape * xp.log(scale)
     return (-(xp.add(-1, c1) * xp.exp(-c1) / scale),)
 
 
 # 7 array operations
-def _upper_censored(xp: Any, x: Any, shape: Any, scale: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     k = xp.carefully(_upper_censored_constants, shape, scale)
     log_scale = xp.log(scale)
     c1 = xp.exp(-(shape * log_scale))

@@ -15,7 +15,7 @@ Made by: ogive generate ztptlew
 from math import inf
 from typing import Any
 
-from ._runtime import Family, Findings, Forms, Tail, data_optional
+from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
 #   The worst relative error in 599 values is 6.6e-13. One above 1e-12 is first scaled by what the
@@ -180,7 +180,7 @@ def hurried() -> Any:
     return _FAMILY.hurried()
 
 
-def _domain(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _domain(xp: Arithmetic, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     return (
         lambda_ > -inf,
         lambda_ < inf,
@@ -194,12 +194,12 @@ def _domain(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     )
 
 
-def _support(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _support(xp: Arithmetic, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     return 0, inf
 
 
 # 26 array operations
-def _logpdf(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _logpdf(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = -lambda_
     log_x = xp.log(x)
     exp1 = xp.exp(b * log_x)
@@ -215,7 +215,7 @@ def _logpdf(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
 
 
 # 21 array operations
-def _cdf(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _cdf(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = -lambda_
     log1 = xp.log1p(1.0 / xp.expm1(xp.exp(b * xp.log(x))))
     gap1 = xp.expm1(-a * log1)
@@ -224,7 +224,7 @@ def _cdf(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
 
 
 # 26 array operations
-def _logcdf(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _logcdf(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = -lambda_
     log1 = xp.log1p(1.0 / xp.expm1(xp.exp(b * xp.log(x))))
     gap1 = xp.expm1(-a * log1)
@@ -235,7 +235,7 @@ def _logcdf(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
 
 
 # 27 array operations
-def _logsf(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _logsf(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = -lambda_
     c2 = xp.expm1(c1)
     log1 = xp.log1p(1.0 / xp.expm1(xp.exp(b * xp.log(x))))
@@ -246,7 +246,7 @@ def _logsf(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
 
 
 # 27 array operations
-def _pdf(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _pdf(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = -lambda_
     exp1 = xp.exp(b * xp.log(x))
     gap1 = xp.expm1(exp1)
@@ -260,7 +260,7 @@ def _pdf(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
 
 
 # 21 array operations
-def _sf(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _sf(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = -lambda_
     log1 = xp.log1p(1.0 / xp.expm1(xp.exp(b * xp.log(x))))
     gap1 = xp.expm1(-a * log1)
@@ -269,7 +269,7 @@ def _sf(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
 
 
 # 33 array operations
-def _hazard(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _hazard(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     exp1 = xp.exp(b * xp.log(x))
     gap1 = xp.expm1(exp1)
     log1 = xp.log1p(1.0 / gap1)
@@ -284,7 +284,7 @@ def _hazard(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     return -2 * (a * alpha * b) * ratio1
 
 
-def _observed_constants(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _observed_constants(xp: Arithmetic, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = -lambda_
     c2 = xp.exp(c1)
     c3 = xp.expm1(c1)
@@ -293,7 +293,7 @@ def _observed_constants(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> An
 
 
 # 89 array operations
-def _observed(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _observed(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_observed_constants, lambda_, alpha, a, b)
     log_x = xp.log(x)
     exp1 = xp.exp(b * log_x)
@@ -447,13 +447,13 @@ def _observed(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     )
 
 
-def _censored_constants(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _censored_constants(xp: Arithmetic, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = -lambda_
     return (xp.add(-(1 / xp.expm1(c1)), -(1 / xp.exp(c1))),)
 
 
 # 96 array operations
-def _censored(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _censored(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_censored_constants, lambda_, alpha, a, b)
     log_x = xp.log(x)
     exp1 = xp.exp(b * log_x)
@@ -592,7 +592,7 @@ def _censored(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     )
 
 
-def _left_censored_constants(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _left_censored_constants(xp: Arithmetic, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = -lambda_
     c2 = xp.exp(c1)
     c3 = xp.expm1(c1)
@@ -600,7 +600,7 @@ def _left_censored_constants(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any) 
 
 
 # 88 array operations
-def _left_censored(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _left_censored(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_left_censored_constants, lambda_, alpha, a, b)
     log_x = xp.log(x)
     exp1 = xp.exp(b * log_x)
@@ -723,7 +723,7 @@ def _left_censored(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) ->
 
 
 # 29 array operations
-def _ppf(xp: Any, p: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _ppf(xp: Arithmetic, p: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = xp.expm1(-lambda_)
     term1 = c1 * p
     total1 = xp.add(1, term1)
@@ -737,7 +737,7 @@ def _ppf(xp: Any, p: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
 
 
 # 31 array operations
-def _isf(xp: Any, p: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _isf(xp: Arithmetic, p: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = -lambda_
     c2 = xp.exp(c1)
     total1 = p - 1
@@ -751,40 +751,40 @@ def _isf(xp: Any, p: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     return xp.exp(xp.log(xp.log1p(1.0 / gap1)) / b)
 
 
-def _lower_neglected_constants(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _lower_neglected_constants(xp: Arithmetic, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     return (xp.add(xp.log(2) * alpha, xp.log(xp.abs(lambda_))),)
 
 
-def _lower_neglected(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _lower_neglected(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_lower_neglected_constants, lambda_, alpha, a, b)
     c1 = a * b
     log_x = xp.log(x)
     return c1 * log_x, b * log_x, k[0] + c1 * alpha * log_x
 
 
-def _lower_logpdf_constants(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _lower_logpdf_constants(xp: Arithmetic, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = a * alpha * b
     c2 = xp.log(-(c1 * lambda_ / xp.expm1(-lambda_)))
     return xp.add(-1, c1), xp.add_logs(xp.log(2) * alpha, c2)
 
 
 # 3 array operations
-def _lower_logpdf(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _lower_logpdf(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_lower_logpdf_constants, lambda_, alpha, a, b)
     return xp.add_logs(k[1], k[0] * xp.log(x))
 
 
-def _lower_logmass_constants(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _lower_logmass_constants(xp: Arithmetic, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     return (xp.add(xp.log(2) * alpha, xp.log(-(lambda_ / xp.expm1(-lambda_)))),)
 
 
 # 3 array operations
-def _lower_logmass(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _lower_logmass(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_lower_logmass_constants, lambda_, alpha, a, b)
     return xp.add(k[0], a * alpha * b * xp.log(x))
 
 
-def _lower_observed_constants(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _lower_observed_constants(xp: Arithmetic, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = a * alpha * b
     c2 = -lambda_
     c3 = xp.expm1(c2)
@@ -799,7 +799,7 @@ def _lower_observed_constants(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any)
 
 
 # 3 array operations
-def _lower_observed(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _lower_observed(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_lower_observed_constants, lambda_, alpha, a, b)
     s = xp.sums(xp.log(x))
     return (
@@ -821,7 +821,7 @@ def _lower_observed(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -
     )
 
 
-def _lower_left_censored_constants(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _lower_left_censored_constants(xp: Arithmetic, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = -lambda_
     c2 = xp.expm1(c1)
     c3 = xp.exp(c1)
@@ -834,7 +834,7 @@ def _lower_left_censored_constants(xp: Any, lambda_: Any, alpha: Any, a: Any, b:
 
 
 # 3 array operations
-def _lower_left_censored(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _lower_left_censored(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_lower_left_censored_constants, lambda_, alpha, a, b)
     s = xp.sums(xp.log(x))
     c1 = a * alpha
@@ -857,12 +857,12 @@ def _lower_left_censored(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: A
     )
 
 
-def _upper_neglected_constants(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _upper_neglected_constants(xp: Arithmetic, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = xp.log(xp.abs(lambda_))
     return (xp.add(2 * xp.log(xp.abs(a)), xp.log(xp.abs(alpha)), c1),)
 
 
-def _upper_neglected(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _upper_neglected(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_upper_neglected_constants, lambda_, alpha, a, b)
     exp1 = xp.exp(b * xp.log(x))
     c1 = a * a
@@ -870,36 +870,36 @@ def _upper_neglected(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) 
     return -exp1, xp.log(c1 * alpha) - term1, k[0] - term1, xp.log(c1) - term1, xp.log(a) - exp1
 
 
-def _upper_logpdf_constants(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _upper_logpdf_constants(xp: Arithmetic, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = -lambda_
     c2 = xp.log(-2 * (a * a * alpha * b * lambda_ / xp.expm1(c1)))
     return (xp.add_logs(c1, c2),)
 
 
 # 6 array operations
-def _upper_logpdf(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _upper_logpdf(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_upper_logpdf_constants, lambda_, alpha, a, b)
     log_x = xp.log(x)
     return xp.add_logs(k[0], (b - 1) * log_x, -2 * xp.exp(b * log_x))
 
 
-def _upper_logmass_constants(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _upper_logmass_constants(xp: Arithmetic, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = -lambda_
     return (xp.add(c1, xp.log(-(a * a * alpha * lambda_ / xp.expm1(c1)))),)
 
 
 # 5 array operations
-def _upper_logmass(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _upper_logmass(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_upper_logmass_constants, lambda_, alpha, a, b)
     return xp.add(k[0], -2 * xp.exp(b * xp.log(x)))
 
 
 # 3 array operations
-def _upper_loghazard(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _upper_loghazard(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     return xp.add_logs(xp.log(2 * b), (b - 1) * xp.log(x))
 
 
-def _upper_observed_constants(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _upper_observed_constants(xp: Arithmetic, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = -lambda_
     c2 = xp.expm1(c1)
     c3 = xp.exp(c1)
@@ -912,7 +912,7 @@ def _upper_observed_constants(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any)
 
 
 # 9 array operations
-def _upper_observed(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _upper_observed(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_upper_observed_constants, lambda_, alpha, a, b)
     log_x = xp.log(x)
     s = xp.sums(log_x, xp.exp(b * log_x), log_x * log_x)
@@ -935,7 +935,7 @@ def _upper_observed(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -
     )
 
 
-def _upper_censored_constants(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _upper_censored_constants(xp: Arithmetic, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = -lambda_
     c2 = xp.expm1(c1)
     c3 = xp.exp(c1)
@@ -948,7 +948,7 @@ def _upper_censored_constants(xp: Any, lambda_: Any, alpha: Any, a: Any, b: Any)
 
 
 # 8 array operations
-def _upper_censored(xp: Any, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
+def _upper_censored(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_upper_censored_constants, lambda_, alpha, a, b)
     log_x = xp.log(x)
     s = xp.sums(log_x, xp.exp(b * log_x), log_x * log_x)

@@ -15,6 +15,8 @@ Beside those that have a record in `functions/`, there are:
 | compositions(f, k, m, g) | the sum over vectors of m naturals that add up to k          |
 | recurrence(term, n, c)   | c[n], where term holds position(c) and recall(c, k)          |
 | routine(function, ...)   | any of those five, once its body is compiled                 |
+| expanded(mass)           | the mass, to be differentiated by its record's `expansion`   |
+| slope(mass, i, j)        | one derivative from that; a first one if i is 0              |
 """
 
 import math
@@ -127,6 +129,11 @@ def switch(test: Expr, negative: Expr, zero: Expr, positive: Expr) -> Expr:
     if negative is zero is positive:
         return zero
     return Expr("switch", (test, negative, zero, positive))
+
+
+def same(one: Expr, other: Expr) -> Expr:
+    """Kronecker's delta."""
+    return switch(one - other, ZERO, ONE, ZERO)
 
 
 def total(body: Expr, index: Expr) -> Expr:

@@ -16,7 +16,9 @@ exp(m)^c, which makes exp(-2*x) and exp(-3*x) powers of one atom.
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from hashlib import blake2b
+from operator import attrgetter
 from threading import RLock
 from typing import Any, TypeAlias
 from weakref import WeakValueDictionary
@@ -28,13 +30,18 @@ Powers: TypeAlias = "dict[Expr, Fraction | int]"
 ACCUMULATIONS = ("area", "series", "stepwise", "compositions")
 # The last argument of each of these is an index or variable, which the result no longer depends on.
 REDUCTIONS = frozenset(
-    {*ACCUMULATIONS, "recurrence", "total", "log_total", "least"}
+    {*ACCUMULATIONS, "recurrence", "total", "log_total", "least", "stage_ratio"}
     | {"stage_pdf", "stage_cdf", "stage_sf", "log_stage_pdf", "log_stage_cdf", "log_stage_sf"}
 )
 
 
+_UNIT = Fraction(1)
+# The passes ask for the same sums and products many times, and Python's fractions are slow.
+_remembered = lru_cache(maxsize=1 << 14)
+
+
 class Expr:
-    __slots__ = ("__weakref__", "args", "free", "height", "key", "label", "op")
+    __slots__ = ("__weakref__", "_parts", "args", "free", "height", "key", "label", "op")
 
     op: str
     args: tuple["Expr", ...]
@@ -42,13 +49,15 @@ class Expr:
     free: frozenset[str]
     height: int
     key: tuple[int, str, bytes]  # an order that depends on the structure alone, not on the run
+    _parts: "tuple[Fraction, Powers] | None"
 
     def __new__(cls, op: str, args: tuple["Expr", ...] = (), label: Any = None) -> "Expr":
-        self = _INTERNED.get((op, args, label))
+        identity = op, args, _hashable(op, label)
+        self = _INTERNED.get(identity)
         if self is not None:
             return self
         self = super().__new__(cls)
-        self.op, self.args, self.label = op, args, label
+        self.op, self.args, self.label, self._parts = op, args, label, None
         self.free = frozenset[str]().union(*(arg.free for arg in args))
         if op in ("symbol", "index"):
             self.free |= {label}
@@ -60,7 +69,7 @@ class Expr:
         name = label if op == "symbol" else args[0].key[1] if args else ""
         self.key = (self.height, name, blake2b(text, digest_size=8).digest())
         with _INTERNING:  # Another thread may be making the same expression.
-            return _INTERNED.setdefault((op, args, label), self)
+            return _INTERNED.setdefault(identity, self)
 
     def __repr__(self) -> str:
         if self.op in ("number", "symbol", "index"):
@@ -95,8 +104,7 @@ class Expr:
         return mul(other, self**-1)
 
     def __pow__(self, n: int) -> "Expr":
-        scale, powers = parts(self)
-        return product(scale**n, {atom: power * n for atom, power in powers.items()})
+        return _raised(self, n)
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -104,6 +112,14 @@ class Expr:
 
 _INTERNED: WeakValueDictionary[tuple[Any, ...], Expr] = WeakValueDictionary()
 _INTERNING = RLock()
+_KEY = attrgetter("key")
+
+
+def _hashable(op: str, label: Any) -> Any:
+    """Integers are far quicker to hash and to compare than a fraction is."""
+    if op == "number":
+        return label.as_integer_ratio()
+    return (label[0].as_integer_ratio(), label[1]) if op == "product" else label
 
 
 def number(value: int | Fraction) -> Expr:
@@ -123,25 +139,37 @@ PI, INFINITY = Expr("pi"), Expr("inf")
 
 
 def ordered(expressions: Iterable[Expr]) -> list[Expr]:
-    return sorted(expressions, key=lambda each: each.key)
+    return sorted(expressions, key=_KEY)
 
 
 def terms(expr: Expr) -> tuple[Expr, ...]:
     return expr.args if expr.op == "sum" else () if expr is ZERO else (expr,)
 
 
+@_remembered
 def add(*operands: Operand) -> Expr:
-    scales: dict[Expr, Fraction] = defaultdict(Fraction)
+    scales: dict[Expr, Fraction] = {}
     for operand in operands:
         for term in terms(_lifted(operand)):
             scale, powers = parts(term)
-            scales[_monomial(Fraction(1), powers)] += scale
+            bare = term if scale is _UNIT else _monomial(_UNIT, powers)
+            scales[bare] = scales[bare] + scale if bare in scales else scale
     kept = [_scaled(scales[each], each) for each in ordered(scales) if scales[each]]
     return Expr("sum", tuple(kept)) if len(kept) > 1 else kept[0] if kept else ZERO
 
 
 def parts(expr: Expr) -> tuple[Fraction, Powers]:
-    """The coefficient and the powers. As an atom, a sum has 1 before its last term."""
+    """The coefficient and the powers, which the caller must not change.
+
+    As an atom, a sum has 1 before its last term.
+    """
+    if expr._parts is None:
+        scale, powers = _taken_apart(expr)
+        expr._parts = _UNIT if scale == 1 else scale, powers
+    return expr._parts
+
+
+def _taken_apart(expr: Expr) -> tuple[Fraction, Powers]:
     match expr.op:
         case "number":
             return expr.label, {}
@@ -149,15 +177,23 @@ def parts(expr: Expr) -> tuple[Fraction, Powers]:
             return expr.label[0], dict(zip(expr.args, expr.label[1], strict=True))
         case "sum" if (scale := parts(expr.args[-1])[0]) != 1:
             return scale, {_scaled(1 / scale, expr): 1}
-    return Fraction(1), {expr: 1}
+    return _UNIT, {expr: 1}
 
 
+@_remembered
+def _raised(expr: Expr, n: int) -> Expr:
+    scale, powers = parts(expr)
+    return product(scale**n, {atom: power * n for atom, power in powers.items()})
+
+
+@_remembered
 def mul(*operands: Operand) -> Expr:
-    scale = Fraction(1)
+    scale = _UNIT
     powers: Powers = defaultdict(int)
     for operand in operands:
         own, factors = parts(_lifted(operand))
-        scale *= own
+        if own is not _UNIT:
+            scale = own if scale is _UNIT else scale * own
         for atom, power in factors.items():
             powers[atom] += power
     return product(scale, powers)
@@ -173,7 +209,10 @@ def product(scale: Fraction | int, powers: Mapping[Expr, Fraction | int]) -> Exp
             return product(scale, kept | {atom: power - 2 * whole}) * atom.args[0] ** whole
         if atom.op == "exp" and atom.args[0].op in ("log", "log_near") and power.denominator == 1:
             return product(scale, kept | {atom: 0}) * atom.args[0].args[0] ** int(power)
-    return _scaled(Fraction(scale), _monomial(Fraction(1), kept))
+    exact = scale if isinstance(scale, Fraction) else _UNIT if scale == 1 else Fraction(scale)
+    if len(kept) > 1:
+        return _monomial(exact, kept)
+    return _scaled(exact, _monomial(_UNIT, kept))
 
 
 def _monomial(scale: Fraction, powers: Powers) -> Expr:
@@ -182,13 +221,13 @@ def _monomial(scale: Fraction, powers: Powers) -> Expr:
     atoms = tuple(ordered(powers))
     # Fraction(2) == 2, so only one of the two spellings may reach a label.
     exponents = tuple(int(n) if n.denominator == 1 else n for n in map(powers.__getitem__, atoms))
-    if scale == 1 and exponents == (1,):
+    if exponents == (1,) and scale == 1:
         return atoms[0]
     return Expr("product", atoms, (scale, exponents))
 
 
 def _scaled(scale: Fraction, expr: Expr) -> Expr:
-    if scale == 1:
+    if scale is _UNIT or scale == 1:
         return expr
     if expr.op == "sum":
         return Expr("sum", tuple(_scaled(scale, term) for term in expr.args))
@@ -203,6 +242,7 @@ def split(expr: Expr, keep: Callable[[Expr], Any]) -> tuple[Expr, Expr]:
     return product(scale, powers | dict.fromkeys(kept, 0)), product(1, kept)
 
 
+@_remembered
 def exponent(expr: Expr) -> tuple[Expr, Expr]:
     """A product as (rest, y), where it is rest*exp(y)."""
     rest, exponentials = split(expr, lambda atom: atom.op == "exp")
@@ -216,17 +256,17 @@ def distributed(factor: Operand, expr: Expr) -> Expr:
 
 def walk(*roots: Expr) -> Iterator[Expr]:
     """Every distinct subexpression once, each after those that it is made of."""
-    seen: set[Expr] = set()
+    seen: dict[Expr, None] = {}
 
-    def visit(expr: Expr) -> Iterator[Expr]:
-        if expr not in seen:
-            seen.add(expr)
-            for arg in expr.args:
-                yield from visit(arg)
-            yield expr
+    def visit(expr: Expr) -> None:
+        for arg in expr.args:
+            if arg not in seen:
+                visit(arg)
+        seen[expr] = None
 
     for root in roots:
-        yield from visit(root)
+        visit(root)
+    return iter(seen)
 
 
 def contains(expr: Expr, *ops: str) -> bool:

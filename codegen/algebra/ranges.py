@@ -109,8 +109,8 @@ class Ranges:
                 return min(lows), max(highs)
             case "index", (first, last):
                 return self(first)[0], self(last)[1]
-            case "element", (vector, _):
-                return self(vector)
+            case ("element", (inner, _)) | ("expanded", (inner,)):
+                return self(inner)
             case "total", (body, _):
                 return _times(self(body), POSITIVE)
             case op, (body, first, last, _) if op in ACCUMULATIONS:

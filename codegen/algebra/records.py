@@ -35,6 +35,18 @@ class Substitute:
 
 
 @dataclass(frozen=True)
+class Expansion:
+    """`table` gives two derivatives of the logarithm of a mass, by some variables.
+
+    Each variable is (v, rate), and changes `rate` times as fast as v does.
+    """
+
+    table: Expr
+    variables: tuple[tuple[Expr, Expr], ...]
+    is_logarithm: bool = False  # whether the function is that logarithm already
+
+
+@dataclass(frozen=True)
 class Function:
     """Each callable takes the function's arguments. Limits are those of its `main` argument."""
 
@@ -53,6 +65,10 @@ class Function:
     main: str = ""  # the first argument, unless it is named
     # The derivative by each argument, or None where there is none in closed form.
     partials: Callable[..., tuple[Expr | None, ...]] | None = None
+    # For a mass with no derivative by a shape: how the runtime gives those of its logarithm.
+    expansion: Callable[..., Expansion] | None = None
+    # For a law of stages: its derivative by the logarithm of the rate at a last argument.
+    by_rate: Callable[..., Expr] | None = None
     # Its value, at the few places where that is simple.
     exact: Callable[..., Expr | None] = lambda *_: None
     # Its range, or that as a function of the ranges of the arguments.

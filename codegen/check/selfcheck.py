@@ -219,9 +219,11 @@ def _family_trials(
         # For a censored count the reference would have a series to sum for each entry.
         observed = (position + turn) % 2 == 0 or program.definition.kind == "pmf"
         left = not observed and (position + turn) % 4 == 1
-        # Derivatives taken as the module runs carry their own error bounds, and are slow far out.
-        kernel = "observed" if observed else "left_censored" if left else "censored"
-        if kernel in program.laws["family"].forms or points[position].mass > 1e-9:
+        name = "observed" if observed else "left_censored" if left else "censored"
+        kernel = program.laws["family"].forms.get(name)
+        # Derivatives taken as the module runs carry their own error bounds, as do those by the
+        # shape of a special function. Both are slow far out.
+        if (kernel and not contains(kernel.steps, "item")) or points[position].mass > 1e-9:
             x = points[position].x
             yield from comparison.derivatives(x, values, observed=observed, left=left)
 

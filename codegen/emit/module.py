@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 from ogive.codegen.emit import printer
 from ogive.codegen.emit.printer import WIDTH, bracketed, identifier
@@ -71,7 +72,7 @@ def without_measurements(text: str) -> str:
 
 
 def source(program: Program, measured: Measured, command: str, runtime: str = "._runtime") -> str:
-    return _Module(program).text(measured, command, runtime)
+    return _module(program).text(measured, command, runtime)
 
 
 def python_names(program: Program) -> dict[str, str]:
@@ -130,7 +131,8 @@ class _Module:
         self.functions: list[str] = []
         self._written: dict[tuple[object, ...], str] = {}
 
-    def text(self, measured: Measured, command: str, runtime: str) -> str:
+    @cached_property
+    def body(self) -> str:
         public = [*self._interface()]
         checks = self._kernels("", self.program.checks)
         laws = [self._law(name, law, checks) for name, law in self.program.laws.items()]
@@ -142,8 +144,11 @@ class _Module:
                 "findings=_FINDINGS",
             ]
             laws.append("\n".join(bracketed("_FAMILY = Joint(", forms, ")", 0)))
-        body = "\n\n\n".join([*public, *self.functions, "\n\n".join(laws)])
-        classes = {"Findings", "Forms", *(law.runtime for law in self.program.laws.values())}
+        return "\n\n\n".join([*public, *self.functions, "\n\n".join(laws)])
+
+    def text(self, measured: Measured, command: str, runtime: str) -> str:
+        body, classes = self.body, {"Arithmetic", "Findings", "Forms"}
+        classes |= {law.runtime for law in self.program.laws.values()}
         classes |= {name for name in ("Joint", "Tail") if f"{name}(" in body}
         classes |= set() if self.program.joint else {"data_optional"}
         notes = [line for note in measured.notes for line in _wrapped(note, "#   ", "#     ")]
@@ -263,6 +268,10 @@ class _Module:
             arguments.append(_call(f"{_SIDES[side]}=Tail(", names))
         arguments.append("findings=_FINDINGS")
         return "\n".join(bracketed(f"_{name.upper()} = {law.runtime}(", arguments, ")", 0))
+
+
+# The self-check asks for the same module under several headers.
+_module = lru_cache(maxsize=1)(_Module)
 
 
 def _call(head: str, keywords: Mapping[str, str]) -> str:

@@ -13,6 +13,8 @@ _INDENT = "    "
 # An expression longer than this has its operands named first.
 _LONGEST = 68
 
+_GUARDED = ("add", "log_beta", "polygamma_gap")
+
 _ATOM, _UNARY = 4, 3
 _PRECEDENCE = {"*": 2, "/": 2, "%": 2, "+": 1, "-": 1}
 _PRECEDENCE |= dict.fromkeys(["<", "<=", ">", ">=", "==", "!="], 0) | {"&": -1, "|": -1}
@@ -28,6 +30,7 @@ _STEMS = {
     "sqrt": "root",
     "index": "i",
     "sums": "s",
+    "item": "slope",
 }
 
 
@@ -91,7 +94,7 @@ def _constants(root: Expr, setting: Setting) -> list[Expr]:
     apart, fragile = {step for step in constants if _is_costly(step)}, set[Expr]()
     for step in constants:
         # A sum of logarithms may be zero, which no quadrature could show.
-        cancels = step.op == "add" or (step.op == "add_logs" and apart.isdisjoint(walk(step)))
+        cancels = step.op in _GUARDED or (step.op == "add_logs" and apart.isdisjoint(walk(step)))
         if cancels or not fragile.isdisjoint(step.args):
             fragile.add(step)
     apart |= fragile
@@ -116,7 +119,7 @@ class _Function:
     def text(self, name: str, root: Expr) -> str:
         self._count(root)
         self._return(root)
-        arguments = [f"{each}: Any" for each in ("xp", *self.names.values())]
+        arguments = ["xp: Arithmetic", *(f"{each}: Any" for each in self.names.values())]
         return "\n".join([*bracketed(f"def {name}(", arguments, ") -> Any:", 0), *self.lines])
 
     def _count(self, step: Expr) -> None:
@@ -156,11 +159,12 @@ class _Function:
         shared = self._uses[step] > 1 and step.op not in ("dot", "tuple")
         if step not in self.named and step.args and (shared or step.op == "sums"):
             self._name(step)
-        if step not in self.named and len(self._expression(step)[0]) > _LONGEST and step.args:
-            self._name(step)
         if step in self.named:
             return self.named[step]
         text, precedence = self._expression(step)
+        if len(text) > _LONGEST and step.args:
+            self._name(step)
+            return self.named[step]
         return f"({text})" if -1 < above >= precedence else text
 
     def _name(self, step: Expr) -> None:
@@ -200,7 +204,7 @@ class _Function:
                 return "inf" if step.op == "inf" else "xp.pi", _ATOM
             case "neg", (inner,):
                 return f"-{self._operand(inner, _UNARY)}", _UNARY
-            case "dot", (table,):
+            case "dot" | "item", (table,):
                 return f"{self._operand(table, -1)}[{step.label[0]}, {step.label[1]}]", _ATOM
             case "index", _ if step.label in self.names:
                 return self.names[step.label], _ATOM

@@ -98,6 +98,6 @@ class Identities:
         setting = Setting(frozenset(), self.ranges, guards_constants=False, guards_arrays=False)
         steps = schedule.tuple_steps([*map(lower.routines_only, constants)], setting)
         names = {name: f"v{k}" for k, name in enumerate(self.names)}
-        scope: dict[str, Any] = {"Any": Any, "inf": math.inf}
+        scope: dict[str, Any] = {"Any": Any, "Arithmetic": Any, "inf": math.inf}
         exec("\n".join(printer.kernel("constant", steps, names, setting)), scope)
         return scope["constant"]

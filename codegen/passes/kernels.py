@@ -148,7 +148,7 @@ class Passes:
         kernels = {}
         for name, logarithm in logarithms.items():
             expr = self.logarithms.in_range(removable.divided_out(logarithm, self.setting))
-            if self.parameters.has_vector or contains(expr, "switch"):
+            if contains(expr, "switch"):
                 continue
             sums = likelihood.differentiate(expr, self.parameters.continuous, self.setting.on_data)
             if sums is not None:

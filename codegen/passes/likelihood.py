@@ -6,16 +6,20 @@ where the runtime sees it. A monomial's sum over the sample is the dot product o
 """
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations, combinations_with_replacement
 
+from ogive.codegen.algebra.constructors import rewritten
 from ogive.codegen.algebra.differentiation import NoDerivative, derivative
-from ogive.codegen.algebra.expressions import ONE, Expr, ordered, parts, product
+from ogive.codegen.algebra.expressions import ONE, Expr, ordered, parts, product, split, walk
 from ogive.codegen.algebra.polynomials import collected, grouped, is_zero
+from ogive.codegen.algebra.records import record
 
 _MOST_TERMS = 1500
+# The indices of a vector's entries, in the first derivative and in the second. Sums have "#1".
+_AXES = ("#2", "#3")
 
 # A feature, with 1 where it multiplies and -1 where it divides.
 Factor = tuple[Expr, int]
@@ -25,26 +29,61 @@ Factor = tuple[Expr, int]
 class Sums:
     """The log-likelihood, the score, then the Hessian's upper triangle row by row.
 
-    Each is given by the coefficient of each monomial.
+    Each is a list of monomials with their coefficients. A vector counts as one parameter here, and
+    its entries lie along an axis.
     """
 
-    entries: tuple[dict[Expr, Expr], ...]
+    entries: tuple[list[tuple[Expr, Expr]], ...]
 
 
 def differentiate(
-    logarithm: Expr, parameters: Sequence[Expr], varies: Callable[[Expr], bool]
+    logarithm: Expr, parameters: Mapping[Expr, Expr | None], varies: Callable[[Expr], bool]
 ) -> Sums | None:
-    """None where a derivative has no closed form, or they are too long to be worth writing."""
+    """None where a derivative has no closed form, or they are too long to be worth writing.
+
+    `parameters` gives the length of each that is a vector.
+    """
+    is_deep = any(each.op == "index" and each.label != "#1" for each in walk(logarithm))
+    if is_deep and any(parameters.values()):
+        return None
+    logarithm = _with_expansions(logarithm, {each.label for each in parameters})
+    first, second = ([_entry(*each, axis) for each in parameters.items()] for axis in _AXES)
     try:
-        score = [derivative(logarithm, by, True) for by in parameters]
+        score = [derivative(logarithm, by, True) for by in first]
         pairs = combinations_with_replacement(range(len(parameters)), 2)
-        hessian = [derivative(score[j], parameters[i], True) for i, j in pairs]
+        hessian = [derivative(score[j], second[i], True) for i, j in pairs]
     except NoDerivative:
         return None
-    groups = [collected(entry, varies) for entry in (logarithm, *score, *hessian)]
+
+    def stays_apart(atom: Expr) -> bool:
+        """Terms that differ in a vector's entries may cancel exactly, on the diagonal."""
+        return varies(atom) or not atom.free.isdisjoint(_AXES)
+
+    def term(monomial: Expr, coefficient: Expr) -> tuple[Expr, Expr]:
+        of_entries, of_data = split(monomial, varies)
+        return of_data, of_entries * grouped(coefficient)
+
+    groups = [collected(entry, stays_apart) for entry in (logarithm, *score, *hessian)]
     if sum(map(len, groups)) > _MOST_TERMS:
         return None
-    return Sums(tuple({m: grouped(c) for m, c in g.items() if not is_zero(c)} for g in groups))
+    return Sums(tuple([term(m, c) for m, c in g.items() if not is_zero(c)] for g in groups))
+
+
+def _entry(parameter: Expr, length: Expr | None, axis: str) -> Expr:
+    return Expr("element", (parameter, Expr("index", (ONE, length), axis))) if length else parameter
+
+
+def _with_expansions(logarithm: Expr, names: set[str]) -> Expr:
+    """With each mass marked whose shape is a parameter."""
+
+    def is_shaped(expr: Expr) -> bool:
+        expansion = record(expr.op).expansion
+        shapes = expansion(*expr.args).variables[:-1] if expansion else ()
+        return any(shape.free & names for shape, _ in shapes)
+
+    if not any(map(is_shaped, walk(logarithm))):
+        return logarithm
+    return rewritten(logarithm, lambda each: Expr("expanded", (each,)) if is_shaped(each) else each)
 
 
 def as_pairs(monomials: Sequence[Expr]) -> dict[Expr, tuple[Expr, Expr]]:

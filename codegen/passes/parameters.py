@@ -43,8 +43,11 @@ class Parameters:
         self.taken = tuple(each for each in definition.parameters if each.name not in self.lengths)
         self.names = tuple(each.name for each in self.taken)
         self.kinds = tuple(map(_kind, self.taken))
-        self.has_vector = "vector" in self.kinds
-        self.continuous = [symbol(each.name) for each in self.taken if _kind(each) == "real"]
+        self.continuous = {
+            symbol(each.name): each.length and self.read_end(each.length)
+            for each in self.taken
+            if not each.domain.integer
+        }
         self.integers = {each.name for each in self.taken if each.domain.integer}
         self.setting = Setting(
             frozenset(), self.ranges([]), guards_constants=False, guards_arrays=False

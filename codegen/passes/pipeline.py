@@ -30,7 +30,7 @@ from ogive.derivations.language import tree
 from ogive.derivations.papers.definitions import Definition
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Program:
     """`laws` has "family", or else "first", "second" and "conditional" beside the `joint` forms."""
 

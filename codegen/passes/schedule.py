@@ -24,11 +24,14 @@ from ogive.codegen.algebra.expressions import (
     terms,
     walk,
 )
+from ogive.codegen.algebra.records import record
 from ogive.codegen.passes import likelihood
 from ogive.codegen.passes.context import METHODS, Setting
+from ogive.codegen.passes.gamma_gaps import with_gamma_gaps
 from ogive.codegen.passes.lowering import is_exact
 
 _OPERATORS = ("+", "-", "*", "/", "neg")
+_FREE = ("sums", "item")
 # A function of an array takes about as long as this many multiplications.
 _FUNCTION_COST = 5
 
@@ -47,7 +50,7 @@ def tuple_steps(exprs: Sequence[Expr], setting: Setting) -> Expr:
 
 def sample_steps(sums: likelihood.Sums, setting: Setting) -> Expr:
     """A tuple with the terms of each entry."""
-    monomials = list(dict.fromkeys(monomial for entry in sums.entries for monomial in entry))
+    monomials = list(dict.fromkeys(monomial for entry in sums.entries for monomial, _ in entry))
     return _cheapest(monomials, setting, lambda steps: steps.sample(sums, monomials))
 
 
@@ -67,7 +70,7 @@ def array_steps(root: Expr, setting: Setting) -> list[Expr]:
     """The operations on whole arrays, with each distinct dot product counted as one."""
     summed = {step for step in walk(root) if step.op in ("dot", "sums")}
     arrays = walk(*(arg for step in summed for arg in step.args)) if summed else walk(root)
-    steps = [each for each in arrays if each.args and each.op != "sums" and setting.varies(each)]
+    steps = [each for each in arrays if each.args and each.op not in _FREE and setting.varies(each)]
     return steps + [step for step in summed if step.op == "dot"]
 
 
@@ -217,6 +220,14 @@ class _Steps:
                 return 1, _step(atom.op, self.log_sum(logs), self.value(index))
             case "log_stage_pdf" | "log_stage_sf", (rates, time, _):
                 return 1, _step(atom.op, _step("stages", self.value(rates), self.value(time)))
+            case "stage_ratio", (rates, time, first, second, _):
+                table = _step("stage_ratios", self.value(rates), self.value(time))
+                return 1, _step(atom.op, table, self.value(first), self.value(second))
+            case "expanded", (mass,):
+                return self._atom(mass)
+            case "slope", (mass, row, column) if expansion := record(mass.op).expansion:
+                table = self.value(expansion(*mass.args).table)
+                return 1, Expr("item", (table,), (row.label, column.label))
             case "routine" | "log_routine", (function, *given):
                 method = atom.op.replace("routine", METHODS[function.label.op])
                 return 1, _step(method, function, *map(self.value, given))
@@ -229,6 +240,8 @@ class _Steps:
 
     def _sum(self, total: Expr, guard: str) -> Expr:
         on_data = self.setting.on_data
+        if (total := with_gamma_gaps(total, self.setting)).op != "sum":
+            return self.value(total)
         pieces = polynomials.pieces(total, on_data) if on_data(total) else total.args
         if len(pieces) == 1:
             return self.value(pieces[0])
@@ -284,7 +297,7 @@ class _Steps:
                 return dot if coefficient is ONE else _step("neg", dot)
             return _step("*", self.value(coefficient), dot)
 
-        rows = (_step("tuple", *(term(*each) for each in entry.items())) for entry in sums.entries)
+        rows = (_step("tuple", *(term(*each) for each in entry)) for entry in sums.entries)
         return _step("tuple", *rows)
 
 

@@ -5,6 +5,7 @@ arithmetic that can vouch for its result: `doubles`, `long_doubles`, `tracked`, 
 `multiprecision`.
 """
 
+from .arithmetic.protocol import Extended as Arithmetic
 from .arithmetic.tiers import AccuracyWarning, Findings
 from .distribution.by_quantile import ByQuantile
 from .distribution.discrete import Discrete
@@ -17,6 +18,7 @@ from .distribution.summed import Summed
 
 __all__ = [
     "AccuracyWarning",
+    "Arithmetic",
     "ByQuantile",
     "Discrete",
     "Family",

@@ -6,6 +6,7 @@ arithmetic that can vouch for its result: `doubles`, `long_doubles`, `tracked`, 
 `multiprecision`.
 """
 
+from .arithmetic.protocol import Extended as Arithmetic
 from .arithmetic.tiers import AccuracyWarning, Findings
 from .distribution.by_quantile import ByQuantile
 from .distribution.discrete import Discrete
@@ -18,6 +19,7 @@ from .distribution.summed import Summed
 
 __all__ = [
     "AccuracyWarning",
+    "Arithmetic",
     "ByQuantile",
     "Discrete",
     "Family",

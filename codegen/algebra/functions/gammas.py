@@ -1,14 +1,17 @@
 """The gamma and beta functions, complete and incomplete."""
 
+from functools import partial
+
 from ogive.codegen.algebra.constructors import call, exp, gamma, log
 from ogive.codegen.algebra.expressions import INFINITY, ONE, ZERO, Expr, number
 from ogive.codegen.algebra.records import (
     NEGATIVE,
     UNIT,
+    Expansion,
     Function,
     Substitute,
 )
-from ogive.codegen.runtime.special import betas, gammas
+from ogive.codegen.runtime.special import betas, gammas, mass_slopes
 
 
 def _gamma_density(a: Expr, z: Expr) -> Expr:
@@ -26,6 +29,15 @@ def _small_gamma(a: Expr, z: Expr) -> Expr:
 
 def _small_beta(a: Expr, b: Expr, z: Expr) -> Expr:
     return exp(a * log(z) + call("lgamma", a + b) - call("lgamma", a + 1) - call("lgamma", b))
+
+
+def _gamma_expansion(is_upper: int, is_logarithm: bool, a: Expr, z: Expr) -> Expansion:
+    table = call("gamma_slopes", number(is_upper), a, z)
+    return Expansion(table, ((a, ONE), (z, 1 / z)), is_logarithm)
+
+
+def _beta_expansion(a: Expr, b: Expr, z: Expr, rest: Expr) -> Expansion:
+    return Expansion(call("beta_slopes", a, b, z, rest), ((a, ONE), (b, ONE), (z, 1 / (z * rest))))
 
 
 _COMPLETE = (
@@ -111,6 +123,7 @@ _INCOMPLETE = (
         "gamma_p(a, z)",
         main="z",
         partials=lambda a, z: (None, _gamma_density(a, z)),
+        expansion=partial(_gamma_expansion, 0, False),
         exact=lambda a, z: ZERO if z is ZERO else None,
         bounds=UNIT,
         limits={INFINITY: ONE},
@@ -128,6 +141,7 @@ _INCOMPLETE = (
         "gamma_q(a, z)",
         main="z",
         partials=lambda a, z: (None, -_gamma_density(a, z)),
+        expansion=partial(_gamma_expansion, 1, False),
         exact=lambda a, z: ONE if z is ZERO else None,
         bounds=UNIT,
         limits={INFINITY: ZERO},
@@ -141,11 +155,13 @@ _INCOMPLETE = (
     Function(
         "log_gamma_p(a, z)",
         partials=lambda a, z: (None, _gamma_density(a, z) / exp(call("log_gamma_p", a, z))),
+        expansion=partial(_gamma_expansion, 0, True),
         bounds=NEGATIVE,
     ),
     Function(
         "log_gamma_q(a, z)",
         partials=lambda a, z: (None, -_gamma_density(a, z) / exp(call("log_gamma_q", a, z))),
+        expansion=partial(_gamma_expansion, 1, True),
         bounds=NEGATIVE,
     ),
     Function(
@@ -164,6 +180,7 @@ _INCOMPLETE = (
         primitive=betas.beta_i,
         main="z",
         partials=lambda a, b, z, rest: (None, None, _beta_density(a, b, z, rest), ZERO),
+        expansion=_beta_expansion,
         exact=lambda a, b, z, rest: ZERO if z is ZERO else ONE if rest is ZERO else None,
         bounds=UNIT,
         gaps={ONE: lambda a, b, z, rest: -call("beta_i", b, a, rest, z)},
@@ -174,6 +191,8 @@ _INCOMPLETE = (
         complements=lambda a, b, z, rest: [(1, call("beta_i", b, a, rest, z))],
         saturates=True,
     ),
+    Function("gamma_slopes(is_upper, a, z)", primitive=mass_slopes.gamma_slopes),
+    Function("beta_slopes(a, b, z, rest)", primitive=mass_slopes.beta_slopes),
 )
 
 RECORDS = (*_COMPLETE, *_INCOMPLETE)

@@ -1,6 +1,6 @@
 """The law of a sum of exponential stages, whose rates run along an index."""
 
-from ogive.codegen.algebra.constructors import call
+from ogive.codegen.algebra.constructors import call, exp, same, substituted
 from ogive.codegen.algebra.expressions import INFINITY, ONE, ZERO, Expr
 from ogive.codegen.algebra.records import (
     NEGATIVE,
@@ -17,6 +17,37 @@ def _apart_from_decay(op: str, rates: Expr, time: Expr, index: Expr) -> Expr:
 
 def _density(rates: Expr, time: Expr, index: Expr) -> Expr:
     return call("stage_pdf", rates, time, index) / time
+
+
+def _ratio(rates: Expr, time: Expr, index: Expr, first: Expr, second: Expr = ZERO) -> Expr:
+    return call("stage_ratio", rates, time, first, second, index)
+
+
+def _decay(rates: Expr, time: Expr, index: Expr, entry: Expr) -> Expr:
+    return substituted(rates, {index: entry}) * time
+
+
+def _pdf_by_rate(*given: Expr) -> Expr:
+    """A divided difference has as its derivative by a node that with the node once more."""
+    return 1 - _decay(*given) * _ratio(*given)
+
+
+def _cdf_by_rate(*given: Expr) -> Expr:
+    log_pdf = _apart_from_decay("log_stage_pdf", *given[:3])
+    return _ratio(*given) * exp(log_pdf - call("log_stage_cdf", *given[:3]))
+
+
+def _sf_by_rate(*given: Expr) -> Expr:
+    return -_ratio(*given) * exp(
+        call("log_stage_pdf", *given[:3]) - call("log_stage_sf", *given[:3])
+    )
+
+
+def _ratio_by_rate(rates: Expr, time: Expr, first: Expr, _: Expr, index: Expr, by: Expr) -> Expr:
+    law = rates, time, index
+    twice = _decay(*law, by) * _ratio(*law, first, by)
+    apart = _decay(*law, by) * _ratio(*law, first) * _ratio(*law, by)
+    return apart - twice - same(first, by) * twice
 
 
 RECORDS = (
@@ -54,6 +85,12 @@ RECORDS = (
         logarithm=lambda *given: _apart_from_decay("log_stage_pdf", *given),
         is_only_logarithm=True,
     ),
-    Function("log_stage_cdf(rates, time, index)", bounds=NEGATIVE),
-    Function("least(rates, index)", bounds=POSITIVE),
+    Function("log_stage_cdf(rates, time, index)", bounds=NEGATIVE, by_rate=_cdf_by_rate),
+    # The decay that these two leave out is always put back, so any rate would do for the least.
+    # For derivatives it is therefore held still.
+    Function("log_stage_sf(rates, time, index)", by_rate=_sf_by_rate),
+    Function("log_stage_pdf(rates, time, index)", by_rate=_pdf_by_rate),
+    Function("least(rates, index)", bounds=POSITIVE, by_rate=lambda *_: ZERO),
+    # The divided difference in the density with one or two rates once more, over that without.
+    Function("stage_ratio(rates, time, i, j, index)", bounds=POSITIVE, by_rate=_ratio_by_rate),
 )

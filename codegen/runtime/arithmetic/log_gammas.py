@@ -1,5 +1,6 @@
 """Logarithms of gamma functions for the fast arithmetics, in the platform's longest float."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,12 @@ PI = 4 * np.arctan(Long(1))
 _STIRLING_FROM = 24
 _STIRLING = [Long(n) / d for n, d in ((1, 12), (-1, 360), (1, 1260), (-1, 1680), (1, 1188))]
 _STIRLING += [Long(-691) / 360360, Long(1) / 156]
+# In doubles it serves from here on, as do its derivatives, which have these weights.
+_GAP_FROM = 14
+_GAP_WEIGHTS = [
+    (c, -c * n, c * n * (n + 1))
+    for n, c in zip(range(1, 15, 2), map(float, _STIRLING), strict=True)
+]
 # Where less than this is left of an incomplete gamma function, its fraction converges quickly.
 _FAR = 1e-8
 _FRACTION_DEPTH = 40
@@ -20,7 +27,7 @@ _FRACTION_DEPTH = 40
 # to that series 4.5 standard deviations below the mean.
 _LARGE_SHAPE, _DEVIATIONS = 5e4, 4.4
 # Farther than this share of the shape from it, SciPy lets a*log(z) - z - lgamma(a) cancel.
-_MODERATE_SHAPE, _WIDEST_SHARE = 80, 0.39
+MODERATE_SHAPE, _WIDEST_SHARE = 80, 0.39
 # This far beyond 40 standard deviations, no double holds what is left of a tail.
 _VANISHED = 800
 
@@ -36,6 +43,38 @@ class _Scipy:
 
 
 SCIPY = _Scipy()
+
+
+def polygamma(order: int, a: Number) -> Number:
+    """In doubles. The order -1 is log(Gamma(a))."""
+    if order <= 0:
+        return SCIPY.gammaln(a) if order else SCIPY.psi(a)
+    return (-1) ** (order + 1) * math.factorial(order) * SCIPY.zeta(order + 1, a)
+
+
+def polygamma_gap(order: int, a: float, b: float) -> tuple[float, float]:
+    """polygamma at a + b less that at a, for an order up to 1, and the size of its terms.
+
+    The recurrence carries a up to where Stirling's series holds, and each term is a difference.
+    """
+    steps = [a + k for k in range(max(0, math.ceil(_GAP_FROM - a)))]
+    far = a + len(steps)
+    growth = math.log1p(b / far)
+
+    def fall(power: int) -> float:
+        return math.expm1(-power * growth) * far**-power
+
+    if order < 0:
+        terms = [(far - 0.5) * growth, b * (math.log(far + b) - 1)]
+        terms += [-math.log1p(b / each) for each in steps]
+    elif order == 0:
+        terms = [growth, -fall(1) / 2, *(b / (each + b) / each for each in steps)]
+    else:
+        terms = [fall(1), fall(2) / 2]
+        terms += [math.expm1(-2 * math.log1p(b / each)) / each / each for each in steps]
+    for k, weights in enumerate(_GAP_WEIGHTS):
+        terms.append(weights[order + 1] * fall(2 * k + 2 + order))
+    return sum(terms), sum(map(abs, terms))
 
 
 def lgamma(a: Number) -> Number:
@@ -67,7 +106,7 @@ def _log_front(a: Number, z: Number) -> Number:
 
 def is_beyond_scipy(a: Number, z: Number) -> Any:
     """Where SciPy's incomplete gamma functions lose digits. The fractions are quick there."""
-    is_large = np.greater(a, _MODERATE_SHAPE)
+    is_large = np.greater(a, MODERATE_SHAPE)
     if not is_large.any():
         return is_large
     distance = abs(z - a)

@@ -11,19 +11,22 @@ import numpy as np
 
 from ..special import gammas, hypoexponential, summation
 from . import log_gammas
-from .doubles import CANCELLATION, DotProducts, Doubles, trust
+from .doubles import CANCELLATION, DotProducts, Doubles, as_rows, trust
 from .protocol import Kernel, Number
 from .tracked import BITS, TRACKED, Long
 
+_SHORT_SUM = 10_000
+
 
 class LongDoubles(Doubles, hypoexponential.Stages):
+    kind: type = Long
     number: Kernel = Long
     pi = log_gammas.PI
     constant_error = 2.0**-60
     slack = CANCELLATION * 2.0 ** (BITS - 53)
 
     def run(self, kernel: Kernel, arguments: Sequence[Any]) -> Any:
-        result = kernel(self, *(np.asarray(each, dtype=Long)[()] for each in arguments))
+        result = kernel(self, *(np.asarray(each, dtype=self.kind)[()] for each in arguments))
         if isinstance(result, tuple):
             return result
         with np.errstate(under="ignore"):
@@ -37,19 +40,25 @@ class LongDoubles(Doubles, hypoexponential.Stages):
         trust(np.greater(a, 0))
         return log_gammas.lgamma(a)
 
+    polygamma_gap = Doubles._plain_gap
+
     def sums(self, *features: np.ndarray) -> Any:
-        rows = [np.ravel(each) for each in features]
-        return DotProducts([np.ones_like(rows[0]), *rows])
+        rows = [*map(as_rows, features)]
+        return DotProducts([np.ones(rows[0].shape[-1], self.kind), *rows])
 
     def length(self, vector: np.ndarray) -> Number:
-        return Long(len(vector))
+        return self.number(len(vector))
 
     def element(self, vector: np.ndarray, position: Number) -> Number:
         trust(np.greater_equal(position, 1) & np.less_equal(position, len(vector)))
         return vector[np.rint(position).astype(int) - 1]
 
     def indices(self, first: Number, last: Number, depth: int) -> Number:
-        index = summation.index_grid(Long(first), Long(last), depth)
+        if np.ndim(first) == np.ndim(last) == 0 and 0 <= last - first < _SHORT_SUM:
+            return np.arange(round(first), round(last) + 1, dtype=self.kind).reshape(
+                -1, *[1] * depth
+            )
+        index = summation.index_grid(self.number(first), self.number(last), depth)
         trust(~np.isnan(index))
         return index
 
@@ -57,7 +66,7 @@ class LongDoubles(Doubles, hypoexponential.Stages):
         return summation.in_its_range(index, last)
 
     def total(self, terms: Number, index: Number) -> Number:
-        terms = np.broadcast_arrays(terms, index)[0]
+        terms = _along(terms, index)
         total = terms.sum(axis=-index.ndim, keepdims=True)
         if terms.size and terms.min() < 0 < terms.max():
             trust(abs(terms).sum(axis=-index.ndim, keepdims=True) <= CANCELLATION * abs(total))
@@ -110,7 +119,22 @@ class LongRetry(LongDoubles):
         return found.value
 
 
-LONG_RETRY = LongRetry()
+class Hurried(LongDoubles):
+    """The same in doubles, for a search. What may cancel here still leaves it 9 digits."""
+
+    kind = number = np.float64
+    pi = Doubles.pi
+    constant_error = Doubles.constant_error
+    slack = CANCELLATION * 2.0**10
+    lgamma, polygamma_gap = Doubles.lgamma, Doubles.polygamma_gap
+
+    def sums(self, *features: np.ndarray) -> Any:
+        rows = [*map(as_rows, features)]
+        is_flat = all(each.ndim == 1 for each in rows)
+        return Doubles.sums(self, *rows) if is_flat else super().sums(*rows)
+
+
+LONG, LONG_RETRY, HURRIED_DOUBLES = LongDoubles(), LongRetry(), Hurried()
 
 
 def _single(values: np.ndarray) -> Number:
@@ -118,10 +142,16 @@ def _single(values: np.ndarray) -> Number:
     return values.flat[0] if values.size == 1 else values
 
 
+def _along(terms: Number, index: np.ndarray) -> np.ndarray:
+    """With a term for each index."""
+    is_spread = np.ndim(terms) >= index.ndim and terms.shape[-index.ndim] == len(index)
+    return terms if is_spread and index.size == len(index) else np.broadcast_arrays(terms, index)[0]
+
+
 def _weights(logs: Number, index: Number) -> tuple[Number, Number, Number]:
     """The largest logarithm, each term beside the largest, and the sum of those."""
-    logs = np.broadcast_arrays(logs, index)[0]
+    logs = _along(logs, index)
     peak = logs.max(axis=-index.ndim, keepdims=True, initial=-np.inf)
     with np.errstate(under="ignore"):
-        weights = np.exp((logs - peak).astype(float)).astype(Long)
+        weights = np.exp((logs - peak).astype(float, copy=False)).astype(logs.dtype, copy=False)
     return peak, weights, weights.sum(axis=-index.ndim, keepdims=True)

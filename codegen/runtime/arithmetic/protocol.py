@@ -97,12 +97,25 @@ class Arithmetic(Protocol):
     def polygamma(self, order: int, a: Number) -> Number: ...
 
     @abstractmethod
+    def polygamma_gap(self, order: int, a: Number, b: Number) -> Number:
+        """polygamma at a + b less that at a, where the order -1 is lgamma."""
+
+    @abstractmethod
+    def log_beta(self, a: Number, b: Number) -> Number: ...
+
+    @abstractmethod
     def log_gamma(self, a: Number, z: Number, *, upper: bool) -> Number:
         """The logarithm of a regularised incomplete gamma function."""
 
     @abstractmethod
     def apply(self, function: "Primitive", *arguments: Number) -> Number:
         """Any other special function."""
+
+
+class Extended(Arithmetic, Protocol):
+    """As kernels see it: also with a method for each special function, and for each kind of sum."""
+
+    def __getattr__(self, name: str) -> Kernel: ...
 
 
 class Careful(Arithmetic, Protocol):

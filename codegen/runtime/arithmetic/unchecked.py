@@ -9,7 +9,7 @@ import numpy as np
 from ..special import hypoexponential
 from ..special.primitive import Primitive
 from .derived import Derived
-from .log_gammas import SCIPY, log_incomplete_gamma
+from .log_gammas import SCIPY, log_incomplete_gamma, polygamma
 from .protocol import Kernel, Number
 
 _STEP = 1e-4
@@ -70,8 +70,7 @@ class Unchecked(Derived):
         return hypoexponential.in_floats(nodes, time, repeats)[0]
 
     def polygamma(self, order: int, a: Number) -> Number:
-        a = np.float64(a)
-        return self.number(SCIPY.gammaln(a) if order < 0 else SCIPY.polygamma(order, a))
+        return self.number(polygamma(order, np.float64(a)))
 
     def log_gamma(self, a: Number, z: Number, *, upper: bool) -> Number:
         return self.number(log_incomplete_gamma(a, z, upper=upper))

@@ -9,6 +9,7 @@ from ..arithmetic.protocol import Kernel
 from ..arithmetic.tiers import Plan
 from .forms import Forms, Tail
 from .sifting import Terms
+from .unrolled import Unrolled
 
 DENSITIES = ("pdf", "logpdf", "hazard")
 POINTWISE = (*DENSITIES, "cdf", "logcdf", "sf", "logsf")
@@ -67,7 +68,8 @@ class Plans:
     def _sample_plan(self, name: str, logarithm: str) -> Plan:
         def form(compiled: Kernel | None, plain: Kernel) -> Kernel:
             if compiled and name not in self.distrusted:
-                return Terms(compiled)
+                is_flat = "vector" not in self.kinds
+                return Terms(compiled if is_flat else Unrolled(compiled, self.kinds), plain)
             return self.differentiated(plain)
 
         body = form(getattr(self.forms, name), getattr(self.forms, logarithm))

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from ..arithmetic import tiers
-from ..arithmetic.doubles import Doubles
+from ..arithmetic.doubles import Doubles, dot
 from ..arithmetic.long_doubles import LONG_RETRY
 from ..arithmetic.protocol import Kernel
 from ..arithmetic.tiers import Arguments, Plan
@@ -198,8 +198,8 @@ class Total(Sifting):
 
 
 def _weighted_sums(weights: np.ndarray, *features: np.ndarray) -> Any:
-    products = Products(features, weights.__matmul__)
-    if features[0].dtype == weights.dtype:
+    products = Products(features, lambda rows: dot(rows, weights))
+    if all(each.ndim == 1 and each.dtype == weights.dtype for each in products.features):
         matrix = np.array(products.features)
         try:
             return ((matrix * weights) @ matrix.T).data

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeGuard
 import numpy as np
 
 from ..arithmetic import tiers
-from ..arithmetic.doubles import Doubles
+from ..arithmetic.doubles import Doubles, as_rows
 from ..arithmetic.jets import Differentiated
 from ..arithmetic.long_doubles import LONG_RETRY
 from ..arithmetic.protocol import Arithmetic, Kernel
@@ -25,9 +25,13 @@ _LOG_NOTHING = -2000.0
 
 @dataclass(frozen=True)
 class Terms:
-    """A compiled kernel, which gives each sum as a tuple of terms, seen as one that adds them."""
+    """A compiled kernel, which gives each sum as a tuple of terms, seen as one that adds them.
+
+    `plain` gives the first sum's terms alone.
+    """
 
     kernel: Kernel
+    plain: Kernel
 
     def __call__(self, xp: Arithmetic, *arguments: Any) -> list[Any]:
         return [sum(terms) for terms in self.kernel(xp, *arguments)]
@@ -39,12 +43,23 @@ class Terms:
         return changed.run(self.kernel, arguments)
 
 
+@dataclass(frozen=True)
+class Steering:
+    """For a search, where floats fail a compiled kernel: only its value needs error bounds."""
+
+    kernel: Kernel
+    whole: Terms
+
+    def __call__(self, xp: Arithmetic, *arguments: Any) -> list[Any]:
+        return self.whole(xp, *arguments)
+
+
 class Products(dict[tuple[int, int], Any]):
     """What `finish` makes of the product of two features, where feature 0 is the number 1."""
 
     def __init__(self, features: Sequence[Any], finish: Callable[[np.ndarray], Any]) -> None:
-        rows = [np.ravel(each) for each in features]
-        self.features, self.finish = [np.ones(len(rows[0])), *rows], finish
+        rows = [*map(as_rows, features)]
+        self.features, self.finish = [np.ones(rows[0].shape[-1]), *rows], finish
 
     def __missing__(self, pair: tuple[int, int]) -> Any:
         first, second = (self.features[k] for k in pair)
@@ -85,8 +100,10 @@ class Sifting(ABC):
             return [
                 Part(plan.body, arguments, tags, self._in_floats(xp, plan.body, arguments, tags))
             ]
-        except FloatingPointError:
+        except FloatingPointError as trouble:
             regions = list(tiers.regions(self.xp, plan, arguments))
+            if regions[0][0] is plan.body:
+                return self._after(trouble, xp, Part(plan.body, arguments, tags))
         crowded = regions[-1][0] is plan.body or len(arguments[0]) >= CROWD
         parts: list[Part] = []
         for kernel, where, neglected in regions:
@@ -100,11 +117,18 @@ class Sifting(ABC):
         try:
             return [part._replace(found=self._in_floats(xp, *part[:3]))]
         except FloatingPointError as trouble:
-            if is_rough(part.kernel) and xp is LONG_RETRY:
-                return [part]
-            if is_rough(part.kernel) or tiers.needs_range(xp, trouble):
-                return self._sifted(LONG_RETRY, part)
-            doubtful = tiers.doubted(trouble, len(part.arguments[0]))
+            return self._after(trouble, xp, part)
+
+    def _after(self, trouble: FloatingPointError, xp: Doubles, part: Part) -> list[Part]:
+        kernel = part.kernel
+        if is_rough(kernel):
+            return [part] if xp is LONG_RETRY else self._sifted(LONG_RETRY, part)
+        retry = tiers.longer(xp, trouble)
+        if isinstance(kernel, Terms) and tiers.HURRIED.get() and retry is not LONG_RETRY:
+            return self._sifted(LONG_RETRY, part._replace(kernel=Steering(kernel.plain, kernel)))
+        if retry:
+            return self._sifted(retry, part)
+        doubtful = tiers.doubted(trouble, len(part.arguments[0]))
         others = [] if doubtful.all() else self._sifted(xp, part.take(~doubtful))
         return [*others, part.take(doubtful)]
 
@@ -115,7 +139,9 @@ class Sifting(ABC):
             return self._gathered(self._roughly(kernel, arguments, xp is not self.xp), tags)
         raise FloatingPointError("derivatives that are taken as it runs need error bounds")
 
-    def _roughly(self, kernel: Differentiated, arguments: Arguments, patiently: bool) -> np.ndarray:
+    def _roughly(
+        self, kernel: Differentiated | Steering, arguments: Arguments, patiently: bool
+    ) -> np.ndarray:
         """Values that are vouched for, and derivatives that are not."""
         if patiently:
             value, rough = tiers.attempt(self.xp, kernel.kernel, arguments), Unchecked(Long)
@@ -129,6 +155,6 @@ class Sifting(ABC):
         return rows
 
 
-def is_rough(kernel: Kernel) -> TypeGuard[Differentiated]:
+def is_rough(kernel: Kernel) -> TypeGuard[Differentiated | Steering]:
     """Where floats fail such a kernel, error bounds would add time and no range."""
-    return isinstance(kernel, Differentiated) and tiers.HURRIED.get()
+    return isinstance(kernel, Differentiated | Steering) and tiers.HURRIED.get()

@@ -10,6 +10,7 @@ from . import (
     hypergeometric,
     integers,
     inverses,
+    mass_slopes,
     quotients,
     zetas,
 )
@@ -23,6 +24,7 @@ __all__ = [
     "hypergeometric",
     "integers",
     "inverses",
+    "mass_slopes",
     "quotients",
     "zetas",
 ]

@@ -9,37 +9,53 @@ from .expansions import fraction
 from .primitive import in_range, primitive
 
 _LONGEST_SUM = 500
+# What is left of 1 keeps its digits if no more than this is taken.
+_MOST_TAKEN = 0.5
 
 
-def _from_scipy(special: Any, *arguments: Any) -> Any:
+def _from_scipy(special: Any, a: Any, b: Any, z: Any, rest: Any) -> Any:
     """From whichever of z and rest = 1 - z holds more digits."""
-    a, b, z, rest = np.broadcast_arrays(*arguments)
-    # For whole shapes SciPy sums binomial terms, with a power of the rounded 1 - z.
-    is_long_sum = (a + b > _LONGEST_SUM) & (a % 1 == 0) & (b % 1 == 0)
-    b = np.where(is_long_sum, np.nextafter(b, np.inf), b)
-    is_low = z <= 0.75
-    side = special.betainc(*np.where(is_low, (a, b, z), (b, a, rest)))
-    value = np.where(is_low, side, 1 - side)
+    side, is_lower = _either_tail(special, a, b, z, rest)
+    value = np.where(is_lower, side, 1 - side)
     # SciPy's complement is slower, and at a = b = 1/2 it loses a small argument.
-    cancels = ~is_low & (side > 0.5)
-    value[cancels] = special.betaincc(b[cancels], a[cancels], rest[cancels])
+    if np.count_nonzero(cancels := ~is_lower & (side > _MOST_TAKEN)):
+        a, b, rest = (np.broadcast_to(each, value.shape)[cancels] for each in (a, b, rest))
+        value[cancels] = special.betaincc(_not_whole(a, b), a, rest)
     return value[()]
+
+
+def _either_tail(special: Any, a: Any, b: Any, z: Any, rest: Any) -> tuple[Any, Any]:
+    """The mass on one side of z, and where that is the lower. For equal shapes it is the less."""
+    other = _not_whole(a, b)
+    if are_equal(a, b):
+        return special.betainc(a, other, np.minimum(z, rest)), z <= rest
+    is_lower = z <= 0.75
+    shapes = np.where(is_lower, a, other), np.where(is_lower, other, a)
+    return special.betainc(*shapes, np.where(is_lower, z, rest)), is_lower
+
+
+def are_equal(a: Any, b: Any) -> bool:
+    return type(a) is type(b) is np.float64 and a == b
+
+
+def _not_whole(a: Any, b: Any) -> Any:
+    """For whole shapes SciPy sums binomial terms, with a power of the rounded 1 - z."""
+    if (is_long := a + b > _LONGEST_SUM) is np.False_:
+        return b
+    return np.where(is_long & (a % 1 == 0) & (b % 1 == 0), np.nextafter(b, np.inf), b)
 
 
 def _is_trusted(value: Any, a: Any, b: Any, z: Any, rest: Any) -> Any:
     """For b < 40 SciPy builds on z^a, which may be subnormal when the value is 1e65 times it."""
-    is_normal = (value > 1e-200) | (a * np.log(z) > -660)
-    return is_normal & in_range(value) & in_range(z) & in_range(rest)
-
-
-def log_beta(xp: Careful, a: Number, b: Number) -> Number:
-    return xp.lgamma(a) + xp.lgamma(b) - xp.lgamma(a + b)
+    if (is_normal := in_range(value, 1e-200)) is not np.True_:
+        is_normal = (is_normal | (a * np.log(z) > -660)) & in_range(value)
+    return is_normal & in_range(z) & in_range(rest)
 
 
 def _slopes(
     xp: Careful, _: Number, a: Number, b: Number, z: Number, rest: Number
 ) -> tuple[Number, Number]:
-    density = xp.exp((a - 1) * xp.log(z) + (b - 1) * xp.log(rest) - log_beta(xp, a, b))
+    density = xp.exp((a - 1) * xp.log(z) + (b - 1) * xp.log(rest) - xp.log_beta(a, b))
     return density, density * ((a - 1) / z - (b - 1) / rest)
 
 
@@ -55,6 +71,6 @@ def beta_i(xp: Careful, a: Number, b: Number, z: Number, rest: Number) -> Number
         top = -(a + m) * (a + b + m) if k % 2 else m * (b - m)
         return top / ((a + (k - 1)) * (a + k)) * z
 
-    log_front = a * xp.log(z) + b * xp.log_near_one(rest, -z) - log_beta(xp, a, b)
+    log_front = a * xp.log(z) + b * xp.log_near_one(rest, -z) - xp.log_beta(a, b)
     side = xp.exp(log_front) / (a * fraction(xp, numerator, lambda _: 1))
     return xp.choose(beyond, 1 - side, side)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..arithmetic.protocol import Careful, Number
-from .betas import beta_i, log_beta
+from .betas import beta_i
 from .error_functions import erf, erfcx
 from .primitive import CANCELLATION, in_range, primitive
 
@@ -175,7 +175,7 @@ def _beta_inv_is_trusted(z: Any, a: Any, b: Any, p: Any, q: Any) -> Any:
 def _beta_inv_slopes(
     xp: Careful, z: Number, a: Number, b: Number, *_: Number
 ) -> tuple[Number, Number]:
-    slope = xp.exp(log_beta(xp, a, b) - (a - 1) * xp.log(z) - (b - 1) * xp.log1p(-z))
+    slope = xp.exp(xp.log_beta(a, b) - (a - 1) * xp.log(z) - (b - 1) * xp.log1p(-z))
     return slope, ((b - 1) / (1 - z) - (a - 1) / z) * slope * slope
 
 
@@ -189,8 +189,8 @@ def beta_inv(xp: Careful, a: Number, b: Number, p: Number, q: Number) -> Number:
     def step(xp: Careful, u: Number, a: Number, b: Number, target: Number) -> Number:
         z, rest = 1 / (1 + xp.exp(-u)), 1 / (1 + xp.exp(u))
         level = xp.log(beta_i(xp, a, b, z, rest))
-        log_density = a * xp.log(z) + b * xp.log(rest) - log_beta(xp, a, b)
+        log_density = a * xp.log(z) + b * xp.log(rest) - xp.log_beta(a, b)
         return (level - target) * xp.exp(level - log_density)
 
-    u = _root(xp, step, (target + xp.log(a) + log_beta(xp, a, b)) / a, a, b, target)
+    u = _root(xp, step, (target + xp.log(a) + xp.log_beta(a, b)) / a, a, b, target)
     return 1 / (1 + xp.exp(xp.choose(is_upper, u, -u)))

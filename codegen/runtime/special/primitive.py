@@ -14,8 +14,20 @@ SMALLEST = 1e-300
 CANCELLATION = 128.0
 
 
-def in_range(values: Any) -> Any:
-    return np.greater(values, SMALLEST) & np.less(values, np.inf)
+def _all_in_range(values: Any, least: float = SMALLEST) -> bool:
+    """Whether all are. The places of the extremes are the quickest to find, and show any NaN."""
+    if type(values) is not np.ndarray:
+        return bool(least < values < np.inf)
+    return not values.size or (
+        least < values.item(values.argmin()) and values.item(values.argmax()) < np.inf
+    )
+
+
+def in_range(values: Any, least: float = SMALLEST) -> Any:
+    """A mask, or a single True."""
+    if _all_in_range(values, least):
+        return np.True_
+    return np.greater(values, least) & np.less(values, np.inf)
 
 
 @dataclass(frozen=True)
@@ -28,7 +40,8 @@ class Primitive:
     - `slopes(xp, value, *arguments)` are two derivatives by the argument that follows the `shapes`.
       Any arguments after that one are its complements. Other derivatives, or all if there are no
       `slopes`, are carried through `careful`.
-    - It `is_mass` if it is a positive function of positive shapes.
+    - It `is_mass` if it is a positive function of positive shapes, or the slopes of one. A search
+      then steers by the value in doubles, trusted or not.
     """
 
     careful: Kernel

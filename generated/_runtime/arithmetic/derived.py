@@ -134,6 +134,12 @@ class Derived(Careful, Stages, HasPrimitives):
     def polygamma(self, order: int, a: Number) -> Number:
         return gammas.polygamma(self, order, self.number(a))
 
+    def polygamma_gap(self, order: int, a: Number, b: Number) -> Number:
+        return self.polygamma(order, self.number(a) + b) - self.polygamma(order, a)
+
+    def log_beta(self, a: Number, b: Number) -> Number:
+        return self.lgamma(b) - self.polygamma_gap(-1, a, b)
+
     def log_gamma_p(self, a: Number, z: Number) -> Number:
         return self.log_gamma(self.number(a), self.number(z), upper=False)
 

@@ -14,9 +14,10 @@ from typing import Any
 import numpy as np
 
 from ..special.primitive import CANCELLATION, SMALLEST, HasPrimitives, Primitive, in_range
-from .log_gammas import SCIPY, is_beyond_scipy, log_incomplete_gamma
+from .haste import HURRIED
+from .log_gammas import MODERATE_SHAPE, SCIPY, is_beyond_scipy, log_incomplete_gamma, polygamma_gap
 from .protocol import Kernel, Number
-from .tracked import CONSTANT_ERROR, bounded_constants
+from .tracked import CONSTANT_ERROR, HURRIED_CONSTANT_ERROR, bounded_constants
 
 # Blocks of this length keep a kernel's temporaries in the processor's cache. OpenBLAS would share
 # a longer dot product among threads, which is slower here and makes its rounding vary.
@@ -27,7 +28,8 @@ _TINY = 1e-6
 _TINY_BUDGET = CANCELLATION * -math.log(_TINY)
 # Up to this length, one matrix product is quicker than a dot product for each pair.
 _SHORT_SAMPLE = 400
-_LARGEST_SHAPE = 1e8
+_SMALL_SHAPES, _LARGEST_SHAPE = 16, 1e8
+_GAP_CANCELLATION = 32
 
 
 class Doubt(FloatingPointError):
@@ -38,13 +40,22 @@ class Doubt(FloatingPointError):
 
 
 def trust(sound: Any) -> None:
-    if not sound.all():
+    if (
+        sound is not np.True_ and np.count_nonzero(sound) < sound.size
+    ):  # This is quicker than all().
         raise Doubt(~sound)
 
 
 def _in_range(values: Number) -> Number:
     trust(in_range(values))
     return values
+
+
+@np.errstate(all="ignore")
+def _from_scipy(function: Any, *doubles: Number) -> Number:
+    value = function.scipy(SCIPY, *doubles)
+    trust(function.trusted(value, *doubles))
+    return value
 
 
 class Doubles(HasPrimitives):
@@ -105,9 +116,9 @@ class Doubles(HasPrimitives):
         except FloatingPointError:
             if any(np.ndim(parameter) for parameter in parameters):
                 raise
+        error = HURRIED_CONSTANT_ERROR if HURRIED.get() else self.constant_error
         values = [
-            each.value
-            for each in bounded_constants(constants, self.constant_error, *map(float, parameters))
+            each.value for each in bounded_constants(constants, error, *map(float, parameters))
         ]
         if not all(each == 0 or SMALLEST < abs(each) < 1 / SMALLEST for each in values):
             raise FloatingPointError("a constant is out of range")
@@ -166,7 +177,8 @@ class Doubles(HasPrimitives):
         return self.number(getattr(SCIPY, name)(*map(np.float64, arguments)))
 
     def lgamma(self, a: Number) -> Number:
-        trust(np.greater(a, SMALLEST) & np.less(a, 1 / SMALLEST))
+        if type(a) is np.ndarray or not SMALLEST < a < 1 / SMALLEST:
+            trust(np.greater(a, SMALLEST) & np.less(a, 1 / SMALLEST))
         return self.special("gammaln", a)
 
     def polygamma(self, order: int, a: Number) -> Number:
@@ -175,6 +187,25 @@ class Doubles(HasPrimitives):
         hurwitz = _in_range(self.special("zeta", order + 1, a))
         return (-1) ** (order + 1) * math.factorial(order) * hurwitz
 
+    def polygamma_gap(self, order: int, a: Number, b: Number) -> Number:
+        if type(a) is np.ndarray or type(b) is np.ndarray or order > 1:
+            return self._plain_gap(order, a, b)
+        trust(in_range(a) & in_range(b))
+        gap, size = polygamma_gap(order, float(a), float(b))
+        trust(in_range(abs(gap)) & np.less(size, _GAP_CANCELLATION * abs(gap)))
+        return self.number(gap)
+
+    def _plain_gap(self, order: int, a: Number, b: Number) -> Number:
+        if order < 0:
+            return self.add(self.lgamma(a + b), -self.lgamma(a))
+        return self.add(self.polygamma(order, a + b), -self.polygamma(order, a))
+
+    def log_beta(self, a: Number, b: Number) -> Number:
+        is_plain = type(a) is np.ndarray or type(b) is np.ndarray or a + b < _SMALL_SHAPES
+        if is_plain:
+            return self.add_logs(self.lgamma(a), self.lgamma(b), -self.lgamma(a + b))
+        return self.add_logs(self.lgamma(min(a, b)), -self.polygamma_gap(-1, max(a, b), min(a, b)))
+
     def gamma_p(self, a: Number, z: Number) -> Number:
         return self._gamma(a, z, upper=False)
 
@@ -182,9 +213,10 @@ class Doubles(HasPrimitives):
         return self._gamma(a, z, upper=True)
 
     def _gamma(self, a: Number, z: Number, *, upper: bool) -> Number:
-        trust(np.less(a, _LARGEST_SHAPE))
-        if is_beyond_scipy(a, z).any():
-            return _in_range(self.fading(self.log_gamma(a, z, upper=upper)))
+        if type(a) is np.ndarray or not a <= MODERATE_SHAPE:
+            trust(np.less(a, _LARGEST_SHAPE))
+            if is_beyond_scipy(a, z).any():
+                return _in_range(self.fading(self.log_gamma(a, z, upper=upper)))
         return _in_range(self.special("gammaincc" if upper else "gammainc", a, _in_range(z)))
 
     def log_gamma_p(self, a: Number, z: Number) -> Number:
@@ -202,11 +234,7 @@ class Doubles(HasPrimitives):
     def apply(self, function: Primitive, *arguments: Number) -> Number:
         if function.scipy is None:
             return self._only_with_bounds()
-        doubles = list(map(np.float64, arguments))
-        with np.errstate(all="ignore"):
-            value = function.scipy(SCIPY, *doubles)
-            trust(function.trusted(value, *doubles))
-        return self.number(value)
+        return self.number(_from_scipy(function, *map(np.float64, arguments)))
 
     def _only_with_bounds(self, *_: Any) -> Number:
         raise FloatingPointError("nothing here can vouch for this in plain floats")
@@ -219,11 +247,21 @@ class Doubles(HasPrimitives):
 _ONES = np.ones(BLOCK)
 
 
+def as_rows(feature: np.ndarray) -> np.ndarray:
+    """Without the axes that sums have left, unless it runs over the entries of a vector."""
+    return feature if feature.ndim and feature.size > feature.shape[-1] else feature.ravel()
+
+
+def dot(one: np.ndarray, other: np.ndarray) -> Any:
+    """Along the last axis, which is kept if there are others."""
+    return one @ other if one.ndim == other.ndim == 1 else np.vecdot(one, other, keepdims=True)
+
+
 class DotProducts(dict[tuple[int, int], Any]):
     def __init__(self, features: Sequence[np.ndarray]) -> None:
         self.features = features
         self[0, 0] = float(len(features[0]))
 
     def __missing__(self, pair: tuple[int, int]) -> Any:
-        self[pair] = self.features[pair[0]] @ self.features[pair[1]]
+        self[pair] = dot(self.features[pair[0]], self.features[pair[1]])
         return self[pair]

@@ -13,7 +13,8 @@ import numpy as np
 
 from . import multiprecision
 from .doubles import Doubles, Doubt
-from .long_doubles import LONG_RETRY
+from .haste import HURRIED
+from .long_doubles import LONG, LONG_RETRY, Hurried
 from .pairs import PAIRS
 from .protocol import Arithmetic, Kernel
 from .tracked import TRACKED, Long
@@ -31,7 +32,6 @@ _WORTH_PAIRS = 8
 # Errors below the smallest double cannot be seen.
 INVISIBLE = Long(np.finfo(float).smallest_subnormal)
 
-HURRIED = ContextVar("hurried", default=False)
 _SILENCED = ContextVar("silenced", default=False)
 _HURRIED_TOLERANCE = 1e-9
 _NO_VALUE = "is NaN: no precision gave it a real value"
@@ -184,9 +184,11 @@ def doubted(trouble: FloatingPointError, count: int) -> np.ndarray:
     return np.broadcast_to(_by_element(trouble.mask) if isinstance(trouble, Doubt) else True, count)
 
 
-def needs_range(xp: Doubles, trouble: FloatingPointError) -> bool:
-    """Whether longer floats may help. They do not where a sum has cancelled."""
-    return type(xp) is Doubles and not isinstance(trouble, Doubt)
+def longer(xp: Doubles, trouble: FloatingPointError) -> Doubles | None:
+    """Longer floats, if they may help. They do not where a sum has cancelled."""
+    if type(xp) is Hurried:
+        return LONG
+    return LONG_RETRY if type(xp) is Doubles and not isinstance(trouble, Doubt) else None
 
 
 def attempt(xp: Doubles, kernel: Kernel, arguments: Arguments, *, thorough: bool = True) -> Any:
@@ -194,8 +196,8 @@ def attempt(xp: Doubles, kernel: Kernel, arguments: Arguments, *, thorough: bool
     try:
         return xp.run(kernel, arguments)
     except FloatingPointError as trouble:
-        if needs_range(xp, trouble):
-            return attempt(LONG_RETRY, kernel, arguments, thorough=thorough)
+        if retry := longer(xp, trouble):
+            return attempt(retry, kernel, arguments, thorough=thorough)
         doubtful = doubted(trouble, len(arguments[0]))
     values = np.empty(len(doubtful))
     values[doubtful] = _carefully(kernel, take(arguments, doubtful), thorough)

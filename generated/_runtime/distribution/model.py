@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arithmetic import tiers
 from ..arithmetic.doubles import BLOCK, Doubles
-from ..arithmetic.long_doubles import LongDoubles
+from ..arithmetic.long_doubles import HURRIED_DOUBLES, LONG
 from ..arithmetic.protocol import Kernel
 from ..arithmetic.tiers import Arguments, Plan
 from ..arithmetic.unchecked import Unchecked
@@ -43,10 +43,15 @@ class Model:
     ) -> None:
         self.kinds, self.domain, self.support, self.loops = kinds, domain, support, loops
         self._has_vector = "vector" in kinds
-        self.xp = LongDoubles() if loops or self._has_vector else Doubles()
+        self._xp = LONG if loops or self._has_vector else Doubles()
         self._reals = kinds.count("real")
 
     hurried = staticmethod(tiers.hurried)
+
+    @property
+    def xp(self) -> Doubles:
+        """The arithmetic that is tried first."""
+        return HURRIED_DOUBLES if self._xp is LONG and tiers.HURRIED.get() else self._xp
 
     def convert(self, parameters: Sequence[Any]) -> tuple[list[Any], bool]:
         """The parameters as NumPy floats or arrays, and whether none is to be broadcast."""
@@ -97,7 +102,7 @@ class Model:
 
     def ends(self, parameters: Arguments) -> tuple[Any, Any]:
         low, high = self._plainly(self.support, parameters)
-        return (low, high) if type(self.xp) is Doubles else (np.float64(low), np.float64(high))
+        return (low, high) if self._xp is not LONG else (np.float64(low), np.float64(high))
 
     def interval(self, *given: Any) -> tuple[Any, Any]:
         """The ends of the support, which are NaN where the parameters are invalid."""
@@ -123,7 +128,7 @@ class Model:
         if self._has_vector:
             parameters = [np.asarray(each)[()] for each in parameters]
         try:
-            return kernel(self.xp, *parameters)
+            return kernel(self._xp, *parameters)
         except FloatingPointError:
             with np.errstate(all="ignore"):
                 return kernel(Unchecked(float), *parameters)

@@ -11,6 +11,7 @@ from . import (
     hypergeometric,
     integers,
     inverses,
+    mass_slopes,
     quotients,
     zetas,
 )
@@ -24,6 +25,7 @@ __all__ = [
     "hypergeometric",
     "integers",
     "inverses",
+    "mass_slopes",
     "quotients",
     "zetas",
 ]

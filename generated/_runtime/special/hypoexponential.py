@@ -9,8 +9,8 @@ squaring, with the diagonal put right at each step. All times share those square
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
-from itertools import islice
+from functools import cache, lru_cache
+from itertools import combinations_with_replacement
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,7 @@ class Stages:
     total: Callable[..., Number]
     exp: Callable[..., Number]
     log: Callable[..., Number]
+    number: Callable[..., Number]
     log_divided: Callable[..., Number]
 
     def least(self, rates: Number, index: Number) -> Number:
@@ -49,8 +50,7 @@ class Stages:
     def stages(self, rates: Number, time: Number) -> list[Number]:
         """The logarithms of the chance of being in each stage, and then of time*pdf."""
         rates = self._sorted(rates)
-        nodes = self.choose(self.later(rates, 0), rates - self._row(rates, 0), 0)
-        prefixes = self.log_prefixes(nodes, time)
+        prefixes = self.log_prefixes(self._above_least(rates), time)
         log_rates, log_time = self.log(rates), self.log(time)
         logs, passed = [], 0
         for k in range(len(self.estimate(rates))):
@@ -64,6 +64,21 @@ class Stages:
     def log_stage_sf(self, stages: list[Number]) -> Number:
         return self.log(sum(map(self.exp, stages[:-1])))
 
+    def stage_ratios(self, rates: Number, time: Number) -> Number:
+        """At [i, j], E with the i-th and j-th rates once more, over E. A 0 stands for no rate."""
+        order = self._order(rates)
+        nodes = self._above_least(self.rearrange(rates, lambda array: array[order]))
+        repeats, places = _once_and_twice(len(order))
+        logs = self.rearrange(self.log_divided(nodes, time, repeats), lambda array: array[:, -1])
+        ranks = np.append(0, 1 + order.argsort())
+        ratios = self.exp(logs - self._row(logs, 0))
+        return self.rearrange(ratios, lambda array: array[places[ranks[:, None], ranks]])
+
+    def stage_ratio(self, table: Number, first: Number, second: Number) -> Number:
+        indices = (np.atleast_1d(self.estimate(self.number(each))) for each in (first, second))
+        i, j = (np.rint(each[..., 0]).astype(int) for each in indices)
+        return self.rearrange(table, lambda array: array[i, j])
+
     def log_prefixes(self, nodes: Number, time: Number) -> Number:
         return self.rearrange(self.log_divided(nodes, time, [()]), lambda array: array[0])
 
@@ -76,8 +91,24 @@ class Stages:
         return self.rearrange(values, lambda array: array[position])
 
     def _sorted(self, rates: Number) -> Number:
-        order = np.argsort(np.ravel(self.estimate(rates / self._row(rates, 0))), kind="stable")
+        order = self._order(rates)
         return self.rearrange(rates, lambda array: array[order])
+
+    def _order(self, rates: Number) -> np.ndarray:
+        return np.ravel(self.estimate(rates / self._row(rates, 0))).argsort(kind="stable")
+
+    def _above_least(self, rising: Number) -> Number:
+        return self.choose(self.later(rising, 0), rising - self._row(rising, 0), 0)
+
+
+@lru_cache(maxsize=32)
+def _once_and_twice(count: int) -> tuple[Repeats, np.ndarray]:
+    """All ways to repeat up to two nodes, and the place of each pair among them, counted from 1."""
+    repeats, places = [], np.empty((count + 1, count + 1), dtype=int)
+    for place, (i, j) in enumerate(combinations_with_replacement(range(count + 1), 2)):
+        repeats.append(tuple(k - 1 for k in (i, j) if k))
+        places[i, j] = places[j, i] = place
+    return repeats, places
 
 
 def in_floats(nodes: np.ndarray, time: Any, repeats: Repeats) -> tuple[np.ndarray, np.ndarray]:
@@ -107,9 +138,10 @@ def in_floats(nodes: np.ndarray, time: Any, repeats: Repeats) -> tuple[np.ndarra
 
         unit = series.sum(axis=0) * np.exp(-factorials[0])
         count = int(np.frexp(whole.max())[1])
-        for matrix in islice(doublings(unit, lists, np.exp), count):
-            half = np.floor(whole / 2)
-            rows, whole = np.where(whole > 2 * half, rows @ matrix, rows), half
+        halves = np.floor(np.ldexp(whole, -np.arange(count + 1)[:, None, None]))
+        bits = halves[:-1] > 2 * halves[1:]
+        for is_set, matrix in zip(bits, doublings(unit, lists, np.exp), strict=False):
+            np.copyto(rows, rows @ matrix, where=is_set)
         stretch = spans * np.log(np.maximum(units, 1))
         logs = np.where(usable & (rows > limits.tiny**0.9), np.log(rows), np.nan) - stretch
     roundings = 32 + (lists.shape[1] + 2) * (count + 4) + abs(logs) + 4 * stretch
@@ -132,11 +164,11 @@ def taylor(stays: np.ndarray, factorials: np.ndarray, count: int) -> np.ndarray:
 
 def doublings(matrix: np.ndarray, nodes: np.ndarray, exp: Callable[[Any], Any]) -> Iterator[Any]:
     """The exponential at times 1, 2, 4, ..., given that at time 1."""
-    diagonal = np.arange(nodes.shape[-1])
+    stride = nodes.shape[-1] + 1
     while True:
         yield matrix
         matrix, nodes = matrix @ matrix, nodes + nodes
-        matrix[..., diagonal, diagonal] = exp(-nodes)
+        matrix.reshape(*nodes.shape[:-1], -1)[..., ::stride] = exp(-nodes)
 
 
 @cache

@@ -248,3 +248,12 @@ def test_derivatives_carried_through_a_continued_fraction():
         orders = [(0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2)]
         true = [float(mp.diff(plain, (2.5, 1.25), order)) for order in orders]
     assert list(map(float, found)) == pytest.approx(true, rel=1e-15)
+
+
+@pytest.mark.parametrize("order", [-1, 0, 1])
+@pytest.mark.parametrize(("a", "b"), [(1e100, 3e-5), (14.5, 1e-9), (0.01, 0.5), (3.25, 1e7)])
+def test_a_difference_of_log_gammas_keeps_its_digits(order, a, b):
+    function = mp.loggamma if order < 0 else lambda at: mp.psi(order, at)
+    with mp.workdps(150):
+        true = float(function(mp.mpf(a) + b) - function(a))
+    assert Doubles().polygamma_gap(order, a, b) == pytest.approx(true, rel=4e-15, abs=0)
