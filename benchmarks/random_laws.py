@@ -167,10 +167,11 @@ def with_atom(base: Law, dice: random.Random) -> Law:
 
 STEPS = (plain, reflected, truncated, mixed, shifted, with_atom)
 
-# True of every continuous law, and the first two of any: a left side, a right side and a slip.
+# True of every continuous law, and the first three of any: a left side, a right side and a slip.
 GENERAL = [
     ("hazard(x)", "pdf(x)/(1 - cdf(x))", "pdf(x)/cdf(x)"),
     ("expect(1)", "1", "1 - 1e-9"),
+    ("expect(({g} - expect({g}))^2)", "expect({g}^2) - expect({g})^2", "expect({g}^2) + 1e-6"),
     ("cdf(quantile(p))", "p", "p*(1 + 1e-8)"),
     ("integral(pdf(u), u, {lower}, x)", "cdf(x)", "cdf(x)^1.000001"),
     ("expect(sf(x)*cdf(x))", "1/6", "0.16666667"),
@@ -183,11 +184,13 @@ def paper_text(seed: int, number: int) -> str:
     dice = random.Random(f"{seed} {number}")
     base = base_law(dice)
     law = STEPS[number % len(STEPS)](base, dice)
-    general = dice.choice(GENERAL[:2] if law.has_atom else GENERAL)
+    general = dice.choice(GENERAL[:3] if law.has_atom else GENERAL)
     claims = []
     for k, (left, *rights) in enumerate((law.identity, general), 1):
         for kind, right in zip(("true", "slip"), rights, strict=True):
-            states = json.dumps(f"{left.format(lower=law.lower)} = {right}")
+            states = json.dumps(
+                f"{left} = {right}".format(lower=law.lower, g=law.g.format(x="(x)"))
+            )
             claims.append(f'[[claims]]\nid = "{kind} {k}"\nstates = {states}\n')
     return "\n".join([law.table("law"), base.table("base"), *claims])
 

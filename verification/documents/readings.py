@@ -12,7 +12,7 @@ from ogive.verification.results import ClaimResult
 from ogive.verification.verdicts import judge
 from ogive.verification.verdicts.trials import BAD, Finding
 
-_SHARE = 0.5  # of a claim's time, for any one of its readings
+_SHARE = 0.5  # of a claim's time, for any reading but the first, and for explaining that one
 
 # What a symbol is likely to have been meant to be, where the document gives it no range.
 _NARROWER = ("(0, 1)", "(1, inf)", "integer [1, inf)")
@@ -115,6 +115,7 @@ class _Trial:
     def __init__(self, paper: Paper, seed: int, seconds: float) -> None:
         self.paper, self.seed, self.seconds = paper, seed, _SHARE * seconds
         self.deadline = time.thread_time() + seconds
+        self._is_first = True
 
     @property
     def is_late(self) -> bool:
@@ -126,7 +127,9 @@ class _Trial:
             claim = self.paper.claim_from(table)
         except OgiveError:
             return None
-        seconds = max(0, min(self.seconds, self.deadline - time.thread_time()))
-        result, inquiry = judge.examine(claim, self.seed, seconds, explain=explain)
+        left = max(0, self.deadline - time.thread_time())
+        share = min(self.seconds, left)
+        seconds, self._is_first = left if self._is_first else share, False
+        result, inquiry = judge.examine(claim, self.seed, seconds, explaining=share * explain)
         differs = any(each.finding in BAD and not each.lacks_a_value for each in inquiry.trials)
         return _Outcome(result, table, differs, bool(inquiry.found(Finding.AGREES)))

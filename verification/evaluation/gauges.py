@@ -12,6 +12,7 @@ from ogive.verification.evaluation.derivatives import linear, plus, raised, time
 from ogive.verification.numerics.protocols import Role
 
 _INVERSE_ROOT, _SOMEWHERE = tree.number(Fraction(-1, 2)), tree.number(Fraction(7, 17))
+_HALF = tree.number(Fraction(1, 2))
 
 _WAVES = ("sin", "cos", "tan", "sec", "csc", "cot")
 _DAMPED_WAVES = ("besselj", "bessely")
@@ -50,10 +51,13 @@ def _gauges_of(node: Node, name: str) -> Iterator[tuple[Role, Node]]:
         case Node("symbol" | "add" | "log"):
             yield Role.SIGN, node
         case Node("mul", factors):  # a far tail may rise again, past where it can be computed
+            yield from (pair for each in factors for pair in _bend_of(each, name))
             powers = [each.args[0] for each in factors if each.op == "exp" and name in each.free]
             if len(powers) > 1:
                 yield from ((role, tree.add(*powers)) for role in (Role.SIGN, Role.SIZE))
         case Node("pow", (base, exponent)):
+            if not (exponent.op == "number" and exponent.label < 0):
+                yield from _bend_of(base, name)
             if name in exponent.free and not angle:
                 yield Role.SIZE, tree.mul(exponent, call("log", base))
         case Node("powm1", (base, exponent, excess)):
@@ -68,6 +72,13 @@ def _gauges_of(node: Node, name: str) -> Iterator[tuple[Role, Node]]:
             yield from ((Role.SIZE, each) for each in arguments if each.op != "vector")
             if op not in ("exp", "expm1"):
                 yield Role.SIGN, node
+
+
+def _bend_of(factor: Node, name: str) -> Iterator[tuple[Role, Node]]:
+    """Past x = m the factor x - m starts to grow, and may raise a second hump out of a tail."""
+    if factor.op == "add" and (form := linear(factor, name)) and form[1] is not tree.ZERO:
+        slope, offset = form  # the gauge passes 1 at 2m, since at m its width would not show
+        yield Role.SIZE, tree.mul(_HALF, slope, tree.symbol(name), tree.invert(offset))
 
 
 def _varying(root: Node, name: str) -> list[Node]:

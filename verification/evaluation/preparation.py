@@ -22,6 +22,8 @@ from ogive.verification.evaluation.functions import RULES
 _KNOWN: defaultdict[object, dict[Node, Node]] = defaultdict(dict)
 _MOST_KNOWN = 20_000
 
+_ROUNDINGS = ("floor", "ceil")
+
 
 def prepared(formula: Node) -> Node:
     if any(len(parts) > _MOST_KNOWN for parts in _KNOWN.values()):
@@ -37,6 +39,8 @@ def _plain(node: Node) -> Node:
     if rule and isinstance(rule.value, str):
         return filled(rule.value, node)
     match node:
+        case Node("sum", (body, *limits)) if any(n.op in _ROUNDINGS for n in tree.walk(body)):
+            return node.with_args(_unrounded(body, node.bound), *limits)
         case Node("diff", (body, point), (name,)) if _is_manageable(body):
             # A jump that moves adds to an integral's derivative, as Leibniz's rule finds at a cut.
             body = tree.rewrite(
@@ -44,6 +48,22 @@ def _plain(node: Node) -> Node:
             )
             return tree.substitute(derivative(body, name), {name: point})
     return _flat(node)
+
+
+def _unrounded(body: Node, indices: tuple[str, ...]) -> Node:
+    """Without floor(k - 1), which would pass for an oscillation between the integers."""
+    parts = {
+        node: node.args[0]
+        for node in tree.walk(body)
+        if node.op in _ROUNDINGS and node.free <= set(indices) and _is_whole(node.args[0])
+    }
+    return tree.replaced(body, parts)
+
+
+def _is_whole(node: Node) -> bool:
+    if node.op == "number":
+        return bool(node.label.denominator == 1)
+    return node.op in ("symbol", "add", "mul") and all(map(_is_whole, node.args))
 
 
 def _is_manageable(node: Node) -> bool:

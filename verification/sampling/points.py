@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import Any
 
 from ogive.derivations.language import tree
@@ -15,6 +15,7 @@ from ogive.derivations.language.tree import Node
 from ogive.derivations.papers import quantities
 from ogive.derivations.papers.claims import Claim
 from ogive.derivations.papers.definitions import Definition
+from ogive.verification.evaluation import shared
 from ogive.verification.evaluation.values import evaluate, is_true
 from ogive.verification.numerics.balls import (
     Number,
@@ -229,22 +230,25 @@ class Sampler:
         if not quantile.free <= {*point, "level'"}:
             return None
         odds = Fraction(level / (1 - level) * self.random.uniform(0.7, 1.4))
+        at = {**point, "level'": exact(odds / (1 + odds))}
         effort = Effort(14, 80_000, self.deadline)
-        try:
-            found = evaluate(quantile, {**point, "level'": exact(odds / (1 + odds))}, effort, 1024)
-            if magnitude(found) > 200:
-                return None
-            value = as_fraction(found)
-        except NoValue:
+        value = shared.value(quantile, at, effort, partial(_roughly, quantile, at, effort))
+        self.work += effort.spent
+        if value is None:
             return None
-        finally:
-            self.work += effort.spent
         if of.is_discrete:
             # Most of the mass may lie on 0 and 1, which hide too many faults.
             is_trivial = interval.lower is not None and value - interval.lower < 2
             return None if is_trivial and self.random.random() < 0.6 else exact(value)
         room = interval.room(value)
         return exact(short(value, room / 10)) if room > Fraction(1, 10**60) else None
+
+
+def _roughly(formula: Node, point: Point, effort: Effort) -> Fraction | None:
+    with suppress(NoValue):
+        found = evaluate(formula, point, effort, 1024)
+        return as_fraction(found) if magnitude(found) <= 200 else None
+    return None
 
 
 @lru_cache(maxsize=64)

@@ -23,13 +23,16 @@ def judge(
     claim: Claim, seed: int | str = 0, seconds: float = SECONDS, *, explain: bool = True
 ) -> ClaimResult:
     """`explain` adds needs or a pattern to a failure, and tries to prove a claim that holds."""
-    return examine(claim, seed, seconds, explain=explain)[0]
+    return examine(claim, seed, seconds, explaining=seconds * explain)[0]
 
 
 def examine(
-    claim: Claim, seed: int | str, seconds: float, *, explain: bool = True
+    claim: Claim, seed: int | str, seconds: float, *, explaining: float
 ) -> tuple[ClaimResult, Inquiry]:
-    """The verdict, with the trials behind it: for a general baseline, those over one law."""
+    """The verdict, with the trials behind it: for a general baseline, those over one law.
+
+    Up to `explaining` of the seconds go to what `judge` adds.
+    """
     deadline = time.thread_time() + seconds
     inquiries = [Inquiry(claim, seed, deadline, law) for law in instances.laws(claim)]
     is_finished = _gathered(inquiries)
@@ -38,11 +41,11 @@ def examine(
         reason = f"no verdict within {seconds:g} seconds of processor time"
         return unfinished(claim, reason), inquiry
     if result.verdict != "holds":
-        is_explained = explain and result.verdict != "undecided"
-        if is_explained:
+        if explaining and result.verdict != "undecided":
+            inquiry.deadline = min(deadline, time.thread_time() + explaining)
             result = replace(_explained(result, inquiry), record=inquiry.record)
         return instances.naming(result, claim, inquiry.law), inquiry
-    if explain:
+    if explaining:
         from ogive.verification.verdicts.proof import is_proved  # SymPy is slow to import
 
         result = replace(result, proved=is_proved(claim))

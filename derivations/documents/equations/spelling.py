@@ -10,6 +10,7 @@ LINKING_WORDS = "and|or|if|for|where|with|when|otherwise|elsewhere"
 
 _TEXT = r"\\(?:text(?:rm|it|normal|up|bf)?|[mh]box|mathrm)"
 _LEFT, _RIGHT = r"(?:\\left\s*)?[(\[]", r"(?:\\right\s*)?[)\]]"
+_END = r"(?:[^][{},()]|\{[^][{}]*\})+"  # of an interval
 
 _REWRITINGS = [
     # Layout
@@ -36,6 +37,13 @@ _REWRITINGS = [
     (r"(?<!\\)(?:\. ?){3,}|\\[lc]dots|\\dots[bc]?|…", r"\\dots "),
     (r"\\(?:mathfrak|mathbf|mathcal) ?\{R\}|\\Re(?![A-Za-z])", r"\\mathbb{R}"),
     (r"\\mathbb ([A-Z1])|\{\\mathbb ([A-Z])\}", r"\\mathbb{\1\2}"),
+    # Intervals with their brackets turned out, and a condition that comes first.
+    (
+        rf"(?:(?<=_\{{)|(?<=\\in)|(?<=\\in ))([\[\]])({_END},{_END})([\[\]])",
+        lambda m: f"{'(' if m[1] == ']' else '['}{m[2]}{')' if m[3] == '[' else ']'}",
+    ),
+    (r"^ ?\\forall ?[a-z] ?\\in ?[A-Z] ?,[ ~]*", ""),
+    (r"^ ?\\forall([^=,]*(?:[(\[][^=]*?[)\]])?) ?,[ ~]*(.*=.*?)[ .,]*$", r"\2, \1"),
     # Words
     (r"\{\\(?:rm|it) ([A-Za-z]{2,}) ?\}", r"\\mathrm{\1}"),
     (r"\{\\rm ([A-Za-z])\}", r" \1"),
@@ -58,7 +66,9 @@ _REWRITINGS = [
         r"_\{ ?(?=[\w -]*(?:[A-Z][A-Za-z]|[a-z][A-Z]))([A-Za-z][A-Za-z0-9 -]+)\}",
         lambda m: rf"_{{\mathrm{{{m[1].replace(' ', '')}}}}}",
     ),
+    (r"\\beta ?(?=\([^()=]*;[^()=]*,[^()=]*\))", " B"),
     # Calculus and probability
+    (r"(\]_(?:\w|\{[^{}]*\})\^(?:\w|\{[^{}]*\})) ?d[tuxyz](?= ?(?:$|\\\\|[-+=]))", r"\1"),
     (r"\\partial ?\^ ?(?:2|\{2\}) ?(\\?[A-Za-z]+) ?\}(?! ?\{)", r"\\partial \1^2}"),
     (r"\\int_\{?\\mathbb\{R\}\}?(?! ?\^)", r"\\int_{-\\infty}^{\\infty}"),
     (

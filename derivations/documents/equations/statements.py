@@ -28,7 +28,8 @@ _CASES = re.compile(
 )
 # A condition that follows its formula after nothing but a thin space.
 _CLOSE_CONDITION = re.compile(
-    r"(?:\\[,; ] ?)+(?=(?:-?\d+ ?(?:<|\\leq?) ?)?\\?[A-Za-z]+ ?(?:[<>]|\\(?:in|[lg]eq?)\b))"
+    r"(?:\\[,; ] ?)+(?=(?:-?\d+ ?(?:<|\\leq?) ?)?\\?[A-Za-z]+ ?(?:[<>]|\\(?:in|[lg]eq?)\b)"
+    r"|[\w+\\ -]+\\neq? ?\d+[ .,]*$)"
 )
 _GOES_ON = re.compile(r"[-+*/]|\\times|\\cdot(?!s)|\\right")
 _UNFINISHED = re.compile(r"(?:[-+*/=]|\\times|\\cdot)$")

@@ -35,7 +35,8 @@ def candidates(parser: "Translator", mention: Mention) -> list[Helper]:
     usable = [each for each in helpers if each not in parser.within and _fits(each, mention)]
     exact = [each for each in usable if each.subscripts(mention) is not None]
     literal = [each for each in exact if mention.indices and not each.subscripts(mention)]
-    return (literal or exact or usable)[:_MOST_TRIED]
+    distinct = {each.text: each for each in reversed(literal or exact or usable)}
+    return [each for each in helpers if each in distinct.values()][:_MOST_TRIED]
 
 
 def _fits(helper: Helper, mention: Mention) -> bool:
@@ -61,7 +62,9 @@ def value(
     options = [(each, _remark(mention, each) * (len(rivals) > 1)) for each in rivals]
     chosen = parser.choices.among(f"definition of {mention.name}", options)
     helper, call = chosen, _call(parser, mention, chosen)
-    is_open = chosen is helpers[0] and not chosen.is_declared and not _is_closed(parser, call)
+    # A name that a proof has put to another use gets its meaning back afterwards.
+    is_firm = chosen.is_declared and attempt.context.helpers.is_attached(chosen, attempt.statement)
+    is_open = chosen is helpers[0] and not is_firm and not _is_closed(parser, call)
     for other in (each for each in helpers[1:] if is_open and each.is_declared):
         with suppress(OgiveError):
             if _is_closed(parser, further := _call(parser, mention, other)):
@@ -73,7 +76,11 @@ def value(
     if _takes_bracket(helper, mention):
         stream.take()
     elif helper.formals and stream.peek().text == mention.name:
-        raise Unreadable(f"{mention.name} is printed twice over")
+        if not parser.is_extracted:
+            raise Unreadable(f"{mention.name} is printed twice over")
+        attempt.assumed.append(f"{mention.name} is doubled only in the extracted text")
+        attempt.doubts.append(f"{mention.name} is printed twice over")
+        return fragments.ONE
     return call
 
 

@@ -1,6 +1,6 @@
 """All that is known of a document, and what one attempt to read a statement has met."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, field
 
 from ogive.derivations.documents.equations.statements import Statement
@@ -10,6 +10,7 @@ from ogive.derivations.documents.meaning.laws import Law, Laws
 from ogive.derivations.documents.meaning.lenient import Choices
 from ogive.derivations.documents.meaning.notation import Notation
 from ogive.derivations.documents.meaning.prose import Prose
+from ogive.derivations.latex.reading.fragments import Fragment
 
 
 class Context:
@@ -51,3 +52,4 @@ class Attempt:
     kinds: dict[str, str] = field(default_factory=dict)  # of symbols that are arguments
     limits: list[tuple[str, str]] = field(default_factory=list)  # of sums, where they are free
     has_sample: bool = False
+    bodies: dict[Hashable, Fragment] = field(default_factory=dict)  # of helpers, once read

@@ -29,9 +29,13 @@ def is_copy(draft: Law, context: Context) -> bool:
 
 def may_be_same(law: Law, draft: Law) -> bool:
     """By their letters, subscripts and parameters."""
-    if law.problem or law in draft.foundations or draft.family not in ("", law.family):
+    if law.problem or law in draft.foundations:
+        return False
+    if law.is_lettered and draft.family not in ("", law.family):
         return False
     if law.label and draft.label not in ("", law.label):
+        return False
+    if "" in draft.listed and draft.listed != law.listed:  # a limiting case is a law of its own
         return False
     own, theirs = set(draft.parameters), set(law.parameters)
     needed = theirs.difference(re.findall(r"\w+", law.table.support))
@@ -75,11 +79,16 @@ def continues(law: Law, draft: Law, context: Context) -> bool:
     return is_linked(law, draft, context) and (lacks(law, kind) or draft.is_valid is False)
 
 
+def _is_continuous(draft: Law) -> bool:
+    return any(not each.is_discrete for each in draft.foundations)
+
+
 def has_neighbour(draft: Law, context: Context) -> bool:
     """Whether a formula that is no distribution, or none at a glance, is about an earlier law."""
     kind = draft.members[0].kind
     before = context.laws.before(draft.at)
     kin = [law for law in before if law.family == draft.family or kind not in ("pdf", "cdf")]
+    kin = [law for law in kin if not (law.is_discrete and _is_continuous(draft))]
     if not kin or kin[0].problem or context.laws.is_awaited(draft.at):
         return False
     if kind in ("pdf", "pmf", "cdf", "sf") and is_closed(draft):

@@ -22,6 +22,7 @@ class Quantity:
     ranked: str = ""
     symbols: tuple[str, ...] = ()
     likely: tuple[str, ...] = ()
+    varies: bool = False
 
     @property
     def kind(self) -> str:

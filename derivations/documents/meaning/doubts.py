@@ -7,6 +7,7 @@ from ogive.derivations.documents.meaning.conventions import WORDS
 from ogive.derivations.documents.meaning.left_sides import LeftSide
 from ogive.derivations.documents.meaning.lenient import Unreadable
 from ogive.derivations.documents.meaning.readings import FIXED_POINT, Reading
+from ogive.derivations.documents.meaning.supports import INDICATOR
 from ogive.derivations.language.vocabulary import ALL_QUANTITIES
 
 QUANTITY = re.compile(rf"\b(?:{'|'.join(ALL_QUANTITIES)})\b")
@@ -87,12 +88,19 @@ def of(reading: Reading, left: LeftSide | None) -> Iterator[str]:
         yield f"its sentence may qualify it ('{word[0]}')"
     if any({name, f"{name}1", f"{name}2"} <= reading.symbols for name in attempt.symbols):
         yield "it has parameters both with and without their numbers"
+    owner = attempt.owner
+    general = [law for law in attempt.laws.values() if law.table.generic]
+    if owner in attempt.laws.values() and owner and not {*general} <= {owner, *owner.foundations}:
+        yield f"the document does not say what {general[0].family} is here"
     if set(reading.signs) - {"="}:
         yield "an inequality may be a condition"
     if statement.row.formula.kind == "cell" and not _is_in_row_of_law(reading):
         yield "its table may be about another distribution"
-    is_piecewise = attempt.owner and any("if(" in each.text for each in attempt.owner.members)
-    if is_piecewise and "x" in first.symbols and "if(" not in reading.states:
+    is_piecewise = attempt.owner and any(
+        "if(" in INDICATOR.sub("", each.text) for each in attempt.owner.members
+    )
+    is_step = attempt.owner and attempt.owner.is_discrete and left and left.kind in ("cdf", "sf")
+    if is_piecewise and not is_step and "x" in first.symbols and "if(" not in reading.states:
         yield "it may be meant for only one piece of the support"
     if left and (absent := _specialised(reading, left)):
         yield f"it has no {' or '.join(absent)}, so may be about a special case"

@@ -10,14 +10,17 @@ from ogive.derivations.documents.meaning import continuity, ranges, shapes
 from ogive.derivations.documents.meaning.attempts import every_way
 from ogive.derivations.documents.meaning.context import Attempt, Context
 from ogive.derivations.documents.meaning.conventions import WORDS
+from ogive.derivations.documents.meaning.facts import symbols_in
 from ogive.derivations.documents.meaning.helpers import is_declared
 from ogive.derivations.documents.meaning.laws import Law, Member, family_of, is_model_name
 from ogive.derivations.documents.meaning.left_sides import LeftSide
 from ogive.derivations.documents.meaning.lenient import Choices, Unreadable
 from ogive.derivations.documents.meaning.mentions import symbol_of
+from ogive.derivations.documents.meaning.notation import Role
 from ogive.derivations.documents.meaning.translator import Translator
 from ogive.derivations.documents.sources.flow import DISPLAY
 from ogive.derivations.errors import OgiveError
+from ogive.derivations.latex.reading.tokens import spelling
 
 
 class _SelfReference(Unreadable):
@@ -64,6 +67,9 @@ def law_of(statement: Statement, left: LeftSide, context: Context) -> Law | None
         return None
     if WORDS["qualifying"].search(clause):
         draft.misgiving, draft.is_aside = "its sentence qualifies it", True
+    if unlisted := _unlisted(draft):
+        draft.misgiving = f"{unlisted[0]} is not among its parameters, and is not defined"
+        draft.is_aside = bool(context.laws.before(draft.at))
     if draft.is_valid is False and not (left.is_named or draft.family == "F"):
         draft.misgiving = "the document does not say that it is a distribution"
     context.laws.found.append(draft)
@@ -89,6 +95,27 @@ def prefer_cdf(law: Law, context: Context) -> None:
                 return
 
 
+def _unlisted(draft: Law) -> list[str]:
+    """Symbols beyond a printed list of parameters, unless that has a letter for a baseline's."""
+    is_whole = len(draft.listed) > 1 and set(draft.listed) <= set(draft.parameters)
+    inherited = [name for law in draft.foundations for name in law.parameters]
+    own = [name for name in draft.parameters if name not in (*draft.listed, *inherited)]
+    return [name for name in own if is_whole and name in symbols_in(draft.members[0].text)]
+
+
+def _is_limiting_case(role: Role, statement: Statement, context: Context) -> bool:
+    """Whether it gives the last law's parameter a value at which that has only a limit."""
+    parent = next((law for law in context.laws.before(statement.at) if all(law.listed)), None)
+    if parent is None or parent.problem or len(parent.listed) != len(role.listed):
+        return False
+    values = dict(zip(parent.listed, map(spelling, role.listed), strict=True))
+    text = parent.members[0].text
+    return any(
+        value == "inf" or (value == "0" and re.search(rf"/{name}\b", text))
+        for name, value in values.items()
+    )
+
+
 def _drafts(statement: Statement, left: LeftSide, context: Context) -> list[Law]:
     """The law that the statement would define, by each reading of its simplest side."""
     sides = statement.sides[left.position + 1 :] if left.mention else statement.sides
@@ -110,7 +137,8 @@ def _draft(
     argument = role.arguments[0]
     letter = symbol_of(argument) if argument else "u" if left.kind == "quantile" else "x"
     listed = [symbol_of(each) for each in role.listed]
-    if not letter or not all(listed) or {"x", "y", "x1", "x2"}.intersection(listed):
+    is_listed = all(listed) or _is_limiting_case(role, statement, context)
+    if not letter or not is_listed or {"x", "y", "x1", "x2"}.intersection(listed):
         raise _SelfReference("it is not a function of one variable")
     family = family_of(left.mention.name, left.kind) if left.mention else ""
     symbols = {*listed, *_parameters_near(statement, context)} - {letter}
@@ -132,6 +160,7 @@ def _draft(
     law = Law(
         at=statement.at,
         family=family,
+        is_lettered=bool(family),
         label=role.label if role.label[:1].isupper() or role.label.isdigit() else "",
         letter=letter,
         parameters=[*(name for name in listed if name in own), *sorted(own.difference(listed))],
@@ -162,6 +191,7 @@ def _parameters_near(statement: Statement, context: Context) -> set[str]:
 
     def is_defined(name: str) -> bool:
         near = [each for each in context.helpers.nearest(name, statement) if not each.head.indices]
+        near = [each for each in near if not each.is_alias]
         return any(
             context.helpers.is_attached(each, statement)
             or (section.holds(each.statement.at) and each.is_displayed and each.is_declared)
@@ -212,6 +242,8 @@ def _soundest(drafts: list[Law], context: Context) -> Law | None:
 
 def _joined(law: Law, draft: Law, context: Context) -> Law:
     law.members.append(draft.members[0])
+    if draft.is_lettered and not law.is_lettered:
+        law.family, law.is_lettered = draft.family, True
     law.listed = law.listed or draft.listed
     law.label = law.label or draft.label
     law.uses = draft.uses | law.uses

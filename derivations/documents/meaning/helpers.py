@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from itertools import count, pairwise
 
 from ogive.derivations.documents.equations.rows import Row
@@ -11,6 +12,7 @@ from ogive.derivations.documents.equations.statements import Piece, Statement
 from ogive.derivations.documents.meaning.conventions import WORDS
 from ogive.derivations.documents.meaning.mentions import Mention, is_letter, lone, symbol_of
 from ogive.derivations.documents.meaning.prose import Prose
+from ogive.derivations.documents.sources.flow import INLINE
 from ogive.derivations.language.vocabulary import LETTERS
 from ogive.derivations.latex.reading.lexing.spellings import BUILT_IN
 from ogive.derivations.latex.reading.tokens import Tokens, spelling
@@ -35,15 +37,19 @@ class Helper:
     bodies: Sequence[Sequence[Piece]]
     is_declared: bool
 
-    @property
+    @cached_property
     def text(self) -> str:
         return re.sub(r"\\[,; ]|[\s{}]", "", "".join(piece.value for piece in self.bodies[0]))
+
+    @property
+    def is_alias(self) -> bool:
+        return bool(re.fullmatch(r"\\?[A-Za-z]", self.text)) and not self.head.bracket
 
     @property
     def is_displayed(self) -> bool:
         return self.statement.row.formula.kind == "display"
 
-    @property
+    @cached_property
     def formals(self) -> list[str]:
         """Its arguments in brackets. A vector of parameters is none."""
         return [
@@ -86,6 +92,8 @@ def is_declared(statement: Statement, prose: Prose) -> bool:
     if not words or re.search(r"\b(?:we|can|be|to) write$", lead[: words[-1].end()]):
         return False
     between = lead[words[-1].end() :]
+    if statement.row.formula.kind == "display" and between.strip() == INLINE:
+        return False  # the word has had its formula, and no comma leads on
     is_further = words[-1][0].lower() in ("where", "let", "here") and re.search(
         r"\band ?$", between
     )
@@ -118,9 +126,7 @@ def helper_of(statement: Statement, prose: Prose) -> Helper | None:
         return None
     is_value = re.fullmatch(r"-?[\d./]+(\\dots)?|\\infty", helper.text) and not head.indices
     is_value = is_value or not helper.text  # it was given in words
-    is_alias = (
-        re.fullmatch(r"\\?[A-Za-z]", helper.text) and not head.bracket and not helper.is_declared
-    )
+    is_alias = helper.is_alias and not helper.is_declared
     is_estimate = "_hat" in head.name or head.word.token.font == "bold"
     is_slope = head.name.rstrip("'") in tuple("fFgGhS") and head.word.primes
     return None if is_value or is_alias or is_estimate or is_slope else helper
@@ -142,8 +148,10 @@ class Helpers:
     def __init__(self, prose: Prose) -> None:
         self.prose = prose
         self._by_name: defaultdict[str, list[Helper]] = defaultdict(list)
+        self.nearest = cache(self._nearest)
 
     def add(self, helper: Helper) -> None:
+        self.nearest.cache_clear()
         self._by_name[helper.head.name].append(helper)
 
     def is_evaluation(self, helper: Helper) -> bool:
@@ -163,7 +171,7 @@ class Helpers:
         at = helper.statement.at
         return at == to.at or (helper.is_declared and to.at < at < self.prose.reach(to.row.end))
 
-    def nearest(self, name: str, statement: Statement) -> list[Helper]:
+    def _nearest(self, name: str, statement: Statement) -> list[Helper]:
         """The definitions of a name that a statement could mean, the likeliest first."""
         section = self.prose.section(statement.at)
         is_size = name == "n"  # "where n = n_1 + n_2" does not outlast its section

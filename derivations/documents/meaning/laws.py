@@ -59,6 +59,7 @@ class Law:
     misgiving: str = ""  # the same, whatever its ranges turn out to be
     is_valid: bool | None = None  # at a glance: the verifier decides
     is_aside: bool = False
+    is_lettered: bool = True  # not if its family is only a default, as after S(x) = ...
     problem: str = ""
 
     @property
@@ -131,6 +132,8 @@ class Laws:
         laws = sorted(self.found, key=lambda law: (law.at > at, abs(law.at - at)))
         if own := [law for law in laws if law.label == label]:
             return own
+        if named := [law for law in laws if law.name == label and not is_model_name(law.label)]:
+            return named
         if not is_model_name(label):
             return []
         word = re.compile(rf"(?<![\w-]){re.escape(label)}D?(?![\w-])")

@@ -157,7 +157,8 @@ def learn_descriptions(rows: Iterable[Row], context: Context) -> None:
             context.letters.append((at, mention.name))
         named = _first_named(context.prose.sequel(at), _DESCRIBED)
         before = context.prose.clause(at)
-        if re.search(rf"{INLINE},? and$|{INLINE},$", before):
+        is_singular = re.match(r"\s*(?:is|denotes|represents)\b", context.prose.sequel(at))
+        if re.search(rf"{INLINE},? and$|{INLINE},$", before) and not is_singular:
             continue  # one of a list, whose descriptions follow in their order
         if _CALLED.search(before):
             named = named or [each for _, each in conventions.named_in(before)][-1:]

@@ -3,7 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from ogive.derivations.errors import OgiveError, Source
 from ogive.derivations.language.vocabulary import LETTERS
@@ -36,7 +36,7 @@ class Mention:
     power: Tokens
     bracket: Token | None
 
-    @property
+    @cached_property
     def label(self) -> str:
         return ",".join(map(spelling, self.indices))
 
@@ -44,7 +44,7 @@ class Mention:
     def entries(self) -> list[Tokens]:
         return split(self.bracket.items, ",") if self.bracket else []
 
-    @property
+    @cached_property
     def has_list(self) -> bool:
         """Whether the bracket can be no factor."""
         entries = self.entries
@@ -52,7 +52,13 @@ class Mention:
             len(each) == 1 and each[0].font == "bold" for each in entries
         )
 
-    @property
+    @cached_property
+    def order(self) -> Tokens:
+        """The n of f^{(n)}(x)."""
+        is_marked = self.bracket and len(self.power) == 1 and self.power[0].text == "("
+        return self.power[0].items if is_marked and len(self.power[0].items) == 1 else ()
+
+    @cached_property
     def shown(self) -> str:
         return self.name + (f"_{self.label}" if self.label else "")
 

@@ -49,6 +49,14 @@ class Notation:
         """What a symbol within a formula may stand for."""
         return self._learned(mention, at) or _by_symbol(mention, "symbols")
 
+    def as_taught(self, mention: Mention, kind: str) -> list[Role]:
+        """The letter as a function of this kind at any argument, if it is never another."""
+        lessons = [each for each in self._lessons if each.shape[0] == mention.name]
+        if {each.quantities[0].kind for each in lessons} != {kind} or mention.indices:
+            return []
+        first, *listed = mention.entries
+        return [Role(conventions.of_kind(kind), (first,), "", tuple(listed), takes_bracket=True)]
+
     def last_taught(self, mention: Mention, at: int) -> int:
         return max((each.at for each in self._lessons_on(mention, at)), default=-1)
 

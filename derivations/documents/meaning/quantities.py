@@ -50,7 +50,10 @@ def roles(attempt: Attempt, mention: Mention) -> list[Role]:
         # Whatever its argument, G is the law that it has been, and no quantile function.
         plain = replace(notation.as_point(mention), name=mention.name.rstrip("'"))
         is_law = any(law.family == mention.name[0] != "F" for law in attempt.context.laws)
-        if not found or is_law or spelling(mention.power) == "-1":
+        own = known.as_taught(replace(mention, name=plain.name), "quantile")
+        if own and not is_law and attempt.owner:
+            found = own
+        elif not found or is_law or spelling(mention.power) == "-1":
             pointwise = known.roles(plain, at)
             first = (mention.entries[0],)
             found = [
@@ -73,6 +76,7 @@ def quantity(
     template = parser.choices.among(f"meaning of {mention.name if mention else ''}", ways)
     role = meanings[template]
     attempt.doubts += [role.doubt] * bool(role.doubt)
+    attempt.doubts += [f"the {role.quantity.name} has other definitions"] * role.quantity.varies
     rank = _rank(attempt, mention, role)
     law = _law(attempt, mention, replace(role, label="") if rank else role)
     arguments = [parser.expression(each or (), NOWHERE) for each in role.arguments]
@@ -93,6 +97,11 @@ def quantity(
     written = replace(
         written, symbols=written.symbols | {*law.parameters}.difference(keywords) | _used(keywords)
     )
+    if mention and mention.order and written.text == "mgf(0)":
+        order = parser.expression(mention.order, NOWHERE)
+        return role, replace(
+            fragments.call("moment", order), symbols=written.symbols | order.symbols
+        )
     if mention is None or (role.quantity.kind and spelling(mention.power) == "-1"):
         return role, written
     return role, parser.with_power(_differentiated(written, arguments, mention), mention)
@@ -230,7 +239,8 @@ def _labelled(attempt: Attempt, label: str, role: Role, family: str) -> Law | No
     laws = [
         law
         for law in laws
-        if law.family == (family or law.family) or (law.label == label and is_model_name(label))
+        if law.family == (family or law.family)
+        or (label in (law.label, law.name) and is_model_name(label))
     ]
     if attempt.owner in laws:
         return attempt.owner
@@ -291,6 +301,8 @@ def _keywords(parser: "Translator", role: Role, law: Law) -> dict[str, Fragment]
     if number := _copy_number(attempt, role.label):
         own = [name for name in law.parameters if name + number in attempt.context.numbered]
         return {name: fragments.symbol(name + number) for name in own}
+    if "" in names and names == law.listed:
+        return {}
     plain = [
         name and parser.plain(name) == name and name not in parser.names.bound for name in names
     ]

@@ -62,6 +62,8 @@ def settle(law: Law, context: Context) -> None:
         law.is_valid = member is first
         if member is None:
             law.doubt = _has_atom(law, context) or _why_unsound(law, usual, definition)
+        elif not (law.is_valid or found.support.is_stated) and "integer" in found.support.text:
+            law.doubt = "the document does not give the support"
     elif usual.guessed and usual.support.text and not usual.support.is_stated:
         law.doubt = "the document gives neither its support nor all its ranges"
     law.table = _table(found, first)

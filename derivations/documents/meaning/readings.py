@@ -8,7 +8,7 @@ from decimal import Decimal
 from ogive.derivations.documents.equations.statements import Piece, Statement
 from ogive.derivations.documents.meaning import quantities
 from ogive.derivations.documents.meaning.context import Attempt, Context
-from ogive.derivations.documents.meaning.conventions import LETTERS
+from ogive.derivations.documents.meaning.conventions import LETTERS, WORDS
 from ogive.derivations.documents.meaning.laws import Law
 from ogive.derivations.documents.meaning.left_sides import LeftSide
 from ogive.derivations.documents.meaning.lenient import Choices, Unreadable
@@ -16,6 +16,7 @@ from ogive.derivations.documents.meaning.mentions import NOWHERE, as_left_side, 
 from ogive.derivations.documents.meaning.notation import Role
 from ogive.derivations.documents.meaning.translator import Translator
 from ogive.derivations.errors import OgiveError
+from ogive.derivations.latex.reading import fragments
 from ogive.derivations.latex.reading.fragments import Fragment
 from ogive.derivations.latex.reading.tokens import Tokens
 
@@ -30,6 +31,8 @@ _OTHER_SIGNS = {
     r"\neq": "a condition",
 }
 _DECIMAL = re.compile(r"-?\d*\.\d{2,}")
+_DIGITS = 15  # of a printed decimal that are compared; any more may be those of a double
+_LOOKALIKES = {"a": "alpha", "b": "beta", "k": "kappa", "u": "mu", "v": "nu", "w": "omega"}
 _ONE_OBSERVATION = (
     (r"\bloglik\b", "log(pdf(x))"),
     (r"\bscore\((\w+)\)", r"diff(log(pdf(x)), \1)"),
@@ -66,7 +69,9 @@ class Reading:
         chain = first + "".join(f" {a} {b}" for a, b in zip(self.signs, others, strict=True))
         if not self.decimal:
             return chain
-        unit = Decimal(1).scaleb(int(Decimal(self.decimal).as_tuple().exponent))
+        printed = Decimal(self.decimal)
+        last = max(int(printed.as_tuple().exponent), printed.adjusted() + 1 - _DIGITS)
+        unit = Decimal(1).scaleb(last)
         rounded = f"abs({self.sides[-1].text} - ({self.decimal})) < {unit}"
         return f"{chain} and {rounded}" if others else rounded
 
@@ -80,21 +85,37 @@ def reading_of(
 ) -> Reading:
     def attempt(renamed: dict[str, str]) -> Reading:
         symbols = {*owner.parameters, *_copies(owner, context)} if owner else set()
-        size, is_complex = _sample_size(statement, symbols), _is_complex(statement, left)
+        size, is_complex = _sample_size(statement, symbols), _is_complex(statement, left, context)
         found = Attempt(context, statement, owner, symbols, renamed, choices, size, is_complex)
         return _read(found, left)
 
-    renamed = _variables(statement, left, owner)
+    renamed = _variables(statement, left, owner, context)
     try:
         reading = attempt(renamed)
     except Unreadable as error:
         if "cannot be fixed" not in str(error):
             raise
         return attempt(dict.fromkeys(("x", *renamed), FIXED_POINT))
+    if reading.attempt.laws and (slips := _lookalikes(reading)):
+        renamed |= slips
+        reading = attempt(renamed)
+        reading.attempt.assumed += [f"{a} is a slip for {b}" for a, b in slips.items()]
+        reading.attempt.doubts += [f"{a} may not be {b}" for a, b in slips.items()]
     if stray := _stray(reading, left, renamed):
+        is_mixed = stray[1] in reading.right_symbols
         reading = attempt(renamed | dict([stray]))
         reading.attempt.assumed.append(f"{stray[0]} on the right is the argument on the left")
+        if is_mixed:
+            reading.attempt.doubts.append(f"{stray[0]} may be another variable")
     return reading
+
+
+def _lookalikes(reading: Reading) -> dict[str, str]:
+    """Letters that nothing explains, each with the parameter that it resembles."""
+    attempt, first = reading.attempt, reading.sides[0]
+    unexplained = reading.strangers - first.symbols - {*attempt.renamed.values(), *attempt.kinds}
+    twins = {name: _LOOKALIKES.get(name, "") for name in sorted(unexplained)}
+    return {name: twin for name, twin in twins.items() if twin in attempt.symbols}
 
 
 def _copies(owner: Law, context: Context) -> set[str]:
@@ -108,20 +129,23 @@ def _sample_size(statement: Statement, parameters: set[str]) -> str:
     return next((each for each in letters if each not in parameters), "n")
 
 
-def _is_complex(statement: Statement, left: LeftSide | None) -> bool:
-    is_named = (
-        bool(left) and any("cf(" in role.quantity.means[0] for role in left.roles)
-        if left
-        else False
-    )
-    return is_named or bool(re.search(r"e\^\{ ?i ?t ?X", statement.row.text))
+def _is_complex(statement: Statement, left: LeftSide | None, context: Context) -> bool:
+    text = statement.row.text
+    if left and any("cf(" in role.quantity.means[0] for role in left.roles):
+        return True
+    is_index = re.search(r"_(?:i|\{[^{}]*\bi\b)", text)
+    is_said = not is_index and context.prose.mentions("imaginary|complex (?:conj|number|unit)")
+    return is_said or bool(re.search(r"e\^\{ ?i ?t ?X", text))
 
 
-def _variables(statement: Statement, left: LeftSide | None, owner: Law | None) -> dict[str, str]:
+def _variables(
+    statement: Statement, left: LeftSide | None, owner: Law | None, context: Context
+) -> dict[str, str]:
     """The letters that are arguments on the left. One that is a point of the support becomes x."""
     if left is None:
         letters = set(re.findall(r"[(,;=] ?([tyzk]) ?[,;)]|_([i])", statement.row.text))
         is_own = owner and any(owner.letter in each for each in letters)
+        is_own = is_own or _is_about_mode(statement, context)
         return (
             {owner.letter: "x"} if owner and is_own and owner.letter not in owner.parameters else {}
         )
@@ -141,11 +165,13 @@ def _stray(
 ) -> tuple[str, str] | None:
     """The letter that the right side has in place of the argument, as in G(t) = (1 - p + pz)^n."""
     unused = [name for name in renamed.values() if name not in reading.right_symbols]
+    unused = unused or [name for name in renamed.values() if name == "x"]
     others = reading.strangers.difference(renamed.values())
     if not left or len(unused) != 1 or len(others) != 1:
         return None
     kind, (other,) = reading.attempt.kinds.get(unused[0], "parameter"), others
-    return (other, unused[0]) if other in LETTERS[kind] else None
+    letters = "xyzt" if unused[0] in reading.right_symbols else LETTERS[kind]
+    return (other, unused[0]) if other in tuple(letters) else None
 
 
 def _read(attempt: Attempt, left: LeftSide | None) -> Reading:
@@ -173,6 +199,8 @@ def _read(attempt: Attempt, left: LeftSide | None) -> Reading:
     if len(reading.sides) > 2 and reading.sides[-1].text == "0" and _is_slope(reading.sides[0]):
         del reading.sides[-1], reading.signs[-1]  # the equation for an estimate or a mode
     _drop_repeats(reading)
+    if not left:
+        _as_equation_of_mode(reading)
     _for_one_observation(reading)
     return reading
 
@@ -230,6 +258,27 @@ def _drop_repeats(reading: Reading) -> None:
     for k in range(len(reading.sides) - 1, 0, -1):
         if reading.sides[k].text == reading.sides[0].text and set(reading.signs) == {"="}:
             del reading.sides[k], reading.signs[k - 1]
+
+
+def _is_about_mode(statement: Statement, context: Context) -> bool:
+    lead = context.prose.lead(statement.at)
+    return bool(WORDS["turning"].search(lead) and WORDS["solving"].search(lead))
+
+
+def _as_equation_of_mode(reading: Reading) -> None:
+    """An equation whose root is said to be the mode sets the density's slope to 0."""
+    attempt, owner = reading.attempt, reading.attempt.owner
+    is_announced = _is_about_mode(attempt.statement, attempt.context)
+    if not (owner and is_announced and reading.signs == ["="] and "x" in reading.sides[0].symbols):
+        return
+    if "diff(" not in reading.sides[0].text and "x" not in reading.sides[1].symbols:
+        slopes = [f"{s}diff({f}, x)" for f in ("log(pdf(x))", "pdf(x)") for s in ("", "-")]
+        ways = [(each, f"its left side less its right as {each}") for each in slopes]
+        symbols = frozenset({"x", *owner.parameters})
+        slope = Fragment(attempt.choices.among("slope", ways), symbols=symbols)
+        reading.sides[:] = slope, fragments.total(list(zip("+-", reading.sides, strict=True)))
+        attempt.laws[owner.family] = owner
+        attempt.doubts.append("a factor may have been cancelled")
 
 
 def _for_one_observation(reading: Reading) -> None:

@@ -119,9 +119,11 @@ def _is_sound(law: Definition, values: Values) -> bool:
     if law.kind in ("cdf", "sf"):
         far = min(ends[1], 10**5)
         spread = [_mapped(*ends, t / 2)[0] for t in range(-9, 10)]
+        spread += [ends[1]] * law.support.upper_closed
         levels = list(map(formula, [*_integers(*ends)[:20], far] if law.is_discrete else spread))
         levels = levels if law.kind == "cdf" else [1 - each for each in levels]
         starts = levels[0] > 1e-30 if law.is_discrete else abs(levels[0]) < 0.1
+        starts = starts or (law.support.lower_closed and not law.is_discrete and levels[0] > 0)
         return bool(
             starts and abs(levels[-1] - 1) < 0.1 and all(b > a - 1e-20 for a, b in pairwise(levels))
         )

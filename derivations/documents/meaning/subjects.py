@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 
 from ogive.derivations.documents.meaning.context import Context
+from ogive.derivations.documents.meaning.conventions import WORDS
 from ogive.derivations.documents.meaning.doubts import QUANTITY, Restatement
 from ogive.derivations.documents.meaning.laws import PASSED_OVER, Law
 from ogive.derivations.documents.meaning.left_sides import LeftSide
@@ -71,6 +72,9 @@ class Subjects:
     def _likeliest(self, found: list[Readings], at: int, doubt: str) -> tuple[Readings, str]:
         """The law of the last claim comes first, and then any that has just these parameters."""
         found = [each for each in found if _is_built_on_its_baseline(each[0])] or found
+        passing = [each for each in found if self._is_passing(each[0].attempt.owner, at)]
+        passing = passing if len(passing) < len(found) else []
+        found = [each for each in found if each not in passing]
         current = [each for each in found if self._is_current(each[0].attempt.owner, at)]
         complete = [each for each in found if _is_complete(each[0]) and each not in current]
         if current and _has_quantity(current[0][0]):
@@ -82,12 +86,25 @@ class Subjects:
         for reading, *_ in [each for each in (*current, *complete) if _is_complete(each[0])][:1]:
             if not _has_quantity(reading):
                 self._current, self._since = reading.attempt.owner, at
+        found += [each for each in passing if _is_complete(each[0]) and not _has_quantity(each[0])]
         words = re.findall(r"\w+", self.context.prose.clause(at).replace("-", ""))
         found.sort(key=lambda each: getattr(each[0].attempt.owner, "name", "") not in words)
         owner = found[0][0].attempt.owner
         if doubt == PASSED_OVER and (current or (complete and owner and len(owner.parameters) > 1)):
             doubt = ""
         return [reading for each in found[:_MOST_LAWS] for reading in each], doubt
+
+    def _is_passing(self, law: Law | None, at: int) -> bool:
+        """Whether it is a special case of an earlier law, in a section that has ended."""
+        for section in self.context.prose.enclosing(law.at) if law else ():
+            earlier = [
+                each for each in self.context.laws.before(section.start) if not each.is_aside
+            ]
+            is_within = any({*law.parameters} < {*each.parameters} for each in earlier if law)
+            is_special = is_within or WORDS["special"].search(section.title)
+            if earlier and is_special and not section.holds(at):
+                return True
+        return False
 
     def _is_current(self, law: Law | None, at: int) -> bool:
         latest = next((each for each in self.context.laws.before(at) if not each.is_aside), None)

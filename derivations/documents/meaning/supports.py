@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ogive.derivations.documents.meaning.context import Context
+from ogive.derivations.documents.meaning.conventions import WORDS
 from ogive.derivations.documents.meaning.facts import Fact, Link, fact_of, joined, symbols_in
 from ogive.derivations.documents.meaning.laws import Law, Member
 
 _USUAL = ("(0, inf)", "(-inf, inf)", "(0, 1)", "(1, inf)", "(-inf, 0)", "(-1, 1)")
-_INDICATOR = re.compile(r"^if\(([\w/*-]+) <=? x <=? ([\w/*-]+), .*, 0\)$")
+INDICATOR = re.compile(r"^if\(([\w/*-]+) <=? x <=? ([\w/*-]+), (?!.*if\().*, 0\)$")
 
 
 class Support(NamedTuple):
@@ -27,14 +28,27 @@ def supports(law: Law, member: Member, context: Context) -> list[Support]:
     found = []
     for is_discrete in [True] if is_count else [True, False] if may_count else [False]:
         stated = [each for fact in own or near if (each := _of(fact, law, is_discrete))]
-        found += [_bounded(each, member) for each in stated]
+        found += [_bounded(_where_real(each, member), member) for each in stated]
         if not (own and stated):
             found += [Support(text, False) for text in _usual(law, member, is_discrete)]
+    if member.kind in ("cdf", "sf") and WORDS["atom"].search(context.prose.before(law.at, 1500)):
+        found += [each for support in found[:1] for each in _with_atoms(support)]
     return list(dict.fromkeys(found))
 
 
+def _with_atoms(support: Support) -> Iterator[Support]:
+    """A mass at an end needs that end closed."""
+    ends = re.fullmatch(r"\((.*), (.*)\)", support.text)
+    if ends is None:
+        return
+    for opener, closer in (("(", "]"), ("[", ")"), ("[", "]")):
+        text = f"{opener}{ends[1]}, {ends[2]}{closer}"
+        if "[-inf" not in text and "inf]" not in text:
+            yield support._replace(text=text)
+
+
 def _own(law: Law, member: Member) -> Iterator[Fact | None]:
-    if indicator := _INDICATOR.fullmatch(member.text):
+    if indicator := INDICATOR.fullmatch(member.text):
         yield Fact((Link("x", ">", indicator[1]), Link("x", "<", indicator[2])))
     for each in dict.fromkeys([member, *law.members]):
         trailing = joined(map(fact_of, each.statement.conditions)).renamed(law.letter, "x")
@@ -100,6 +114,13 @@ def _of(fact: Fact, law: Law, is_discrete: bool) -> Support | None:
     return Support(f"integer {opener}{ends[0]}, {ends[1]}{closer}", True, tuple(given))
 
 
+def _where_real(support: Support, member: Member) -> Support:
+    """A formula with log(x) is meant for x > 0, even if x is called a real number."""
+    if support.text.startswith("(-inf") and re.search(r"^(?!.*if\().*(log|sqrt)\(x\)", member.text):
+        return Support(support.text.replace("-inf", "0"), False)
+    return support
+
+
 def _bounded(support: Support, member: Member) -> Support:
     """A mass with the factor binomial(n, x) ends at n, even if it is said to go on."""
     size = re.search(r"binomial\((\w+), x\)", member.text)
@@ -119,4 +140,5 @@ def _usual(law: Law, member: Member, is_discrete: bool) -> Sequence[str]:
         ends = [*(f"({name}, inf)" for name in shifted), *(f"(0, {name})" for name in shifted)]
         return [*["(-inf, inf)"] * bool(is_centred), *_USUAL, *ends]
     sizes = [f"{name}]" for name in law.parameters if name in tuple("nmN")]
-    return [f"integer [{first}, {last}" for last in ("inf)", *sizes) for first in "01"]
+    counts = [f"integer [{first}, {last}" for last in ("inf)", *sizes) for first in "01"]
+    return [*counts, "integer (-inf, inf)"]

@@ -76,10 +76,13 @@ class Translator(Lenient):
         """The first side of a definition that can be read."""
         bound = self.names.bound.difference(each + _BOUND for each in formals).union(formals)
         names = replace(self.names, bound=bound)
-        errors = []
+        key = helper, bound, *self.names.limits.items()
+        known, errors = self.attempt.bodies, []
         for body in helper.bodies:
             try:
-                return Translator(self.attempt, names, (*self.within, helper)).side(body)
+                if key not in known:
+                    known[key] = Translator(self.attempt, names, (*self.within, helper)).side(body)
+                return known[key]
             except OgiveError as error:
                 errors.append(error)
         raise errors[0]
@@ -127,6 +130,8 @@ class Translator(Lenient):
         )
 
     def with_power(self, value: Fragment, mention: Mention) -> Fragment:
+        if mention.order and value.text != self.plain(mention.name):
+            raise Unreadable(f"{mention.shown} has the order of a derivative")
         return self.power(value, mention.power, NOWHERE) if mention.power else value
 
     def _random(self, mention: Mention, stream: Stream) -> Fragment | None:
@@ -194,6 +199,9 @@ class Translator(Lenient):
             first, taught = helpers[0], context.notation.last_taught(mention, statement.at)
             is_own = first.is_declared or len(first.formals) == len(mention.entries) > 1
             is_later = is_own and taught < first.statement.at <= statement.at
+            is_later |= len(first.formals) > 1 and not any(
+                role.takes_bracket for role in context.notation.roles(first.head, statement.at)
+            )
             is_factor = first in self.attempt.helpers and not first.formals  # h/a + h(b - a)
             if is_later or is_factor or context.helpers.is_attached(first, statement):
                 roles = []
@@ -235,6 +243,8 @@ class Translator(Lenient):
             if word.name != "zeta" or not mention.bracket:
                 return None
             self.attempt.doubts.append("the document does not say that zeta is Riemann's")
+        if word.name == "L" and word.below and word.above and word.above[0].text != "(":
+            word = replace(word, above=(replace(mention.bracket or NOWHERE, items=word.above),))
         value = self._built_in(word, stream)
         function = value.text.partition("(")[0] if value and not word.above else ""
         if function not in _GAMMAS:
@@ -274,6 +284,16 @@ class Translator(Lenient):
         with self.knowing(vectors={"x"}, sample_size=self.attempt.sample_size):
             return super()._accented(accent, stream)
 
+    def _integral(self, token: Token, stream: Stream) -> Fragment:
+        """One of the density that has no limits is over the whole line."""
+        if stream.peek().kind in ("_", "^"):
+            return super()._integral(token, stream)
+        stream.tokens.extendleft(reversed(tokens_of(r"_{-\infty}^{\infty}")[1]))
+        value = super()._integral(token, stream)
+        if not re.search(r"\bpdf\(", value.text):
+            raise Unreadable("an integral has no limits")
+        return value
+
     def _derivative(self, above: Tokens, below: Tokens, stream: Stream) -> Fragment:
         value = super()._derivative(above, below, stream)
         return replace(value, text=quantities.simplified(value.text))
@@ -298,5 +318,5 @@ def _names(attempt: Attempt) -> Names:
     return Names(
         random=dict.fromkeys(letters, Law(is_discrete=bool(owner and owner.is_discrete))),
         parameters=owner.parameters if owner else (),
-        assumed=("Phi",),
+        assumed=("Phi", "laguerre"),
     )

@@ -36,6 +36,12 @@ def lindley():
         (r"$$M(s) = \int_0^\infty e^{sx} dF(x)$$", "mgf(s) = integral(exp(s*x)*pdf(x), x, 0, inf)"),
         (r"$$S(t) = \int_t^\infty f(x) dx$$", "sf(x) = integral(pdf(x_), x_, x, inf)"),
         (r"$$E(X) = K a,$$ where $K$ is the constant $1/c$.", "mean = K*a"),
+        (r"$$\mu'_r = M^{(r)}(0) = r a$$", "moment(r) = r*a"),
+        (r"$$E(X) = \int x f(x) dx$$", "mean = integral(x*pdf(x), x, -inf, inf)"),
+        (r"Define $z = e^a$ $$\mu = z/c$$", "mean = z/c"),
+        (r"Here $m = 1$ and $M$ is the median: $$E(X) = M$$", "mean = median"),
+        (r"$$\forall u \in ]0, 1[, Q(u) = u/a$$", "quantile(u) = u/a"),
+        (r"The mode solves $$1/t - a t = c$$", "diff(log(pdf(x)), x) = 1/x - a*x - c"),
     ],
 )
 def test_left_sides_are_read_by_symbol_and_sentence(read, text, states):
@@ -47,7 +53,7 @@ def test_left_sides_are_read_by_symbol_and_sentence(read, text, states):
     [
         (r"$$\mu = b/a$$", "b is neither defined nor a parameter"),
         (r"$$\hat a = 1/\bar x$$", "about estimates"),
-        (r"The Tsallis entropy is $$T_q = q a$$", "not clear what T_q stands for"),
+        (r"The Mathai entropy is $$T_q = q a$$", "not clear what T_q stands for"),
         (r"$$f'(t) = 0$$", "to be solved"),
         (r"$$\mu = \frac{a}{c$$", "never closed"),
     ],
@@ -133,3 +139,37 @@ def test_every_convention_is_a_formula_of_the_language():
             text = text.replace(slot, value)
         head += f'[[claims]]\nid = {k}\nstates = "{text} = 1"\nwhere = {{ n = "integer [1, 9]" }}\n'
     assert len(loading.loads(head).claims) == len(texts) - 1
+
+
+def test_a_density_under_another_letter_belongs_to_the_survival_function_before_it(read):
+    document = read(r"The reliability is $$R(t) = e^{-at}$$ Its density is $$g(t) = 2a e^{-2at}$$")
+    assert len(document.distributions) == 1
+
+
+def test_a_case_at_which_a_formula_has_only_a_limit_is_a_law_of_its_own(read):
+    general = r"$$F(x; c) = 1 - (1 + c x)^{-1/c}, \quad x > 0$$"
+    document = read(rf"{general} For $c = 0$, $$F(x; 0) = 1 - e^{{-x}}$$ $$\mu = 1$$")
+    assert [len(claim.of.parameters) for claim in document.claims] == [1, 0, 0]
+
+
+def test_a_letter_kept_for_the_quantile_function_is_no_baseline(read):
+    document = read(r"$$G(p; a) = p^a$$ $$\mu_2' = \int_0^1 G^2(t; a) dt$$")
+    assert document.claims[-1].states == "moment(2) = integral(quantile(t)^2, t, 0, 1)"
+
+
+def test_a_slip_of_one_letter_can_hold_but_is_never_refuted(read):
+    document = read(r"$$F(x) = 1 - e^{-\alpha x}$$ Then $$E(X) = 1/a$$")
+    table = document.claim_table(document.claims[-1].id)
+    assert table.states == "mean = 1/alpha" and table.doubt
+
+
+def test_a_later_section_is_not_about_a_special_case(read):
+    text = rf"# Model\n{WEIBULL}\n# Rayleigh\n$$F(t) = 1 - e^{{-a t^2}}$$\n# Moments\n$$\mu = a$$"
+    first, _, last = read(text.replace(r"\n", "\n")).claims
+    assert last.of is first.of
+
+
+def test_a_mass_at_an_end_closes_the_support(read):
+    formula = r"\begin{cases} (1 - p) x & 0 \le x < 1 \\ 1 & x \ge 1 \end{cases}"
+    document = read(rf"The one-inflated law, with $0 < p < 1$, has $$F(x) = {formula}$$")
+    assert document.claims[0].of.support.upper_closed

@@ -100,7 +100,7 @@ def test_a_discrete_law_is_plotted_at_its_integers(claim_of):
 
 
 def test_a_series_is_tried_between_the_integers(claim_of):
-    result, inquiry = examine(claim_of(f"mean = {MEAN}"), 0, 60)
+    result, inquiry = examine(claim_of(f"mean = {MEAN}"), 0, 60, explaining=60)
     assert result.verdict == "holds"
     precise = [trial for trial in inquiry.found(Finding.AGREES) if trial.digits >= 12]
     assert any(is_fractional(trial.point["alpha"]) for trial in precise)

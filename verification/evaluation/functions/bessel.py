@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from flint import arb, fmpq
+from flint import arb, ctx, fmpq
 
 from ogive.verification.evaluation.functions.rule import Rule, in_plane
 from ogive.verification.numerics.balls import Number, as_integer, ball, is_zero, sign
@@ -24,7 +24,7 @@ def _bessel(method: str) -> Callable[[Number, Number], Number]:
 
 def _bessel_k(order: Number, z: Number) -> Number:
     """By Tricomi's function, since Arb's own takes minutes over a quadrature near z = prec/2."""
-    if not (isinstance(z := ball(z), arb) and z > 100):
+    if not (isinstance(z := ball(z), arb) and z > min(ctx.prec // 6, 100)):
         return _bessel("bessel_k")(order, z)
     tricomi = in_plane("hypgeom_u", 2 * z, order + fmpq(1, 2), 2 * order + 1)
     return arb.pi().sqrt() * (2 * z) ** order * (-z).exp() * tricomi

@@ -5,6 +5,7 @@ Sizes are base-2 logarithms.
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
@@ -57,6 +58,7 @@ class Survey:
     def visit(self, landmarks: Iterable[Landmark]) -> None:
         """Take in those landmarks at which the integrand is not negligible, nor in a dip."""
         spent = self.top - 2 * self.goal
+        bends: dict[float, tuple[float, float]] = {}
         for place, width, *_ in landmarks:
             s = float(place)
             before = max((each for each in self.sizes if each <= s), default=s)
@@ -70,12 +72,27 @@ class Survey:
                 if accuracy(value) < 4:
                     raise Imprecise("an integrand is lost in rounding")
                 self.sizes[s], self.values[s], self.widths[s] = magnitude(value), value, width
+            bends[s] = width, magnitude(value)
+        for s, (width, size) in bends.items():
+            if size < self.top - self.goal / 2:
+                self._look_beside(s, width, size)
         for side, direction in enumerate((-1, 1)):
             # Mass that lies past where the survey gave up has a tail of its own to follow.
             outermost = (min, max)[side](self.widths, default=CENTRE)
             last = self.reaches[side][-1] if self.reaches[side] else CENTRE
             if direction * (outermost - last) > 0:
                 self.reaches[side] = self._reach(direction, outermost)
+
+    def _look_beside(self, s: float, width: float, size: float) -> None:
+        """What seems a tail may be a dip, or bend at a landmark and rise to a peak of its own."""
+        for direction in (-1, 1):
+            further = [each for each in self.sizes if direction * (each - s) > 0]
+            nearest = min(further, key=lambda each: abs(each - s), default=None)
+            if nearest is not None and self.sizes[nearest] <= size:
+                step = direction * min(8 * width, abs(nearest - s) / 8)
+                with suppress(Unresolved):
+                    for multiple in (1, 2):
+                        self._size(s + multiple * step, 3 * ctx.prec)
 
     def plan(self) -> Plan:
         if not self.sizes:

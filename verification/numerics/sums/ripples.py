@@ -13,7 +13,14 @@ from itertools import accumulate, combinations_with_replacement, pairwise
 
 from flint import arb, ctx
 
-from ogive.verification.numerics.balls import Number, ball, magnitude, uncertainty, widened
+from ogive.verification.numerics.balls import (
+    Number,
+    accuracy,
+    ball,
+    magnitude,
+    uncertainty,
+    widened,
+)
 from ogive.verification.numerics.effort import Effort
 from ogive.verification.numerics.outcomes import Divergent, NoValue, Unresolved
 from ogive.verification.numerics.protocols import Summand
@@ -52,6 +59,13 @@ def _far_size(terms: Summand, index: int) -> float:
     return convergence.size_near(terms, index, window(terms, lasting_phases(terms), index))
 
 
+def _is_known(terms: Summand, index: int) -> bool:
+    """Whether the largest term near an index has a size, and not only a bound on that."""
+    indices = range(index, index + window(terms, lasting_phases(terms), index))
+    values = (terms.machine.sharply(partial(terms.at, j), 4) for j in indices)
+    return accuracy(max(values, key=magnitude)) >= 4
+
+
 def check_decay(terms: Summand) -> bool:
     """Terms that do not tend to 0 show it both in their amplitude and in themselves.
 
@@ -66,6 +80,8 @@ def check_decay(terms: Summand) -> bool:
     amplitude = [convergence.size_at(terms.machine, terms.guide, j, 40) for j in (NEAR, FAR)]
     if amplitude[1] < amplitude[0] - 1e-8 and far < near + 2:
         return True
+    if not _is_known(terms, FAR):
+        return False
     if far > near - 2 and _far_size(terms, 1 << 1024) > near - 2 and not terms.hides_a_rate():
         raise Divergent("the terms of a series do not tend to 0")
     raise Unresolved("a series takes too long to show whether it converges")

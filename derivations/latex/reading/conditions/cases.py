@@ -51,7 +51,7 @@ def _links(parser: Arithmetic, chain: Tokens, near: Token) -> list[Link]:
 
 def _check_commas(parser: Arithmetic, chains: list[list[Link]], has_or: bool, at: Token) -> None:
     """A comma is "and" in "x > 0, a > 0", but "or" in "x < 0, x > 1"."""
-    subjects = [chain[-1].left.text for chain in chains]
+    subjects = [chain[-1].left.text for chain in chains if chain[-1].sign != "!="]
     if has_or or len(set(subjects)) < len(subjects):
         raise parser.error(r"does a comma here mean 'and' or 'or'? Write \text{ and }", at)
 
