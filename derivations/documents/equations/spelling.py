@@ -58,6 +58,7 @@ _REWRITINGS = [
     ),
     (r"(?<![A-Za-z\\{])(exp|log|ln)(?= ?(?:[(\[]|\\\{|\\left))", r"\\\1"),
     (r"(?<![A-Za-z\\{])(Var|Pr)(?= ?[(\[])", r"\\mathrm{\1}"),
+    (r"(?<![A-Za-z\\])(?<!\w\w\{)(T?VaR)(?= ?[_(])", r"\\mathrm{\1}"),
     (r"(?<![A-Za-z\\])(?<!rm\{)(?:[nN]LL|nll)(?![A-Za-z])", r"\\mathrm{NLL}"),
     (r"\\(?:mathrm|operatorname|text)\{Ei\} ?\((\w), ?", r"E_{\1}("),
     # Subscripts: a rank i:n, and the name of a model.
@@ -67,6 +68,7 @@ _REWRITINGS = [
         lambda m: rf"_{{\mathrm{{{m[1].replace(' ', '')}}}}}",
     ),
     (r"\\beta ?(?=\([^()=]*;[^()=]*,[^()=]*\))", " B"),
+    (r"\\(?:mathrm|operatorname|text)\{logit\} ?\((\\?\w+)\)", r"\\log(\\frac{\1}{1 - \1})"),
     # Calculus and probability
     (r"(\]_(?:\w|\{[^{}]*\})\^(?:\w|\{[^{}]*\})) ?d[tuxyz](?= ?(?:$|\\\\|[-+=]))", r"\1"),
     (r"\\partial ?\^ ?(?:2|\{2\}) ?(\\?[A-Za-z]+) ?\}(?! ?\{)", r"\\partial \1^2}"),

@@ -4,6 +4,7 @@ from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, field
 
 from ogive.derivations.documents.equations.statements import Statement
+from ogive.derivations.documents.meaning.descriptions import Description
 from ogive.derivations.documents.meaning.facts import Fact
 from ogive.derivations.documents.meaning.helpers import Defines, Helper, Helpers
 from ogive.derivations.documents.meaning.laws import Law, Laws
@@ -23,6 +24,7 @@ class Context:
         self.used: set[Helper] = set()
         self.sequences: set[str] = set()  # letters that stand for any positive sequence
         self.letters: list[tuple[int, str]] = []  # that stand alone in the prose, with where
+        self.descriptions: list[Description] = []
         self.numbered: set[str] = set()  # symbols with a digit below, such as alpha1
 
     def facts_within(self, start: int, end: int) -> list[Fact]:

@@ -33,7 +33,8 @@ def may_be_same(law: Law, draft: Law) -> bool:
         return False
     if law.is_lettered and draft.family not in ("", law.family):
         return False
-    if law.label and draft.label not in ("", law.label):
+    is_variable = is_model_name(law.label) and draft.label in tuple("XTY")
+    if law.label and draft.label not in ("", law.label) and not is_variable:
         return False
     if "" in draft.listed and draft.listed != law.listed:  # a limiting case is a law of its own
         return False

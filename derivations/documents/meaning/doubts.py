@@ -13,7 +13,7 @@ from ogive.derivations.language.vocabulary import ALL_QUANTITIES
 QUANTITY = re.compile(rf"\b(?:{'|'.join(ALL_QUANTITIES)})\b")
 _OF_SAMPLE = re.compile(r"\b(?:loglik|score|hessian|diff)\b")
 _LIKELIHOODS = ("loglik", "exp(loglik)")
-_BINDER = re.compile(r"\b(?:sum|product|integral)\(")
+_BINDER = re.compile(r"\b(?:sum|product|integral|limit)\(")
 
 
 class Restatement(Unreadable):
@@ -40,6 +40,8 @@ def check(reading: Reading, left: LeftSide | None) -> None:
     shared = {name for name in shared if not name[0].isupper()}  # a label, as in p^M
     if left and not left.mention and first.text in last.text:
         raise Unreadable("it is not an equation")
+    if first.text.startswith(("pdf", "cdf", "sf")) and "loglik" in reading.states:
+        raise Unreadable("a symbol in it is not the likelihood that it suggests")
     if "log(loglik)" in first.text or ("fisher(" in first.text and "sum(" in last.text):
         raise Unreadable("it is not the quantity that its symbol suggests")
     if "d" in reading.strangers and re.search(

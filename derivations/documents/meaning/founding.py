@@ -30,7 +30,9 @@ class _SelfReference(Unreadable):
 def law_of(statement: Statement, left: LeftSide, context: Context) -> Law | None:
     """The law that the statement defines or has been seen to restate, if there is one."""
     clause, is_shown = context.prose.clause(statement.at), statement.row.formula.kind != "inline"
-    is_ranked = (left.mention and left.mention.rank) or WORDS["order_statistic"].search(clause)
+    title = context.prose.section(statement.at).title if context.laws.before(statement.at) else ""
+    topic = f"{title} {clause}"
+    is_ranked = (left.mention and left.mention.rank) or WORDS["order_statistic"].search(topic)
     if is_ranked or set(statement.signs[left.position :]) - {"="} or left.roles[0].doubt:
         return None
     try:
@@ -211,11 +213,13 @@ def _note_unread(statement: Statement, left: LeftSide, context: Context, problem
     is_series = re.search(r"\\sum|\\int", statement.row.text)
     is_display = statement.row.formula.kind == "display"
     before = [each for each in context.laws.before(law.at) if each.family == law.family]
+    is_restated = law.label and any(each.label == law.label for each in before)
     if (
         before
         and not context.laws.is_awaited(law.at)
         and (
             is_series
+            or (is_restated and len(law.label) > 1)
             or (
                 continuity.is_linked(before[0], law, context)
                 and continuity.lacks(before[0], left.kind)

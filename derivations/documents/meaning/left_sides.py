@@ -87,7 +87,13 @@ def _roles(
     letters = [symbol_of(each) for each in mention.entries]
     if mention.bracket and mention.bracket.text == r"\{":
         return []  # a transform
-    if mention.name in tuple("fFgGhH") and letters and letters[0] not in _ARGUMENTS:
+    is_index = any(each.arguments == ("index",) for each in named)  # as in H(q) for an entropy
+    if (
+        mention.name in tuple("fFgGhH")
+        and letters
+        and letters[0] not in _ARGUMENTS
+        and not is_index
+    ):
         return []  # as in F(m) = 1/2, or a special function G(a; x)
     is_indexed = len(mention.indices) == 1 and mention.label[0].islower() and mention.bracket
     if (
@@ -105,6 +111,8 @@ def _roles(
             return [role for role in roles if role.quantity.kind in ("pdf", "cdf", "sf", "pmf")]
         named = described
     roles = context.notation.roles_of_left_side(mention, statement.at, named)
+    if letters and not letters[0]:  # Var(log X) is not the variance
+        roles = [role for role in roles if role.takes_bracket]
     is_defined = any(each.is_declared for each in context.helpers.named(mention.name))
     return [] if is_defined and roles and roles[0].doubt else roles
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from ogive.derivations.documents.meaning.conventions import WORDS
 from ogive.derivations.documents.meaning.laws import Law
 from ogive.derivations.documents.meaning.readings import Reading
 
@@ -35,6 +36,8 @@ def _with_likelihood(reading: Reading, law: Law) -> Iterator[Liberty]:
             yield Liberty(
                 "apart from a term that is free of the parameters", slopes, is_lenient=True
             )
+    if "fisher(" in left and (size := reading.attempt.sample_size) not in reading.right_symbols:
+        yield Liberty("for one observation", where=((size, "integer [1, 1]"),))
     if re.match(r"(score|hessian)\(", left):
         if reading.attempt.context.prose.mentions("negative log"):
             yield Liberty("as of the negative log-likelihood", _with_left(reading, f"-{left}"))
@@ -52,6 +55,11 @@ def _with_shape(reading: Reading, law: Law) -> Iterator[Liberty]:
         inside = f"{ends[1]} < {right.text} < {ends[2]}"
         yield Liberty("where the formula falls within the support", given=(inside,))
     call = re.fullmatch(r"(\w+)\((.*)\)", left)
+    prose, at = reading.attempt.context.prose, reading.attempt.statement.at
+    is_drawn = WORDS["drawing"].search(prose.text[prose.sentence(at).start : prose.reach(at)])
+    if call and call[1] == "quantile" and is_drawn:
+        remark = f"1 - {call[2]} for {call[2]}, which is as uniform"
+        yield Liberty(remark, _with_left(reading, f"quantile(1 - {call[2]})"))
     if ends and call and call[2] in ends.groups():
         yield Liberty("as a limit", _with_left(reading, f"limit({call[1]}(x), x, {call[2]})"))
 

@@ -7,12 +7,14 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from string import ascii_lowercase
 
+from ogive.derivations.documents.equations.matrices import entries_of
 from ogive.derivations.documents.equations.record import Equation, Status
 from ogive.derivations.documents.equations.rows import Row, rows_of
 from ogive.derivations.documents.equations.statements import Statement, statements_of
-from ogive.derivations.documents.meaning import founding
+from ogive.derivations.documents.meaning import conventions, founding
 from ogive.derivations.documents.meaning.claims import claim_of
 from ogive.derivations.documents.meaning.context import Context
+from ogive.derivations.documents.meaning.descriptions import descriptions_in
 from ogive.derivations.documents.meaning.doubts import Restatement
 from ogive.derivations.documents.meaning.facts import facts_in
 from ogive.derivations.documents.meaning.helpers import (
@@ -30,6 +32,8 @@ from ogive.derivations.documents.sources.flow import Flow
 from ogive.derivations.errors import OgiveError
 from ogive.derivations.papers import loading
 from ogive.derivations.papers.schema import ClaimTable, DistributionTable, PaperTable
+
+_RANGE_OF_PI = re.compile(r"0 ?(<|\\leq?) ?\\pi ?(<|\\leq?) ?1|^\\pi ?\\in")
 
 
 @dataclass(frozen=True)
@@ -50,9 +54,10 @@ class _Reader:
     def __init__(self, flow: Flow, is_extracted: bool) -> None:
         self.flow, self.rows = flow, rows_of(flow)
         prose = Prose(flow)
+        self.rows = list(_with_pi_as_parameter(self.rows, prose))
         self.rows += list(defined_in_words(self.rows, prose))
         self.context = Context(prose, facts_in(self.rows, prose), is_extracted)
-        self.statements = {id(row): statements_of(row) for row in self.rows}
+        self.statements = {id(row): list(self._statements(row)) for row in self.rows}
         self.left_sides: dict[Statement, LeftSide] = {}
         self.helpers: dict[Statement, Helper] = {}
         self.laws: dict[Statement, Law] = {}
@@ -84,10 +89,18 @@ class _Reader:
             tuple(self.flow.notes),
         )
 
+    def _statements(self, row: Row) -> Iterator[Statement]:
+        lead = self.context.prose.lead(row.formula.at) if r"\begin" in row.text else ""
+        named = conventions.named_in(lead) if lead else []
+        is_information = any(each.arguments == ("parameter", "parameter") for _, each in named)
+        for statement in statements_of(row):
+            yield from (is_information and entries_of(statement, self.rows)) or [statement]
+
     def _find_names(self, statements: Sequence[Statement]) -> None:
         context = self.context
         text = " ".join(row.text for row in self.rows)
         context.numbered = {a + b for a, b in re.findall(r"([A-Za-z]+)_\{?([12])(?!\d)", text)}
+        context.descriptions += descriptions_in(self.rows)
         learn_descriptions(self.rows, context)
         for statement in statements:
             left, helper = left_side(statement, context), helper_of(statement, context.prose)
@@ -221,6 +234,14 @@ class _Reader:
             define=dict(self.context.defines.used_by(texts)),
             claims=list(claims),
         )
+
+
+def _with_pi_as_parameter(rows: Sequence[Row], prose: Prose) -> Iterator[Row]:
+    """In a section that gives pi a range, it becomes varpi, and so is no constant."""
+    sections = {prose.section(row.formula.at) for row in rows if _RANGE_OF_PI.search(row.text)}
+    for row in rows:
+        is_free = any(section.holds(row.formula.at) for section in sections)
+        yield replace(row, text=re.sub(r"\\pi\b", r"\\varpi", row.text)) if is_free else row
 
 
 def _formulas(claims: Sequence[ClaimTable]) -> Iterator[str]:

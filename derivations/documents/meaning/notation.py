@@ -78,6 +78,9 @@ class Notation:
         )
         roles = [replace(role, doubt="") for role in next(filter(None, agreed), [])]
         extra: list[Role] = []
+        letter = symbol_of(mention.entries[0]) if mention.entries else "x"
+        if letter not in LETTERS["point"] and any(not role.quantity.kind for role in worded):
+            usual = [role for role in usual if role.quantity.arguments != ("point",)]
         if not roles and usual:
             roles, extra = usual, [role for role in worded if not role.quantity.kind]
             if named and not any(each.means for each in named):
@@ -186,6 +189,8 @@ def _fitted(mention: Mention, quantity: Quantity, literal: str = "") -> Role | N
     for kind in quantity.arguments:
         pools = (indices, entries) if kind in ("order", "parameter") else (entries, indices)
         pool = next((each for each in pools if each and _suits(each, kind, each is entries)), None)
+        if kind == "probability" and mention.name == "Q" and entries and symbol_of(entries[0]):
+            pool = entries
         arguments.append(pool.pop(0) if pool else None)
     if indices and not (len(indices) == 1 and _may_name_law(indices[0], mention, quantity)):
         return None

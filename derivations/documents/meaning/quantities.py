@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from ogive.derivations.documents.meaning import notation
 from ogive.derivations.documents.meaning.context import Attempt
 from ogive.derivations.documents.meaning.conventions import WORDS
+from ogive.derivations.documents.meaning.descriptions import described
 from ogive.derivations.documents.meaning.laws import Law, family_of, is_model_name
 from ogive.derivations.documents.meaning.lenient import Unreadable
 from ogive.derivations.documents.meaning.mentions import NOWHERE, Mention, mention_at, symbol_of
@@ -16,12 +17,13 @@ from ogive.derivations.language.vocabulary import ALL_QUANTITIES
 from ogive.derivations.latex.reading import fragments
 from ogive.derivations.latex.reading.expressions import Stream
 from ogive.derivations.latex.reading.fragments import ONE, Fragment
-from ogive.derivations.latex.reading.tokens import Token, Tokens, has, spelling, split
+from ogive.derivations.latex.reading.tokens import Token, Tokens, has, spelling, split, walk
 
 if TYPE_CHECKING:
     from ogive.derivations.documents.meaning.translator import Translator
 
 _WORD = re.compile(rf"\b(?={'|'.join(rf'{word}(?![a-z_])' for word in ALL_QUANTITIES)})")
+_CURVATURE = re.compile(r"(-?)hessian\((\w+, \w+)\)")
 _SIMPLER = (
     (r"log\(exp\(loglik\)\)", "loglik"),
     (r"sqrt\(variance\)\^2\b", "variance"),
@@ -45,6 +47,9 @@ def roles(attempt: Attempt, mention: Mention) -> list[Role]:
     known, at = attempt.context.notation, attempt.statement.at
     if mention.has_list and mention.name in ("B", "I", "U", "Gamma", "gamma", "beta"):
         return []  # a special function
+    is_transform = mention.bracket and mention.bracket.text == r"\{" and mention.name == "L_cal"
+    if is_transform:
+        return []
     found = known.roles(mention, at)
     if mention.bracket and _is_function_letter(mention):
         # Whatever its argument, G is the law that it has been, and no quantile function.
@@ -78,10 +83,13 @@ def quantity(
     attempt.doubts += [role.doubt] * bool(role.doubt)
     attempt.doubts += [f"the {role.quantity.name} has other definitions"] * role.quantity.varies
     rank = _rank(attempt, mention, role)
-    law = _law(attempt, mention, replace(role, label="") if rank else role)
+    law, keywords = _indexed(parser, role) or (None, None)
+    law = law or _law(attempt, mention, replace(role, label="") if rank else role)
     arguments = [parser.expression(each or (), NOWHERE) for each in role.arguments]
     kinds = zip(arguments, role.quantity.arguments, strict=True)
     attempt.kinds |= {each.text: kind for each, kind in kinds if each.text not in attempt.kinds}
+    if law.is_discrete:
+        template = _for_counts(parser, template)
     if rank:
         template = role.quantity.ranked.replace("#i", "#8").replace("#n", "#9")
         arguments += [ONE] * (7 - len(arguments)) + _ranks(parser, rank)
@@ -90,7 +98,7 @@ def quantity(
         template = re.sub(r"\bn\b", attempt.sample_size, template)
     if not law.is_discrete and law.members and "pmf" in template:
         raise Unreadable(f"{shown} is a mass, and its distribution is continuous")
-    keywords = _keywords(parser, role, law)
+    keywords = _keywords(parser, role, law) if keywords is None else keywords
     written = _written(
         template, arguments, keywords, "" if law is attempt.owner else f"{law.name}."
     )
@@ -107,6 +115,19 @@ def quantity(
     return role, parser.with_power(_differentiated(written, arguments, mention), mention)
 
 
+def _for_counts(parser: "Translator", template: str) -> str:
+    """Authors differ on whether a count survives the value that it takes."""
+    if re.match(r"(?:reversed_)?residual|revhazard|cumhazard|incomplete", template):
+        parser.attempt.doubts.append("it has several definitions for a discrete law")
+    others = {
+        "sf(#1)": ("sf(#1 - 1)", "the survival function as P(X >= x)"),
+        "hazard(#1)": ("(pmf(#1)/sf(#1))", "the hazard as P(X = x)/P(X > x)"),
+    }
+    if template not in others:
+        return template
+    return parser.choices.among(template, [(template, ""), others[template]])
+
+
 def _used(keywords: dict[str, Fragment]) -> frozenset[str]:
     return frozenset[str]().union(*(each.symbols for each in keywords.values()))
 
@@ -121,7 +142,7 @@ def _written(
     written = fragments.filled(_WORD.sub(prefix, template), *arguments)
     if not keywords:
         return written
-    if not re.fullmatch(r"\w+(\([#\d, ]*\))?", template):
+    if not re.fullmatch(r"\w+(\([#\d, -]*\))?", template):
         raise Unreadable("a quantity is taken at other parameters")
     values = ", ".join(f"{name} = {each.text}" for name, each in keywords.items())
     text = f"{written.text[:-1]}, {values})" if arguments else f"{written.text}({values})"
@@ -141,8 +162,11 @@ def _rank(attempt: Attempt, mention: Mention | None, role: Role) -> tuple[Tokens
     """The i and n of f_{i:n}, or of f_{(i)} and its like."""
     if mention is None or mention.rank or not role.quantity.ranked:
         return mention.rank if mention else ()
-    place = re.fullmatch(r"(?:[A-Z]_?)?(\()?([1a-z])\)?", role.label)
-    near = attempt.context.prose.before(attempt.statement.at, 400)
+    label, near = role.label, attempt.context.prose.before(attempt.statement.at, 400)
+    if attempt.owner and label in tuple("YZ") and label != attempt.owner.label:  # Y = X_(k)
+        shown = re.search(r"\\sum_\{. ?= ?([ijkr])\}|n ?- ?([ijkr])\b", attempt.statement.row.text)
+        label = (shown[1] or shown[2]) if shown else label
+    place = re.fullmatch(r"(?:[A-Z]_?)?(\()?([1a-z])\)?", label)
     if not place or not (place[1] or WORDS["order_statistic"].search(near)) or place[2] in "xyt":
         return ()
     kind = "number" if place[2] == "1" else "name"
@@ -179,6 +203,20 @@ def of_order_statistic(parser: "Translator", mention: Mention, stream: Stream) -
     return fragments.call("order_moment", *_ranks(parser, rank), order)
 
 
+def information(parser: "Translator", mention: Mention, stream: Stream) -> Fragment | None:
+    """The expectation of a second derivative of the log-likelihood."""
+    if not mention.bracket or "partial" not in spelling(mention.bracket.items) or mention.power:
+        return None
+    inside = parser.expression(mention.bracket.items, NOWHERE)
+    found = _CURVATURE.fullmatch(inside.text)
+    if found is None:
+        return None
+    stream.take()
+    size, fisher = fragments.symbol(parser.attempt.sample_size), Fragment(f"fisher({found[2]})")
+    value = fragments.filled("#1*#2" if found[1] else "-#1*#2", size, fisher)
+    return replace(value, symbols=value.symbols | inside.symbols)
+
+
 def exponentiated(parser: "Translator", mention: Mention, stream: Stream) -> Fragment | None:
     """h_c(x) or H_c(x), where only words say that it is of the baseline's CDF to the power c."""
     attempt = parser.attempt
@@ -208,6 +246,19 @@ def note_random(attempt: Attempt, law: Law, letters: Collection[str]) -> None:
         attempt.doubts.append(f"{letter} may be another random variable than that of {law.name}")
     if len(law.label) == 1 and law.label.isupper() and set(letters) - {law.label}:
         attempt.doubts.append(f"it may be about another random variable than {law.label}")
+
+
+def _indexed(parser: "Translator", role: Role) -> tuple[Law, dict[str, Fragment]] | None:
+    """The law of one of a sequence of variables, such as Y_i, with its parameters."""
+    attempt, context = parser.attempt, parser.attempt.context
+    if not re.fullmatch(r"[A-Z]_[ijk]", role.label) or role.listed:
+        return None
+    found = described(role.label, attempt.statement.at, context.descriptions, context.laws)
+    if found is None:
+        return None
+    law, values = found
+    attempt.laws.setdefault(law.family if law is attempt.owner else law.name, law)
+    return law, {name: parser.expression(each, NOWHERE) for name, each in values.items()}
 
 
 def _law(attempt: Attempt, mention: Mention | None, role: Role) -> Law:
@@ -295,6 +346,22 @@ def _copy_number(attempt: Attempt, label: str) -> str:
     return number[1] if number and is_copy else ""
 
 
+def _places(listed: Sequence[Tokens], law: Law) -> dict[str, Tokens]:
+    """For a law that has shown no order, each entry under the one parameter that it is made of."""
+    places = {}
+    for entry in listed:
+        own = {each.text for each in walk(entry)}.intersection(law.parameters)
+        if len(own) != 1 or has(entry, "relation"):
+            return {}
+        places[own.pop()] = entry
+    return places if len(places) == len(listed) else {}
+
+
+def _is_a_value(entry: Tokens) -> bool:
+    """Whether an entry after a likelihood is more than a name for a parameter or for the sample."""
+    return bool(re.search(r"^\d|=|[-+]|hat|tilde", spelling(entry)))
+
+
 def _keywords(parser: "Translator", role: Role, law: Law) -> dict[str, Fragment]:
     """The parameters to which a list in the bracket gives other values."""
     attempt, names = parser.attempt, [symbol_of(each) for each in role.listed]
@@ -303,6 +370,11 @@ def _keywords(parser: "Translator", role: Role, law: Law) -> dict[str, Fragment]
         return {name: fragments.symbol(name + number) for name in own}
     if "" in names and names == law.listed:
         return {}
+    if role.quantity.is_of_sample and not any(map(_is_a_value, role.listed)):
+        return {}
+    if not law.listed and (places := _places(role.listed, law)):
+        values = {name: parser.expression(each, NOWHERE) for name, each in places.items()}
+        return {name: each for name, each in values.items() if each.text != name}
     plain = [
         name and parser.plain(name) == name and name not in parser.names.bound for name in names
     ]

@@ -12,7 +12,7 @@ from ogive.derivations.documents.meaning.conventions import LETTERS, WORDS
 from ogive.derivations.documents.meaning.laws import Law
 from ogive.derivations.documents.meaning.left_sides import LeftSide
 from ogive.derivations.documents.meaning.lenient import Choices, Unreadable
-from ogive.derivations.documents.meaning.mentions import NOWHERE, as_left_side, symbol_of
+from ogive.derivations.documents.meaning.mentions import NOWHERE, as_left_side, lone, symbol_of
 from ogive.derivations.documents.meaning.notation import Role
 from ogive.derivations.documents.meaning.translator import Translator
 from ogive.derivations.errors import OgiveError
@@ -186,7 +186,8 @@ def _read(attempt: Attempt, left: LeftSide | None) -> Reading:
         try:
             _add_side(reading, parser, sign, side, has_left=bool(left))
         except OgiveError as error:
-            if is_last or (k == 0 and len(statement.sides) == 2):
+            is_new_name = len(reading.sides) > (not left) and lone(side[0].value)
+            if (is_last and not is_new_name) or (k == 0 and len(statement.sides) == 2):
                 raise
             attempt.assumed.append(f"side {k + 1} is left out: {error}")
     if left:
@@ -196,6 +197,8 @@ def _read(attempt: Attempt, left: LeftSide | None) -> Reading:
         reading.sides.insert(0, replace(value, text=quantities.simplified(value.text)))
     else:
         del reading.signs[:1]
+    if not left and len(reading.sides) > 2 and _is_only_a_name(reading):
+        del reading.sides[0], reading.signs[0]
     if len(reading.sides) > 2 and reading.sides[-1].text == "0" and _is_slope(reading.sides[0]):
         del reading.sides[-1], reading.signs[-1]  # the equation for an estimate or a mode
     _drop_repeats(reading)
@@ -247,6 +250,12 @@ def _taken(free: list[str], kind: str) -> Tokens | None:
         return None
     free.remove(fitting[0])
     return (replace(NOWHERE, kind="name", text=fitting[0]),)
+
+
+def _is_only_a_name(reading: Reading) -> bool:
+    """Whether the first side of a chain, such as 1/H, brings in a letter for what follows."""
+    own = reading.sides[0].symbols
+    return bool(own) and own <= reading.strangers - reading.right_symbols - {"x"}
 
 
 def _is_slope(side: Fragment) -> bool:

@@ -34,6 +34,7 @@ from ogive.derivations.latex.reading.tokens import Token, Tokens, has, split, wa
 _RANDOM = "XYZTWN"
 _OBSERVED = "xytzXYT"
 _SELDOM_CUSTOMARY = ("phi", "varphi", "zeta", *"EJKUWY")
+_BARE = {"f": "pdf(x)", "F": "cdf(x)"}
 _BOUND = "_"  # after the name of a bound variable that would otherwise capture a free one
 
 # What an incomplete gamma function is taken for, where the document does not say.
@@ -113,7 +114,7 @@ class Translator(Lenient):
             yield
 
     def is_whole(self, value: Fragment) -> bool:
-        return super().is_whole(value) or value.text in tuple("ijkmnr")
+        return super().is_whole(value) or value.text in tuple("ijkmnrx")
 
     def named(self, token: Token, stream: Stream) -> Fragment:
         mention = mention_at(self, token, stream)
@@ -138,8 +139,9 @@ class Translator(Lenient):
         """A random variable, or its expectation, variance or probability."""
         if mention.name in self.values and (mention.indices or mention.rank):
             raise Unreadable("it is about several random variables")
-        if mention.name == "E" and (moment := quantities.of_order_statistic(self, mention, stream)):
-            return moment
+        for reader in (quantities.of_order_statistic, quantities.information):
+            if mention.name == "E" and (expectation := reader(self, mention, stream)):
+                return expectation
         if value := self._stand_in(mention.word):
             return value
         operand = stream.peek()
@@ -260,6 +262,11 @@ class Translator(Lenient):
             self.attempt.assumed.append(f"{name} is 1 - {name[:-4]}")
             complement = fragments.filled("1 - #1", fragments.symbol(name[:-4]))
             return self.raised(complement, word)
+        if name in _BARE and self.attempt.owner and not mention.bracket:
+            owner = self.attempt.laws[self.attempt.owner.family] = self.attempt.owner
+            self.attempt.doubts.append(f"{name} alone may not be {name}(x)")
+            value = Fragment(_BARE[name], symbols=frozenset({"x", *owner.parameters}))
+            return self.raised(value, word)
         is_parameter = any("gamma" in law.parameters for law in self.attempt.context.laws)
         if name == "gamma" and self.attempt.owner and not (mention.has_list or is_parameter):
             self.attempt.assumed.append("gamma is Euler's constant")

@@ -36,6 +36,16 @@ def lindley():
         (r"$$M(s) = \int_0^\infty e^{sx} dF(x)$$", "mgf(s) = integral(exp(s*x)*pdf(x), x, 0, inf)"),
         (r"$$S(t) = \int_t^\infty f(x) dx$$", "sf(x) = integral(pdf(x_), x_, x, inf)"),
         (r"$$E(X) = K a,$$ where $K$ is the constant $1/c$.", "mean = K*a"),
+        (r"$$\mathrm{Var}(\log X) = a$$", "expect(log(x)^2) - expect(log(x))^2 = a"),
+        (r"$$1/H = E(1/X) = a$$", "expect(1/x) = a"),
+        (r"The mode is $$t_0 = a/c$$", "mode = a/c"),
+        (r"$$E(X) = F(1; a + 1, c)$$", "mean = cdf(1, a = a + 1)"),
+        (r"$$L(a, c \mid \underline{x}) = \prod_{i=1}^n a$$", "exp(loglik) = product(a, i, 1, n)"),
+        (r"$$E(-\frac{\partial^2 \ell}{\partial a^2}) = n/a$$", "n*fisher(a, a) = n/a"),
+        (
+            r"The information is $$I(a, c) = \begin{pmatrix} 1 & a \\ a & c^2 \end{pmatrix}$$",
+            "hessian(c, c) = c^2",
+        ),
         (r"$$\mu'_r = M^{(r)}(0) = r a$$", "moment(r) = r*a"),
         (r"$$E(X) = \int x f(x) dx$$", "mean = integral(x*pdf(x), x, -inf, inf)"),
         (r"Define $z = e^a$ $$\mu = z/c$$", "mean = z/c"),
@@ -173,3 +183,21 @@ def test_a_mass_at_an_end_closes_the_support(read):
     formula = r"\begin{cases} (1 - p) x & 0 \le x < 1 \\ 1 & x \ge 1 \end{cases}"
     document = read(rf"The one-inflated law, with $0 < p < 1$, has $$F(x) = {formula}$$")
     assert document.claims[0].of.support.upper_closed
+
+
+def test_a_count_may_or_may_not_survive_its_own_value(read):
+    document = read(r"$$P(X = k) = (1 - q) q^k, \quad k = 0, 1, \dots$$ $$S(k) = q^k$$")
+    table = document.claim_table(document.claims[-1].id)
+    readings = {table.states, *(each.states for each in table.otherwise)}
+    assert {"sf(x) = q^x", "sf(x - 1) = q^x"} <= readings
+
+
+def test_a_sequence_of_variables_is_read_through_its_description(read):
+    first = r"Let $Y \sim E(a)$, with $$f_Y(t) = a e^{-a t}$$ and let $Y_i \sim E(i a)$."
+    document = read(rf"{first} Then $$f_Y(t) = \sum_{{i=1}}^1 f_{{Y_i}}(t)$$")
+    assert document.claims[-1].states.endswith("sum(pdf(x, a = i*a), i, 1, 1)")
+
+
+def test_pi_with_a_range_is_a_parameter(read):
+    document = read(r"$$F(x) = \pi x + (1 - \pi) x^2, \quad 0 < x < 1,$$ where $0 < \pi < 1$.")
+    assert [each.name for each in document.claims[0].of.parameters] == ["varpi"]

@@ -15,6 +15,7 @@ from ogive.derivations.language.reader import Syntax
 from ogive.derivations.language.syntax import parse
 from ogive.derivations.language.tree import Node
 from ogive.derivations.papers.claims import Claim
+from ogive.verification.numerics.outcomes import OutOfTime
 from ogive.verification.sampling import plans
 from ogive.verification.sampling.draws import Style
 from ogive.verification.sampling.edges import Edge
@@ -35,7 +36,7 @@ def needs(inquiry: Inquiry) -> tuple[str, ...]:
     survey = _Survey(inquiry)
     if not survey.explore():
         return ()
-    if conditions := survey.conditions():
+    if conditions := survey.conditions_in_time():
         from ogive.verification.verdicts.explanations.phrasing import (
             phrased,  # SymPy is slow to import
         )
@@ -85,7 +86,14 @@ class _Survey:
             self.inquiry.visit(recipe, POINT_WORK / 3)
         return bool(self.present) and not self.is_wrong
 
-    def conditions(self) -> tuple[Node, ...]:
+    def conditions_in_time(self) -> tuple[Node, ...]:
+        """If time runs out, the bare condition of existence is still worth having."""
+        try:
+            return self._conditions()
+        except OutOfTime:
+            return ()
+
+    def _conditions(self) -> tuple[Node, ...]:
         borders = Borders(self.inquiry.general, self._particular)
         bordering: set[Node] = set()
         verified = None
