@@ -37,9 +37,9 @@ def main(samples: int) -> None:
                 count = 5 * default_starts(len(model.free))
                 thorough = maximise(likelihood, rng, count, [truth] if unit == 1 else []).best
                 fits += 1
-                if thorough.loglik > usual.loglik + 1e-3:
+                if thorough.height > usual.height + 1e-3:
                     misses += 1
-                    gap = thorough.loglik - usual.loglik
+                    gap = thorough.height - usual.height
                     print(f"{name}, seed {seed}, unit {unit:g}: {gap:.3f} below a {thorough.kind}")
     print(f"{misses} misses in {fits} fits, {time.process_time() - start:.0f} s")
 

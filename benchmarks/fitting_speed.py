@@ -1,7 +1,7 @@
 """Fitting beside SciPy and lifelines, and at scale. Times are CPU time, the best of several turns.
 
 pip install -e ".[benchmarks]"
-python benchmarks/fitting_speed.py [local] [censored] [whole] [whole_censored] [million]
+python benchmarks/fitting_speed.py [local] [censored] [catalogue] [whole_censored] [million]
 """
 
 import os
@@ -17,9 +17,12 @@ import numpy as np
 import scipy.stats
 
 import ogive
+from ogive.derivations.catalogue import lookup
 from ogive.derivations.catalogue.lookup import find
 from ogive.inference.data.samples import as_sample
+from ogive.inference.optimise.axes import Axis
 from ogive.inference.optimise.likelihood import Likelihood
+from ogive.inference.optimise.models import lay_out, length_names
 from ogive.inference.optimise.reduction import model_of
 
 TRUTH = {"a": 2.5, "c": 1.7, "scale": 1.3}
@@ -27,12 +30,9 @@ START = {"a": 1.0, "c": 1.0, "scale": 1.0}
 FAMILIES = {
     "weibull": (1.7, 1.3),
     "exponentiated_weibull": (2.5, 1.7, 1.3),
-    "generalized_gamma": (2.5, 1.7, 1.3),
     "kw_ete": (2.5, 1.7, 1.3, 0.8),
     "peete": (2.5, 1.7, 1.3, 0.8),
     "ztptlew": (2.5, 1.7, 1.3, 0.8),
-    "mixed_erlang": (2.0, 3.0, 5),
-    "ehypo": ([0.5, 3.0], 1.5),
 }
 ROUNDS = 7
 SAMPLES = 3
@@ -76,7 +76,7 @@ def local() -> None:
         x = model.module.rvs(**TRUTH, size=n, rng=1)
         results = race(
             {
-                "ogive": lambda x=x: Likelihood(model, as_sample(x)).climb(START).loglik,
+                "ogive": lambda x=x: Likelihood(model, as_sample(x)).climb(START).height,
                 "scipy": lambda x=x: scipy.stats.exponweib.fit(x, a, c, floc=0, scale=scale),
                 "lifelines": lambda x=x: fitter.fit(x, initial_point=start).log_likelihood_,
             }
@@ -111,45 +111,48 @@ def censored() -> None:
         print(f"{name:<22} Ogive less lifelines, in 10 samples: {min(gaps):.1e} to {max(gaps):.1e}")
 
 
-def drawn(name: str, n: int, seed: int) -> tuple[np.ndarray, dict[str, int]]:
-    truth = FAMILIES[name]
-    fix = {"m": len(truth[0])} if isinstance(truth[0], list) else {}
-    return model_of(find(name), fix).module.rvs(*truth, size=n, rng=seed), fix
-
-
-def whole() -> None:
-    """All of `ogive.fit`: the search, the confirmation, the statistics and the profiles."""
-    for name in FAMILIES:
-        seconds: dict[bool, list[float]] = {False: [], True: []}
-        for seed in range(SAMPLES):
-            x, fix = drawn(name, 100, seed)
-            for profile, times in seconds.items():
-                start = time.process_time()
-                ogive.fit(name, x, fix=fix, profile=profile)
-                times.append(time.process_time() - start)
-        bare, full = (
-            f"{np.median(each):.2f} s (most {max(each):.2f})" for each in seconds.values()
-        )
-        print(f"{name:<22} n = 100, median of {SAMPLES}: {bare}; with profiles {full}")
+def catalogue(*names: str, samples: int = SAMPLES) -> None:
+    """All of `ogive.fit`, profiles included, on 100 values drawn at random parameters."""
+    ogive.fit("weibull", [1, 2, 3, 5])
+    seconds: dict[str, list[float]] = {}
+    for name in names or (k for k, each in lookup.catalogue().items() if not each.is_joint):
+        fix = dict.fromkeys(length_names(find(name)), 2)
+        model = lay_out(find(name), fix)
+        for seed in range(samples):
+            rng = np.random.default_rng(seed)
+            truth = {s.label: Axis(s.low, s.high).value(rng.normal(0.4, 0.5)) for s in model.slots}
+            truth |= {s.label: max(s.low, 0) + int(rng.integers(3, 9)) for s in model.integers}
+            x = model.module.rvs(*model.arguments(truth), size=100, rng=rng)
+            start = time.process_time()
+            ogive.fit(name, x, fix=fix)
+            seconds.setdefault(name, []).append(time.process_time() - start)
+    for name, times in sorted(seconds.items(), key=lambda pair: max(pair[1])):
+        print(f"{name:<28}", *(f"{each:6.2f}" for each in times))
+    every = np.concatenate([*seconds.values()])
+    within = f"{np.count_nonzero(every <= 1)} of {len(every)} within 1 s"
+    print(f"median {np.median(every):.2f} s, worst {every.max():.2f} s, {within}")
 
 
 def whole_censored() -> None:
-    """Families whose censored likelihood has no derivatives in closed form."""
-    rng = np.random.default_rng(0)
-    lives, ends = rng.gamma(3, 0.5, 100), rng.uniform(0.5, 4, 100)
+    """Families whose censored likelihood has the shape of a gamma or beta function in it."""
     for name in ("gamma", "generalized_gamma", "beta(weibull)"):
-        ogive.fit(name, lives, profile=False, starts=1)
-        seconds = []
-        for profile in (False, True):
+        start = time.process_time()
+        assert lay_out(find(name)).module
+        loading, seconds = time.process_time() - start, []
+        for seed in range(SAMPLES):
+            rng = np.random.default_rng(seed)
+            lives, ends = rng.gamma(3, 0.5, 100), rng.uniform(0.5, 4, 100)
             start = time.process_time()
-            ogive.fit(name, np.minimum(lives, ends), event=lives <= ends, profile=profile)
-            seconds.append(time.process_time() - start)
-        print(f"{name:<22} n = 100, censored: {seconds[0]:.2f} s; with profiles {seconds[1]:.2f} s")
+            ogive.fit(name, np.minimum(lives, ends), event=lives <= ends)
+            seconds.append(f"{time.process_time() - start:.2f}")
+        print(
+            f"{name:<20} n = 100, censored: {', '.join(seconds)} s, after {loading:.1f} s to load"
+        )
 
 
 def million() -> None:
-    for name in ("weibull", "exponentiated_weibull", "kw_ete", "peete", "ztptlew"):
-        x, _ = drawn(name, 1_000_000, 0)
+    for name, truth in FAMILIES.items():
+        x = lay_out(find(name)).module.rvs(*truth, size=1_000_000, rng=0)
         start = time.process_time()
         fit = ogive.fit(name, x)
         seconds = time.process_time() - start
@@ -158,6 +161,6 @@ def million() -> None:
 
 
 if __name__ == "__main__":
-    parts = {each.__name__: each for each in (million, local, censored, whole, whole_censored)}
+    parts = {each.__name__: each for each in (million, local, censored, catalogue, whole_censored)}
     for chosen in sys.argv[1:] or parts:
         parts[chosen]()

@@ -11,11 +11,13 @@ from scipy.special import chdtrc
 
 from ogive.derivations.errors import OgiveError
 from ogive.inference.data.samples import Sample
-from ogive.inference.fitting import Fit, fit
-from ogive.inference.optimise.likelihood import Likelihood, quietly
+from ogive.inference.fitting import fit
+from ogive.inference.optimise.likelihood import Likelihood, on_atoms
 from ogive.inference.optimise.models import Model, Point, Slot
+from ogive.inference.optimise.objective import quietly
 from ogive.inference.optimise.search import maximise
 from ogive.inference.summaries.remarks import joined
+from ogive.inference.summaries.results import Fit
 from ogive.inference.summaries.statistics import CRITERIA
 
 # Sub-models are looked for at these values, and at the finite ends of each domain.
@@ -76,13 +78,7 @@ def compare(
 ) -> Comparison:
     if criterion not in CRITERIA:
         raise OgiveError(f"unknown criterion '{criterion}'; choose from {', '.join(CRITERIA)}")
-    discrete = [name for name, model in models.items() if model.definition.is_discrete]
-    if 0 < len(discrete) < len(models):
-        others = joined([name for name in models if name not in discrete])
-        raise OgiveError(
-            f"probabilities ({joined(discrete)}) cannot be ranked against densities ({others}), "
-            "whose likelihood changes with the unit of measurement; compare each kind apart"
-        )
+    _check_kinds(models, sample)
     fits, failures = {}, {}
     for done, (name, model) in enumerate(models.items()):
         progress(name, done, len(models) + 1)
@@ -102,6 +98,20 @@ def compare(
     tests = tuple(_tests(ranked, seed))
     progress("sub-models", len(models) + 1, len(models) + 1)
     return Comparison(criterion, ranked, tests, failures)
+
+
+def _check_kinds(models: Mapping[str, Model], sample: Sample) -> None:
+    """Every law must give a mass to the same values."""
+    masses = {
+        name: len(sample) if model.definition.is_discrete else on_atoms(model, sample).sum()
+        for name, model in models.items()
+    }
+    most = [name for name, count in masses.items() if count == max(masses.values())]
+    if others := joined([name for name in models if name not in most]):
+        raise OgiveError(
+            f"probabilities ({joined(most)}) cannot be ranked against densities ({others}), "
+            "whose likelihood changes with the unit of measurement; compare each kind apart"
+        )
 
 
 def _tests(fits: Mapping[str, Fit], seed: int) -> Iterator[RatioTest]:
@@ -125,8 +135,8 @@ def _restriction(small: Fit, large: Fit, seed: int) -> dict[str, float] | None:
 
     No family is known by name, so each choice is tried, and must give the very same fitted CDF.
     """
-    sample = small.sample.thinned(_SIZE)
-    if sample is not small.sample:
+    sample = small.sample.merged.thinned(_SIZE)
+    if sample is not small.sample.merged:
         small = fit(small.model, sample, seed=seed, profile=False)
     curve = small.evaluate("cdf", sample.values)
     is_limit = small.status != "maximum"
@@ -147,7 +157,7 @@ def _restriction(small: Fit, large: Fit, seed: int) -> dict[str, float] | None:
                 best = maximise(Likelihood(model, sample), rng, count, [large.point]).best
             except OgiveError:
                 continue
-            if abs(best.loglik - small.loglik) > 1e-5:
+            if abs(best.height - small.loglik) > 1e-5 + 1e-12 * abs(small.loglik):
                 continue
             if (is_limit or best.is_interior) and has_the_curve(best.point):
                 # If any value would do, the statistic has no chi-squared law.

@@ -1,147 +1,82 @@
 """A fit from beginning to end: the search, its confirmation, and all that is reported of it."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ogive.derivations.errors import OgiveError
 from ogive.derivations.papers.atoms import atoms_of
-from ogive.inference.data.samples import Sample
-from ogive.inference.optimise.confirmation import confirm
+from ogive.inference.data.samples import EXACT, Sample
+from ogive.inference.optimise import estimators
+from ogive.inference.optimise.confirmation import confirm, confirm_tails
 from ogive.inference.optimise.diagnosis import Kind
-from ogive.inference.optimise.likelihood import Likelihood, quietly
+from ogive.inference.optimise.estimators import LIKELIHOOD, MOMENTS, Criterion
+from ogive.inference.optimise.likelihood import Likelihood, on_atoms
 from ogive.inference.optimise.models import Model, Point
 from ogive.inference.optimise.moments import match_moments
+from ogive.inference.optimise.objective import Objective, quietly
 from ogive.inference.optimise.search import Search, maximise
-from ogive.inference.summaries import counts, remarks, statistics, uncertainty
-from ogive.inference.summaries.profiles import Interval, profile_intervals
-from ogive.inference.summaries.uncertainty import Covariance
+from ogive.inference.summaries import counts, profiles, remarks, statistics, uncertainty
+from ogive.inference.summaries.region import Higher, Region
+from ogive.inference.summaries.results import Fit, Keywords, Prediction
 
-METHODS = ("likelihood", "moments")
-_FUNCTIONS = ("pdf", "logpdf", "cdf", "logcdf", "sf", "logsf", "hazard", "cumhazard", "ppf", "isf")
-
-
-@dataclass(frozen=True)
-class Fit:
-    """A fitted distribution.
-
-    `estimates` holds what the data determine, with a combination in place of any parameters that
-    they cannot separate, and `k` counts the same. `parameters` is one full set of values for the
-    generated functions. A standard error, interval or statistic that does not exist is left out.
-    `status` is one of maximum, boundary, rising, unbounded and corner; or for the method of
-    moments, matched or unmatched. `confirmed` is whether the reference values agree.
-    A discrete law has the `cells` of its chi-squared test, which is then all of its `statistics`.
-    """
-
-    distribution: str
-    method: str
-    n: int
-    censored: int
-    estimates: Mapping[str, float]
-    parameters: Mapping[str, Any]
-    fixed: Mapping[str, float]
-    loglik: float
-    k: int
-    aic: float
-    aicc: float
-    bic: float
-    hqic: float
-    statistics: Mapping[str, float]
-    identifiable: bool | None
-    status: str
-    confirmed: bool | None
-    warnings: tuple[str, ...]
-    model: Model = field(repr=False, compare=False)
-    sample: Sample = field(repr=False, compare=False)
-    point: Point = field(repr=False)
-    boundary: bool = False
-    unbounded: bool = False
-    limits: Mapping[str, float] = field(default_factory=dict)
-    se: Mapping[str, float] = field(default_factory=dict)
-    covariance: Covariance = field(default_factory=Covariance)
-    level: float = 0.95
-    wald: Mapping[str, Interval] = field(default_factory=dict)
-    profile: Mapping[str, Interval] = field(default_factory=dict)
-    cells: tuple[counts.Cell, ...] = ()
-
-    def evaluate(self, function: str, x: Any) -> Any:
-        """A function of the fitted distribution, such as "sf", "hazard" or "ppf"."""
-        known = (*_FUNCTIONS, *(("pmf", "logpmf") if self.model.definition.is_discrete else ()))
-        if function not in known:
-            raise OgiveError(f"no function '{function}'; choose from {', '.join(known)}")
-        return self.model.call(function, x, self.point)
-
-    def __str__(self) -> str:
-        criteria = f"log-likelihood {self.loglik:.4f}, AIC {self.aic:.3f}"
-        errors = {name: f" (standard error {error:.4g})" for name, error in self.se.items()}
-        return "\n".join(
-            [
-                f"{self.distribution}, n = {self.n}: {criteria}",
-                *(
-                    f"  {name} = {value:.6g}{errors.get(name, '')}"
-                    for name, value in self.estimates.items()
-                ),
-                *(f"  note: {warning}" for warning in self.warnings),
-            ]
-        )
-
-    def as_dict(self) -> dict[str, Any]:
-        shown = {each.name: getattr(self, each.name) for each in fields(self) if each.repr}
-        return shown | {"covariance": vars(self.covariance), "cells": list(map(vars, self.cells))}
+# A profile is a second search, and this often it may send the first one back to work.
+_MOST_RESTARTS = 3
 
 
 def fit(
     model: Model,
     sample: Sample,
     *,
-    method: str = "likelihood",
+    method: str = LIKELIHOOD,
     level: float = 0.95,
     seed: int = 0,
     starts: int | None = None,
     profile: bool = True,
+    asked: Sequence[tuple[str, float]] = (),
 ) -> Fit:
+    """`asked` has the functions, each with its argument, whose intervals are wanted."""
     check_settings(level, seed, starts)
-    if method not in METHODS:
-        raise OgiveError(f"unknown method '{method}'; choose {' or '.join(METHODS)}")
-    if len(sample.observed) < model.count:
+    method = estimators.method_named(method)
+    if sample.failures < model.count and np.count_nonzero(sample.upper < np.inf) < model.count:
         raise OgiveError(
-            f"{sample.name}: {len(sample.observed)} observed values are too few for the "
+            f"{sample.name}: {sample.failures:g} observed values are too few for the "
             f"{model.count} parameters of {model.definition.name}"
         )
-    if method == "moments" and sample.censored:
-        raise OgiveError(f"{sample.name}: the method of moments cannot use censored values")
-    likelihood = Likelihood(model, sample)
-    search, confirmed = confirmed_search(likelihood, seed, starts)
+    objective = estimators.objective_for(method, model, sample)
+    search, confirmed = confirmed_search(objective, seed, starts)
     with quietly():
-        if method == "moments":
-            return _by_moments(likelihood, search, seed)
-        found, higher = _by_likelihood(likelihood, search, confirmed, level, profile)
-        if higher:
-            search, confirmed = confirmed_search(likelihood, seed, 1, [search.best.point, *higher])
-            found, _ = _by_likelihood(likelihood, search, confirmed, level, profile)
-        return found
+        if isinstance(objective, Criterion):
+            found = _by_criterion(objective, method, search, confirmed)
+        elif method == MOMENTS:
+            found = _by_moments(Likelihood(model, sample), search, seed)
+        else:
+            assert isinstance(objective, Likelihood)
+            found = _by_likelihood(objective, search, confirmed, level, seed, profile)
+        return _with_predictions(replace(found, level=level), asked)
 
 
 def check_settings(level: float, seed: int, starts: int | None) -> None:
-    if not 0 < level < 1:
-        raise OgiveError(f"the level must be between 0 and 1, as in 0.95, and not {level}")
+    uncertainty.check_level(level)
     if seed < 0 or (starts is not None and starts < 1):
         raise OgiveError("the seed cannot be negative, and there must be at least one start")
 
 
 def confirmed_search(
-    likelihood: Likelihood, seed: int, starts: int | None = None, hints: Sequence[Point] = ()
+    objective: Objective, seed: int, starts: int | None = None, hints: Sequence[Point] = ()
 ) -> tuple[Search, bool | None]:
     """The search, less any optimum that the reference shows to be an artefact of rounding."""
-    search = maximise(likelihood, np.random.default_rng(seed), starts, hints)
-    optima = (search.best, *search.others)
+    search = maximise(objective, np.random.default_rng(seed), starts, hints)
+    optima, likelihood = (search.best, *search.others), objective.guide
+    assert isinstance(likelihood, Likelihood)
     with quietly():
         for k, optimum in enumerate(optima):
-            is_peak = optimum.kind is Kind.MAXIMUM
+            is_peak = optimum.kind is Kind.MAXIMUM and objective is likelihood
             agreed = confirm(likelihood, optimum.point, optimum.summit.slots if is_peak else ())
+            if objective is not likelihood and not confirm_tails(likelihood, optimum.point):
+                continue
             if agreed is not False:
                 return replace(search, best=optimum, others=optima[k + 1 :]), agreed
     return search, False
@@ -149,33 +84,44 @@ def confirmed_search(
 
 def distances(model: Model, sample: Sample, point: Point) -> dict[str, float]:
     """Goodness of fit, which is defined for a complete sample and a continuous law only."""
-    if sample.censored or model.definition.is_discrete:
+    if not sample.is_complete or model.definition.is_discrete or on_atoms(model, sample).any():
         return {}
-    x = np.sort(sample.values)
-    tails = []
+    x, tails = sample.merged.values, []
     for name in ("logcdf", "logsf"):
         with model.module.hurried():  # nine digits are plenty for a statistic
             tails.append(model.call(name, x, point))
-        lost = np.isnan(tails[-1])
-        tails[-1][lost] = model.call(name, x[lost], point)
-    return statistics.distances(*tails)
+        if (lost := np.isnan(tails[-1])).any():
+            tails[-1][lost] = model.call(name, x[lost], point)
+    return statistics.distances(tails[0], tails[1], sample.merged.weights)
 
 
 def _by_likelihood(
-    likelihood: Likelihood, search: Search, confirmed: bool | None, level: float, profile: bool
-) -> tuple[Fit, list[Point]]:
-    """The fit, and any higher points that its profiles came across."""
-    best = search.best
-    covariance = uncertainty.covariance(likelihood, best)
-    errors, z = covariance.errors, uncertainty.critical(level)
-    intervals: dict[str, Interval] = {}
-    higher: list[Point] = []
-    if profile and best.kind is Kind.MAXIMUM:
-        intervals, higher = profile_intervals(likelihood, search, errors, level)
+    likelihood: Likelihood,
+    search: Search,
+    confirmed: bool | None,
+    level: float,
+    seed: int,
+    profile: bool,
+) -> Fit:
+    for restarts in range(_MOST_RESTARTS + 1):
+        covariance, intervals = uncertainty.covariance(likelihood, search.best), {}
+        if not (profile and search.best.kind is Kind.MAXIMUM and covariance.names):
+            break
+        try:
+            region = Region(likelihood, search, level)
+            intervals = profiles.profile_intervals(region, covariance.names)
+            break
+        except Higher as higher:
+            intervals = dict.fromkeys(covariance.names, (math.nan, math.nan))
+            if restarts < _MOST_RESTARTS:
+                hints = [higher.point, *(each.point for each in (search.best, *search.others))]
+                again, confirmed = confirmed_search(likelihood, seed, 1, hints)
+                search = replace(again, escape=again.escape or search.escape)
+    best, errors, z = search.best, covariance.errors, uncertainty.critical(level)
     notes = list(remarks.on_search(likelihood.model, search))
     if lost := [name for name, ends in intervals.items() if any(map(math.isnan, ends))]:
         notes.append(f"The profile of {remarks.joined(lost)} could not be followed to both ends.")
-    found = _described(likelihood, best.point, "likelihood", best.kind, confirmed, *notes)
+    found = _described(likelihood, best.point, LIKELIHOOD, best.kind, confirmed, *notes)
     wald = {
         k: (found.estimates[k] - z * se, found.estimates[k] + z * se) for k, se in errors.items()
     }
@@ -186,10 +132,20 @@ def _by_likelihood(
         limits=best.limits,
         se=errors,
         covariance=covariance,
-        level=level,
         wald=wald,
         profile=intervals,
-    ), higher
+        search=search,
+    )
+
+
+def _by_criterion(criterion: Criterion, method: str, search: Search, confirmed: bool | None) -> Fit:
+    model, sample, best = criterion.model, criterion.sample, search.best
+    notes = list(remarks.on_criterion(estimators.TITLES[method], best))
+    if model.definition.is_discrete or on_atoms(model, sample).any():
+        notes.append("This method is made for a continuous law, and is biased where the CDF jumps.")
+    found = _described(Likelihood(model, sample), best.point, method, best.kind, confirmed, *notes)
+    value = criterion.written(best.point)
+    return replace(found, boundary=not best.is_interior, limits=best.limits, objective=value)
 
 
 def _by_moments(likelihood: Likelihood, search: Search, seed: int) -> Fit:
@@ -203,11 +159,24 @@ def _by_moments(likelihood: Likelihood, search: Search, seed: int) -> Fit:
             "No parameters were found that match the sample's moments. These come closest, and "
             f"miss by {miss:.2g} in their standardised moments."
         )
-    if not math.isfinite(likelihood(point)):
-        notes.append("These estimates leave some of the data outside the support.")
     status = "unmatched" if miss else "matched"
-    confirmed = confirm(likelihood, point) if math.isfinite(likelihood(point)) else None
-    return _described(likelihood, point, "moments", status, confirmed, *notes)
+    return _described(likelihood, point, MOMENTS, status, confirm(likelihood, point), *notes)
+
+
+def _with_predictions(found: Fit, asked: Sequence[tuple[str, float]]) -> Fit:
+    if not asked:
+        return found
+    region, rows, notes = found.region(), [], []
+    for function, x in asked:
+        ends = profiles.function_interval(region, function, x) if region else (math.nan, math.nan)
+        rows.append(Prediction(function, x, float(found.evaluate(function, x)), *ends))
+    if region is None:
+        notes.append(f"There are only estimates of the functions: {found.why_no_intervals}.")
+    elif lost := [row.label for row in rows if math.isnan(row.low) or math.isnan(row.high)]:
+        notes.append(f"The profile of {remarks.joined(lost)} could not be followed to both ends.")
+    if region and found.status != Kind.MAXIMUM:
+        notes.append("With no regular maximum, the level of the intervals is only approximate.")
+    return replace(found, intervals=tuple(rows), warnings=(*found.warnings, *notes))
 
 
 def _described(
@@ -219,33 +188,34 @@ def _described(
     *notes: str,
 ) -> Fit:
     model, sample = likelihood.model, likelihood.sample
-    loglik = likelihood(point)
+    loglik = likelihood.raw(point)
     warnings = [*sample.warnings, *remarks.on_identifiability(model), *notes]
+    if not math.isfinite(loglik):
+        loglik = -math.inf if loglik < 0 else math.nan
+        warnings.append("There is no likelihood: a value is at or beyond an end of the support.")
     if confirmed is False:
         warnings.insert(0, "UNRELIABLE: the reference values contradict this log-likelihood.")
     elif confirmed is None:
         warnings.append("The reference could not compute this log-likelihood, to confirm it.")
-    if (cured := float(model.call("sf", math.inf, point))) > 1e-12:
-        warnings.append(f"The fitted CDF rises only to {1 - cured:.4g}: {cured:.4g} never fail.")
-    if atoms_of(model.definition):
-        warnings.append("This law has atoms, but every value was taken to come from its density.")
+    warnings += _on_the_law(model, sample, point)
     measured = distances(model, sample, point)
     cells: tuple[counts.Cell, ...] = ()
-    if model.definition.is_discrete and not sample.censored:
-        cells = counts.cells(model, sample, point, counts.pooled(model, point, len(sample)))
+    if model.definition.is_discrete and sample.is_complete:
+        cells = counts.cells(model, sample, point, counts.pooled(model, point, sample.size))
         measured = counts.chi_squared(cells, model.count)
         if not measured:
             warnings.append(remarks.on_too_few_cells(len(cells), model.count))
-        elif method != "likelihood":  # other estimates make the statistic too large for its law
+        elif method != LIKELIHOOD:  # other estimates make the statistic too large for its law
             del measured["chi2_p"]
-    criteria = statistics.criteria(loglik, model.count, len(sample))
+    criteria = statistics.criteria(loglik, model.count, sample.size)
     return Fit(
         distribution=model.definition.name,
         method=method,
-        n=len(sample),
+        n=sample.size,
         censored=sample.censored,
+        reading=sample.tally,
         estimates=model.quantities(point),
-        parameters=model.named(point),
+        parameters=Keywords(model.named(point), model.module.PARAMETERS),
         fixed=model.fixed,
         loglik=loglik,
         k=model.count,
@@ -263,3 +233,16 @@ def _described(
         point=point,
         cells=cells,
     )
+
+
+def _on_the_law(model: Model, sample: Sample, point: Point) -> Iterator[str]:
+    if (cured := float(model.call("sf", math.inf, point))) > 1e-12:
+        yield f"The fitted CDF rises only to {1 - cured:.4g}: {cured:.4g} never fail."
+    atoms = atoms_of(model.definition)
+    if count := sample.counts @ on_atoms(model, sample):
+        yield f"{count:.12g} values lie on an atom of this law, and count by its mass."
+    is_known = atoms.is_complete and all(each.free <= {*model.fixed} for each in atoms.places)
+    if not is_known and (sample.kinds == EXACT).any():
+        yield "This law may have atoms whose place is not known; exact values count by the density."
+    if model.definition.is_discrete and sample.tally.interval_censored:
+        yield "An interval of counts leaves out its lower end, and holds its upper end."

@@ -38,6 +38,8 @@ def _as_list(value: Any) -> Any:
 
 
 Text = Annotated[str, BeforeValidator(_as_text)]
+# A number of a sample, or text such as "<0.006".
+Cell = Annotated[float | str, Field(union_mode="left_to_right")]
 Texts = Annotated[list[Text], BeforeValidator(_as_list)]
 
 
@@ -99,11 +101,18 @@ class ClaimTable(_Table):
 
 
 class DataTable(_Table):
-    values: list[float] | None = None
+    """With a `file`, the keys from `column` to `weights` name columns. Otherwise they are lists."""
+
+    values: list[Cell] | None = None
     file: Text | None = None
     column: Text | None = None
     event: Text | list[bool] | None = None
-    censored: Text | None = None
+    censored: Text | list[bool] | None = None
+    left_censored: Text | list[bool] | None = None
+    lower: Text | list[Cell] | None = None
+    upper: Text | list[Cell] | None = None
+    entry: Text | list[Cell] | None = None
+    weights: Text | list[Cell] | None = None
     sheet: Text | None = None
     decimal: Text | None = None
     about: Text = ""

@@ -1,15 +1,18 @@
-"""What a cell of a data file says: a number with either decimal mark, an event, or nothing."""
+"""What a cell says: a number with either decimal mark, a bound, an event, or nothing."""
 
+import math
 import re
 import unicodedata
+from decimal import Decimal
 from functools import lru_cache
+from numbers import Real
 from typing import Any
 
 # A spreadsheet's own numbers arrive as floats, and all else as text.
 Cell = str | float
 
 _MISSING = frozenset(
-    ["", "-", ".", "?", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "missing"]
+    ["", "-", ".", "?", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "missing", "nat"]
 )
 _EVENTS = {
     **dict.fromkeys(["true", "t", "yes", "y", "wahr", "vrai", "verdadero"], True),
@@ -23,6 +26,9 @@ _FATES = {
     **dict.fromkeys(["suspended", "suspension", "alive", "survived", "running"], False),
 }
 _DASHES = str.maketrans("\u2212\u2013\u2012\u2014\u2019", "----'", "\u200b\ufeff\u200e\u200f")
+_SIGNS = str.maketrans({"\u2264": "<=", "\u2265": ">=", "\u2a7d": "<=", "\u2a7e": ">="})
+_BOUND = re.compile(r"([<>]=?) *(.+)")
+_INFINITY = re.compile(r"([-+]?)(?:inf|infinity|\u221e)", re.IGNORECASE)
 _POWER = re.compile(r"\s*[x\u00d7*]\s*10\^\{?([-+]?\d+)\}?$")
 
 
@@ -45,9 +51,26 @@ def tidy(text: str) -> str:
 
 
 def as_cell(value: Any) -> Cell:
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value)
-    return tidy(str(value)).strip()
+    """From a spreadsheet or from Python, whose many ways to be missing become an empty cell."""
+    if isinstance(value, Real | Decimal) and not isinstance(value, bool):
+        return "" if math.isnan(value) else float(value)
+    text = tidy(str(value)).strip()
+    return "" if not isinstance(value, str) and text in ("None", "NaT", "<NA>") else text
+
+
+def shown(cell: Cell) -> str:
+    return f"{cell:.15g}" if isinstance(cell, float) else cell
+
+
+def bound(text: str) -> tuple[str, str]:
+    """The sign of a cell such as <0.006, if it has one, and the rest."""
+    match = not text[:1].isdigit() and _BOUND.fullmatch(text.translate(_SIGNS))
+    return (match[1], match[2]) if match else ("", text)
+
+
+def infinity(cell: Cell) -> float | None:
+    match = _INFINITY.fullmatch(shown(cell))
+    return float(f"{match[1]}inf") if match else None
 
 
 def number(cell: Cell, decimal: str) -> float | None:
@@ -61,6 +84,8 @@ def number(cell: Cell, decimal: str) -> float | None:
 
 
 def is_number(cell: Cell) -> bool:
+    """A bound counts as one."""
+    cell = bound(cell)[1] if isinstance(cell, str) else cell
     return number(cell, ".") is not None or number(cell, ",") is not None
 
 

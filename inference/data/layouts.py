@@ -2,22 +2,25 @@
 
 import re
 import shlex
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
+from typing import Any
+
+import numpy as np
 
 from ogive.derivations.errors import OgiveError, did_you_mean
-from ogive.inference.data import cells
+from ogive.inference.data import cells, columns
 from ogive.inference.data.cells import Cell, is_missing, is_number
 from ogive.inference.data.grids import Grid, Row
 
 EVERY_COLUMN = "all"
 
 # What a column holds is judged from this many rows.
-_JUDGED = 400
-_MOST_NAMED = 12
+JUDGED = 400
+_MOST_NAMED, _MOST_LISTED = 12, 5
 _NARROWEST_LIST = 4
-# An attempt at a number, which must not pass for a heading: 12+, <0.5, 3 h, about 1.5, #REF!, inf.
+# An attempt at a number, which must not pass for a heading: 12+, ~5, 3 h, about 1.5, #REF!, =B2.
 _SPOILT = re.compile(
-    r"[#<>~]\S+|[-+.]?\d\S*( \w+)?|[a-z]+\.? \d+[.,]\d+|[-+]?([Ii]nf(inity)?|\u221e)"
+    r"=.*|[#<>~]\S+|[-+.]?\d\S*( \w+)?|[a-z]+\.? \d+[.,]\d+|[-+]?([Ii]nf(inity)?|\u221e)"
 )
 
 # A cell with the number of its row.
@@ -27,13 +30,15 @@ Entry = tuple[int, Cell]
 class Layout:
     """`above` holds the rows of titles and headings, and `body` the rest."""
 
-    def __init__(self, grid: Grid, place: str) -> None:
-        self.grid, self.place = grid, place
-        start = self._first_of_the_body()
+    def __init__(self, grid: Grid, place: str, noun: str = "row") -> None:
+        self.grid, self.place, self.noun = grid, place, noun
+        self.is_frame = grid.bulk is not None and grid.bulk.start == 1
+        start = 1 if self.is_frame else self._first_of_the_body()
         self.above, self.body = grid.rows[:start], grid.rows[start:]
         self.width = max(len(row) for _, row in self.body)
         # The nearest comes first; a row of units may stand between the names and the numbers.
         self._named = [each for _, row in reversed(self.above) if (each := self._as_headings(row))]
+        self._named = [list(map(str, grid.rows[0][1]))] if self.is_frame else self._named
         self.headings = self._named[0] if self._named else []
 
     def error(self, message: str) -> OgiveError:
@@ -45,12 +50,36 @@ class Layout:
     def entries(self, column: int, most: int | None = None) -> list[Entry]:
         return [(k, row[column] if column < len(row) else "") for k, row in self.body[:most]]
 
+    def whole(self, wanted: Sequence[int]) -> tuple[np.ndarray, list[columns.Column]]:
+        """The numbers of all the rows, and all the cells of these columns."""
+        bulk = self.grid.bulk
+        most = max(bulk.start - len(self.above), 0) if bulk else None
+        numbers = np.array([k for k, _ in self.body[:most]], dtype=int)
+        found = [columns.of_cells(cell for _, cell in self.entries(k, most)) for k in wanted]
+        if bulk is None:
+            return numbers, found
+        pairs = zip(found, bulk.columns(wanted), strict=True)
+        return np.concatenate([numbers, bulk.numbers]), list(map(columns.joined, pairs))
+
+    def filled(self) -> list[int]:
+        """The columns that hold something, apart from an unnamed count of the rows."""
+        return [
+            k
+            for k in range(self.width)
+            if self.kinds(k) and not (self.headings[k : k + 1] == [""] and self._is_counter(k))
+        ]
+
+    def places(self, numbers: Sequence[int]) -> str:
+        return f"{self.noun}{'s' if len(numbers) > 1 else ''} {some_of(numbers)}"
+
     @property
     def is_ragged(self) -> bool:
         return len({len(trimmed(row)) for _, row in self.body}) > 1
 
     def is_list(self) -> bool:
         """Whether the numbers run on from line to line, as pasted from a paper."""
+        if self.grid.bulk:
+            return False
         if (self.grid.runs_on or len(self.body) == 1) and len(self.headings) < 2:
             return True
         has_names = len(self.headings) >= self.width and all(self.headings)
@@ -69,15 +98,19 @@ class Layout:
 
     def kinds(self, column: int) -> set[cells.Cell]:
         """The distinct cells near the top of a column."""
-        return {cell for _, cell in self.entries(column, _JUDGED) if not is_missing(cell)}
+        return {cell for _, cell in self.entries(column, JUDGED) if not is_missing(cell)}
 
-    def status_option(self, column: int) -> str:
-        """The option that would read this column as the events."""
+    def status_advice(self, column: int) -> str:
+        """How to read this column as the events. Only words say which way round it is."""
         name = self.name(column)
-        if not self.is_status(column):
-            return f"--event {shlex.quote(name + '=VALUE')}, with the value that marks a failure"
-        is_inverse = name.lower().startswith("cens") and None in map(cells.fate, self.kinds(column))
-        return f"{'--censored' if is_inverse else '--event'} {shlex.quote(name)}"
+        if None not in map(cells.fate, self.kinds(column)):
+            return f"if it marks censoring, add --event {shlex.quote(name)}"
+        is_binary = self.is_status(column)
+        mark, given = (f"1 or yes in {name}", name) if is_binary else ("VALUE", f"{name}=VALUE")
+        return (
+            f"add --event {shlex.quote(given)} if {mark} marks a failure, or "
+            f"add --censored {shlex.quote(given)} if it marks a censored value"
+        )
 
     def column(self, wanted: str) -> int:
         """The column with this heading, or else this number."""
@@ -93,36 +126,42 @@ class Layout:
         known = f"; its columns are {self._names(range(self.width))}"
         raise self.error(f"has no column '{wanted}'{did_you_mean(wanted, self.headings) or known}")
 
-    def only_column(self, status: int | None) -> int:
-        """The one column of numbers, apart from the events and any unnamed count of the rows."""
+    def only_column(self, taken: Collection[int], *, is_marked: bool) -> int:
+        """The one column of numbers, apart from those `taken` and any unnamed count of the rows."""
         unnamed = self.body if len(self.headings) < 2 <= self.width else []
         crowded = [k for k, row in unnamed if len(trimmed(row)) > 1]
         if 0 < 2 * len(crowded) < len(self.body):
             advice = f"if all are values, pool them with --column {EVERY_COLUMN}"
             raise self.error(f"row {crowded[0]} has several cells, and most have one; {advice}")
-        judged = self.body[:_JUDGED] + self.body[_JUDGED:][-_JUDGED:]
-        found = [k for k in _numeric_columns(judged, 0) if k != status]
+        judged = self.body[:JUDGED] + self.body[JUDGED:][-JUDGED:]
+        found = [k for k in _numeric_columns(judged, 0) if k not in taken]
         counters = [k for k in found if self.headings[k : k + 1] == [""] and self._is_counter(k)]
         found = [k for k in found if k not in counters] or found
-        marks = [k for k in range(self.width) if status is None and self.is_status(k)]
+        free = (k for k in range(self.width) if not is_marked and k not in taken)
+        marks = list(filter(self.is_status, free))
         values = [k for k in found if k not in marks]
         if len(values) == 1 and marks:
             mark, value = self.name(marks[0]), self.name(values[0])
             ignoring = f"--column {shlex.quote(value)}"
-            advice = f"say so with {self.status_option(marks[0])}, or ignore it with {ignoring}"
+            advice = f"{self.status_advice(marks[0])}; or ignore it with {ignoring}"
             raise self.error(f"column {mark} may mark censored values; {advice}")
+        if not found and self.width == 1 and not taken:
+            return 0  # whose cells will say what is wrong
         if not found:
             raise self.error("has no column of values")
         if len(found) > 1:
-            advice = f"choose with --column, or pool them with --column {EVERY_COLUMN}"
+            advice = (
+                f"choose with --column, pool them with --column {EVERY_COLUMN}, or say what they "
+                "are with --lower and --upper, --entry or --weights"
+            )
             raise self.error(f"has several columns of numbers ({self._names(found)}); {advice}")
         return found[0]
 
     def _first_of_the_body(self) -> int:
         """The first row that has values in most columns where the later rows have numbers."""
         rows = self.grid.rows
-        later = rows[len(rows) // 2 :][-_JUDGED:]
-        numeric = _numeric_columns(later, 0.5) or _numeric_columns(rows[:_JUDGED], 0)
+        later = rows[len(rows) // 2 :][-JUDGED:]
+        numeric = _numeric_columns(later, 0.5) or _numeric_columns(rows[:JUDGED], 0)
         for index, (_, row) in enumerate(rows if numeric else ()):
             is_prose = self.grid.separator == " " and len(row) > numeric[-1] + 1
             own = [cell for k, cell in enumerate(row) if (is_prose or k in numeric) and cell != ""]
@@ -139,12 +178,17 @@ class Layout:
             return [" ".join(words)] if self.width == 1 else []
         return words
 
-    def _names(self, columns: Sequence[int]) -> str:
-        return ", ".join(map(self.name, columns[:_MOST_NAMED]))
+    def _names(self, wanted: Sequence[int]) -> str:
+        return ", ".join(map(self.name, wanted[:_MOST_NAMED]))
 
     def _is_counter(self, column: int) -> bool:
-        values = [cells.number(cell, ".") for _, cell in self.entries(column, _JUDGED)]
+        values = [cells.number(cell, ".") for _, cell in self.entries(column, JUDGED)]
         return any(values == list(range(first, first + len(values))) for first in (0, 1))
+
+
+def some_of(items: Sequence[Any], show: Callable[[Any], str] = str) -> str:
+    more = len(items) - _MOST_LISTED
+    return ", ".join(map(show, items[:_MOST_LISTED])) + (f" and {more} more" if more > 0 else "")
 
 
 def trimmed(row: Sequence[Cell]) -> Sequence[Cell]:
@@ -160,8 +204,12 @@ def _numeric_columns(rows: Sequence[Row], share: float) -> list[int]:
     for _, row in rows:
         for k, cell in enumerate(row):
             if not is_missing(cell):
-                tallies.setdefault(k, []).append(is_number(cell))
+                tallies.setdefault(k, []).append(is_number(cell) or _is_formula(cell))
     return sorted(k for k, tally in tallies.items() if sum(tally) > share * len(tally))
+
+
+def _is_formula(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.startswith("=") and bool(cell.strip("=") or cell == "=")
 
 
 def _is_value(cell: Cell) -> bool:

@@ -6,12 +6,11 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 import numpy as np
-from scipy.optimize import minimize
 
 from ogive.derivations.language import tree
-from ogive.inference.optimise.likelihood import Likelihood, Summit
 from ogive.inference.optimise.models import Point
 from ogive.inference.optimise.newton import Stop
+from ogive.inference.optimise.objective import Objective, Summit, Surface
 
 # Along a direction with less curvature than this, a hundredfold change costs under 0.001.
 FLAT = 1e-4
@@ -22,6 +21,9 @@ _PROBES = (2.0, 6.0, 18.0, 54.0)
 _UNDYING_SLOPE = 0.02
 _SLIGHT = 0.01
 _FAR = 20.0
+# The sharpness of a spike that may be growing, and of one that is past doubt.
+BLUNT, _NEEDLE = 10.0, 1e5
+STRETCH = 3.0
 _MOST_RESUMED = 5
 _KINKED = ("abs", "min", "max", "if")
 
@@ -36,82 +38,121 @@ class Kind(StrEnum):
 
 @dataclass(frozen=True)
 class Optimum:
-    """`limits` gives the end to which a slot runs. The likelihood is flat in the `undetermined`."""
+    """`limits` gives the end to which a slot runs. The likelihood is flat in the `undetermined`.
+
+    `spike` is a value on which the density piles up. A climb that was still steep where the range
+    of doubles ended `is_out_of_range`, and nothing is known of what lies beyond.
+    """
 
     summit: Summit
     kind: Kind
     limits: Mapping[str, float] = field(default_factory=dict)
     undetermined: tuple[str, ...] = ()
+    spike: float | None = None
+    is_out_of_range: bool = False
 
     @property
     def point(self) -> Point:
         return self.summit.point
 
     @property
-    def loglik(self) -> float:
-        return self.summit.loglik
+    def height(self) -> float:
+        return self.summit.height
 
     @property
     def is_interior(self) -> bool:
         return self.kind in (Kind.MAXIMUM, Kind.CORNER)
 
 
-def diagnose(likelihood: Likelihood, summit: Summit) -> Optimum:
+def diagnose(objective: Objective, summit: Summit) -> Optimum:
     """Classify a summit; if it turns out to be a ledge, climb on first."""
     for _ in range(_MOST_RESUMED):
-        found = _classified(likelihood, summit)
+        found = on_a_spike(objective, summit) or _classified(objective, summit)
         if isinstance(found, Optimum):
-            return _snapped(likelihood, found)
-        summit = likelihood.climb(found) or summit
+            return _snapped(objective, found)
+        summit = objective.climb(found) or summit
     return Optimum(summit, Kind.RISING)
 
 
-def _classified(likelihood: Likelihood, summit: Summit) -> Optimum | Point:
+def _classified(objective: Objective, summit: Summit) -> Optimum | Point:
     if summit.stop is Stop.PEAK:
-        return Optimum(summit, Kind.BOUNDARY if summit.walls else Kind.MAXIMUM)
+        if summit.walls:
+            return Optimum(summit, Kind.BOUNDARY)
+        # The last step gains too little to be seen, but doubles the digits of the estimates.
+        step = np.linalg.lstsq(-summit.ascent.hessian, summit.ascent.gradient, rcond=1e-12)[0]
+        return Optimum(replace(summit, point=summit.at(summit.ascent.z + step)), Kind.MAXIMUM)
     if summit.stop is Stop.PLAIN:
-        return _on_a_plain(likelihood, summit)
+        return _on_a_plain(objective, summit)
     trail, z = summit.ascent.trail, summit.ascent.z
     exhausted = [k for k, axis in enumerate(summit.axes) if axis.is_exhausted(z[k])]
-    has_kinks = any(
-        node.op in _KINKED for node in tree.walk(likelihood.model.definition.expression)
-    )
-    if summit.stop is Stop.WALL and has_kinks and not (exhausted or summit.walls):
-        return _at_a_corner(likelihood, summit)
+    if summit.stop is Stop.WALL and has_kinks(objective) and not (exhausted or summit.walls):
+        return _at_a_corner(objective, summit)
 
-    earlier, value = next(
-        (each for each in reversed(trail) if abs(z - each[0]).max() > 3), trail[0]
-    )
-    moved = z - earlier
+    moved, gain = last_stretch(summit)
     distance = max(abs(moved).max(), 1e-9)
     limits = _limits(summit, np.where(abs(moved) > max(distance / 10, 0.1), moved, 0))
-    is_far = bool(exhausted) or (summit.stop is Stop.WALL and abs(z - trail[0][0]).max() > _FAR)
-    is_steep = is_far and trail[-1][1] - value > _UNDYING_SLOPE * distance
     if summit.walls:
-        is_steep = summit.is_pole
-    return Optimum(summit, Kind.UNBOUNDED if is_steep else Kind.RISING, limits)
+        return Optimum(summit, Kind.UNBOUNDED if summit.is_pole else Kind.RISING, limits)
+    is_far = bool(exhausted) or (summit.stop is Stop.WALL and abs(z - trail[0][0]).max() > _FAR)
+    if not (is_far and gain > _UNDYING_SLOPE * distance):
+        return Optimum(summit, Kind.RISING, limits)
+    # Only a density that grows without bound can take the likelihood with it.
+    is_at_data = objective.confines.thresholds.keys() & limits.keys()
+    if is_at_data or objective.spike(summit.point, BLUNT) is not None:
+        return Optimum(summit, Kind.UNBOUNDED, limits)
+    return Optimum(summit, Kind.RISING, is_out_of_range=True)
 
 
-def pole_at_a_threshold(likelihood: Likelihood, near: Optimum) -> Optimum | None:
+def last_stretch(summit: Summit) -> tuple[np.ndarray, float]:
+    """The move over the last few e-folds of the trail, and what it gained."""
+    trail, z = summit.ascent.trail, summit.ascent.z
+    far = (each for each in reversed(trail) if abs(z - each[0]).max(initial=0) > STRETCH)
+    earlier, value = next(far, trail[0])
+    return z - earlier, trail[-1][1] - value
+
+
+def on_a_spike(objective: Objective, summit: Summit) -> Optimum | None:
+    """A climb up a spike ends where doubles cannot place it finely enough, and seems to be done."""
+    trail = summit.ascent.trail
+    if summit.stop is Stop.PEAK and abs(trail[-1][0] - trail[0][0]).max(initial=0) < _FAR / 2:
+        return None
+    if (value := objective.spike(summit.point, _NEEDLE)) is None:
+        return None
+    moved, _ = last_stretch(summit)
+    limits = _limits(summit, np.where(abs(moved) > STRETCH / 2, moved, 0))
+    return Optimum(summit, Kind.UNBOUNDED, limits, spike=value)
+
+
+def has_kinks(objective: Objective) -> bool:
+    """Those of the formula, or those where an end of the support passes a bound or an entry."""
+    definition = objective.model.definition
+    ends = definition.support.lower, definition.support.upper
+    passes_rows = any(end.free for end in ends) and not (
+        objective.sample.is_complete and objective.confines.holds_data
+    )
+    return passes_rows or any(node.op in _KINKED for node in tree.walk(definition.expression))
+
+
+def pole_at_a_threshold(objective: Objective, near: Optimum) -> Optimum | None:
     """Where the support may start on an observation, some shape may make its density infinite.
 
     No climb need come near there, as with a shifted Weibull whose shape is well above 1.
     """
     summit = near.summit
-    for label, side in likelihood.thresholds.items():
-        edge = likelihood.bounds[label][side < 0]
+    for label, side in objective.confines.thresholds.items():
+        edge = objective.confines.bounds[label][side < 0]
         is_free = any(slot.label == label for slot in summit.slots)
         for step in np.eye(len(summit.slots)) if is_free else ():
             for distance in (-5, 5):
                 point = summit.at(summit.ascent.z + distance * step) | {label: edge}
-                if likelihood.raw(point) == math.inf:
+                if objective.raw(point) == math.inf:
                     return Optimum(replace(summit, point=point), Kind.UNBOUNDED, {label: edge})
     return None
 
 
-def _on_a_plain(likelihood: Likelihood, summit: Summit) -> Optimum | Point:
+def _on_a_plain(objective: Objective, summit: Summit) -> Optimum | Point:
     """The last stretch of the trail shows most of the way; other flat directions are probed."""
-    trail, z, model = summit.ascent.trail, summit.ascent.z, likelihood.model
+    trail, z, model = summit.ascent.trail, summit.ascent.z, objective.model
     earlier = next(place for place, value in trail if value >= trail[-1][1] - _LAST_STRETCH)
     curvatures, directions = np.linalg.eigh(-summit.ascent.hessian)
     flat = directions[:, curvatures < FLAT]
@@ -131,7 +172,7 @@ def _on_a_plain(likelihood: Likelihood, summit: Summit) -> Optimum | Point:
         for side in (-1, 1):
             for distance in _PROBES:
                 point = summit.at(z + side * distance * direction)
-                change = likelihood(point) - summit.loglik
+                change = objective(point) - summit.height
                 if change > _NEGLIGIBLE:
                     return point
                 if change < -_LAST_STRETCH:
@@ -147,14 +188,11 @@ def _on_a_plain(likelihood: Likelihood, summit: Summit) -> Optimum | Point:
     return Optimum(summit, kind, limits, tuple(k for k in undetermined if k not in limits))
 
 
-def _at_a_corner(likelihood: Likelihood, summit: Summit) -> Optimum | Point:
-    """Where the density has a kink or a jump, Newton's method jams and the simplex goes on."""
-    z = summit.ascent.z
-    simplex = np.vstack([z, z + 0.1 * np.eye(len(z))])
-    options = {"initial_simplex": simplex, "xatol": 1e-9, "fatol": 1e-10, "maxfev": 400 * len(z)}
-    found = minimize(lambda z: -likelihood(summit.at(z)), z, method="Nelder-Mead", options=options)
-    if -found.fun > summit.loglik + _NEGLIGIBLE:
-        return summit.at(found.x)
+def _at_a_corner(objective: Objective, summit: Summit) -> Optimum | Point:
+    surface = Surface(objective, summit.point, summit.slots, summit.axes)
+    z, height = surface.crawl(summit.ascent.z, 1e-9)
+    if height > summit.height + _NEGLIGIBLE:
+        return summit.at(z)
     return Optimum(summit, Kind.CORNER)
 
 
@@ -163,12 +201,12 @@ def _limits(summit: Summit, heading: np.ndarray) -> dict[str, float]:
     return {slot.label: axis.end(way) for slot, axis, way in moving if way}
 
 
-def _snapped(likelihood: Likelihood, optimum: Optimum) -> Optimum:
+def _snapped(objective: Objective, optimum: Optimum) -> Optimum:
     """Put a slot on the very end that it runs to, where that is allowed and loses nothing."""
     summit = optimum.summit
     for slot in summit.slots if optimum.kind is Kind.BOUNDARY else ():
         if slot.admits(end := optimum.limits.get(slot.label, math.nan)):
             point = {**summit.point, slot.label: end}
-            if (value := likelihood(point)) >= summit.loglik:
-                summit = replace(summit, point=point, loglik=value)
+            if (value := objective(point)) >= summit.height:
+                summit = replace(summit, point=point, height=value)
     return replace(optimum, summit=summit)

@@ -8,6 +8,8 @@ from functools import cached_property
 from types import ModuleType
 from typing import Any
 
+import numpy as np
+
 from ogive.codegen.package import load
 from ogive.derivations.errors import OgiveError, did_you_mean
 from ogive.derivations.language import tree
@@ -128,6 +130,10 @@ class Model:
 
     def call(self, function: str, x: Any, point: Point) -> Any:
         return getattr(self.module, function)(x, *self.arguments(point))
+
+    def contributions(self, kind: str, x: np.ndarray, point: Point) -> np.ndarray:
+        """logpdf, logsf or logcdf with its derivatives, in a column for each x."""
+        return self.module._FAMILY.contributions(kind, x, *self.arguments(point))
 
     def value(self, formula: Node, point: Point) -> float:
         """A formula of the parameters, or NaN where it has no value."""

@@ -137,9 +137,12 @@ def _over_integers(
 def _solved(
     likelihood: Likelihood, hint: Point, rng: np.random.Generator
 ) -> tuple[Point, np.ndarray]:
-    model, values = likelihood.model, likelihood.sample.values
-    centre, unit = float(values.mean()), float(values.std()) or 1.0
-    targets = np.array([np.mean(((values - centre) / unit) ** (r + 1)) for r in range(model.count)])
+    model, sample = likelihood.model, likelihood.sample.merged
+    shares = sample.counts / sample.size
+    centre = float(shares @ sample.values)
+    unit = math.sqrt(shares @ (sample.values - centre) ** 2) or 1.0
+    scores = (sample.values - centre) / unit
+    targets = np.array([shares @ scores ** (r + 1) for r in range(model.count)])
     # A moment estimate is not bound to keep the data inside the support.
     axes = [likelihood.axis(slot, hint[slot.label], declared=True) for slot in model.free]
     exact = _continuous(model)

@@ -22,6 +22,7 @@ _SHORT_STEP = 1e-3
 _PEAK_GAIN, _PLAIN_GAIN = 1e-11, 1e-8
 _ROUNDING = 2e-14
 _PATIENCE = 8
+_MOST_BLANKS = 5
 
 
 class Stop(Enum):
@@ -46,18 +47,19 @@ class Ascent:
 
 
 def ascend(
-    function: Function, z: np.ndarray, steps: int, rival: float = -math.inf
+    function: Function, z: np.ndarray, steps: int, rival: float = -math.inf, enough: float = 0.0
 ) -> Ascent | None:
     """Climb from z, with at most this many evaluations. None if there is no value at z.
 
     A climb that is slowing down, and at its pace cannot reach the `rival` height, is given up.
+    With `enough`, it ends once it could gain less than that, or keeps finding no value.
     """
     here = function(z)
     if here is None:
         return None
     value, gradient, hessian = here
     trail = [(z, value)]
-    radius, stop = _FIRST_RADIUS, Stop.TIRED
+    radius, stop, blanks = _FIRST_RADIUS, Stop.TIRED, 0
     if not len(z):
         return Ascent(Stop.PEAK, trail, gradient, hessian)
     for step in range(steps):
@@ -66,6 +68,9 @@ def ascend(
             curvatures.tolist(), (gradient @ directions).tolist(), radius
         )
         length, noise = math.hypot(*along), _ROUNDING * abs(value)
+        if gain < enough * (1 if is_newton else min(1, length)):
+            stop = Stop.PEAK if is_newton else Stop.PLAIN
+            break
         if is_newton and length < _SHORT_STEP:
             if gain < _PEAK_GAIN + noise:
                 stop = Stop.PEAK
@@ -81,6 +86,7 @@ def ascend(
 
         trial = z + directions @ along
         there = function(trial)
+        blanks += there is None
         ratio = (there[0] - value) / gain if there and gain > 0 else -1.0
         if there and ratio > 0:
             z, (value, gradient, hessian) = trial, there
@@ -92,7 +98,7 @@ def ascend(
             radius = length / (2 if ratio > 0 else 4)
         elif ratio > 0.75:
             radius = min(max(radius, 2 * length), _MOST_RADIUS)
-        if radius < _LEAST_RADIUS:
+        if radius < _LEAST_RADIUS or (enough and blanks == _MOST_BLANKS):
             stop = Stop.WALL
             break
     return Ascent(stop, trail, gradient, hessian)

@@ -4,11 +4,13 @@ import itertools
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from scipy.optimize import least_squares
 
+from ogive.codegen.package import Keyed
 from ogive.derivations.papers.definitions import Definition
 from ogive.inference.optimise.axes import Axis, placed
 from ogive.inference.optimise.models import Model, Point, lay_out
@@ -24,7 +26,13 @@ def model_of(
     definition: Definition, fixed: Mapping[str, Any] | None = None, *, check: bool = True
 ) -> Model:
     """The model to fit. `check` is whether newly generated code takes its self-check first."""
-    model = lay_out(definition, fixed, check=check)
+    given = lay_out(definition, fixed).fixed
+    return _examined(Keyed(definition), definition.text, tuple(given.items()), check)
+
+
+@lru_cache(maxsize=128)
+def _examined(key: Keyed, _text: str, fixed: tuple[tuple[str, float], ...], check: bool) -> Model:
+    model = lay_out(key.definition, dict(fixed), check=check)
     found = identify(model.restricted())
     if found.identifiable is not False:
         return replace(model, identifiable=found.identifiable)

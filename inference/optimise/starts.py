@@ -8,8 +8,8 @@ from functools import lru_cache
 import numpy as np
 
 from ogive.inference.optimise.axes import Axis, placed
-from ogive.inference.optimise.likelihood import Likelihood
 from ogive.inference.optimise.models import Model, Point, Slot
+from ogive.inference.optimise.objective import Objective
 
 # Each start is the likeliest of a few draws: enough to shun the hopeless, and yet stay varied.
 _DRAWS, _MOST_DRAWS = 3, 60
@@ -20,11 +20,11 @@ _AIMING_STEPS = 6
 _DIFFERENCE = 1e-4
 
 
-def starts(likelihood: Likelihood, held: Point, rng: np.random.Generator) -> Iterator[Point | None]:
+def starts(likelihood: Objective, held: Point, rng: np.random.Generator) -> Iterator[Point | None]:
     """Starts without end, and None for each attempt at which the data had no likelihood."""
     dimensions = _dimensions(likelihood.model)
-    sample = likelihood.sample
-    plausible = -len(sample.observed) * math.log(sample.spread) - _IMPLAUSIBLE * len(sample)
+    sample = likelihood.sample.merged
+    plausible = -sample.tally.exact * math.log(sample.spread) - _IMPLAUSIBLE * sample.size
     for turn in itertools.count():
         width = _WIDTHS[turn % len(_WIDTHS)]
         best, highest, merit = None, -math.inf, 0.0
@@ -39,14 +39,14 @@ def starts(likelihood: Likelihood, held: Point, rng: np.random.Generator) -> Ite
 
 
 def _draw(
-    likelihood: Likelihood,
+    likelihood: Objective,
     held: Point,
     dimensions: np.ndarray | None,
     width: float,
     turn: int,
     rng: np.random.Generator,
 ) -> Point:
-    slots, sample = likelihood.model.free, likelihood.sample
+    slots, sample = likelihood.model.free, likelihood.sample.merged
     if not slots:
         return held
     is_anchored = likelihood.model.definition.support.lower.op == "number"
@@ -56,7 +56,7 @@ def _draw(
     powers = rng.choice([0, 0, 0, 1, -1], len(slots)) if dimensions is None else dimensions
     direction = np.zeros(len(slots))
     for k, (slot, axis) in enumerate(zip(slots, axes, strict=True)):
-        if side := likelihood.thresholds.get(slot.label):
+        if side := likelihood.confines.thresholds.get(slot.label):
             # Now and then hug the data, where a likelihood is most often unbounded.
             gap = 1e-9 if turn % 5 == 3 else math.exp(z[k])
             guess = axis.end(-side) + side * gap * sample.spread
@@ -74,11 +74,11 @@ def _draw(
     return _aimed(likelihood, held, axes, z, direction, is_scale)
 
 
-def _unbounded(likelihood: Likelihood, slot: Slot, width: float, rng: np.random.Generator) -> float:
+def _unbounded(likelihood: Objective, slot: Slot, width: float, rng: np.random.Generator) -> float:
     """A value for a parameter on the whole line: a shape, a location, a rate or a logarithm."""
-    if likelihood.bounds[slot.label] != (-math.inf, math.inf):
+    if likelihood.confines.bounds[slot.label] != (-math.inf, math.inf):
         return 0.0
-    median, spread = likelihood.sample.quartiles[2], likelihood.sample.spread
+    median, spread = likelihood.sample.merged.quartiles[2], likelihood.sample.merged.spread
     noise = float(rng.standard_normal())
     shape = math.copysign(math.exp(width * rng.standard_normal()), noise)
     logarithm = math.log(abs(median) or 1)
@@ -87,7 +87,7 @@ def _unbounded(likelihood: Likelihood, slot: Slot, width: float, rng: np.random.
 
 
 def _aimed(
-    likelihood: Likelihood,
+    likelihood: Objective,
     held: Point,
     axes: list[Axis],
     z: np.ndarray,
@@ -95,8 +95,8 @@ def _aimed(
     is_scale: bool,
 ) -> Point:
     """The point on a line that puts about the right mass below the middle of the data."""
-    model, sample = likelihood.model, likelihood.sample
-    target = math.log(-math.log1p(-len(sample.observed) / len(sample) / 2))
+    model, sample = likelihood.model, likelihood.sample.merged
+    target = math.log(-math.log1p(-sample.failures / sample.size / 2))
 
     def at(t: float) -> Point:
         return placed(held, model.free, axes, z + t * direction)

@@ -20,11 +20,11 @@ class Cell:
 
     low: float
     high: float
-    observed: int
+    observed: float
     expected: float
 
 
-def pooled(model: Model, point: Point, size: int) -> list[float]:
+def pooled(model: Model, point: Point, size: float) -> list[float]:
     """The last value of each cell but the last, which runs to the end of the support.
 
     Neighbours are pooled from the left until each cell expects five values. The observed counts
@@ -53,9 +53,10 @@ def cells(model: Model, sample: Sample, point: Point, edges: Sequence[float]) ->
     above = np.concatenate([[1], model.call("sf", ends, point), [0]])
     # Each from the nearer tail, where the difference does not cancel.
     masses = np.where(below[1:] < 0.5, np.diff(below), -np.diff(above))
-    observed = np.bincount(np.searchsorted(ends, sample.values), minlength=len(masses))
+    observed = np.bincount(np.searchsorted(ends, sample.values), sample.weights, len(masses))
+    observed = observed if (observed % 1).any() else observed.astype(int)
     columns = [low, *(ends + 1).tolist()], [*edges, high], observed.tolist()
-    return tuple(map(Cell, *columns, (len(sample) * masses).tolist()))
+    return tuple(map(Cell, *columns, (sample.size * masses).tolist()))
 
 
 def pearson(table: Sequence[Cell]) -> float:

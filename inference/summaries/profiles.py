@@ -1,157 +1,56 @@
-"""Intervals from the profile likelihood."""
+"""Intervals from the profile likelihood: of parameters, and of survival, hazard and quantiles."""
 
-import itertools
 import math
-from operator import itemgetter
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import partial
 
 import numpy as np
-from scipy.optimize import brentq
 
+from ogive.codegen.runtime.distribution.observations import EXACT, RIGHT
+from ogive.codegen.runtime.distribution.sample import layout
 from ogive.derivations.language.tree import Node
-from ogive.inference.optimise.axes import placed
-from ogive.inference.optimise.likelihood import Likelihood, Summit
 from ogive.inference.optimise.models import Model, Point, Slot
-from ogive.inference.optimise.newton import Stop
-from ogive.inference.optimise.search import SEARCHED, Search
-from ogive.inference.optimise.starts import starts
-from ogive.inference.summaries.uncertainty import critical, formulas, involved_in, slope_of
+from ogive.inference.optimise.newton import Expansion
+from ogive.inference.summaries.region import End, Higher, Quantity, Region
+from ogive.inference.summaries.uncertainty import formulas, involved_in, slope_of
 
 Interval = tuple[float, float]
 
-# A profile that has not fallen far enough after this many e-folds is taken never to.
-_ENDLESS = 15.0
-_FIRST_STEPS, _FURTHER_STEPS = 15, 80
-_MOST_BRANCHES = 3
-_FRESH_STARTS = 3
-_CROSSED = 1e-6
+FUNCTIONS = ("sf", "cdf", "cumhazard", "hazard", "ppf", "isf")
+_MOST_ROUNDS = 25
+# A quantile is settled when a round moves it by less than this much of the way that it has come.
+_SETTLED = 1e-3
 
 
-def profile_intervals(
-    likelihood: Likelihood, search: Search, errors: dict[str, float], level: float
-) -> tuple[dict[str, Interval], list[Point]]:
-    """The values that a likelihood-ratio test would not reject, for each quantity with an error.
+def profile_intervals(region: Region, names: Iterable[str]) -> dict[str, Interval]:
+    """For each of these reported quantities that depends on a single slot.
 
     An end of the domain stands where the profile never falls far enough, and NaN where it could
-    not be followed. Any points met that are higher than the optimum are returned too.
+    not be followed. `Higher` is raised at a point that is higher than the optimum.
     """
-    model, best = likelihood.model, search.best
-    drop = critical(level) ** 2 / 2
-    inside = [each.point for each in (best, *search.others) if each.loglik > best.loglik - drop]
-    inside = [p for p in inside if all(p[s.label] == best.point[s.label] for s in model.integers)]
-    intervals, higher = {}, []
+    model, best, intervals = region.objective.model, region.start, {}
     for name, formula in formulas(model).items():
         involved = involved_in(model, name, formula)
-        if name not in errors or len(involved) != 1:
+        if name not in names or len(involved) != 1:
             continue
         (slot,) = involved
-        error = errors[name] / abs(slope_of(model, formula, slot, involved, best.point))
-        ends = []
-        for step, pick in ((-error, min), (error, max)):
-            furthest = pick(inside, key=itemgetter(slot.label))
-            profile = _Profile(likelihood, slot, furthest, best.loglik, drop)
-            with likelihood.exploring():
-                ends.append(profile.end(step))
-            higher += profile.higher
+        with region.objective.exploring():
+            ends = [_of_slot(region, region.slots.index(slot), side) for side in (-1, 1)]
         if formula is not slot.node:
-            ends = [_at_end(model, formula, best.point, slot, end) for end in ends]
-        is_rising = slope_of(model, formula, slot, involved, best.point) > 0
+            ends = [_at_end(model, formula, best, slot, end) for end in ends]
+        is_rising = slope_of(model, formula, slot, involved, best) > 0
         intervals[name] = (ends[0], ends[1]) if is_rising else (ends[1], ends[0])
-    return intervals, higher
+    return intervals
 
 
-class _Lost(Exception):
-    """A climb could not settle on which side of the interval's end it is."""
-
-
-class _Profile:
-    """The profile of one slot, as the root of the deviance, in which it is nearly straight."""
-
-    def __init__(
-        self, likelihood: Likelihood, slot: Slot, start: Point, top: float, drop: float
-    ) -> None:
-        self.likelihood, self.label, self.top, self.drop = likelihood, slot.label, top, drop
-        self.axes = {s.label: likelihood.axis(s, start[s.label]) for s in likelihood.model.free}
-        self.axis, self.start = self.axes[slot.label], start
-        self.origin = self.axis.locate(start[slot.label])
-        self.ridge = {self.origin: self._located(start)}
-        self.excesses = {self.origin: -math.sqrt(drop)}
-        self.higher: list[Point] = []
-
-    def end(self, step: float) -> float:
-        """March outwards and then close in. NaN if the profile cannot be followed to its end."""
-        z = self.origin
-        stride = math.copysign(min(2 * abs(step) / self.axis.expand(z)[1], 0.5), step)
-        try:
-            for _ in range(_MOST_BRANCHES):
-                while self._excess(z + stride) < 0:
-                    z, stride = z + stride, math.copysign(min(1.5 * abs(stride), 4), stride)
-                    if abs(z - self.origin) > _ENDLESS or self.axis.is_exhausted(z + stride):
-                        return self.axis.end(step)
-                z = brentq(self._excess, z, z + stride, xtol=1e-7 * abs(stride))
-                if not self._has_higher_branch(z):
-                    return self.axis.value(z) if abs(self._excess(z)) < 1e-3 else math.nan
-        except _Lost:
-            pass
+def _of_slot(region: Region, k: int, side: int) -> float:
+    unit, axis = np.eye(len(region.slots))[k], region.axes[k]
+    flat = np.zeros((len(unit), len(unit)))
+    if (end := region.extreme(lambda z: (z[k], unit, flat), side)) is None:
         return math.nan
-
-    def _excess(self, z: float) -> float:
-        """Positive outside the interval, and exactly zero when near enough to its end."""
-        if z not in self.excesses:
-            summit, floor = self._climbed(z), self.top - self.drop
-            # A height above the end's needs no summit to prove it, but one below it does.
-            if summit and summit.stop is Stop.TIRED and summit.loglik < floor:
-                summit = self.likelihood.climb_on(summit, _FURTHER_STEPS)
-            if summit and summit.loglik < floor and summit.stop in (Stop.TIRED, Stop.WALL):
-                raise _Lost
-            self._record(z, summit)
-        return self.excesses[z]
-
-    def _climbed(self, z: float) -> Summit | None:
-        """From the line through the two nearest points of the ridge, or else from the nearest."""
-        first, *second = sorted(self.ridge, key=lambda each: abs(each - z))[:2]
-        guesses = [self.ridge[first]]
-        for other in second:
-            share = (z - first) / (other - first)
-            guesses.append(self.ridge[first] + share * (self.ridge[other] - self.ridge[first]))
-        points = [self._point(guess, z) for guess in guesses]
-        # In a large sample the ridge is straight, and a look at both would cost two passes.
-        is_plain = not second or len(self.likelihood.sample) > SEARCHED
-        start = points[-1] if is_plain else max(points, key=self.likelihood)
-        return self.likelihood.climb(start, _FIRST_STEPS, holding=self.label)
-
-    def _record(self, z: float, summit: Summit | None) -> None:
-        if summit and summit.loglik > self.top + 1e-4:
-            self.higher.append(summit.point)
-            raise _Lost
-        fall = min(max(self.top - summit.loglik, 0), 1e4) if summit else 1e4
-        excess = math.sqrt(fall) - math.sqrt(self.drop)
-        self.excesses[z] = excess if abs(excess) > _CROSSED else 0.0
-        if summit and fall < 2 * self.drop:
-            self.ridge[z] = self._located(summit.point)
-
-    def _has_higher_branch(self, z: float) -> bool:
-        """Following one ridge may miss another, which fresh starts can find."""
-        model, sample = self.likelihood.model, self.likelihood.sample
-        if len(model.free) == 1 or len(sample) > SEARCHED:
-            return False
-        held = {slot.label: self.start[slot.label] for slot in model.integers}
-        rest = Likelihood(model.also_fixing({**held, self.label: self.axis.value(z)}), sample)
-        floor = self.top - self.drop + 1e-3
-        drawn = starts(rest, rest.model.held, np.random.default_rng(0))
-        for start in filter(None, itertools.islice(drawn, _FRESH_STARTS)):
-            summit = rest.climb(start, 2 * _FIRST_STEPS, rival=floor)
-            if summit and summit.loglik > floor and summit.stop is not Stop.WALL:
-                self.excesses, self.ridge = {}, {}
-                self._record(z, summit)
-                return True
-        return False
-
-    def _located(self, point: Point) -> np.ndarray:
-        return np.array([axis.locate(point[label]) for label, axis in self.axes.items()])
-
-    def _point(self, place: np.ndarray, z: float) -> Point:
-        others = placed(self.start, self.likelihood.model.free, self.axes.values(), place)
-        return others | {self.label: self.axis.value(z)}
+    is_endless = end.is_endless or axis.is_exhausted(end.z[k])
+    return axis.end(side) if is_endless else axis.value(end.z[k])
 
 
 def _at_end(model: Model, formula: Node, point: Point, slot: Slot, end: float) -> float:
@@ -163,3 +62,103 @@ def _at_end(model: Model, formula: Node, point: Point, slot: Slot, end: float) -
         return value
     far = model.value(formula, {**point, slot.label: min(max(end, -1e300), 1e300) or 1e-300})
     return math.copysign(math.inf, far) if abs(far) > 1e100 else far
+
+
+def function_interval(region: Region, function: str, x: float) -> Interval:
+    """The least and greatest value of one of the FUNCTIONS. An end that was not found is NaN."""
+    model, ends = region.objective.model, [math.nan, math.nan]
+    estimate = float(model.call(function, x, region.start))
+    if not region.slots:
+        return estimate, estimate
+    for k, side in enumerate((-1, 1)):
+        with suppress(Higher), region.objective.exploring():
+            if function in ("ppf", "isf"):
+                ends[k] = _of_quantile(region, function, x, side)
+            else:
+                ends[k] = _of_value(region, function, x, side)
+    return min(ends[0], estimate), max(ends[1], estimate)
+
+
+def extremes(region: Region, function: str, xs: Iterable[float]) -> list[Point]:
+    """The parameters behind the ends of the intervals of "cdf" or "hazard", at each x."""
+    with suppress(Higher), region.objective.exploring():
+        quantities = (_quantity(region, function, x) for x in xs)
+        ends = [region.extreme(each, side) for each in quantities for side in (-1, 1)]
+        return [region.at(end.z) for end in ends if end]
+    return []
+
+
+def _of_value(region: Region, function: str, x: float, side: int) -> float:
+    model, way = region.objective.model, -side if function == "sf" else side
+    quantity = _quantity(region, function, x)
+    if end := region.extreme(quantity, way):
+        if not end.is_endless:
+            return float(model.call(function, x, region.at(end.z)))
+        is_share = function in ("sf", "cdf") or (
+            function == "hazard" and model.definition.is_discrete
+        )
+        return 0.0 if side < 0 else 1.0 if is_share else math.inf
+    # Beyond an end of the support the value is known, unless that end may move past x.
+    estimate = float(model.call(function, x, region.start))
+    support = model.definition.support
+    is_fixed = not (support.lower.free or support.upper.free)
+    low, high = model.module.support(*model.arguments(region.start))
+    is_utmost = estimate == (0 if side < 0 else 1 if function in ("sf", "cdf") else math.inf)
+    return estimate if is_utmost or (is_fixed and not low < x < high) else math.nan
+
+
+def _of_quantile(region: Region, function: str, p: float, side: int) -> float:
+    """The parameters that make the CDF least at one quantile give a greater one, until none do.
+
+    That needs no derivative of the quantile, so it serves for counts and atoms too. Where there is
+    one, each round doubles the digits.
+    """
+    model, end = region.objective.model, None
+    low, high = (float(each) for each in model.module.support(*model.arguments(region.start)))
+    first = x = float(model.call(function, p, region.start))
+    if x == math.inf:  # more than this share never fail
+        if side > 0:
+            return x
+        first = x = 2 * abs(float(region.objective.sample.values.max()))
+    for turn in range(_MOST_ROUNDS):
+        before = x - 1 if model.definition.is_discrete else np.nextafter(x, -np.inf)
+        if (at := before if side < 0 else x) < low and not model.definition.support.lower.free:
+            return x
+        end = region.extreme(_quantity(region, "cdf", at), -side, near=end)
+        if end is None:
+            return x if x == high and not model.definition.support.upper.free else math.nan
+        further = float(model.call(function, p, region.at(end.z)))
+        is_settled = not side * (further - x) > _SETTLED * abs(further - first)
+        if math.isinf(further) or is_settled:
+            return further if side * further > side * x or not turn else x
+        x = further
+    return _limit(end, low, high, side)
+
+
+def _limit(end: End | None, low: float, high: float, side: int) -> float:
+    return (high if side > 0 else low) if end and end.is_endless else math.nan
+
+
+def _quantity(region: Region, function: str, x: float) -> Quantity:
+    """The logarithm of the hazard, or else that of the cumulative hazard."""
+    logarithm = _log_hazard if function == "hazard" else _log_cumhazard
+    return partial(region.lifted, partial(logarithm, region.objective.model, x))
+
+
+def _log_cumhazard(model: Model, x: float, point: Point) -> Expansion:
+    logsf, score, hessian = _term(model, RIGHT, x, point)
+    slopes = score / logsf
+    return np.log(-logsf), slopes, hessian / logsf - np.outer(slopes, slopes)
+
+
+def _log_hazard(model: Model, x: float, point: Point) -> Expansion:
+    reached = _term(model, RIGHT, x - model.definition.is_discrete, point)
+    value, score, hessian = _term(model, EXACT, x, point)
+    return value - reached[0], score - reached[1], hessian - reached[2]
+
+
+def _term(model: Model, kind: str, x: float, point: Point) -> Expansion:
+    at = np.array([np.floor(x) if model.definition.is_discrete and kind == RIGHT else x])
+    return layout(len(model.score_order)).unpack(
+        model.contributions(kind, at, point)[:, 0].tolist()
+    )

@@ -50,6 +50,11 @@ def on_search(model: Model, search: Search) -> Iterator[str]:
             f"The likelihood is highest on the boundary, {course(best)}. What runs there has no "
             "standard error, and any that is shown is that of the limiting model."
         )
+    elif best.is_out_of_range:
+        yield (
+            "No maximum was reached: the likelihood was still rising steeply where the parameters "
+            "became too large or small for doubles. Another unit or origin for the data may help."
+        )
     elif best.kind is Kind.RISING:
         yield (
             f"No maximum was reached: the likelihood was still rising {course(best)} when the "
@@ -66,11 +71,22 @@ def on_search(model: Model, search: Search) -> Iterator[str]:
 
     for other in search.others:
         is_apart = all(other.point[s.label] == best.point[s.label] for s in model.integers)
-        is_relevant = other.loglik > best.loglik - _CLOSE or not best.is_interior
+        is_relevant = other.height > best.height - _CLOSE or not best.is_interior
         if other.kind is Kind.MAXIMUM and is_apart and is_relevant:
             where = assignments(model.quantities(other.point))
-            yield f"There is also a local maximum of {other.loglik:.4f} at {where}."
+            yield f"There is also a local maximum of {other.height:.4f} at {where}."
             break
+
+
+def on_criterion(title: str, best: Optimum) -> Iterator[str]:
+    """For an estimator other than the likelihood's."""
+    yield f"There are no standard errors for {title}, and AIC and its like are not for ranking."
+    if best.kind is Kind.BOUNDARY:
+        yield f"The best fit is on the boundary, {course(best)}."
+    elif best.kind in (Kind.RISING, Kind.UNBOUNDED):
+        yield f"No optimum was reached: the fit was still improving {course(best)}."
+    if best.undetermined:
+        yield f"At the optimum the criterion is flat in {joined(best.undetermined)}."
 
 
 def on_too_few_cells(cells: int, estimated: int) -> str:
@@ -82,6 +98,8 @@ def on_too_few_cells(cells: int, estimated: int) -> str:
 
 def course(optimum: Optimum) -> str:
     """Where the parameters are heading, as in "as theta -> 0"."""
+    if optimum.spike is not None:
+        return f"as the density piles up on the value {optimum.spike:.10g}"
     ways = [f"{label} -> {_end(end)}" for label, end in optimum.limits.items()]
     parts = [f"as {joined(ways)}"] if ways else []
     parts += [f"where {wall.text}" for wall in optimum.summit.walls]

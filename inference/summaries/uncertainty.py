@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
+from ogive.derivations.errors import OgiveError
 from ogive.derivations.language.tree import Node
+from ogive.inference.optimise.confines import derivative
 from ogive.inference.optimise.diagnosis import FLAT, Kind, Optimum
-from ogive.inference.optimise.likelihood import Likelihood, derivative
 from ogive.inference.optimise.models import Model, Point, Slot
+from ogive.inference.optimise.objective import Objective
 
 
 @dataclass(frozen=True)
@@ -24,11 +26,16 @@ class Covariance:
         return {name: math.sqrt(self.matrix[k][k]) for k, name in enumerate(self.names)}
 
 
+def check_level(level: float) -> None:
+    if not 0 < level < 1:
+        raise OgiveError(f"the level must be between 0 and 1, as in 0.95, and not {level}")
+
+
 def critical(level: float) -> float:
     return float(ndtri((1 + level) / 2))
 
 
-def covariance(likelihood: Likelihood, optimum: Optimum) -> Covariance:
+def covariance(likelihood: Objective, optimum: Optimum) -> Covariance:
     """At a boundary, that of the limiting model, in what does not run to the boundary."""
     model, summit = likelihood.model, optimum.summit
     if (
@@ -51,7 +58,7 @@ def covariance(likelihood: Likelihood, optimum: Optimum) -> Covariance:
     return propagated(model, optimum.point, inverse, {*optimum.limits, *walled})
 
 
-def inverse_information(likelihood: Likelihood, point: Point) -> np.ndarray | None:
+def inverse_information(likelihood: Objective, point: Point) -> np.ndarray | None:
     """Over the free slots; None unless the observed information is positive definite."""
     model = likelihood.model
     chosen = [model.score_order.index(slot.label) for slot in model.free]

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from ogive.derivations.errors import OgiveError
-from ogive.inference.data.samples import Sample, repeated_block
+from ogive.inference.data.samples import Sample
 from ogive.inference.optimise.likelihood import Likelihood
 from ogive.inference.tables import judging
 from ogive.inference.tables.readings import Reading
@@ -55,7 +55,7 @@ def _trials(
 ) -> Iterator[tuple[str, Reading]]:
     """The simpler changes first."""
     yield from _misprints(reading)
-    if repeat := repeated_block(row.sample.values):
+    if repeat := row.sample.repeat():
         shorter = Likelihood(row.model, row.sample.without(repeat))
         trial = Reading(shorter, reading.estimates, reading.rest)
         change = f"the {repeat.length} values that the data repeat counted once"

@@ -24,7 +24,7 @@ _ERRORS_AGREE, _ERRORS_MAY_AGREE = 0.02, 0.25
 
 
 def is_maximum(reading: Reading, best: float) -> bool:
-    return reading.reaches("loglik", best - NEAR_ENOUGH, math.inf)
+    return reading.reaches(reading.optimised, best - NEAR_ENOUGH, math.inf)
 
 
 def judge(row: Row, reading: Reading, name: str) -> Cell:
@@ -65,7 +65,7 @@ def finite(value: float) -> float | None:
 
 
 def _counts(row: Row, reading: Reading) -> Counts:
-    size, poolings = len(reading.likelihood.sample), reading.poolings * (PEARSON in row.cells)
+    size, poolings = reading.likelihood.sample.size, reading.poolings * (PEARSON in row.cells)
     return Counts(size, len(row.model.estimated), row.model.count, poolings)
 
 
@@ -92,11 +92,14 @@ def _verdict(row: Row, reading: Reading, name: str) -> tuple[str, Recipe]:
         row.method != "likelihood" or any(s.label == label for s in row.model.integers)
     ):
         return because(UNDECIDED, "does not come from the information matrix")
-    if name in (*DISTANCES, PEARSON) and reading.likelihood.sample.censored:
-        return because(UNDECIDED, "has no one definition for censored data")
+    if name in (*DISTANCES, PEARSON) and not reading.likelihood.sample.is_complete:
+        return because(UNDECIDED, "has no one definition for censored or truncated data")
     if name in DISTANCES and row.model.definition.is_discrete:
         return because(UNDECIDED, "has no one definition for a discrete law")
-    if math.isnan(reading.span("loglik")[0]):
+    # Least squares and moments may leave a value outside the support, and still have distances.
+    if math.isnan(reading.span("loglik")[0]) and (
+        row.method == "likelihood" or name not in DISTANCES
+    ):
         return because(UNDECIDED, "cannot be computed, as the estimates give no likelihood")
     if is_error and reading.limiting is not None:
         slack = max(printed.unit, _ERRORS_AGREE * abs(printed.value))
@@ -178,7 +181,7 @@ def _window(row: Row, name: str, recipe: Recipe, units: int = 1) -> tuple[float,
 def _is_coarse(reading: Reading, recipe: Recipe, printed: Printed) -> bool:
     low, high = map(recipe.apply, reading.span(recipe.measure))
     size = max(
-        abs(printed.value), len(reading.likelihood.sample) if recipe.measure == "loglik" else 0
+        abs(printed.value), reading.likelihood.sample.size if recipe.measure == "loglik" else 0
     )
     values = map(recipe.apply, reading.likeliest(recipe.measure))
     is_exact = any(abs(value - printed.value) <= printed.unit for value in values)

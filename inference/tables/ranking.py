@@ -57,7 +57,7 @@ def _sign(name: str) -> int:
 def _refitted(rows: Sequence[FitResult], name: str) -> Iterator[tuple[str, float]]:
     measure = _meaning(rows, name)
     for row in rows:
-        if row.best and row.best.status != "unbounded":
+        if row.best and row.best.loglik is not None and row.best.status != "unbounded":
             loglik = row.best.loglik
             known = {"loglik": -loglik, "m2loglik": -2 * loglik, **row.best.statistics}
             if measure in known:

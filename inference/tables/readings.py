@@ -11,8 +11,11 @@ from scipy.optimize import minimize
 from ogive.inference.fitting import distances
 from ogive.inference.optimise.likelihood import Likelihood
 from ogive.inference.optimise.models import Point
+from ogive.inference.optimise.objective import Objective
 from ogive.inference.summaries import counts, uncertainty
 from ogive.inference.tables.rows import ERROR, PEARSON, Printed
+
+OBJECTIVE = "objective"
 
 _MOST_CORNERS = 32
 _MOST_CELLS = 30
@@ -23,13 +26,19 @@ _HOPELESS = 4
 class Reading:
     """The box of parameters that round to `estimates`; the others are as in `rest`.
 
-    A measure is "loglik", a name from `statistics.DISTANCES`, "se.NAME", or "chi2" followed by the
-    ends of its cells.
+    A measure is "loglik", a name from `statistics.DISTANCES`, "se.NAME", "chi2" followed by the
+    ends of its cells, or the OBJECTIVE of a method other than the likelihood.
     """
 
     def __init__(
-        self, likelihood: Likelihood, estimates: Mapping[str, Printed], rest: Point
+        self,
+        likelihood: Likelihood,
+        estimates: Mapping[str, Printed],
+        rest: Point,
+        objective: Objective | None = None,
     ) -> None:
+        self.objective = objective or likelihood
+        self.optimised = "loglik" if self.objective is likelihood else OBJECTIVE
         self.likelihood, self.estimates, self.rest = likelihood, estimates, rest
         self.centre = {**rest, **{label: each.value for label, each in estimates.items()}}
         whole = {slot.label for slot in likelihood.model.integers}
@@ -110,9 +119,9 @@ class Reading:
     def poolings(self) -> tuple[tuple[int, ...], ...]:
         """Ogive's own cells; then a cell for each value, with one or both tails pooled."""
         model, sample = self.likelihood.model, self.likelihood.sample
-        if not model.definition.is_discrete or sample.censored:
+        if not model.definition.is_discrete or not sample.is_complete:
             return ()
-        own = tuple(map(int, counts.pooled(model, self.centre, len(sample))))
+        own = tuple(map(int, counts.pooled(model, self.centre, sample.size)))
         least = int(sample.values.min())
         lasts = range(least + 2, min(int(sample.values.max()), least + _MOST_CELLS) + 1)
         usual = [tuple(range(first, last)) for first in (least, *own[:1]) for last in lasts]
@@ -142,7 +151,7 @@ class Reading:
 
     def _measured(self, measure: str, point: Point) -> float:
         group = "se" if measure.startswith(ERROR) else "loglik" if measure == "loglik" else "fit"
-        group = measure if measure.startswith(PEARSON) else group
+        group = measure if measure.startswith((PEARSON, OBJECTIVE)) else group
         key = group, tuple(point[slot.label] for slot in self.likelihood.model.slots)
         if key not in self._groups:
             self._groups[key] = self._group(group, point)
@@ -152,6 +161,8 @@ class Reading:
         likelihood, model = self.likelihood, self.likelihood.model
         if group == "loglik":
             return {"loglik": likelihood(point)}
+        if group == OBJECTIVE:
+            return {OBJECTIVE: self.objective(point)}
         if group == "fit":
             return distances(model, likelihood.sample, point)
         if group.startswith(PEARSON):

@@ -57,7 +57,7 @@ class Counts:
     `poolings` are the ways in which counts may have been put in cells, each as the cells' ends.
     """
 
-    n: int
+    n: float
     declared: int
     identifiable: int
     poolings: tuple[tuple[int, ...], ...] = ()
@@ -106,7 +106,7 @@ def mistaken(name: str, counts: Counts, neighbours: Iterable[str]) -> Iterator[R
             yield Recipe(recipe.measure, recipe.factor * scale, recipe.offset * scale, note)
 
 
-def criterion(name: str, k: int, n: int, note: str = "") -> Recipe:
+def criterion(name: str, k: float, n: float, note: str = "") -> Recipe:
     return Recipe("loglik", -2, statistics.criteria(0, k, n)[name], note)
 
 

@@ -24,9 +24,12 @@ class Cell:
 
 @dataclass(frozen=True)
 class Best:
-    """Ogive's own fit. Its `statistics` count only the identifiable parameters."""
+    """Ogive's own fit, by the row's method if that has an optimum and otherwise by likelihood.
 
-    loglik: float
+    Its `statistics` count only the identifiable parameters.
+    """
+
+    loglik: float | None
     estimates: Mapping[str, float]
     status: str
     statistics: Mapping[str, float]
@@ -35,7 +38,7 @@ class Best:
 
 @dataclass(frozen=True)
 class FitResult:
-    """`maximum` is the verdict on "the printed estimates maximise the likelihood".
+    """`maximum` is the verdict on "the printed estimates are the optimum of the row's method".
 
     It is None where the row does not claim so. `cause` is a change to the estimates or the data
     under which cells that fail are reproduced.
@@ -51,7 +54,7 @@ class FitResult:
     estimates: Mapping[str, str] = field(default_factory=dict)
     loglik: float | None = None  # at the printed estimates
     method: str = "likelihood"
-    n: int | None = None
+    n: float | None = None
     k: int | None = None
     k_identifiable: int | None = None
     cause: str = ""

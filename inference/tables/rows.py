@@ -9,19 +9,22 @@ from typing import Any
 
 from ogive.derivations.errors import OgiveError, all_of, did_you_mean
 from ogive.derivations.papers.loading import Paper
-from ogive.derivations.papers.schema import FitTable
+from ogive.derivations.papers.schema import DataTable, FitTable
 from ogive.inference.data import cells
-from ogive.inference.data.datafiles import Options, read_sample
-from ogive.inference.data.samples import Sample, as_sample
+from ogive.inference.data.datafiles import read_sample
+from ogive.inference.data.frames import read_memory
+from ogive.inference.data.reading import ROLES, Options
+from ogive.inference.data.samples import Sample
+from ogive.inference.optimise.estimators import method_named
 from ogive.inference.optimise.likelihood import Likelihood
 from ogive.inference.optimise.models import Model, flatten, lay_out, length_names
 from ogive.inference.summaries.statistics import CRITERIA, DISTANCES
 
 CELLS = ("loglik", "m2loglik", *CRITERIA, *DISTANCES)
 ERROR = "se."
+OTHER = "other"  # a method that Ogive does not have
 PEARSON = "chi2"  # a cell too, but one that ranks nothing, as models differ in their pooling
 
-_METHODS = ("likelihood", "moments", "other")
 _DIGITS = re.compile(r"[-+]?[\d, ']*(?:\.(\d*))?(?:\s*(?:[eE]|[x\u00d7*]\s*10\^\{?)([-+]?\d+)\}?)?")
 
 
@@ -87,21 +90,39 @@ def validate(paper: Paper, *, keep_going: bool = False) -> Paper:
 def sample_of(paper: Paper, name: str) -> Sample:
     table = paper.data[name]
     try:
-        if (table.values is None) == (table.file is None):
-            raise OgiveError("give either `values` or `file`")
-        if table.file is None:
-            if isinstance(table.event, str) or table.column or table.censored or table.sheet:
-                raise OgiveError("columns and sheets belong to a `file`; `event` is a list here")
-            return as_sample(table.values, table.event, name)
-        if isinstance(table.event, list):
-            raise OgiveError("with a `file`, `event` names one of its columns")
-        options = Options(table.column, table.event, table.censored, table.sheet, table.decimal)
-        return read_sample(paper.folder / table.file, options)
+        return _sample(paper, table, name)
     except OgiveError as error:
-        message = re.sub(r"--(column|event|censored|sheet|decimal) ?", r"the key `\1` ", str(error))
+        message = _as_keys(str(error))
         raise OgiveError(
             f"{paper.name}: data {name}: {message.removeprefix(f'{name}: ')}"
         ) from None
+
+
+def _sample(paper: Paper, table: DataTable, name: str) -> Sample:
+    roles = {role: value for role in ROLES if (value := getattr(table, role)) is not None}
+    lists = {role for role, value in roles.items() if isinstance(value, list)}
+    if [table.values is not None, table.file is not None, "lower" in lists].count(True) != 1:
+        raise OgiveError("give either `values` or `file`, or the lists `lower` and `upper`")
+    options = Options(decimal=table.decimal, sheet=table.sheet)
+    if table.file is None:
+        for key in sorted(roles.keys() - lists | ({"sheet"} if table.sheet else set())):
+            raise OgiveError(f"columns and sheets belong to a `file`; `{key}` is no list here")
+        sample = read_memory(table.values, roles, options, name)
+    elif lists:
+        raise OgiveError(f"with a `file`, `{min(lists)}` names one of its columns")
+    else:
+        sample = read_sample(paper.folder / table.file, replace(options, **roles))
+    return replace(sample, warnings=tuple(map(_as_keys, sample.warnings)))
+
+
+def _as_keys(message: str) -> str:
+    """Options, and Python's keywords, as the keys of a paper file."""
+    keys = "|".join(each.replace("_", "[-_]") for each in (*ROLES, "sheet", "decimal"))
+    return re.sub(f"(?:--|`(?=\\w+=`))({keys})(?:=`)?", _as_key, message)
+
+
+def _as_key(match: re.Match[str]) -> str:
+    return f"the key `{match[1].replace('-', '_')}`"
 
 
 def fit_table(paper: Paper, fit_id: str) -> FitTable:
@@ -129,8 +150,10 @@ def read_row(paper: Paper, fit_id: str) -> Row:
 def _row(paper: Paper, fit: FitTable, sample: Sample) -> Row:
     if not paper.distributions:
         raise OgiveError("the file defines no distribution to fit")
-    if fit.method not in _METHODS:
-        raise OgiveError(f"method is one of {', '.join(_METHODS)}, and not '{fit.method}'")
+    try:
+        method = OTHER if fit.method == OTHER else method_named(fit.method)
+    except OgiveError as error:
+        raise OgiveError(f"{error}, or else {OTHER}") from None
     definition = paper.distributions[subject(paper, fit)]
     lengths = length_names(definition)
     estimates = flatten(definition, _read_all(fit.estimates))
@@ -160,7 +183,7 @@ def _row(paper: Paper, fit: FitTable, sample: Sample) -> Row:
             hint = did_you_mean(label, labels)
             raise OgiveError(f"'{label}' is no estimated parameter of {definition.name}{hint}")
     Likelihood(model, sample)  # which refuses data that the distribution cannot have given
-    return Row(fit.id, fit.data, fit.method, model, sample, estimates, printed)
+    return Row(fit.id, fit.data, method, model, sample, estimates, printed)
 
 
 def _read_all(table: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,90 +1,53 @@
 """Python's equivalents of `ogive fit`, `compare`, `simulate` and `plot`."""
 
-import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from ogive.api.data import read_data
 from ogive.api.deriving import Dist, definition_of
-from ogive.derivations.catalogue.lookup import ORDER, catalogue
 from ogive.derivations.catalogue.typed import TYPED_NAME
-from ogive.derivations.errors import OgiveError, did_you_mean
+from ogive.derivations.errors import OgiveError
 from ogive.derivations.exclusive import exclusively
 from ogive.derivations.language.syntax import spell
-from ogive.derivations.papers import loading
 from ogive.derivations.papers.definitions import Definition
 from ogive.inference import comparison, fitting
 from ogive.inference.comparison import Comparison
-from ogive.inference.data.datafiles import Options, read_sample
-from ogive.inference.data.samples import Sample, as_sample
-from ogive.inference.fitting import Fit
+from ogive.inference.data.frames import is_frame
+from ogive.inference.data.schemes import Scheme
 from ogive.inference.optimise.models import complete_point, flatten, length_names
 from ogive.inference.optimise.reduction import model_of
-from ogive.inference.tables.rows import sample_of
+from ogive.inference.summaries.results import Fit, requests
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from ogive.inference.simulation import Study
 
+Numbers = float | Sequence[float] | np.ndarray | None
 Values = Mapping[str, Any]
 Progress = Callable[[str, int, int], None]
-
-
-def read_data(
-    data: Any,
-    *,
-    column: str | int | None = None,
-    event: Any = None,
-    censored: str | int | None = None,
-    sheet: str | None = None,
-    decimal: str | None = None,
-    skip_missing: bool = False,
-) -> Sample:
-    """A sample to fit.
-
-    Args:
-        data: Numbers, a data file, "-" for standard input, or "PAPER:NAME".
-        column: The file's column of values: a heading, a number from 1, or "all".
-        event: True where a failure was seen: a list beside numbers, or a column of a file.
-        censored: A column of the file that is true where a value is right-censored.
-        sheet: The sheet of a workbook.
-        decimal: The decimal mark, "." or ",", where the file leaves it in doubt.
-        skip_missing: Whether to leave out rows with a missing value.
-
-    Example:
-        >>> ogive.read_data([12.5, 30.2, 7.7], event=[1, 0, 1]).censored
-        1
-    """
-    is_file = isinstance(data, str | Path)
-    is_paper = is_file and not os.path.exists(data) and _names_a_paper(str(data))
-    if is_file and not is_paper:
-        if str(data).lower().endswith(".toml") or (
-            data in catalogue() and not os.path.exists(data)
-        ):
-            raise OgiveError(f"{data} is a distribution or a paper, where data are wanted; {ORDER}")
-        if not isinstance(event, str | int | None):
-            raise OgiveError("with a data file, `event` names one of its columns")
-        value, failed, lost = (None if c is None else str(c) for c in (column, event, censored))
-        return read_sample(data, Options(value, failed, lost, sheet, decimal, skip_missing))
-    is_whole = is_paper or isinstance(data, Sample)
-    if column or censored or sheet or decimal or skip_missing or (is_whole and event is not None):
-        raise OgiveError("options that choose columns and cells are for a data file")
-    if is_paper:
-        return _from_paper(str(data))
-    return data if is_whole else as_sample(data, event)
 
 
 @exclusively
 def fit(
     dist: Dist,
-    data: Any,
+    data: Any = None,
     *,
     column: str | int | None = None,
     event: Any = None,
-    censored: str | int | None = None,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
     fix: Values | None = None,
     method: str = "likelihood",
+    survival_at: Numbers = None,
+    quantiles: Numbers = None,
     level: float = 0.95,
     seed: int = 0,
     starts: int | None = None,
@@ -95,13 +58,15 @@ def fit(
     Args:
         dist: Anything that `distribution` takes or returns.
         data: Anything that `read_data` takes or returns.
-        column, event, censored: As for `read_data`.
+        column, event, censored, left_censored, lower, upper, entry, weights: As for `read_data`.
         fix: Values at which to hold some parameters.
-        method: "likelihood" or "moments".
+        method: "likelihood", "moments", "mps", "ols", "wls", "cvm" or "ad".
+        survival_at: Times at which to give survival and the hazard, with intervals.
+        quantiles: Shares that have failed, such as 0.1, at which to give the time and its interval.
         level: The confidence level of the intervals.
         seed: The seed of the random starts.
         starts: How many random starts to try.
-        profile: Whether to find profile-likelihood intervals.
+        profile: Whether to find profile-likelihood intervals for the parameters.
 
     Example:
         >>> fit = ogive.fit("exponential", [2, 3, 5, 10], event=[1, 1, 1, 0])
@@ -109,7 +74,17 @@ def fit(
         0.15
     """
     definition = definition_of(dist)
-    sample = read_data(data, column=column, event=event, censored=censored)
+    sample = read_data(
+        data,
+        column=column,
+        event=event,
+        censored=censored,
+        left_censored=left_censored,
+        lower=lower,
+        upper=upper,
+        entry=entry,
+        weights=weights,
+    )
     return fitting.fit(
         model_of(definition, fix),
         sample,
@@ -118,6 +93,7 @@ def fit(
         seed=seed,
         starts=starts,
         profile=profile,
+        asked=requests(survival_at, quantiles),
     )
 
 
@@ -127,7 +103,12 @@ def compare(
     *dists: Dist,
     column: str | int | None = None,
     event: Any = None,
-    censored: str | int | None = None,
+    censored: Any = None,
+    left_censored: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    entry: Any = None,
+    weights: Any = None,
     fix: Values | None = None,
     criterion: str = "aic",
     seed: int = 0,
@@ -136,9 +117,10 @@ def compare(
     """Rank distributions on one sample, and test those that are nested.
 
     Args:
-        data: Anything that `read_data` takes or returns.
+        data: Anything that `read_data` takes or returns. With arrays for `lower` and `upper` it
+            may be left out.
         *dists: The distributions.
-        column, event, censored: As for `read_data`.
+        column, event, censored, left_censored, lower, upper, entry, weights: As for `read_data`.
         fix: Values at which to hold parameters, in each distribution that has them.
         criterion: "aic", "aicc", "bic" or "hqic".
         seed: The seed of the random starts.
@@ -148,8 +130,20 @@ def compare(
         >>> list(ogive.compare([8, 9, 10, 11, 13], "exponential", "weibull").fits)
         ['weibull', 'exponential']
     """
+    if data is not None and not isinstance(lower, str | int | None) and not is_frame(data):
+        data, dists = None, (data, *dists)
     definitions = list(map(definition_of, dists))
-    sample = read_data(data, column=column, event=event, censored=censored)
+    sample = read_data(
+        data,
+        column=column,
+        event=event,
+        censored=censored,
+        left_censored=left_censored,
+        lower=lower,
+        upper=upper,
+        entry=entry,
+        weights=weights,
+    )
     shares = [_share(fix or {}, each) for each in definitions]
     for name in set(fix or {}).difference(*shares):
         raise OgiveError(f"none of these distributions has a parameter '{name}'")
@@ -171,6 +165,13 @@ def simulate(
     *,
     fix: Values | None = None,
     censor: float | None = None,
+    left_censor: float | None = None,
+    inspect: Numbers = None,
+    entry: Numbers = None,
+    weights: Numbers = None,
+    method: str | Sequence[str] = "likelihood",
+    survival_at: Numbers = None,
+    quantiles: Numbers = None,
     level: float = 0.95,
     seed: int = 0,
     starts: int | None = None,
@@ -187,6 +188,12 @@ def simulate(
         replications: How many samples of each size to draw.
         fix: Parameters that are known, and not estimated.
         censor: A time at which every sample is censored.
+        left_censor: A detection limit, up to which a value is known only to be no larger.
+        inspect: Times of inspection, between two of which each failure is known to lie.
+        entry: Ages at which the units enter, having outlived them.
+        weights: The proportions in which the units are shared among the ages of `entry`.
+        method: A method of `fit`, or several to set side by side on the same samples.
+        survival_at, quantiles: As for `fit`.
         level: The confidence level of the intervals.
         seed: The seed of the samples. The results do not depend on where they are computed.
         starts: How many random starts to try, besides the truth.
@@ -215,7 +222,9 @@ def simulate(
         level=level,
         seed=seed,
         starts=simulation.STARTS if starts is None else starts,
-        censor=censor,
+        scheme=Scheme(censor, left_censor, *map(_numbers, (inspect, entry, weights))),
+        methods=method.split(",") if isinstance(method, str) else method,
+        asked=requests(survival_at, quantiles),
         jobs=-1 if jobs is None else jobs,
         scheduler=scheduler,
         progress=progress,
@@ -259,20 +268,13 @@ def plot(
     return figure
 
 
+def _numbers(given: Numbers) -> tuple[float, ...]:
+    try:
+        return () if given is None else tuple(np.ravel(given).astype(float).tolist())
+    except (TypeError, ValueError):
+        raise OgiveError(f"{given!r} is not a number or a list of numbers") from None
+
+
 def _share(fix: Values, definition: Definition) -> dict[str, Any]:
     names = {each.name for each in definition.parameters}
     return {k: v for k, v in fix.items() if spell(k).partition("[")[0].removesuffix("_") in names}
-
-
-def _names_a_paper(text: str) -> bool:
-    paper = text.rpartition(":")[0]
-    return paper in loading.bundled_names() or paper.lower().endswith(".toml")
-
-
-def _from_paper(text: str) -> Sample:
-    source, _, name = text.rpartition(":")
-    paper = loading.find_papers(source)[0]
-    if name not in paper.data:
-        hint = did_you_mean(name, paper.data) or f"; it has {', '.join(paper.data) or 'none'}"
-        raise OgiveError(f"{source}: no data '{name}'{hint}")
-    return sample_of(paper, name)

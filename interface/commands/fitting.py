@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from ogive.commands import data_options as read
 from ogive.commands.options import (
     DIST_HELP,
     Dist,
@@ -19,29 +20,21 @@ from ogive.commands.options import (
 
 if TYPE_CHECKING:
     from ogive.derivations.papers.definitions import Definition
+    from ogive.inference.data.samples import Sample
 
-DATA_HELP = "A CSV, text or spreadsheet file, - for standard input, or PAPER:NAME."
+_METHODS = (
+    "likelihood, moments, mps (maximum product of spacings), ols and wls (least squares, plain and "
+    "weighted), cvm (Cramer-von Mises) and ad (Anderson-Darling)."
+)
 
-Data = Annotated[str, Argument(metavar="DATA", help=DATA_HELP, show_default=False)]
-Column = Annotated[
-    str | None,
-    Option("--column", metavar="C", help="The column of values: a heading, a number, or all."),
+SurvivalAt = Annotated[
+    list[str] | None,
+    Option(metavar="T,...", help="Give survival and the hazard at these times, with intervals."),
 ]
-Event = Annotated[
-    str | None,
-    Option(
-        "--event", metavar="C", help="A column that is 1 for a failure, 0 if censored; or C=VALUE."
-    ),
+Quantiles = Annotated[
+    list[str] | None,
+    Option(metavar="P,...", help="Give these quantiles with intervals; 0.1 is the B10 life."),
 ]
-Censored = Annotated[
-    str | None,
-    Option("--censored", metavar="C", help="A column that is 1 if censored, 0 for a failure."),
-]
-Sheet = Annotated[str | None, Option("--sheet", metavar="NAME", help="The sheet of a workbook.")]
-Decimal = Annotated[
-    str | None, Option("--decimal", metavar="MARK", help="The decimal mark: . or ,")
-]
-SkipMissing = Annotated[bool, Option("--skip-missing", help="Leave out rows with a missing value.")]
 Level = Annotated[float, Option("--level", metavar="P", help="The confidence level of intervals.")]
 Starts = Annotated[
     int | None, Option("--starts", metavar="N", help="How many random starts to try.")
@@ -56,17 +49,24 @@ Plot = Annotated[
 
 def fit(
     dist: Dist,
-    data: Data,
-    column: Column = None,
-    event: Event = None,
-    censored: Censored = None,
-    sheet: Sheet = None,
-    decimal: Decimal = None,
-    skip_missing: SkipMissing = False,
+    data: read.Data,
+    column: read.Column = None,
+    event: read.Event = None,
+    censored: read.Censored = None,
+    left_censored: read.LeftCensored = None,
+    lower: read.Lower = None,
+    upper: read.Upper = None,
+    entry: read.Entry = None,
+    weights: read.Weights = None,
+    sheet: read.Sheet = None,
+    decimal: read.Decimal = None,
+    skip_missing: read.SkipMissing = False,
     fix: Fix = None,
     domains: Domains = None,
     support: Support = None,
-    method: Annotated[str, Option(metavar="NAME", help="likelihood or moments.")] = "likelihood",
+    method: Annotated[str, Option(metavar="NAME", help=f"One of {_METHODS}")] = "likelihood",
+    survival_at: SurvivalAt = None,
+    quantiles: Quantiles = None,
     level: Level = 0.95,
     profile: Annotated[bool, Option(help="Whether to find profile intervals.")] = True,
     starts: Starts = None,
@@ -80,24 +80,19 @@ def fit(
 
     Example: ogive fit weibull lifetimes.csv --column hours --event failed
     """
+    given = dict(locals())
     from ogive.api import fitting
 
     _check_plot(plot, force)
     definition = _definition(dist, domains, support)
-    sample = fitting.read_data(
-        data,
-        column=column,
-        event=event,
-        censored=censored,
-        sheet=sheet,
-        decimal=decimal,
-        skip_missing=skip_missing,
-    )
+    sample = _sample(given)
     result = fitting.fit(
         definition,
         sample,
         fix=_values("--fix", fix),
         method=method,
+        survival_at=_numbers("--survival-at", survival_at),
+        quantiles=_numbers("--quantiles", quantiles),
         level=level,
         seed=seed,
         starts=starts,
@@ -107,15 +102,21 @@ def fit(
 
 
 def compare(
-    data: Data,
+    data: read.Data,
     dists: Annotated[list[str], Argument(metavar="DIST...", help=DIST_HELP, show_default=False)],
-    column: Column = None,
-    event: Event = None,
-    censored: Censored = None,
-    sheet: Sheet = None,
-    decimal: Decimal = None,
-    skip_missing: SkipMissing = False,
+    column: read.Column = None,
+    event: read.Event = None,
+    censored: read.Censored = None,
+    left_censored: read.LeftCensored = None,
+    lower: read.Lower = None,
+    upper: read.Upper = None,
+    entry: read.Entry = None,
+    weights: read.Weights = None,
+    sheet: read.Sheet = None,
+    decimal: read.Decimal = None,
+    skip_missing: read.SkipMissing = False,
     fix: Fix = None,
+    domains: Domains = None,
     support: Support = None,
     by: Annotated[str, Option(metavar="NAME", help="Rank by aic, aicc, bic or hqic.")] = "aic",
     seed: Seed = 0,
@@ -128,20 +129,13 @@ def compare(
 
     Example: ogive compare kw_ete:appliances exponential weibull kw_ete
     """
+    given = dict(locals())
     from ogive.api import fitting
     from ogive.views import terminal
 
     _check_plot(plot, force)
-    definitions = [_definition(each, None, support if _is_typed(each) else None) for each in dists]
-    sample = fitting.read_data(
-        data,
-        column=column,
-        event=event,
-        censored=censored,
-        sheet=sheet,
-        decimal=decimal,
-        skip_missing=skip_missing,
-    )
+    definitions = _definitions(dists, domains, support)
+    sample = _sample(given)
     with terminal.progress() as progress:
         result = fitting.compare(
             sample,
@@ -164,6 +158,23 @@ def simulate(
     censor: Annotated[
         float | None, Option(metavar="TIME", help="Censor values beyond this.")
     ] = None,
+    left_censor: Annotated[
+        float | None, Option(metavar="LIMIT", help="Left-censor values up to this.")
+    ] = None,
+    inspect: Annotated[
+        list[str] | None, Option(metavar="T,...", help="See failures only at these inspections.")
+    ] = None,
+    entry: Annotated[
+        list[str] | None, Option(metavar="T,...", help="Let the units enter at these ages.")
+    ] = None,
+    weights: Annotated[
+        list[str] | None, Option(metavar="W,...", help="The shares of the ages of --entry.")
+    ] = None,
+    method: Annotated[
+        list[str] | None, Option(metavar="NAME,...", help=f"Any of {_METHODS}")
+    ] = None,
+    survival_at: SurvivalAt = None,
+    quantiles: Quantiles = None,
     fix: Fix = None,
     domains: Domains = None,
     support: Support = None,
@@ -199,6 +210,13 @@ def simulate(
             replications,
             fix=_values("--fix", fix),
             censor=censor,
+            left_censor=left_censor,
+            inspect=_numbers("--inspect", inspect),
+            entry=_numbers("--entry", entry),
+            weights=_numbers("--weights", weights),
+            method=",".join(method or ["likelihood"]),
+            survival_at=_numbers("--survival-at", survival_at),
+            quantiles=_numbers("--quantiles", quantiles),
             level=level,
             seed=seed,
             starts=starts,
@@ -244,28 +262,59 @@ def _definition(dist: str, domains: list[str] | None, support: str | None) -> "D
     return deriving.definition_of(dist, assignments("--param", domains), support)
 
 
-def _is_typed(dist: str) -> bool:
+def _definitions(
+    dists: list[str], domains: list[str] | None, support: str | None
+) -> list["Definition"]:
+    """Each typed CDF takes the support, and the domains of those parameters that it has."""
+    from ogive.api import deriving
     from ogive.derivations.catalogue.typed import TYPED_NAME
+    from ogive.derivations.errors import OgiveError
 
-    return _definition(dist, None, None).name == TYPED_NAME
+    given, found = assignments("--param", domains), []
+    unused = set(given)
+    for dist in dists:
+        definition = deriving.definition_of(dist)
+        if definition.name == TYPED_NAME:
+            own = {p.name: given[p.name] for p in definition.parameters if p.name in given}
+            unused -= own.keys()
+            definition = deriving.definition_of(dist, own, support)
+        found.append(definition)
+    for name in sorted(unused):
+        raise OgiveError(f"--param: none of the typed CDFs has a parameter '{name}'")
+    return found
 
 
-def _values(option: str, texts: list[str] | None) -> dict[str, Any]:
-    """Numbers, fractions such as 1/2, and lists in square brackets."""
+def _sample(given: dict[str, Any]) -> "Sample":
+    """From those of a command's arguments that `read_data` has too."""
+    from inspect import signature
+
+    from ogive.api.data import read_data
+
+    return read_data(**{name: given[name] for name in signature(read_data).parameters})
+
+
+def _number(place: str, text: str) -> float:
+    """A number, or a fraction such as 1/2."""
     from ogive.derivations.errors import OgiveError
     from ogive.inference.data.cells import tidy
 
-    def number(name: str, text: str) -> float:
-        top, _, bottom = tidy(text).partition("/")
-        try:
-            return float(top) / float(bottom or 1)
-        except (ValueError, ZeroDivisionError):
-            raise OgiveError(f"{option}: {name} = '{text.strip()}' is not a number") from None
+    top, _, bottom = tidy(text).partition("/")
+    try:
+        return float(top) / float(bottom or 1)
+    except (ValueError, ZeroDivisionError):
+        raise OgiveError(f"{place} '{text.strip()}' is not a number") from None
 
+
+def _numbers(option: str, texts: list[str] | None) -> list[float]:
+    return [_number(f"{option}:", word) for word in " ".join(texts or ()).replace(",", " ").split()]
+
+
+def _values(option: str, texts: list[str] | None) -> dict[str, Any]:
+    """Numbers, and lists of them in square brackets."""
     return {
-        name: [number(name, each) for each in text[1:-1].split(",")]
+        name: [_number(f"{option}: {name} =", each) for each in text[1:-1].split(",")]
         if text[0] + text[-1] == "[]"
-        else number(name, text)
+        else _number(f"{option}: {name} =", text)
         for name, text in assignments(option, texts).items()
     }
 

@@ -2,17 +2,16 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ogive.inference.data.samples import Sample
-from ogive.inference.fitting import Fit
-from ogive.inference.optimise.likelihood import quietly
 from ogive.inference.optimise.models import Model, Point
-from ogive.inference.summaries import nonparametric
+from ogive.inference.optimise.objective import quietly
 from ogive.inference.summaries.remarks import assignments
-from ogive.views import drawing
+from ogive.inference.summaries.results import Fit
+from ogive.views import drawing, evidence
 from ogive.views.drawing import DATA, FILL, Axes, Figure
 
 _MOST_BARS = 60
@@ -26,32 +25,36 @@ def against_data(fits: Mapping[str, Fit]) -> Figure:
     counts, roots, survival, hazard, key = (panels[letter] for letter in "CRSHK")
     edges = _edges(best)
     middles, width = (edges[:-1] + 1 + edges[1:]) / 2, edges[1] - edges[0]
-    # Kaplan and Meier's estimate makes the bars right for censored data too.
-    left = nonparametric.kaplan_meier(sample).at(edges)
-    observed = -len(sample) * np.diff(left)
+    # The sample's own estimate makes the bars right for censored data too.
+    steps, share = evidence.steps_for(best)
+    left = share * steps.at(edges)
+    observed = -sample.size * np.diff(left)
     counts.bar(middles, observed, 0.8 * width, color=FILL)
     survival.step(edges, left, where="post", color=DATA, linewidth=1)
     with quietly():
-        hazard.bar(middles, np.nan_to_num(_failure_rates(sample, edges)), 0.8 * width, color=FILL)
+        hazard.bar(middles, np.nan_to_num(_failure_rates(left)), 0.8 * width, color=FILL)
         for k, (name, fit) in enumerate(fits.items()):
             style = _dotted(k, len(fits))
             tail = fit.evaluate("sf", edges)
-            expected = -len(sample) * np.diff(tail)
+            expected = -sample.size * np.diff(tail)
             counts.plot(middles, expected, **style)
             survival.plot(edges, tail, **style)
-            hazard.plot(middles, 1 - tail[1:] / tail[:-1], **style)
+            hazard.plot(middles, _failure_rates(tail), **style)
             key.plot([], [], label=f"{drawing.short(name)}, AIC {fit.aic:.1f}", **style)
             if fit is best:
                 tops, lengths = np.sqrt(np.abs(expected)), np.sqrt(np.abs(observed))
                 roots.bar(middles, lengths, 0.8 * width, bottom=tops - lengths, color=FILL)
                 roots.plot(middles, tops, **style)
+        tails = partial(best.model.call, "sf", edges)
+        rates = middles, lambda point: _failure_rates(tails(point))
+        bands = evidence.draw_bands(fits, {survival: (edges, tails), hazard: rates})
     roots.axhline(0, color=DATA, linewidth=0.8)
     across = drawing.short(sample.heading or "x") + (f", in groups of {width:g}" * int(width > 1))
     _label(counts, "Observed and expected", across, "frequency")
     _label(roots, "Hanging rootogram", across, "square root of frequency")
     _label(survival, "Survival", across, "share above")
     _label(hazard, "Hazard", across, "share of those that reach it")
-    drawing.key(key, sample)
+    drawing.key(key, sample, bands)
     return figure
 
 
@@ -75,16 +78,16 @@ def shapes(members: Sequence[tuple[Model, Point]]) -> Figure:
 
 def _edges(fit: Fit) -> np.ndarray:
     """Whole numbers, of which each bar covers those above one and up to the next."""
-    low, high = math.floor(fit.sample.values.min()), math.floor(fit.sample.values.max())
+    ends = np.concatenate([fit.sample.lower, fit.sample.upper])
+    low, high = (math.floor(pick(ends[np.isfinite(ends)])) for pick in (np.min, np.max))
     start, end = fit.model.module.support(*fit.model.arguments(fit.point))
     low = start if low - start <= max(2, (high - low) / 2) else low
     width = math.ceil((high - low + 1) / _MOST_BARS)
     return np.arange(low - 1, min(high + 1, end) + width, width, dtype=float)
 
 
-def _failure_rates(sample: Sample, edges: np.ndarray) -> np.ndarray:
-    at_risk = len(sample) - np.searchsorted(np.sort(sample.values), edges[:-1] + 1)
-    return np.histogram(sample.observed, edges + 0.5)[0] / at_risk
+def _failure_rates(left: np.ndarray) -> np.ndarray:
+    return 1 - left[1:] / left[:-1]
 
 
 def _range(model: Model, point: Point) -> tuple[float, float]:

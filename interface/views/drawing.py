@@ -50,9 +50,10 @@ def label(axes: Axes, title: str, across: str, up: str) -> None:
     axes.locator_params(nbins=5)
 
 
-def key(axes: Axes, sample: Sample) -> None:
-    censored = f", {sample.censored} censored" if sample.censored else ""
-    title = f"{short(Path(sample.name).name)}\nn = {len(sample)}{censored}"
+def key(axes: Axes, sample: Sample, remark: str = "") -> None:
+    censored = f", {sample.censored:.12g} censored" if sample.censored else ""
+    title = f"{short(Path(sample.name).name)}\nn = {sample.size:.12g}{censored}"
+    title += f"\n{remark}" if remark else ""
     axes.axis("off")
     lines = axes.get_lines()
     labels = [str(line.get_label()) for line in lines]

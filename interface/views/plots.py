@@ -3,6 +3,7 @@
 import io
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +11,14 @@ import numpy as np
 
 from ogive.derivations.errors import OgiveError
 from ogive.derivations.files import write_atomically
-from ogive.inference.data.samples import Sample
-from ogive.inference.fitting import Fit
-from ogive.inference.optimise.likelihood import quietly
+from ogive.inference.data.samples import RIGHT, Sample
 from ogive.inference.optimise.models import Model, Point
+from ogive.inference.optimise.objective import quietly
 from ogive.inference.summaries import nonparametric
+from ogive.inference.summaries.nonparametric import Steps
 from ogive.inference.summaries.remarks import assignments
-from ogive.views import count_plots, drawing
+from ogive.inference.summaries.results import Fit
+from ogive.views import count_plots, drawing, evidence
 from ogive.views.drawing import DATA, FILL, Axes, Figure
 
 _MAKER = "Drawn by Ogive"
@@ -34,24 +36,22 @@ def against_data(fits: Mapping[str, Fit]) -> Figure:
     sample = best.sample
     figure = Figure(figsize=(11, 6.6), layout="constrained")
     density, survival, hazard, pp, ttt, key = figure.subplots(2, 3).flat
-    steps, edges = nonparametric.kaplan_meier(sample), _edges(sample)
+    (steps, share), edges = evidence.steps_for(best), _edges(sample)
     x = np.linspace(edges[0], edges[-1], _POINTS + 1)[1:]
     shown = np.unique(np.linspace(0, len(steps.times) - 1, _MOST_MARKS).round().astype(int))
-    levels = (1 - steps.survival - steps.masses / 2)[shown]
-    origin = min(0.0, float(steps.times[0]))
+    is_point = steps.times - steps.starts <= np.spacing(abs(steps.times))
+    levels = 1 - share * (steps.survival + is_point * steps.masses / 2)[shown]
+    origin = min(0.0, float(steps.starts[0]))
 
-    # Kaplan and Meier's masses make the histogram right for censored data too.
-    heights = np.histogram(steps.times, edges, weights=steps.masses)[0] / np.diff(edges)
+    # The estimate's masses make the histogram right for censored data too.
+    left = steps.at(np.append(np.nextafter(edges[0], -np.inf), edges[1:]))
+    heights = -share * np.diff(left) / np.diff(edges)
     density.stairs(heights, edges, fill=True, facecolor=FILL)
-    # Bins with equally many failures are equally noisy.
-    cuts = np.quantile(
-        sample.observed, np.linspace(0, 1, min(len(edges), 3 + len(sample.observed) // 8))[1:-1]
-    )
-    cuts = np.unique([edges[0], *cuts, edges[-1]])
-    rates = nonparametric.binned_hazard(sample, cuts)
+    cuts = _cuts(sample, steps, edges)
+    rates = nonparametric.binned_hazard(sample, cuts, steps)
     hazard.stairs(np.nan_to_num(rates), cuts, fill=True, facecolor=FILL)
-    _draw_steps(survival, sample, steps, shown, edges[0])
-    scaled = nonparametric.total_time_on_test(steps.times, steps.survival, origin)
+    _draw_steps(survival, sample, steps, share, shown, edges[0])
+    scaled = nonparametric.total_time_on_test(steps, origin)
     ttt.plot(1 - steps.survival[shown], scaled[shown], ".", color=DATA, markersize=4)
 
     with quietly():
@@ -65,22 +65,30 @@ def against_data(fits: Mapping[str, Fit]) -> Figure:
             marks = dots if len(fits) == 1 else {"markevery": _marked(levels, phase)}
             pp.plot(levels, fit.evaluate("cdf", steps.times[shown]), **(style | marks))
             grid = np.union1d(np.linspace(origin, steps.times[-1], 4 * _POINTS), steps.times[shown])
-            left = fit.evaluate("sf", grid)
-            on_test = nonparametric.total_time_on_test(grid, left, origin)
+            left = np.minimum(fit.evaluate("sf", grid) / share, 1)
+            on_test = nonparametric.total_time_on_test(Steps(grid, grid, left, name), origin)
             ttt.plot(1 - left, on_test, markevery=_marked(1 - left, phase), **style)
             key.plot([], [], label=f"{drawing.short(name)}, AIC {fit.aic:.1f}", **style)
+        functions = {survival: "sf", hazard: "hazard"}
+        curves = {axes: (x, partial(best.model.call, f, x)) for axes, f in functions.items()}
+        bands = evidence.draw_bands(fits, curves)
 
     _limit(density, float(heights.max()))
-    _limit(hazard, float(np.nanmax(rates)))
+    _limit(hazard, float(np.nan_to_num(rates).max()))
     for axes in (pp, ttt):
         axes.plot([0, 1], [0, 1], color="0.7", linewidth=0.8, zorder=0)
     across = drawing.short(sample.heading or "x")
     drawing.label(density, "Density and histogram", across, "density")
-    drawing.label(survival, "Survival and Kaplan-Meier", across, "share surviving")
+    drawing.label(
+        survival,
+        f"Survival and {steps.name}" + " with entry" * bool(sample.tally.truncated),
+        across,
+        "share surviving",
+    )
     drawing.label(hazard, "Hazard and binned failure rate", across, "hazard")
     drawing.label(pp, "P-P", "empirical probability", "fitted probability")
     drawing.label(ttt, "Total time on test", "share failed", "scaled time on test")
-    drawing.key(key, sample)
+    drawing.key(key, sample, bands)
     return figure
 
 
@@ -127,27 +135,35 @@ def save(figure: Figure, path: Path) -> None:
 
 def _edges(sample: Sample) -> np.ndarray:
     """Freedman and Diaconis's bins, from zero if the data come near it."""
-    low, high = float(sample.values.min()), float(sample.values.max())
-    low = 0.0 if 0 < low < (high - low) / 2 else low
+    ends = np.concatenate([sample.lower, sample.upper])
+    low, high = (float(pick(ends[np.isfinite(ends)])) for pick in (np.min, np.max))
+    low = 0.0 if 0 < low < (high - low) / 2 or (low > 0 < sample.tally.left_censored) else low
     high = max(high, low + sample.spread)
-    width = 2 * sample.spread / len(sample.observed) ** (1 / 3)
+    width = 2 * sample.spread / sample.failures ** (1 / 3)
     return np.linspace(low, high, 1 + min(max(math.ceil((high - low) / width), 5), _MOST_BINS))
 
 
+def _cuts(sample: Sample, steps: Steps, edges: np.ndarray) -> np.ndarray:
+    """Bins with equally many failures are equally noisy."""
+    count = min(len(edges), 3 + int(sample.failures) // 8)
+    if steps.name == nonparametric.TURNBULL:
+        shares = np.linspace(0, 1 - steps.survival[-1], count)[1:-1]
+        inner = steps.times[np.searchsorted(1 - steps.survival, shares)]
+    else:
+        inner = sample.failure_times(count)[1:-1]
+    return np.unique([edges[0], *inner, edges[-1]])
+
+
 def _draw_steps(
-    axes: Axes, sample: Sample, steps: nonparametric.KaplanMeier, shown: np.ndarray, start: float
+    axes: Axes, sample: Sample, steps: Steps, share: float, shown: np.ndarray, start: float
 ) -> None:
-    times = [start, *steps.times[shown], sample.values.max()]
-    axes.step(
-        times,
-        [1, *steps.survival[shown], steps.survival[-1]],
-        where="post",
-        color=DATA,
-        linewidth=1,
-    )
-    if sample.event is not None:
-        lost = sample.values[~sample.event][:_MOST_MARKS]
-        axes.plot(lost, steps.at(lost), "|", color=DATA, markersize=6)
+    """Turnbull's estimate does not say where in an interval it falls, so there the line slopes."""
+    start = start if sample.entry is None else max(start, sample.entry.min())
+    times = [start, *np.transpose([steps.starts[shown], steps.times[shown]]).flat]
+    levels = share * np.repeat([1, *steps.survival[shown]], 2)
+    axes.plot([*times, max(times[-1], sample.values.max())], levels, color=DATA, linewidth=1)
+    if len(lost := sample.values[sample.kinds == RIGHT][:_MOST_MARKS]):
+        axes.plot(lost, share * steps.at(lost), "|", color=DATA, markersize=6)
     axes.set_ylim(0, 1.03)
 
 

@@ -145,9 +145,3 @@ def test_a_law_given_by_its_quantile_function():
     found = ogive.fit(loading.loads(LAWS).distributions["logit"], x, profile=False)
     assert list(found.estimates.values()) == pytest.approx(stats.logistic.fit(x), rel=1e-5)
     assert found.confirmed
-
-
-def test_a_value_on_an_atom_is_refused():
-    law = ogive.distribution("1 - exp(-r*x)/2", support="[0, inf)")
-    with pytest.raises(ogive.OgiveError, match=r"has an atom here.*0 \(value 1\)"):
-        ogive.fit(law, [0, 1.5, 2])

@@ -1,12 +1,18 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy import optimize, stats
 
+from ogive.derivations.catalogue.lookup import find
 from ogive.derivations.errors import OgiveError
 from ogive.derivations.papers.loading import bundled_paper
+from ogive.inference.data.samples import as_sample
+from ogive.inference.optimise import runaways
 from ogive.inference.optimise.likelihood import Likelihood
+from ogive.inference.optimise.reduction import model_of
+from ogive.inference.optimise.search import maximise
 from ogive.inference.tables.rows import sample_of
 
 LINE = "(-inf, inf)"
@@ -129,6 +135,20 @@ def test_a_ridge_to_infinity_names_both_parameters(fit, rng):
     assert (found.limits, found.se) == ({"shape": math.inf, "scale": math.inf}, {})
 
 
+def test_a_maximum_beyond_the_range_of_doubles_is_no_limit(fit, rng):
+    # The maximum exists, at about eta = exp(-1e5).
+    found = fit("gompertz", 1000 + rng.normal(size=20) / 100, starts=2)
+    assert (found.status, found.unbounded, found.limits) == ("rising", False, {})
+
+
+def test_a_parameter_that_only_lags_behind_is_not_said_to_run(rng):
+    likelihood = Likelihood(model_of(find("burr")), as_sample(rng.random(40)))
+    found = maximise(likelihood, rng).best
+    assert found.limits == {"k": math.inf, "scale": math.inf}
+    claimed = replace(found, limits={**found.limits, "c": 0.0})
+    assert runaways.tested(likelihood, claimed).limits == found.limits
+
+
 def test_a_closed_end_is_reached_exactly(fit, rng):
     found = fit("(1 - exp(-r*x))*(1 + t*exp(-r*x))", rng.weibull(3, 50), domains={"t": "[-1, 1]"})
     assert (found.estimates["t"], found.boundary, list(found.se)) == (-1, True, ["r"])
@@ -152,6 +172,15 @@ def test_an_unbounded_likelihood_is_said_to_be_so(fit, rng):
     assert (local.status, local.unbounded) == ("maximum", True)
     assert local.estimates["c"] == pytest.approx(stats.weibull_min.fit(x)[0], rel=1e-3)
     assert fit("weibull", [2, 2, 2]).status == "unbounded"
+
+
+def test_a_spike_on_tied_values_is_no_estimate(fit):
+    x, counts = [2, 8, 9, 20, 20], [1, 9, 5, 10, 75]
+    sample = as_sample(x, [1, 1, 1, 1, 0], weights=counts)
+    found = fit("1 - p*exp(-(x/s1)^k1) - (1 - p)*exp(-(x/s2)^k2)", sample, domains={"p": "(0, 1)"})
+    assert (found.unbounded, found.status) == (True, "maximum")
+    assert found.loglik == pytest.approx(-108.835439, abs=1e-6)
+    assert "piles up" in found.warnings[0]
 
 
 def test_a_support_that_depends_on_several_parameters_keeps_the_data_inside(fit, rng):

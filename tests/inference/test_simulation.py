@@ -4,6 +4,7 @@ import pytest
 
 from ogive.derivations.catalogue.lookup import find
 from ogive.derivations.errors import OgiveError
+from ogive.inference.data.schemes import Scheme
 from ogive.inference.optimise.reduction import model_of
 from ogive.inference.simulation import simulate
 
@@ -40,7 +41,7 @@ def test_fits_with_no_estimate_are_counted():
     assert block.infinite > 10
     assert block.fitted + block.infinite + block.failed == 30
     model = model_of(find("exponential"))
-    (block,) = simulate(model, {"lambda": 1}, [2], 40, censor=0.3, starts=1, jobs=1).blocks
+    (block,) = simulate(model, {"lambda": 1}, [2], 40, scheme=Scheme(0.3), starts=1, jobs=1).blocks
     assert 10 < block.failed < 35  # both values are censored with probability 0.55
 
 
@@ -63,5 +64,23 @@ def test_a_cure_model_needs_a_censoring_time():
     model = model_of(find("p*(1 - exp(-x))", {"p": "(0, 1)"}), check=False)
     with pytest.raises(OgiveError, match="--censor"):
         simulate(model, {"p": 0.5}, [30], 10)
-    (block,) = simulate(model, {"p": 0.5}, [200], 20, censor=9, starts=1).blocks
+    (block,) = simulate(model, {"p": 0.5}, [200], 20, scheme=Scheme(9), starts=1).blocks
     assert block.estimates["p"].mean == pytest.approx(0.5, abs=0.03)
+
+
+def test_methods_are_set_side_by_side_on_the_same_samples():
+    design = model_of(find("exponential")), {"lambda": 2.0}, [12], 6
+    together = simulate(*design, methods=["mle", "moments", "ad"], starts=1, jobs=1).blocks
+    likelihood, moments, ad = (block.estimates["lambda"].mean for block in together)
+    assert likelihood == pytest.approx(moments, rel=1e-5) != ad
+    (alone,) = simulate(*design, methods=["ad"], starts=1, jobs=1).blocks
+    assert (alone.method, alone.estimates["lambda"].mean) == ("ad", ad)
+
+
+def test_inspections_and_late_entry_leave_the_estimates_unbiased(weibull):
+    scheme = Scheme(1.6, 0.3, (0.5, 1, 2), entry=(0, 0.7), weights=(1, 2))
+    model, truth, _, _ = weibull
+    study = simulate(model, truth, [3000], 8, scheme=scheme, asked=[("ppf", 0.1)], starts=1)
+    for summary in study.blocks[0].estimates.values():
+        assert abs(summary.bias) < min(4 * summary.bias_error, 0.05) and summary.coverage > 0.7
+    assert summary.true == pytest.approx(math.sqrt(-math.log(0.9)))

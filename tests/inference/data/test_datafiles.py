@@ -1,12 +1,17 @@
 import io
+import math
+import re
+import zipfile
 
+import numpy as np
 import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ogive.derivations.errors import OgiveError
-from ogive.inference.data.datafiles import Options, parse_sample
+from ogive.inference.data.datafiles import parse_sample
+from ogive.inference.data.reading import Options
 
 VALUES, EVENTS = [12.5, 1530.25, 7.75, 0.5], [True, False, True, True]
 TABLE = "unit,hours,failed\nA,12.5,1\nB,1530.25,0\nC,7.75,1\nD,0.5,1\n"
@@ -208,3 +213,141 @@ def test_a_code_must_occur_and_a_third_one_is_reported():
     assert (
         "were all read as censored" in read(content, column="hours", event="status=2").warnings[0]
     )
+
+
+LOG = "from,to,count\n,6,2\n6,12,5\n12,12,1\n12,,40\n"
+ENDS = {"lower": "from", "upper": "to", "weights": "count"}
+
+
+def ends(sample):
+    return [*zip(sample.lower.tolist(), sample.upper.tolist(), strict=True)]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        LOG,
+        LOG.replace(",", "\t"),
+        LOG.replace("\n,6", "\n-Inf,6").replace(",,", ",\u221e,"),
+        LOG.replace("\n,6", "\nNA,6").replace(",,", ",NA,").replace(",", " "),
+        LOG + "20,30,0\n",
+        "Log\nfrom   to  count\n----  ---  -----\n        6      2\n   6   12      5\n"
+        "  12   12      1\n  12          40\n",
+        workbook(
+            Log=[["from", "to", "count"], [None, 6, 2], [6, 12, 5], [12, 12, 1], [12, None, 40]]
+        ),
+    ],
+    ids=lambda _: "",
+)
+def test_an_inspection_log_reads_the_same_however_it_was_saved(content):
+    sample = read(content, **ENDS)
+    assert ends(sample) == [(-math.inf, 6), (6, 12), (12, 12), (12, math.inf)]
+    assert (sample.weights.tolist(), sample.warnings) == ([2, 5, 1, 40], ())
+    assert str(sample.tally).startswith("1 exact, 40 right-censored, 2 left-censored, 5 in int")
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("level\n<0.5\n0.7\n>20\n", {}),
+        ("< 0.5, 0.7, > 20", {}),
+        ("site;level\nA;\u22640,5\nB;0,7\nC;\u226520\n", {}),
+        ("level,nd,seen\n0.5,1,0\n0.7,0,1\n20,0,0\n", {"left_censored": "nd", "event": "seen"}),
+        ("level,side\n0.5,L\n0.7,X\n20,R\n", {"left_censored": "side=L", "censored": "side=R"}),
+    ],
+)
+def test_bounds_say_how_they_are_censored(content, options):
+    sample = read(content, **options)
+    assert np.ravel(ends(sample)) == pytest.approx([-math.inf, 0.5, 0.7, 0.7, 20, math.inf])
+    assert sample.warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "message"),
+    [
+        (LOG.replace("6,12", "16,12"), ENDS, r"lower end is above the upper: 16 to 12 \(row 3\)"),
+        (LOG.replace(",5", ",-5"), ENDS, "count in row 3 is -5"),
+        (LOG.replace(",5", ","), ENDS, "missing in row 3"),
+        (LOG.replace("6,12", ","), ENDS, "missing in row 3"),
+        (LOG + "Total,,48\n", ENDS, "row 6 is a summary"),
+        ("from to count\n1 6 2\n12 40\n", ENDS, "row 3 lacks a cell"),
+        ("t,t0\n5,2\n3,4\n", {"entry": "t0"}, r"entry is after exit: 3 \(row 3\)"),
+        ("t,seen\n>5,1\n3,1\n", {"event": "seen"}, "not marked as right-censored: '>5' .row 2"),
+        (workbook(A=[["t"], [1], [2], ["#DIV/0!"]]), {}, "'#DIV/0!' .row 4"),
+        (workbook(A=[["id", "t"], ["a", 1], ["#REF!"] * 2, ["c", 2]]), {}, "'#REF!' .row 3"),
+        (workbook(A=[["t"], [1], [2], ["=A3*2"]]), {}, r"'=A3\*2' .row 4.*saved it"),
+        (workbook(A=[["t"], ["=1+1"], ["=2+2"]]), {}, "row 2.*saved it"),
+        (workbook(A=[["from", "to", "count"], [1, 2, 1], [2, "#VALUE!", 1]]), ENDS, "row 3"),
+    ],
+    ids=lambda _: "",
+)
+def test_an_impossible_row_is_named(content, options, message):
+    with pytest.raises(OgiveError, match=message):
+        read(content, **options)
+
+
+def test_an_error_in_an_open_document_sheet_is_named():
+    space = "urn:oasis:names:tc:opendocument:xmlns"
+    cells = [f'office:value-type="float" office:value="{x}">' for x in (1, 2)]
+    cells.append(
+        'office:value-type="string" office:string-value="" calcext:value-type="error">'
+        "<text:p>#DIV/0!</text:p>"
+    )
+    row = "<table:table-row><table:table-cell {}</table:table-cell></table:table-row>"
+    names = " ".join(f'xmlns:{k}="{space}:{k}:1.0"' for k in ("office", "table", "text", "calcext"))
+    with zipfile.ZipFile(saved := io.BytesIO(), "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml",
+            f'<office:document-content {names}><table:table table:name="A">'
+            f"{''.join(map(row.format, cells))}</table:table></office:document-content>",
+        )
+    with pytest.raises(OgiveError, match=r"'#DIV/0!' .row 3"):
+        read(saved.getvalue())
+
+
+@pytest.mark.parametrize("heading", ["quantity", "Anzahl"])
+def test_an_ignored_column_of_counts_is_named(heading):
+    content = f"time,{heading},category\n10,1,F\n20,2,F\n30,500,C\n"
+    sample = read(content, column="time", event="category=F")
+    assert sample.unused == (heading,) and f"add --weights {heading}" in sample.warnings[0]
+    sample = read(content, event="category=F", weights=heading)
+    assert (sample.size, sample.censored, sample.warnings) == (503, 500, ())
+
+
+@pytest.mark.parametrize("heading", ["fustat", "arrest", "cens"])
+def test_an_ignored_column_of_ones_and_zeros_may_be_either_way_round(heading):
+    content = coded(heading, 1, 0, 0, 1)
+    both = f"--event {heading} if .*--censored {heading} if"
+    assert re.search(both, read(content, column="hours").warnings[0])
+    with pytest.raises(OgiveError, match=both):
+        read(content)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "      group   hours failed\n < 12 years    12.5      1\n>= 12 years 1530.25      0\n"
+        " < 12 years    7.75      1\n < 12 years     0.5      1\n",
+        "   age group   hours failed\n1 < 12 years   12.50      1\n2      adult 1530.25      0\n"
+        "3      adult    7.75      1\n4 < 12 years    0.50      1\n",
+        "hours    failed  maker\n12.5     1       Acme Ltd\n1530.25  0       Bolt\n"
+        "7.75     1       Nut and Son\n0.5      1\n",
+    ],
+)
+def test_aligned_columns_may_have_blanks_inside_a_cell(content):
+    sample = read(content, column="hours", event="failed")
+    assert (sample.values.tolist(), sample.event.tolist(), sample.warnings) == (VALUES, EVENTS, ())
+
+
+def test_a_long_file_reads_in_bulk_as_it_does_row_by_row():
+    content = "from,to,count\n" + "".join(
+        f"{k},{k + 0.5 if k % 3 else ''},2\n" for k in range(5100)
+    )
+    sample = read(content, **ENDS)
+    assert ends(sample) == [(k, k + 0.5 if k % 3 else math.inf) for k in range(5100)]
+    with pytest.raises(OgiveError, match=r"'1_0' .row 3003"):
+        read(content.replace("\n3001,", "\n1_0,"), **ENDS)
+    with pytest.raises(OgiveError, match="row 3003 has more cells"):
+        read(content.replace("\n3001,", "\n3,001,"), **ENDS)

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
-from ogive.inference.data.samples import Repeat, as_sample, repeated_block
+from ogive.inference.data.repeats import Repeat, repeated_block
+from ogive.inference.data.samples import as_sample
 from ogive.inference.summaries import nonparametric, statistics
 
 
@@ -38,12 +39,24 @@ def test_kaplan_meier_agrees_with_scipy_where_times_are_tied(rng):
     )
 
 
+def test_kaplan_meier_with_entry_and_counts():
+    sample = as_sample([3, 5, 6, 9], [1, 1, 0, 1], entry=[0, 0, 4, 5], weights=[1, 2, 3, 4])
+    for steps in (nonparametric.kaplan_meier(sample), nonparametric.turnbull(sample)):
+        assert steps.at(np.array([3, 5, 9])) == pytest.approx([2 / 3, 2 / 3 * 3 / 5, 0], abs=1e-6)
+
+
+def test_turnbull_on_current_status_data_is_an_isotonic_regression(rng):
+    times = np.arange(1.0, 31)
+    failed = rng.random(30) < times / 32
+    steps = nonparametric.estimate(as_sample(times, failed, left_censored=failed))
+    expected = optimize.isotonic_regression(failed).x
+    assert 1 - steps.at(times) == pytest.approx(expected, abs=1e-3)
+
+
 def test_total_time_on_test_and_binned_hazard():
     sample = as_sample([1, 2, 5])
     steps = nonparametric.kaplan_meier(sample)
-    assert nonparametric.total_time_on_test(steps.times, steps.survival, 0) == pytest.approx(
-        [3 / 8, 5 / 8, 1]
-    )
+    assert nonparametric.total_time_on_test(steps, 0) == pytest.approx([3 / 8, 5 / 8, 1])
     assert nonparametric.binned_hazard(sample, np.array([0, 3, 6])) == pytest.approx([2 / 6, 1 / 2])
 
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 from ogive.derivations.errors import OgiveError
 from ogive.derivations.papers import loading
@@ -92,6 +92,32 @@ def test_a_slip_in_the_whole_row_is_named(change, cause):
     result = audit(**change)
     assert result.maximum == "fails"
     assert cause in result.cause
+
+
+def test_findings_come_in_order_of_how_much_they_matter():
+    loglik = LOGLIK + 7e-5
+    printed = {
+        "loglik": f"{loglik:.5f}",
+        "aic": f"{4 - 2 * loglik:.5f}",
+        "ks": f"{1.2 * float(PRINTED['ks']):.4f}",
+        "se.mu": f"{SIGMA / math.sqrt(50) / 38:.5f}",
+    }
+    result = audit({"mu": f"{MU:.6f}", "sigma": f"{SIGMA:.6f}"}, printed)
+    errors, ks, digits, maximum = result.findings
+    assert "standard errors" in errors and ks.startswith("KS") and "reach the highest" in maximum
+    assert digits.startswith("A minor point: the log-likelihood and AIC are off in the last digits")
+    assert result.cells["loglik"].verdict == "fails"
+
+
+def test_estimates_are_held_to_their_own_method():
+    def distance(at):
+        return stats.cramervonmises(np.log(X), "norm", at).statistic
+
+    best = optimize.minimize(distance, [MU, SIGMA], method="Nelder-Mead")
+    estimates = {"mu": f"{best.x[0]:.3f}", "sigma": f"{best.x[1]:.3f}"}
+    assert audit(estimates, {"cvm": f"{best.fun:.4f}"}, more='method = "cvm"').ok
+    wrong = audit({**estimates, "mu": f"{best.x[0] + 0.1:.3f}"}, {}, more='method = "cvm"')
+    assert wrong.maximum == "fails" and "not the optimum by the Cramer" in wrong.findings[0]
 
 
 def test_estimates_that_are_merely_wrong_get_no_cause():

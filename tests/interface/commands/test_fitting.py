@@ -36,6 +36,30 @@ def test_fit_prints_the_fixed_json_keys(ogive_command, lives):
     assert {key: found[key] for key in expected} == expected
 
 
+def test_an_inspection_log_is_answered_with_intervals(ogive_command, tmp_path):
+    (tmp_path / "log.csv").write_text("lot,a,b,age,n\nA,0,4,0,10\nB,4,,0,30\nC,6,,2,10\n")
+    columns = "--lower a --upper b --entry age --weights n --survival-at 4 --quantiles 0.2"
+    command = ("fit", "exponential", "log.csv", *columns.split())
+    found = json.loads(ogive_command(*command, "--json").out)
+    sf, hazard, quantile = found["intervals"]
+    assert (sf["estimate"], quantile["estimate"]) == pytest.approx((0.8, 4), rel=1e-6)
+    assert [hazard["low"], hazard["high"]] == pytest.approx(found["profile"]["lambda"], rel=1e-5)
+    assert (found["reading"]["truncated"], found["reading"]["unused_columns"]) == (10, ["lot"])
+    shown = " ".join(ogive_command(*command).out.split())
+    assert "40 right-censored, 10 in intervals; 10 with late entry" in shown
+    assert "columns not used: lot" in shown and "survival at 4 0.8 [0.6" in shown
+
+
+def test_a_plot_of_intervals_has_turnbulls_estimate_and_bands():
+    pytest.importorskip("matplotlib")
+    fit = ogive.fit("exponential", lower=[0, 4, 8], upper=[4, 8, None], weights=[2, 3, 5])
+    panels = {axes.get_title("left"): axes for axes in ogive.plot(fit).axes}
+    survival = panels["Survival and Turnbull"]
+    assert np.interp([4, 8], *survival.lines[0].get_data()) == pytest.approx([0.8, 0.5])
+    x, y = survival.collections[0].get_paths()[0].vertices.T
+    assert (y[x == 8].min(), y[x == 8].max()) == pytest.approx(fit.interval("sf", 8), rel=1e-4)
+
+
 def test_fit_reads_standard_input_and_fixes_a_fraction(ogive_command, monkeypatch):
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(b"1 4 9 16")))
     found = json.loads(ogive_command("fit", "weibull", "-", "--fix", "shape=1/2", "--json").out)
@@ -100,6 +124,8 @@ def test_a_foreign_file_is_replaced_only_by_force(ogive_command, tmp_path, optio
         ("fit weibull kw_ete:appliances --fix shape=two", "not a number"),
         ("fit weibull kw_ete:appliances --method bayes", "likelihood or moments"),
         ("compare kw_ete:appliances weibull --fix q=1", "none of these"),
+        ("fit weibull kw_ete:appliances --quantiles 10", "between 0 and 1"),
+        ("simulate weibull --at shape=2,scale=1 --method mps --inspect 1", "cannot use censored"),
         ("simulate weibull --at shape=2", "no value for scale"),
         ("simulate weibull --at shape=2,scale=1 --sizes ten", "whole numbers"),
         ("simulate ztptlew --at lambda=0,alpha=1,a=1,b=1", "break a condition"),
