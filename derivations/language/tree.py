@@ -46,11 +46,11 @@ class Node:
     free: frozenset[str]
 
     def __new__(cls, op: str, args: tuple["Node", ...] = (), label: Any = None) -> "Node":
-        key = (op, args, label)
+        key = op, args, label.as_integer_ratio() if op == "number" else label  # quick to hash
         node = _INTERNED.get(key)
         if node is None:
             node = super().__new__(cls)
-            node.op, node.args, node.label = key
+            node.op, node.args, node.label = op, args, label
             node.free = node._free_symbols()
             with _INTERNING:  # another thread may be making the same node
                 node = _INTERNED.setdefault(key, node)
@@ -61,15 +61,17 @@ class Node:
         return self.label if isinstance(self.label, tuple) else ()
 
     def with_args(self, *args: "Node") -> "Node":
-        return Node(self.op, args, self.label)
+        return self if args == self.args else Node(self.op, args, self.label)
 
     def _free_symbols(self) -> frozenset[str]:
         if self.op == "symbol":
             return frozenset([self.label])
         if not self.args:
             return frozenset()
-        body, *others = self.args
-        return body.free.difference(self.bound).union(*(other.free for other in others))
+        free = self.args[0].free.difference(self.label) if self.bound else self.args[0].free
+        for other in self.args[1:]:
+            free = free if other.free <= free else free | other.free
+        return free
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Node, (self.op, self.args, self.label)

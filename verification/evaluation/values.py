@@ -83,9 +83,11 @@ def cut_points(
 
 
 def is_true(condition: Node, values: Values) -> bool:
-    effort = Effort(48)
-    with ctx.workprec(128), effort.sparing(200_000):
-        return bool(_machine(condition).run(values, effort))
+    try:
+        with ctx.workprec(128):
+            return bool(_machine(condition).run(values, Effort(48, 200_000)))
+    except OutOfWork:
+        raise TooMuchWork from None
 
 
 @lru_cache(maxsize=128)
@@ -96,6 +98,6 @@ def _headroom(formula: Node) -> int:
     return 320 if is_nested else 0
 
 
-@lru_cache(maxsize=128)
+@lru_cache(maxsize=512)
 def _machine(formula: Node) -> Machine:
     return Machine(prepared(formula), BINDERS)

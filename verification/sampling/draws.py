@@ -73,7 +73,7 @@ class Interval:
         if lower is None:
             return short(size * random.choice((-1, 1)) if upper is None else upper - size, size)
         if upper is None:
-            return short(lower + size, size)
+            return short(lower + size if lower else size, size)
         share = size / (1 + size)
         return short(lower + (upper - lower) * share, (upper - lower) * min(share, 1 - share))
 
@@ -100,8 +100,8 @@ class Interval:
 
 def short(value: Fraction, scale: Fraction) -> Fraction:
     """A decimal within about a tenth of `scale`, whose small multiples are not integers."""
-    unit = Fraction(10) ** min(math.floor(math.log10(scale)) - 1, -2)
-    count = round(value / unit)
+    parts = 10 ** max(1 - math.floor(math.log10(scale)), 2)
+    count = (2 * value.numerator * parts + value.denominator) // (2 * value.denominator)
     while math.gcd(count, 10) > 1:
         count += 1
-    return count * unit
+    return Fraction(count, parts)

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Iterator
 from dataclasses import replace
+from operator import attrgetter
 from typing import NamedTuple
 
 from ogive.derivations.language import tree
@@ -40,6 +41,7 @@ class Record(NamedTuple):
     law: Law
     trials: tuple[Trial, ...]
     work: float
+    passed: frozenset[str]
 
 
 class Inquiry:
@@ -55,6 +57,7 @@ class Inquiry:
         self.sampler = Sampler(claim, f"{seed} law {law}" if law else seed)
         self.trials: list[Trial] = []
         self.far: list[Trial] = []
+        self.passed: set[str] = set()  # the regions in which it was found right, by their words
         self.work = 0.0
         self.trusts_differences = False  # once a verdict no longer hangs on them
         self.has_series = plans.has_series(claim)
@@ -69,12 +72,12 @@ class Inquiry:
     def resumed(cls, claim: Claim, seed: int | str, deadline: float, record: Record) -> "Inquiry":
         inquiry = cls(claim, f"{seed} resumed", deadline, record.law)
         inquiry.trials, inquiry.work = list(record.trials), record.work
-        inquiry.trusts_differences = True
+        inquiry.passed, inquiry.trusts_differences = set(record.passed), True
         return inquiry
 
     @property
     def record(self) -> Record:
-        return Record(self.law, tuple(self.trials), self.work)
+        return Record(self.law, tuple(self.trials), self.work, frozenset(self.passed))
 
     @property
     def is_inequality(self) -> bool:
@@ -152,7 +155,7 @@ class Inquiry:
         before, self.sampler.deadline = self.sampler.work, self.deadline
         point = self.sampler.draw(recipe)
         self.work += 300 + self.sampler.work - before
-        if point is None or any(point == trial.point for trial in self.trials):
+        if point is None or point in map(attrgetter("point"), self.trials):
             return None
         return self._examined(point, goal, work)
 

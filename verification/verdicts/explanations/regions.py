@@ -70,14 +70,14 @@ def passing(inquiry: Inquiry) -> Iterator[Region]:
     good = inquiry.found(Finding.AGREES)
     if not (good and _bad(inquiry)):
         return
-    ordinary = [trial for trial in good if inquiry.is_generic(trial.point)] or good
+    ordinary = tuple([trial for trial in good if inquiry.is_generic(trial.point)] or good)
 
     @cache
-    def admits(region: Region, trial: Trial) -> bool:
-        return region.holds(trial.point)
+    def inside(region: Region, trials: tuple[Trial, ...]) -> frozenset[Trial]:
+        return frozenset(trial for trial in trials if region.holds(trial.point))
 
-    def count(parts: tuple[Region, ...], trials: list[Trial]) -> int:
-        return sum(all(admits(part, trial) for part in parts) for trial in trials)
+    def count(parts: tuple[Region, ...], trials: tuple[Trial, ...]) -> int:
+        return len(frozenset.intersection(*(inside(part, trials) for part in parts)))
 
     bounds = list(_bounds(claim))
     singles = (*bounds, *_integers(claim), *_orders(claim))
@@ -85,13 +85,17 @@ def passing(inquiry: Inquiry) -> Iterator[Region]:
     corners = [(a, b) for a, b in combinations(bounds, 2) if a.names != b.names]
     # Among so many corners, one that leaves out a good point is likely to be an accident.
     candidates += [pair for pair in corners if count(pair, ordinary) == len(ordinary)]
-    candidates = [parts for parts in candidates if not count(parts, _bad(inquiry))]
+    bad = tuple(_bad(inquiry))
+    candidates = [parts for parts in candidates if not count(parts, bad)]
     for parts in sorted(candidates, key=lambda parts: -count(parts, ordinary)):
         # Conditions on several variables leave corners too small to search in every region.
         is_searchable = not claim.given or count(parts, ordinary) == len(ordinary)
-        if is_searchable and inquiry.work < limit and not count(parts, _bad(inquiry)):
+        since = tuple(_bad(inquiry)[len(bad) :])
+        if is_searchable and inquiry.work < limit and not count(parts, since):
             region = parts[0] & parts[1] if len(parts) > 1 else parts[0]
-            if _passes(inquiry, region, 300 if inquiry.is_inequality else 8):
+            points = 300 if inquiry.is_inequality else 8
+            if region.words in inquiry.passed or _passes(inquiry, region, points):
+                inquiry.passed.add(region.words)
                 yield region
 
 
