@@ -205,7 +205,11 @@ _GAMMA = (
     Function(
         "expint(n, z)",
         worked_out=1,
-        notations=(Notation(r"\mathrm{E}_{#1}", "#2"), Notation("E_{#1}", "#2", whole=True)),
+        notations=(
+            Notation(r"\mathrm{E}_{#1}", "#2"),
+            Notation("E_{#1}", "#2", whole=True),
+            Notation(r"\mathrm{Ei}", "#1, #2", means="expint(#1, #2)"),
+        ),
     ),
     Function(
         "erfinv(z)",

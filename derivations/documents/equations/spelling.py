@@ -60,7 +60,6 @@ _REWRITINGS = [
     (r"(?<![A-Za-z\\{])(Var|Pr)(?= ?[(\[])", r"\\mathrm{\1}"),
     (r"(?<![A-Za-z\\])(?<!\w\w\{)(T?VaR)(?= ?[_(])", r"\\mathrm{\1}"),
     (r"(?<![A-Za-z\\])(?<!rm\{)(?:[nN]LL|nll)(?![A-Za-z])", r"\\mathrm{NLL}"),
-    (r"\\(?:mathrm|operatorname|text)\{Ei\} ?\((\w), ?", r"E_{\1}("),
     # Subscripts: a rank i:n, and the name of a model.
     (r"(?<=[\w)]) ?: ?(?=\w\)?\})", ";"),
     (

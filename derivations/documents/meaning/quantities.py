@@ -1,23 +1,23 @@
 """A symbol that stands for a quantity, as that quantity of the right distribution."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ogive.derivations.documents.meaning import notation
 from ogive.derivations.documents.meaning.context import Attempt
 from ogive.derivations.documents.meaning.conventions import WORDS
-from ogive.derivations.documents.meaning.descriptions import described
-from ogive.derivations.documents.meaning.laws import Law, family_of, is_model_name
+from ogive.derivations.documents.meaning.keywords import keywords_of
 from ogive.derivations.documents.meaning.lenient import Unreadable
-from ogive.derivations.documents.meaning.mentions import NOWHERE, Mention, mention_at, symbol_of
+from ogive.derivations.documents.meaning.mentions import NOWHERE, Mention, mention_at
 from ogive.derivations.documents.meaning.notation import Role
+from ogive.derivations.documents.meaning.owners import of_sequence, owner_of
 from ogive.derivations.language.vocabulary import ALL_QUANTITIES
 from ogive.derivations.latex.reading import fragments
 from ogive.derivations.latex.reading.expressions import Stream
 from ogive.derivations.latex.reading.fragments import ONE, Fragment
-from ogive.derivations.latex.reading.tokens import Token, Tokens, has, spelling, split, walk
+from ogive.derivations.latex.reading.tokens import Token, Tokens, spelling
 
 if TYPE_CHECKING:
     from ogive.derivations.documents.meaning.translator import Translator
@@ -83,8 +83,8 @@ def quantity(
     attempt.doubts += [role.doubt] * bool(role.doubt)
     attempt.doubts += [f"the {role.quantity.name} has other definitions"] * role.quantity.varies
     rank = _rank(attempt, mention, role)
-    law, keywords = _indexed(parser, role) or (None, None)
-    law = law or _law(attempt, mention, replace(role, label="") if rank else role)
+    law, keywords = of_sequence(parser, role) or (None, None)
+    law = law or owner_of(attempt, mention, replace(role, label="") if rank else role)
     arguments = [parser.expression(each or (), NOWHERE) for each in role.arguments]
     kinds = zip(arguments, role.quantity.arguments, strict=True)
     attempt.kinds |= {each.text: kind for each, kind in kinds if each.text not in attempt.kinds}
@@ -98,7 +98,7 @@ def quantity(
         template = re.sub(r"\bn\b", attempt.sample_size, template)
     if not law.is_discrete and law.members and "pmf" in template:
         raise Unreadable(f"{shown} is a mass, and its distribution is continuous")
-    keywords = _keywords(parser, role, law) if keywords is None else keywords
+    keywords = keywords_of(parser, role, law) if keywords is None else keywords
     written = _written(
         template, arguments, keywords, "" if law is attempt.owner else f"{law.name}."
     )
@@ -237,166 +237,3 @@ def exponentiated(parser: "Translator", mention: Mention, stream: Stream) -> Fra
     return parser.with_power(
         replace(value, symbols=value.symbols.union(baseline.parameters)), mention
     )
-
-
-def note_random(attempt: Attempt, law: Law, letters: Collection[str]) -> None:
-    """Record that a law's random variable was met, and doubt a letter that may be another's."""
-    attempt.laws.setdefault(law.family, law)
-    for letter in set(letters) - {"X", law.label, law.label[:1], law.letter.upper()}:
-        attempt.doubts.append(f"{letter} may be another random variable than that of {law.name}")
-    if len(law.label) == 1 and law.label.isupper() and set(letters) - {law.label}:
-        attempt.doubts.append(f"it may be about another random variable than {law.label}")
-
-
-def _indexed(parser: "Translator", role: Role) -> tuple[Law, dict[str, Fragment]] | None:
-    """The law of one of a sequence of variables, such as Y_i, with its parameters."""
-    attempt, context = parser.attempt, parser.attempt.context
-    if not re.fullmatch(r"[A-Z]_[ijk]", role.label) or role.listed:
-        return None
-    found = described(role.label, attempt.statement.at, context.descriptions, context.laws)
-    if found is None:
-        return None
-    law, values = found
-    attempt.laws.setdefault(law.family if law is attempt.owner else law.name, law)
-    return law, {name: parser.expression(each, NOWHERE) for name, each in values.items()}
-
-
-def _law(attempt: Attempt, mention: Mention | None, role: Role) -> Law:
-    """The distribution that a symbol belongs to, by its subscript and its letter."""
-    is_inverse = mention and spelling(mention.power) == "-1"
-    family = family_of(mention.name, "cdf" if is_inverse else role.quantity.kind) if mention else ""
-    label = role.label
-    if label in ("F", "G", "H"):  # as in Q_G(u)
-        family, label = label, ""
-    law = _labelled(attempt, label, role, family) or _lettered(attempt, family, role)
-    if label in tuple("ijkmnr") and not any(
-        spelling(each or ()) == label for each in role.arguments
-    ):
-        raise Unreadable(f"it is not clear what the subscript {label} means")
-    if re.fullmatch(r"[A-Z]_[ijk]", label) and law.label != label:
-        raise Unreadable(f"the distribution of {label} is not defined")
-    if law.problem:
-        raise Unreadable(f"it rests on a distribution that could not be read ({law.problem})")
-    if law is attempt.owner and re.fullmatch(r"[STUVWXYZ](_\w+)?", label):
-        note_random(attempt, law, [label])
-    attempt.laws[family or law.family] = law
-    return law
-
-
-def _labelled(attempt: Attempt, label: str, role: Role, family: str) -> Law | None:
-    if not label or _copy_number(attempt, label):
-        return None
-    laws = attempt.context.laws.labelled(label, attempt.statement.at)
-    laws = [
-        law
-        for law in laws
-        if law.family == (family or law.family)
-        or (label in (law.label, law.name) and is_model_name(label))
-    ]
-    if attempt.owner in laws:
-        return attempt.owner
-    fitting = [law for law in laws if len(law.listed) == len(role.listed)]
-    if fitting or laws:
-        return (fitting or laws)[0]
-    if is_model_name(label) or label.isdigit():
-        owner = attempt.owner
-        if owner is None or is_model_name(owner.label) or (label.isdigit() and role.quantity.kind):
-            raise Unreadable(f"the distribution that the subscript {label} names is not defined")
-        if is_model_name(label):
-            attempt.doubts.append(f"the subscript {label} may name another distribution")
-    return None
-
-
-def _lettered(attempt: Attempt, family: str, role: Role) -> Law:
-    owner, context = attempt.owner, attempt.context
-    counting = [law for law in context.laws.before(attempt.statement.at) if law.is_discrete]
-    if role.quantity.kind == "pmf" and counting and not (owner and owner.is_discrete):
-        return counting[0]
-    if owner and family in ("", owner.family):
-        return owner
-    used = {each.family: each for each in owner.foundations} if owner else {}
-    if family in attempt.laws or family in used:
-        return attempt.laws.get(family) or used[family]
-    at = attempt.statement.at
-    reach = context.prose.reach(attempt.statement.row.end)
-    laws = [law for law in context.laws.before(reach) if law.family == (family or law.family)]
-    laws = [law for law in laws if law.at <= at or law.is_aside]
-    names = [symbol_of(each) for each in role.listed]
-    laws.sort(key=lambda law: not names or sorted(law.listed) != sorted(names))
-    # A single letter that is no parameter stands for those of a general baseline, as in G(x; xi).
-    is_general = (
-        len(names) == 1 and laws and names[0] not in (*laws[0].parameters, *attempt.symbols)
-    )
-    if laws and not (
-        is_general and family == "G" and not laws[0].uses and len(laws[0].listed) != 1
-    ):
-        return laws[0]
-    if owner and family == "F":
-        return owner
-    if not family:
-        raise Unreadable("it is about no distribution that was read")
-    return context.laws.general(family)
-
-
-def _copy_number(attempt: Attempt, label: str) -> str:
-    """The 1 of f_1 or f_{X_1}, where the document has parameters such as alpha_1."""
-    number = re.fullmatch(r"(?:[A-Z]_)?([12])", label)
-    own = attempt.owner.parameters if attempt.owner else []
-    is_copy = number and any(name + number[1] in attempt.context.numbered for name in own)
-    return number[1] if number and is_copy else ""
-
-
-def _places(listed: Sequence[Tokens], law: Law) -> dict[str, Tokens]:
-    """For a law that has shown no order, each entry under the one parameter that it is made of."""
-    places = {}
-    for entry in listed:
-        own = {each.text for each in walk(entry)}.intersection(law.parameters)
-        if len(own) != 1 or has(entry, "relation"):
-            return {}
-        places[own.pop()] = entry
-    return places if len(places) == len(listed) else {}
-
-
-def _is_a_value(entry: Tokens) -> bool:
-    """Whether an entry after a likelihood is more than a name for a parameter or for the sample."""
-    return bool(re.search(r"^\d|=|[-+]|hat|tilde", spelling(entry)))
-
-
-def _keywords(parser: "Translator", role: Role, law: Law) -> dict[str, Fragment]:
-    """The parameters to which a list in the bracket gives other values."""
-    attempt, names = parser.attempt, [symbol_of(each) for each in role.listed]
-    if number := _copy_number(attempt, role.label):
-        own = [name for name in law.parameters if name + number in attempt.context.numbered]
-        return {name: fragments.symbol(name + number) for name in own}
-    if "" in names and names == law.listed:
-        return {}
-    if role.quantity.is_of_sample and not any(map(_is_a_value, role.listed)):
-        return {}
-    if not law.listed and (places := _places(role.listed, law)):
-        values = {name: parser.expression(each, NOWHERE) for name, each in places.items()}
-        return {name: each for name, each in values.items() if each.text != name}
-    plain = [
-        name and parser.plain(name) == name and name not in parser.names.bound for name in names
-    ]
-    strangers = [name for name in names if name not in law.parameters]
-    is_renaming = len(names) == len(law.listed) and all(
-        each in attempt.symbols for each in strangers
-    )
-    if all(plain) and (not strangers or not is_renaming or law.table.generic):
-        if len(strangers) > 1 and not (role.quantity.is_of_sample or law.table.generic):
-            raise Unreadable(f"its list of parameters is not that of {law.name}")
-        if len(names) > 1 and law.members and not law.uses and {*strangers} - {*law.listed}:
-            attempt.doubts.append(f"its list of parameters is not that of {law.name}")
-        return {}
-    if role.quantity.is_of_sample and not any(has(each, "relation") for each in role.listed):
-        raise Unreadable("a likelihood is taken at other parameters")
-    values = {}
-    for k, tokens in enumerate(role.listed):
-        *keyword, given = split(tokens, "relation")
-        is_placed = len(names) == len(law.listed)
-        name = symbol_of(keyword[0]) if keyword else law.listed[k] if is_placed else names[k]
-        if name in law.parameters:
-            values[name] = parser.expression(given, NOWHERE)
-        elif not names[k]:
-            raise Unreadable(f"its list of parameters is not that of {law.name}")
-    return {name: each for name, each in values.items() if each.text != name}

@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 from ogive.derivations.documents.equations.statements import OTHERWISE, Piece
-from ogive.derivations.documents.meaning import calls, quantities
+from ogive.derivations.documents.meaning import calls, owners, quantities
 from ogive.derivations.documents.meaning.context import Attempt
 from ogive.derivations.documents.meaning.conventions import FUNCTION_WORDS
 from ogive.derivations.documents.meaning.helpers import Helper
@@ -148,7 +148,7 @@ class Translator(Lenient):
         value = probabilistic(self, mention.word, stream)
         if value and self.attempt.owner:
             letters = {each.text for each in walk((operand,))}.intersection(self.names.random)
-            quantities.note_random(self.attempt, self.attempt.owner, letters)
+            owners.note_random(self.attempt, self.attempt.owner, letters)
         return value
 
     def _symbol(self, mention: Mention) -> Fragment | None:
