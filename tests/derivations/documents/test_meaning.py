@@ -51,7 +51,7 @@ def lindley():
         (r"Define $z = e^a$ $$\mu = z/c$$", "mean = z/c"),
         (r"Here $m = 1$ and $M$ is the median: $$E(X) = M$$", "mean = median"),
         (r"$$\forall u \in ]0, 1[, Q(u) = u/a$$", "quantile(u) = u/a"),
-        (r"The mode solves $$1/t - a t = c$$", "diff(log(pdf(x)), x) = 1/x - a*x - c"),
+        (r"The mode solves $$1/t - a t = c$$", "diff(log(pdf(x)), x) = (1/x - a*x) - c"),
     ],
 )
 def test_left_sides_are_read_by_symbol_and_sentence(read, text, states):
