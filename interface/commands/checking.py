@@ -57,7 +57,7 @@ def verify(
     """
     from ogive.api import verifying
     from ogive.reports import screen, writing
-    from ogive.verification.results import ClaimResult, Report
+    from ogive.verification.results import Report
     from ogive.verification.verdicts.judge import SECONDS
     from ogive.views import terminal
 
@@ -66,17 +66,13 @@ def verify(
     shown: list[Report] = []
 
     def show(verdicts: Report) -> None:
-        bar("", 0, 0)
+        arrivals.close()
         if not json:
             screen.verdicts(verdicts, show_all=show_all)
             shown.append(verdicts)
 
-    def announce(paper: str, claim: ClaimResult) -> None:
-        if not json:
-            bar("", 0, 0)
-            screen.arrival(paper, claim)
-
     with terminal.progress() as bar:
+        arrivals = screen.Arrivals(bar)
         result = verifying.verify(
             *(papers or ()),
             claims=claim or (),
@@ -88,9 +84,9 @@ def verify(
             scripts=scripts,
             force=force,
             keep_going=keep_going,
-            progress=bar,
+            progress=arrivals.progress,
             on_verdicts=show,
-            on_finding=announce,
+            on_finding=(lambda *_: None) if json else arrivals.add,
         )
     if json:
         terminal.emit_json(result.as_json())

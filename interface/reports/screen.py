@@ -1,5 +1,7 @@
 """A report in the terminal, findings first."""
 
+import time
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,15 +14,36 @@ from ogive.verification.results import ClaimResult, PaperResult, Report
 from ogive.views.terminal import console, plain, say
 
 _MOST_LISTED = 12
+_SHORT_RUN = 8  # seconds, within which a log gets only the report
 _READ_BY_CONVENTION = "Before reporting a failure, compare how it was read with the page."
 _STYLES = {"fails": "bold red", "diverges": "bold magenta", "undecided": "bold yellow"}
 
 
-def arrival(paper: str, claim: ClaimResult) -> None:
-    """A line beside the progress bar, while the report waits for the other claims."""
-    verdict = "lacks a condition" if claim.needs else claim.verdict
-    line = f"found: {paper} {wording.name(claim)} {verdict}"
-    console(stderr=True).print(plain(line), style="dim", soft_wrap=True)
+class Arrivals:
+    """A line for each finding beside the progress bar, while the report waits for the others."""
+
+    def __init__(self, bar: Callable[[str, int, int], None]) -> None:
+        self._bar, self._console = bar, console(stderr=True)
+        self._waiting: list[str] = []
+        self._quiet_until = time.monotonic() + (0 if self._console.is_terminal else _SHORT_RUN)
+
+    def add(self, paper: str, claim: ClaimResult) -> None:
+        verdict = "lacks a condition" if claim.needs else claim.verdict
+        self._waiting.append(f"found: {paper} {wording.name(claim)} {verdict}")
+        self._print()
+
+    def progress(self, stage: str, done: int, total: int) -> None:
+        self._print()
+        self._bar(stage, done, total)
+
+    def close(self) -> None:
+        self._waiting.clear()
+        self._bar("", 0, 0)
+
+    def _print(self) -> None:
+        while self._waiting and time.monotonic() >= self._quiet_until:
+            self._bar("", 0, 0)
+            self._console.print(plain(self._waiting.pop(0)), style="dim", soft_wrap=True)
 
 
 def verdicts(report: Report, *, show_all: bool = False) -> None:

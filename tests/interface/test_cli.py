@@ -27,7 +27,8 @@ def test_help_loads_nothing_heavy():
     assert result.stdout == "set()\n"
 
 
-def test_the_starter_file_shows_a_finding_first_and_its_repair(ogive_command):
+def test_the_starter_file_shows_a_finding_first_and_its_repair(ogive_command, monkeypatch):
+    monkeypatch.setattr("ogive.reports.screen._SHORT_RUN", 1000)
     assert ogive_command("init").status == 0
     ran = ogive_command("verify", "paper.toml", "--strict", "--all")
     assert ran.status == 1
@@ -36,6 +37,12 @@ def test_the_starter_file_shows_a_finding_first_and_its_repair(ogive_command):
     assert max(map(len, ran.out.splitlines())) <= 80
     assert "\x1b" not in ran.out
     assert ran.err == ""
+
+
+def test_a_long_run_names_its_findings_as_they_arrive(ogive_command, monkeypatch):
+    monkeypatch.setattr("ogive.reports.screen._SHORT_RUN", 0)
+    ran = ogive_command("verify", "kw_ete", "--claim", "4", "--claim", "46", "--no-repairs")
+    assert ran.err.startswith("found: kw_ete (46)") and ran.err.endswith(" fails\n")
 
 
 def test_json_has_the_fixed_keys_and_is_the_same_for_any_jobs(ogive_command):

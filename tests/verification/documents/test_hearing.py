@@ -20,7 +20,10 @@ def verdicts(report):
 
 
 def test_each_convention_is_tried_and_a_slip_survives_them_all(verify):
-    report = verify(CDF + r"The kurtosis is $$6$$ and $$\gamma_2 = 7.$$")
+    told = []
+    text = CDF + r"The kurtosis is $$6$$ and $$\gamma_2 = 7.$$"
+    report = verify(text, on_finding=lambda _, claim: told.append(claim.as_read))
+    assert told == ["kurtosis - 3 = 7"]
     assert verdicts(report) == ["holds", "holds", "fails"]
     assert report.papers[0].claims[1].as_read == "kurtosis - 3 = 6"
 
