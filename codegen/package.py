@@ -18,7 +18,7 @@ from ogive.codegen.emit import module
 from ogive.codegen.emit.module import BANNER, Measured
 from ogive.codegen.passes.pipeline import Program, compile_definition
 from ogive.codegen.runtime import AccuracyWarning
-from ogive.derivations.catalogue.lookup import catalogue
+from ogive.derivations.catalogue import lookup
 from ogive.derivations.errors import OgiveError, OgiveWarning
 from ogive.derivations.exclusive import exclusively
 from ogive.derivations.files import write_atomically
@@ -55,7 +55,7 @@ class Generation:
 
 def shipped() -> list[Definition]:
     """The definitions whose modules are in `ogive.generated`."""
-    return list(catalogue().values())
+    return list(lookup.catalogue().values())
 
 
 @exclusively
@@ -141,7 +141,7 @@ def _is_same(one: Definition, other: Definition) -> bool:
 
 
 def _is_shipped(definition: Definition) -> bool:
-    twin = catalogue().get(definition.name)
+    twin = lookup.named(definition.name)
     return twin is not None and _is_same(twin, definition)
 
 

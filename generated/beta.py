@@ -289,6 +289,16 @@ def _left_censored(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     return ((-s[0, 6],), (s[0, 2],), (s[0, 3],), (s[0, 1],), (s[0, 5],), (s[0, 4],))
 
 
+# 6 array operations
+def _ppf(xp: Arithmetic, p: Any, a: Any, b: Any) -> Any:
+    return 1.0 / (1.0 + xp.exp(-xp.beta_logit(a, b, p, 1.0 - p)))
+
+
+# 6 array operations
+def _isf(xp: Arithmetic, p: Any, a: Any, b: Any) -> Any:
+    return 1.0 / (1.0 + xp.exp(-xp.beta_logit(a, b, 1.0 - p, p)))
+
+
 def _lower_neglected(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     log_x = xp.log(x)
     return log_x, xp.log(b) + log_x, xp.log(1 + b) + log_x
@@ -462,7 +472,10 @@ _FAMILY = Family(
         observed=_observed,
         censored=_censored,
         left_censored=_left_censored,
+        ppf=_ppf,
+        isf=_isf,
     ),
+    costs={"cdf": 901, "sf": 901, "logcdf": 1826, "logsf": 1826, "ppf": 6019, "isf": 6019},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

@@ -197,16 +197,16 @@ def _cdf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     return erfc1 / 2
 
 
-# 11 array operations
+# 7 array operations
 def _logcdf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
-    ratio1 = (x - scale) / xp.sqrt(scale * x) / (xp.sqrt(2) * shape)
-    return -xp.log1p(xp.erfc(ratio1) / xp.erfc(-ratio1))
+    minus1 = -((x - scale) / xp.sqrt(scale * x) / (xp.sqrt(2) * shape))
+    return xp.log_half_erfc(minus1)
 
 
-# 11 array operations
+# 6 array operations
 def _logsf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     ratio1 = (x - scale) / xp.sqrt(scale * x) / (xp.sqrt(2) * shape)
-    return -xp.log1p(xp.erfc(-ratio1) / xp.erfc(ratio1))
+    return xp.log_half_erfc(ratio1)
 
 
 # 12 array operations
@@ -370,6 +370,24 @@ def _left_censored(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
             -2 * (1 / c13 / scale) * s[3, 6],
         ),
     )
+
+
+# 12 array operations
+def _ppf(xp: Arithmetic, p: Any, shape: Any, scale: Any) -> Any:
+    term1 = 2.0 * p
+    erf_inv1 = xp.erf_inv(1.0 - term1, 2.0 - term1, term1)
+    root1 = xp.sqrt(4.0 + 2 * (shape * shape) * (erf_inv1 * erf_inv1))
+    total1 = xp.add(-(xp.sqrt(2) * shape) * erf_inv1, root1)
+    return scale / 4 * (total1 * total1)
+
+
+# 12 array operations
+def _isf(xp: Arithmetic, p: Any, shape: Any, scale: Any) -> Any:
+    term1 = 2.0 * p
+    erf_inv1 = xp.erf_inv(term1 - 1, term1, 2.0 - term1)
+    root1 = xp.sqrt(4.0 + 2 * (shape * shape) * (erf_inv1 * erf_inv1))
+    total1 = xp.add(-(xp.sqrt(2) * shape) * erf_inv1, root1)
+    return scale / 4 * (total1 * total1)
 
 
 def _lower_neglected(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
@@ -545,7 +563,10 @@ _FAMILY = Family(
         observed=_observed,
         censored=_censored,
         left_censored=_left_censored,
+        ppf=_ppf,
+        isf=_isf,
     ),
+    costs={"logcdf": 91, "logsf": 90, "ppf": 89, "isf": 89},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

@@ -481,6 +481,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
+    costs={"cdf": 89, "sf": 68, "logcdf": 113, "ppf": 93, "isf": 93},
     kinds=("real", "real", "real"),
     domain=_domain,
     support=_support,

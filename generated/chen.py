@@ -358,6 +358,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
+    costs={"cdf": 99, "sf": 78, "logcdf": 123, "logsf": 64, "ppf": 80, "isf": 80},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

@@ -484,6 +484,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
+    costs={"cdf": 68, "sf": 89, "logsf": 113, "ppf": 94, "isf": 94},
     kinds=("real", "real", "real"),
     domain=_domain,
     support=_support,

@@ -481,6 +481,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
+    costs={"cdf": 74, "sf": 95, "logsf": 119, "ppf": 89, "isf": 89},
     kinds=("real", "real", "real"),
     domain=_domain,
     support=_support,

@@ -280,6 +280,16 @@ def _left_censored(xp: Arithmetic, x: Any, alpha: Any, n: Any) -> Any:
     )
 
 
+# 3 array operations
+def _ppf(xp: Arithmetic, p: Any, alpha: Any, n: Any) -> Any:
+    return xp.gamma_inv(xp.whole(n), p, 1.0 - p) / alpha
+
+
+# 3 array operations
+def _isf(xp: Arithmetic, p: Any, alpha: Any, n: Any) -> Any:
+    return xp.gamma_inv(xp.whole(n), 1.0 - p, p) / alpha
+
+
 def _lower_neglected(xp: Arithmetic, x: Any, alpha: Any, n: Any) -> Any:
     return (64.0 * xp.log_gamma_p(xp.whole(n), alpha * x),)
 
@@ -386,7 +396,10 @@ _FAMILY = Family(
         observed=_observed,
         censored=_censored,
         left_censored=_left_censored,
+        ppf=_ppf,
+        isf=_isf,
     ),
+    costs={"cdf": 401, "sf": 401, "logcdf": 826, "logsf": 826, "ppf": 1803, "isf": 1803},
     kinds=("real", "integer"),
     domain=_domain,
     support=_support,

@@ -388,6 +388,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
+    costs={"cdf": 74, "sf": 95, "logsf": 119, "ppf": 88, "isf": 88},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

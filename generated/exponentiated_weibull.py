@@ -183,12 +183,12 @@ def _support(xp: Arithmetic, a: Any, c: Any, scale: Any) -> Any:
     return 0, inf
 
 
-# 11 array operations
+# 10 array operations
 def _logpdf(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     log1 = xp.log(x / scale)
     exp1 = xp.exp(c * log1)
     term1 = -(a - 1) * xp.log1p(1.0 / xp.expm1(exp1))
-    return xp.add_logs(xp.log(a * c / scale), (c - 1) * log1, -exp1, term1)
+    return xp.net_logs(exp1, xp.log(a * c / scale), (c - 1) * log1, term1)
 
 
 # 9 array operations
@@ -431,12 +431,12 @@ def _upper_logpdf_constants(xp: Arithmetic, a: Any, c: Any, scale: Any) -> Any:
     return (xp.add_logs(xp.log(a * c), -(c * xp.log(scale))),)
 
 
-# 7 array operations
+# 6 array operations
 def _upper_logpdf(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     k = xp.carefully(_upper_logpdf_constants, a, c, scale)
     log_x = xp.log(x)
-    minus1 = -xp.exp(xp.add_logs(-(c * xp.log(scale)), c * log_x))
-    return xp.add_logs(k[0], (c - 1) * log_x, minus1)
+    exp1 = xp.exp(xp.add_logs(-(c * xp.log(scale)), c * log_x))
+    return xp.net_logs(exp1, k[0], (c - 1) * log_x)
 
 
 # 6 array operations
@@ -535,6 +535,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
+    costs={"cdf": 104, "sf": 125, "logcdf": 90, "logsf": 149, "ppf": 117, "isf": 117},
     kinds=("real", "real", "real"),
     domain=_domain,
     support=_support,

@@ -320,6 +320,20 @@ def _left_censored(xp: Arithmetic, x: Any, alpha: Any, beta: Any) -> Any:
     )
 
 
+# 7 array operations
+def _ppf(xp: Arithmetic, p: Any, alpha: Any, beta: Any) -> Any:
+    c1 = alpha + beta
+    lambertw_lower1 = xp.lambertw_lower(c1 * xp.exp(-1 - alpha / beta) / beta * (p - 1))
+    return -(xp.add(c1, beta * lambertw_lower1) / (alpha * beta))
+
+
+# 6 array operations
+def _isf(xp: Arithmetic, p: Any, alpha: Any, beta: Any) -> Any:
+    c1 = alpha + beta
+    lambertw_lower1 = xp.lambertw_lower(-(c1 * xp.exp(-1 - alpha / beta) / beta) * p)
+    return -(xp.add(c1, beta * lambertw_lower1) / (alpha * beta))
+
+
 def _lower_neglected(xp: Arithmetic, x: Any, alpha: Any, beta: Any) -> Any:
     log_x = xp.log(x)
     total1 = 1.0 + beta * x
@@ -435,7 +449,10 @@ _FAMILY = Family(
         observed=_observed,
         censored=_censored,
         left_censored=_left_censored,
+        ppf=_ppf,
+        isf=_isf,
     ),
+    costs={"logcdf": 87, "logsf": 93, "ppf": 712, "isf": 711},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

@@ -286,6 +286,16 @@ def _left_censored(xp: Arithmetic, x: Any, shape: Any, rate: Any) -> Any:
     )
 
 
+# 3 array operations
+def _ppf(xp: Arithmetic, p: Any, shape: Any, rate: Any) -> Any:
+    return xp.gamma_inv(shape, p, 1.0 - p) / rate
+
+
+# 3 array operations
+def _isf(xp: Arithmetic, p: Any, shape: Any, rate: Any) -> Any:
+    return xp.gamma_inv(shape, 1.0 - p, p) / rate
+
+
 def _lower_neglected(xp: Arithmetic, x: Any, shape: Any, rate: Any) -> Any:
     return (64.0 * xp.log_gamma_p(shape, rate * x),)
 
@@ -403,7 +413,10 @@ _FAMILY = Family(
         observed=_observed,
         censored=_censored,
         left_censored=_left_censored,
+        ppf=_ppf,
+        isf=_isf,
     ),
+    costs={"cdf": 401, "sf": 401, "logcdf": 826, "logsf": 826, "ppf": 1803, "isf": 1803},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

@@ -186,14 +186,13 @@ def _support(xp: Arithmetic, xi: Any, mu: Any, sigma: Any) -> Any:
     return xp.switch(xi, c1, c1, c2), xp.switch(xi, c2, inf, inf)
 
 
-# 12 array operations
+# 10 array operations
 def _logpdf(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     term1 = xi / sigma * total1
-    total2 = xp.add(1, term1)
-    minus1 = -(total1 * xp.log_quotient(0, term1, total2) / sigma)
-    minus2 = -xp.log_near_one(total2, term1)
-    return xp.add_logs(-xp.log(sigma), minus2, minus1, -xp.exp(minus1))
+    term2 = total1 * xp.log_quotient(0, term1, xp.add(1, term1))
+    term3 = -((1 + xi) / sigma) * term2
+    return xp.net_logs(xp.exp(-(term2 / sigma)), -xp.log(sigma), term3)
 
 
 # 10 array operations
@@ -628,13 +627,12 @@ def _upper_neglected(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> An
     return (-(total1 * xp.log_quotient(0, term1, 1.0 + term1) / sigma),)
 
 
-# 10 array operations
+# 7 array operations
 def _upper_logpdf(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     term1 = xi / sigma * total1
-    total2 = xp.add(1, term1)
-    minus1 = -(total1 * xp.log_quotient(0, term1, total2) / sigma)
-    return xp.add_logs(-xp.log(sigma), -xp.log_near_one(total2, term1), minus1)
+    term2 = total1 * xp.log_quotient(0, term1, xp.add(1, term1))
+    return xp.add_logs(-xp.log(sigma), -((1 + xi) / sigma) * term2)
 
 
 # 7 array operations
@@ -764,6 +762,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
+    costs={"sf": 82, "logsf": 105, "ppf": 89, "isf": 89},
     kinds=("real", "real", "real"),
     domain=_domain,
     support=_support,

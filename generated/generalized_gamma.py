@@ -187,11 +187,11 @@ def _logpdf_constants(xp: Arithmetic, a: Any, c: Any, scale: Any) -> Any:
     return xp.add(-1, a * c), xp.add_logs(-xp.lgamma(a), xp.log(c / scale))
 
 
-# 7 array operations
+# 6 array operations
 def _logpdf(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     k = xp.carefully(_logpdf_constants, a, c, scale)
     log1 = xp.log(x / scale)
-    return xp.add_logs(k[1], k[0] * log1, -xp.exp(c * log1))
+    return xp.net_logs(xp.exp(c * log1), k[1], k[0] * log1)
 
 
 # 5 array operations
@@ -211,10 +211,10 @@ def _logsf(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     return -xp.log1p(xp.gamma_p(a, exp1) / xp.gamma_q(a, exp1))
 
 
-# 10 array operations
+# 9 array operations
 def _pdf(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     log1 = xp.log(x / scale)
-    exp1 = xp.exp(xp.add_logs(-xp.lgamma(a), a * c * log1, -xp.exp(c * log1)))
+    exp1 = xp.exp(xp.net_logs(xp.exp(c * log1), -xp.lgamma(a), a * c * log1))
     return c * (exp1 / x)
 
 
@@ -223,11 +223,11 @@ def _sf(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     return xp.gamma_q(a, xp.exp(c * xp.log(x / scale)))
 
 
-# 12 array operations
+# 11 array operations
 def _hazard(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     log1 = xp.log(x / scale)
     exp1 = xp.exp(c * log1)
-    exp2 = xp.exp(xp.add_logs(-xp.lgamma(a), a * c * log1, -exp1))
+    exp2 = xp.exp(xp.net_logs(exp1, -xp.lgamma(a), a * c * log1))
     return c * (exp2 / (x * xp.gamma_q(a, exp1)))
 
 
@@ -312,6 +312,16 @@ def _left_censored(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
         (c2 * s[1, 6], -(1 / scale) * s[0, 7]),
         (c1 / scale * s[0, 7], c1 * c / scale * s[0, 6]),
     )
+
+
+# 6 array operations
+def _ppf(xp: Arithmetic, p: Any, a: Any, c: Any, scale: Any) -> Any:
+    return scale * xp.exp(xp.log(xp.gamma_inv(a, p, 1.0 - p)) / c)
+
+
+# 6 array operations
+def _isf(xp: Arithmetic, p: Any, a: Any, c: Any, scale: Any) -> Any:
+    return scale * xp.exp(xp.log(xp.gamma_inv(a, 1.0 - p, p)) / c)
 
 
 def _lower_neglected(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
@@ -408,12 +418,12 @@ def _upper_logpdf_constants(xp: Arithmetic, a: Any, c: Any, scale: Any) -> Any:
     return xp.add(-1, c1), xp.add_logs(-xp.lgamma(a), -(c1 * xp.log(scale)), xp.log(c))
 
 
-# 7 array operations
+# 6 array operations
 def _upper_logpdf(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     k = xp.carefully(_upper_logpdf_constants, a, c, scale)
     log_x = xp.log(x)
-    minus1 = -xp.exp(xp.add_logs(-(c * xp.log(scale)), c * log_x))
-    return xp.add_logs(k[1], k[0] * log_x, minus1)
+    exp1 = xp.exp(xp.add_logs(-(c * xp.log(scale)), c * log_x))
+    return xp.net_logs(exp1, k[1], k[0] * log_x)
 
 
 # 5 array operations
@@ -427,12 +437,12 @@ def _upper_loghazard_constants(xp: Arithmetic, a: Any, c: Any, scale: Any) -> An
     return xp.add(-1, c1), xp.add_logs(-xp.lgamma(a), -(c1 * xp.log(scale)), xp.log(c))
 
 
-# 9 array operations
+# 8 array operations
 def _upper_loghazard(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     k = xp.carefully(_upper_loghazard_constants, a, c, scale)
     log_x = xp.log(x)
     exp1 = xp.exp(xp.add_logs(-(c * xp.log(scale)), c * log_x))
-    return xp.add_logs(k[1], k[0] * log_x, -exp1, -xp.log_gamma_q(a, exp1))
+    return xp.net_logs(exp1, k[1], k[0] * log_x, -xp.log_gamma_q(a, exp1))
 
 
 def _upper_observed_constants(xp: Arithmetic, a: Any, c: Any, scale: Any) -> Any:
@@ -518,7 +528,10 @@ _FAMILY = Family(
         observed=_observed,
         censored=_censored,
         left_censored=_left_censored,
+        ppf=_ppf,
+        isf=_isf,
     ),
+    costs={"cdf": 431, "sf": 431, "logcdf": 856, "logsf": 856, "ppf": 1832, "isf": 1832},
     kinds=("real", "real", "real"),
     domain=_domain,
     support=_support,

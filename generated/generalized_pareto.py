@@ -178,12 +178,11 @@ def _support(xp: Arithmetic, xi: Any, sigma: Any) -> Any:
     return 0, xp.switch(xi, -(sigma / xi), inf, inf)
 
 
-# 9 array operations
+# 6 array operations
 def _logpdf(xp: Arithmetic, x: Any, xi: Any, sigma: Any) -> Any:
     term1 = xi / sigma * x
-    total1 = xp.add(1, term1)
-    minus1 = -(x * xp.log_quotient(0, term1, total1) / sigma)
-    return xp.add_logs(-xp.log(sigma), -xp.log_near_one(total1, term1), minus1)
+    term2 = x * xp.log_quotient(0, term1, xp.add(1, term1))
+    return xp.add_logs(-xp.log(sigma), -((1 + xi) / sigma) * term2)
 
 
 # 8 array operations
@@ -444,6 +443,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
+    costs={"cdf": 66, "logcdf": 89, "ppf": 69, "isf": 69},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

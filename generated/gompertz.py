@@ -330,6 +330,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
+    costs={"cdf": 71, "logcdf": 95},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

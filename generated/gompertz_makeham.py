@@ -307,6 +307,22 @@ def _left_censored(xp: Arithmetic, x: Any, lambda_: Any, eta: Any, b: Any) -> An
     )
 
 
+# 13 array operations
+def _ppf(xp: Arithmetic, p: Any, lambda_: Any, eta: Any, b: Any) -> Any:
+    c1 = b / lambda_
+    term1 = c1 * eta * xp.exp(-c1 * (-eta - xp.log1p(-(p / (p - 1)))))
+    term2 = lambda_ / (b * eta) * xp.lambertw(term1)
+    return xp.log_near_one(term2, xp.add(-1, term2)) / b
+
+
+# 13 array operations
+def _isf(xp: Arithmetic, p: Any, lambda_: Any, eta: Any, b: Any) -> Any:
+    c1 = b / lambda_
+    term1 = c1 * eta * xp.exp(-c1 * (-eta - xp.log1p(-((p - 1) / p))))
+    term2 = lambda_ / (b * eta) * xp.lambertw(term1)
+    return xp.log_near_one(term2, xp.add(-1, term2)) / b
+
+
 def _lower_neglected(xp: Arithmetic, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
     log_x = xp.log(x)
     c1 = b * eta
@@ -400,7 +416,10 @@ _FAMILY = Family(
         observed=_observed,
         censored=_censored,
         left_censored=_left_censored,
+        ppf=_ppf,
+        isf=_isf,
     ),
+    costs={"cdf": 73, "logcdf": 97, "ppf": 780, "isf": 780},
     kinds=("real", "real", "real"),
     domain=_domain,
     support=_support,

@@ -178,10 +178,10 @@ def _support(xp: Arithmetic, mu: Any, sigma: Any) -> Any:
     return -inf, inf
 
 
-# 6 array operations
+# 5 array operations
 def _logpdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     minus1 = -((x - mu) / sigma)
-    return xp.add_logs(-xp.log(sigma), minus1, -xp.exp(minus1))
+    return xp.net_logs(xp.exp(minus1), -xp.log(sigma), minus1)
 
 
 # 6 array operations
@@ -360,6 +360,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
+    costs={"logsf": 77},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

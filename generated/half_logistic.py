@@ -175,9 +175,9 @@ def _support(xp: Arithmetic, scale: Any) -> Any:
 
 # 7 array operations
 def _logpdf(xp: Arithmetic, x: Any, scale: Any) -> Any:
-    minus1 = -(x / scale)
-    term1 = -2 * xp.log(1.0 + xp.exp(minus1))
-    return xp.add_logs(xp.log(2 / scale), minus1, term1)
+    ratio1 = x / scale
+    term1 = -2 * xp.log(1.0 + xp.exp(-ratio1))
+    return xp.net_logs(ratio1, xp.log(2 / scale), term1)
 
 
 # 7 array operations
@@ -278,9 +278,9 @@ def _left_censored(xp: Arithmetic, x: Any, scale: Any) -> Any:
     )
 
 
-# 8 array operations
+# 5 array operations
 def _ppf(xp: Arithmetic, p: Any, scale: Any) -> Any:
-    return scale * xp.log1p(-(p * ((1.0 + p) / (p - 1) - 1)))
+    return scale * xp.log1p(-2 * (p / (p - 1)))
 
 
 # 5 array operations
@@ -318,9 +318,9 @@ def _upper_neglected(xp: Arithmetic, x: Any, scale: Any) -> Any:
     return (-(x / scale),)
 
 
-# 3 array operations
+# 2 array operations
 def _upper_logpdf(xp: Arithmetic, x: Any, scale: Any) -> Any:
-    return xp.add_logs(xp.log(2 / scale), -(x / scale))
+    return xp.net_logs(x / scale, xp.log(2 / scale))
 
 
 # 3 array operations
@@ -371,6 +371,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
+    costs={"logsf": 77},
     kinds=("real",),
     domain=_domain,
     support=_support,

@@ -273,6 +273,16 @@ def _left_censored(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     )
 
 
+# 4 array operations
+def _ppf(xp: Arithmetic, p: Any, sigma: Any) -> Any:
+    return xp.sqrt(2) * sigma * xp.erf_inv(p, 1.0 + p, 1.0 - p)
+
+
+# 4 array operations
+def _isf(xp: Arithmetic, p: Any, sigma: Any) -> Any:
+    return xp.sqrt(2) * sigma * xp.erf_inv(1.0 - p, 2.0 - p, p)
+
+
 def _lower_neglected(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     return (xp.log(0.5 / (sigma * sigma)) + 2.0 * xp.log(x),)
 
@@ -354,7 +364,10 @@ _FAMILY = Family(
         observed=_observed,
         censored=_censored,
         left_censored=_left_censored,
+        ppf=_ppf,
+        isf=_isf,
     ),
+    costs={"logcdf": 123, "logsf": 123, "ppf": 73, "isf": 73},
     kinds=("real",),
     domain=_domain,
     support=_support,

@@ -441,6 +441,7 @@ _FAMILY = Family(
         censored=_censored,
         left_censored=_left_censored,
     ),
+    costs={"cdf": 5000, "sf": 5000, "logcdf": 5000, "logsf": 5000},
     kinds=("vector",),
     domain=_domain,
     support=_support,

@@ -286,6 +286,16 @@ def _left_censored(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     )
 
 
+# 3 array operations
+def _ppf(xp: Arithmetic, p: Any, shape: Any, scale: Any) -> Any:
+    return scale / xp.gamma_inv(shape, 1.0 - p, p)
+
+
+# 3 array operations
+def _isf(xp: Arithmetic, p: Any, shape: Any, scale: Any) -> Any:
+    return scale / xp.gamma_inv(shape, p, 1.0 - p)
+
+
 def _lower_neglected(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     return (64.0 * xp.log_gamma_q(shape, scale / x),)
 
@@ -433,7 +443,10 @@ _FAMILY = Family(
         observed=_observed,
         censored=_censored,
         left_censored=_left_censored,
+        ppf=_ppf,
+        isf=_isf,
     ),
+    costs={"cdf": 402, "sf": 402, "logcdf": 827, "logsf": 827, "ppf": 1803, "isf": 1803},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

@@ -1178,6 +1178,7 @@ _FAMILY = Family(
         censored=_censored,
         left_censored=_left_censored,
     ),
+    costs={"cdf": 117, "sf": 121, "logcdf": 201, "logsf": 196},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

@@ -590,6 +590,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
+    costs={"cdf": 81, "sf": 100, "logcdf": 174, "logsf": 174, "ppf": 107, "isf": 108},
     kinds=("real", "real", "real"),
     domain=_domain,
     support=_support,

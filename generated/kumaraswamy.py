@@ -397,6 +397,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
+    costs={"cdf": 121, "sf": 100, "logcdf": 145, "logsf": 86, "ppf": 103, "isf": 103},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

@@ -710,6 +710,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
+    costs={"cdf": 154, "sf": 133, "logcdf": 178, "logsf": 119, "ppf": 149, "isf": 149},
     kinds=("real", "real", "real", "real"),
     domain=_domain,
     support=_support,

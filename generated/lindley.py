@@ -294,6 +294,20 @@ def _left_censored(xp: Arithmetic, x: Any, theta: Any) -> Any:
     )
 
 
+# 6 array operations
+def _ppf(xp: Arithmetic, p: Any, theta: Any) -> Any:
+    c1 = 1 + theta
+    total1 = xp.add(1, xp.lambertw_lower(c1 * xp.exp(-1 - theta) * (p - 1)) / c1)
+    return -(c1 / theta) * total1
+
+
+# 5 array operations
+def _isf(xp: Arithmetic, p: Any, theta: Any) -> Any:
+    c1 = 1 + theta
+    total1 = xp.add(1, xp.lambertw_lower(-(c1 * xp.exp(-1 - theta)) * p) / c1)
+    return -(c1 / theta) * total1
+
+
 def _lower_neglected(xp: Arithmetic, x: Any, theta: Any) -> Any:
     log_x = xp.log(x)
     total1 = 1.0 + x
@@ -356,11 +370,11 @@ def _upper_logmass(xp: Arithmetic, x: Any, theta: Any) -> Any:
     return xp.add(-theta * x, xp.log(1.0 + theta / (1 + theta) * x))
 
 
-# 7 array operations
+# 6 array operations
 def _upper_loghazard(xp: Arithmetic, x: Any, theta: Any) -> Any:
     c1 = 1 + theta
-    minus1 = -xp.log(1.0 + theta / c1 * x)
-    return xp.add_logs(xp.log(theta * theta / c1), xp.log(1.0 + x), minus1)
+    log1 = xp.log(1.0 + theta / c1 * x)
+    return xp.net_logs(log1, xp.log(theta * theta / c1), xp.log(1.0 + x))
 
 
 def _upper_censored_constants(xp: Arithmetic, theta: Any) -> Any:
@@ -395,7 +409,10 @@ _FAMILY = Family(
         observed=_observed,
         censored=_censored,
         left_censored=_left_censored,
+        ppf=_ppf,
+        isf=_isf,
     ),
+    costs={"logcdf": 86, "logsf": 88, "ppf": 711, "isf": 710},
     kinds=("real",),
     domain=_domain,
     support=_support,

@@ -351,6 +351,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
+    costs={"logcdf": 83},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

@@ -191,16 +191,14 @@ def _cdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     return xp.erfc(-((xp.log(x) - mu) / (xp.sqrt(2) * sigma))) / 2
 
 
-# 9 array operations
+# 5 array operations
 def _logcdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
-    ratio1 = (xp.log(x) - mu) / (xp.sqrt(2) * sigma)
-    return -xp.log1p(xp.erfc(ratio1) / xp.erfc(-ratio1))
+    return xp.log_half_erfc(-((xp.log(x) - mu) / (xp.sqrt(2) * sigma)))
 
 
-# 9 array operations
+# 4 array operations
 def _logsf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
-    ratio1 = (xp.log(x) - mu) / (xp.sqrt(2) * sigma)
-    return -xp.log1p(xp.erfc(-ratio1) / xp.erfc(ratio1))
+    return xp.log_half_erfc((xp.log(x) - mu) / (xp.sqrt(2) * sigma))
 
 
 # 7 array operations
@@ -296,6 +294,20 @@ def _left_censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
         (-2 * (c4 / (c2 * sigma)) * s[1, 5], -2 * (c8 / sigma) * s[4, 5], 2 * c5 * s[0, 4]),
         (4 * c6 * s[1, 4], -2 * (c4 / (c2 * c2)) * s[2, 5], -2 * (c8 / c2) * s[5, 5]),
     )
+
+
+# 7 array operations
+def _ppf(xp: Arithmetic, p: Any, mu: Any, sigma: Any) -> Any:
+    term1 = 2.0 * p
+    term2 = -(xp.sqrt(2) * sigma) * xp.erf_inv(1.0 - term1, 2.0 - term1, term1)
+    return xp.exp(xp.add_logs(mu, term2))
+
+
+# 7 array operations
+def _isf(xp: Arithmetic, p: Any, mu: Any, sigma: Any) -> Any:
+    term1 = 2.0 * p
+    term2 = -(xp.sqrt(2) * sigma) * xp.erf_inv(term1 - 1, term1, 2.0 - term1)
+    return xp.exp(xp.add_logs(mu, term2))
 
 
 def _lower_neglected(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
@@ -402,7 +414,10 @@ _FAMILY = Family(
         observed=_observed,
         censored=_censored,
         left_censored=_left_censored,
+        ppf=_ppf,
+        isf=_isf,
     ),
+    costs={"cdf": 68, "sf": 67, "logcdf": 98, "logsf": 97, "ppf": 92, "isf": 92},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

@@ -395,6 +395,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
+    costs={"logcdf": 84},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

@@ -192,18 +192,17 @@ def _loops(xp: Arithmetic, lambda_: Any, alpha: Any) -> Any:
     return (xp.length(lambda_),)
 
 
-# 23 array operations
+# 22 array operations
 def _logpdf(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(lambda_), 1)
     log1 = xp.log(xp.element(alpha, i))
     element1 = xp.element(lambda_, i)
     term1 = x * element1
-    minus1 = -term1
-    total1 = xp.add_logs(log1, xp.log(element1))
-    total2 = xp.add_logs(total1, minus1, -xp.log(-xp.expm1(minus1)))
-    total3 = xp.add_logs(log1, xp.log(xp.log1p(1.0 / xp.expm1(term1))))
-    minus2 = -xp.exp(xp.log_total(total3, i))
-    return xp.add_logs(xp.log_total(total2, i), minus2)
+    total1 = xp.add_logs(log1, xp.log(xp.log1p(1.0 / xp.expm1(term1))))
+    total2 = xp.add_logs(log1, xp.log(element1))
+    total3 = xp.net_logs(term1, total2, -xp.log(-xp.expm1(-term1)))
+    exp1 = xp.exp(xp.log_total(total1, i))
+    return xp.net_logs(exp1, xp.log_total(total3, i))
 
 
 # 14 array operations
@@ -230,18 +229,17 @@ def _logsf(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     return -xp.log1p(1.0 / xp.expm1(xp.exp(log_total1)))
 
 
-# 24 array operations
+# 23 array operations
 def _pdf(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(lambda_), 1)
     log1 = xp.log(xp.element(alpha, i))
     element1 = xp.element(lambda_, i)
     term1 = x * element1
-    minus1 = -term1
-    total1 = xp.add_logs(log1, xp.log(element1))
-    total2 = xp.add_logs(total1, minus1, -xp.log(-xp.expm1(minus1)))
-    total3 = xp.add_logs(log1, xp.log(xp.log1p(1.0 / xp.expm1(term1))))
-    minus2 = -xp.exp(xp.log_total(total3, i))
-    return xp.exp(xp.add_logs(xp.log_total(total2, i), minus2))
+    total1 = xp.add_logs(log1, xp.log(xp.log1p(1.0 / xp.expm1(term1))))
+    total2 = xp.add_logs(log1, xp.log(element1))
+    total3 = xp.net_logs(term1, total2, -xp.log(-xp.expm1(-term1)))
+    exp1 = xp.exp(xp.log_total(total1, i))
+    return xp.exp(xp.net_logs(exp1, xp.log_total(total3, i)))
 
 
 # 15 array operations
@@ -255,12 +253,11 @@ def _sf(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
 # 24 array operations
 def _hazard(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(lambda_), 1)
-    log1 = xp.log(xp.element(alpha, i))
     element1 = xp.element(lambda_, i)
     term1 = x * element1
-    minus1 = -term1
+    log1 = xp.log(xp.element(alpha, i))
     total1 = xp.add_logs(log1, xp.log(element1))
-    total2 = xp.add_logs(total1, minus1, -xp.log(-xp.expm1(minus1)))
+    total2 = xp.net_logs(term1, total1, -xp.log(-xp.expm1(-term1)))
     total3 = xp.add_logs(log1, xp.log(xp.log1p(1.0 / xp.expm1(term1))))
     gap1 = xp.expm1(xp.exp(xp.log_total(total3, i)))
     return xp.exp(xp.log_total(total2, i)) / gap1
@@ -271,69 +268,67 @@ def _observed(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     c1 = xp.length(lambda_)
     i = xp.indices(1, c1, 2)
     element1 = xp.element(lambda_, i)
-    minus1 = -(x * element1)
+    term1 = x * element1
+    minus1 = -term1
     gap1 = xp.expm1(minus1)
     ratio1 = xp.exp(minus1) / gap1
-    term1 = x * ratio1
+    term2 = x * ratio1
     i1 = xp.indices(1, c1, 1)
-    log1 = xp.log(xp.element(alpha, i1))
     element2 = xp.element(lambda_, i1)
-    term2 = x * element2
-    minus2 = -term2
+    term3 = x * element2
+    log1 = xp.log(xp.element(alpha, i1))
     total1 = xp.add_logs(log1, xp.log(element2))
-    total2 = xp.add_logs(total1, minus2, -xp.log(-xp.expm1(minus2)))
+    total2 = xp.net_logs(term3, total1, -xp.log(-xp.expm1(-term3)))
     i2 = xp.indices(1, c1, 3)
-    element3 = xp.element(alpha, i2)
-    element4 = xp.element(lambda_, i2)
-    term3 = x * element4
-    minus3 = -term3
-    total3 = xp.add_logs(xp.log(element3), xp.log(element4))
-    total4 = xp.add_logs(total3, minus3, -xp.log(-xp.expm1(minus3)))
-    share1 = xp.share(total4, i2)
+    element3 = xp.element(lambda_, i2)
+    term4 = x * element3
+    element4 = xp.element(alpha, i2)
+    total3 = xp.add_logs(xp.log(element4), xp.log(element3))
+    share1 = xp.share(xp.net_logs(term4, total3, -xp.log(-xp.expm1(-term4))), i2)
     element5 = xp.element(alpha, i)
     log2 = xp.log(element5)
-    total5 = xp.add_logs(log2, xp.log(element1))
-    share2 = xp.share(xp.add_logs(total5, minus1, -xp.log(-gap1)), i)
+    total4 = xp.add_logs(log2, xp.log(element1))
+    share2 = xp.share(xp.net_logs(term1, total4, -xp.log(-gap1)), i)
     log3 = xp.log1p(-ratio1)
     share3 = xp.share(xp.add_logs(log2, xp.log(log3)), i)
-    term4 = x * share2
-    total6 = xp.add_logs(log1, xp.log(xp.log1p(1.0 / xp.expm1(term2))))
-    exp1 = xp.exp(xp.log_total(total6, i1))
-    term5 = term1 / log3 * share3
-    term6 = share1 * term4
+    term5 = x * share2
+    total5 = xp.add_logs(log1, xp.log(xp.log1p(1.0 / xp.expm1(term3))))
+    exp1 = xp.exp(xp.log_total(total5, i1))
+    term6 = term2 / log3 * share3
+    term7 = share1 * term5
     log_total1 = xp.log_total(total2, i1)
-    ratio2 = term6 / xp.expm1(term3)
-    term7 = ratio1 * term1
-    term8 = exp1 * term5
+    ratio2 = term7 / xp.expm1(term4)
+    term8 = ratio1 * term2
+    term9 = exp1 * term6
     s = xp.sums(
         x,
         ratio1,
-        term1,
-        term7,
+        term2,
+        term8,
         log_total1,
         share1,
         share2,
         share3,
-        term4,
-        exp1,
         term5,
+        exp1,
         term6,
-        term8,
+        term7,
+        term9,
         ratio2,
     )
     ratio3 = 1.0 / element1
     ratio4 = 1.0 / element5
     switch1 = xp.switch(i - i2, 0, 1, 0)
     ratio5 = switch1 / element1
-    ratio6 = 1.0 / element4
+    ratio6 = 1.0 / element3
     ratio7 = switch1 / element5
-    minus4 = -ratio7
+    minus2 = -ratio7
     return (
         (s[0, 5], -s[0, 10]),
         (ratio3 * s[0, 7], -s[1, 7], s[2, 9], -s[10, 11]),
         (ratio4 * s[0, 7], -ratio4 * s[8, 10]),
         (
-            -(1.0 / (element1 * element4)) * s[6, 7],
+            -(1.0 / (element1 * element3)) * s[6, 7],
             -s[1, 12],
             2.0 * ratio5 * s[2, 9],
             ratio3 * s[0, 14],
@@ -352,14 +347,14 @@ def _observed(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
         ),
         (
             ratio5 / element5 * s[0, 7],
-            -(1.0 / (element5 * element4)) * s[6, 7],
+            -(1.0 / (element5 * element3)) * s[6, 7],
             ratio4 * s[0, 14],
-            minus4 * s[1, 7],
+            minus2 * s[1, 7],
             ratio7 * s[2, 9],
             ratio4 * s[6, 9],
-            minus4 * s[10, 11],
+            minus2 * s[10, 11],
         ),
-        (-(1.0 / (element5 * element3)) * s[6, 7],),
+        (-(1.0 / (element5 * element4)) * s[6, 7],),
     )
 
 
@@ -450,13 +445,13 @@ def _lower_neglected(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     return (log1 + xp.log(x),)
 
 
-# 15 array operations
+# 14 array operations
 def _lower_logpdf(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     log_x = xp.log(x)
     i = xp.indices(1, xp.length(lambda_), 1)
     element1 = xp.element(alpha, i)
     element2 = xp.element(lambda_, i)
-    log_total1 = xp.log_total(xp.add_logs(xp.log(element1), -(x * element2)), i)
+    log_total1 = xp.log_total(xp.net_logs(x * element2, xp.log(element1)), i)
     total1 = xp.total(element1 * xp.add(xp.log(element2), log_x), i)
     return xp.add_logs(-log_x, total1, log_total1)
 
@@ -468,7 +463,7 @@ def _lower_logmass(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     return xp.total(xp.element(alpha, i) * total1, i)
 
 
-# 41 array operations
+# 38 array operations
 def _lower_observed(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     log_x = xp.log(x)
     c1 = xp.length(lambda_)
@@ -476,28 +471,28 @@ def _lower_observed(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     element1 = xp.element(alpha, i)
     element2 = xp.element(lambda_, i)
     i1 = xp.indices(1, c1, 2)
-    element3 = xp.element(alpha, i1)
-    element4 = xp.element(lambda_, i1)
-    share1 = xp.share(xp.add_logs(xp.log(element3), -(x * element4)), i1)
+    element3 = xp.element(lambda_, i1)
+    element4 = xp.element(alpha, i1)
+    share1 = xp.share(xp.net_logs(x * element3, xp.log(element4)), i1)
     i2 = xp.indices(1, c1, 3)
     element5 = xp.element(alpha, i2)
-    total1 = xp.add_logs(xp.log(element5), -(x * xp.element(lambda_, i2)))
+    total1 = xp.net_logs(x * xp.element(lambda_, i2), xp.log(element5))
     share2 = xp.share(total1, i2)
-    log_total1 = xp.log_total(xp.add_logs(xp.log(element1), -(x * element2)), i)
+    log_total1 = xp.log_total(xp.net_logs(x * element2, xp.log(element1)), i)
     total2 = xp.total(element1 * xp.add(xp.log(element2), log_x), i)
     term1 = x * share2
     term2 = x * share1
     s = xp.sums(x, log_x, total2, share1, share2, log_total1, term1, term2)
-    ratio1 = element3 / element4
-    ratio2 = 1.0 / element3
+    ratio1 = element4 / element3
+    ratio2 = 1.0 / element4
     switch1 = xp.switch(i1 - i2, 0, 1, 0)
     return (
         (-s[0, 2], s[0, 3], s[0, 6]),
         (ratio1 * s[0, 0], -s[1, 4]),
-        (s[0, 2], xp.log(element4) * s[0, 0], ratio2 * s[0, 4]),
-        (-(ratio1 * switch1 / element4) * s[0, 0], switch1 * s[1, 8], -s[7, 8]),
-        (switch1 / element4 * s[0, 0], ratio2 * s[5, 8], -(switch1 / element3) * s[1, 4]),
-        (-(1.0 / (element3 * element5)) * s[4, 5],),
+        (s[0, 2], xp.log(element3) * s[0, 0], ratio2 * s[0, 4]),
+        (-(ratio1 * switch1 / element3) * s[0, 0], switch1 * s[1, 8], -s[7, 8]),
+        (switch1 / element3 * s[0, 0], ratio2 * s[5, 8], -(switch1 / element4) * s[1, 4]),
+        (-(1.0 / (element4 * element5)) * s[4, 5],),
     )
 
 
@@ -528,90 +523,90 @@ def _upper_neglected(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     return -term1, xp.log_total(xp.log(xp.element(alpha, i)) - term1, i)
 
 
-# 10 array operations
+# 9 array operations
 def _upper_logpdf(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(lambda_), 1)
     element1 = xp.element(lambda_, i)
     total1 = xp.add_logs(xp.log(xp.element(alpha, i)), xp.log(element1))
-    return xp.log_total(xp.add_logs(total1, -(x * element1)), i)
+    return xp.log_total(xp.net_logs(x * element1, total1), i)
 
 
-# 8 array operations
+# 7 array operations
 def _upper_logmass(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(lambda_), 1)
-    minus1 = -(x * xp.element(lambda_, i))
-    return xp.log_total(xp.add_logs(xp.log(xp.element(alpha, i)), minus1), i)
+    log1 = xp.log(xp.element(alpha, i))
+    return xp.log_total(xp.net_logs(x * xp.element(lambda_, i), log1), i)
 
 
-# 14 array operations
+# 13 array operations
 def _upper_loghazard(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     i = xp.indices(1, xp.length(lambda_), 1)
-    log1 = xp.log(xp.element(alpha, i))
     element1 = xp.element(lambda_, i)
-    minus1 = -(x * element1)
-    total1 = xp.add_logs(xp.add_logs(log1, xp.log(element1)), minus1)
-    minus2 = -xp.log_total(xp.add_logs(log1, minus1), i)
-    return xp.add_logs(xp.log_total(total1, i), minus2)
+    term1 = x * element1
+    log1 = xp.log(xp.element(alpha, i))
+    total1 = xp.net_logs(term1, xp.add_logs(log1, xp.log(element1)))
+    minus1 = -xp.log_total(xp.net_logs(term1, log1), i)
+    return xp.add_logs(xp.log_total(total1, i), minus1)
 
 
-# 39 array operations
+# 36 array operations
 def _upper_observed(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     c1 = xp.length(lambda_)
     i = xp.indices(1, c1, 1)
     element1 = xp.element(lambda_, i)
     total1 = xp.add_logs(xp.log(xp.element(alpha, i)), xp.log(element1))
     i1 = xp.indices(1, c1, 2)
-    element2 = xp.element(alpha, i1)
-    element3 = xp.element(lambda_, i1)
-    total2 = xp.add_logs(xp.log(element2), xp.log(element3))
-    share1 = xp.share(xp.add_logs(total2, -(x * element3)), i1)
+    element2 = xp.element(lambda_, i1)
+    element3 = xp.element(alpha, i1)
+    total2 = xp.add_logs(xp.log(element3), xp.log(element2))
+    share1 = xp.share(xp.net_logs(x * element2, total2), i1)
     i2 = xp.indices(1, c1, 3)
-    element4 = xp.element(alpha, i2)
-    element5 = xp.element(lambda_, i2)
-    total3 = xp.add_logs(xp.log(element4), xp.log(element5))
-    share2 = xp.share(xp.add_logs(total3, -(x * element5)), i2)
-    log_total1 = xp.log_total(xp.add_logs(total1, -(x * element1)), i)
+    element4 = xp.element(lambda_, i2)
+    element5 = xp.element(alpha, i2)
+    total3 = xp.add_logs(xp.log(element5), xp.log(element4))
+    share2 = xp.share(xp.net_logs(x * element4, total3), i2)
+    log_total1 = xp.log_total(xp.net_logs(x * element1, total1), i)
     s = xp.sums(x, log_total1, share1, share2, x * share2, x * share1)
-    ratio1 = 1.0 / element3
-    ratio2 = 1.0 / element2
+    ratio1 = 1.0 / element2
+    ratio2 = 1.0 / element3
     switch1 = xp.switch(i1 - i2, 0, 1, 0)
-    ratio3 = switch1 / element3
+    ratio3 = switch1 / element2
     return (
         (s[0, 2],),
         (ratio1 * s[0, 3], -s[1, 3]),
         (ratio2 * s[0, 3],),
         (
-            -(1.0 / (element3 * element5)) * s[3, 4],
+            -(1.0 / (element2 * element4)) * s[3, 4],
             -2 * ratio3 * s[1, 3],
             ratio1 * s[4, 6],
             switch1 * s[1, 6],
             -s[5, 6],
-            1.0 / element5 * s[4, 6],
+            1.0 / element4 * s[4, 6],
         ),
         (
-            -(1.0 / (element2 * element5)) * s[3, 4],
-            ratio3 / element2 * s[0, 3],
+            -(1.0 / (element3 * element4)) * s[3, 4],
+            ratio3 / element3 * s[0, 3],
             ratio2 * s[4, 6],
-            -(switch1 / element2) * s[1, 3],
+            -(switch1 / element3) * s[1, 3],
         ),
-        (-(1.0 / (element2 * element4)) * s[3, 4],),
+        (-(1.0 / (element3 * element5)) * s[3, 4],),
     )
 
 
-# 33 array operations
+# 30 array operations
 def _upper_censored(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any) -> Any:
     c1 = xp.length(lambda_)
     i = xp.indices(1, c1, 2)
     element1 = xp.element(alpha, i)
-    total1 = xp.add_logs(xp.log(element1), -(x * xp.element(lambda_, i)))
+    total1 = xp.net_logs(x * xp.element(lambda_, i), xp.log(element1))
     share1 = xp.share(total1, i)
     i1 = xp.indices(1, c1, 3)
     element2 = xp.element(alpha, i1)
-    total2 = xp.add_logs(xp.log(element2), -(x * xp.element(lambda_, i1)))
+    total2 = xp.net_logs(x * xp.element(lambda_, i1), xp.log(element2))
     share2 = xp.share(total2, i1)
     i2 = xp.indices(1, c1, 1)
-    minus1 = -(x * xp.element(lambda_, i2))
-    log_total1 = xp.log_total(xp.add_logs(xp.log(xp.element(alpha, i2)), minus1), i2)
+    log1 = xp.log(xp.element(alpha, i2))
+    log_total1 = xp.log_total(xp.net_logs(x * xp.element(lambda_, i2), log1), i2)
     s = xp.sums(x, share1, share2, log_total1, x * share2, x * share1)
     ratio1 = 1.0 / element1
     switch1 = xp.switch(i - i1, 0, 1, 0)
@@ -638,6 +633,7 @@ _FAMILY = Family(
         censored=_censored,
         left_censored=_left_censored,
     ),
+    costs={"cdf": 5000, "sf": 5000, "logcdf": 5000, "logsf": 5000},
     kinds=("vector", "vector"),
     domain=_domain,
     support=_support,

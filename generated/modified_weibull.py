@@ -323,6 +323,18 @@ def _left_censored(xp: Arithmetic, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
     )
 
 
+# 11 array operations
+def _ppf(xp: Arithmetic, p: Any, a: Any, b: Any, lambda_: Any) -> Any:
+    term1 = lambda_ / b * xp.exp(xp.log(xp.log1p(-(p / (p - 1))) / a) / b)
+    return b / lambda_ * xp.lambertw(term1)
+
+
+# 11 array operations
+def _isf(xp: Arithmetic, p: Any, a: Any, b: Any, lambda_: Any) -> Any:
+    term1 = lambda_ / b * xp.exp(xp.log(xp.log1p(-((p - 1) / p)) / a) / b)
+    return b / lambda_ * xp.lambertw(term1)
+
+
 def _lower_neglected(xp: Arithmetic, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
     log_x = xp.log(x)
     return xp.log(lambda_ / b) + log_x, xp.log(a) + lambda_ * x + b * log_x
@@ -394,7 +406,10 @@ _FAMILY = Family(
         observed=_observed,
         censored=_censored,
         left_censored=_left_censored,
+        ppf=_ppf,
+        isf=_isf,
     ),
+    costs={"cdf": 70, "logcdf": 94, "ppf": 760, "isf": 760},
     kinds=("real", "real", "real"),
     domain=_domain,
     support=_support,

@@ -182,11 +182,11 @@ def _logpdf_constants(xp: Arithmetic, alpha: Any, lambda_: Any) -> Any:
     return (xp.add_logs(1, xp.log(alpha * lambda_)),)
 
 
-# 7 array operations
+# 6 array operations
 def _logpdf(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     k = xp.carefully(_logpdf_constants, alpha, lambda_)
     log1 = xp.log1p(lambda_ * x)
-    return xp.add_logs(k[0], (alpha - 1) * log1, -xp.exp(alpha * log1))
+    return xp.net_logs(xp.exp(alpha * log1), k[0], (alpha - 1) * log1)
 
 
 # 7 array operations
@@ -194,10 +194,10 @@ def _cdf(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     return -xp.expm1(-xp.expm1(alpha * xp.log1p(lambda_ * x)))
 
 
-# 14 array operations
+# 13 array operations
 def _logcdf(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     term1 = alpha * xp.log1p(lambda_ * x)
-    ratio1 = xp.exp(xp.add_logs(1, -xp.exp(term1))) / xp.expm1(-xp.expm1(term1))
+    ratio1 = xp.exp(xp.net_logs(xp.exp(term1), 1)) / xp.expm1(-xp.expm1(term1))
     return -xp.log1p(-ratio1)
 
 
@@ -206,17 +206,17 @@ def _logsf(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     return -xp.expm1(alpha * xp.log1p(lambda_ * x))
 
 
-# 11 array operations
+# 10 array operations
 def _pdf(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     term1 = lambda_ * x
     exp1 = xp.exp(alpha * xp.log1p(term1))
-    ratio1 = exp1 * xp.exp(xp.add_logs(1, -exp1)) / (1.0 + term1)
+    ratio1 = exp1 * xp.exp(xp.net_logs(exp1, 1)) / (1.0 + term1)
     return alpha * lambda_ * ratio1
 
 
-# 7 array operations
+# 6 array operations
 def _sf(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
-    return xp.exp(xp.add_logs(1, -xp.exp(alpha * xp.log1p(lambda_ * x))))
+    return xp.exp(xp.net_logs(xp.exp(alpha * xp.log1p(lambda_ * x)), 1))
 
 
 # 7 array operations
@@ -269,7 +269,7 @@ def _censored(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     )
 
 
-# 33 array operations
+# 32 array operations
 def _left_censored(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     term1 = lambda_ * x
     log1 = xp.log1p(term1)
@@ -279,7 +279,7 @@ def _left_censored(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     gap1 = xp.expm1(term2)
     ratio2 = exp1 / xp.expm1(gap1)
     term3 = log1 * ratio2
-    log2 = xp.log1p(-(xp.exp(xp.add_logs(1, -exp1)) / xp.expm1(-gap1)))
+    log2 = xp.log1p(-(xp.exp(xp.net_logs(exp1, 1)) / xp.expm1(-gap1)))
     term4 = ratio1 * ratio2
     term5 = ratio1 * exp1
     term6 = exp1 * term3
@@ -393,6 +393,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
+    costs={"cdf": 94, "logcdf": 151, "ppf": 86, "isf": 86},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

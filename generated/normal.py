@@ -190,16 +190,14 @@ def _cdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     return xp.erfc(-((x - mu) / (xp.sqrt(2) * sigma))) / 2
 
 
-# 8 array operations
+# 4 array operations
 def _logcdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
-    ratio1 = (x - mu) / (xp.sqrt(2) * sigma)
-    return -xp.log1p(xp.erfc(ratio1) / xp.erfc(-ratio1))
+    return xp.log_half_erfc(-((x - mu) / (xp.sqrt(2) * sigma)))
 
 
-# 8 array operations
+# 3 array operations
 def _logsf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
-    ratio1 = (x - mu) / (xp.sqrt(2) * sigma)
-    return -xp.log1p(xp.erfc(-ratio1) / xp.erfc(ratio1))
+    return xp.log_half_erfc((x - mu) / (xp.sqrt(2) * sigma))
 
 
 # 5 array operations
@@ -290,6 +288,19 @@ def _left_censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
         (-2 * (c4 / (c2 * sigma)) * s[1, 5], 2 * c5 * s[0, 4], -2 * (c8 / sigma) * s[4, 5]),
         (-2 * (c4 / (c2 * c2)) * s[2, 5], -2 * (c8 / c2) * s[5, 5], 4 * c7 * s[1, 4]),
     )
+
+
+# 6 array operations
+def _ppf(xp: Arithmetic, p: Any, mu: Any, sigma: Any) -> Any:
+    term1 = 2.0 * p
+    term2 = xp.sqrt(2) * sigma * xp.erf_inv(1.0 - term1, 2.0 - term1, term1)
+    return mu - term2
+
+
+# 6 array operations
+def _isf(xp: Arithmetic, p: Any, mu: Any, sigma: Any) -> Any:
+    term1 = 2.0 * p
+    return mu - xp.sqrt(2) * sigma * xp.erf_inv(term1 - 1, term1, 2.0 - term1)
 
 
 def _lower_neglected(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
@@ -395,7 +406,10 @@ _FAMILY = Family(
         observed=_observed,
         censored=_censored,
         left_censored=_left_censored,
+        ppf=_ppf,
+        isf=_isf,
     ),
+    costs={"logcdf": 84, "logsf": 83, "ppf": 75, "isf": 75},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

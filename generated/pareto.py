@@ -383,6 +383,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
+    costs={"logcdf": 85},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

@@ -827,6 +827,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
+    costs={"cdf": 111, "sf": 161, "logcdf": 204, "logsf": 219, "ppf": 138, "isf": 138},
     kinds=("real", "real", "real", "real"),
     domain=_domain,
     support=_support,

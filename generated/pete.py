@@ -574,6 +574,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
+    costs={"cdf": 72, "sf": 102, "logcdf": 145, "logsf": 160, "ppf": 78, "isf": 78},
     kinds=("real", "real", "real"),
     domain=_domain,
     support=_support,

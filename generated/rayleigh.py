@@ -244,12 +244,12 @@ def _left_censored(xp: Arithmetic, x: Any, sigma: Any) -> Any:
 
 # 6 array operations
 def _ppf(xp: Arithmetic, p: Any, sigma: Any) -> Any:
-    return xp.sqrt(2) * sigma * xp.sqrt(xp.log1p(-(p / (p - 1))))
+    return xp.sqrt(2 * (sigma * sigma) * xp.log1p(-(p / (p - 1))))
 
 
 # 6 array operations
 def _isf(xp: Arithmetic, p: Any, sigma: Any) -> Any:
-    return xp.sqrt(2) * sigma * xp.sqrt(xp.log1p(-((p - 1) / p)))
+    return xp.sqrt(2 * (sigma * sigma) * xp.log1p(-((p - 1) / p)))
 
 
 def _lower_neglected(xp: Arithmetic, x: Any, sigma: Any) -> Any:

@@ -730,6 +730,22 @@ def _left_censored(xp: Arithmetic, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     )
 
 
+# 9 array operations
+def _ppf(xp: Arithmetic, p: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+    c1 = nu / 2
+    beta_logit1 = xp.beta_logit(c1, c1, p, 1.0 - p)
+    total1 = xp.expm1(beta_logit1 / -2) - xp.expm1(beta_logit1 / 2)
+    return mu - sigma * xp.sqrt(nu) / 2 * total1
+
+
+# 9 array operations
+def _isf(xp: Arithmetic, p: Any, nu: Any, mu: Any, sigma: Any) -> Any:
+    c1 = nu / 2
+    beta_logit1 = xp.beta_logit(c1, c1, 1.0 - p, p)
+    total1 = xp.expm1(beta_logit1 / 2) - xp.expm1(beta_logit1 / -2)
+    return mu + sigma * xp.sqrt(nu) / 2 * total1
+
+
 def _lower_neglected(xp: Arithmetic, x: Any, nu: Any, mu: Any, sigma: Any) -> Any:
     term1 = 2.0 * xp.asinh(x / (sigma * xp.sqrt(nu)))
     c1 = nu / 2
@@ -972,7 +988,10 @@ _FAMILY = Family(
         observed=_observed,
         censored=_censored,
         left_censored=_left_censored,
+        ppf=_ppf,
+        isf=_isf,
     ),
+    costs={"cdf": 993, "sf": 993, "logcdf": 1918, "logsf": 1918, "ppf": 6076, "isf": 6076},
     kinds=("real", "real", "real"),
     domain=_domain,
     support=_support,

@@ -183,7 +183,7 @@ def _support(xp: Arithmetic, alpha: Any, a: Any, b: Any) -> Any:
     return 0, inf
 
 
-# 23 array operations
+# 22 array operations
 def _logpdf(xp: Arithmetic, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     log_x = xp.log(x)
     exp1 = xp.exp(b * log_x)
@@ -193,7 +193,7 @@ def _logpdf(xp: Arithmetic, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = xp.log(2 * (a * alpha * b))
     term1 = -(alpha - 1) * log2
     term2 = (b - 1) * log_x
-    return xp.add_logs(c1, term2, -exp1, -(a - 1) * log1, xp.log(-gap1), term1)
+    return xp.net_logs(exp1, c1, term2, -(a - 1) * log1, xp.log(-gap1), term1)
 
 
 # 18 array operations
@@ -620,6 +620,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
+    costs={"cdf": 180, "sf": 201, "logcdf": 166, "logsf": 225, "ppf": 197, "isf": 197},
     kinds=("real", "real", "real"),
     domain=_domain,
     support=_support,

@@ -178,11 +178,11 @@ def _support(xp: Arithmetic, shape: Any, scale: Any) -> Any:
     return 0, inf
 
 
-# 7 array operations
+# 6 array operations
 def _logpdf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     log1 = xp.log(x / scale)
     c1 = xp.log(shape / scale)
-    return xp.add_logs(c1, (shape - 1) * log1, -xp.exp(shape * log1))
+    return xp.net_logs(xp.exp(shape * log1), c1, (shape - 1) * log1)
 
 
 # 7 array operations
@@ -340,12 +340,12 @@ def _upper_logpdf_constants(xp: Arithmetic, shape: Any, scale: Any) -> Any:
     return (xp.add_logs(-(shape * xp.log(scale)), xp.log(shape)),)
 
 
-# 7 array operations
+# 6 array operations
 def _upper_logpdf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     k = xp.carefully(_upper_logpdf_constants, shape, scale)
     log_x = xp.log(x)
-    minus1 = -xp.exp(xp.add_logs(-(shape * xp.log(scale)), shape * log_x))
-    return xp.add_logs(k[0], (shape - 1) * log_x, minus1)
+    exp1 = xp.exp(xp.add_logs(-(shape * xp.log(scale)), shape * log_x))
+    return xp.net_logs(exp1, k[0], (shape - 1) * log_x)
 
 
 # 5 array operations
@@ -430,6 +430,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
+    costs={"cdf": 67, "logcdf": 90},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

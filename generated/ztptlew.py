@@ -198,11 +198,11 @@ def _support(xp: Arithmetic, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     return 0, inf
 
 
-# 26 array operations
+# 25 array operations
 def _logpdf(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
-    c1 = -lambda_
     log_x = xp.log(x)
     exp1 = xp.exp(b * log_x)
+    c1 = -lambda_
     log1 = xp.log1p(1.0 / xp.expm1(exp1))
     gap1 = xp.expm1(-a * log1)
     log2 = xp.log1p(-(gap1 * gap1 * xp.exp(a * log1) / (gap1 - 1)))
@@ -211,7 +211,7 @@ def _logpdf(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) ->
     term2 = -(alpha - 1) * log2
     term3 = (b - 1) * log_x
     term4 = -(a - 1) * log1
-    return xp.add_logs(c2, term3, -exp1, term4, xp.log(-gap1), term2, term1)
+    return xp.net_logs(exp1, c2, term3, term4, xp.log(-gap1), term2, term1)
 
 
 # 21 array operations
@@ -986,6 +986,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
+    costs={"cdf": 217, "sf": 236, "logcdf": 315, "logsf": 316, "ppf": 271, "isf": 268},
     kinds=("real", "real", "real", "real"),
     domain=_domain,
     support=_support,

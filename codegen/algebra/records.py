@@ -69,6 +69,9 @@ class Function:
     expansion: Callable[..., Expansion] | None = None
     # For a law of stages: its derivative by the logarithm of the rate at a last argument.
     by_rate: Callable[..., Expr] | None = None
+    # Each value of its main argument at which it meets a target, given that and then its shapes.
+    inverse: Callable[..., list[Expr]] | None = None
+    cost: int = 14  # of a value in doubles, in multiplications
     # Its value, at the few places where that is simple.
     exact: Callable[..., Expr | None] = lambda *_: None
     # Its range, or that as a function of the ranges of the arguments.
@@ -90,6 +93,8 @@ class Function:
     # Its logarithm, if the runtime has that beyond underflow, and whether it has nothing else.
     logarithm: Callable[..., Expr] | None = None
     is_only_logarithm: bool = False
+    # A mass that is a multiple of it, and one operation that gives the logarithm of that mass.
+    log_mass: Callable[..., tuple[Expr, Expr]] | None = None
     # Its arguments may not be approximated: it has zeros or steps, or one is another's complement.
     is_sensitive: bool = False
     # It comes so near its limits that a trial could not tell 1 - Phi(40) from zero.

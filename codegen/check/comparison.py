@@ -143,8 +143,19 @@ class Comparison:
     def _value(self, name: str, x: Any, values: Values) -> mpmath.mpf:
         key = (name, x, *values.values())
         if key not in self._known:
-            self._known[key] = self.reference.value(name, x, values)
+            derived = None if self.is_discrete else self._from_others(name, x, values)
+            self._known[key] = derived or self.reference.value(name, x, values)
         return self._known[key]
+
+    def _from_others(self, name: str, x: Any, values: Values) -> mpmath.mpf | None:
+        """A function that follows from the tails, where it keeps 20 of their 25 digits."""
+        with mpmath.workdps(30):
+            if name == "hazard" and (sf := self._value("sf", x, values)):
+                return self._value("pdf", x, values) / sf
+            if name in ("logcdf", "logsf"):
+                tail = self._value(name.removeprefix("log"), x, values)
+                return mpmath.log(tail) if 0 < tail < 1 - 1e-5 else None
+        return None
 
     def _trial(
         self, name: str, truth: Truth, x: Any, values: Values, found: set[float]

@@ -176,7 +176,7 @@ def _batches(
             others += singled_out(parameters, module, values) if turn == 0 else []
     if survey.corner_masses and not program.joint:
         others += corners(parameters, module, generator)
-    for values in others:
+    for values in (each for each in others if not _is_no_law(comparison, each)):
         yield _tail_trials(comparison, values, survey.corner_masses or survey.masses)
         for name, x in suspects(module, bounded, values).items() if survey.corner_masses else ():
             yield comparison.pointwise(name, [x], values)
@@ -202,16 +202,17 @@ def _family_trials(
     comparison: Comparison, values: Values, turn: int, program: Program, survey: Survey
 ) -> Iterator[Trial]:
     masses = (1e-300, *survey.masses) if turn < survey.deep else survey.masses
+    plain = _plain_points(comparison, values)
+    if _is_no_law(comparison, values):
+        for name in ("cdf", "sf"):
+            yield from comparison.pointwise(name, plain, values)
+        return
     points = quietly(cutting_off, comparison.module, values, masses)
     if program.definition.kind == "pmf":
         points = [point for point in points if not abs(point.x) > _LONGEST_SUM]
     for point in points:
         yield from comparison.quantile(point, values)
     points = inner(points, comparison.module, values)
-    low, high = map(float, comparison.module.support(*values.values()))
-    # These do not lean on the module's own quantiles, which a formula that is no CDF defeats.
-    plain = [x for x in (low + 0.375, high - 0.375, low / 2 + high / 2, 2.5) if low < x < high]
-    plain = [float(math.floor(x)) for x in plain] if comparison.is_discrete else plain
     xs = [point.x for point in points] + (plain[:2] if turn == 0 else [])
     for name in POINTWISE if xs else ():
         yield from comparison.pointwise(name, xs, values)
@@ -226,6 +227,22 @@ def _family_trials(
         if (kernel and not contains(kernel.steps, "item")) or points[position].mass > 1e-9:
             x = points[position].x
             yield from comparison.derivatives(x, values, observed=observed, left=left)
+
+
+def _plain_points(comparison: Comparison, values: Values) -> list[float]:
+    """These do not lean on the module's own quantiles, which a formula that is no CDF defeats."""
+    low, high = map(float, comparison.module.support(*values.values()))
+    plain = [x for x in (low + 0.375, high - 0.375, low / 2 + high / 2, 2.5) if low < x < high]
+    return [float(math.floor(x)) for x in plain] if comparison.is_discrete else plain
+
+
+def _is_no_law(comparison: Comparison, values: Values) -> bool:
+    """Among the integers, a search for the quantile of such a formula may take minutes."""
+    if not comparison.is_discrete:
+        return False
+    with comparison.module.hurried():
+        cdf = comparison.module.cdf(np.array(_plain_points(comparison, values)), *values.values())
+    return bool(((cdf < 0) | (cdf > 1)).any())
 
 
 def _joint_trials(comparison: Comparison, values: Values, turn: int) -> Iterator[Trial]:

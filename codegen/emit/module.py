@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 from ogive.codegen.emit import printer
 from ogive.codegen.emit.printer import WIDTH, bracketed, identifier
 from ogive.codegen.passes.by_quantile import LOG_ODDS
-from ogive.codegen.passes.closed_forms import PROBABILITY
+from ogive.codegen.passes.inversion import PROBABILITY
 from ogive.codegen.passes.kernels import Kernel, Law
 from ogive.codegen.passes.pipeline import Program
 from ogive.codegen.passes.schedule import array_steps
@@ -260,7 +260,7 @@ class _Module:
         for end, kernels in law.at_ends.items():
             arguments.append(_call(f"{end}=Forms(", self._kernels(f"_{end}", kernels)))
         arguments += [f"{key}={name}" for key, name in self._kernels(prefix, law.others).items()]
-        arguments += [f"{key}={value!r}".replace("'", '"') for key, value in law.options.items()]
+        arguments += [_option(key, value) for key, value in law.options.items()]
         arguments.append("\n".join(_tuple("kinds=", kinds, 1, ",")).strip().removesuffix(","))
         arguments += [f"{key}={kernel}" for key, kernel in checks.items()]
         for side, kernels in law.tails.items():
@@ -277,6 +277,13 @@ _module = lru_cache(maxsize=1)(_Module)
 def _call(head: str, keywords: Mapping[str, str]) -> str:
     items = [f"{key}={value}" for key, value in keywords.items()]
     return "\n".join(bracketed(head, items, "),", 1)).strip().removesuffix(",")
+
+
+def _option(key: str, value: object) -> str:
+    if not isinstance(value, dict):
+        return f"{key}={value!r}".replace("'", '"')
+    items = [f'"{name}": {each}' for name, each in value.items()]
+    return "\n".join(bracketed(f"{key}={{", items, "},", 1)).strip().removesuffix(",")
 
 
 def _tuple(head: str, words: Sequence[str], depth: int = 0, tail: str = "") -> list[str]:

@@ -21,7 +21,7 @@ _PRECEDENCE |= dict.fromkeys(["<", "<=", ">", ">=", "==", "!="], 0) | {"&": -1, 
 
 # What a value is called, by the step that makes it.
 _STEMS = {
-    **dict.fromkeys(["+", "-", "add", "add_logs"], "total"),
+    **dict.fromkeys(["+", "-", "add", "add_logs", "net_logs"], "total"),
     **dict.fromkeys(["log", "log1p", "log_near_one"], "log"),
     "*": "term",
     "/": "ratio",

@@ -120,9 +120,13 @@ class Integrand:
         if self._sign(u) <= 0 or self._sign(shape) <= 0:
             return None
         # f*t*u^-shape*exp(u) does not depend on t.
-        front = self._at(ONE, self.f * exp(u) / fn.power(u, shape)) * fn.gamma(shape) / k
+        front = self._at(ONE, self.f * exp(u) / fn.power(u, shape)) / k
+        if shape is ONE / 2:
+            front, mass = front * sqrt(PI), call("erf", sqrt(u))
+        else:
+            front, mass = front * fn.gamma(shape), call("gamma_p", shape, u)
         far = {ZERO: ZERO, INFINITY: front} if self._sign(k) > 0 else {ZERO: front, INFINITY: ZERO}
-        return lambda end: far.get(end) or front * call("gamma_p", shape, self._at(end, u))
+        return lambda end: far.get(end) or front * self._at(end, mass)
 
     def _pearson(self, slope: Expr) -> Antiderivative | None:
         """His type VI, which has Student's and Fisher's laws among its cases."""

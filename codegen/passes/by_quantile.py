@@ -7,7 +7,8 @@ from ogive.codegen.algebra.asymptotes import End
 from ogive.codegen.algebra.differentiation import derivative
 from ogive.codegen.algebra.expressions import ACCUMULATIONS, INFINITY, Expr, contains, symbol, walk
 from ogive.codegen.algebra.records import record
-from ogive.codegen.passes.closed_forms import PROBABILITY
+from ogive.codegen.passes import costs
+from ogive.codegen.passes.inversion import PROBABILITY
 from ogive.codegen.passes.kernels import Law, Passes, inverse_passes, quantile_kernels
 from ogive.codegen.passes.parameters import Parameters
 from ogive.codegen.passes.reading import Unsupported
@@ -63,5 +64,5 @@ def law(parameters: Parameters, quantile: Expr) -> Law:
         tails={},
         runtime="ByQuantile",
         others={"place": passes.values(passes.lower(of_t(quantile)), rate)},
-        options={"unknown_ends": unknown} if unknown else {},
+        options={"costs": costs.OF_A_SEARCH} | ({"unknown_ends": unknown} if unknown else {}),
     )

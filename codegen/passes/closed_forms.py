@@ -1,4 +1,4 @@
-"""What SymPy finds for the compiler: a quantile, a limit, the integral of a density or hazard."""
+"""What SymPy finds for the compiler: a limit, or the integral of a density or hazard."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -17,40 +17,17 @@ from ogive.derivations.symbolic.to_sympy import FUNCTIONS, Translator
 from ogive.derivations.timelimit import attempt
 from ogive.verification.evaluation.functions import COSTS
 
-# No name that a user can write.
-PROBABILITY = "p'"
-
 _OPS = {sympy.Add: "add", sympy.Mul: "mul", sympy.Pow: "pow"}
 _OPS |= {function: name for name, function in FUNCTIONS.items()}
 _CONSTANTS = {sympy.pi: Node("pi"), sympy.E: tree.call("exp", tree.ONE)}
-# A function that costs the verifier more than an error function does.
-_SPECIAL = 31
-_ELEMENTARY = (
-    *(sympy.exp, sympy.log, sympy.Abs, sympy.sin, sympy.cos, sympy.tan),
-    *(sympy.asin, sympy.acos, sympy.atan, sympy.sinh, sympy.cosh, sympy.tanh),
-)
+# What an error function costs the verifier.
+_SPECIAL = 30
+# For an integral. The runtime's quadrature is nearly as quick as a closed form.
+_SECONDS = 2.0
 
 
 class _NotInTheLanguage(Exception):
     pass
-
-
-def quantile(definition: Definition) -> Node | None:
-    """The quantile as a function of `PROBABILITY`, where it is elementary."""
-    if definition.kind in ("pdf", "hazard"):
-        return None
-    try:
-        distribution = Distribution(definition)
-        closed = distribution.quantile
-        if closed is None:
-            return None
-        # An inverse that SymPy has as a special function is no quicker than a search.
-        calls = (each for each in closed.atoms(sympy.Function) if each.has(distribution.p))
-        if not all(isinstance(each, _ELEMENTARY) for each in calls):
-            return None
-        return tree.substitute(_tree(closed), {distribution.p.name: tree.symbol(PROBABILITY)})
-    except (_NotInTheLanguage, OgiveError):
-        return None
 
 
 def integrated(formula: Node, definition: Definition) -> Node:
@@ -64,7 +41,8 @@ def integrated(formula: Node, definition: Definition) -> Node:
         # Over these SymPy spends all the time that it is given, and hardly ever succeeds.
         if any(map(_is_hard, tree.walk(rate))):
             return node
-        return _tree(Distribution(replace(definition, kind="pdf", expression=rate)).cdf)
+        law = Distribution(replace(definition, kind="pdf", expression=rate))
+        return node if (found := attempt(_SECONDS, lambda: law.cdf)) is None else _tree(found)
 
     return _where_possible(formula, rule)
 

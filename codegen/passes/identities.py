@@ -59,6 +59,18 @@ class Identities:
             abs(each.value) > each.error for (each,) in (self._bounded(kernel) if kernel else ())
         )
 
+    def is_usually(self, expr: Expr, other: Expr) -> bool:
+        """Whether two are equal at several trials, tame or wild, and plainly unequal at none."""
+        kernel, trials = self._kernel(expr, other), self._trials(wild=True)
+        if kernel is None:
+            return False
+        with np.errstate(all="ignore"):
+            found, true = kernel(TRACKED, *map(TRACKED.number, np.array(trials).T))
+            miss = found - true
+            is_near = abs(miss.value) + miss.error < 1e-9 * abs(true.value)
+            is_far = abs(miss.value) > 2 * miss.error
+        return bool(np.count_nonzero(is_near) >= 3 and not np.any(is_far))
+
     def _is_for_trial(self, expr: Expr) -> bool:
         # A switch on the parameters could make it zero at the trials alone.
         tests = (each.args[0] for each in walk(expr) if each.op == "switch")
@@ -82,13 +94,13 @@ class Identities:
                 found = kernel(TRACKED, *map(TRACKED.number, values))
             yield [TRACKED.rearrange(each, lambda array: array.flat[0]) for each in found]
 
-    def _trials(self) -> list[list[Any]]:
+    def _trials(self, *, wild: bool = False) -> list[list[Any]]:
         def floats(value: Any) -> Any:
             return (
                 tuple(map(floats, value)) if isinstance(value, tuple) else float(as_fraction(value))
             )
 
-        points = trial_points(self.definition, wild=False)
+        points = trial_points(self.definition, wild=wild)
         return [[floats(point[name]) for name in self.names] for point in points]
 
     def _kernel(self, *constants: Expr) -> Callable[..., Any] | None:

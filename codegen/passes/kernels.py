@@ -8,8 +8,8 @@ from ogive.codegen.algebra.asymptotes import End, Limits
 from ogive.codegen.algebra.differentiation import derivative
 from ogive.codegen.algebra.expressions import ONE, ZERO, Expr, contains, exponent, symbol
 from ogive.codegen.passes import cases, likelihood, removable, schedule
-from ogive.codegen.passes.closed_forms import PROBABILITY
 from ogive.codegen.passes.context import Setting
+from ogive.codegen.passes.inversion import PROBABILITY
 from ogive.codegen.passes.logarithms import Logarithms
 from ogive.codegen.passes.parameters import Parameters
 from ogive.codegen.passes.routines import FullLowering
@@ -69,6 +69,7 @@ class Passes:
         """With the changes that would have hidden its limits from the earlier passes."""
         expr = cases.from_the_nearer_tail(lowered, self.setting.variables)
         expr = self.logarithms.in_range(removable.divided_out(expr, self.setting))
+        expr = self.logarithms.at_once(removable.with_shared_quotients(expr))
         return removable.down_to_zero(expr, self.parameters.definition)
 
     def value(self, lowered: Expr, *, logarithmic: bool = False) -> Kernel:

@@ -100,6 +100,16 @@ class Logarithms:
         by_logs = any(record(each.op).is_only_logarithm for each in walk(expr))
         return fn.rewritten(expr, rule) if by_logs or contains(expr, "total", "routine") else expr
 
+    def at_once(self, expr: Expr) -> Expr:
+        """With the logarithm of a mass as one operation, where it would take two values."""
+        found = {}
+        for each in (each for each in walk(expr) if each.op == "log_near"):
+            for atom in parts(each.args[0])[1]:
+                if (log_mass := record(atom.op).log_mass) and self.varies(atom):
+                    mass, logarithm = log_mass(*atom.args)
+                    found |= {each: logarithm} if mass is each.args[0] else {}
+        return fn.substituted(expr, found) if found else expr
+
     def near_one(self, value: Expr, excess: Expr) -> Expr:
         """log(value) with a small relative error, given excess = value - 1."""
         rest, y = exponent(value)

@@ -44,7 +44,7 @@ class Parameters:
         self.names = tuple(each.name for each in self.taken)
         self.kinds = tuple(map(_kind, self.taken))
         self.continuous = {
-            symbol(each.name): each.length and self.read_end(each.length)
+            symbol(each.name): self.read_end(each.length) if each.length else None
             for each in self.taken
             if not each.domain.integer
         }

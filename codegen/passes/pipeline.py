@@ -12,6 +12,7 @@ The passes each have a file of their own, and run in this order:
 | routines        | compiles the terms of other integrals, and of open-ended sums       |
 | logarithms      | takes products apart                                                |
 | tails           | finds the forms that hold beyond underflow                          |
+| inversion       | solves for the quantile                                             |
 | likelihood      | writes the score and Hessian as dot products                        |
 | schedule        | orders the operations, and guards each sum that may still cancel    |
 | printer         | writes them as Python                                               |
@@ -22,7 +23,17 @@ from dataclasses import dataclass, field, replace
 from ogive.codegen.algebra.asymptotes import is_finite
 from ogive.codegen.algebra.differentiation import NoDerivative, derivative
 from ogive.codegen.algebra.expressions import INFINITY, ZERO, Expr, contains, symbol
-from ogive.codegen.passes import by_quantile, cases, closed_forms, counts, removable, schedule
+from ogive.codegen.passes import (
+    by_quantile,
+    cases,
+    closed_forms,
+    costs,
+    counts,
+    integrated,
+    inversion,
+    removable,
+    schedule,
+)
 from ogive.codegen.passes.context import Unsupported
 from ogive.codegen.passes.kernels import Kernel, Law, Passes, quantile_kernels
 from ogive.codegen.passes.parameters import Parameters
@@ -103,10 +114,13 @@ def _family(parameters: Parameters, cdf: Expr) -> Law:
     pdf = parameters.read_function(definition.expression) if definition.kind == "pdf" else None
     sf = _upper_integral(passes, cdf) if pdf else None
     law = passes.law(passes.lowered(cdf, pdf, sf), complete=True)
-    closed = closed_forms.quantile(definition) if len(law.tails) == 2 else None
-    if closed is None:
-        return law
-    return replace(law, forms=law.forms | quantile_kernels(parameters, parameters.read(closed)))
+    ranges, x = passes.setting.ranges, symbol(name)
+    if len(law.tails) == 2 and (closed := inversion.quantile(cdf, x, parameters, ranges)):
+        law = replace(law, forms=law.forms | quantile_kernels(parameters, closed))
+    law = integrated.law(law, parameters, cdf, pdf)
+    if slow := costs.of_kernels(law.forms):
+        law = replace(law, options=law.options | {"costs": slow})
+    return law
 
 
 def _upper_integral(passes: Passes, cdf: Expr) -> Expr | None:

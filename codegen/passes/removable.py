@@ -87,6 +87,17 @@ def divided_out(lowered: Expr, setting: Setting) -> Expr:
     return fn.rewritten(lowered, rule) if any(divisors) else lowered
 
 
+def with_shared_quotients(lowered: Expr) -> Expr:
+    """A logarithm whose quotient is computed anyway takes only a multiplication."""
+    quotients = (each for each in walk(lowered) if each.op == "log_quotient")
+    products = {
+        fn.log_near(each.args[2], each.args[1]): each.args[1] * each
+        for each in quotients
+        if each.args[0] is ZERO
+    }
+    return fn.substituted(lowered, products) if products else lowered
+
+
 def down_to_zero(lowered: Expr, definition: Definition) -> Expr:
     """log(1 - p) as log1p(-p) where p may be 1, since the usual form divides by 1 - p."""
     closed = {-symbol(each.name) for each in definition.parameters if each.domain.upper_closed}

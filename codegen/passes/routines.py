@@ -78,7 +78,7 @@ class FullLowering(Lowering):
             # Equal integrals must come out equal, however deep they were written.
             depth = 1 + max(map(_depth, accumulation.free), default=0)
             line = symbol(f"#{depth}s")
-            place = _on_the_line(line, first, last)
+            place = on_the_line(line, first, last)
             body, variable = fn.substituted(body, {variable: place}) * derivative(place, line), line
             along = [End(line, -1, MINUS_INFINITY), End(line, 1, INFINITY)]
             # A sum is lowered for the first variable in it.
@@ -116,7 +116,7 @@ def _inputs(term: Expr, variable: Expr) -> list[Expr]:
     return ordered(found.values())
 
 
-def _on_the_line(s: Expr, first: Expr, last: Expr) -> Expr:
+def on_the_line(s: Expr, first: Expr, last: Expr) -> Expr:
     grown = fn.exp(s)
     if is_finite(first) and is_finite(last):
         return first + (last - first) / (1 + 1 / grown)

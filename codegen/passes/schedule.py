@@ -252,10 +252,7 @@ class _Steps:
             )
 
         if self._may_cancel(total, pieces):
-            signed = (step(piece, 1) for piece in pieces)
-            return _step(
-                guard, *(each if sign > 0 else _step("neg", each) for sign, each in signed)
-            )
+            return self._guarded(guard, {piece: step(piece, 1) for piece in pieces})
         signed_steps = [step(piece, 0) for piece in pieces]
         leader = next((k for k, (sign, _) in enumerate(signed_steps) if sign > 0), 0)
         sign, result = signed_steps.pop(leader)
@@ -265,6 +262,16 @@ class _Steps:
         for sign, each in signed_steps:
             result = _step("+" if sign > 0 else "-", result, each)
         return result
+
+    def _guarded(self, guard: str, signed: dict[Expr, tuple[int, Expr]]) -> Expr:
+        steps = {
+            key: each if sign > 0 else _step("neg", each) for key, (sign, each) in signed.items()
+        }
+        for piece, (sign, loss) in signed.items() if guard == "add_logs" else ():
+            if sign < 0 and self.ranges.sign(piece) < 0 and self.setting.varies(piece):
+                del steps[piece]
+                return _step("net_logs", loss, *steps.values())
+        return _step(guard, *steps.values())
 
     def _may_cancel(self, total: Expr, pieces: Sequence[Expr]) -> bool:
         setting = self.setting

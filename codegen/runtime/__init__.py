@@ -11,6 +11,7 @@ from .distribution.by_quantile import ByQuantile
 from .distribution.discrete import Discrete
 from .distribution.family import Family
 from .distribution.forms import Forms, Tail
+from .distribution.integrated import Integrated
 from .distribution.joint import Joint
 from .distribution.normalised import Normalised
 from .distribution.observations import data_optional
@@ -24,6 +25,7 @@ __all__ = [
     "Family",
     "Findings",
     "Forms",
+    "Integrated",
     "Joint",
     "Normalised",
     "Summed",

@@ -2,9 +2,11 @@
 
 import os
 import re
+import tomllib
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
+from importlib.resources import files
 from pathlib import Path
 
 from ogive.derivations.catalogue.generators import BASELINE, any_baseline, compose, generators
@@ -32,13 +34,34 @@ def standard() -> Mapping[str, Definition]:
 
 def catalogue() -> dict[str, Definition]:
     """Every distribution that has a name: those of the papers, then the standard families."""
-    named = {
+    of_papers = {
         name: each
         for paper in loading.bundled()
         for name, each in paper.distributions.items()
         if not paper.table.distributions[name].competitor
     }
-    return named | dict(standard())
+    return of_papers | dict(standard())
+
+
+@cache
+def _papers_of_names() -> dict[str, str]:
+    """The bundled paper of each distribution. To read their claims would take seconds."""
+    papers: dict[str, str] = {}
+    for paper in loading.bundled_names():
+        text = files("ogive.derivations.papers").joinpath(f"{paper}.toml").read_text("utf-8")
+        tables = tomllib.loads(text)["distributions"].items()
+        papers |= {name: paper for name, table in tables if not table.get("competitor")}
+    return papers
+
+
+def named(name: str) -> Definition | None:
+    """From the catalogue, of which this reads no more than it must."""
+    if not is_name(name):
+        return None
+    if name in standard():
+        return standard()[name]
+    paper = _papers_of_names().get(name)
+    return loading.bundled_paper(paper).distributions[name] if paper else None
 
 
 def find(
@@ -57,7 +80,7 @@ def find(
         text = composed[2].strip()
         if len(outer) > _MOST_GENERATORS:
             raise OgiveError(f"at most {_MOST_GENERATORS} generators can be nested")
-    if composed and composed[2].strip() in catalogue():
+    if composed and named(composed[2].strip()):
         hint = did_you_mean(composed[1], generators()) or f"; choose from {', '.join(generators())}"
         raise OgiveError(f"no generator '{composed[1]}'{hint}")
     is_any = bool(outer) and text == BASELINE
@@ -69,21 +92,21 @@ def find(
 
 def _single(text: str, parameters: Mapping[str, str] | None, support: str | None) -> Definition:
     file = _FILE.fullmatch(text)
-    named = is_name(text) and text != "x"
+    is_word = is_name(text) and text != "x"
     if text.lower().endswith(_DATA_SUFFIXES):
         raise OgiveError(f"{text} is a data file, where a distribution is wanted; {ORDER}")
-    if "," in text and all(each.strip() in catalogue() for each in text.split(",")):
+    if "," in text and all(named(each.strip()) for each in text.split(",")):
         raise OgiveError(f"{text}: put spaces between distributions, and no commas")
-    if not (file or named or os.path.isfile(text)):
+    if not (file or is_word or os.path.isfile(text)):
         return typed_definition(text, parameters or {}, support)
     if parameters or support:
         raise OgiveError(f"{text} declares its own domains; these options are for a typed CDF")
-    if named and text in loading.bundled_names():
+    if is_word and text in loading.bundled_names():
         return loading.bundled_paper(text).distributions[text]
-    if named and text in standard():
-        return standard()[text]
-    if named and not os.path.isfile(text):
-        if text not in catalogue() and os.path.isfile(f"{text}.toml"):
+    if is_word and (text in standard() or not os.path.isfile(text)) and (known := named(text)):
+        return known
+    if is_word and not os.path.isfile(text):
+        if os.path.isfile(f"{text}.toml"):
             raise OgiveError(
                 f"no distribution '{text}' in the catalogue; did you mean '{text}.toml'?"
             )

@@ -12,6 +12,7 @@ from .distribution.by_quantile import ByQuantile
 from .distribution.discrete import Discrete
 from .distribution.family import Family
 from .distribution.forms import Forms, Tail
+from .distribution.integrated import Integrated
 from .distribution.joint import Joint
 from .distribution.normalised import Normalised
 from .distribution.observations import data_optional
@@ -25,6 +26,7 @@ __all__ = [
     "Family",
     "Findings",
     "Forms",
+    "Integrated",
     "Joint",
     "Normalised",
     "Summed",

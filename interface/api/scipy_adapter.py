@@ -137,7 +137,7 @@ class _Law:
 @lru_cache(maxsize=128)
 def _class_of(key: Keyed) -> type:
     definition, parameters = key.definition, Parameters(key.definition)
-    if definition.is_joint or parameters.has_vector:
+    if definition.is_joint or "vector" in parameters.kinds:
         what = "joint distribution" if definition.is_joint else "vector parameter"
         raise OgiveError(f"{definition.name}: SciPy's distributions cannot have a {what}")
     module = load(definition)

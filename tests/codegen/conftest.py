@@ -48,6 +48,7 @@ FUNCTIONS = {
     "erf_inv": lambda y, below, above: mp.erfinv(y),
     "gamma_inv": _gamma_inv,
     "beta_inv": _beta_inv,
+    "beta_logit": lambda a, b, p, q: mp.log(_beta_inv(a, b, p, q) / _beta_inv(b, a, q, p)),
     "lambertw_lower": lambda z: mp.lambertw(z, -1).real,
     "switch": lambda test, below, at, above: below if test < 0 else above if test > 0 else at,
 }

@@ -7,6 +7,8 @@ import mpmath as mp
 import numpy as np
 import pytest
 
+KNOWN = {}
+
 
 class Oracle:
     def __init__(self, cdf, parameters, digits=900):
@@ -17,12 +19,14 @@ class Oracle:
         return (self.cdf(x + step, *parameters) - self.cdf(x - step, *parameters)) / (2 * step)
 
     def values(self, x):
-        with mp.workdps(self.digits):
-            arguments = [mp.mpf(each) for each in (x, *self.parameters)]
-            cdf, pdf = self.cdf(*arguments), self._pdf(*arguments)
-            plain = {"pdf": pdf, "cdf": cdf, "sf": 1 - cdf}
-            logs = {f"log{name}": mp.log(value) for name, value in plain.items()}
-            return plain | logs | {"hazard": pdf / (1 - cdf), "cumhazard": -logs["logsf"]}
+        if (key := (self.cdf, *self.parameters, self.digits, x)) not in KNOWN:
+            with mp.workdps(self.digits):
+                arguments = [mp.mpf(each) for each in (x, *self.parameters)]
+                cdf, pdf = self.cdf(*arguments), self._pdf(*arguments)
+                plain = {"pdf": pdf, "cdf": cdf, "sf": 1 - cdf}
+                logs = {f"log{name}": mp.log(value) for name, value in plain.items()}
+                KNOWN[key] = plain | logs | {"hazard": pdf / (1 - cdf), "cumhazard": -logs["logsf"]}
+        return KNOWN[key]
 
     def likelihood(self, data, events):
         """The log-likelihood, score and Hessian, by central differences."""
@@ -39,12 +43,17 @@ class Oracle:
                 )
 
             widths = [2 * step * abs(each) for each in self.parameters]
-            score = [(loglik((i, 1)) - loglik((i, -1))) / widths[i] for i in range(count)]
+            middle, sides = loglik(), [(loglik((i, 1)), loglik((i, -1))) for i in range(count)]
+            score = [(up - down) / width for (up, down), width in zip(sides, widths, strict=True)]
+            bends = [up - 2 * middle + down for up, down in sides]
             hessian = np.empty((count, count))
             for i, j in zip(*np.triu_indices(count), strict=True):
-                corners = sum(s * t * loglik((i, s), (j, t)) for s in (1, -1) for t in (1, -1))
-                hessian[i, j] = hessian[j, i] = corners / (widths[i] * widths[j])
-            return float(loglik()), np.array(score, dtype=float), hessian
+                bend = bends[i]
+                if i != j:
+                    diagonal = loglik((i, 1), (j, 1)) - 2 * middle + loglik((i, -1), (j, -1))
+                    bend = (diagonal - bends[i] - bends[j]) / 2
+                hessian[i, j] = hessian[j, i] = 4 * bend / (widths[i] * widths[j])
+            return float(middle), np.array(score, dtype=float), hessian
 
     def check(self, module, xs, arguments=None, tolerance=1e-12):
         """Every pointwise function, at the points together and at each alone."""

@@ -34,6 +34,7 @@ def _mirrored(word: str) -> Substitute:
 RECORDS = (
     Function(
         "besselj(nu, z)",
+        cost=700,
         substitutes=(_mirrored("besselj"),),
         primitive=bessel.besselj,
         main="z",
@@ -44,6 +45,7 @@ RECORDS = (
     ),
     Function(
         "bessely(nu, z)",
+        cost=700,
         primitive=bessel.bessely,
         main="z",
         partials=lambda nu, z: (None, _falling_slope("bessely", nu, z)),
@@ -58,6 +60,7 @@ RECORDS = (
     ),
     Function(
         "besselix(nu, z)",
+        cost=700,
         primitive=bessel.besselix,
         main="z",
         partials=lambda nu, z: (None, _i_slope(nu, z)),
@@ -68,6 +71,7 @@ RECORDS = (
     Function("besselk(nu, z)", meaning=lambda nu, z: exp(-z) * call("besselkx", nu, z)),
     Function(
         "besselkx(nu, z)",
+        cost=700,
         primitive=bessel.besselkx,
         main="z",
         partials=lambda nu, z: (None, _k_slope(nu, z)),

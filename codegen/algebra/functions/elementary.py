@@ -58,6 +58,7 @@ RECORDS = (
     ),
     Function(
         "expm1(y)",
+        cost=34,
         partials=lambda y: (exp(y),),
         exact={ZERO: ZERO}.get,
         bounds=monotone(lambda y: math.expm1(y) if y < 700 else math.inf),
@@ -71,6 +72,7 @@ RECORDS = (
     ),
     Function(
         "log(v)",
+        inverse=lambda t: [exp(t)],
         partials=lambda v: (1 / v,),
         bounds=monotone(float_log),
         limits={ZERO: -INFINITY, INFINITY: INFINITY},
@@ -88,6 +90,8 @@ RECORDS = (
     ),
     Function(
         "sqrt(v)",
+        inverse=lambda t: [t**2],
+        cost=4,
         meaning=_root,
         partials=lambda v: (1 / (2 * sqrt(v)),),
         bounds=monotone(lambda v: math.sqrt(max(v, 0.0))),

@@ -76,6 +76,7 @@ _COMPLETE = (
     # log(Gamma(a)), for a > 0.
     Function(
         "lgamma(a)",
+        cost=80,
         partials=lambda a: (call("polygamma", ZERO, a),),
         exact={ONE: ZERO, number(2): ZERO}.get,
         limits={ZERO: INFINITY, INFINITY: INFINITY},
@@ -121,6 +122,8 @@ _INCOMPLETE = (
     ),
     Function(
         "gamma_p(a, z)",
+        inverse=lambda t, a: [call("gamma_inv", a, t, 1 - t)],
+        cost=400,
         main="z",
         partials=lambda a, z: (None, _gamma_density(a, z)),
         expansion=partial(_gamma_expansion, 0, False),
@@ -139,6 +142,8 @@ _INCOMPLETE = (
     ),
     Function(
         "gamma_q(a, z)",
+        inverse=lambda t, a: [call("gamma_inv", a, 1 - t, t)],
+        cost=400,
         main="z",
         partials=lambda a, z: (None, -_gamma_density(a, z)),
         expansion=partial(_gamma_expansion, 1, False),
@@ -177,6 +182,8 @@ _INCOMPLETE = (
     # The last argument is 1 - z, so the derivative by z answers for both.
     Function(
         "beta_i(a, b, z, rest)",
+        inverse=lambda t, a, b: [1 / (1 + exp(-call("beta_logit", a, b, t, 1 - t)))],
+        cost=900,
         primitive=betas.beta_i,
         main="z",
         partials=lambda a, b, z, rest: (None, None, _beta_density(a, b, z, rest), ZERO),

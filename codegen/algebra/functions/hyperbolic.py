@@ -38,6 +38,8 @@ RECORDS = (
     Function("coth(y)", meaning=lambda y: 1 / _tanh(y)),
     Function(
         "asinh(y)",
+        inverse=lambda t: [(call("expm1", t) - call("expm1", -t)) / 2],
+        cost=70,
         primitive=hyperbolic.asinh,
         partials=lambda y: (1 / sqrt(1 + y**2),),
         exact={ZERO: ZERO}.get,

@@ -40,6 +40,8 @@ _QUANTILES = (
     ),
     Function(
         "erf_inv(y, below, above)",
+        inverse=lambda t: [call("erf", t)],
+        cost=70,
         primitive=inverses.erf_inv,
         partials=lambda *given: (sqrt(PI) / 2 * exp(_erf_inv(*given) ** 2), ZERO, ZERO),
         exact=lambda y, *_: ZERO if y is ZERO else None,
@@ -51,6 +53,8 @@ _QUANTILES = (
     ),
     Function(
         "gamma_inv(a, p)",
+        inverse=lambda t, a: [call("gamma_p", a, t)],
+        cost=1800,
         meaning=lambda a, p: call("gamma_inv", a, p, 1 - p),
         primitive=inverses.gamma_inv,
         is_searched=True,
@@ -64,6 +68,8 @@ _QUANTILES = (
     ),
     Function(
         "beta_inv(a, b, p)",
+        inverse=lambda t, a, b: [call("beta_i", a, b, t, 1 - t)],
+        cost=6000,
         meaning=lambda a, b, p: call("beta_inv", a, b, p, 1 - p),
         primitive=inverses.beta_inv,
         is_searched=True,
@@ -74,12 +80,24 @@ _QUANTILES = (
         gaps={ONE: lambda a, b, p, q: -call("beta_inv", b, a, q, p)},
         is_sensitive=True,
     ),
+    # log(z/(1 - z)) at z = beta_inv(a, b, p), which holds the digits of both.
+    Function(
+        "beta_logit(a, b, p, q)",
+        primitive=inverses.beta_logit,
+        cost=6000,
+        main="p",
+        limits={ZERO: -INFINITY, ONE: INFINITY},
+        pace=-1,
+        is_sensitive=True,
+    ),
 )
 
 RECORDS = (
     *_QUANTILES,
     Function(
         "lambertw(z, k)",
+        inverse=lambda t: [t * exp(t)],
+        cost=700,
         meaning=lambda z, k=ZERO: call("lambertw" if k is ZERO else "lambertw_lower", z),
         primitive=inverses.lambertw,
         partials=lambda z: (_lambert_slope(call("lambertw", z)),),
@@ -89,9 +107,13 @@ RECORDS = (
         pace=-1,
         leading={ZERO: lambda z: (z, z)},
     ),
+    # u*exp(u), which is here for its inverse alone.
+    Function("times_exp(u)", inverse=lambda t: [call("lambertw", t), call("lambertw_lower", t)]),
     # On the branch below -1.
     Function(
         "lambertw_lower(z)",
+        inverse=lambda t: [t * exp(t)],
+        cost=700,
         primitive=inverses.lambertw_lower,
         partials=lambda z: (_lambert_slope(call("lambertw_lower", z)),),
         exact={-exp(-ONE): -ONE}.get,

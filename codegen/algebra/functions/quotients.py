@@ -9,6 +9,7 @@ RECORDS = (
     # The last argument is 1 + y, so the derivative by y answers for both.
     Function(
         "log_quotient(n, y, v)",
+        cost=20,
         primitive=quotients.log_quotient,
         main="y",
         partials=lambda n, y, v: (None, -(n + 1) * call("log_quotient", n + 1, y, v), ZERO),
@@ -16,6 +17,7 @@ RECORDS = (
     ),
     Function(
         "exp_quotient(n, y)",
+        cost=40,
         primitive=quotients.exp_quotient,
         main="y",
         partials=lambda n, y: (None, call("exp_quotient", n + 1, y)),

@@ -109,6 +109,7 @@ _HYPERGEOMETRIC = (
     # Ei(y)*exp(-y).
     Function(
         "eix(y)",
+        cost=400,
         primitive=hypergeometric.eix,
         partials=lambda y: (1 / y - call("eix", y),),
         bounds=lambda y: NEGATIVE if y[1] <= 0 else EVERYTHING,
@@ -123,6 +124,7 @@ _HYPERGEOMETRIC = (
     # E(n, z)*exp(z).
     Function(
         "expintx(n, z)",
+        cost=400,
         primitive=hypergeometric.expintx,
         main="z",
         partials=lambda n, z: (None, call("expintx", n, z) - call("expintx", n - 1, z)),
@@ -148,6 +150,7 @@ _HYPERGEOMETRIC = (
 _DIRICHLET = (
     Function(
         "zeta(s, a)",
+        cost=400,
         defaults=(1,),
         substitutes=(
             Substitute(

@@ -24,6 +24,10 @@ def _asin(y: Expr) -> Expr:
     return 2 * call("atan", y / (1 + sqrt(1 - y**2)))
 
 
+def _acos(y: Expr) -> Expr:
+    return PI / 2 - _asin(y)
+
+
 def _atan_gap(y: Expr, at: Expr) -> Expr:
     """By the tangent of half the difference, which holds whatever the signs."""
     return 2 * call("atan", (y - at) / (sqrt(1 + y**2) * sqrt(1 + at**2) + 1 + y * at))
@@ -37,6 +41,8 @@ def _if_positive(y: Expr, error: Expr) -> Expr:
 RECORDS = (
     Function(
         "sin(y)",
+        inverse=lambda t: [_asin(t), PI - _asin(t)],
+        cost=30,
         partials=lambda y: (cos(y),),
         bounds=_wave,
         gaps={None: lambda y, at: 2 * cos((y + at) / 2) * sin((y - at) / 2)},
@@ -45,6 +51,8 @@ RECORDS = (
     ),
     Function(
         "cos(y)",
+        inverse=lambda t: [_acos(t), -_acos(t)],
+        cost=30,
         partials=lambda y: (-sin(y),),
         bounds=lambda angle: _wave(angle, math.pi / 2),
         gaps={None: lambda y, at: -2 * sin((y + at) / 2) * sin((y - at) / 2)},
@@ -56,9 +64,11 @@ RECORDS = (
     Function("sec(y)", meaning=lambda y: 1 / cos(y)),
     Function("csc(y)", meaning=lambda y: 1 / sin(y)),
     Function("asin(y)", meaning=_asin),
-    Function("acos(y)", meaning=lambda y: PI / 2 - _asin(y)),
+    Function("acos(y)", meaning=_acos),
     Function(
         "atan(y)",
+        inverse=lambda t: [sin(t) / cos(t)],
+        cost=30,
         partials=lambda y: (1 / (1 + y**2),),
         exact={ZERO: ZERO, ONE: PI / 4}.get,
         bounds=monotone(math.atan),

@@ -52,6 +52,9 @@ class Derived(Careful, Stages, HasPrimitives):
     def add_logs(self, *terms: Number) -> Number:
         return self.add(*terms)
 
+    def net_logs(self, loss: Number, *terms: Number) -> Number:
+        return self.add(*terms) - loss
+
     def carefully(self, constants: Kernel, *parameters: Number) -> tuple[Number, ...]:
         return constants(self, *parameters)
 

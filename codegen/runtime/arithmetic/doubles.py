@@ -7,7 +7,7 @@ here, in the few sums that the compiler could not prove safe.
 import math
 import operator
 from collections.abc import Sequence
-from functools import reduce
+from functools import cache, reduce
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,7 @@ _TINY = 1e-6
 _TINY_BUDGET = CANCELLATION * -math.log(_TINY)
 # Up to this length, one matrix product is quicker than a dot product for each pair.
 _SHORT_SAMPLE = 400
+_LONG_ARRAY = 2000
 _SMALL_SHAPES, _LARGEST_SHAPE = 16, 1e8
 _GAP_CANCELLATION = 32
 
@@ -77,7 +78,8 @@ class Doubles(HasPrimitives):
     add_up: Kernel = staticmethod(math.fsum)
 
     def run(self, kernel: Kernel, arguments: Sequence[Any]) -> Any:
-        return kernel(self, *arguments)
+        is_long = self is DOUBLES and len(arguments[0]) > _LONG_ARRAY
+        return kernel(_for_long_arrays() if is_long else self, *arguments)
 
     def ratio(self, numerator: int, denominator: int) -> Number:
         if max(abs(numerator), denominator).bit_length() > 1000:
@@ -99,7 +101,13 @@ class Doubles(HasPrimitives):
         return total
 
     def add_logs(self, *terms: Number) -> Number:
-        total, slack = reduce(operator.add, terms), self.slack
+        return self._checked_logs(reduce(operator.add, terms), terms)
+
+    def net_logs(self, loss: Number, *terms: Number) -> Number:
+        return self._checked_logs(reduce(operator.add, terms) - loss, terms)
+
+    def _checked_logs(self, total: Number, terms: Sequence[Number]) -> Number:
+        slack = self.slack
         # Much can cancel only if some term is large and positive. argmax is quicker than max.
         for term in terms:
             if not (term.item(term.argmax()) if type(term) is np.ndarray else term) < slack:
@@ -128,7 +136,9 @@ class Doubles(HasPrimitives):
         if len(ones) <= _SHORT_SAMPLE:
             matrix = np.array((ones, *features))
             try:
-                return (matrix @ matrix.T).data  # A memoryview is the quickest to index.
+                return _matrix_product(
+                    matrix, matrix.T
+                ).data  # A memoryview is the quickest to index.
             except FloatingPointError:
                 pass  # Perhaps only in a product that nobody wants.
         return DotProducts((ones, *features))
@@ -243,6 +253,31 @@ class Doubles(HasPrimitives):
     recurrence = _only_with_bounds
 
 
+class _ByLogarithms(Doubles):
+    @staticmethod
+    def log1p(y: Number) -> Number:
+        """The logarithm of the rounded sum, corrected by what the rounding lost."""
+        whole = 1.0 + y
+        return np.log(whole) + np.fmin((y - (whole - 1.0)) / whole, 1.0)  # That may be inf/inf.
+
+
+@cache
+def _for_long_arrays() -> Doubles:
+    """Where NumPy has no vector code for log1p, that takes more than twice as long as log."""
+    loops = np.lib.introspect.opt_func_info("^log1p$", "float64").get("log1p", {})
+    return (
+        _ByLogarithms()
+        if all("baseline" in each["current"] for each in loops.values())
+        else DOUBLES
+    )
+
+
+def _quickest_product() -> Kernel:
+    """dot is quicker than matmul, but before NumPy 2.3 it does not look at the flags."""
+    return np.ndarray.dot if np.lib.NumpyVersion(np.__version__) >= "2.3.0" else np.matmul
+
+
+DOUBLES, _matrix_product = Doubles(), _quickest_product()
 _ONES = np.ones(BLOCK)
 
 
@@ -253,7 +288,7 @@ def as_rows(feature: np.ndarray) -> np.ndarray:
 
 def dot(one: np.ndarray, other: np.ndarray) -> Any:
     """Along the last axis, which is kept if there are others."""
-    return one @ other if one.ndim == other.ndim == 1 else np.vecdot(one, other, keepdims=True)
+    return one @ other if one.ndim == other.ndim == 1 else np.vecdot(one, other)[..., None]
 
 
 class DotProducts(dict[tuple[int, int], Any]):

@@ -1,6 +1,7 @@
 """Logarithms of gamma functions for the fast arithmetics, in the platform's longest float."""
 
 import math
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,10 @@ PI = 4 * np.arctan(Long(1))
 _STIRLING_FROM = 24
 _STIRLING = [Long(n) / d for n, d in ((1, 12), (-1, 360), (1, 1260), (-1, 1680), (1, 1188))]
 _STIRLING += [Long(-691) / 360360, Long(1) / 156]
+_HALF_LOG_TURN = np.log(2 * PI) / 2
+_COUNTS = np.arange(_STIRLING_FROM, dtype=Long)
+# The roundings in a sum of this many logarithms stay below 1e-14, where long doubles are long.
+_LONGEST_RUN = 1024 if np.finfo(Long).nmant > 60 else 32
 # In doubles it serves from here on, as do its derivatives, which have these weights.
 _GAP_FROM = 14
 _GAP_WEIGHTS = [
@@ -78,12 +83,42 @@ def polygamma_gap(order: int, a: float, b: float) -> tuple[float, float]:
 
 
 def lgamma(a: Number) -> Number:
-    a = np.array(a, dtype=Long)
+    """Of positive numbers. A discrete law often asks for integers, which are looked up."""
+    a = np.asarray(a, dtype=Long)[()]
+    if not a.ndim:
+        if 1 <= a < _LONGEST_RUN and a == int(a):
+            return _log_factorials()[int(a) - 1]
+        steps = math.ceil(_STIRLING_FROM - a) if 0 <= a < _STIRLING_FROM else 0
+        return _stirling(a + steps) - np.log(np.multiply.reduce(a + _COUNTS[:steps]))
+    if a.size and a.item(0) % 1 == 0 and a.item(a.argmax()) < _LONGEST_RUN:
+        whole = np.fmax(a, 0).astype(np.intp)
+        if not np.count_nonzero(whole != a) and whole.item(whole.argmin()) > 0:
+            return _log_factorials().take(whole - 1)
     small = a < _STIRLING_FROM
-    passed = np.zeros_like(a)
-    passed[small] = np.log((a[small][:, None] + np.arange(_STIRLING_FROM)).prod(axis=1))
-    far = a + _STIRLING_FROM * small
-    return (far - 0.5) * np.log(far) - far + _stirling_rest(far) - passed
+    logs = _stirling(np.where(small, a + _STIRLING_FROM, a))
+    logs[small] -= np.log((a[small][:, None] + _COUNTS).prod(axis=1))
+    return logs
+
+
+def lgamma_of_a_run(a: np.ndarray) -> np.ndarray | None:
+    """By the recurrence, if they rise in steps of 1 from a number that is not whole."""
+    if a.ndim != 1 or not 1 < len(a) < _LONGEST_RUN or a[0] % 1 == 0 or a[-1] > _LONGEST_RUN:
+        return None
+    if np.count_nonzero(a[1:] - a[:-1] != 1):
+        return None
+    logs = np.empty_like(a)
+    logs[0], logs[1:] = lgamma(a[0]), np.log(a[:-1])
+    return logs.cumsum()
+
+
+@cache
+def _log_factorials() -> np.ndarray:
+    exact = np.log(np.maximum(_COUNTS, 1).cumprod())
+    return np.append(exact, _stirling(np.arange(_STIRLING_FROM + 1, _LONGEST_RUN, dtype=Long)))
+
+
+def _stirling(a: Number) -> Number:
+    return (a - 0.5) * np.log(a) - a + _stirling_rest(a)
 
 
 def lgamma_scale(a: Number) -> Number:
@@ -93,7 +128,11 @@ def lgamma_scale(a: Number) -> Number:
 
 
 def _stirling_rest(a: Number) -> Number:
-    return np.log(2 * PI) / 2 + np.polyval(_STIRLING[::-1], 1 / (a * a)) / a
+    inverse = 1 / a
+    square, series = inverse * inverse, _STIRLING[-1]
+    for weight in _STIRLING[-2::-1]:
+        series = series * square + weight
+    return series * inverse + _HALF_LOG_TURN
 
 
 def _log_front(a: Number, z: Number) -> Number:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..special import gammas, hypoexponential, summation
+from ..special.primitive import in_range
 from . import log_gammas
 from .doubles import CANCELLATION, DotProducts, Doubles, as_rows, trust
 from .protocol import Kernel, Number
@@ -19,32 +20,29 @@ _SHORT_SUM = 10_000
 
 
 class LongDoubles(Doubles, hypoexponential.Stages):
-    kind: type = Long
-    number: Kernel = Long
+    number: Any = Long
     pi = log_gammas.PI
     constant_error = 2.0**-60
     slack = CANCELLATION * 2.0 ** (BITS - 53)
 
     def run(self, kernel: Kernel, arguments: Sequence[Any]) -> Any:
-        result = kernel(self, *(np.asarray(each, dtype=self.kind)[()] for each in arguments))
-        if isinstance(result, tuple):
-            return result
-        with np.errstate(under="ignore"):
-            return np.ravel(result).astype(float)
+        result = kernel(self, *[np.asarray(each, self.number)[()] for each in arguments])
+        return result if isinstance(result, tuple) else _as_doubles(result)
 
     @staticmethod
     def add_up(terms: Sequence[Number]) -> float:
         return float(sum(terms))
 
     def lgamma(self, a: Number) -> Number:
-        trust(np.greater(a, 0))
-        return log_gammas.lgamma(a)
+        trust(in_range(a, 0))
+        run = log_gammas.lgamma_of_a_run(a) if type(a) is np.ndarray else None
+        return log_gammas.lgamma(a) if run is None else run
 
     polygamma_gap = Doubles._plain_gap
 
     def sums(self, *features: np.ndarray) -> Any:
         rows = [*map(as_rows, features)]
-        return DotProducts([np.ones(rows[0].shape[-1], self.kind), *rows])
+        return DotProducts([np.ones(rows[0].shape[-1], self.number), *rows])
 
     def length(self, vector: np.ndarray) -> Number:
         return self.number(len(vector))
@@ -55,7 +53,7 @@ class LongDoubles(Doubles, hypoexponential.Stages):
 
     def indices(self, first: Number, last: Number, depth: int) -> Number:
         if np.ndim(first) == np.ndim(last) == 0 and 0 <= last - first < _SHORT_SUM:
-            return np.arange(round(first), round(last) + 1, dtype=self.kind).reshape(
+            return np.arange(round(first), round(last) + 1, dtype=self.number).reshape(
                 -1, *[1] * depth
             )
         index = summation.index_grid(self.number(first), self.number(last), depth)
@@ -122,7 +120,7 @@ class LongRetry(LongDoubles):
 class Hurried(LongDoubles):
     """The same in doubles, for a search. What may cancel here still leaves it 9 digits."""
 
-    kind = number = np.float64
+    number = np.float64
     pi = Doubles.pi
     constant_error = Doubles.constant_error
     slack = CANCELLATION * 2.0**10
@@ -135,6 +133,11 @@ class Hurried(LongDoubles):
 
 
 LONG, LONG_RETRY, HURRIED_DOUBLES = LongDoubles(), LongRetry(), Hurried()
+
+
+@np.errstate(under="ignore")
+def _as_doubles(values: Number) -> np.ndarray:
+    return np.array(values, dtype=float).ravel()
 
 
 def _single(values: np.ndarray) -> Number:

@@ -191,7 +191,7 @@ def longer(xp: Doubles, trouble: FloatingPointError) -> Doubles | None:
 
 
 def attempt(xp: Doubles, kernel: Kernel, arguments: Arguments, *, thorough: bool = True) -> Any:
-    """One kernel's values, NaN where it has none. Unless `thorough`, balls are not tried."""
+    """One kernel's values, NaN where it has none. Unless `thorough`, only floats are tried."""
     try:
         return xp.run(kernel, arguments)
     except FloatingPointError as trouble:
@@ -199,9 +199,24 @@ def attempt(xp: Doubles, kernel: Kernel, arguments: Arguments, *, thorough: bool
             return attempt(retry, kernel, arguments, thorough=thorough)
         doubtful = doubted(trouble, len(arguments[0]))
     values = np.empty(len(doubtful))
-    values[doubtful] = _carefully(kernel, take(arguments, doubtful), thorough)
+    values[doubtful] = _carefully(kernel, take(arguments, doubtful), True) if thorough else np.nan
     if not doubtful.all():
         values[~doubtful] = attempt(xp, kernel, take(arguments, ~doubtful), thorough=thorough)
+    return values
+
+
+def in_long_doubles(kernel: Kernel, arguments: Arguments) -> np.ndarray:
+    """The values with the digits that a long double adds, or NaN. Balls are not tried."""
+    count = len(arguments[0])
+    try:
+        values = kernel(LONG, *(np.asarray(each, Long)[()] for each in arguments))
+        return np.ravel(values) + np.zeros(count)
+    except FloatingPointError as trouble:
+        doubtful = doubted(trouble, count)
+    values = np.empty(count, dtype=Long)
+    values[doubtful] = _carefully(kernel, take(arguments, doubtful), False)
+    if not doubtful.all():
+        values[~doubtful] = in_long_doubles(kernel, take(arguments, ~doubtful))
     return values
 
 

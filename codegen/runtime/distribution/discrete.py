@@ -1,31 +1,38 @@
 """A law on the integers whose CDF has a formula. Its `pdf` is its mass."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
 from ..arithmetic import tiers
-from ..arithmetic.doubles import Doubles
-from ..arithmetic.long_doubles import LongDoubles
+from ..arithmetic.doubles import DOUBLES, Doubles
+from ..arithmetic.long_doubles import HURRIED_DOUBLES, LONG
 from ..arithmetic.protocol import Kernel, Number
 from ..arithmetic.tiers import Arguments, Plan, take
-from . import staircase
+from . import staircase, windows
 from .family import Case, Family
 from .forms import Forms
 from .masses import LOG_FAINT
+from .model import is_one_set
 from .observations import EXACT, Run
 from .plans import DENSITIES, Plans
-from .pointwise import OUTSIDE
+from .pointwise import OUTSIDE, is_inside
 from .sample import Layout
 
-# Logarithms of masses are differences of large numbers, such as k*log(mean) and log(k!).
-_LONG = LongDoubles()
+REMEMBERED = 8
+# A run of integers is worked out whole if it is no longer than this, beside two for each value.
+_SHORT_RUN = 128
 _LARGEST = np.finfo(float).max
+_MASSES, _EXACT = ("pdf", "logpdf"), 2.0**52
 NEARLY_ALL = -0.01
 _STARTS = np.concatenate([-(2.0 ** np.arange(8)), [0], 2.0 ** np.arange(8)])
+
+# The least and the greatest of some integers, and how many there are.
+Span = tuple[float, float, int]
 
 
 class Discrete(Family):
@@ -49,18 +56,35 @@ class Discrete(Family):
             Plans(each, {}, self.kinds, self.plans.distrusted) if each else None
             for each in (first, last)
         ]
-        self._is_plain = False
+        self._plain = {}
+        self._windows = lru_cache(REMEMBERED)(self._new_window)
 
     def ends(self, parameters: Arguments) -> tuple[Any, Any]:
         """The least integer and the greatest."""
         low, high = super().ends(parameters)
+        if type(low) is int and type(high) is float and high == math.inf:
+            return np.float64(low), high
         return np.ceil(low) + 0.0, np.floor(high) + 0.0
 
     # Functions of x.
 
-    @np.errstate(all="ignore")
     def _values(self, name: str, arguments: Arguments) -> Any:
         x, *parameters = arguments
+        if is_one_set(parameters) and len(x):
+            low, high = ends = self.ends(parameters)
+            k = np.floor(x)
+            first, last = k.item(k.argmin()), k.item(k.argmax())
+            if (
+                max(low, -_EXACT) <= first <= last <= min(high - (name not in _MASSES), _EXACT)
+                and not (name in DENSITIES and np.count_nonzero(k != x))
+                and (run := self._on_a_run(name, (first, last, len(k)), ends, parameters))
+                is not None
+            ):
+                return run.take((k - first).astype(np.intp))
+        return self._one_by_one(name, x, parameters)
+
+    @np.errstate(all="ignore")
+    def _one_by_one(self, name: str, x: np.ndarray, parameters: Arguments) -> np.ndarray:
         (low, high), k = self.ends(parameters), np.floor(x)
         values = np.where(k < low, OUTSIDE[name][0], OUTSIDE[name][1])
         values[k == -np.inf], values[np.isnan(x)] = OUTSIDE[name][0], np.nan
@@ -74,6 +98,54 @@ class Discrete(Family):
         if inside.any():
             values[inside] = _once_each(partial(self._inner, name), take([k, *parameters], inside))
         return values
+
+    def _on_a_run(
+        self, name: str, span: Span, ends: Any, parameters: Arguments
+    ) -> np.ndarray | None:
+        """At all the integers that some values span, if that is quick."""
+        first, last, count = span
+        if name == "hazard" or last - first > _SHORT_RUN + 2 * count:
+            return None
+        try:
+            kernel, k = "logpdf" if name == "pdf" else name, np.arange(first, last + 1)
+            values = self._in_floats(_floats(), kernel, ends, parameters, k)
+            if name == "pdf":
+                return DOUBLES.fading(values)
+        except FloatingPointError:
+            return None
+        return None if name == "logpdf" and values.item(values.argmax()) > NEARLY_ALL else values
+
+    @np.errstate(all="raise")
+    def _in_floats(
+        self, xp: Doubles, name: str, ends: Any, parameters: Arguments, k: np.ndarray
+    ) -> np.ndarray:
+        """One kernel at rising integers of the support, with no second try."""
+        if self.plans.distrusted or (self.loops and len(k) > self.block_length(parameters)):
+            raise FloatingPointError("this needs error bounds, or shorter blocks")
+        values, inner = np.empty(len(k)), [0, len(k)]
+        for side, plans in enumerate(self._at_ends):
+            if plans and k[-side] == ends[side] and inner[0] < inner[1]:
+                (values[-side],) = xp.run(getattr(plans.forms, name), [ends[side], *parameters])
+                inner[side] += 1 - 2 * side
+        if inner[0] < inner[1]:
+            where = slice(*inner)
+            values[where] = xp.run(getattr(self.plans.forms, name), [k[where], *parameters])
+        return values
+
+    def _window(self, parameters: Arguments) -> windows.Window | None:
+        return self._windows(tuple(parameters), tiers.HURRIED.get())
+
+    @np.errstate(all="ignore")
+    def _new_window(self, parameters: Arguments, _is_hurried: bool) -> windows.Window | None:
+        ends = self.ends(parameters)
+        try:
+            return self._window_between(ends, parameters) if abs(ends[0]) < _EXACT else None
+        except FloatingPointError:
+            return None
+
+    def _window_between(self, ends: Any, parameters: Arguments) -> windows.Window | None:
+        cdf, sf = (partial(self._in_floats, LONG, name, ends, parameters) for name in ("cdf", "sf"))
+        return windows.of_tails(cdf, sf, *ends)
 
     def _inner(self, name: str, arguments: Arguments) -> np.ndarray:
         """At integers of the support, which for all but the masses are not the greatest."""
@@ -122,21 +194,34 @@ class Discrete(Family):
             positions, chosen = np.flatnonzero(where), plan(plans)
             for start in range(0, len(positions), length):
                 run = positions[start : start + length]
-                values[run] = tiers.evaluate(_LONG, chosen, take(arguments, run))
+                values[run] = tiers.evaluate(_floats(), chosen, take(arguments, run))
         return values
 
     # Quantiles.
 
     def _quantiles(self, side: int, arguments: Arguments) -> Any:
         """As in SciPy, the quantile of 0 is the integer below the support."""
+        if is_inside(arguments[0], 0.0, 1.0):
+            return self._inner_quantiles(side, arguments)
         values = super()._quantiles(side, arguments)
         return np.where(arguments[0] == (side > 0), values - 1, values)
 
+    def _cost_of_a_quantile(self, side: int) -> float:
+        """Steps are not for a table of polynomials."""
+        return 0
+
     def _off_the_ends(self, draws: np.ndarray, parameters: Arguments) -> np.ndarray:
+        if is_inside(draws, self.ends(parameters)[0] - 1, np.inf):
+            return draws
         return np.clip(draws, np.maximum(self.ends(parameters)[0], -_LARGEST), _LARGEST)
 
     @np.errstate(all="ignore")
     def _inner_quantiles(self, side: int, arguments: Arguments) -> Any:
+        p, *parameters = arguments
+        window = self._window(parameters) if is_one_set(parameters) else None
+        if window and (found := window.quantiles(side, p)) is not None:
+            return found
+
         def search(each: Arguments) -> np.ndarray:
             p, *parameters = each
             starts = self._starts(parameters, min(p.min(), 1 - p.max()))
@@ -188,6 +273,11 @@ class Discrete(Family):
             for value, is_so in ((0.0, values == 0), (-np.inf, values < 0), (np.nan, np.isnan(x))):
                 if (where := is_so & ~inside).any():
                     yield [value] + [np.nan if value else 0.0] * (shape.length - 1), where
+
+
+def _floats() -> Doubles:
+    """Logarithms of masses are differences of large numbers, such as k*log(mean) and log(k!)."""
+    return HURRIED_DOUBLES if tiers.HURRIED.get() else LONG
 
 
 def in_absolute_terms(plan: Plan, shift: float = 0.0) -> Plan:

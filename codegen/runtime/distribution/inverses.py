@@ -1,5 +1,8 @@
 """The quantiles of a distribution, and random values from them."""
 
+import math
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -7,35 +10,87 @@ from typing import Any
 import numpy as np
 
 from ..arithmetic import tiers
+from ..arithmetic.haste import HURRIED, RAISING
+from ..arithmetic.protocol import Kernel
 from ..arithmetic.tiers import Arguments, take
+from ..arithmetic.unguarded import UNGUARDED
+from . import masks, tables
+from .line import Line
+from .model import is_one_set
 from .pointwise import Pointwise, is_inside
 from .solver import Curve, Solver
+from .steering import Steered
 
 # A smaller jump may be rounding.
 _LEAST_ATOM = 1e-12
 _OFF_CENTRE = 0.0859
-_BOTH_WAYS = (-np.inf, np.inf)
+_BOTH_WAYS, _UNIT = (-np.inf, np.inf), (0.0, 1.0)
+# A search costs as much as this many values of the CDF, each of which costs at least so much.
+_SEARCH, _CHEAPEST = 10, 100
+# A ladder would not fit in a shorter block.
+_LEAST_STEERED = 32
 
 
 class Inverses(Pointwise):
     def quantile(self, name: str, probability: Any, *parameters: Any) -> Any:
         """The point that cuts off this much of the lower (ppf) or upper (isf) tail."""
+        if kernel := self._plain.get(name):
+            context, inside = RAISING[HURRIED.get()].copy(), partial(self._if_inside, kernel)
+            values = context.run(self._plain_call, inside, probability, parameters, _UNIT)
+            if values is not None and values is not probability:
+                return values
         side = -1 if name == "ppf" else 1
-        return self.elementwise(partial(self._quantiles, side), (probability,), parameters)
+        block, tabulator = partial(self._quantiles, side), partial(self._table_of_quantiles, side)
+        return self.elementwise(block, (probability,), parameters, tabulator)
 
-    def rvs(self, *parameters: Any, size: Any, rng: Any) -> Any:
-        """The draws are made a block at a time, so that they take no memory of their own."""
-        generator = np.random.default_rng(rng)
+    @np.errstate(all="raise")
+    def rvs(self, *given: Any, size: Any, rng: Any) -> Any:
+        """The quantiles of the generator's numbers, which take no memory of their own."""
+        generator, shape = np.random.default_rng(rng), self.batch_shape(given, size)
+        parameters, plain = self.convert(given)
+
+        def inverted(arguments: Arguments) -> Any:
+            return self._off_the_ends(self._quantiles(-1, arguments), arguments[1:])
 
         def draw(arguments: Arguments) -> Any:
-            values = self._quantiles(-1, [generator.random(len(arguments[0])), *arguments[1:]])
-            return self._off_the_ends(values, arguments[1:])
+            return inverted([generator.random(len(arguments[0])), *arguments[1:]])
 
-        places = np.broadcast_to(0.0, self.batch_shape(parameters, size))
-        return self.elementwise(draw, (places,), parameters)
+        if not plain or any(map(masks.is_masked, given)) or not self.admits(parameters):
+            return self.elementwise(draw, (np.broadcast_to(0.0, shape),), given)
+        p = generator.random(math.prod(shape))
+        table = self._table_of_quantiles(-1, p, len(p), parameters)
+        return self._fill(p, inverted, p, parameters, table).reshape(shape)[()]
+
+    def _if_inside(self, kernel: Kernel, xp: Any, p: np.ndarray, *parameters: Any) -> Any:
+        values = kernel(xp, p, *parameters)
+        return values if is_inside(values, *self.support(xp, *parameters)) else None
+
+    def _cost_of_a_quantile(self, side: int) -> float:
+        if self._closed_form(side):
+            return self.costs.get("ppf" if side < 0 else "isf", 0)
+        return _SEARCH * max(self.costs.get("cdf", 0), _CHEAPEST)
+
+    def _table_of_quantiles(self, side: int, p: Any, size: int, parameters: Arguments) -> Any:
+        if not tables.is_worthwhile(size, cost := self._cost_of_a_quantile(side)):
+            return None
+
+        def quantiles(w: np.ndarray) -> np.ndarray:
+            values, masses = np.empty(len(w)), np.minimum(w, 1) / (1 + w)
+            for tail, half in ((side, w <= 1), (-side, w > 1)):
+                block, mass = partial(self._inner_quantiles, tail), masses[half]
+                with tiers.silenced(), np.errstate(all="raise"):
+                    values[half] = self._fill(mass, block, mass, parameters)
+            return values
+
+        function = tables.Function(quantiles, cost, self.ends(parameters))
+        return tables.tabulated(
+            function, tables.Odds(*_UNIT), tables.sampled(p, size, *_UNIT), size
+        )
 
     def _off_the_ends(self, draws: np.ndarray, parameters: Arguments) -> np.ndarray:
         """A draw that has rounded to an end with no mass goes to the nearest double inside."""
+        if is_inside(draws, *self.ends(parameters)):
+            return draws
         low, high = (np.broadcast_to(end, draws.shape) for end in self.ends(parameters))
         for side, end, other in ((-1, low, high), (1, high, low)):
             where = np.flatnonzero(draws == end)
@@ -77,21 +132,48 @@ class Inverses(Pointwise):
             values[inside] = self._inner_quantiles(side, take(arguments, inside))
         return values
 
-    def _inner_quantiles(self, side: int, arguments: Arguments) -> Any:
+    def _closed_form(self, side: int) -> Kernel | None:
         name = "ppf" if side < 0 else "isf"
-        closed = getattr(self.plans.forms, name)
-        if closed is None or name in self.plans.distrusted:
+        return None if name in self.plans.distrusted else getattr(self.plans.forms, name)
+
+    def _inner_quantiles(self, side: int, arguments: Arguments) -> Any:
+        if (closed := self._closed_form(side)) is None:
             return self._searched(side, arguments)
         values = tiers.attempt(self.xp, closed, arguments, thorough=False)
+        if is_inside(values, *(ends := self.ends(arguments[1:]))):
+            return values
         # Rounding must not carry a value out of the support.
-        low, high = self.ends(arguments[1:])
-        values = np.minimum(np.maximum(values, low), high)
-        # Where a closed form cancels, a search is quicker than more precision.
+        values = np.minimum(np.maximum(values, ends[0]), ends[1])
+        # Where a closed form cancels or is not trusted, a search is quicker than more digits.
         if (lost := np.isnan(values)).any():
             values[lost] = self._searched(side, take(arguments, lost))
         return values
 
     def _searched(self, side: int, arguments: Arguments) -> np.ndarray:
+        values = self._steered(side, arguments)
+        if np.count_nonzero(lost := np.isnan(values)):
+            values[lost] = self._solved(side, take(arguments, lost))
+        return values
+
+    def _steered(self, side: int, arguments: Arguments) -> np.ndarray:
+        p, *parameters = arguments
+        mass = np.minimum(p, 1 - p)
+        is_fit = is_one_set(parameters) and "sf" in self.plans.pointwise
+        if is_fit and (rough := self._rough(parameters, mass.min())):
+            line, closed = Line(*self.ends(parameters)), self._closed_form(side)
+            search = Steered(line, rough, lambda name, x: self._at_nodes(name, x, parameters))
+            with suppress(FloatingPointError), np.errstate(all="ignore"):
+                guess = UNGUARDED.run(closed, arguments) if closed else None
+                return search.roots((p <= 0.5) == (side < 0), mass, guess)
+        return np.full(len(p), np.nan)
+
+    def _rough(self, parameters: Arguments, least: float) -> Callable[..., np.ndarray] | None:
+        """The cdf, sf and pdf by name, unchecked, for tails down to the `least`."""
+        if self.block_length(parameters) < _LEAST_STEERED:
+            return None
+        return lambda name, x: UNGUARDED.run(getattr(self.plans.forms, name), [x, *parameters])
+
+    def _solved(self, side: int, arguments: Arguments) -> np.ndarray:
         p, *parameters = arguments
         values = np.empty(len(p))
         for tail, half, mass in ((side, p <= 0.5, p), (-side, p > 0.5, 1 - p)):
@@ -139,7 +221,7 @@ class Inverses(Pointwise):
 
 def _count(mass: np.ndarray, parameters: Arguments) -> int:
     """How many sets of parameters there are. What depends on them alone is found once for each."""
-    return len(mass) if any(isinstance(each, np.ndarray) for each in parameters) else 1
+    return 1 if is_one_set(parameters) else len(mass)
 
 
 @np.errstate(all="ignore")

@@ -1,23 +1,30 @@
 """What every distribution needs: its arguments checked, broadcast and cut into blocks."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, reduce
 from typing import Any
 
 import numpy as np
 
 from ..arithmetic import tiers
-from ..arithmetic.doubles import BLOCK, Doubles
+from ..arithmetic.doubles import BLOCK, DOUBLES, Doubles
 from ..arithmetic.long_doubles import HURRIED_DOUBLES, LONG
 from ..arithmetic.protocol import Kernel
 from ..arithmetic.tiers import Arguments, Plan
 from ..arithmetic.unchecked import Unchecked
 from . import ends, masks
+from .tables import Table
 
 # Under a sum every term has its own row, and a block may hold this many numbers in all.
 _LOOP_BUDGET = 1 << 17
 _SCALARS = (float, int)
+# What a table leaves over is gathered from this many values, to share the cost of a search.
+_TABLED_RUN = 16 * BLOCK
+
+Block = Callable[[Arguments], Any]
+# From the arguments of a call, their number and the parameters: a table, if one is worth making.
+Tabulator = Callable[[Any, int, Arguments], Table | None]
 
 
 @cache
@@ -27,6 +34,14 @@ def keep_scratch_memory() -> None:
     Once it has freed an allocation of this size, it keeps twice as much in hand (see mallopt(3)).
     """
     np.empty(1 << 20)
+
+
+def in_runs(values: np.ndarray, length: int) -> Iterator[np.ndarray]:
+    return (values[start : start + length] for start in range(0, len(values), length))
+
+
+def is_one_set(parameters: Arguments) -> bool:
+    return np.ndarray not in map(type, parameters)
 
 
 class Model:
@@ -42,7 +57,7 @@ class Model:
     ) -> None:
         self.kinds, self.domain, self.support, self.loops = kinds, domain, support, loops
         self._has_vector = "vector" in kinds
-        self._xp = LONG if loops or self._has_vector else Doubles()
+        self._xp = LONG if loops or self._has_vector else DOUBLES
         self._reals = kinds.count("real")
 
     hurried = staticmethod(tiers.hurried)
@@ -123,6 +138,10 @@ class Model:
         terms = math.prod(max(1, int(each)) for each in self._plainly(self.loops, parameters))
         return max(1, min(BLOCK, _LOOP_BUDGET // terms))
 
+    def run_length(self, parameters: Arguments) -> int:
+        """Of a block of the functions of x."""
+        return self.block_length(parameters)
+
     def _plainly(self, kernel: Kernel, parameters: Arguments) -> Any:
         if self._has_vector:
             parameters = [np.asarray(each)[()] for each in parameters]
@@ -133,16 +152,26 @@ class Model:
                 return kernel(Unchecked(float), *parameters)
 
     def elementwise(
-        self, block: Callable[[Arguments], Any], variables: Sequence[Any], given: Sequence[Any]
+        self,
+        block: Block,
+        variables: Sequence[Any],
+        given: Sequence[Any],
+        tabulator: Tabulator | None = None,
     ) -> Any:
         """Apply `block` to flat runs of the broadcast arguments whose parameters are valid."""
-        values = self._unmasked(block, [*map(masks.floats, variables)], given)
+        values = self._unmasked(block, [*map(masks.floats, variables)], given, tabulator)
+        if masks.PLAIN.issuperset(map(type, (*variables, *given))):
+            return values
         scalars = (each for each, kind in zip(given, self.kinds, strict=True) if kind != "vector")
         return masks.masked_like(values, [*variables, *scalars])
 
     @np.errstate(all="raise")
     def _unmasked(
-        self, block: Callable[[Arguments], Any], variables: list[np.ndarray], given: Sequence[Any]
+        self,
+        block: Block,
+        variables: list[np.ndarray],
+        given: Sequence[Any],
+        tabulator: Tabulator | None,
     ) -> Any:
         parameters, plain = self.convert(given)
         if not plain or len(variables) > 1:
@@ -150,16 +179,28 @@ class Model:
         (x,) = variables
         if not self.admits(parameters):
             return np.full(x.shape, np.nan)[()]
-        values = np.empty(x.size)
         flat = x.reshape(-1) if x.flags.c_contiguous or x.ndim == 1 else x.flat
-        length = self.block_length(parameters)
-        for start in range(0, x.size, length):
-            values[start : start + length] = block([flat[start : start + length], *parameters])
-        return values.reshape(x.shape)[()]
+        table = tabulator and tabulator(flat, x.size, parameters)
+        return self._fill(np.empty(x.size), block, flat, parameters, table).reshape(x.shape)[()]
 
-    def _broadcast(
-        self, block: Callable[[Arguments], Any], arguments: list[Any], count: int
-    ) -> Any:
+    def _fill(
+        self, values: np.ndarray, block: Block, x: Any, parameters: Arguments, table: Any = None
+    ) -> np.ndarray:
+        """The values may take the place of x."""
+        length = self.run_length(parameters)
+        if table is None:
+            for start in range(0, len(values), length):
+                values[start : start + length] = block([x[start : start + length], *parameters])
+            return values
+        for start in range(0, len(values), _TABLED_RUN):
+            run = x[start : start + _TABLED_RUN]
+            found = table(run)
+            for lost in in_runs(np.flatnonzero(np.isnan(found)), length):
+                found[lost] = block([run[lost], *parameters])
+            values[start : start + _TABLED_RUN] = found
+        return values
+
+    def _broadcast(self, block: Block, arguments: list[Any], count: int) -> Any:
         moving = [k for k, each in enumerate(arguments) if isinstance(each, np.ndarray)]
         arrays = np.broadcast_arrays(*(arguments[k] for k in moving))
         values = np.full(arrays[0].size, np.nan)

@@ -11,13 +11,13 @@ import numpy as np
 from ..arithmetic import tiers
 from ..arithmetic.tiers import Arguments, take
 from . import sample
-from .discrete import NEARLY_ALL, by_sets
+from .discrete import NEARLY_ALL, REMEMBERED, by_sets
 from .family import VALUE
 from .forms import Forms
 from .masses import Rule
 from .observations import Run
 from .solver import kept
-from .summed import REMEMBERED, Summed, of_a_sum
+from .summed import Summed, of_a_sum
 
 _DENSITY = 8
 _SMALL_SHIFT = 10
@@ -37,6 +37,9 @@ class Normalised(Summed):
     def __init__(self, forms: Forms, **options: Any) -> None:
         super().__init__(forms, **options)
         self._totals_known = lru_cache(REMEMBERED)(self._new_total)
+
+    def _in_floats(self, *_: Any) -> np.ndarray:
+        raise FloatingPointError("the kernels do not give the masses")
 
     def _total(self, parameters: Arguments) -> _Total:
         return self._totals_known(tuple(parameters), tiers.tolerance())

@@ -1,15 +1,19 @@
 """The functions of x of a distribution, inside its support, at its ends and beyond them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..arithmetic import tiers
-from ..arithmetic.doubles import BLOCK, Doubles
+from ..arithmetic.doubles import DOUBLES
+from ..arithmetic.haste import HURRIED, RAISING
 from ..arithmetic.protocol import Kernel
 from ..arithmetic.tiers import Arguments, Findings, Plan, take
+from ..special.primitive import SMALLEST
+from . import tables
 from .forms import Forms, Tail
 from .model import Model
 from .plans import DENSITIES, Plans
@@ -24,14 +28,23 @@ OUTSIDE = {
     "logsf": (0.0, -np.inf),
     "hazard": (0.0, np.nan),
 }
+# Each tail from t = log(cdf/sf), which has the digits of them all, and what that costs.
+_FROM_LOG_ODDS = {
+    "cdf": (lambda t: 1 / (1 + np.exp(-t)), 18),
+    "sf": (lambda t: 1 / (1 + np.exp(t)), 18),
+    "logcdf": (lambda t: DOUBLES.run(lambda xp, y: -xp.log1p(np.exp(y)), [-t]), 38),
+    "logsf": (lambda t: DOUBLES.run(lambda xp, y: -xp.log1p(np.exp(y)), [t]), 38),
+}
 _DOUBLE = np.dtype(float)
+_SHORT = 2000
 _PLAIN_TYPES = frozenset({float, int, np.float64})
 
 
 class Pointwise(Model):
     """There is a tail for each end at which the CDF is known to reach 0 or 1.
 
-    `breaks` gives the values of x at which the formula passes from one case to another.
+    `breaks` gives the values of x at which the formula passes from one case to another. `costs`
+    has the functions that are slow enough for a table to pay, each in multiplications.
     """
 
     def __init__(
@@ -45,45 +58,78 @@ class Pointwise(Model):
         breaks: Kernel | None = None,
         lower: Tail | None = None,
         upper: Tail | None = None,
+        costs: Mapping[str, int] | None = None,
         findings: Findings,
     ) -> None:
         super().__init__(kinds, domain, support, loops)
-        self.breaks = breaks
+        self.breaks, self.costs = breaks, dict(costs or {})
         tails = {side: tail for side, tail in ((-1, lower), (1, upper)) if tail}
         # The sides at which the mass is known to run out.
         self.exhausted = set(tails)
         self.plans = Plans(forms, tails, kinds, findings.distrusted)
-        self._is_plain = type(self.xp) is Doubles and breaks is None
+        self._plain = self._plain_kernels()
 
-    @np.errstate(all="raise")
     def evaluate(self, name: str, x: Any, *parameters: Any) -> Any:
+        if kernel := self._plain.get(name):
+            values = RAISING[HURRIED.get()].copy().run(self._plain_call, kernel, x, parameters)
+            # A kernel may give back a constant, or its own argument.
+            if type(values) is np.ndarray and values.ndim and values is not x:
+                return values
         if name == "cumhazard":
             return 0.0 - self.evaluate("logsf", x, *parameters)
-        if arguments := self._plain_call(x, parameters):
-            values = tiers.evaluate(self.xp, self.plans.pointwise[name], arguments)
-            # A kernel may give back a constant, or its own argument.
-            is_new = isinstance(values, np.ndarray) and values.ndim and values is not x
-            return values if is_new else np.full(len(x), values, dtype=float)
-        return self.elementwise(partial(self._values, name), (x,), parameters)
+        tabulator = partial(self._table_of_a_tail, name) if name in self.costs else None
+        return self.elementwise(partial(self._values, name), (x,), parameters, tabulator)
 
-    def _plain_call(self, x: Any, given: Sequence[Any]) -> Arguments | None:
-        """The arguments, if they are one block inside the support and one valid set of parameters.
+    def _plain_kernels(self) -> dict[str, Kernel]:
+        """Those that a short call may run by themselves."""
+        if self.xp is not DOUBLES or self.breaks:
+            return {}
+        kernels = vars(self.plans.forms).items()
+        return {name: each for name, each in kernels if each and name not in self.plans.distrusted}
 
-        Most calls are, and with few points the general route would take longer than the kernel.
+    def _plain_call(self, kernel: Kernel, x: Any, given: Sequence[Any], ends: Any = None) -> Any:
+        """Its result for a short array inside the support, or these `ends`, and valid parameters.
+
+        Most calls are such, and with few points the general route would take longer than the
+        kernel. For any other, or on any doubt, it is None. Flags must be set to raise.
         """
-        if type(x) is not np.ndarray or x.dtype is not _DOUBLE or x.ndim != 1 or not self._is_plain:
+        if type(x) is not np.ndarray or x.dtype is not _DOUBLE or x.ndim != 1:
             return None
-        if not (0 < len(x) <= BLOCK and _PLAIN_TYPES.issuperset(map(type, given))):
+        if not (0 < len(x) <= _SHORT and _PLAIN_TYPES.issuperset(map(type, given))):
             return None
         try:
             # Python's own floats are the quicker to compare, and NumPy's raise the flags.
-            low, high = self.support(self.xp, *given)
+            low, high = ends or self.support(DOUBLES, *given)
             inside = low < x.item(x.argmin()) and x.item(x.argmax()) < high
-            if inside and all(self.domain(self.xp, *given)):
-                return x, *map(np.float64, given)
+            if inside and all(self.domain(DOUBLES, *given)):
+                return kernel(DOUBLES, x, *map(np.float64, given))
         except ArithmeticError:
             pass
         return None
+
+    def _table_of_a_tail(self, name: str, x: Any, size: int, parameters: Arguments) -> Any:
+        finish, work = _FROM_LOG_ODDS[name]
+        if not tables.is_worthwhile(size, self.costs[name], work):
+            return None
+        ends = self.ends(parameters)
+        if not len(sample := tables.sampled(x, size, *ends)):
+            return None
+        odds = tables.Odds.about(sample, *ends)
+
+        def log_odds(w: np.ndarray) -> np.ndarray:
+            below, above = (
+                self._at_nodes(tail, odds.inverse(w), parameters) for tail in ("cdf", "sf")
+            )
+            return np.where(np.minimum(below, above) > SMALLEST, np.log(below / above), np.nan)
+
+        table = tables.tabulated(tables.Function(log_odds, self.costs[name]), odds, sample, size)
+        return table and replace(table, finish=finish)
+
+    @np.errstate(all="raise")
+    def _at_nodes(self, name: str, x: np.ndarray, parameters: Arguments) -> np.ndarray:
+        """At points of our own choosing, where a lack of value is no news to the caller."""
+        with tiers.silenced():
+            return self._fill(np.empty(len(x)), partial(self._values, name), x, parameters)
 
     def _values(self, name: str, arguments: Arguments) -> Any:
         """One function on one block."""
@@ -93,17 +139,20 @@ class Pointwise(Model):
         x = arguments[0]
         low, high = self.ends(arguments[1:])
         if is_inside(x, low, high):
-            return tiers.evaluate(self.xp, plan, arguments)
+            return self._inside(plan, arguments)
         values = np.full(len(x), np.nan)
         inside = (low < x) & (x < high)
         if inside.any():
-            values[inside] = tiers.evaluate(self.xp, plan, take(arguments, inside))
+            values[inside] = self._inside(plan, take(arguments, inside))
         for side, end, outside in zip((-1, 1), (low, high), OUTSIDE[plan.name], strict=True):
             beyond = x * side >= end * side
             values[beyond] = outside
             for index in np.flatnonzero(self._takes_limit(plan.name, side, x, end) & beyond):
                 values[index] = self._limit(plan, side, take(arguments, index))[0]
         return values
+
+    def _inside(self, plan: Plan, arguments: Arguments) -> Any:
+        return tiers.evaluate(self.xp, plan, arguments)
 
     def _takes_limit(self, name: str, side: int, x: np.ndarray, end: Any) -> Any:
         if name in DENSITIES:
@@ -126,4 +175,4 @@ class Pointwise(Model):
 def is_inside(x: np.ndarray, low: Any, high: Any) -> bool:
     if isinstance(low, np.ndarray) or isinstance(high, np.ndarray):
         return bool(((low < x) & (x < high)).all())
-    return low < x[x.argmin()] and x[x.argmax()] < high
+    return low < x.item(x.argmin()) and x.item(x.argmax()) < high

@@ -2,19 +2,20 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, Literal
 
 import numpy as np
 
 from ..arithmetic import tiers
-from ..arithmetic.long_doubles import LongDoubles
+from ..arithmetic.long_doubles import LONG
 from ..arithmetic.protocol import Arithmetic, Number
 from ..arithmetic.tiers import Arguments, Plan
 from ..arithmetic.tracked import Long
-from . import sample
+from ..arithmetic.unguarded import UNGUARDED
+from . import sample, windows
 from .columns import Columns, vouched
-from .discrete import Discrete, by_sets, in_absolute_terms
+from .discrete import REMEMBERED, Discrete, Span, by_sets, in_absolute_terms
 from .family import Runs
 from .far_masses import LogMass
 from .forms import Forms
@@ -26,7 +27,6 @@ _LOG_HALF = -math.log(2)
 # The masses must add up to 1 within this many times the tolerance for each.
 _SHORTFALL = 10
 _MOST_TERMS = {"irregular": 1 << 22, "costly": 1 << 13}
-REMEMBERED = 8
 
 
 class Summed(Discrete):
@@ -57,6 +57,28 @@ class Summed(Discrete):
         if self.terms != "smooth":
             return Irregular(log_mass, *self.ends(parameters), _MOST_TERMS[self.terms])
         return Masses(log_mass, *self.ends(parameters), self._breaks(parameters))
+
+    def _on_a_run(
+        self, name: str, span: Span, ends: Any, parameters: Arguments
+    ) -> np.ndarray | None:
+        if name in ("pdf", "logpdf", "hazard"):
+            return super()._on_a_run(name, span, ends, parameters)
+        if not (window := self._window(parameters)):
+            return None
+        first, last = (int(each - window.first) for each in span[:2])
+        values = window.values(name)[first : last + 1]
+        is_whole = len(values) > last - first and not math.isnan(values.item(values.argmax()))
+        return values if is_whole else None
+
+    def _window_between(self, ends: Any, parameters: Arguments) -> windows.Window | None:
+        def rough(k: np.ndarray) -> np.ndarray:
+            return UNGUARDED.run(self.plans.forms.logpdf, [k, *parameters])
+
+        if self.terms != "smooth" or self.breaks:
+            return None
+        return windows.of_masses(
+            partial(self._in_floats, LONG, "logpdf", ends, parameters), rough, *ends
+        )
 
     def _breaks(self, parameters: Arguments) -> Sequence[float]:
         return self._plainly(self.breaks, parameters) if self.breaks else ()
@@ -122,7 +144,7 @@ class Summed(Discrete):
 
         @np.errstate(all="raise")
         def log_mass(steps: np.ndarray) -> np.ndarray:
-            return tiers.evaluate(LongDoubles(), plan, [steps, np.float64(k), *parameters])
+            return tiers.evaluate(LONG, plan, [steps, np.float64(k), *parameters])
 
         breaks = [place - k for place in self._breaks(parameters)]
         rule = Masses(log_mass, 1, high - k, breaks).rule(np.empty(0))

@@ -110,13 +110,19 @@ def _i_slopes(xp: Careful, value: Number, nu: Number, z: Number) -> tuple[Number
     return slope, (nu * nu / z - 1) / z * value - (2 + 1 / z) * slope
 
 
+def _scipy_i(special: Any, nu: Any, z: Any) -> Any:
+    if np.ndim(nu) == 0 and nu in (0, 1):  # These are five times quicker.
+        return np.where(z >= 0, special.i1e(z) if nu else special.i0e(z), np.nan)[()]
+    return special.ive(nu, z)
+
+
 def _i_is_trusted(value: Any, nu: Any, z: Any) -> Any:
     has_no_zero = (nu > -0.99) | (nu == np.rint(nu))
     return in_range(value) & (in_range(z) | (nu == 0)) & has_no_zero & (abs(nu) <= _LARGEST_ORDER)
 
 
 @primitive(
-    scipy=lambda special, nu, z: special.ive(nu, z),
+    scipy=_scipy_i,
     trusted=_i_is_trusted,
     slopes=_i_slopes,
     shapes=1,

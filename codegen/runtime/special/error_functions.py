@@ -31,6 +31,15 @@ def erfcx(xp: Careful, y: Number) -> Number:
     )
 
 
+@primitive(
+    scipy=lambda special, y: special.log_ndtr(y * -math.sqrt(2)),
+    trusted=lambda value, _: in_range(-value),
+)
+def log_half_erfc(xp: Careful, y: Number) -> Number:
+    """log(erfc(y)/2)."""
+    return xp.log_near_one(erfc(xp, y) / 2, erfc(xp, -y) / -2)
+
+
 def _error_function(xp: Careful, y: Number, *, complement: bool) -> Number:
     """erf(y) or erfc(y)."""
     rough = xp.estimate(y)

@@ -31,17 +31,23 @@ def _exp_closed(n: int, y: Number, exp_y: Number) -> Number:
     return value
 
 
+def _one_at_zero(above: Any, below: Any) -> Any:
+    is_zero = below == 0
+    return np.where(is_zero, 1.0, above / below)[()] if np.count_nonzero(is_zero) else above / below
+
+
 def _log_in_doubles(_: Any, order: Any, y: Any, v: Any) -> Any:
-    n, log_v = int(order), np.where(y > -0.5, np.log1p(y), np.log(v))
-    if n == 0:
-        return np.where(y == 0, 1.0, log_v / y)[()]
+    if (n := int(order)) == 0:
+        # The quotient changes slowly with v, so the rounding in that does no harm.
+        return _one_at_zero(np.log(v), v - 1)
+    log_v = np.where(y > -0.5, np.log1p(y), np.log(v))
     series = np.polyval(1 / np.arange(n + 28.0, n, -1), y / v) / v ** (n + 1)
     return np.where(abs(y) < _NEAR_ONE * v, series, _log_closed(n, y, v, log_v))[()]
 
 
 def _exp_in_doubles(_: Any, order: Any, y: Any) -> Any:
     if (n := int(order)) == 0:
-        return np.where(y == 0, 1.0, np.expm1(y) / y)[()]
+        return _one_at_zero(np.expm1(y), y)
     series = np.polyval([1 / (math.factorial(j) * (n + 1 + j)) for j in range(18, -1, -1)], y)
     return np.where(abs(y) < _NEAR_ZERO, series, _exp_closed(n, y, np.exp(y)))[()]
 

@@ -52,6 +52,10 @@ class Arithmetic(Protocol):
         """A sum of logarithms, in which a small absolute error does no harm."""
 
     @abstractmethod
+    def net_logs(self, loss: Number, *terms: Number) -> Number:
+        """The same, less one that is known to be positive."""
+
+    @abstractmethod
     def carefully(self, constants: Kernel, *parameters: Number) -> tuple[Number, ...]:
         """Functions of the parameters, redone precisely if they cancel: the arrays need not be."""
 

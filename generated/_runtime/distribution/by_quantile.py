@@ -119,7 +119,7 @@ class ByQuantile(Family):
         super().__init__(replace(forms, **composed), **options)
         self._of_t = {name: Plan(name, kernel) for name, kernel in kernels.items()}
         self._place = Plan("the quantile function", lambda xp, *at: place(xp, *at)[0])
-        self.exhausted, self.unknown_ends, self._is_plain = {-1, 1}, unknown_ends, False
+        self.exhausted, self.unknown_ends, self._plain = {-1, 1}, unknown_ends, {}
 
     def ends(self, parameters: Arguments) -> tuple[Any, Any]:
         found = dict(zip((-1, 1), super().ends(parameters), strict=True))

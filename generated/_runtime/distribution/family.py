@@ -3,13 +3,14 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial, reduce
+from functools import cached_property, partial, reduce
 from itertools import product
 from typing import Any
 
 import numpy as np
 
 from ..arithmetic import tiers
+from ..arithmetic.haste import HURRIED, RAISING
 from ..arithmetic.protocol import Kernel
 from ..arithmetic.tiers import Arguments
 from . import intervals, observations, sample
@@ -40,6 +41,11 @@ class Family(Inverses):
 
     @np.errstate(all="raise")
     def loglik(self, data: Any, *parameters: Any, event: Any = None) -> Any:
+        if event is None and (kernel := self._plain.get(EXACT)):
+            values = self._plain_call(kernel, data, parameters)
+            if type(values) is np.ndarray and values.ndim:
+                with np.errstate(all="ignore"):
+                    return np.add.reduce(values)
         rows, (converted, plain) = observations.of(data, event), self.convert(parameters)
         if plain:
             return np.float64(self._totals(rows, converted, VALUE, 0)[0])
@@ -52,15 +58,25 @@ class Family(Inverses):
     def hessian(self, data: Any, *parameters: Any, event: Any = None) -> Any:
         return self.loglik_score_hessian(data, *parameters, event=event, order=2)[2]
 
-    @np.errstate(all="raise")
     def loglik_score_hessian(
         self, data: Any, *parameters: Any, event: Any = None, order: int | None = None
     ) -> tuple[Any, Any, Any]:
         """The log-likelihood, score and Hessian. With an `order`, only that one is vouched for."""
-        if event is None and (arguments := self._plain_call(data, parameters)):
-            shape = sample.layout(self._reals)
-            if sums := Total(self.xp, shape, order).at_once(self.plans.observed, arguments):
-                return shape.unpack(sums)
+        if event is None and (kernel := self._plain.get("observed")):
+            is_hurried = HURRIED.get()
+            terms = RAISING[is_hurried].copy().run(self._plain_call, kernel, data, parameters)
+            if terms and (
+                found := self._shape.at_once(terms, len(data), 0 if is_hurried else order)
+            ):
+                return found
+        return self._with_derivatives(data, parameters, event, order)
+
+    @cached_property
+    def _shape(self) -> Layout:
+        return sample.layout(self._reals)
+
+    @np.errstate(all="raise")
+    def _with_derivatives(self, data: Any, parameters: Any, event: Any, order: int | None) -> Any:
         rows, (converted, plain) = observations.of(data, event), self.convert(parameters)
         shape = sample.layout(self.dimension(converted))
         if plain:

@@ -7,6 +7,9 @@ from typing import Any
 
 import numpy as np
 
+# Types that have no mask.
+PLAIN = frozenset({float, int, np.float64, np.ndarray})
+
 
 def is_masked(value: Any) -> bool:
     # The first two tests keep numpy.ma from being imported for nothing.

@@ -74,7 +74,7 @@ class Layout:
         }
 
     def unpack(self, sums: list[float]) -> tuple[Any, Any, Any]:
-        totals = np.array(sums)
+        totals = np.array(sums, dtype=float)
         return totals[0], totals[1 : 1 + self.count], totals[self.hessian]
 
     def floors(self, totals: Sequence[float], size: float) -> list[float]:
@@ -82,6 +82,29 @@ class Layout:
         roots = [math.sqrt(abs(totals[position])) for position in self.diagonal]
         scores = [root * math.sqrt(size) for root in roots]
         return [size, *scores, *(roots[i] * roots[j] for i, j in self.pairs)]
+
+    def at_once(self, terms: Sequence[Sequence[float]], count: int, order: int | None) -> Any:
+        """What `unpack` gives, from a kernel's terms in doubles. None if they will not do."""
+        sizes = [*starmap(math.hypot, terms)]
+        if not sum(sizes) < _LARGEST:
+            return None
+        totals = [*map(sum, terms)]
+        is_sound = self.are_sound(self.entries[order], Doubles.slack, totals, sizes, count)
+        return self.unpack(totals) if is_sound else None
+
+    def are_sound(
+        self, wanted: range, slack: float, totals: list[float], sizes: list[float], count: float
+    ) -> bool:
+        slack = slack if count >= CROWD else slack / _LONELY
+        floors = None
+        for k in wanted:
+            if sizes[k] > slack * abs(totals[k]):
+                if count < CROWD:
+                    return False
+                floors = floors or self.floors(totals, count)
+                if not sizes[k] <= slack * floors[k]:
+                    return False
+        return True
 
 
 layout = cache(Layout)
@@ -96,14 +119,6 @@ class Total(Sifting):
     def __init__(self, xp: Doubles, shape: Layout, order: int | None) -> None:
         self.xp, self.shape = xp, shape
         self.wanted = shape.entries[0 if tiers.HURRIED.get() else order]
-
-    def at_once(self, plan: Plan, arguments: Arguments) -> list[float] | None:
-        """The sums over one block, unless they need more than a single pass in doubles."""
-        try:
-            totals, sizes = self._in_floats(self.xp, plan.body, arguments, None)
-        except FloatingPointError:
-            return None
-        return totals if self.are_sound(self.xp.slack, totals, sizes, len(arguments[0])) else None
 
     def over(self, blocks: Callable[[], Blocks]) -> list[float]:
         """Add the blocks up in doubles, then in longer floats, then with error bounds."""
@@ -135,12 +150,7 @@ class Total(Sifting):
         self, slack: float, totals: list[float], sizes: list[float], count: float
     ) -> bool:
         """Whether terms of these sizes have cancelled by no more than the `slack`."""
-        slack = slack if count >= CROWD else slack / _LONELY
-        doubtful = [k for k in self.wanted if sizes[k] > slack * abs(totals[k])]
-        if not doubtful or count < CROWD:
-            return not doubtful
-        floors = self.shape.floors(totals, count)
-        return all(sizes[k] <= slack * floors[k] for k in doubtful)
+        return self.shape.are_sound(self.wanted, slack, totals, sizes, count)
 
     def _compiled(self, xp: Doubles, kernel: Terms, arguments: Arguments, tags: Any) -> Sums:
         if tags is None:

@@ -3,12 +3,13 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from ..arithmetic.protocol import Careful, Number
-from .betas import beta_i
+from .betas import are_equal, beta_i
 from .error_functions import erf, erfcx
 from .primitive import CANCELLATION, in_range, primitive
 
@@ -88,9 +89,27 @@ def _root(xp: Careful, step: Callable[..., Number], start: Number, *given: Numbe
     return u
 
 
+def _by_halves(is_first: Any, first: Any, second: Any, *arguments: Any) -> Any:
+    """Each of two functions on its own elements alone."""
+    if type(is_first) is not np.ndarray:
+        return (first if is_first else second)(*arguments)
+    values = np.empty(is_first.shape)
+    for where, function in ((is_first, first), (~is_first, second)):
+        values[where] = function(*(_some(each, where) for each in arguments))
+    return values
+
+
+def _some(values: Any, where: np.ndarray) -> Any:
+    if type(values) is not np.ndarray:
+        return values
+    return (values if values.shape == where.shape else np.broadcast_to(values, where.shape))[where]
+
+
 def _scipy_erf_inv(special: Any, y: Any, below: Any, above: Any) -> Any:
-    tail = np.copysign(special.erfcinv(np.minimum(below, above)), y)
-    return np.where(abs(y) < 0.5, special.erfinv(y), tail)[()]
+    w = np.asarray(np.copysign(special.erfcinv(np.minimum(below, above)), y))
+    is_central = abs(y) < 0.25
+    w[is_central] = special.erfinv(y[is_central])
+    return w[()]
 
 
 def _erf_inv_slopes(xp: Careful, w: Number, *_: Number) -> tuple[Number, Number]:
@@ -129,7 +148,8 @@ def erf_inv(xp: Careful, y: Number, below: Number, above: Number) -> Number:
 
 
 def _scipy_gamma_inv(special: Any, a: Any, p: Any, q: Any) -> Any:
-    return np.where(p < q, special.gammaincinv(a, p), special.gammainccinv(a, q))[()]
+    inverses = lambda a, p, _: special.gammaincinv(a, p), lambda a, _, q: special.gammainccinv(a, q)
+    return _by_halves(p + 0 * a < q, *inverses, a, p, q)
 
 
 def _gamma_inv_slopes(xp: Careful, z: Number, a: Number, *_: Number) -> tuple[Number, Number]:
@@ -165,12 +185,39 @@ def gamma_inv(xp: Careful, a: Number, p: Number, q: Number) -> Number:
 
 
 def _scipy_beta_inv(special: Any, a: Any, b: Any, p: Any, q: Any) -> Any:
-    return np.where(p < q, special.betaincinv(a, b, p), special.betainccinv(a, b, q))[()]
+    def lower(a: Any, b: Any, p: Any, _: Any) -> Any:
+        return special.betaincinv(a, b, p)
+
+    def upper(a: Any, b: Any, _: Any, q: Any) -> Any:
+        return special.betainccinv(a, b, q)
+
+    return _by_halves(p + 0 * (a + b) < q, lower, upper, a, b, p, q)
 
 
 def _beta_inv_is_trusted(z: Any, a: Any, b: Any, p: Any, q: Any) -> Any:
-    is_moderate = (np.minimum(a, b) > 0.05) & (np.maximum(a, b) < 1e4)
-    return in_range(z) & is_moderate & (np.minimum(p, q) > 1e-30)
+    is_moderate = (a > 0.05) & (b > 0.05) & (a < 1e4) & (b < 1e4)
+    return in_range(z) & is_moderate & in_range(p, 1e-30) & in_range(q, 1e-30)
+
+
+def _scipy_beta_logit(special: Any, a: Any, b: Any, p: Any, q: Any) -> Any:
+    is_lower, mass = p < q, np.minimum(p, q)
+    if are_equal(a, b) and _has_student(special):
+        return np.copysign(2 * np.arcsinh(special.stdtrit(2 * a, mass) / math.sqrt(2 * a)), p - q)
+    own, other = np.where(is_lower, a, b), np.where(is_lower, b, a)
+    z = special.betaincinv(own, other, mass)
+    rest = np.asarray(1 - z)
+    if np.count_nonzero(is_high := rest < 0.125):
+        rest[is_high] = special.betainccinv(*(_some(each, is_high) for each in (other, own, mass)))
+    logit = np.where(in_range(z) & in_range(rest), np.log(z / rest), np.nan)
+    return np.where(is_lower, logit, -logit)[()]
+
+
+@cache
+def _has_student(special: Any) -> bool:
+    """Student's quantile is several times quicker, but older versions give only half its digits."""
+    closed = {(1, 1e-25): -1e25 / math.pi, (2, 0.125): -0.75 / math.sqrt(7 / 32)}
+    closed[2, 0.5 - 2.0**-30] = -(2.0**-28.5)
+    return all(math.isclose(special.stdtrit(*at), t, rel_tol=2e-15) for at, t in closed.items())
 
 
 def _beta_inv_slopes(
@@ -182,7 +229,16 @@ def _beta_inv_slopes(
 
 @primitive(scipy=_scipy_beta_inv, trusted=_beta_inv_is_trusted, slopes=_beta_inv_slopes, shapes=2)
 def beta_inv(xp: Careful, a: Number, b: Number, p: Number, q: Number) -> Number:
-    """The z with I(a, b, z) = p = 1 - q. The logarithm of I is concave in that of z/(1 - z)."""
+    """The z with I(a, b, z) = p = 1 - q."""
+    return 1 / (1 + xp.exp(-beta_logit.careful(xp, a, b, p, q)))
+
+
+@primitive(
+    scipy=_scipy_beta_logit,
+    trusted=lambda u, *given: _beta_inv_is_trusted(np.maximum(700 - abs(u), 0), *given),
+)
+def beta_logit(xp: Careful, a: Number, b: Number, p: Number, q: Number) -> Number:
+    """log(z/(1 - z)) where I(a, b, z) = p = 1 - q. The logarithm of I is concave in that."""
     is_upper = xp.estimate(p) > 0.5
     a, b = xp.choose(is_upper, b, a), xp.choose(is_upper, a, b)
     target = xp.log(xp.choose(is_upper, q, p))
@@ -194,4 +250,4 @@ def beta_inv(xp: Careful, a: Number, b: Number, p: Number, q: Number) -> Number:
         return (level - target) * xp.exp(level - log_density)
 
     u = _root(xp, step, (target + xp.log(a) + xp.log_beta(a, b)) / a, a, b, target)
-    return 1 / (1 + xp.exp(xp.choose(is_upper, u, -u)))
+    return xp.choose(is_upper, -u, u)

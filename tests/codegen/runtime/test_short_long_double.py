@@ -6,6 +6,7 @@ import sys
 
 import mpmath as mp
 import pytest
+from scipy import stats
 
 PRELUDE = """
 import json, sys, warnings
@@ -13,8 +14,19 @@ import numpy as np
 np.longdouble = np.float64
 warnings.simplefilter("error")
 from ogive.generated import beta, gamma, hypoexponential, normal
+from ogive.generated import binomial, discrete_weibull, negative_binomial, poisson
+from ogive.codegen.package import load
+from ogive.derivations.papers.loading import loads
 from ogive.codegen.runtime.arithmetic import doubles, tiers, tracked
 assert tracked.BITS == 53
+
+def typed(lines):
+    text = f'[distributions.law]\\n{lines}\\nparameters = {{ a = "(0, inf)" }}'
+    return load(loads(text).distributions["law"], check=False)
+
+davies = typed('quantile = "p^a/(1 - p)"')
+rice = typed('pdf = "x*exp(-(x^2 + a^2)/2)*besseli(0, a*x)"')
+many = np.linspace(0.001, 0.999, 20_001)
 
 def special(name, *point):
     def kernel(xp, z, *shapes):
@@ -31,6 +43,15 @@ def lower(a, z):
     a, z = mp.mpf(a), mp.mpf(z)
     series = mp.hyp1f1(1, a + 1, z, maxterms=10**6)
     return mp.exp(a * mp.log(z) - z - mp.loggamma(a + 1)) * series
+
+
+def poisson(k, mean):
+    return mp.exp(k * mp.log(mean) - mean - mp.loggamma(k + 1))
+
+
+def marcum(x, a):
+    terms = ((mp.mpf(a) / x) ** k * mp.besseli(k, a * x) for k in range(40))
+    return mp.exp(-(x * x + a * a) / 2) * mp.fsum(terms)
 
 
 # A call, its value, and the error allowed: 1e-12, or 16 times epsilon times its condition number.
@@ -53,6 +74,25 @@ CALLS = {
         lambda: (mp.exp(-50) * (1 + 2**-30) - mp.exp(-50 - 50 * mp.mpf(2) ** -30)) * 2**30,
         1e-12,
     ),
+    "gamma.ppf(many, 1, 2)[5000]": (lambda: -mp.log(1 - 0.2505) / 2, 1e-12),
+    "gamma.score([3.0], 2.5, 1, event=False)[0]": (
+        lambda: mp.diff(lambda a: mp.log(1 - lower(a, 3)), 2.5),
+        1e-12,
+    ),
+    "poisson.sf(30, 7.5)": (lambda: lower(31, 7.5), 1e-12),
+    "poisson.pmf(10_100, 1e4)": (lambda: poisson(10_100, 1e4), 1e-12),
+    "poisson.cdf(900, 1e3)": (lambda: 1 - lower(901, 1e3), 1e-12),
+    "poisson.ppf(0.3, 300.5)": (lambda: stats.poisson.ppf(0.3, 300.5), 1e-12),
+    "binomial.logsf(700, 1000, 0.5)": (lambda: mp.log(mp.betainc(701, 300, 0, 0.5, True)), 1e-12),
+    "negative_binomial.cdf(40, 4.5, 0.125)": (lambda: mp.betainc(4.5, 41, 0, 0.125, True), 1e-12),
+    "discrete_weibull.pmf(1e6, 0.5, 0.25)": (
+        lambda: 0.5 ** mp.root(10**6, 4) - 0.5 ** mp.root(10**6 + 1, 4),
+        1e-12,
+    ),
+    "davies.cdf(0.5, 2)": (lambda: 0.5, 1e-12),
+    "davies.sf(1e200, 2)": (lambda: 1e-200, 1e-12),
+    "davies.logpdf(1e-200, 2)": (lambda: mp.log(5e99), 1e-12),
+    "rice.sf(9, 2)": (lambda: marcum(9, 2), 1e-12),
     "special('besselkx', 120.5, 3.0)": (lambda: mp.besselk(120.5, 3) * mp.exp(3), 1e-12),
     "special('besselix', 120.5, 30.0)": (lambda: mp.besseli(120.5, 30) * mp.exp(-30), 1e-12),
     "special('besselj', -2.5, 20.0)": (lambda: mp.besselj(-2.5, 20), 1e-12),
