@@ -20,6 +20,7 @@ ROLES = (*TIMES, *FLAGS, "weights")
 _SUMMARY = re.compile(r"(grand |sub)?totals?|sum|mean|average|median|std|sd|count", re.IGNORECASE)
 # Cells that plainly leave an end open. Any other kind of missing cell does so with a warning.
 _OPEN = frozenset(["", "-", ".", "na", "nan", "null", "none"])
+_GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{2,4}|\d+:\d\d")
 
 
@@ -178,6 +179,8 @@ class _Reader:
         self._check_units({role: numeric[role] for role in TIMES if role in numeric})
         decimal = self.options.decimal or self._decimal(list(numeric.values()))
         arrays = {role: self._numbers(role, each, decimal) for role, each in numeric.items()}
+        if "weights" in found and not self.options.decimal:
+            self._check_counts(found["weights"], arrays["weights"])
         arrays |= {role: self._flags(role, found[role]) for role in FLAGS if role in found}
         if "column" in found:
             self._mark_bounds(found["column"], arrays)
@@ -189,6 +192,14 @@ class _Reader:
             raise self.layout.error("some times are durations, and others numbers with no unit")
         if True in units:
             self._warn("durations were read in days, which is the unit of every result")
+
+    def _check_counts(self, column: Column, counts: np.ndarray) -> None:
+        """Among whole numbers, 1.200 is likelier a thousand and more than a fraction."""
+        is_grouped = column.of_texts(lambda text: bool(_GROUPED.fullmatch(text)), False)
+        if len(odd := np.flatnonzero(counts % 1 > 0)) and is_grouped[odd].all():
+            advice = "write a count with no mark of thousands, or confirm the mark with --decimal"
+            listed = self._listed(self._entries(column, odd))
+            raise self.layout.error(f"the count {listed} is ambiguous; {advice}")
 
     def _numbers(self, role: str, column: Column, decimal: str) -> np.ndarray:
         """NaN for a missing cell. A strict bound moves by one double, for the sake of counts."""

@@ -267,6 +267,7 @@ def test_bounds_say_how_they_are_censored(content, options):
     [
         (LOG.replace("6,12", "16,12"), ENDS, r"lower end is above the upper: 16 to 12 \(row 3\)"),
         (LOG.replace(",5", ",-5"), ENDS, "count in row 3 is -5"),
+        (LOG.replace(",40", ",1.200"), ENDS, "count '1.200' .row 5. is ambiguous"),
         (LOG.replace(",5", ","), ENDS, "missing in row 3"),
         (LOG.replace("6,12", ","), ENDS, "missing in row 3"),
         (LOG + "Total,,48\n", ENDS, "row 6 is a summary"),
