@@ -88,11 +88,17 @@ def local() -> None:
     from lifelines import WeibullFitter
 
     model = model_of(find("weibull"))
+
+    def climbed(sample: dict[str, Any], start: dict[str, float]) -> float:
+        likelihood = Likelihood(model, as_sample(**sample))
+        with likelihood.exploring():
+            return likelihood.climb(start).height
+
     for name, ours, method, theirs in data_sets():
         start = {"scale": float(np.mean(as_sample(**ours).values)), "shape": 1.0}
         theirs["initial_point"] = np.array([*start.values()])
         runners = {
-            "ogive": lambda o=ours, s=start: Likelihood(model, as_sample(**o)).climb(s).height,
+            "ogive": lambda o=ours, s=start: climbed(o, s),
             "lifelines": lambda m=method, t=theirs: (
                 getattr(WeibullFitter(), m)(**t).log_likelihood_
             ),

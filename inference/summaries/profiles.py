@@ -12,7 +12,7 @@ from ogive.codegen.runtime.distribution.sample import layout
 from ogive.derivations.language.tree import Node
 from ogive.inference.optimise.models import Model, Point, Slot
 from ogive.inference.optimise.newton import Expansion
-from ogive.inference.summaries.region import End, Higher, Quantity, Region
+from ogive.inference.summaries.region import Higher, Quantity, Region
 from ogive.inference.summaries.uncertainty import formulas, involved_in, slope_of
 
 Interval = tuple[float, float]
@@ -47,7 +47,8 @@ def profile_intervals(region: Region, names: Iterable[str]) -> dict[str, Interva
 def _of_slot(region: Region, k: int, side: int) -> float:
     unit, axis = np.eye(len(region.slots))[k], region.axes[k]
     flat = np.zeros((len(unit), len(unit)))
-    if (end := region.extreme(lambda z: (z[k], unit, flat), side)) is None:
+    coordinate = Quantity(lambda z: z[k], lambda z: (z[k], unit, flat), is_derived=False)
+    if (end := region.extreme(coordinate, side)) is None:
         return math.nan
     is_endless = end.is_endless or axis.is_exhausted(end.z[k])
     return axis.end(side) if is_endless else axis.value(end.z[k])
@@ -114,35 +115,38 @@ def _of_quantile(region: Region, function: str, p: float, side: int) -> float:
     one, each round doubles the digits.
     """
     model, end = region.objective.model, None
+    support = model.definition.support
     low, high = (float(each) for each in model.module.support(*model.arguments(region.start)))
     first = x = float(model.call(function, p, region.start))
     if x == math.inf:  # more than this share never fail
         if side > 0:
             return x
         first = x = 2 * abs(float(region.objective.sample.values.max()))
+    is_last = False  # Other ridges are looked for only when this one has no more to give.
     for turn in range(_MOST_ROUNDS):
         before = x - 1 if model.definition.is_discrete else np.nextafter(x, -np.inf)
-        if (at := before if side < 0 else x) < low and not model.definition.support.lower.free:
+        if (at := before if side < 0 else x) < low and not support.lower.free:
             return x
-        end = region.extreme(_quantity(region, "cdf", at), -side, near=end)
+        end = region.extreme(_quantity(region, "cdf", at), -side, near=end, thorough=is_last)
         if end is None:
-            return x if x == high and not model.definition.support.upper.free else math.nan
+            return x if x == high and not support.upper.free else math.nan
         further = float(model.call(function, p, region.at(end.z)))
         is_settled = not side * (further - x) > _SETTLED * abs(further - first)
-        if math.isinf(further) or is_settled:
-            return further if side * further > side * x or not turn else x
-        x = further
-    return _limit(end, low, high, side)
-
-
-def _limit(end: End | None, low: float, high: float, side: int) -> float:
+        x = further if side * further > side * x or not turn else x
+        if math.isinf(x) or (is_settled and (is_last or not region.other_starts(end.z))):
+            return x
+        is_last = is_settled
     return (high if side > 0 else low) if end and end.is_endless else math.nan
 
 
 def _quantity(region: Region, function: str, x: float) -> Quantity:
     """The logarithm of the hazard, or else that of the cumulative hazard."""
-    logarithm = _log_hazard if function == "hazard" else _log_cumhazard
-    return partial(region.lifted, partial(logarithm, region.objective.model, x))
+    name, logarithm = (
+        ("hazard", _log_hazard) if function == "hazard" else ("cumhazard", _log_cumhazard)
+    )
+    model = region.objective.model
+    expansion = partial(region.lifted, partial(logarithm, model, x))
+    return Quantity(lambda z: float(np.log(model.call(name, x, region.at(z)))), expansion)
 
 
 def _log_cumhazard(model: Model, x: float, point: Point) -> Expansion:

@@ -11,10 +11,11 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from ogive.inference.optimise.axes import Axis
+from ogive.inference.optimise.axes import REACH, Axis
 from ogive.inference.optimise.diagnosis import FLAT, Kind, Optimum, has_kinks
 from ogive.inference.optimise.likelihood import Likelihood
 from ogive.inference.optimise.models import Point
@@ -25,7 +26,7 @@ from ogive.inference.optimise.starts import starts
 from ogive.inference.summaries.uncertainty import critical
 
 # A profile that has not fallen far enough after this many e-folds is taken never to.
-ENDLESS = 15.0
+_ENDLESS = 15.0
 # The spring is this many times as stiff as the likelihood.
 _STIFFNESS = 100.0
 _FIRST_STEPS, _FURTHER_STEPS = 20, 60
@@ -34,8 +35,17 @@ _CLOSE = 1e-3
 _MOST_TRIALS, _MOST_FAILURES = 30, 2
 _FRESH_STARTS = 3
 
-# A function of the coordinates, on a scale that has no bounds.
-Quantity = Callable[[np.ndarray], Expansion | None]
+
+class Quantity(NamedTuple):
+    """A function of the coordinates, on a scale that has no bounds.
+
+    In a far tail an ordinary interval may span many e-folds, so one that `is_derived` from the
+    parameters is followed for several standard errors, however far that is.
+    """
+
+    value: Callable[[np.ndarray], float]
+    expansion: Callable[[np.ndarray], Expansion | None]
+    is_derived: bool = True
 
 
 class Higher(Exception):
@@ -79,11 +89,16 @@ class Region(Surface):
             self._known[key] = super().unwalled(z)
         return self._known[key]
 
-    def extreme(self, quantity: Quantity, side: int, *, near: End | None = None) -> End | None:
-        """Where the quantity is least (side -1) or greatest. None if that could not be found."""
+    def extreme(
+        self, quantity: Quantity, side: int, *, near: End | None = None, thorough: bool = True
+    ) -> End | None:
+        """Where the quantity is least (side -1) or greatest. None if that could not be found.
+
+        Unless `thorough`, no other ridge is looked for.
+        """
         found = []
         for z in [*self.peaks, *([near.z] if near else [])]:
-            if (own := quantity(z)) and self.unwalled(z):
+            if (own := quantity.expansion(z)) and self.unwalled(z):
                 found.append((side * own[0], z, own))
         if not found:
             return None
@@ -93,7 +108,7 @@ class Region(Surface):
         error = math.sqrt(gradient @ _solved(information[2], gradient))
         if error == 0:
             return End(z)
-        return _Pull(self, quantity, side, origin, error).end(z)
+        return _Pull(self, quantity, side, origin, error).end(z, thorough)
 
     def other_starts(self, end: np.ndarray) -> list[np.ndarray]:
         """One ridge may hide another, unless the likelihood is near enough to a paraboloid."""
@@ -151,10 +166,17 @@ class _Pull(Surface):
         self.region, self.quantity, self.side, self.origin = region, quantity, side, origin
         self.half_width = math.sqrt(2 * region.drop) * min(error, 1.0)
         self.stiffness = _STIFFNESS / min(error, 1.0) ** 2
+        self.horizon = min(max(_ENDLESS, 10 * error * quantity.is_derived), REACH)
         self.distance = 0.0
+        self._known: dict[bytes, Expansion | None] = {}
+
+    def expanded(self, z: np.ndarray) -> Expansion | None:
+        if (key := z.tobytes()) not in self._known:
+            self._known[key] = self.quantity.expansion(z)
+        return self._known[key]
 
     def unwalled(self, z: np.ndarray) -> Expansion | None:
-        if not ((own := self.quantity(z)) and (here := self.region.unwalled(z))):
+        if not ((own := self.expanded(z)) and (here := self.region.unwalled(z))):
             return None
         stretch = own[0] - self.origin - self.side * self.distance
         force = self.stiffness * stretch
@@ -164,12 +186,12 @@ class _Pull(Surface):
         return here[0] - force * stretch / 2, here[1] - force * own[1], here[2] - bend
 
     def value(self, z: np.ndarray) -> float:
-        if not (own := self.quantity(z)):
+        stretch = self.quantity.value(z) - self.origin - self.side * self.distance
+        if not math.isfinite(stretch):
             return -math.inf
-        stretch = own[0] - self.origin - self.side * self.distance
         return super().value(z) - self.stiffness * stretch**2 / 2
 
-    def end(self, z: np.ndarray) -> End | None:
+    def end(self, z: np.ndarray, thorough: bool) -> End | None:
         inside = _Trial(0.0, z, math.nan, self._excess(z), True)
         outside, failures = None, 0
         distance = min(self.half_width * (1 / _STIFFNESS - min(inside.excess, 0)), 1.0)
@@ -177,7 +199,7 @@ class _Pull(Surface):
             is_nearer = outside and outside.excess < -inside.excess
             trial = self._tried(distance, (outside if outside and is_nearer else inside).z)
             if trial and abs(trial.excess) < _CLOSE and trial.is_settled:
-                if (better := self._higher_branch(trial)) is None:
+                if (better := self._higher_branch(trial) if thorough else None) is None:
                     return End(self._finished(trial))
                 trial, outside = better, None
             if trial is None or not (trial.is_settled or self._is_progress(inside, trial)):
@@ -190,7 +212,7 @@ class _Pull(Surface):
             inside, outside = (trial, outside) if trial.excess < 0 else (inside, trial)
             if outside and outside.distance - inside.distance < 1e-6 * outside.distance:
                 outside = None  # which was on a lower ridge
-            if outside is None and inside.distance > 2 * ENDLESS:  # the quantity can go no further
+            if outside is None and inside.distance > 2 * self.horizon:  # it can go no further
                 return End(inside.z) if inside.is_settled else None
             distance = self._next(trial, inside, outside)
         return None
@@ -202,10 +224,10 @@ class _Pull(Surface):
     def _is_endless(self, last: _Trial, trial: _Trial) -> bool:
         """Whether it has gone all the way, or so levelled off that the rest would be in vain."""
         moved = self._moved(trial.z)
-        if trial.excess >= 0 or moved < ENDLESS / 3:
+        if trial.excess >= 0 or moved < self.horizon / 3:
             return False
         rise = abs(trial.excess - last.excess) / max(moved - self._moved(last.z), 1e-9)
-        return moved > ENDLESS or rise * ENDLESS < -trial.excess / 2
+        return moved > self.horizon or rise * self.horizon < -trial.excess / 2
 
     def _next(self, trial: _Trial, inside: _Trial, outside: _Trial | None) -> float:
         _, fall = self._tangent(trial)
@@ -221,7 +243,7 @@ class _Pull(Surface):
     def _tangent(self, trial: _Trial) -> tuple[np.ndarray, float]:
         """How the summit moves with the distance, and how fast the log-likelihood falls."""
         self.distance = trial.distance
-        pulled, own, here = self(trial.z), self.quantity(trial.z), self.region.unwalled(trial.z)
+        pulled, own, here = self(trial.z), self.expanded(trial.z), self.region.unwalled(trial.z)
         if not (pulled and own and here):
             return np.zeros_like(trial.z), 0.0
         way = self.side * self.stiffness * _solved(pulled[2], own[1])
@@ -246,7 +268,7 @@ class _Pull(Surface):
         z, height = summit.ascent.z, summit.height
         is_settled = summit.stop in (Stop.PEAK, Stop.PLAIN)
         if not is_settled and self.region.has_kinks and may_crawl and not summit.walls:
-            (z, height), is_settled = self.crawl(z, 1e-5), True
+            (z, height), is_settled = self.crawl(z, 1e-4), True
         return _Trial(self.distance, z, height, self._excess(z), is_settled)
 
     def _higher_branch(self, trial: _Trial) -> _Trial | None:
@@ -258,7 +280,7 @@ class _Pull(Surface):
         return None
 
     def _moved(self, z: np.ndarray) -> float:
-        own = self.quantity(z)
+        own = self.expanded(z)
         return self.side * (own[0] - self.origin) if own else 0.0
 
     def _excess(self, z: np.ndarray) -> float:

@@ -38,6 +38,7 @@ def test_with_one_parameter_every_interval_follows_from_its_own():
     ("function", "at", "scale"),
     [
         ("sf", 0.4, lambda shape, sf: 0.4 / (-math.log(sf)) ** (1 / shape)),
+        ("cdf", 1e-40, lambda shape, cdf: 1e-40 / cdf ** (1 / shape)),
         ("hazard", 2, lambda shape, hazard: (shape * 2 ** (shape - 1) / hazard) ** (1 / shape)),
         ("ppf", 0.01, lambda shape, x: x / (-math.log(0.99)) ** (1 / shape)),
     ],
@@ -51,7 +52,9 @@ def test_each_end_is_where_the_profile_has_fallen(rng, function, at, scale):
         return -np.sum(np.log(shape / x) + shape * np.log(z) - z**shape)
 
     for end in found.interval(function, at):
-        least = optimize.minimize_scalar(loss, bounds=(0.5, 5), args=(end,)).fun
+        least = optimize.minimize_scalar(
+            loss, bounds=(1, 3), args=(end,), options={"xatol": 1e-8}
+        ).fun
         assert found.loglik + least == pytest.approx(DROP, abs=1e-4)
 
 
