@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ogive.derivations.catalogue.lookup import ORDER, catalogue
+from ogive.derivations.catalogue.lookup import ORDER, named
 from ogive.derivations.errors import OgiveError, did_you_mean
 from ogive.derivations.papers import loading
 from ogive.inference.data.datafiles import read_sample
@@ -66,7 +66,7 @@ def read_data(
         if sheet:
             raise OgiveError("a sheet can be chosen only in a data file")
         return read_memory(data, roles, options)
-    if str(data).lower().endswith(".toml") or (data in catalogue() and not os.path.exists(data)):
+    if str(data).lower().endswith(".toml") or (not os.path.exists(data) and named(str(data))):
         raise OgiveError(f"{data} is a distribution or a paper, where data are wanted; {ORDER}")
     for role in (role for role, each in roles.items() if not isinstance(each, str | int)):
         raise OgiveError(f"with a data file, `{role}` names one of its columns")
