@@ -102,7 +102,7 @@ class Logarithms:
 
     def at_once(self, expr: Expr) -> Expr:
         """With the logarithm of a mass as one operation, where it would take two values."""
-        found = {}
+        found: dict[Expr, Expr] = {}
         for each in (each for each in walk(expr) if each.op == "log_near"):
             for atom in parts(each.args[0])[1]:
                 if (log_mass := record(atom.op).log_mass) and self.varies(atom):

@@ -53,8 +53,8 @@ from ogive.derivations.catalogue.lookup import find
 generate(map(find, sys.argv[2:]), pathlib.Path(sys.argv[1]))
 """
     names = ["transmuted(exponential)", "lomax"]
-    for seed, order in (("1", names), ("2", names[::-1])):
-        python("-c", script, tmp_path / seed, *order, env=os.environ | {"PYTHONHASHSEED": seed})
+    python("-c", script, tmp_path / "1", *names, env=os.environ | {"PYTHONHASHSEED": "1"})
+    generate(map(find, names[::-1]), tmp_path / "2")  # This process has a seed of its own.
     first, second = (sorted(contents(tmp_path / seed).items()) for seed in "12")
     assert [text for _, text in first] == [text for _, text in second]
 

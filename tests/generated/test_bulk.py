@@ -35,8 +35,8 @@ def module_for(text, support=None, kind="cdf"):
         # Two modes far apart, a spike, a jump where two cells meet, and mass that is left over.
         ("(1/(1 + exp(m - x)) + 1/(1 + exp(-s*(x + m))))/2", REAL, (5.0, 4.0)),
         ("(1 - w)*lowergamma(a, x)/Gamma(a) + w*(atan(10^6*(x - 2)) + 2)/4", None, (1e-9, 2.5)),
-        ("if(x < 1/5, betainc(a, 2, x)/2, (1 + betainc(a, 2, x))/2)", UNIT, (1.5,)),
-        ("(1 + 2*lowergamma(a, x)/Gamma(a))/4", None, (2.5,)),
+        ("if(x < 1/5, 0.99*betainc(a, 2, x), 0.01 + 0.99*betainc(a, 2, x))", UNIT, (1.5,)),
+        ("0.01 + 0.98*lowergamma(a, x)/Gamma(a)", None, (2.5,)),
     ],
 )
 def test_a_value_does_not_depend_on_the_size_of_the_call(text, support, parameters):

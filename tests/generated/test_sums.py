@@ -11,13 +11,13 @@ def mixed_erlang_cdf(n):
     """1 less the chance that fewer than n + i events have come, by running sums."""
 
     def cdf(x, alpha, beta):
-        z, weight = alpha * x, (alpha / (alpha + beta)) ** n
+        z, odds, weight = alpha * x, beta / alpha, (alpha / (alpha + beta)) ** n
         term, fewer, total = mp.exp(-z), 0, 0
         for k in range(1, 2 * n + 1):
             fewer, term = fewer + term, term * z / k
             if k >= n:
                 total += weight * fewer
-                weight *= beta / alpha * (2 * n - k) / (k - n + 1)
+                weight *= odds * (2 * n - k) / (k - n + 1)
         return 1 - total
 
     return cdf

@@ -14,10 +14,9 @@ from typing import Any
 import numpy as np
 
 from ..special.primitive import CANCELLATION, SMALLEST, HasPrimitives, Primitive, in_range
-from .haste import HURRIED
+from .constants import CONSTANT_ERROR, bounded_constants
 from .log_gammas import MODERATE_SHAPE, SCIPY, is_beyond_scipy, log_incomplete_gamma, polygamma_gap
 from .protocol import Kernel, Number
-from .tracked import CONSTANT_ERROR, HURRIED_CONSTANT_ERROR, bounded_constants
 
 # Blocks of this length keep a kernel's temporaries in the processor's cache. OpenBLAS would share
 # a longer dot product among threads, which is slower here and makes its rounding vary.
@@ -124,10 +123,8 @@ class Doubles(HasPrimitives):
         except FloatingPointError:
             if any(np.ndim(parameter) for parameter in parameters):
                 raise
-        error = HURRIED_CONSTANT_ERROR if HURRIED.get() else self.constant_error
-        values = [
-            each.value for each in bounded_constants(constants, error, *map(float, parameters))
-        ]
+        found = bounded_constants(constants, self.constant_error, *map(float, parameters))
+        values = [each.value for each in found]
         if not all(each == 0 or SMALLEST < abs(each) < 1 / SMALLEST for each in values):
             raise FloatingPointError("a constant is out of range")
         return tuple(map(self.number, values))

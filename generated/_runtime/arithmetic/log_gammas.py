@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..special.primitive import SMALLEST
+from .haste import HURRIED
 from .protocol import Number
 
 Long = np.longdouble
@@ -28,7 +29,10 @@ _GAP_WEIGHTS = [
 ]
 # Where less than this is left of an incomplete gamma function, its fraction converges quickly.
 _FAR = 1e-8
-_FRACTION_DEPTH = 40
+# SciPy's own value is good enough for a search.
+_HURRIED_FAR = 1e-250
+# The second is for the lower fraction below a quarter of the shape.
+_FRACTION_DEPTH, _SHORT_DEPTH = 40, 14
 # From this shape on, SciPy's series for the lower tail stops before it has converged. SciPy takes
 # to that series 4.5 standard deviations below the mean.
 _LARGE_SHAPE, _DEVIATIONS = 5e4, 4.4
@@ -167,7 +171,8 @@ def log_incomplete_gamma(a: Number, z: Number, *, upper: bool) -> Number:
         logs: Number = np.where(other < 0.5, np.log1p(-Long(other)), np.log(Long(value)))
     logs[~((value > SMALLEST) & (point > SMALLEST))] = np.nan
     # SciPy gives 0 for what would be subnormal, which a logarithm near 0 would show.
-    is_far = (value < _FAR) | ((other < SMALLEST) & (abs(z - a) < _VANISHED + 40 * np.sqrt(abs(a))))
+    far = _HURRIED_FAR if HURRIED.get() else _FAR
+    is_far = (value < far) | ((other < SMALLEST) & (abs(z - a) < _VANISHED + 40 * np.sqrt(abs(a))))
     is_far |= is_beyond_scipy(a, z)
     for is_above, side, fraction in ((True, z > a + 8, _fraction), (False, z < a, _lower_fraction)):
         if (where := is_far & side).any():
@@ -188,7 +193,8 @@ def _fraction(a: Number, z: Number) -> Number:
 
 def _lower_fraction(a: Number, z: Number) -> Number:
     """The fraction of DLMF 8.9.1 for P(a, z)*Gamma(a)*exp(z)/z^a."""
-    value = a + (2 * _FRACTION_DEPTH + 1)
-    for k in range(_FRACTION_DEPTH, 0, -1):
+    depth = _SHORT_DEPTH if (4 * z < a).all() else _FRACTION_DEPTH
+    value = a + (2 * depth + 1)
+    for k in range(depth, 0, -1):
         value = a + (2 * k - 1) + k * z / (a + 2 * k - (a + k) * z / value)
     return 1 / (a * (1 - z / value))

@@ -7,7 +7,6 @@ bounds are wider, and more elements go on to ball arithmetic.
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from ..special import hypoexponential
 from . import multiprecision
 from .ball import Ball
 from .derived import Derived
-from .log_gammas import PI, Long, lgamma, lgamma_scale, polygamma, polygamma_gap
+from .log_gammas import PI, Long, lgamma, lgamma_scale
 from .protocol import Kernel, Number
 
 _INFO = np.finfo(Long)
@@ -25,9 +24,6 @@ _ROUNDING = Long(2) ** -BITS
 # What an underflow can lose. Subnormal long doubles are slow, and far below any double.
 _UNDERFLOW = _INFO.smallest_normal if _INFO.minexp < -2000 else _INFO.smallest_subnormal
 _ZERO = Long(0)
-# A constant with a larger relative error is worked out again with balls.
-CONSTANT_ERROR, HURRIED_CONSTANT_ERROR = 2.0**-52, 2.0**-37
-_EPSILON = 2.0**-53
 
 
 class Bounded:
@@ -199,6 +195,8 @@ class Tracked(Derived):
         return Bounded(logs, (1 + max(map(len, repeats))) * inherited + roundings * _ROUNDING)
 
     def carefully(self, constants: Kernel, *parameters: Number) -> tuple[Number, ...]:
+        from .constants import CONSTANT_ERROR, bounded_constants  # That is built on this.
+
         if any(np.ndim(parameter.value) for parameter in parameters):
             return constants(self, *parameters)
         return bounded_constants(constants, CONSTANT_ERROR, *(float(p.value) for p in parameters))
@@ -217,44 +215,4 @@ class Tracked(Derived):
         return _from_ball(xp.polygamma(order, ball))
 
 
-class _WithScipy(Tracked):
-    """For the constants of a search, where balls would take most of its time."""
-
-    def polygamma(self, order: int, a: Number) -> Bounded:
-        a = self.number(a)
-        if not _is_double(a):
-            return super().polygamma(order, a)
-        value = polygamma(order, float(a.value))
-        # The first two have zeros. This has room for the rounding of the argument too.
-        return Bounded(Long(value), Long(4 * _EPSILON * (order + 3) * (abs(value) + (order < 1))))
-
-    def polygamma_gap(self, order: int, a: Number, b: Number) -> Bounded:
-        a, b = self.number(a), self.number(b)
-        if order > 1 or not (_is_double(a) and _is_double(b)):
-            return super().polygamma_gap(order, a, b)
-        gap, size = polygamma_gap(order, float(a.value), float(b.value))
-        return Bounded(Long(gap), Long(16 * _EPSILON * size))
-
-    def log_beta(self, a: Number, b: Number) -> Bounded:
-        a, b = self.number(a), self.number(b)
-        return super().log_beta(*((b, a) if np.all(a.value < b.value) else (a, b)))
-
-
-def _is_double(a: Bounded) -> bool:
-    """Whether it is one positive double but for a rounding, whose square is in range."""
-    return not np.ndim(a.value) and 1e-150 < a.value < 1e150 and a.error <= _EPSILON * a.value
-
-
-TRACKED, _WITH_SCIPY = Tracked(), _WithScipy()
-
-
-@lru_cache(maxsize=256)
-@np.errstate(all="ignore")
-def bounded_constants(kernel: Kernel, tolerance: float, *parameters: float) -> tuple[Bounded, ...]:
-    """Functions of the parameters alone, which every block would ask for again."""
-    xp = _WITH_SCIPY if tolerance >= HURRIED_CONSTANT_ERROR else TRACKED
-    found = kernel(xp, *map(_exactly, parameters))
-    found = [TRACKED.rearrange(each, lambda array: array.flat[0]) for each in found]
-    if all(each.error <= tolerance * abs(each.value) < np.inf for each in found):
-        return tuple(found)
-    return tuple(map(_from_ball, multiprecision.certain_balls(kernel, parameters)))
+TRACKED = Tracked()

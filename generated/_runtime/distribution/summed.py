@@ -176,7 +176,7 @@ class Summed(Discrete):
             lower, upper, weights = np.hstack(ranges)
             with np.errstate(all="ignore"):
                 found = self._of_ranges(lower, upper, parameters, shape) @ weights
-            totals = sample.added(totals, found.astype(float).tolist())
+                totals = sample.added(totals, found.astype(float).tolist())
         return totals
 
     def _exact_sums(
