@@ -46,6 +46,7 @@ class Statement:
     """`signs` stand between the `sides`. A side has several pieces if it is given in cases.
 
     `opening` is any words before it in its row, and `remarks` any that follow and are no condition.
+    `formals` are the arguments of a function whose definition these sides continue.
     """
 
     row: Row
@@ -55,6 +56,7 @@ class Statement:
     opening: str = ""
     remarks: list[str] = field(default_factory=list)
     is_first: bool = True
+    formals: list[str] = field(default_factory=list)
 
     @property
     def at(self) -> int:
@@ -106,7 +108,10 @@ def statements_of(row: Row) -> list[Statement]:
                 last.add_condition(rf"{letter} \in \mathbb{{Z}}")
         else:
             last.remarks.append(remark)
-    return [_statement(row, draft, draft is drafts[0]) for draft in drafts]
+    found = [_statement(row, draft, draft is drafts[0]) for draft in drafts]
+    if len(found) > 1 and not any(each.conditions for each in found[:-1]):
+        found[0].conditions = found[-1].conditions  # as in f(x) = u/x, u = x^a, 0 < x < 1
+    return found
 
 
 def _segments(text: str) -> Iterator[tuple[str, str, str]]:

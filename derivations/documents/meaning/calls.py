@@ -25,6 +25,8 @@ _MOST_TRIED = 4  # of the definitions of one name
 def candidates(parser: "Translator", mention: Mention) -> list[Helper]:
     """The definitions whose shape this use of a name fits, the likeliest first."""
     attempt = parser.attempt
+    if mention.shown in attempt.statement.formals:
+        return []
     # A name within a definition means what it meant there, unless it is defined again here.
     helpers = attempt.context.helpers.nearest(mention.name, attempt.statement)
     if parser.within and parser.within[-1].statement is not attempt.statement:
@@ -33,6 +35,8 @@ def candidates(parser: "Translator", mention: Mention) -> list[Helper]:
         attached = [each for each in near if attempt.context.helpers.is_attached(each, inner)]
         helpers = list(dict.fromkeys([*attached, *helpers, *near]))
     usable = [each for each in helpers if each not in parser.within and _fits(each, mention)]
+    if mention.has_list:  # B(a, b) is not the B(a, b; x) that it helps to define
+        usable = [each for each in usable if len(each.formals) == len(mention.entries)] or usable
     exact = [each for each in usable if each.subscripts(mention) is not None]
     literal = [each for each in exact if mention.indices and not each.subscripts(mention)]
     distinct = {each.text: each for each in reversed(literal or exact or usable)}

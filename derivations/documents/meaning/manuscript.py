@@ -9,6 +9,7 @@ from string import ascii_lowercase
 
 from ogive.derivations.documents.equations.matrices import entries_of
 from ogive.derivations.documents.equations.record import Equation, Status
+from ogive.derivations.documents.equations.renaming import with_labels_lowered, with_pi_as_parameter
 from ogive.derivations.documents.equations.rows import Row, rows_of
 from ogive.derivations.documents.equations.statements import Statement, statements_of
 from ogive.derivations.documents.meaning import conventions, founding
@@ -33,8 +34,6 @@ from ogive.derivations.errors import OgiveError
 from ogive.derivations.papers import loading
 from ogive.derivations.papers.schema import ClaimTable, DistributionTable, PaperTable
 
-_RANGE_OF_PI = re.compile(r"0 ?(<|\\leq?) ?\\pi ?(<|\\leq?) ?1|^\\pi ?\\in")
-
 
 @dataclass(frozen=True)
 class Manuscript:
@@ -54,7 +53,7 @@ class _Reader:
     def __init__(self, flow: Flow, is_extracted: bool) -> None:
         self.flow, self.rows = flow, rows_of(flow)
         prose = Prose(flow)
-        self.rows = list(_with_pi_as_parameter(self.rows, prose))
+        self.rows = list(with_pi_as_parameter(list(with_labels_lowered(self.rows)), prose.section))
         self.rows += list(defined_in_words(self.rows, prose))
         self.context = Context(prose, facts_in(self.rows, prose), is_extracted)
         self.statements = {id(row): list(self._statements(row)) for row in self.rows}
@@ -190,7 +189,8 @@ class _Reader:
             return "claim", claim.model_copy(update={"doubt": claim.doubt or doubt})
         if len(helper.bodies) > 1:
             start = len(statement.sides) - len(helper.bodies)
-            rest = replace(statement, sides=statement.sides[start:], signs=statement.signs[start:])
+            sides, signs = statement.sides[start:], statement.signs[start:]
+            rest = replace(statement, sides=sides, signs=signs, formals=helper.formals)
             with suppress(OgiveError):
                 return "claim", self._loadable(claim_of(rest, None, None, self.subjects))
         return "definition", ""
@@ -234,14 +234,6 @@ class _Reader:
             define=dict(self.context.defines.used_by(texts)),
             claims=list(claims),
         )
-
-
-def _with_pi_as_parameter(rows: Sequence[Row], prose: Prose) -> Iterator[Row]:
-    """In a section that gives pi a range, it becomes varpi, and so is no constant."""
-    sections = {prose.section(row.formula.at) for row in rows if _RANGE_OF_PI.search(row.text)}
-    for row in rows:
-        is_free = any(section.holds(row.formula.at) for section in sections)
-        yield replace(row, text=re.sub(r"\\pi\b", r"\\varpi", row.text)) if is_free else row
 
 
 def _formulas(claims: Sequence[ClaimTable]) -> Iterator[str]:

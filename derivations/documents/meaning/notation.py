@@ -245,7 +245,7 @@ def _may_name_law(tokens: Tokens, mention: Mention, quantity: Quantity) -> bool:
     if _is_label(text) and (len(tokens) == 1 or text[1:2] in ("_", "(", "-")):
         return True
     is_own_variable = any(spelling(each) == text for each in mention.entries[:1])
-    is_numbered = text.isdigit() and (quantity.kind or not quantity.symbols)
+    is_numbered = text.isdigit() and (quantity.kind or (not quantity.symbols and int(text) < 5))
     is_rank = quantity.ranked and re.fullmatch(r"\(\w\)|[ijkmnr]", text) and quantity.kind
     return bool(is_own_variable or is_numbered or is_rank or (quantity.kind and text in GREEK))
 

@@ -72,4 +72,4 @@ class Prose:
         return [each for each in reversed(self._sections) if each.holds(at)]
 
     def section(self, at: int) -> Section:
-        return self.enclosing(at)[0]
+        return next(each for each in reversed(self._sections) if each.holds(at))

@@ -26,6 +26,7 @@ from ogive.derivations.papers.schema import DistributionTable
 POSITIVE, UNIT, ABOVE_ONE, COUNTS = "(0, inf)", "(0, 1)", "(1, inf)", "integer [1, inf)"
 
 _MOST_TRIED = 36
+_AT_ZERO = re.compile(r"[pPf](?:_\{?0|\(0)|= ?0 ?[)\]]")
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,10 @@ def _why_unsound(law: Law, usual: _Ranges, definition: Definition) -> str:
     unexplained = [name for name in usual.guessed if name not in law.listed and name[0].isupper()]
     if unexplained:
         return f"the document does not say what {unexplained[0]} is"
+    if usual.support.text.startswith("integer [1") and _AT_ZERO.search(
+        law.members[0].statement.row.formula.text
+    ):
+        return "its mass at 0 may be given apart"
     if any(shapes.soundness(definition)):
         return "it is a distribution for only some values of its parameters"
     if not usual.support.is_stated and not any(each.table.generic for each in law.foundations):

@@ -29,6 +29,9 @@ def supports(law: Law, member: Member, context: Context) -> list[Support]:
     for is_discrete in [True] if is_count else [True, False] if may_count else [False]:
         stated = [each for fact in own or near if (each := _of(fact, law, is_discrete))]
         found += [_bounded(_where_real(each, member), member) for each in stated]
+        # The mass at 0 is often printed apart, though the formula gives it too.
+        from_one = [each for each in stated if each.text.startswith("integer [1,")]
+        found += [Support(each.text.replace("[1,", "[0,"), False) for each in from_one]
         if not (own and stated):
             found += [Support(text, False) for text in _usual(law, member, is_discrete)]
     if member.kind in ("cdf", "sf") and WORDS["atom"].search(context.prose.before(law.at, 1500)):

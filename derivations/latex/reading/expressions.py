@@ -30,6 +30,8 @@ FACTORS = ("name", "number", "command", "group")
 # An exponent or a factorial at the end of these is inside them, if anywhere.
 _OPEN_ENDED = ("sum", "prod", "int", "lim", *OPERATORS)
 
+_END = Token("end", "", 0)
+
 
 class Stream:
     """Tokens that are still to be read. An error at their end points at `last`."""
@@ -39,7 +41,7 @@ class Stream:
         self.last = self.before_last = last
 
     def peek(self, ahead: int = 0) -> Token:
-        return self.tokens[ahead] if ahead < len(self.tokens) else Token("end", "", 0)
+        return self.tokens[ahead] if ahead < len(self.tokens) else _END
 
     def take(self) -> Token:
         self.before_last, self.last = self.last, self.tokens.popleft()
@@ -290,7 +292,7 @@ class Arithmetic:
                 word = Scripted(tokens[0], tokens[0].text)
                 default = word.name + (label if label.isdigit() else f"_{label}")
                 return self.labelled(word, label) or default
-        raise self.error("expected a name here", tokens[0] if tokens else Token("end", "", 0))
+        raise self.error("expected a name here", tokens[0] if tokens else _END)
 
     def labelled(self, word: Scripted, *labels: str) -> str:
         """The declared name that is this one with the labels after it, if there is one."""

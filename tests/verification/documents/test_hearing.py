@@ -71,3 +71,20 @@ def test_html_marks_the_repair_in_the_printed_formula_and_keeps_text_as_text(ver
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert '<mn class="changed">3</mn>' in page
     assert "<script" not in page and "href=" not in page
+
+
+def test_a_label_is_no_exponent_and_a_mass_at_zero_may_stand_apart(verify):
+    report = verify(
+        r"For $0 < p < 1$ and $0 < p_0^M < 1$ the pmf is "
+        r"$$p_k = (1 - p_0^M) p (1 - p)^{k - 1}, \quad k = 1, 2, \dots$$"
+    )
+    assert "p_0M" in report.papers[0].claims[0].as_read
+    assert verdicts(report) == ["undecided"]
+
+
+def test_a_range_after_a_helper_is_that_of_the_formula(verify):
+    report = verify(
+        r"The pdf is $$f(x) = a u/x, \quad u = (x/(2c))^a, \quad 0 < x < 2c.$$ "
+        r"The third cumulant is $$\kappa_3 = \frac{16 a (1 - a) c^3}{(a + 1)^3 (a + 2)(a + 3)}$$"
+    )
+    assert verdicts(report) == ["holds", "holds"]
