@@ -163,7 +163,8 @@ def _note_doubts(parser: "Translator", mention: Mention, helper: Helper) -> None
     if context.helpers.is_attached(helper, statement):
         return
     places = [statement.at, *([attempt.owner.at] if attempt.owner else [])]
-    is_near = any(context.prose.section(at).holds(helper.statement.at) for at in places)
+    beneath = [law.at for law in attempt.owner.foundations if law.members] if attempt.owner else []
+    is_near = any(context.prose.section(at).holds(helper.statement.at) for at in places + beneath)
     is_stale = any(helper.statement.at < law.at < min(places) for law in context.laws.found)
     is_lasting = helper.head.bracket or (
         helper.is_declared and (helper.head.indices or not is_stale)

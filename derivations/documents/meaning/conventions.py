@@ -67,7 +67,7 @@ def named_in(sentence: str) -> list[tuple[int, Quantity]]:
     """The quantities that a sentence names, with their positions, in that order."""
     text, found = sentence.lower(), []
     for words in dict.fromkeys(each.words for each in QUANTITIES):
-        for match in re.finditer(words, text):
+        for match in re.finditer(rf"(?<![a-z])(?:{words})", text):
             found += [(match.start(), each) for each in QUANTITIES if each.words == words]
             text = text[: match.start()] + "~" * len(match[0]) + text[match.end() :]
     return sorted(found, key=lambda each: each[0])

@@ -102,8 +102,9 @@ def _lettered(attempt: Attempt, family: str, role: Role) -> Law:
     names = [symbol_of(each) for each in role.listed]
     laws.sort(key=lambda law: not names or sorted(law.listed) != sorted(names))
     # A single letter that is no parameter stands for those of a general baseline, as in G(x; xi).
-    is_general = (
-        len(names) == 1 and laws and names[0] not in (*laws[0].parameters, *attempt.symbols)
+    is_general = len(names) == 1 and laws and names[0] not in laws[0].parameters
+    is_general = is_general and (
+        role.listed[0][0].font == "bold" or names[0] not in attempt.symbols
     )
     if laws and not (
         is_general and family == "G" and not laws[0].uses and len(laws[0].listed) != 1

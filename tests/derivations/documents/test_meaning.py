@@ -201,3 +201,8 @@ def test_a_sequence_of_variables_is_read_through_its_description(read):
 def test_pi_with_a_range_is_a_parameter(read):
     document = read(r"$$F(x) = \pi x + (1 - \pi) x^2, \quad 0 < x < 1,$$ where $0 < \pi < 1$.")
     assert [each.name for each in document.claims[0].of.parameters] == ["varpi"]
+
+
+def test_a_name_of_a_quantity_starts_a_word(read):
+    table = read(r"For $a > 0$ the unconditional cdf is $$F(x) = 1 - e^{-ax}, \quad x > 0.$$")
+    assert [claim.doubt for claim in table.claims] == [""]
