@@ -204,5 +204,5 @@ def test_pi_with_a_range_is_a_parameter(read):
 
 
 def test_a_name_of_a_quantity_starts_a_word(read):
-    table = read(r"For $a > 0$ the unconditional cdf is $$F(x) = 1 - e^{-ax}, \quad x > 0.$$")
-    assert [claim.doubt for claim in table.claims] == [""]
+    paper = read(r"For $a > 0$ the unconditional cdf is $$F(x) = 1 - e^{-ax}, \quad x > 0.$$")
+    assert [claim.doubt for claim in paper.table.claims] == [""]
