@@ -11,7 +11,8 @@ from collections import Counter
 from flint import ctx
 
 from ogive.derivations.errors import Source
-from ogive.derivations.papers.resolver import Library, Resolver, Scope
+from ogive.derivations.papers.resolver import Resolver
+from ogive.derivations.papers.scopes import Library, Scope
 from ogive.verification.evaluation.values import evaluate
 from ogive.verification.numerics.balls import Number, accuracy, ball
 from ogive.verification.numerics.effort import Effort

@@ -16,7 +16,8 @@ from ogive.derivations.errors import OgiveError, Source
 from ogive.derivations.language.domains import POSITIVE, Variable
 from ogive.derivations.language.functions import FUNCTIONS
 from ogive.derivations.latex.typesetting.inline import typeset
-from ogive.derivations.papers.resolver import Library, Resolver, Scope
+from ogive.derivations.papers.resolver import Resolver
+from ogive.derivations.papers.scopes import Library, Scope
 from ogive.derivations.symbolic.printing import formula_text
 from ogive.derivations.symbolic.rearrangements import derivative
 from ogive.derivations.symbolic.to_sympy import Translator

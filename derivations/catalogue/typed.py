@@ -12,8 +12,9 @@ from ogive.derivations.language.syntax import spell
 from ogive.derivations.latex.reading.names import Names
 from ogive.derivations.papers.definitions import Definition
 from ogive.derivations.papers.distributions import read_definition, right_side
-from ogive.derivations.papers.resolver import Library, Resolver, Scope
+from ogive.derivations.papers.resolver import Resolver
 from ogive.derivations.papers.schema import DistributionTable
+from ogive.derivations.papers.scopes import Library, Scope
 
 TYPED_NAME = "custom"
 _WORD = re.compile(r"[^\W\d]\w*")

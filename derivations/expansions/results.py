@@ -8,8 +8,8 @@ from ogive.derivations.errors import OgiveError, Source, did_you_mean
 from ogive.derivations.papers import baselines
 from ogive.derivations.papers.claims import Claim, read_claim
 from ogive.derivations.papers.definitions import Definition
-from ogive.derivations.papers.resolver import Library
 from ogive.derivations.papers.schema import ClaimTable
+from ogive.derivations.papers.scopes import Library
 
 EXPANDABLE = ("mixture", "moment", "incomplete_moment", "mgf", "order_pdf", "order_moment")
 

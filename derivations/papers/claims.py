@@ -27,8 +27,9 @@ from ogive.derivations.papers.declarations import (
     scope_of,
 )
 from ogive.derivations.papers.definitions import Definition, generics_in
-from ogive.derivations.papers.resolver import Library, Resolver
+from ogive.derivations.papers.resolver import Resolver
 from ogive.derivations.papers.schema import ClaimTable
+from ogive.derivations.papers.scopes import Library
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ from ogive.derivations.errors import OgiveError, Source
 from ogive.derivations.language import tree
 from ogive.derivations.language.domains import Domain, Variable
 from ogive.derivations.language.syntax import is_name, spell
-from ogive.derivations.papers.resolver import Define, Resolver, Scope
+from ogive.derivations.papers.resolver import Resolver
+from ogive.derivations.papers.scopes import Define, Scope
 
 # Makes the Source for a formula of one table, from its key and text.
 Locate = Callable[[str, str], Source]

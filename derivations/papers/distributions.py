@@ -12,8 +12,9 @@ from ogive.derivations.papers import baselines
 from ogive.derivations.papers.declarations import Locate, checked_name, declare, in_order, scope_of
 from ogive.derivations.papers.definitions import DISCRETE_KINDS, KINDS, LEVEL, Definition
 from ogive.derivations.papers.estimates import Unknown, draws, estimate
-from ogive.derivations.papers.resolver import Library, Resolver, Scope
+from ogive.derivations.papers.resolver import Resolver
 from ogive.derivations.papers.schema import DistributionTable
+from ogive.derivations.papers.scopes import Library, Scope
 
 _LEFT_SIDE = re.compile(r"[^=()<>!]{1,40}\([^=()<>]{1,200}\)[\s&]*=(?!=)")
 _COUNTS = "integer [0, inf)"

@@ -23,7 +23,7 @@ from ogive.derivations.papers.declarations import (
 )
 from ogive.derivations.papers.definitions import Definition, Naming
 from ogive.derivations.papers.distributions import read_definition
-from ogive.derivations.papers.resolver import Library
+from ogive.derivations.papers.scopes import Library
 
 _Entry = TypeVar("_Entry", schema.ClaimTable, schema.FitTable)
 

@@ -11,7 +11,8 @@ from ogive.derivations.language.domains import POSITIVE, Variable
 from ogive.derivations.latex.typesetting.inline import Typesetter, typeset
 from ogive.derivations.latex.typesetting.lines import lines
 from ogive.derivations.papers import loading
-from ogive.derivations.papers.resolver import Library, Resolver, Scope
+from ogive.derivations.papers.resolver import Resolver
+from ogive.derivations.papers.scopes import Library, Scope
 from ogive.derivations.symbolic.printing import formula_text
 from ogive.derivations.symbolic.to_sympy import Translator
 

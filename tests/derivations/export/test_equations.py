@@ -12,7 +12,8 @@ from ogive.derivations.export.formulas import derive
 from ogive.derivations.language.domains import POSITIVE, Variable
 from ogive.derivations.papers import loading
 from ogive.derivations.papers.declarations import in_order, scope_of
-from ogive.derivations.papers.resolver import Library, Resolver
+from ogive.derivations.papers.resolver import Resolver
+from ogive.derivations.papers.scopes import Library
 from ogive.derivations.symbolic.distribution import Distribution
 
 HOSTILE = r"50% of $5 & a_b^c #1 {\input{x}} ~ <Rényi> " + "\u03bb \u4e2d\n\n\\end{document}"

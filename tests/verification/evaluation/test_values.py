@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ogive.derivations.errors import Source
-from ogive.derivations.papers.resolver import Library, Resolver, Scope
+from ogive.derivations.papers.resolver import Resolver
+from ogive.derivations.papers.scopes import Library, Scope
 from ogive.verification.evaluation.values import evaluate
 from ogive.verification.numerics.balls import accuracy, as_mpf, ball, exact
 from ogive.verification.numerics.effort import Effort

@@ -4,7 +4,8 @@ from ogive.derivations.errors import Source
 from ogive.derivations.latex.typesetting.inline import Typesetter
 from ogive.derivations.latex.typesetting.lines import lines
 from ogive.derivations.latex.typesetting.widths import width
-from ogive.derivations.papers.resolver import Library, Resolver, Scope
+from ogive.derivations.papers.resolver import Resolver
+from ogive.derivations.papers.scopes import Library, Scope
 
 SUM = " - ".join(f"{k}*a*x^{k}" for k in range(2, 30))
 PRODUCT = "*".join(f"(a + {k}*x)" for k in range(2, 20))
