@@ -7,6 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from ogive.inference.data.samples import Sample
 from ogive.inference.optimise.axes import Axis, placed
 from ogive.inference.optimise.models import Model, Point, Slot
 from ogive.inference.optimise.objective import Objective
@@ -17,6 +18,7 @@ _DRAWS, _MOST_DRAWS = 3, 60
 _IMPLAUSIBLE = 8.0
 _WIDTHS = (0.7, 1.5, 2.5, 1.5, 3.5)
 _AIMING_STEPS = 6
+_STRETCHES = np.linspace(-3, 3, 9)
 _DIFFERENCE = 1e-4
 
 
@@ -69,6 +71,10 @@ def _draw(
     if likelihood.model.definition.kind == "pmf":  # its tails are long sums, dearer than a climb
         return placed(held, slots, axes, z)
     is_scale = dimensions is not None and bool(direction.any())
+    # Whole powers are those of a plain scale. Others depend on the shapes.
+    is_plain = is_scale and np.allclose(abs(direction), abs(powers).round(), atol=1e-3)
+    if is_plain and (t := _stretch(likelihood, placed(held, slots, axes, z))) is not None:
+        return placed(held, slots, axes, z + t * direction)
     if not is_scale:
         direction = np.eye(len(slots))[rng.integers(len(slots))]
     return _aimed(likelihood, held, axes, z, direction, is_scale)
@@ -86,6 +92,21 @@ def _unbounded(likelihood: Objective, slot: Slot, width: float, rng: np.random.G
     return options[rng.integers(len(options))]
 
 
+def _target(sample: Sample) -> float:
+    """The logarithm of the cumulative hazard that the middle of the data should have."""
+    return math.log(-math.log1p(-sample.failures / sample.size / 2))
+
+
+def _stretch(likelihood: Objective, point: Point) -> float | None:
+    """By how many e-folds to stretch the law. One call shows them all, unless it is far off."""
+    sample = likelihood.sample.merged
+    x = sample.quartiles[2] * np.exp(_STRETCHES)
+    misses = np.log(likelihood.model.call("cumhazard", x, point)) - _target(sample)
+    if not (np.isfinite(misses).all() and misses[0] < 0 < misses[-1]):
+        return None
+    return -float(np.interp(0, misses, _STRETCHES))
+
+
 def _aimed(
     likelihood: Objective,
     held: Point,
@@ -96,7 +117,7 @@ def _aimed(
 ) -> Point:
     """The point on a line that puts about the right mass below the middle of the data."""
     model, sample = likelihood.model, likelihood.sample.merged
-    target = math.log(-math.log1p(-sample.failures / sample.size / 2))
+    target = _target(sample)
 
     def at(t: float) -> Point:
         return placed(held, model.free, axes, z + t * direction)

@@ -27,11 +27,14 @@ from ogive.inference.summaries.uncertainty import critical
 
 # A profile that has not fallen far enough after this many e-folds is taken never to.
 _ENDLESS = 15.0
+# Nor is one that has gone a third of that way, where another coordinate gets so far that the
+# Hessian is about to overflow.
+_LAST_DOUBLE = 330.0
 # The spring is this many times as stiff as the likelihood.
 _STIFFNESS = 100.0
 _FIRST_STEPS, _FURTHER_STEPS = 20, 60
 _ROUGH, _FINE = 1e-3, 1e-6  # gains that are not worth a step, far from an end and near it
-_CLOSE = 1e-3
+_NEAR, _CLOSE = 0.05, 1e-3
 _MOST_TRIALS, _MOST_FAILURES = 30, 2
 _FRESH_STARTS = 3
 
@@ -203,6 +206,9 @@ class _Pull(Surface):
                     return End(self._finished(trial))
                 trial, outside = better, None
             if trial is None or not (trial.is_settled or self._is_progress(inside, trial)):
+                is_far = self._moved(inside.z) > self.horizon / 3 and outside is None
+                if is_far and trial and abs(trial.z).max() > _LAST_DOUBLE:
+                    return End(inside.z, is_endless=True)
                 if (failures := failures + 1) > _MOST_FAILURES:
                     break
                 distance = (inside.distance + distance) / 2
@@ -258,11 +264,14 @@ class _Pull(Surface):
     def _tried(self, distance: float, z: np.ndarray, rival: float = -math.inf) -> _Trial | None:
         self.distance = distance
         summit = self.climb(z, _FIRST_STEPS, rival, _ROUGH)
+        if summit is None:
+            return None
         # A height above the end's needs no summit to prove it, but one below it does.
-        is_open = summit and summit.stop is not Stop.WALL and summit.height > rival - 1
-        if summit and is_open and self._excess(summit.ascent.z) > -0.05:
+        margin = _CLOSE if summit.stop is Stop.TIRED else _NEAR
+        is_open = summit.stop is not Stop.WALL and summit.height > rival - 1
+        if is_open and self._excess(summit.ascent.z) > -margin:
             summit = self.climb(summit.ascent.z, _FURTHER_STEPS, rival, _FINE) or summit
-        return self._judged(summit, may_crawl=rival == -math.inf) if summit else None
+        return self._judged(summit, may_crawl=rival == -math.inf)
 
     def _judged(self, summit: Summit, *, may_crawl: bool) -> _Trial:
         z, height = summit.ascent.z, summit.height

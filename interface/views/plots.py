@@ -151,7 +151,8 @@ def _cuts(sample: Sample, steps: Steps, edges: np.ndarray) -> np.ndarray:
         inner = steps.times[np.searchsorted(1 - steps.survival, shares)]
     else:
         inner = sample.failure_times(count)[1:-1]
-    return np.unique([edges[0], *inner, edges[-1]])
+    first = edges[0] if sample.entry is None else max(edges[0], sample.entry.min())
+    return np.unique([first, *inner, edges[-1]])
 
 
 def _draw_steps(
