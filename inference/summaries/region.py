@@ -233,11 +233,11 @@ class _Pull(Surface):
         if trial.excess >= 0 or moved < self.horizon / 3:
             return False
         rise = abs(trial.excess - last.excess) / max(moved - self._moved(last.z), 1e-9)
+        rise = min(rise, abs(self._rise(trial))) if trial.is_settled else rise
         return moved > self.horizon or rise * self.horizon < -trial.excess / 2
 
     def _next(self, trial: _Trial, inside: _Trial, outside: _Trial | None) -> float:
-        _, fall = self._tangent(trial)
-        rise = fall / (2 * self.region.drop * max(trial.excess + 1, 1e-9))
+        rise = self._rise(trial)
         aim = trial.distance - trial.excess / rise if rise > 0 else math.inf
         if outside:
             margin = (outside.distance - inside.distance) / 1000
@@ -245,6 +245,10 @@ class _Pull(Surface):
             return aim if is_between else (inside.distance + outside.distance) / 2
         reach = max(inside.distance, self.half_width)
         return min(aim, inside.distance + min(2 * reach, max(reach, 1.0)))
+
+    def _rise(self, trial: _Trial) -> float:
+        """The slope of the excess."""
+        return self._tangent(trial)[1] / (2 * self.region.drop * max(trial.excess + 1, 1e-9))
 
     def _tangent(self, trial: _Trial) -> tuple[np.ndarray, float]:
         """How the summit moves with the distance, and how fast the log-likelihood falls."""
