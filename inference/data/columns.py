@@ -38,6 +38,11 @@ class Column:
         """The function of each text, with `otherwise` for the numbers."""
         return np.array([*map(function, self.texts), otherwise])[self.codes]
 
+    def first_texts(self) -> np.ndarray:
+        """Where each different text first is."""
+        places = np.flatnonzero(self.codes >= 0)
+        return np.sort(places[np.unique(self.codes[places], return_index=True)[1]])
+
     def distinct(self) -> tuple[np.ndarray, np.ndarray]:
         """Where each different cell first is, and for every cell, which of those it is."""
         numbers = np.unique(self.numbers, return_inverse=True)[1]

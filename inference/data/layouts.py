@@ -69,6 +69,9 @@ class Layout:
             if self.kinds(k) and not (self.headings[k : k + 1] == [""] and self._is_counter(k))
         ]
 
+    def listed(self, entries: Sequence[Entry]) -> str:
+        return some_of(entries, lambda e: f"'{cells.shown(e[1])[:40]}' ({self.noun} {e[0]})")
+
     def places(self, numbers: Sequence[int]) -> str:
         return f"{self.noun}{'s' if len(numbers) > 1 else ''} {some_of(numbers)}"
 
@@ -209,7 +212,7 @@ def _numeric_columns(rows: Sequence[Row], share: float) -> list[int]:
 
 
 def _is_formula(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.startswith("=") and bool(cell.strip("=") or cell == "=")
+    return isinstance(cell, str) and cell.startswith("=") and not cell.startswith("==")
 
 
 def _is_value(cell: Cell) -> bool:

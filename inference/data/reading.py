@@ -2,7 +2,6 @@
 
 import re
 import shlex
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +9,8 @@ import numpy as np
 from ogive.derivations.errors import OgiveError
 from ogive.inference.data import cells, columns, oversights
 from ogive.inference.data.columns import Column
-from ogive.inference.data.layouts import EVERY_COLUMN, Entry, Layout, some_of, trimmed
+from ogive.inference.data.decimals import decimal_mark
+from ogive.inference.data.layouts import EVERY_COLUMN, Entry, Layout, trimmed
 from ogive.inference.data.samples import Sample, as_sample
 
 FLAGS = ("event", "censored", "left_censored")
@@ -177,7 +177,8 @@ class _Reader:
     def _arrays(self, found: dict[str, Column]) -> dict[str, np.ndarray]:
         numeric = {role: each for role, each in found.items() if role not in FLAGS}
         self._check_units({role: numeric[role] for role in TIMES if role in numeric})
-        decimal = self.options.decimal or self._decimal(list(numeric.values()))
+        texts = [e for each in numeric.values() for e in self._entries(each, each.first_texts())]
+        decimal = self.options.decimal or decimal_mark(self.layout, texts)
         arrays = {role: self._numbers(role, each, decimal) for role, each in numeric.items()}
         if "weights" in found and not self.options.decimal:
             self._check_counts(found["weights"], arrays["weights"])
@@ -198,7 +199,7 @@ class _Reader:
         is_grouped = column.of_texts(lambda text: bool(_GROUPED.fullmatch(text)), False)
         if len(odd := np.flatnonzero(counts % 1 > 0)) and is_grouped[odd].all():
             advice = "write a count with no mark of thousands, or confirm the mark with --decimal"
-            listed = self._listed(self._entries(column, odd))
+            listed = self.layout.listed(self._entries(column, odd))
             raise self.layout.error(f"the count {listed} is ambiguous; {advice}")
 
     def _numbers(self, role: str, column: Column, decimal: str) -> np.ndarray:
@@ -226,7 +227,7 @@ class _Reader:
             advice = "; a formula has no value until a spreadsheet program has saved it"
         elif _DATE.match(first):
             advice = "; give the time since each unit's start, as a number"
-        return self.layout.error(f"not a number{mark}: {self._listed(bad)}{advice}")
+        return self.layout.error(f"not a number{mark}: {self.layout.listed(bad)}{advice}")
 
     def _mark_bounds(self, column: Column, arrays: dict[str, np.ndarray]) -> None:
         """Cells such as <0.006 and >20 say by themselves how they are censored."""
@@ -238,39 +239,9 @@ class _Reader:
         is_right = ~arrays.pop("event") if "event" in arrays else arrays.get("censored", above)
         is_left = arrays.get("left_censored", below)
         if len(bad := np.flatnonzero(above & (is_left | (is_marked & ~is_right)))):
-            listed = self._listed(self._entries(column, bad))
+            listed = self.layout.listed(self._entries(column, bad))
             raise self.layout.error(f"a lower bound, but not marked as right-censored: {listed}")
         arrays |= {"censored": is_right, "left_censored": is_left | below}
-
-    def _decimal(self, numeric: list[Column]) -> str:
-        entries = [e for each in numeric for e in self._entries(each, _first_texts(each))]
-        texts = [(k, cells.bound(str(cell))[1]) for k, cell in entries]
-        with_commas = [each for each in texts if "," in each[1]]
-        if not with_commas and self.layout.grid.separator != ";":
-            return "."
-        only_with = {
-            mark: sum(
-                cells.number(c, mark) is not None and cells.number(c, other) is None
-                for _, c in texts
-            )
-            for mark, other in (".,", ",.")
-        }
-        if with_commas and self.layout.grid.open_commas and not only_with["."]:
-            is_named = bool(self.layout.headings) and not all(
-                c[-2:] in (",0", ",1") for _, c in with_commas
-            )
-            if not (is_named or self.layout.width > 1):
-                raise self.layout.error(
-                    f"the comma in {self._listed(with_commas[:1])} is ambiguous: --decimal , makes "
-                    "it a decimal mark, --decimal . a mark of thousands, and --column 1 ends a "
-                    "column"
-                )
-        if any(only_with.values()):
-            return max(only_with, key=only_with.__getitem__)
-        if doubtful := [(k, c) for k, c in texts if cells.number(c, ".") != cells.number(c, ",")]:
-            advice = "say which is the decimal mark, with --decimal . or --decimal ,"
-            raise self.layout.error(f"{self._listed(doubtful[:1])} is ambiguous; {advice}")
-        return "."
 
     def _flags(self, role: str, column: Column) -> np.ndarray:
         firsts, which = column.distinct()
@@ -288,13 +259,13 @@ class _Reader:
         name, meant = self._name(role), self.meant[role]
         matches = [cells.equals(cell, meant) for _, cell in marks]
         if not any(matches):
-            problem = f"column {name} never holds '{meant}'; it has {self._listed(marks)}"
+            problem = f"column {name} never holds '{meant}'; it has {self.layout.listed(marks)}"
             raise self.layout.error(problem)
         claimed = [v for other, v in self.meant.items() if self.roles[other] == self.roles[role]]
         rest = (mark for mark in marks if not any(cells.equals(mark[1], v) for v in claimed))
         if len(others := {cells.shown(c).lower(): (k, c) for k, c in rest}) > 1:
             fate = "censored" if role == "event" else "failures"
-            listed = self._listed([*others.values()])
+            listed = self.layout.listed([*others.values()])
             self._warn(f"in column {name}, {listed} were all read as {fate}")
         return matches
 
@@ -305,7 +276,7 @@ class _Reader:
             option = f"--{role.replace('_', '-')} {shlex.quote(name + '=VALUE')}"
             raise self.layout.error(
                 f"column {name} must hold 1/0, true/false, yes/no or failed/censored, but has "
-                f"{self._listed(bad)}; or name the value that is meant, with {option}"
+                f"{self.layout.listed(bad)}; or name the value that is meant, with {option}"
             )
         says_censored = name.lower().startswith("cens")
         says_failed = re.match("event|fail|dead|death|died", name.lower())
@@ -321,15 +292,5 @@ class _Reader:
     def _entries(self, column: Column, indices: np.ndarray) -> list[Entry]:
         return [(self.rows[k], column[k]) for k in indices.tolist()]
 
-    def _listed(self, entries: Sequence[Entry]) -> str:
-        noun = self.layout.noun
-        return some_of(entries, lambda each: f"'{cells.shown(each[1])[:40]}' ({noun} {each[0]})")
-
     def _warn(self, *messages: str) -> None:
         self.warnings += [f"{self.layout.place}: {message}" for message in messages]
-
-
-def _first_texts(column: Column) -> np.ndarray:
-    """Where each different text first is."""
-    places = np.flatnonzero(column.codes >= 0)
-    return np.sort(places[np.unique(column.codes[places], return_index=True)[1]])

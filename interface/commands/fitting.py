@@ -16,6 +16,8 @@ from ogive.commands.options import (
     Seed,
     Support,
     assignments,
+    numbers,
+    values,
 )
 
 if TYPE_CHECKING:
@@ -89,10 +91,10 @@ def fit(
     result = fitting.fit(
         definition,
         sample,
-        fix=_values("--fix", fix),
+        fix=values("--fix", fix),
         method=method,
-        survival_at=_numbers("--survival-at", survival_at),
-        quantiles=_numbers("--quantiles", quantiles),
+        survival_at=numbers("--survival-at", survival_at),
+        quantiles=numbers("--quantiles", quantiles),
         level=level,
         seed=seed,
         starts=starts,
@@ -140,7 +142,7 @@ def compare(
         result = fitting.compare(
             sample,
             *definitions,
-            fix=_values("--fix", fix),
+            fix=values("--fix", fix),
             criterion=by.lower(),
             seed=seed,
             progress=progress,
@@ -205,18 +207,18 @@ def simulate(
     with terminal.progress() as progress:
         study = fitting.simulate(
             _definition(dist, domains, support),
-            _values("--at", at),
+            values("--at", at),
             list(map(int, words)),
             replications,
-            fix=_values("--fix", fix),
+            fix=values("--fix", fix),
             censor=censor,
             left_censor=left_censor,
-            inspect=_numbers("--inspect", inspect),
-            entry=_numbers("--entry", entry),
-            weights=_numbers("--weights", weights),
+            inspect=numbers("--inspect", inspect),
+            entry=numbers("--entry", entry),
+            weights=numbers("--weights", weights),
             method=",".join(method or ["likelihood"]),
-            survival_at=_numbers("--survival-at", survival_at),
-            quantiles=_numbers("--quantiles", quantiles),
+            survival_at=numbers("--survival-at", survival_at),
+            quantiles=numbers("--quantiles", quantiles),
             level=level,
             seed=seed,
             starts=starts,
@@ -248,7 +250,7 @@ def plot(
     from ogive.api import fitting
     from ogive.views import terminal
 
-    members = [_values("--at", [each]) for each in at or ()]
+    members = [values("--at", [each]) for each in at or ()]
     fitting.plot(_definition(dist, domains, support), *members, path=output, force=force)
     if json:
         terminal.emit_json({"path": str(output), "curves": members})
@@ -291,32 +293,6 @@ def _sample(given: dict[str, Any]) -> "Sample":
     from ogive.api.data import read_data
 
     return read_data(**{name: given[name] for name in signature(read_data).parameters})
-
-
-def _number(place: str, text: str) -> float:
-    """A number, or a fraction such as 1/2."""
-    from ogive.derivations.errors import OgiveError
-    from ogive.inference.data.cells import tidy
-
-    top, _, bottom = tidy(text).partition("/")
-    try:
-        return float(top) / float(bottom or 1)
-    except (ValueError, ZeroDivisionError):
-        raise OgiveError(f"{place} '{text.strip()}' is not a number") from None
-
-
-def _numbers(option: str, texts: list[str] | None) -> list[float]:
-    return [_number(f"{option}:", word) for word in " ".join(texts or ()).replace(",", " ").split()]
-
-
-def _values(option: str, texts: list[str] | None) -> dict[str, Any]:
-    """Numbers, and lists of them in square brackets."""
-    return {
-        name: [_number(f"{option}: {name} =", each) for each in text[1:-1].split(",")]
-        if text[0] + text[-1] == "[]"
-        else _number(f"{option}: {name} =", text)
-        for name, text in assignments(option, texts).items()
-    }
 
 
 def _check_plot(path: Path | None, force: bool) -> None:

@@ -1,6 +1,6 @@
 """Arguments and options that several commands share."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -52,6 +52,32 @@ def assignments(option: str, texts: list[str] | None) -> dict[str, str]:
             raise OgiveError(f"{option} names {name} twice")
         found[spell(name)] = value
     return found
+
+
+def _number(place: str, text: str) -> float:
+    """A number, or a fraction such as 1/2."""
+    from ogive.derivations.errors import OgiveError
+    from ogive.inference.data.cells import tidy
+
+    top, _, bottom = tidy(text).partition("/")
+    try:
+        return float(top) / float(bottom or 1)
+    except (ValueError, ZeroDivisionError):
+        raise OgiveError(f"{place} '{text.strip()}' is not a number") from None
+
+
+def numbers(option: str, texts: list[str] | None) -> list[float]:
+    return [_number(f"{option}:", word) for word in " ".join(texts or ()).replace(",", " ").split()]
+
+
+def values(option: str, texts: list[str] | None) -> dict[str, Any]:
+    """Numbers, and lists of them in square brackets."""
+    return {
+        name: [_number(f"{option}: {name} =", each) for each in text[1:-1].split(",")]
+        if text[0] + text[-1] == "[]"
+        else _number(f"{option}: {name} =", text)
+        for name, text in assignments(option, texts).items()
+    }
 
 
 def distribution(
