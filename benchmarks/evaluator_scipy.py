@@ -2,8 +2,8 @@
 
     python benchmarks/evaluator_scipy.py [catalogue] [samplers] [densities] [--only NAME...]
 
-The ratios are SciPy's time over Ogive's. No two calls have the same parameters, so nothing is
-remembered from one to the next, and each pays for any table that it builds.
+The ratios are SciPy's time over Ogive's. Calls take 64 sets of parameters in turn, which is
+more than is remembered, so each pays for any table or integral that it needs.
 """
 
 import argparse
@@ -153,14 +153,23 @@ def summary(ratios: dict[str, float]) -> str:
 
 
 def catalogue(names: Sequence[str]) -> None:
+    """A discrete law remembers its sums, so it is also timed with the same parameters again."""
     for size in SIZES:
         heading(f"{size} points", *FUNCTIONS)
-        ratios: dict[str, float] = {}
+        kinds: dict[str, dict[str, float]] = {"continuous": {}, "discrete": {}, "again": {}}
         for name in (each for each in CATALOGUE if not names or each in names):
-            found = {f: ratio(load(find(name)), CATALOGUE[name], f, size) for f in FUNCTIONS}
-            row(name, *(f"{each:.2f}" for each in found.values()))
-            ratios |= {f"{name}.{f}": each for f, each in found.items()}
-        print(f"\n{summary(ratios)}")
+            module = load(find(name))
+            for kind in ("discrete", "again") if hasattr(module, "pmf") else ("continuous",):
+                found = {
+                    f"{name}.{each}": ratio(
+                        module, CATALOGUE[name], each, size, again=kind == "again"
+                    )
+                    for each in FUNCTIONS
+                }
+                row(name + ", again" * (kind == "again"), *(f"{r:.2f}" for r in found.values()))
+                kinds[kind] |= found
+        kinds["all"] = kinds["continuous"] | kinds["discrete"]
+        print("", *(f"{kind}: {summary(each)}" for kind, each in kinds.items() if each), sep="\n")
 
 
 def samplers(names: Sequence[str]) -> None:

@@ -6,7 +6,6 @@ python benchmarks/evaluator_speed.py [likelihood] [pointwise] [tail] [sums]
 
 import os
 import sys
-import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -19,6 +18,8 @@ if hasattr(os, "sched_setaffinity"):
 import numpy as np
 import scipy.stats
 import sympy
+import timing
+from timing import heading, row, shown
 
 from ogive.codegen.package import load
 from ogive.derivations.catalogue.lookup import find
@@ -31,42 +32,8 @@ FAMILIES = {
     "ztptlew": (2.5, 1.7, 1.3, 0.8),
 }
 SIZES = (100, 1_000_000)
-ROUNDS, LONG_ROUNDS = 25, 3
-# Short calls are repeated until a turn lasts about this long.
-TURN_SECONDS = 0.005
 # JAX frees its buffers on other threads, which must not be charged to the next turn.
-SETTLE_SECONDS = 0.05
-
-
-def race(*calls: Callable[[], Any]) -> list[float]:
-    """The best processor time of each call, over rounds in which they take turns."""
-
-    def timed(call: Callable[[], Any], repeats: int) -> float:
-        time.sleep(SETTLE_SECONDS if repeats == 1 else 0)
-        start = time.process_time()
-        for _ in range(repeats):
-            call()
-        return (time.process_time() - start) / repeats
-
-    once = [min(timed(call, 1), timed(call, 1)) for call in calls]
-    repeats = [max(1, int(TURN_SECONDS / max(each, 1e-6))) for each in once]
-    count = ROUNDS if sum(once) < 0.5 else LONG_ROUNDS
-    rounds = [list(map(timed, calls, repeats)) for _ in range(count)]
-    return [min(times) for times in zip(*rounds, strict=True)]
-
-
-def shown(seconds: float) -> str:
-    return f"{seconds * 1e6:.1f} us" if seconds < 1e-3 else f"{seconds * 1e3:.1f} ms"
-
-
-def row(*cells: object) -> None:
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-
-
-def heading(*cells: str) -> None:
-    print()
-    row(*cells)
-    row(*["---"] * len(cells))
+race = partial(timing.race, seconds=0.4, pause=0.02)
 
 
 def by_lambdify(family: Distribution, logpdf: sympy.Expr) -> Callable[..., Any]:

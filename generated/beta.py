@@ -16,7 +16,7 @@ from typing import Any
 from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
-#   The worst relative error in 282 values is 4.7e-14. One above 1e-12 is first scaled by what the
+#   The worst relative error in 282 values is 2.7e-14. One above 1e-12 is first scaled by what the
 #     condition number allows.
 _FINDINGS = Findings()
 # End of the self-check.
@@ -182,12 +182,10 @@ def _logpdf_constants(xp: Arithmetic, a: Any, b: Any) -> Any:
     return (-xp.log_beta(a, b),)
 
 
-# 10 array operations
+# 6 array operations
 def _logpdf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_logpdf_constants, a, b)
-    total1 = x - 1
-    term1 = -(b - 1) * xp.log1p(-(x / total1))
-    return xp.add_logs(k[0], term1, -(a - 1) * xp.log1p(-(total1 / x)))
+    return xp.add_logs(k[0], (b - 1) * xp.log1p(-x), (a - 1) * xp.log(x))
 
 
 # 2 array operations
@@ -211,13 +209,11 @@ def _pdf_constants(xp: Arithmetic, a: Any, b: Any) -> Any:
     return (-xp.log_beta(a, b),)
 
 
-# 14 array operations
+# 11 array operations
 def _pdf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_pdf_constants, a, b)
-    total1 = x - 1
-    term1 = -b * xp.log1p(-(x / total1))
-    exp1 = xp.exp(xp.add_logs(k[0], term1, -a * xp.log1p(-(total1 / x))))
-    return -(exp1 / (x * total1))
+    exp1 = xp.exp(xp.add_logs(k[0], b * xp.log1p(-x), a * xp.log(x)))
+    return -(exp1 / (x * (x - 1)))
 
 
 # 2 array operations
@@ -229,13 +225,11 @@ def _hazard_constants(xp: Arithmetic, a: Any, b: Any) -> Any:
     return (-xp.log_beta(a, b),)
 
 
-# 17 array operations
+# 14 array operations
 def _hazard(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_hazard_constants, a, b)
-    total1 = x - 1
-    term1 = -b * xp.log1p(-(x / total1))
-    exp1 = xp.exp(xp.add_logs(k[0], term1, -a * xp.log1p(-(total1 / x))))
-    return -(exp1 / (x * total1 * xp.beta_i(b, a, 1.0 - x, x)))
+    exp1 = xp.exp(xp.add_logs(k[0], b * xp.log1p(-x), a * xp.log(x)))
+    return -(exp1 / (x * (x - 1) * xp.beta_i(b, a, 1.0 - x, x)))
 
 
 def _observed_constants(xp: Arithmetic, a: Any, b: Any) -> Any:
@@ -248,15 +242,14 @@ def _observed_constants(xp: Arithmetic, a: Any, b: Any) -> Any:
     )
 
 
-# 10 array operations
+# 6 array operations
 def _observed(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_observed_constants, a, b)
-    total1 = x - 1
-    s = xp.sums(xp.log1p(-(x / total1)), xp.log1p(-(total1 / x)))
+    s = xp.sums(xp.log1p(-x), xp.log(x))
     return (
-        (k[0] * s[0, 0], (1 - b) * s[0, 1], (1 - a) * s[0, 2]),
-        (k[1] * s[0, 0], -s[0, 2]),
-        (k[2] * s[0, 0], -s[0, 1]),
+        (k[0] * s[0, 0], (b - 1) * s[0, 1], (a - 1) * s[0, 2]),
+        (k[1] * s[0, 0], s[0, 2]),
+        (k[2] * s[0, 0], s[0, 1]),
         (k[3] * s[0, 0],),
         (xp.polygamma(1, a + b) * s[0, 0],),
         (k[4] * s[0, 0],),
@@ -383,10 +376,10 @@ def _upper_logpdf_constants(xp: Arithmetic, a: Any, b: Any) -> Any:
     return (-xp.log_beta(a, b),)
 
 
-# 8 array operations
+# 6 array operations
 def _upper_logpdf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_upper_logpdf_constants, a, b)
-    return xp.add_logs(k[0], -xp.log(x), -(b - 1) * xp.log1p(-(x / (x - 1))))
+    return xp.add_logs(k[0], -xp.log(x), (b - 1) * xp.log1p(-x))
 
 
 def _upper_logmass_constants(xp: Arithmetic, a: Any, b: Any) -> Any:
@@ -403,11 +396,11 @@ def _upper_loghazard_constants(xp: Arithmetic, a: Any, b: Any) -> Any:
     return (xp.polygamma_gap(-1, b, 1),)
 
 
-# 11 array operations
+# 9 array operations
 def _upper_loghazard(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_upper_loghazard_constants, a, b)
-    term1 = -b * xp.log1p(-(x / (x - 1)))
-    return xp.add_logs(k[0], -xp.log(x), term1, -(1 + b) * xp.log(1.0 - x))
+    term1 = -(1 + b) * xp.log(1.0 - x)
+    return xp.add_logs(k[0], -xp.log(x), b * xp.log1p(-x), term1)
 
 
 def _upper_observed_constants(xp: Arithmetic, a: Any, b: Any) -> Any:
@@ -420,14 +413,14 @@ def _upper_observed_constants(xp: Arithmetic, a: Any, b: Any) -> Any:
     )
 
 
-# 8 array operations
+# 6 array operations
 def _upper_observed(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_upper_observed_constants, a, b)
-    s = xp.sums(xp.log(x), xp.log1p(-(x / (x - 1))))
+    s = xp.sums(xp.log(x), xp.log1p(-x))
     return (
-        (k[0] * s[0, 0], -s[0, 1], (1 - b) * s[0, 2]),
+        (k[0] * s[0, 0], -s[0, 1], (b - 1) * s[0, 2]),
         (k[1] * s[0, 0],),
-        (k[2] * s[0, 0], -s[0, 2]),
+        (k[2] * s[0, 0], s[0, 2]),
         (k[3] * s[0, 0],),
         (xp.polygamma(1, a + b) * s[0, 0],),
         (k[4] * s[0, 0],),

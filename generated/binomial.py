@@ -192,8 +192,8 @@ def _support(xp: Arithmetic, n: Any, p: Any) -> Any:
 def _logpdf(xp: Arithmetic, x: Any, n: Any, p: Any) -> Any:
     c1 = xp.whole(n)
     c2 = 1 + c1
-    term1 = xp.log1p(-(p / (p - 1))) * (x - c1)
     minus1 = -xp.lgamma(xp.add(c2, -x))
+    term1 = -xp.log1p(-p) * (x - c1)
     minus2 = -xp.lgamma(1.0 + x)
     return xp.add_logs(xp.lgamma(c2), xp.log(p) * x, term1, minus2, minus1)
 
@@ -212,28 +212,22 @@ def _observed(xp: Arithmetic, x: Any, n: Any, p: Any) -> Any:
     c3 = p - 1
     c4 = c1 / c3
     return (
-        (
-            xp.log(p) * s[0, 1],
-            -s[0, 3],
-            xp.lgamma(c2) * s[0, 0],
-            -s[0, 4],
-            xp.log1p(-(p / c3)) * s[0, 2],
-        ),
+        (xp.log(p) * s[0, 1], -s[0, 3], xp.lgamma(c2) * s[0, 0], -s[0, 4], -xp.log1p(-p) * s[0, 2]),
         ((1 / p - 1 / c3) * s[0, 1], c4 * s[0, 0]),
         (k[0] * s[0, 1], -(c4 / c3) * s[0, 0]),
     )
 
 
 def _first_logpdf(xp: Arithmetic, x: Any, n: Any, p: Any) -> Any:
-    return -(xp.whole(n) * xp.log1p(-(p / (p - 1))))
+    return xp.whole(n) * xp.log1p(-p)
 
 
 def _first_observed(xp: Arithmetic, x: Any, n: Any, p: Any) -> Any:
     c1 = xp.whole(n)
-    c2 = p - 1
     s = xp.sums(x)
+    c2 = p - 1
     c3 = c1 / c2
-    return ((-(c1 * xp.log1p(-(p / c2))) * s[0, 0],), (c3 * s[0, 0],), (-(c3 / c2) * s[0, 0],))
+    return ((c1 * xp.log1p(-p) * s[0, 0],), (c3 * s[0, 0],), (-(c3 / c2) * s[0, 0],))
 
 
 def _last_logpdf(xp: Arithmetic, x: Any, n: Any, p: Any) -> Any:

@@ -16,7 +16,7 @@ from typing import Any
 from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
-#   The worst relative error in 460 values is 4.4e-13. One above 1e-12 is first scaled by what the
+#   The worst relative error in 460 values is 3.4e-13. One above 1e-12 is first scaled by what the
 #     condition number allows.
 _FINDINGS = Findings()
 # End of the self-check.
@@ -191,16 +191,16 @@ def _logpdf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     return xp.add_logs(k[0], -1.5 * xp.log(x), ratio1, xp.log(scale + x))
 
 
-# 8 array operations
+# 7 array operations
 def _cdf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
-    erfc1 = xp.erfc(-((x - scale) / xp.sqrt(scale * x) / (xp.sqrt(2) * shape)))
+    erfc1 = xp.erfc((x - scale) / xp.sqrt(scale * x) / -(xp.sqrt(2) * shape))
     return erfc1 / 2
 
 
-# 7 array operations
+# 6 array operations
 def _logcdf(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
-    minus1 = -((x - scale) / xp.sqrt(scale * x) / (xp.sqrt(2) * shape))
-    return xp.log_half_erfc(minus1)
+    ratio1 = (x - scale) / xp.sqrt(scale * x) / -(xp.sqrt(2) * shape)
+    return xp.log_half_erfc(ratio1)
 
 
 # 6 array operations
@@ -270,18 +270,17 @@ def _censored(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     ratio1 = total1 / root1
     c1 = xp.sqrt(2)
     c2 = c1 * shape
-    ratio2 = ratio1 / c2
-    erfc1 = xp.erfc(ratio2)
+    erfc1 = xp.erfc(ratio1 / c2)
     c3 = shape * shape
     c4 = scale * c3
-    ratio3 = xp.exp(total1 * total1 / x / (-2 * c4)) / erfc1
-    ratio4 = ratio3 / x
-    term1 = total1 * ratio4
-    log1 = xp.log1p(xp.erfc(-ratio2) / erfc1)
-    ratio5 = ratio3 / root1
+    ratio2 = xp.exp(total1 * total1 / x / (-2 * c4)) / erfc1
+    ratio3 = ratio2 / x
+    term1 = total1 * ratio3
+    log1 = xp.log1p(xp.erfc(ratio1 / -c2) / erfc1)
+    ratio4 = ratio2 / root1
     term2 = total1 * term1
-    ratio6 = term1 / root1
-    s = xp.sums(ratio1, log1, ratio3, ratio5, ratio4, term1, term2, ratio6)
+    ratio5 = term1 / root1
+    s = xp.sums(ratio1, log1, ratio2, ratio4, ratio3, term1, term2, ratio5)
     c5 = xp.sqrt(xp.pi)
     c6 = c1 * c3 * c5
     c7 = c2 * c5
@@ -325,18 +324,17 @@ def _left_censored(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     ratio1 = total1 / root1
     c1 = xp.sqrt(2)
     c2 = c1 * shape
-    ratio2 = ratio1 / c2
-    erfc1 = xp.erfc(-ratio2)
+    erfc1 = xp.erfc(ratio1 / -c2)
     c3 = shape * shape
     c4 = scale * c3
-    ratio3 = xp.exp(total1 * total1 / x / (-2 * c4)) / erfc1
-    ratio4 = ratio3 / x
-    term1 = total1 * ratio4
-    log1 = xp.log1p(xp.erfc(ratio2) / erfc1)
-    ratio5 = ratio3 / root1
+    ratio2 = xp.exp(total1 * total1 / x / (-2 * c4)) / erfc1
+    ratio3 = ratio2 / x
+    term1 = total1 * ratio3
+    log1 = xp.log1p(xp.erfc(ratio1 / c2) / erfc1)
+    ratio4 = ratio2 / root1
     term2 = total1 * term1
-    ratio6 = term1 / root1
-    s = xp.sums(ratio1, log1, ratio3, ratio4, ratio5, term1, ratio6, term2)
+    ratio5 = term1 / root1
+    s = xp.sums(ratio1, log1, ratio2, ratio3, ratio4, term1, ratio5, term2)
     c5 = xp.sqrt(xp.pi)
     c6 = c1 * c3 * c5
     c7 = c1 * scale * shape * c5
@@ -393,19 +391,19 @@ def _isf(xp: Arithmetic, p: Any, shape: Any, scale: Any) -> Any:
 def _lower_neglected(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     total1 = x - scale
     term1 = 32 / (scale * (shape * shape)) * (total1 * total1 / x)
-    erfcx1 = xp.erfcx(-(total1 / xp.sqrt(scale * x) / (xp.sqrt(2) * shape)))
+    erfcx1 = xp.erfcx(total1 / xp.sqrt(scale * x) / -(xp.sqrt(2) * shape))
     return (64 * xp.log(0.5) - term1 + 64.0 * xp.log(erfcx1),)
 
 
-# 12 array operations
+# 11 array operations
 def _lower_logmass(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     total1 = x - scale
-    erfcx1 = xp.erfcx(-(total1 / xp.sqrt(scale * x) / (xp.sqrt(2) * shape)))
+    erfcx1 = xp.erfcx(total1 / xp.sqrt(scale * x) / -(xp.sqrt(2) * shape))
     ratio1 = total1 * total1 / x / (-2 * (scale * (shape * shape)))
     return xp.add(xp.log(0.5), ratio1, xp.log(erfcx1))
 
 
-# 29 array operations
+# 28 array operations
 def _lower_left_censored(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     total1 = x - scale
     root1 = xp.sqrt(scale * x)
@@ -413,7 +411,7 @@ def _lower_left_censored(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     ratio2 = total1 / x
     c1 = xp.sqrt(2)
     c2 = c1 * shape
-    erfcx1 = xp.erfcx(-(ratio1 / c2))
+    erfcx1 = xp.erfcx(ratio1 / -c2)
     ratio3 = ratio2 / erfcx1
     ratio4 = 1.0 / erfcx1
     ratio5 = ratio4 / x / erfcx1
@@ -566,7 +564,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
-    costs={"logcdf": 91, "logsf": 90, "ppf": 89, "isf": 89},
+    costs={"logcdf": 90, "logsf": 90, "ppf": 89, "isf": 89},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

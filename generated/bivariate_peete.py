@@ -262,7 +262,7 @@ def _first_cdf(
     return xp.switch(x, 0, ratio1, ratio1)
 
 
-# 19 array operations
+# 18 array operations
 def _first_logcdf(
     xp: Arithmetic,
     x: Any,
@@ -282,12 +282,12 @@ def _first_logcdf(
     term2 = c1 * xp.exp(term1)
     c2 = xp.expm1(c1)
     ratio1 = xp.expm1(term2) / c2
-    minus1 = -(xp.expm1(theta1 * xp.expm1(term1)) * xp.exp(term2) / c2)
-    switch1 = xp.switch(x, -1, minus1, minus1)
+    ratio2 = xp.expm1(theta1 * xp.expm1(term1)) * xp.exp(term2) / -c2
+    switch1 = xp.switch(x, -1, ratio2, ratio2)
     return xp.log_near_one(xp.switch(x, 0, ratio1, ratio1), switch1)
 
 
-# 21 array operations
+# 20 array operations
 def _first_logsf(
     xp: Arithmetic,
     x: Any,
@@ -306,10 +306,10 @@ def _first_logsf(
     c1 = -theta1
     term2 = c1 * xp.exp(term1)
     c2 = xp.expm1(c1)
-    minus1 = -(xp.expm1(theta1 * xp.expm1(term1)) * xp.exp(term2) / c2)
-    ratio1 = xp.expm1(term2) / c2
-    minus2 = -xp.switch(x, -1, minus1, minus1)
-    return xp.log_near_one(minus2, -xp.switch(x, 0, ratio1, ratio1))
+    ratio1 = xp.expm1(theta1 * xp.expm1(term1)) * xp.exp(term2) / -c2
+    ratio2 = xp.expm1(term2) / c2
+    minus1 = -xp.switch(x, -1, ratio1, ratio1)
+    return xp.log_near_one(minus1, -xp.switch(x, 0, ratio2, ratio2))
 
 
 def _first_lower_neglected_constants(
@@ -608,7 +608,7 @@ def _second_cdf(
     return xp.switch(y, 0, ratio1, ratio1)
 
 
-# 19 array operations
+# 18 array operations
 def _second_logcdf(
     xp: Arithmetic,
     y: Any,
@@ -628,12 +628,12 @@ def _second_logcdf(
     term2 = c1 * xp.exp(term1)
     c2 = xp.expm1(c1)
     ratio1 = xp.expm1(term2) / c2
-    minus1 = -(xp.expm1(theta2 * xp.expm1(term1)) * xp.exp(term2) / c2)
-    switch1 = xp.switch(y, -1, minus1, minus1)
+    ratio2 = xp.expm1(theta2 * xp.expm1(term1)) * xp.exp(term2) / -c2
+    switch1 = xp.switch(y, -1, ratio2, ratio2)
     return xp.log_near_one(xp.switch(y, 0, ratio1, ratio1), switch1)
 
 
-# 21 array operations
+# 20 array operations
 def _second_logsf(
     xp: Arithmetic,
     y: Any,
@@ -652,10 +652,10 @@ def _second_logsf(
     c1 = -theta2
     term2 = c1 * xp.exp(term1)
     c2 = xp.expm1(c1)
-    minus1 = -(xp.expm1(theta2 * xp.expm1(term1)) * xp.exp(term2) / c2)
-    ratio1 = xp.expm1(term2) / c2
-    minus2 = -xp.switch(y, -1, minus1, minus1)
-    return xp.log_near_one(minus2, -xp.switch(y, 0, ratio1, ratio1))
+    ratio1 = xp.expm1(theta2 * xp.expm1(term1)) * xp.exp(term2) / -c2
+    ratio2 = xp.expm1(term2) / c2
+    minus1 = -xp.switch(y, -1, ratio1, ratio1)
+    return xp.log_near_one(minus1, -xp.switch(y, 0, ratio2, ratio2))
 
 
 def _second_lower_neglected_constants(
@@ -962,7 +962,7 @@ def _conditional_support(
     return 0, inf
 
 
-# 60 array operations
+# 58 array operations
 def _conditional_logpdf(
     xp: Arithmetic,
     y: Any,
@@ -988,18 +988,18 @@ def _conditional_logpdf(
     term3 = c1 * alpha2 * theta2 / c3 * (exp1 * exp2 / gap1)
     ratio1 = xp.expm1(term2) / c3
     switch1 = xp.switch(y, 0, ratio1, ratio1)
-    minus1 = -(xp.expm1(theta2 * xp.expm1(term1)) * exp2 / c3)
-    switch2 = xp.switch(y, -1, minus1, minus1)
+    ratio2 = xp.expm1(theta2 * xp.expm1(term1)) * exp2 / -c3
+    switch2 = xp.switch(y, -1, ratio2, ratio2)
     c4 = phi - 1
     log1 = xp.log1p(1.0 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
     term4 = -alpha1 * log1
     c5 = -theta1
     term5 = c5 * xp.exp(term4)
     c6 = xp.expm1(c5)
-    minus2 = -(xp.expm1(theta1 * xp.expm1(term4)) * xp.exp(term5) / c6)
-    switch3 = xp.switch(x, -1, minus2, minus2)
-    ratio2 = xp.expm1(term5) / c6
-    term6 = switch2 * (c4 * switch3 + xp.switch(x, 0, ratio2, ratio2))
+    ratio3 = xp.expm1(theta1 * xp.expm1(term4)) * xp.exp(term5) / -c6
+    switch3 = xp.switch(x, -1, ratio3, ratio3)
+    ratio4 = xp.expm1(term5) / c6
+    term6 = switch2 * (c4 * switch3 + xp.switch(x, 0, ratio4, ratio4))
     total1 = switch1 + c4 * switch2
     total2 = term6 - switch1
     term7 = 2 * phi * (switch3 * switch1 * total1)
@@ -1008,7 +1008,7 @@ def _conditional_logpdf(
     return xp.add_logs(log3, -3 * xp.log(switch1 - term6), log2)
 
 
-# 45 array operations
+# 43 array operations
 def _conditional_cdf(
     xp: Arithmetic,
     y: Any,
@@ -1031,21 +1031,21 @@ def _conditional_cdf(
     ratio1 = xp.expm1(term2) / c2
     switch1 = xp.switch(y, 0, ratio1, ratio1)
     c3 = phi - 1
-    minus1 = -(xp.expm1(theta2 * xp.expm1(term1)) * xp.exp(term2) / c2)
-    switch2 = xp.switch(y, -1, minus1, minus1)
+    ratio2 = xp.expm1(theta2 * xp.expm1(term1)) * xp.exp(term2) / -c2
+    switch2 = xp.switch(y, -1, ratio2, ratio2)
     log2 = xp.log1p(1.0 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
     term3 = -alpha1 * log2
     c4 = -theta1
     term4 = c4 * xp.exp(term3)
     c5 = xp.expm1(c4)
-    minus2 = -(xp.expm1(theta1 * xp.expm1(term3)) * xp.exp(term4) / c5)
-    ratio2 = xp.expm1(term4) / c5
-    term5 = c3 * xp.switch(x, -1, minus2, minus2)
-    total1 = switch2 * (term5 + xp.switch(x, 0, ratio2, ratio2)) - switch1
+    ratio3 = xp.expm1(theta1 * xp.expm1(term3)) * xp.exp(term4) / -c5
+    ratio4 = xp.expm1(term4) / c5
+    term5 = c3 * xp.switch(x, -1, ratio3, ratio3)
+    total1 = switch2 * (term5 + xp.switch(x, 0, ratio4, ratio4)) - switch1
     return switch1 * (switch1 + c3 * switch2) / (total1 * total1)
 
 
-# 56 array operations
+# 54 array operations
 def _conditional_logcdf(
     xp: Arithmetic,
     y: Any,
@@ -1068,27 +1068,27 @@ def _conditional_logcdf(
     ratio1 = xp.expm1(term2) / c2
     switch1 = xp.switch(y, 0, ratio1, ratio1)
     c3 = phi - 1
-    minus1 = -(xp.expm1(theta2 * xp.expm1(term1)) * xp.exp(term2) / c2)
-    switch2 = xp.switch(y, -1, minus1, minus1)
+    ratio2 = xp.expm1(theta2 * xp.expm1(term1)) * xp.exp(term2) / -c2
+    switch2 = xp.switch(y, -1, ratio2, ratio2)
     total1 = switch1 + c3 * switch2
     log2 = xp.log1p(1.0 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
     term3 = -alpha1 * log2
     c4 = -theta1
     term4 = c4 * xp.exp(term3)
     c5 = xp.expm1(c4)
-    minus2 = -(xp.expm1(theta1 * xp.expm1(term3)) * xp.exp(term4) / c5)
-    switch3 = xp.switch(x, -1, minus2, minus2)
-    ratio2 = xp.expm1(term4) / c5
-    term5 = switch2 * (c3 * switch3 + xp.switch(x, 0, ratio2, ratio2))
+    ratio3 = xp.expm1(theta1 * xp.expm1(term3)) * xp.exp(term4) / -c5
+    switch3 = xp.switch(x, -1, ratio3, ratio3)
+    ratio4 = xp.expm1(term4) / c5
+    term5 = switch2 * (c3 * switch3 + xp.switch(x, 0, ratio4, ratio4))
     total2 = term5 - switch1
     term6 = total2 * total2
-    ratio3 = total1 / term6
-    term7 = phi * (ratio3 * switch3 * (term5 - 1 - switch1))
-    minus3 = -(switch2 * xp.add(-phi, -ratio3, term7))
-    return xp.log_near_one(switch1 * total1 / term6, minus3)
+    ratio5 = total1 / term6
+    term7 = phi * (ratio5 * switch3 * (term5 - 1 - switch1))
+    minus1 = -(switch2 * xp.add(-phi, -ratio5, term7))
+    return xp.log_near_one(switch1 * total1 / term6, minus1)
 
 
-# 55 array operations
+# 53 array operations
 def _conditional_logsf(
     xp: Arithmetic,
     y: Any,
@@ -1108,25 +1108,25 @@ def _conditional_logsf(
     c1 = -theta2
     term2 = c1 * xp.exp(term1)
     c2 = xp.expm1(c1)
-    minus1 = -(xp.expm1(theta2 * xp.expm1(term1)) * xp.exp(term2) / c2)
-    switch1 = xp.switch(y, -1, minus1, minus1)
-    ratio1 = xp.expm1(term2) / c2
-    switch2 = xp.switch(y, 0, ratio1, ratio1)
+    ratio1 = xp.expm1(theta2 * xp.expm1(term1)) * xp.exp(term2) / -c2
+    switch1 = xp.switch(y, -1, ratio1, ratio1)
+    ratio2 = xp.expm1(term2) / c2
+    switch2 = xp.switch(y, 0, ratio2, ratio2)
     c3 = phi - 1
     log2 = xp.log1p(1.0 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
     term3 = -alpha1 * log2
     c4 = -theta1
     term4 = c4 * xp.exp(term3)
     c5 = xp.expm1(c4)
-    minus2 = -(xp.expm1(theta1 * xp.expm1(term3)) * xp.exp(term4) / c5)
-    switch3 = xp.switch(x, -1, minus2, minus2)
-    ratio2 = xp.expm1(term4) / c5
-    term5 = switch1 * (c3 * switch3 + xp.switch(x, 0, ratio2, ratio2))
+    ratio3 = xp.expm1(theta1 * xp.expm1(term3)) * xp.exp(term4) / -c5
+    switch3 = xp.switch(x, -1, ratio3, ratio3)
+    ratio4 = xp.expm1(term4) / c5
+    term5 = switch1 * (c3 * switch3 + xp.switch(x, 0, ratio4, ratio4))
     total1 = term5 - switch2
-    ratio3 = (switch2 + c3 * switch1) / (total1 * total1)
-    term6 = phi * (ratio3 * switch3 * (term5 - 1 - switch2))
-    term7 = switch1 * xp.add(-phi, -ratio3, term6)
-    return xp.log_near_one(term7, -(ratio3 * switch2))
+    ratio5 = (switch2 + c3 * switch1) / (total1 * total1)
+    term6 = phi * (ratio5 * switch3 * (term5 - 1 - switch2))
+    term7 = switch1 * xp.add(-phi, -ratio5, term6)
+    return xp.log_near_one(term7, -(ratio5 * switch2))
 
 
 def _conditional_lower_neglected_constants(
@@ -1190,10 +1190,10 @@ def _conditional_lower_neglected(
     c2 = -theta1
     term4 = c2 * xp.exp(term3)
     c3 = xp.expm1(c2)
-    minus1 = -(xp.expm1(theta1 * xp.expm1(term3)) * xp.exp(term4) / c3)
-    switch1 = xp.switch(x, -1, minus1, minus1)
-    ratio1 = xp.expm1(term4) / c3
-    log1 = xp.log((phi - 1) * switch1 + xp.switch(x, 0, ratio1, ratio1))
+    ratio1 = xp.expm1(theta1 * xp.expm1(term3)) * xp.exp(term4) / -c3
+    switch1 = xp.switch(x, -1, ratio1, ratio1)
+    ratio2 = xp.expm1(term4) / c3
+    log1 = xp.log((phi - 1) * switch1 + xp.switch(x, 0, ratio2, ratio2))
     return (
         xp.switch(y, 0, -10000, -10000),
         k[0] + term1,
@@ -1222,7 +1222,7 @@ def _conditional_lower_logpdf_constants(
     return (xp.add_logs(c1, alpha2 * xp.log(-(beta2 * xp.expm1(-lambda2)))),)
 
 
-# 26 array operations
+# 25 array operations
 def _conditional_lower_logpdf(
     xp: Arithmetic,
     y: Any,
@@ -1254,10 +1254,10 @@ def _conditional_lower_logpdf(
     c1 = -theta1
     term2 = c1 * xp.exp(term1)
     c2 = xp.expm1(c1)
-    minus1 = -(xp.expm1(theta1 * xp.expm1(term1)) * xp.exp(term2) / c2)
-    ratio1 = xp.expm1(term2) / c2
-    term3 = (phi - 1) * xp.switch(x, -1, minus1, minus1)
-    term4 = -2 * xp.log(term3 + xp.switch(x, 0, ratio1, ratio1))
+    ratio1 = xp.expm1(theta1 * xp.expm1(term1)) * xp.exp(term2) / -c2
+    ratio2 = xp.expm1(term2) / c2
+    term3 = (phi - 1) * xp.switch(x, -1, ratio1, ratio1)
+    term4 = -2 * xp.log(term3 + xp.switch(x, 0, ratio2, ratio2))
     term5 = beta2 * xp.expm1(-lambda2) * y
     return xp.add_logs(k[0], term5, (alpha2 - 1) * xp.log(y), term4)
 
@@ -1278,7 +1278,7 @@ def _conditional_lower_logmass_constants(
     return (xp.add(c1, xp.log(theta2 * (phi - 1) / xp.expm1(-theta2))),)
 
 
-# 25 array operations
+# 24 array operations
 def _conditional_lower_logmass(
     xp: Arithmetic,
     y: Any,
@@ -1310,10 +1310,10 @@ def _conditional_lower_logmass(
     c1 = -theta1
     term2 = c1 * xp.exp(term1)
     c2 = xp.expm1(c1)
-    minus1 = -(xp.expm1(theta1 * xp.expm1(term1)) * xp.exp(term2) / c2)
-    ratio1 = xp.expm1(term2) / c2
-    term3 = (phi - 1) * xp.switch(x, -1, minus1, minus1)
-    term4 = -2 * xp.log(term3 + xp.switch(x, 0, ratio1, ratio1))
+    ratio1 = xp.expm1(theta1 * xp.expm1(term1)) * xp.exp(term2) / -c2
+    ratio2 = xp.expm1(term2) / c2
+    term3 = (phi - 1) * xp.switch(x, -1, ratio1, ratio1)
+    term4 = -2 * xp.log(term3 + xp.switch(x, 0, ratio2, ratio2))
     return xp.add(k[0], alpha2 * xp.log(y), term4)
 
 
@@ -1365,19 +1365,19 @@ def _conditional_upper_neglected(
     c1 = -theta1
     term4 = c1 * xp.exp(term3)
     c2 = xp.expm1(c1)
-    minus1 = -(xp.expm1(theta1 * xp.expm1(term3)) * xp.exp(term4) / c2)
-    ratio1 = xp.expm1(term4) / c2
-    term5 = (phi - 1) * xp.switch(x, -1, minus1, minus1)
+    ratio1 = xp.expm1(theta1 * xp.expm1(term3)) * xp.exp(term4) / -c2
+    ratio2 = xp.expm1(term4) / c2
+    term5 = (phi - 1) * xp.switch(x, -1, ratio1, ratio1)
     return (
         term1,
         xp.switch(y, 0, -10000, -10000),
         xp.log(alpha2 * theta2) + term1,
         xp.log(alpha2) + term1,
-        k[0] + term1 + xp.log(term5 + xp.switch(x, 0, ratio1, ratio1)),
+        k[0] + term1 + xp.log(term5 + xp.switch(x, 0, ratio2, ratio2)),
     )
 
 
-# 53 array operations
+# 51 array operations
 def _conditional_upper_logpdf(
     xp: Arithmetic,
     y: Any,
@@ -1400,25 +1400,25 @@ def _conditional_upper_logpdf(
     c4 = -theta1
     term2 = c4 * xp.exp(term1)
     c5 = xp.expm1(c4)
-    minus1 = -(xp.expm1(theta1 * xp.expm1(term1)) * xp.exp(term2) / c5)
-    switch1 = xp.switch(x, -1, minus1, minus1)
+    ratio1 = xp.expm1(theta1 * xp.expm1(term1)) * xp.exp(term2) / -c5
+    switch1 = xp.switch(x, -1, ratio1, ratio1)
     term3 = -alpha2 * xp.log1p(1.0 / xp.expm1(-c2 * y))
     term4 = c1 * xp.exp(term3)
-    ratio1 = xp.expm1(term4) / c3
-    switch2 = xp.switch(y, 0, ratio1, ratio1)
+    ratio2 = xp.expm1(term4) / c3
+    switch2 = xp.switch(y, 0, ratio2, ratio2)
     c6 = phi - 1
-    minus2 = -(xp.expm1(theta2 * xp.expm1(term3)) * xp.exp(term4) / c3)
-    switch3 = xp.switch(y, -1, minus2, minus2)
+    ratio3 = xp.expm1(theta2 * xp.expm1(term3)) * xp.exp(term4) / -c3
+    switch3 = xp.switch(y, -1, ratio3, ratio3)
     total1 = switch2 + c6 * switch3
-    ratio2 = xp.expm1(term2) / c5
-    total2 = switch3 * (c6 * switch1 + xp.switch(x, 0, ratio2, ratio2)) - switch2
+    ratio4 = xp.expm1(term2) / c5
+    total2 = switch3 * (c6 * switch1 + xp.switch(x, 0, ratio4, ratio4)) - switch2
     term5 = -2 * phi * (switch1 * switch2 * total1)
     total3 = xp.add(term5, total1 * total2, phi * (switch2 * total2))
     log2 = xp.log(-(c2 * alpha2 * theta2 / c3) * total3)
     return xp.add_logs(c1, c2 * y, log2)
 
 
-# 55 array operations
+# 53 array operations
 def _conditional_upper_logmass(
     xp: Arithmetic,
     y: Any,
@@ -1441,25 +1441,25 @@ def _conditional_upper_logmass(
     ratio1 = xp.expm1(term2) / c3
     switch1 = xp.switch(y, 0, ratio1, ratio1)
     c4 = phi - 1
-    minus1 = -(xp.expm1(theta2 * xp.expm1(term1)) * xp.exp(term2) / c3)
-    switch2 = xp.switch(y, -1, minus1, minus1)
+    ratio2 = xp.expm1(theta2 * xp.expm1(term1)) * xp.exp(term2) / -c3
+    switch2 = xp.switch(y, -1, ratio2, ratio2)
     log1 = xp.log1p(1.0 / xp.expm1(-(beta1 * xp.expm1(-lambda1)) * x))
     term3 = -alpha1 * log1
     c5 = -theta1
     term4 = c5 * xp.exp(term3)
     c6 = xp.expm1(c5)
-    minus2 = -(xp.expm1(theta1 * xp.expm1(term3)) * xp.exp(term4) / c6)
-    switch3 = xp.switch(x, -1, minus2, minus2)
-    ratio2 = xp.expm1(term4) / c6
-    term5 = switch2 * (c4 * switch3 + xp.switch(x, 0, ratio2, ratio2))
+    ratio3 = xp.expm1(theta1 * xp.expm1(term3)) * xp.exp(term4) / -c6
+    switch3 = xp.switch(x, -1, ratio3, ratio3)
+    ratio4 = xp.expm1(term4) / c6
+    term5 = switch2 * (c4 * switch3 + xp.switch(x, 0, ratio4, ratio4))
     total1 = term5 - switch1
-    ratio3 = (switch1 + c4 * switch2) / (total1 * total1)
-    term6 = phi * (ratio3 * switch3 * (term5 - 1 - switch1))
-    log2 = xp.log(alpha2 * theta2 / c3 * xp.add(-phi, -ratio3, term6))
+    ratio5 = (switch1 + c4 * switch2) / (total1 * total1)
+    term6 = phi * (ratio5 * switch3 * (term5 - 1 - switch1))
+    log2 = xp.log(alpha2 * theta2 / c3 * xp.add(-phi, -ratio5, term6))
     return xp.add(c1, c2 * y, log2)
 
 
-# 43 array operations
+# 41 array operations
 def _cdf(
     xp: Arithmetic,
     x: Any,
@@ -1488,14 +1488,14 @@ def _cdf(
     c4 = xp.expm1(c3)
     ratio2 = xp.expm1(term4) / c4
     switch2 = xp.switch(y, 0, ratio2, ratio2)
-    minus1 = -(xp.expm1(theta1 * xp.expm1(term1)) * xp.exp(term2) / c2)
-    minus2 = -(xp.expm1(theta2 * xp.expm1(term3)) * xp.exp(term4) / c4)
-    total1 = switch2 + (phi - 1) * xp.switch(y, -1, minus2, minus2)
-    total2 = xp.switch(x, -1, minus1, minus1) * total1 - switch1
+    ratio3 = xp.expm1(theta1 * xp.expm1(term1)) * xp.exp(term2) / -c2
+    ratio4 = xp.expm1(theta2 * xp.expm1(term3)) * xp.exp(term4) / -c4
+    total1 = switch2 + (phi - 1) * xp.switch(y, -1, ratio4, ratio4)
+    total2 = xp.switch(x, -1, ratio3, ratio3) * total1 - switch1
     return -(switch1 * switch2 / total2)
 
 
-# 59 array operations
+# 57 array operations
 def _pdf(
     xp: Arithmetic,
     x: Any,
@@ -1528,21 +1528,21 @@ def _pdf(
     term5 = c5 * exp3
     exp4 = xp.exp(term5)
     term6 = c4 * alpha2 * theta2 / c6 * (exp3 * exp4 / gap2)
-    minus1 = -(exp2 * xp.expm1(theta1 * xp.expm1(term1)) / c3)
-    ratio1 = xp.expm1(term5) / c6
-    switch1 = xp.switch(y, 0, ratio1, ratio1)
-    minus2 = -(xp.expm1(theta2 * xp.expm1(term4)) * exp4 / c6)
-    total1 = switch1 + (phi - 1) * xp.switch(y, -1, minus2, minus2)
-    term7 = xp.switch(x, -1, minus1, minus1) * total1
-    ratio2 = xp.expm1(term2) / c3
-    total2 = term7 - xp.switch(x, 0, ratio2, ratio2)
+    ratio1 = exp2 * xp.expm1(theta1 * xp.expm1(term1)) / -c3
+    ratio2 = xp.expm1(term5) / c6
+    switch1 = xp.switch(y, 0, ratio2, ratio2)
+    ratio3 = xp.expm1(theta2 * xp.expm1(term4)) * exp4 / -c6
+    total1 = switch1 + (phi - 1) * xp.switch(y, -1, ratio3, ratio3)
+    term7 = xp.switch(x, -1, ratio1, ratio1) * total1
+    ratio4 = xp.expm1(term2) / c3
+    total2 = term7 - xp.switch(x, 0, ratio4, ratio4)
     term8 = -2 * phi * (term7 * switch1)
     term9 = xp.switch(x, 0, term3, term3) * xp.switch(y, 0, term6, term6)
     term10 = term9 * xp.add(term8, total1 * total2, phi * (switch1 * total2))
     return term10 / (total2 * total2 * total2)
 
 
-# 62 array operations
+# 60 array operations
 def _logpdf(
     xp: Arithmetic,
     x: Any,
@@ -1577,12 +1577,12 @@ def _logpdf(
     term6 = c4 * alpha2 * theta2 / c6 * (exp3 * exp4 / gap2)
     ratio1 = xp.expm1(term2) / c3
     switch1 = xp.switch(x, 0, ratio1, ratio1)
-    minus1 = -(exp2 * xp.expm1(theta1 * xp.expm1(term1)) / c3)
-    ratio2 = xp.expm1(term5) / c6
-    switch2 = xp.switch(y, 0, ratio2, ratio2)
-    minus2 = -(xp.expm1(theta2 * xp.expm1(term4)) * exp4 / c6)
-    total1 = switch2 + (phi - 1) * xp.switch(y, -1, minus2, minus2)
-    term7 = xp.switch(x, -1, minus1, minus1) * total1
+    ratio2 = exp2 * xp.expm1(theta1 * xp.expm1(term1)) / -c3
+    ratio3 = xp.expm1(term5) / c6
+    switch2 = xp.switch(y, 0, ratio3, ratio3)
+    ratio4 = xp.expm1(theta2 * xp.expm1(term4)) * exp4 / -c6
+    total1 = switch2 + (phi - 1) * xp.switch(y, -1, ratio4, ratio4)
+    term7 = xp.switch(x, -1, ratio2, ratio2) * total1
     total2 = term7 - switch1
     term8 = 2 * phi * (term7 * switch2)
     log1 = xp.log(xp.add(term8, -(total1 * total2), -phi * (switch2 * total2)))

@@ -303,14 +303,14 @@ def _left_censored(xp: Arithmetic, x: Any, c: Any, k: Any, scale: Any) -> Any:
     )
 
 
-# 10 array operations
+# 8 array operations
 def _ppf(xp: Arithmetic, p: Any, c: Any, k: Any, scale: Any) -> Any:
-    return scale * xp.exp(xp.log(xp.expm1(xp.log1p(-(p / (p - 1))) / k)) / c)
+    return scale * xp.exp(xp.log(xp.expm1(xp.log1p(-p) / -k)) / c)
 
 
-# 10 array operations
+# 7 array operations
 def _isf(xp: Arithmetic, p: Any, c: Any, k: Any, scale: Any) -> Any:
-    return scale * xp.exp(xp.log(xp.expm1(xp.log1p(-((p - 1) / p)) / k)) / c)
+    return scale * xp.exp(xp.log(xp.expm1(xp.log(p) / -k)) / c)
 
 
 def _lower_neglected_constants(xp: Arithmetic, c: Any, k: Any, scale: Any) -> Any:
@@ -481,7 +481,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
-    costs={"cdf": 89, "sf": 68, "logcdf": 113, "ppf": 93, "isf": 93},
+    costs={"cdf": 89, "sf": 68, "logcdf": 113, "ppf": 90, "isf": 81},
     kinds=("real", "real", "real"),
     domain=_domain,
     support=_support,

@@ -281,14 +281,14 @@ def _left_censored(xp: Arithmetic, x: Any, lambda_: Any, beta: Any) -> Any:
     )
 
 
-# 9 array operations
+# 7 array operations
 def _ppf(xp: Arithmetic, p: Any, lambda_: Any, beta: Any) -> Any:
-    return xp.exp(xp.log(xp.log1p(xp.log1p(-(p / (p - 1))) / lambda_)) / beta)
+    return xp.exp(xp.log(xp.log1p(xp.log1p(-p) / -lambda_)) / beta)
 
 
-# 9 array operations
+# 6 array operations
 def _isf(xp: Arithmetic, p: Any, lambda_: Any, beta: Any) -> Any:
-    return xp.exp(xp.log(xp.log1p(xp.log1p(-((p - 1) / p)) / lambda_)) / beta)
+    return xp.exp(xp.log(xp.log1p(xp.log(p) / -lambda_)) / beta)
 
 
 def _lower_neglected(xp: Arithmetic, x: Any, lambda_: Any, beta: Any) -> Any:
@@ -358,7 +358,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
-    costs={"cdf": 99, "sf": 78, "logcdf": 123, "logsf": 64, "ppf": 80, "isf": 80},
+    costs={"cdf": 99, "sf": 78, "logcdf": 123, "logsf": 64, "ppf": 77, "isf": 68},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

@@ -304,16 +304,14 @@ def _left_censored(xp: Arithmetic, x: Any, c: Any, k: Any, scale: Any) -> Any:
     )
 
 
-# 11 array operations
+# 7 array operations
 def _ppf(xp: Arithmetic, p: Any, c: Any, k: Any, scale: Any) -> Any:
-    exp1 = xp.exp(-(xp.log(xp.expm1(xp.log1p(-((p - 1) / p)) / k)) / c))
-    return scale * exp1
+    return scale * xp.exp(xp.log(xp.expm1(xp.log(p) / -k)) / -c)
 
 
-# 11 array operations
+# 8 array operations
 def _isf(xp: Arithmetic, p: Any, c: Any, k: Any, scale: Any) -> Any:
-    exp1 = xp.exp(-(xp.log(xp.expm1(xp.log1p(-(p / (p - 1))) / k)) / c))
-    return scale * exp1
+    return scale * xp.exp(xp.log(xp.expm1(xp.log1p(-p) / -k)) / -c)
 
 
 def _lower_neglected(xp: Arithmetic, x: Any, c: Any, k: Any, scale: Any) -> Any:
@@ -484,7 +482,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
-    costs={"cdf": 68, "sf": 89, "logsf": 113, "ppf": 94, "isf": 94},
+    costs={"cdf": 68, "sf": 89, "logsf": 113, "ppf": 81, "isf": 90},
     kinds=("real", "real", "real"),
     domain=_domain,
     support=_support,

@@ -188,10 +188,10 @@ def _support(xp: Arithmetic, q: Any, beta: Any) -> Any:
     return 0, inf
 
 
-# 17 array operations
+# 16 array operations
 def _logpdf(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     log_q = xp.log(q)
-    term1 = xp.expm1(beta * xp.log1p(1.0 / x)) * xp.exp(beta * xp.log1p(x - 1))
+    term1 = xp.expm1(beta * xp.log1p(1.0 / x)) * xp.exp(beta * xp.log(x))
     term2 = log_q * xp.exp(beta * xp.log1p(x))
     return xp.add_logs(term2, xp.log(xp.expm1(-log_q * term1)))
 
@@ -211,10 +211,10 @@ def _logsf(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     return xp.log(q) * xp.exp(beta * xp.log1p(x))
 
 
-# 17 array operations
+# 16 array operations
 def _pdf(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     log_q = xp.log(q)
-    term1 = xp.expm1(beta * xp.log1p(1.0 / x)) * xp.exp(beta * xp.log1p(x - 1))
+    term1 = xp.expm1(beta * xp.log1p(1.0 / x)) * xp.exp(beta * xp.log(x))
     exp1 = xp.exp(log_q * xp.exp(beta * xp.log1p(x)))
     return xp.expm1(-log_q * term1) * exp1
 
@@ -224,51 +224,51 @@ def _sf(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     return xp.exp(xp.log(q) * xp.exp(beta * xp.log1p(x)))
 
 
-# 11 array operations
+# 10 array operations
 def _hazard(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
-    term1 = xp.expm1(beta * xp.log1p(1.0 / x)) * xp.exp(beta * xp.log1p(x - 1))
+    term1 = xp.expm1(beta * xp.log1p(1.0 / x)) * xp.exp(beta * xp.log(x))
     return xp.expm1(-xp.log(q) * term1)
 
 
-# 48 array operations
+# 47 array operations
 def _observed(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     log_q = xp.log(q)
     log1 = xp.log1p(x)
-    log2 = xp.log1p(x - 1)
-    log3 = xp.log1p(1.0 / x)
-    term1 = beta * log3
+    log_x = xp.log(x)
+    log2 = xp.log1p(1.0 / x)
+    term1 = beta * log2
     gap1 = xp.expm1(term1)
-    exp1 = xp.exp(beta * log2)
+    exp1 = xp.exp(beta * log_x)
     term2 = gap1 * exp1
-    term3 = log3 * xp.exp(term1)
+    term3 = log2 * xp.exp(term1)
     c1 = -log_q
     term4 = c1 * term2
     gap2 = xp.expm1(term4)
     term5 = xp.exp(term4) * (exp1 / gap2)
     term6 = gap1 * term5
     exp2 = xp.exp(beta * log1)
-    term7 = term3 * term5
-    term8 = exp1 * term3
-    log4 = xp.log(gap2)
-    term9 = log2 * term2
-    term10 = log2 * term6
+    term7 = log_x * term2
+    term8 = term3 * term5
+    term9 = log_x * term6
+    term10 = exp1 * term3
+    log3 = xp.log(gap2)
     term11 = log1 * log1
     s = xp.sums(
         log1,
+        log_x,
         log2,
-        log3,
         term11,
         gap1,
         exp2,
         term2,
         term3,
-        term8,
-        log4,
-        term9,
+        term10,
+        log3,
+        term7,
         term5,
         term6,
-        term7,
-        term10,
+        term8,
+        term9,
     )
     c2 = 1 / q
     c3 = -c2
@@ -357,11 +357,11 @@ def _first_cdf(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
 
 
 def _first_logcdf(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
-    return -xp.log1p(-(q / (q - 1)))
+    return xp.log1p(-q)
 
 
 def _first_logsf(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
-    return -xp.log1p(-((q - 1) / q))
+    return xp.log(q)
 
 
 def _first_sf(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
@@ -387,21 +387,14 @@ def _first_observed(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
 
 def _first_censored(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     s = xp.sums(x)
-    return (
-        (-xp.log1p(-((q - 1) / q)) * s[0, 0],),
-        (1 / q * s[0, 0],),
-        (),
-        (-(1 / (q * q)) * s[0, 0],),
-        (),
-        (),
-    )
+    return ((xp.log(q) * s[0, 0],), (1 / q * s[0, 0],), (), (-(1 / (q * q)) * s[0, 0],), (), ())
 
 
 def _first_left_censored(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
-    c1 = q - 1
     s = xp.sums(x)
+    c1 = q - 1
     return (
-        (-xp.log1p(-(q / c1)) * s[0, 0],),
+        (xp.log1p(-q) * s[0, 0],),
         (1 / c1 * s[0, 0],),
         (),
         (-(1 / (c1 * c1)) * s[0, 0],),
@@ -412,14 +405,6 @@ def _first_left_censored(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
 
 def _upper_neglected(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     return (64 * xp.log(q) * xp.exp(beta * xp.log1p(x)),)
-
-
-# 16 array operations
-def _upper_logpdf(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
-    log_q = xp.log(q)
-    term1 = xp.expm1(beta * xp.log1p(1.0 / x)) * xp.exp(beta * xp.log(x))
-    term2 = log_q * xp.exp(beta * xp.log1p(x))
-    return xp.add_logs(term2, xp.log(xp.expm1(-log_q * term1)))
 
 
 # 11 array operations
@@ -535,7 +520,7 @@ _FAMILY = Discrete(
     support=_support,
     upper=Tail(
         neglected=_upper_neglected,
-        logpdf=_upper_logpdf,
+        logpdf=_logpdf,
         logmass=_logsf,
         loghazard=_upper_loghazard,
         observed=_upper_observed,

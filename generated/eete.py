@@ -316,16 +316,16 @@ def _left_censored(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) 
     )
 
 
-# 10 array operations
+# 6 array operations
 def _ppf(xp: Arithmetic, p: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
-    log1 = xp.log1p(1.0 / xp.expm1(xp.log1p(-((p - 1) / p)) / theta))
-    return -(log1 / (beta * xp.expm1(-lambda_)))
+    log1 = xp.log1p(1.0 / xp.expm1(xp.log(p) / -theta))
+    return log1 / -(beta * xp.expm1(-lambda_))
 
 
-# 10 array operations
+# 7 array operations
 def _isf(xp: Arithmetic, p: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
-    log1 = xp.log1p(1.0 / xp.expm1(xp.log1p(-(p / (p - 1))) / theta))
-    return -(log1 / (beta * xp.expm1(-lambda_)))
+    log1 = xp.log1p(1.0 / xp.expm1(xp.log1p(-p) / -theta))
+    return log1 / -(beta * xp.expm1(-lambda_))
 
 
 def _lower_neglected(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
@@ -481,7 +481,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
-    costs={"cdf": 74, "sf": 95, "logsf": 119, "ppf": 89, "isf": 89},
+    costs={"cdf": 74, "sf": 95, "logsf": 119, "ppf": 76, "isf": 85},
     kinds=("real", "real", "real"),
     domain=_domain,
     support=_support,

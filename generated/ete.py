@@ -270,14 +270,14 @@ def _left_censored(xp: Arithmetic, x: Any, beta: Any, lambda_: Any) -> Any:
     )
 
 
-# 6 array operations
+# 3 array operations
 def _ppf(xp: Arithmetic, p: Any, beta: Any, lambda_: Any) -> Any:
-    return -(xp.log1p(-(p / (p - 1))) / (beta * xp.expm1(-lambda_)))
+    return xp.log1p(-p) / (beta * xp.expm1(-lambda_))
 
 
-# 6 array operations
+# 2 array operations
 def _isf(xp: Arithmetic, p: Any, beta: Any, lambda_: Any) -> Any:
-    return -(xp.log1p(-((p - 1) / p)) / (beta * xp.expm1(-lambda_)))
+    return xp.log(p) / (beta * xp.expm1(-lambda_))
 
 
 def _lower_neglected(xp: Arithmetic, x: Any, beta: Any, lambda_: Any) -> Any:

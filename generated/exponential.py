@@ -228,14 +228,14 @@ def _left_censored(xp: Arithmetic, x: Any, lambda_: Any) -> Any:
     return ((-s[0, 2],), (s[0, 3],), (-s[3, 3], -s[1, 3]))
 
 
-# 5 array operations
+# 3 array operations
 def _ppf(xp: Arithmetic, p: Any, lambda_: Any) -> Any:
-    return xp.log1p(-(p / (p - 1))) / lambda_
+    return xp.log1p(-p) / -lambda_
 
 
-# 5 array operations
+# 2 array operations
 def _isf(xp: Arithmetic, p: Any, lambda_: Any) -> Any:
-    return xp.log1p(-((p - 1) / p)) / lambda_
+    return xp.log(p) / -lambda_
 
 
 def _lower_neglected(xp: Arithmetic, x: Any, lambda_: Any) -> Any:

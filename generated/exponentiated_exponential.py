@@ -265,14 +265,14 @@ def _left_censored(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     )
 
 
-# 9 array operations
+# 6 array operations
 def _ppf(xp: Arithmetic, p: Any, alpha: Any, lambda_: Any) -> Any:
-    return xp.log1p(1.0 / xp.expm1(xp.log1p(-((p - 1) / p)) / alpha)) / lambda_
+    return xp.log1p(1.0 / xp.expm1(xp.log(p) / -alpha)) / lambda_
 
 
-# 9 array operations
+# 7 array operations
 def _isf(xp: Arithmetic, p: Any, alpha: Any, lambda_: Any) -> Any:
-    return xp.log1p(1.0 / xp.expm1(xp.log1p(-(p / (p - 1))) / alpha)) / lambda_
+    return xp.log1p(1.0 / xp.expm1(xp.log1p(-p) / -alpha)) / lambda_
 
 
 def _lower_neglected(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
@@ -388,7 +388,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
-    costs={"cdf": 74, "sf": 95, "logsf": 119, "ppf": 88, "isf": 88},
+    costs={"cdf": 74, "sf": 95, "logsf": 119, "ppf": 76, "isf": 85},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

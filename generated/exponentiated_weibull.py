@@ -339,16 +339,15 @@ def _left_censored(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
     )
 
 
-# 12 array operations
+# 9 array operations
 def _ppf(xp: Arithmetic, p: Any, a: Any, c: Any, scale: Any) -> Any:
-    ratio1 = xp.log(xp.log1p(1.0 / xp.expm1(xp.log1p(-((p - 1) / p)) / a))) / c
-    return scale * xp.exp(ratio1)
+    return scale * xp.exp(xp.log(xp.log1p(1.0 / xp.expm1(xp.log(p) / -a))) / c)
 
 
-# 12 array operations
+# 10 array operations
 def _isf(xp: Arithmetic, p: Any, a: Any, c: Any, scale: Any) -> Any:
-    ratio1 = xp.log(xp.log1p(1.0 / xp.expm1(xp.log1p(-(p / (p - 1))) / a))) / c
-    return scale * xp.exp(ratio1)
+    exp1 = xp.exp(xp.log(xp.log1p(1.0 / xp.expm1(xp.log1p(-p) / -a))) / c)
+    return scale * exp1
 
 
 def _lower_neglected(xp: Arithmetic, x: Any, a: Any, c: Any, scale: Any) -> Any:
@@ -535,7 +534,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
-    costs={"cdf": 104, "sf": 125, "logcdf": 90, "logsf": 149, "ppf": 117, "isf": 117},
+    costs={"cdf": 104, "sf": 125, "logcdf": 90, "logsf": 149, "ppf": 105, "isf": 114},
     kinds=("real", "real", "real"),
     domain=_domain,
     support=_support,

@@ -16,7 +16,7 @@ from typing import Any
 from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
-#   The worst relative error in 460 values is 9.6e-14. One above 1e-12 is first scaled by what the
+#   The worst relative error in 460 values is 9.2e-14. One above 1e-12 is first scaled by what the
 #     condition number allows.
 _FINDINGS = Findings()
 # End of the self-check.
@@ -184,12 +184,12 @@ def _logpdf(xp: Arithmetic, x: Any, alpha: Any, beta: Any) -> Any:
     return xp.add_logs(c1, -alpha * x, xp.log(1.0 + beta * x))
 
 
-# 9 array operations
+# 8 array operations
 def _cdf(xp: Arithmetic, x: Any, alpha: Any, beta: Any) -> Any:
     c1 = alpha + beta
     term1 = -alpha * x
     total1 = xp.add(c1 * xp.expm1(term1), alpha * beta * (x * xp.exp(term1)))
-    return -(total1 / c1)
+    return total1 / -c1
 
 
 # 14 array operations
@@ -320,18 +320,18 @@ def _left_censored(xp: Arithmetic, x: Any, alpha: Any, beta: Any) -> Any:
     )
 
 
-# 7 array operations
+# 6 array operations
 def _ppf(xp: Arithmetic, p: Any, alpha: Any, beta: Any) -> Any:
     c1 = alpha + beta
     lambertw_lower1 = xp.lambertw_lower(c1 * xp.exp(-1 - alpha / beta) / beta * (p - 1))
-    return -(xp.add(c1, beta * lambertw_lower1) / (alpha * beta))
+    return xp.add(c1, beta * lambertw_lower1) / -(alpha * beta)
 
 
-# 6 array operations
+# 5 array operations
 def _isf(xp: Arithmetic, p: Any, alpha: Any, beta: Any) -> Any:
     c1 = alpha + beta
     lambertw_lower1 = xp.lambertw_lower(-(c1 * xp.exp(-1 - alpha / beta) / beta) * p)
-    return -(xp.add(c1, beta * lambertw_lower1) / (alpha * beta))
+    return xp.add(c1, beta * lambertw_lower1) / -(alpha * beta)
 
 
 def _lower_neglected(xp: Arithmetic, x: Any, alpha: Any, beta: Any) -> Any:
@@ -452,7 +452,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
-    costs={"logcdf": 87, "logsf": 93, "ppf": 712, "isf": 711},
+    costs={"logcdf": 87, "logsf": 93, "ppf": 711, "isf": 710},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

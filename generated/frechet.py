@@ -268,14 +268,14 @@ def _left_censored(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     )
 
 
-# 9 array operations
+# 6 array operations
 def _ppf(xp: Arithmetic, p: Any, shape: Any, scale: Any) -> Any:
-    return scale * xp.exp(-(xp.log(xp.log1p(-((p - 1) / p))) / shape))
+    return scale * xp.exp(xp.log(-xp.log(p)) / -shape)
 
 
-# 9 array operations
+# 7 array operations
 def _isf(xp: Arithmetic, p: Any, shape: Any, scale: Any) -> Any:
-    return scale * xp.exp(-(xp.log(xp.log1p(-(p / (p - 1)))) / shape))
+    return scale * xp.exp(xp.log(-xp.log1p(-p)) / -shape)
 
 
 def _lower_neglected(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:

@@ -186,66 +186,66 @@ def _support(xp: Arithmetic, xi: Any, mu: Any, sigma: Any) -> Any:
     return xp.switch(xi, c1, c1, c2), xp.switch(xi, c2, inf, inf)
 
 
-# 10 array operations
+# 9 array operations
 def _logpdf(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     term1 = xi / sigma * total1
     term2 = total1 * xp.log_quotient(0, term1, xp.add(1, term1))
     term3 = -((1 + xi) / sigma) * term2
-    return xp.net_logs(xp.exp(-(term2 / sigma)), -xp.log(sigma), term3)
-
-
-# 10 array operations
-def _cdf(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
-    total1 = x - mu
-    term1 = xi / sigma * total1
-    minus1 = -(total1 * xp.log_quotient(0, term1, xp.add(1, term1)) / sigma)
-    return xp.exp(-xp.exp(minus1))
+    return xp.net_logs(xp.exp(term2 / -sigma), -xp.log(sigma), term3)
 
 
 # 9 array operations
+def _cdf(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
+    total1 = x - mu
+    term1 = xi / sigma * total1
+    ratio1 = total1 * xp.log_quotient(0, term1, xp.add(1, term1)) / -sigma
+    return xp.exp(-xp.exp(ratio1))
+
+
+# 8 array operations
 def _logcdf(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     term1 = xi / sigma * total1
-    minus1 = -(total1 * xp.log_quotient(0, term1, xp.add(1, term1)) / sigma)
-    return -xp.exp(minus1)
+    ratio1 = total1 * xp.log_quotient(0, term1, xp.add(1, term1)) / -sigma
+    return -xp.exp(ratio1)
 
 
-# 12 array operations
+# 11 array operations
 def _logsf(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     term1 = xi / sigma * total1
-    minus1 = -(total1 * xp.log_quotient(0, term1, xp.add(1, term1)) / sigma)
-    return -xp.log1p(1.0 / xp.expm1(xp.exp(minus1)))
+    ratio1 = total1 * xp.log_quotient(0, term1, xp.add(1, term1)) / -sigma
+    return -xp.log1p(1.0 / xp.expm1(xp.exp(ratio1)))
 
 
-# 13 array operations
+# 12 array operations
 def _pdf(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     term1 = xi / sigma * total1
     total2 = xp.add(1, term1)
-    exp1 = xp.exp(-(total1 * xp.log_quotient(0, term1, total2) / sigma))
+    exp1 = xp.exp(total1 * xp.log_quotient(0, term1, total2) / -sigma)
     return exp1 * xp.exp(-exp1) / total2 / sigma
 
 
-# 11 array operations
+# 10 array operations
 def _sf(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     term1 = xi / sigma * total1
-    minus1 = -(total1 * xp.log_quotient(0, term1, xp.add(1, term1)) / sigma)
-    return -xp.expm1(-xp.exp(minus1))
+    ratio1 = total1 * xp.log_quotient(0, term1, xp.add(1, term1)) / -sigma
+    return -xp.expm1(-xp.exp(ratio1))
 
 
-# 12 array operations
+# 11 array operations
 def _hazard(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     term1 = xi / sigma * total1
     total2 = xp.add(1, term1)
-    exp1 = xp.exp(-(total1 * xp.log_quotient(0, term1, total2) / sigma))
+    exp1 = xp.exp(total1 * xp.log_quotient(0, term1, total2) / -sigma)
     return exp1 / (total2 * xp.expm1(exp1)) / sigma
 
 
-# 58 array operations
+# 57 array operations
 def _observed(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     term1 = total1 * total1
@@ -258,7 +258,7 @@ def _observed(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     ratio1 = 1.0 / total2
     ratio2 = total1 / total2
     term3 = total1 * log_quotient3
-    exp1 = xp.exp(-(term3 / sigma))
+    exp1 = xp.exp(term3 / -sigma)
     term4 = total1 * exp1
     term5 = total1 * term4
     term6 = log_quotient2 * term5
@@ -381,7 +381,7 @@ def _observed(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     )
 
 
-# 65 array operations
+# 64 array operations
 def _censored(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     c1 = xi / sigma
@@ -392,7 +392,7 @@ def _censored(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     log_quotient3 = xp.log_quotient(0, term1, total2)
     term2 = log_quotient3 * log_quotient3
     term3 = total1 * log_quotient1
-    exp1 = xp.exp(-(total1 * log_quotient3 / sigma))
+    exp1 = xp.exp(total1 * log_quotient3 / -sigma)
     gap1 = xp.expm1(exp1)
     ratio1 = exp1 / gap1
     term4 = total1 * ratio1
@@ -527,7 +527,7 @@ def _censored(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     )
 
 
-# 36 array operations
+# 35 array operations
 def _left_censored(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     c1 = xi / sigma
     total1 = x - mu
@@ -536,7 +536,7 @@ def _left_censored(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     log_quotient1 = xp.log_quotient(2, term1, total2)
     log_quotient2 = xp.log_quotient(1, term1, total2)
     log_quotient3 = xp.log_quotient(0, term1, total2)
-    exp1 = xp.exp(-(total1 * log_quotient3 / sigma))
+    exp1 = xp.exp(total1 * log_quotient3 / -sigma)
     term2 = total1 * exp1
     term3 = total1 * term2
     term4 = log_quotient2 * term3
@@ -602,29 +602,29 @@ def _left_censored(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     )
 
 
-# 10 array operations
+# 8 array operations
 def _ppf(xp: Arithmetic, p: Any, xi: Any, mu: Any, sigma: Any) -> Any:
-    log1 = xp.log(xp.log1p(-((p - 1) / p)))
+    log1 = xp.log(-xp.log(p))
     return xp.add(mu, -sigma * (log1 * xp.exp_quotient(0, -xi * log1)))
 
 
-# 10 array operations
+# 9 array operations
 def _isf(xp: Arithmetic, p: Any, xi: Any, mu: Any, sigma: Any) -> Any:
-    log1 = xp.log(xp.log1p(-(p / (p - 1))))
+    log1 = xp.log(-xp.log1p(-p))
     return xp.add(mu, -sigma * (log1 * xp.exp_quotient(0, -xi * log1)))
 
 
 def _lower_neglected(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     term1 = xi / sigma * total1
-    exp1 = xp.exp(-(total1 * xp.log_quotient(0, term1, 1.0 + term1) / sigma))
+    exp1 = xp.exp(total1 * xp.log_quotient(0, term1, 1.0 + term1) / -sigma)
     return (-64 * exp1,)
 
 
 def _upper_neglected(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     term1 = xi / sigma * total1
-    return (-(total1 * xp.log_quotient(0, term1, 1.0 + term1) / sigma),)
+    return (total1 * xp.log_quotient(0, term1, 1.0 + term1) / -sigma,)
 
 
 # 7 array operations
@@ -635,11 +635,11 @@ def _upper_logpdf(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     return xp.add_logs(-xp.log(sigma), -((1 + xi) / sigma) * term2)
 
 
-# 7 array operations
+# 6 array operations
 def _upper_logmass(xp: Arithmetic, x: Any, xi: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     term1 = xi / sigma * total1
-    return -(total1 * xp.log_quotient(0, term1, xp.add(1, term1)) / sigma)
+    return total1 * xp.log_quotient(0, term1, xp.add(1, term1)) / -sigma
 
 
 # 6 array operations
@@ -762,7 +762,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
-    costs={"sf": 82, "logsf": 105, "ppf": 89, "isf": 89},
+    costs={"sf": 81, "logsf": 104, "ppf": 78, "isf": 87},
     kinds=("real", "real", "real"),
     domain=_domain,
     support=_support,

@@ -185,11 +185,10 @@ def _logpdf(xp: Arithmetic, x: Any, xi: Any, sigma: Any) -> Any:
     return xp.add_logs(-xp.log(sigma), -((1 + xi) / sigma) * term2)
 
 
-# 8 array operations
+# 7 array operations
 def _cdf(xp: Arithmetic, x: Any, xi: Any, sigma: Any) -> Any:
     term1 = xi / sigma * x
-    gap1 = xp.expm1(-(x * xp.log_quotient(0, term1, xp.add(1, term1)) / sigma))
-    return -gap1
+    return -xp.expm1(x * xp.log_quotient(0, term1, xp.add(1, term1)) / -sigma)
 
 
 # 9 array operations
@@ -199,24 +198,24 @@ def _logcdf(xp: Arithmetic, x: Any, xi: Any, sigma: Any) -> Any:
     return -xp.log1p(1.0 / gap1)
 
 
-# 6 array operations
+# 5 array operations
 def _logsf(xp: Arithmetic, x: Any, xi: Any, sigma: Any) -> Any:
     term1 = xi / sigma * x
-    return -(x * xp.log_quotient(0, term1, xp.add(1, term1)) / sigma)
+    return x * xp.log_quotient(0, term1, xp.add(1, term1)) / -sigma
 
 
-# 9 array operations
+# 8 array operations
 def _pdf(xp: Arithmetic, x: Any, xi: Any, sigma: Any) -> Any:
     term1 = xi / sigma * x
     total1 = xp.add(1, term1)
-    ratio1 = xp.exp(-(x * xp.log_quotient(0, term1, total1) / sigma)) / total1
+    ratio1 = xp.exp(x * xp.log_quotient(0, term1, total1) / -sigma) / total1
     return ratio1 / sigma
 
 
-# 7 array operations
+# 6 array operations
 def _sf(xp: Arithmetic, x: Any, xi: Any, sigma: Any) -> Any:
     term1 = xi / sigma * x
-    return xp.exp(-(x * xp.log_quotient(0, term1, xp.add(1, term1)) / sigma))
+    return xp.exp(x * xp.log_quotient(0, term1, xp.add(1, term1)) / -sigma)
 
 
 # 4 array operations
@@ -361,16 +360,16 @@ def _left_censored(xp: Arithmetic, x: Any, xi: Any, sigma: Any) -> Any:
     )
 
 
-# 8 array operations
+# 6 array operations
 def _ppf(xp: Arithmetic, p: Any, xi: Any, sigma: Any) -> Any:
-    log1 = xp.log1p(-(p / (p - 1)))
-    return sigma * (log1 * xp.exp_quotient(0, xi * log1))
+    log1 = xp.log1p(-p)
+    return -sigma * (log1 * xp.exp_quotient(0, -xi * log1))
 
 
-# 8 array operations
+# 5 array operations
 def _isf(xp: Arithmetic, p: Any, xi: Any, sigma: Any) -> Any:
-    log1 = xp.log1p(-((p - 1) / p))
-    return sigma * (log1 * xp.exp_quotient(0, xi * log1))
+    log_p = xp.log(p)
+    return -sigma * (log_p * xp.exp_quotient(0, -xi * log_p))
 
 
 def _lower_neglected_constants(xp: Arithmetic, xi: Any, sigma: Any) -> Any:
@@ -443,7 +442,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
-    costs={"cdf": 66, "logcdf": 89, "ppf": 69, "isf": 69},
+    costs={"cdf": 65, "logcdf": 89, "ppf": 66},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

@@ -185,46 +185,45 @@ def _support(xp: Arithmetic, p: Any) -> Any:
 
 # 2 array operations
 def _logpdf(xp: Arithmetic, x: Any, p: Any) -> Any:
-    c1 = xp.log1p(-(p / (p - 1)))
-    return xp.log(-xp.expm1(-c1)) - c1 * x
+    c1 = xp.log1p(-p)
+    return xp.log(-xp.expm1(c1)) + c1 * x
 
 
 # 4 array operations
 def _cdf(xp: Arithmetic, x: Any, p: Any) -> Any:
-    return -xp.expm1(-xp.log1p(-(p / (p - 1))) * (1.0 + x))
+    return -xp.expm1(xp.log1p(-p) * (1.0 + x))
 
 
 # 6 array operations
 def _logcdf(xp: Arithmetic, x: Any, p: Any) -> Any:
-    return -xp.log1p(1.0 / xp.expm1(xp.log1p(-(p / (p - 1))) * (1.0 + x)))
+    return -xp.log1p(1.0 / xp.expm1(-xp.log1p(-p) * (1.0 + x)))
 
 
 # 2 array operations
 def _logsf(xp: Arithmetic, x: Any, p: Any) -> Any:
-    return -xp.log1p(-(p / (p - 1))) * (1.0 + x)
+    return xp.log1p(-p) * (1.0 + x)
 
 
 # 3 array operations
 def _pdf(xp: Arithmetic, x: Any, p: Any) -> Any:
-    c1 = -xp.log1p(-(p / (p - 1)))
+    c1 = xp.log1p(-p)
     return -xp.expm1(c1) * xp.exp(c1 * x)
 
 
 # 3 array operations
 def _sf(xp: Arithmetic, x: Any, p: Any) -> Any:
-    return xp.exp(-xp.log1p(-(p / (p - 1))) * (1.0 + x))
+    return xp.exp(xp.log1p(-p) * (1.0 + x))
 
 
 # 6 array operations
 def _hazard(xp: Arithmetic, x: Any, p: Any) -> Any:
-    c1 = xp.log1p(-(p / (p - 1)))
-    c2 = -c1
-    return -xp.expm1(c2) * xp.exp(xp.add_logs(c2 * x, c1 * (1.0 + x)))
+    c1 = xp.log1p(-p)
+    return -xp.expm1(c1) * xp.exp(xp.add_logs(c1 * x, -c1 * (1.0 + x)))
 
 
 def _observed_constants(xp: Arithmetic, p: Any) -> Any:
     c1 = p - 1
-    c2 = xp.expm1(-xp.log1p(-(p / c1)))
+    c2 = xp.expm1(xp.log1p(-p))
     c3 = xp.add(-1, -(p * p), 2 * p, -(c1 * c2), -c2, p * c2)
     return (c3 / (c1 * c1 * (c2 * c2)),)
 
@@ -232,38 +231,34 @@ def _observed_constants(xp: Arithmetic, p: Any) -> Any:
 # 2 array operations
 def _observed(xp: Arithmetic, x: Any, p: Any) -> Any:
     k = xp.carefully(_observed_constants, p)
-    c1 = p - 1
-    c2 = -xp.log1p(-(p / c1))
+    c1 = xp.log1p(-p)
     s = xp.sums(x)
-    c3 = xp.expm1(c2)
+    c2 = xp.expm1(c1)
+    c3 = p - 1
     return (
-        (c2 * s[0, 1], xp.log(-c3) * s[0, 0]),
-        (1 / c1 * s[0, 1], -(1 / c3) * s[0, 0]),
-        (-(1 / (c1 * c1)) * s[0, 1], k[0] * s[0, 0]),
+        (c1 * s[0, 1], xp.log(-c2) * s[0, 0]),
+        (1 / c3 * s[0, 1], -(1 / c2) * s[0, 0]),
+        (-(1 / (c3 * c3)) * s[0, 1], k[0] * s[0, 0]),
     )
 
 
 # 4 array operations
 def _censored(xp: Arithmetic, x: Any, p: Any) -> Any:
-    c1 = p - 1
     s = xp.sums(x, 1.0 + x)
+    c1 = p - 1
     c2 = 1 / c1
     c3 = -(1 / (c1 * c1))
-    return (
-        (-xp.log1p(-(p / c1)) * s[0, 2],),
-        (c2 * s[0, 0], c2 * s[0, 1]),
-        (c3 * s[0, 0], c3 * s[0, 1]),
-    )
+    return ((xp.log1p(-p) * s[0, 2],), (c2 * s[0, 0], c2 * s[0, 1]), (c3 * s[0, 0], c3 * s[0, 1]))
 
 
 # 15 array operations
 def _left_censored(xp: Arithmetic, x: Any, p: Any) -> Any:
-    c1 = p - 1
-    gap1 = xp.expm1(xp.log1p(-(p / c1)) * (1.0 + x))
+    gap1 = xp.expm1(-xp.log1p(-p) * (1.0 + x))
     ratio1 = 1.0 / gap1
     ratio2 = x / gap1
     log1 = xp.log1p(ratio1)
     s = xp.sums(x, log1, ratio1, ratio2, ratio1 / gap1, ratio2 / gap1)
+    c1 = p - 1
     c2 = -(1 / c1)
     c3 = c1 * c1
     c4 = -(1 / c3)
@@ -282,12 +277,8 @@ def _first_cdf(xp: Arithmetic, x: Any, p: Any) -> Any:
     return p
 
 
-def _first_logcdf(xp: Arithmetic, x: Any, p: Any) -> Any:
-    return -xp.log1p(-((p - 1) / p))
-
-
 def _first_logsf(xp: Arithmetic, x: Any, p: Any) -> Any:
-    return -xp.log1p(-(p / (p - 1)))
+    return xp.log1p(-p)
 
 
 def _first_sf(xp: Arithmetic, x: Any, p: Any) -> Any:
@@ -304,25 +295,19 @@ def _first_observed(xp: Arithmetic, x: Any, p: Any) -> Any:
 
 
 def _first_censored(xp: Arithmetic, x: Any, p: Any) -> Any:
+    s = xp.sums(x)
     c1 = p - 1
-    s = xp.sums(x)
-    return ((-xp.log1p(-(p / c1)) * s[0, 0],), (1 / c1 * s[0, 0],), (-(1 / (c1 * c1)) * s[0, 0],))
-
-
-def _first_left_censored(xp: Arithmetic, x: Any, p: Any) -> Any:
-    s = xp.sums(x)
-    return ((-xp.log1p(-((p - 1) / p)) * s[0, 0],), (1 / p * s[0, 0],), (-(1 / (p * p)) * s[0, 0],))
+    return ((xp.log1p(-p) * s[0, 0],), (1 / c1 * s[0, 0],), (-(1 / (c1 * c1)) * s[0, 0],))
 
 
 def _upper_neglected(xp: Arithmetic, x: Any, p: Any) -> Any:
-    return (-64 * xp.log1p(-(p / (p - 1))) * (1.0 + x),)
+    return (64 * xp.log1p(-p) * (1.0 + x),)
 
 
 # 4 array operations
 def _upper_loghazard(xp: Arithmetic, x: Any, p: Any) -> Any:
-    c1 = xp.log1p(-(p / (p - 1)))
-    c2 = -c1
-    return xp.add_logs(xp.log(-xp.expm1(c2)), c2 * x, c1 * (1.0 + x))
+    c1 = xp.log1p(-p)
+    return xp.add_logs(xp.log(-xp.expm1(c1)), c1 * x, -c1 * (1.0 + x))
 
 
 _FAMILY = Discrete(
@@ -341,14 +326,14 @@ _FAMILY = Discrete(
     first=Forms(
         logpdf=_first_logpdf,
         cdf=_first_cdf,
-        logcdf=_first_logcdf,
+        logcdf=_first_logpdf,
         logsf=_first_logsf,
         pdf=_first_cdf,
         sf=_first_sf,
         hazard=_first_hazard,
         observed=_first_observed,
         censored=_first_censored,
-        left_censored=_first_left_censored,
+        left_censored=_first_observed,
     ),
     kinds=("real",),
     domain=_domain,

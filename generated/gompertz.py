@@ -260,14 +260,14 @@ def _left_censored(xp: Arithmetic, x: Any, eta: Any, b: Any) -> Any:
     )
 
 
-# 7 array operations
+# 5 array operations
 def _ppf(xp: Arithmetic, p: Any, eta: Any, b: Any) -> Any:
-    return xp.log1p(xp.log1p(-(p / (p - 1))) / eta) / b
+    return xp.log1p(xp.log1p(-p) / -eta) / b
 
 
-# 7 array operations
+# 4 array operations
 def _isf(xp: Arithmetic, p: Any, eta: Any, b: Any) -> Any:
-    return xp.log1p(xp.log1p(-((p - 1) / p)) / eta) / b
+    return xp.log1p(xp.log(p) / -eta) / b
 
 
 def _lower_neglected(xp: Arithmetic, x: Any, eta: Any, b: Any) -> Any:

@@ -17,7 +17,7 @@ from typing import Any
 from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
-#   The worst relative error in 550 values is 6.8e-13. One above 1e-12 is first scaled by what the
+#   The worst relative error in 550 values is 5.7e-13. One above 1e-12 is first scaled by what the
 #     condition number allows.
 _FINDINGS = Findings()
 # End of the self-check.
@@ -307,20 +307,20 @@ def _left_censored(xp: Arithmetic, x: Any, lambda_: Any, eta: Any, b: Any) -> An
     )
 
 
-# 13 array operations
+# 11 array operations
 def _ppf(xp: Arithmetic, p: Any, lambda_: Any, eta: Any, b: Any) -> Any:
     c1 = b / lambda_
-    term1 = c1 * eta * xp.exp(-c1 * (-eta - xp.log1p(-(p / (p - 1)))))
-    term2 = lambda_ / (b * eta) * xp.lambertw(term1)
-    return xp.log_near_one(term2, xp.add(-1, term2)) / b
+    lambertw1 = xp.lambertw(c1 * eta * xp.exp(-c1 * (xp.log1p(-p) - eta)))
+    term1 = lambda_ / (b * eta) * lambertw1
+    return xp.log_near_one(term1, xp.add(-1, term1)) / b
 
 
-# 13 array operations
+# 10 array operations
 def _isf(xp: Arithmetic, p: Any, lambda_: Any, eta: Any, b: Any) -> Any:
     c1 = b / lambda_
-    term1 = c1 * eta * xp.exp(-c1 * (-eta - xp.log1p(-((p - 1) / p))))
-    term2 = lambda_ / (b * eta) * xp.lambertw(term1)
-    return xp.log_near_one(term2, xp.add(-1, term2)) / b
+    lambertw1 = xp.lambertw(c1 * eta * xp.exp(-c1 * (xp.log(p) - eta)))
+    term1 = lambda_ / (b * eta) * lambertw1
+    return xp.log_near_one(term1, xp.add(-1, term1)) / b
 
 
 def _lower_neglected(xp: Arithmetic, x: Any, lambda_: Any, eta: Any, b: Any) -> Any:
@@ -419,7 +419,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
-    costs={"cdf": 73, "logcdf": 97, "ppf": 780, "isf": 780},
+    costs={"cdf": 73, "logcdf": 97, "ppf": 777, "isf": 768},
     kinds=("real", "real", "real"),
     domain=_domain,
     support=_support,

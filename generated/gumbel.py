@@ -178,50 +178,50 @@ def _support(xp: Arithmetic, mu: Any, sigma: Any) -> Any:
     return -inf, inf
 
 
-# 5 array operations
+# 4 array operations
 def _logpdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
-    minus1 = -((x - mu) / sigma)
-    return xp.net_logs(xp.exp(minus1), -xp.log(sigma), minus1)
-
-
-# 6 array operations
-def _cdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
-    return xp.exp(-xp.exp(-((x - mu) / sigma)))
+    ratio1 = (x - mu) / -sigma
+    return xp.net_logs(xp.exp(ratio1), -xp.log(sigma), ratio1)
 
 
 # 5 array operations
+def _cdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
+    return xp.exp(-xp.exp((x - mu) / -sigma))
+
+
+# 4 array operations
 def _logcdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
-    return -xp.exp(-((x - mu) / sigma))
+    return -xp.exp((x - mu) / -sigma)
 
 
-# 8 array operations
+# 7 array operations
 def _logsf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
-    return -xp.log1p(1.0 / xp.expm1(xp.exp(-((x - mu) / sigma))))
+    return -xp.log1p(1.0 / xp.expm1(xp.exp((x - mu) / -sigma)))
 
 
-# 8 array operations
+# 7 array operations
 def _pdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
-    exp1 = xp.exp(-((x - mu) / sigma))
+    exp1 = xp.exp((x - mu) / -sigma)
     return exp1 * xp.exp(-exp1) / sigma
 
 
-# 7 array operations
+# 6 array operations
 def _sf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
-    return -xp.expm1(-xp.exp(-((x - mu) / sigma)))
+    return -xp.expm1(-xp.exp((x - mu) / -sigma))
 
 
-# 7 array operations
+# 6 array operations
 def _hazard(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
-    exp1 = xp.exp(-((x - mu) / sigma))
+    exp1 = xp.exp((x - mu) / -sigma)
     return exp1 / xp.expm1(exp1) / sigma
 
 
-# 10 array operations
+# 9 array operations
 def _observed(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     c1 = 1 / sigma
     c2 = -c1
     total1 = x - mu
-    s = xp.sums(total1, total1 * total1, xp.exp(-(total1 / sigma)))
+    s = xp.sums(total1, total1 * total1, xp.exp(total1 / -sigma))
     c3 = sigma * sigma
     c4 = 1 / c3
     c5 = -c4
@@ -236,10 +236,10 @@ def _observed(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     )
 
 
-# 20 array operations
+# 19 array operations
 def _censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
-    exp1 = xp.exp(-(total1 / sigma))
+    exp1 = xp.exp(total1 / -sigma)
     gap1 = xp.expm1(exp1)
     ratio1 = exp1 / gap1
     log1 = xp.log1p(1.0 / gap1)
@@ -262,10 +262,10 @@ def _censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     )
 
 
-# 8 array operations
+# 7 array operations
 def _left_censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
-    s = xp.sums(total1, total1 * total1, xp.exp(-(total1 / sigma)))
+    s = xp.sums(total1, total1 * total1, xp.exp(total1 / -sigma))
     c1 = sigma * sigma
     c2 = 1 / c1
     c3 = -c2
@@ -280,32 +280,32 @@ def _left_censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     )
 
 
-# 7 array operations
+# 5 array operations
 def _ppf(xp: Arithmetic, p: Any, mu: Any, sigma: Any) -> Any:
-    return mu - sigma * xp.log(xp.log1p(-((p - 1) / p)))
+    return mu - sigma * xp.log(-xp.log(p))
 
 
-# 7 array operations
+# 6 array operations
 def _isf(xp: Arithmetic, p: Any, mu: Any, sigma: Any) -> Any:
-    return mu - sigma * xp.log(xp.log1p(-(p / (p - 1))))
+    return mu - sigma * xp.log(-xp.log1p(-p))
 
 
 def _lower_neglected(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
-    return (-64 * xp.exp(-((x - mu) / sigma)),)
+    return (-64 * xp.exp((x - mu) / -sigma),)
 
 
 def _upper_neglected(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
-    return (-((x - mu) / sigma),)
-
-
-# 4 array operations
-def _upper_logpdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
-    return xp.add_logs(-xp.log(sigma), -((x - mu) / sigma))
+    return ((x - mu) / -sigma,)
 
 
 # 3 array operations
+def _upper_logpdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
+    return xp.add_logs(-xp.log(sigma), (x - mu) / -sigma)
+
+
+# 2 array operations
 def _upper_logmass(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
-    return -((x - mu) / sigma)
+    return (x - mu) / -sigma
 
 
 def _upper_loghazard(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
@@ -360,7 +360,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
-    costs={"logsf": 77},
+    costs={"logsf": 76},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

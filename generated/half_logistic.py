@@ -173,17 +173,17 @@ def _support(xp: Arithmetic, scale: Any) -> Any:
     return 0, inf
 
 
-# 7 array operations
+# 6 array operations
 def _logpdf(xp: Arithmetic, x: Any, scale: Any) -> Any:
-    ratio1 = x / scale
-    term1 = -2 * xp.log(1.0 + xp.exp(-ratio1))
-    return xp.net_logs(ratio1, xp.log(2 / scale), term1)
+    ratio1 = x / -scale
+    term1 = -2 * xp.log(1.0 + xp.exp(ratio1))
+    return xp.add_logs(xp.log(2 / scale), ratio1, term1)
 
 
-# 7 array operations
+# 6 array operations
 def _cdf(xp: Arithmetic, x: Any, scale: Any) -> Any:
-    minus1 = -(x / scale)
-    return -(xp.expm1(minus1) / (1.0 + xp.exp(minus1)))
+    ratio1 = x / -scale
+    return -(xp.expm1(ratio1) / (1.0 + xp.exp(ratio1)))
 
 
 # 5 array operations
@@ -193,32 +193,31 @@ def _logcdf(xp: Arithmetic, x: Any, scale: Any) -> Any:
 
 # 8 array operations
 def _logsf(xp: Arithmetic, x: Any, scale: Any) -> Any:
-    ratio1 = x / scale
-    return -xp.log1p(xp.expm1(-ratio1) * xp.exp(ratio1) / -2)
+    return -xp.log1p(xp.expm1(x / -scale) * xp.exp(x / scale) / -2)
 
 
-# 7 array operations
+# 6 array operations
 def _pdf(xp: Arithmetic, x: Any, scale: Any) -> Any:
-    exp1 = xp.exp(-(x / scale))
+    exp1 = xp.exp(x / -scale)
     total1 = 1.0 + exp1
     return 2 / scale * (exp1 / (total1 * total1))
 
 
-# 6 array operations
+# 5 array operations
 def _sf(xp: Arithmetic, x: Any, scale: Any) -> Any:
-    exp1 = xp.exp(-(x / scale))
+    exp1 = xp.exp(x / -scale)
     return 2.0 * (exp1 / (1.0 + exp1))
 
 
-# 6 array operations
+# 5 array operations
 def _hazard(xp: Arithmetic, x: Any, scale: Any) -> Any:
-    return 1.0 / (1.0 + xp.exp(-(x / scale))) / scale
+    return 1.0 / (1.0 + xp.exp(x / -scale)) / scale
 
 
-# 13 array operations
+# 12 array operations
 def _observed(xp: Arithmetic, x: Any, scale: Any) -> Any:
     c1 = -(1 / scale)
-    exp1 = xp.exp(-(x / scale))
+    exp1 = xp.exp(x / -scale)
     total1 = 1.0 + exp1
     ratio1 = x / total1
     s = xp.sums(x, exp1, xp.log(total1), ratio1, exp1 * ratio1)
@@ -233,13 +232,13 @@ def _observed(xp: Arithmetic, x: Any, scale: Any) -> Any:
     )
 
 
-# 15 array operations
+# 14 array operations
 def _censored(xp: Arithmetic, x: Any, scale: Any) -> Any:
-    minus1 = -(x / scale)
-    exp1 = xp.exp(minus1)
-    ratio1 = x / (1.0 + exp1)
-    log1 = xp.log1p(xp.expm1(minus1) / exp1 / -2)
-    s = xp.sums(x, exp1, log1, ratio1, exp1 * ratio1)
+    ratio1 = x / -scale
+    exp1 = xp.exp(ratio1)
+    ratio2 = x / (1.0 + exp1)
+    log1 = xp.log1p(xp.expm1(ratio1) / exp1 / -2)
+    s = xp.sums(x, exp1, log1, ratio2, exp1 * ratio2)
     c1 = scale * scale
     c2 = 1 / c1
     c3 = c1 * scale
@@ -251,11 +250,11 @@ def _censored(xp: Arithmetic, x: Any, scale: Any) -> Any:
     )
 
 
-# 18 array operations
+# 17 array operations
 def _left_censored(xp: Arithmetic, x: Any, scale: Any) -> Any:
-    minus1 = -(x / scale)
-    exp1 = xp.exp(minus1)
-    gap1 = xp.expm1(minus1)
+    ratio1 = x / -scale
+    exp1 = xp.exp(ratio1)
+    gap1 = xp.expm1(ratio1)
     term1 = x * exp1
     log1 = xp.log1p(-2 * (exp1 / gap1))
     s = xp.sums(x, log1, term1 / (1.0 + exp1), term1 / gap1)
@@ -292,15 +291,14 @@ def _lower_neglected(xp: Arithmetic, x: Any, scale: Any) -> Any:
     return (xp.log(x) - xp.log(scale),)
 
 
-# 8 array operations
+# 7 array operations
 def _lower_logmass(xp: Arithmetic, x: Any, scale: Any) -> Any:
-    minus1 = -xp.log(1.0 + xp.exp(-(x / scale)))
-    return xp.add(-xp.log(scale), xp.log(x), minus1)
+    return xp.add(-xp.log(scale), xp.log(x), -xp.log(1.0 + xp.exp(x / -scale)))
 
 
-# 14 array operations
+# 13 array operations
 def _lower_left_censored(xp: Arithmetic, x: Any, scale: Any) -> Any:
-    exp1 = xp.exp(-(x / scale))
+    exp1 = xp.exp(x / -scale)
     total1 = 1.0 + exp1
     ratio1 = x / total1
     s = xp.sums(x, exp1, xp.log(x), xp.log(total1), ratio1, exp1 * ratio1)
@@ -315,17 +313,17 @@ def _lower_left_censored(xp: Arithmetic, x: Any, scale: Any) -> Any:
 
 
 def _upper_neglected(xp: Arithmetic, x: Any, scale: Any) -> Any:
-    return (-(x / scale),)
+    return (x / -scale,)
 
 
 # 2 array operations
 def _upper_logpdf(xp: Arithmetic, x: Any, scale: Any) -> Any:
-    return xp.net_logs(x / scale, xp.log(2 / scale))
+    return xp.add_logs(xp.log(2 / scale), x / -scale)
 
 
-# 3 array operations
+# 2 array operations
 def _upper_logmass(xp: Arithmetic, x: Any, scale: Any) -> Any:
-    return xp.add(xp.log(2), -(x / scale))
+    return xp.add(xp.log(2), x / -scale)
 
 
 def _upper_loghazard(xp: Arithmetic, x: Any, scale: Any) -> Any:
@@ -371,7 +369,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
-    costs={"logsf": 77},
+    costs={"logsf": 78},
     kinds=("real",),
     domain=_domain,
     support=_support,

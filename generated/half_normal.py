@@ -15,7 +15,7 @@ from typing import Any
 from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
-#   The worst relative error in 386 values is 2.4e-13. One above 1e-12 is first scaled by what the
+#   The worst relative error in 386 values is 2.7e-13. One above 1e-12 is first scaled by what the
 #     condition number allows.
 _FINDINGS = Findings()
 # End of the self-check.

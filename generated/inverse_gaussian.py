@@ -191,12 +191,12 @@ def _logpdf(xp: Arithmetic, x: Any, mu: Any, lambda_: Any) -> Any:
     return xp.add_logs(k[0], -1.5 * xp.log(x), term1)
 
 
-# 15 array operations
+# 14 array operations
 def _cdf(xp: Arithmetic, x: Any, mu: Any, lambda_: Any) -> Any:
     root1 = xp.sqrt(lambda_ / x)
     c1 = xp.sqrt(2)
     erfc1 = xp.erfc((1.0 + x / mu) * root1 / c1)
-    ratio1 = xp.erfc(-(root1 * (x - mu) / (c1 * mu))) / 2
+    ratio1 = xp.erfc(root1 * (x - mu) / -(c1 * mu)) / 2
     return xp.exp(2 * (lambda_ / mu)) / 2 * erfc1 + ratio1
 
 
@@ -206,9 +206,10 @@ def _logcdf(xp: Arithmetic, x: Any, mu: Any, lambda_: Any) -> Any:
     c1 = xp.sqrt(2)
     erfc1 = xp.erfc((1.0 + x / mu) * root1 / c1)
     term1 = xp.exp(2 * (lambda_ / mu)) / 2 * erfc1
-    ratio1 = root1 * (x - mu) / (c1 * mu)
-    total1 = xp.add(term1, xp.erfc(ratio1) / -2)
-    return xp.log_near_one(term1 + xp.erfc(-ratio1) / 2, total1)
+    term2 = root1 * (x - mu)
+    c2 = c1 * mu
+    total1 = xp.add(term1, xp.erfc(term2 / c2) / -2)
+    return xp.log_near_one(term1 + xp.erfc(term2 / -c2) / 2, total1)
 
 
 # 21 array operations
@@ -216,9 +217,10 @@ def _logsf(xp: Arithmetic, x: Any, mu: Any, lambda_: Any) -> Any:
     root1 = xp.sqrt(lambda_ / x)
     c1 = xp.sqrt(2)
     term1 = xp.exp(2 * (lambda_ / mu)) * xp.erfc((1.0 + x / mu) * root1 / c1)
-    ratio1 = root1 * (x - mu) / (c1 * mu)
-    minus1 = -((term1 + xp.erfc(-ratio1)) / xp.add(term1, -xp.erfc(ratio1)))
-    return -xp.log1p(minus1)
+    term2 = root1 * (x - mu)
+    c2 = c1 * mu
+    ratio1 = (term1 + xp.erfc(term2 / -c2)) / xp.add(term1, -xp.erfc(term2 / c2))
+    return -xp.log1p(-ratio1)
 
 
 # 13 array operations
@@ -294,27 +296,26 @@ def _censored(xp: Arithmetic, x: Any, mu: Any, lambda_: Any) -> Any:
     c3 = xp.exp(2 * c2)
     term3 = c3 * erfc1
     c4 = c1 * mu
-    ratio1 = term1 / c4
-    total3 = xp.add(term3, -xp.erfc(ratio1))
-    ratio2 = erfc1 / total3
-    ratio3 = xp.exp(c2 / mu / -2 * (total2 * total2 / x)) / total3
-    ratio4 = xp.exp(lambda_ / -2 * (total1 * total1 / x)) / total3
-    term4 = total1 * ratio4
-    ratio5 = ratio3 / x
-    ratio6 = term4 / x
-    term5 = total2 * ratio5
+    total3 = xp.add(term3, -xp.erfc(term1 / c4))
+    ratio1 = erfc1 / total3
+    ratio2 = xp.exp(c2 / mu / -2 * (total2 * total2 / x)) / total3
+    ratio3 = xp.exp(lambda_ / -2 * (total1 * total1 / x)) / total3
+    term4 = total1 * ratio3
+    ratio4 = ratio2 / x
+    ratio5 = term4 / x
+    term5 = total2 * ratio4
     term6 = total2 * term5
-    log1 = xp.log1p(-((term3 + xp.erfc(-ratio1)) / total3))
+    log1 = xp.log1p(-((term3 + xp.erfc(term1 / -c4)) / total3))
     term7 = total1 * (total1 / x)
-    ratio7 = term6 / x / root1
-    term8 = ratio2 * ratio3
-    term9 = total2 * ratio3
+    ratio6 = term6 / x / root1
+    term8 = ratio1 * ratio2
+    term9 = total2 * ratio2
+    ratio7 = ratio3 / root1
+    term10 = term2 * ratio1
     ratio8 = ratio4 / root1
-    term10 = term2 * ratio2
     ratio9 = ratio5 / root1
-    ratio10 = ratio6 / root1
-    ratio11 = term5 / root1
-    term11 = x * ratio4
+    ratio10 = term5 / root1
+    term11 = x * ratio3
     s = xp.sums(
         total1,
         root1,
@@ -322,24 +323,24 @@ def _censored(xp: Arithmetic, x: Any, mu: Any, lambda_: Any) -> Any:
         term1,
         term2,
         term7,
-        ratio2,
+        ratio1,
         log1,
+        ratio2,
         ratio3,
-        ratio4,
         term4,
         term8,
-        ratio5,
-        ratio8,
+        ratio4,
+        ratio7,
         term9,
         term11,
         term10,
-        ratio6,
-        ratio9,
+        ratio5,
+        ratio8,
         term5,
+        ratio9,
         ratio10,
-        ratio11,
         term6,
-        ratio7,
+        ratio6,
     )
     c5 = mu * mu
     c6 = xp.sqrt(xp.pi)
@@ -448,30 +449,29 @@ def _left_censored(xp: Arithmetic, x: Any, mu: Any, lambda_: Any) -> Any:
     c2 = lambda_ / mu
     c3 = xp.exp(2 * c2)
     c4 = c1 * mu
-    ratio1 = term1 / c4
-    erfc2 = xp.erfc(-ratio1)
+    erfc2 = xp.erfc(term1 / -c4)
     total3 = c3 * erfc1 + erfc2
-    ratio2 = erfc1 / total3
+    ratio1 = erfc1 / total3
     term3 = c3 / 2 * erfc1
-    total4 = xp.add(term3, xp.erfc(ratio1) / -2)
-    ratio3 = xp.exp(c2 / mu / -2 * (total2 * total2 / x)) / total3
-    ratio4 = xp.exp(lambda_ / -2 * (total1 * total1 / x)) / total3
-    term4 = total1 * ratio4
-    ratio5 = ratio3 / x
-    ratio6 = term4 / x
-    term5 = total2 * ratio5
+    total4 = xp.add(term3, xp.erfc(term1 / c4) / -2)
+    ratio2 = xp.exp(c2 / mu / -2 * (total2 * total2 / x)) / total3
+    ratio3 = xp.exp(lambda_ / -2 * (total1 * total1 / x)) / total3
+    term4 = total1 * ratio3
+    ratio4 = ratio2 / x
+    ratio5 = term4 / x
+    term5 = total2 * ratio4
     term6 = total2 * term5
     log1 = xp.log_near_one(term3 + erfc2 / 2, total4)
     term7 = total1 * (total1 / x)
-    ratio7 = term6 / x / root1
-    term8 = ratio2 * ratio3
-    term9 = total2 * ratio3
+    ratio6 = term6 / x / root1
+    term8 = ratio1 * ratio2
+    term9 = total2 * ratio2
+    ratio7 = ratio3 / root1
+    term10 = term2 * ratio1
     ratio8 = ratio4 / root1
-    term10 = term2 * ratio2
     ratio9 = ratio5 / root1
-    ratio10 = ratio6 / root1
-    ratio11 = term5 / root1
-    term11 = x * ratio4
+    ratio10 = term5 / root1
+    term11 = x * ratio3
     s = xp.sums(
         total1,
         root1,
@@ -479,24 +479,24 @@ def _left_censored(xp: Arithmetic, x: Any, mu: Any, lambda_: Any) -> Any:
         term1,
         term2,
         term7,
-        ratio2,
+        ratio1,
         log1,
+        ratio2,
         ratio3,
-        ratio4,
         term4,
         term8,
-        ratio8,
-        ratio5,
+        ratio7,
+        ratio4,
         term9,
         term11,
         term10,
-        ratio6,
-        ratio9,
+        ratio5,
+        ratio8,
         term5,
-        ratio10,
+        ratio9,
         term6,
-        ratio11,
-        ratio7,
+        ratio10,
+        ratio6,
     )
     c5 = mu * mu
     c6 = xp.sqrt(xp.pi)
@@ -592,23 +592,23 @@ def _lower_neglected(xp: Arithmetic, x: Any, mu: Any, lambda_: Any) -> Any:
     term1 = 32 * (lambda_ / (mu * mu)) * (total1 * total1 / x)
     root1 = xp.sqrt(lambda_ / x)
     c1 = xp.sqrt(2)
-    erfcx1 = xp.erfcx(-(root1 * total1 / (c1 * mu)))
-    term2 = 64.0 * xp.log(xp.erfcx((1.0 + x / mu) * root1 / c1) + erfcx1)
+    erfcx1 = xp.erfcx((1.0 + x / mu) * root1 / c1)
+    term2 = 64.0 * xp.log(erfcx1 + xp.erfcx(root1 * total1 / -(c1 * mu)))
     return (64 * xp.log(0.5) - term1 + term2,)
 
 
-# 18 array operations
+# 17 array operations
 def _lower_logmass(xp: Arithmetic, x: Any, mu: Any, lambda_: Any) -> Any:
     total1 = x - mu
     root1 = xp.sqrt(lambda_ / x)
     c1 = xp.sqrt(2)
-    erfcx1 = xp.erfcx(-(root1 * total1 / (c1 * mu)))
-    log1 = xp.log(xp.erfcx((1.0 + x / mu) * root1 / c1) + erfcx1)
+    erfcx1 = xp.erfcx((1.0 + x / mu) * root1 / c1)
+    log1 = xp.log(erfcx1 + xp.erfcx(root1 * total1 / -(c1 * mu)))
     term1 = lambda_ / (mu * mu) / -2 * (total1 * total1 / x)
     return xp.add(xp.log(0.5), term1, log1)
 
 
-# 126 array operations
+# 125 array operations
 def _lower_left_censored(xp: Arithmetic, x: Any, mu: Any, lambda_: Any) -> Any:
     total1 = 1.0 + x / mu
     root1 = xp.sqrt(lambda_ / x)
@@ -616,7 +616,7 @@ def _lower_left_censored(xp: Arithmetic, x: Any, mu: Any, lambda_: Any) -> Any:
     c1 = xp.sqrt(2)
     erfcx1 = xp.erfcx(total1 * root1 / c1)
     c2 = c1 * mu
-    erfcx2 = xp.erfcx(-(root1 * total2 / c2))
+    erfcx2 = xp.erfcx(root1 * total2 / -c2)
     ratio1 = total2 / x
     total3 = erfcx1 + erfcx2
     ratio2 = total1 / total3
@@ -1178,7 +1178,7 @@ _FAMILY = Family(
         censored=_censored,
         left_censored=_left_censored,
     ),
-    costs={"cdf": 117, "sf": 121, "logcdf": 201, "logsf": 196},
+    costs={"cdf": 116, "sf": 121, "logcdf": 202, "logsf": 197},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

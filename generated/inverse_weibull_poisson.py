@@ -391,21 +391,21 @@ def _left_censored(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any) ->
     )
 
 
-# 14 array operations
+# 13 array operations
 def _ppf(xp: Arithmetic, p: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     c1 = xp.expm1(theta)
     term1 = c1 * p
     ratio1 = xp.log1p(-c1 * ((p - 1) / (1.0 + term1))) / xp.log1p(term1)
-    return xp.exp(-(xp.log(xp.log1p(ratio1) / alpha) / beta))
+    return xp.exp(xp.log(xp.log1p(ratio1) / alpha) / -beta)
 
 
-# 15 array operations
+# 14 array operations
 def _isf(xp: Arithmetic, p: Any, theta: Any, alpha: Any, beta: Any) -> Any:
     c1 = xp.expm1(theta)
     c2 = -c1
     total1 = p - 1
     ratio1 = xp.log1p(c2 * (p / (c1 * total1 - 1))) / xp.log1p(c2 * total1)
-    return xp.exp(-(xp.log(xp.log1p(ratio1) / alpha) / beta))
+    return xp.exp(xp.log(xp.log1p(ratio1) / alpha) / -beta)
 
 
 def _lower_neglected(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any) -> Any:
@@ -590,7 +590,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
-    costs={"cdf": 81, "sf": 100, "logcdf": 174, "logsf": 174, "ppf": 107, "isf": 108},
+    costs={"cdf": 81, "sf": 100, "logcdf": 174, "logsf": 174, "ppf": 106, "isf": 107},
     kinds=("real", "real", "real"),
     domain=_domain,
     support=_support,

@@ -178,107 +178,105 @@ def _support(xp: Arithmetic, a: Any, b: Any) -> Any:
     return 0, 1
 
 
-# 11 array operations
+# 8 array operations
 def _logpdf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
-    log1 = xp.log1p(-((x - 1) / x))
-    term1 = -(b - 1) * xp.log1p(1.0 / xp.expm1(a * log1))
-    return xp.add_logs(xp.log(a * b), -(a - 1) * log1, term1)
-
-
-# 11 array operations
-def _cdf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
-    term1 = -b * xp.log1p(1.0 / xp.expm1(a * xp.log1p(-((x - 1) / x))))
-    return -xp.expm1(term1)
-
-
-# 13 array operations
-def _logcdf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
-    gap1 = xp.expm1(b * xp.log1p(1.0 / xp.expm1(a * xp.log1p(-((x - 1) / x)))))
-    return -xp.log1p(1.0 / gap1)
-
-
-# 9 array operations
-def _logsf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
-    return -b * xp.log1p(1.0 / xp.expm1(a * xp.log1p(-((x - 1) / x))))
-
-
-# 13 array operations
-def _pdf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
-    gap1 = xp.expm1(a * xp.log1p(-((x - 1) / x)))
-    return a * b * (xp.exp(-b * xp.log1p(1.0 / gap1)) / (x * gap1))
-
-
-# 10 array operations
-def _sf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
-    return xp.exp(-b * xp.log1p(1.0 / xp.expm1(a * xp.log1p(-((x - 1) / x)))))
+    log_x = xp.log(x)
+    term1 = -(b - 1) * xp.log1p(1.0 / xp.expm1(-a * log_x))
+    return xp.add_logs(xp.log(a * b), (a - 1) * log_x, term1)
 
 
 # 8 array operations
+def _cdf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
+    return -xp.expm1(-b * xp.log1p(1.0 / xp.expm1(-a * xp.log(x))))
+
+
+# 10 array operations
+def _logcdf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
+    ratio1 = 1.0 / xp.expm1(b * xp.log1p(1.0 / xp.expm1(-a * xp.log(x))))
+    return -xp.log1p(ratio1)
+
+
+# 6 array operations
+def _logsf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
+    return -b * xp.log1p(1.0 / xp.expm1(-a * xp.log(x)))
+
+
+# 10 array operations
+def _pdf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
+    gap1 = xp.expm1(-a * xp.log(x))
+    return a * b * (xp.exp(-b * xp.log1p(1.0 / gap1)) / (x * gap1))
+
+
+# 7 array operations
+def _sf(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
+    return xp.exp(-b * xp.log1p(1.0 / xp.expm1(-a * xp.log(x))))
+
+
+# 5 array operations
 def _hazard(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
-    return a * b / (x * xp.expm1(a * xp.log1p(-((x - 1) / x))))
+    return a * b / (x * xp.expm1(-a * xp.log(x)))
 
 
-# 15 array operations
+# 12 array operations
 def _observed(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
-    log1 = xp.log1p(-((x - 1) / x))
-    gap1 = xp.expm1(a * log1)
-    s = xp.sums(log1, xp.log1p(1.0 / gap1), log1 / gap1)
+    log_x = xp.log(x)
+    gap1 = xp.expm1(-a * log_x)
+    s = xp.sums(log_x, xp.log1p(1.0 / gap1), log_x / gap1)
     c1 = 1 - b
     return (
-        (xp.log(a * b) * s[0, 0], (1 - a) * s[0, 1], c1 * s[0, 2]),
-        (1 / a * s[0, 0], -s[0, 1], (b - 1) * s[0, 3]),
+        (xp.log(a * b) * s[0, 0], (a - 1) * s[0, 1], c1 * s[0, 2]),
+        (1 / a * s[0, 0], s[0, 1], c1 * s[0, 3]),
         (1 / b * s[0, 0], -s[0, 2]),
         (-(1 / (a * a)) * s[0, 0], c1 * s[3, 3], c1 * s[1, 3]),
-        (s[0, 3],),
+        (-s[0, 3],),
         (-(1 / (b * b)) * s[0, 0],),
     )
 
 
-# 13 array operations
+# 10 array operations
 def _censored(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     c1 = -b
-    log1 = xp.log1p(-((x - 1) / x))
-    gap1 = xp.expm1(a * log1)
-    s = xp.sums(log1, xp.log1p(1.0 / gap1), log1 / gap1)
+    log_x = xp.log(x)
+    gap1 = xp.expm1(-a * log_x)
+    s = xp.sums(log_x, xp.log1p(1.0 / gap1), log_x / gap1)
     return (
         (c1 * s[0, 2],),
-        (b * s[0, 3],),
+        (c1 * s[0, 3],),
         (-s[0, 2],),
         (c1 * s[3, 3], c1 * s[1, 3]),
-        (s[0, 3],),
+        (-s[0, 3],),
         (),
     )
 
 
-# 25 array operations
+# 22 array operations
 def _left_censored(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
-    log1 = xp.log1p(-((x - 1) / x))
-    gap1 = xp.expm1(a * log1)
-    log2 = xp.log1p(1.0 / gap1)
-    ratio1 = log1 / gap1
-    gap2 = xp.expm1(b * log2)
-    log3 = xp.log1p(1.0 / gap2)
-    s = xp.sums(log1, log2, ratio1, log2 / gap2, log3, ratio1 / gap2)
+    log_x = xp.log(x)
+    gap1 = xp.expm1(-a * log_x)
+    log1 = xp.log1p(1.0 / gap1)
+    ratio1 = log_x / gap1
+    gap2 = xp.expm1(b * log1)
+    log2 = xp.log1p(1.0 / gap2)
+    s = xp.sums(log_x, log1, ratio1, log1 / gap2, log2, ratio1 / gap2)
+    c1 = -b
     return (
         (-s[0, 5],),
-        (-b * s[0, 6],),
+        (b * s[0, 6],),
         (s[0, 4],),
         (b * s[1, 6], -(b * (b - 1)) * s[3, 6], -(b * b) * s[6, 6]),
-        (b * s[4, 6], b * s[2, 6], -s[0, 6]),
+        (c1 * s[4, 6], c1 * s[2, 6], s[0, 6]),
         (-s[4, 4], -s[2, 4]),
     )
 
 
-# 11 array operations
+# 8 array operations
 def _ppf(xp: Arithmetic, p: Any, a: Any, b: Any) -> Any:
-    minus1 = -(xp.log1p(1.0 / xp.expm1(xp.log1p(-(p / (p - 1))) / b)) / a)
-    return xp.exp(minus1)
+    return xp.exp(xp.log1p(1.0 / xp.expm1(xp.log1p(-p) / -b)) / -a)
 
 
-# 11 array operations
+# 7 array operations
 def _isf(xp: Arithmetic, p: Any, a: Any, b: Any) -> Any:
-    minus1 = -(xp.log1p(1.0 / xp.expm1(xp.log1p(-((p - 1) / p)) / b)) / a)
-    return xp.exp(minus1)
+    return xp.exp(xp.log1p(1.0 / xp.expm1(xp.log(p) / -b)) / -a)
 
 
 def _lower_neglected(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
@@ -397,7 +395,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
-    costs={"cdf": 121, "sf": 100, "logcdf": 145, "logsf": 86, "ppf": 103, "isf": 103},
+    costs={"cdf": 109, "sf": 88, "logcdf": 133, "logsf": 74, "ppf": 99, "isf": 90},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

@@ -435,16 +435,16 @@ def _left_censored(xp: Arithmetic, x: Any, alpha: Any, theta: Any, beta: Any, la
     )
 
 
-# 14 array operations
+# 11 array operations
 def _ppf(xp: Arithmetic, p: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
-    ratio1 = xp.log1p(1.0 / xp.expm1(xp.log1p(-(p / (p - 1))) / alpha)) / theta
-    return -(xp.log1p(1.0 / xp.expm1(ratio1)) / (beta * xp.expm1(-lambda_)))
+    gap1 = xp.expm1(xp.log1p(1.0 / xp.expm1(xp.log1p(-p) / -alpha)) / theta)
+    return xp.log1p(1.0 / gap1) / -(beta * xp.expm1(-lambda_))
 
 
-# 14 array operations
+# 10 array operations
 def _isf(xp: Arithmetic, p: Any, alpha: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
-    ratio1 = xp.log1p(1.0 / xp.expm1(xp.log1p(-((p - 1) / p)) / alpha)) / theta
-    return -(xp.log1p(1.0 / xp.expm1(ratio1)) / (beta * xp.expm1(-lambda_)))
+    ratio1 = 1.0 / xp.expm1(xp.log1p(1.0 / xp.expm1(xp.log(p) / -alpha)) / theta)
+    return xp.log1p(ratio1) / -(beta * xp.expm1(-lambda_))
 
 
 def _lower_neglected_constants(
@@ -710,7 +710,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
-    costs={"cdf": 154, "sf": 133, "logcdf": 178, "logsf": 119, "ppf": 149, "isf": 149},
+    costs={"cdf": 154, "sf": 133, "logcdf": 178, "logsf": 119, "ppf": 145, "isf": 136},
     kinds=("real", "real", "real", "real"),
     domain=_domain,
     support=_support,

@@ -257,16 +257,16 @@ def _left_censored(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:
     )
 
 
-# 10 array operations
+# 8 array operations
 def _ppf(xp: Arithmetic, p: Any, a: Any, b: Any) -> Any:
-    log1 = xp.log1p(-(p / (p - 1)))
-    return 2.0 * (log1 / (a + xp.sqrt(a * a + 2 * b * log1)))
+    log1 = xp.log1p(-p)
+    return -2 * (log1 / (a + xp.sqrt(a * a - 2 * b * log1)))
 
 
-# 10 array operations
+# 7 array operations
 def _isf(xp: Arithmetic, p: Any, a: Any, b: Any) -> Any:
-    log1 = xp.log1p(-((p - 1) / p))
-    return 2.0 * (log1 / (a + xp.sqrt(a * a + 2 * b * log1)))
+    log_p = xp.log(p)
+    return -2 * (log_p / (a + xp.sqrt(a * a - 2 * b * log_p)))
 
 
 def _lower_neglected(xp: Arithmetic, x: Any, a: Any, b: Any) -> Any:

@@ -296,14 +296,14 @@ def _left_censored(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     )
 
 
-# 8 array operations
+# 7 array operations
 def _ppf(xp: Arithmetic, p: Any, shape: Any, scale: Any) -> Any:
-    return scale * xp.exp(-(xp.log(-((p - 1) / p)) / shape))
+    return scale * xp.exp(xp.log(-((p - 1) / p)) / -shape)
 
 
-# 8 array operations
+# 7 array operations
 def _isf(xp: Arithmetic, p: Any, shape: Any, scale: Any) -> Any:
-    return scale * xp.exp(-(xp.log(-(p / (p - 1))) / shape))
+    return scale * xp.exp(xp.log(-(p / (p - 1))) / -shape)
 
 
 def _lower_neglected(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:

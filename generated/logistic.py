@@ -178,21 +178,21 @@ def _support(xp: Arithmetic, mu: Any, sigma: Any) -> Any:
     return -inf, inf
 
 
-# 8 array operations
+# 7 array operations
 def _logpdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
-    minus1 = -((x - mu) / sigma)
-    term1 = -2 * xp.log(1.0 + xp.exp(minus1))
-    return xp.add_logs(-xp.log(sigma), minus1, term1)
+    ratio1 = (x - mu) / -sigma
+    term1 = -2 * xp.log(1.0 + xp.exp(ratio1))
+    return xp.add_logs(-xp.log(sigma), ratio1, term1)
 
 
-# 6 array operations
+# 5 array operations
 def _cdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
-    return 1.0 / (1.0 + xp.exp(-((x - mu) / sigma)))
+    return 1.0 / (1.0 + xp.exp((x - mu) / -sigma))
 
 
-# 6 array operations
+# 5 array operations
 def _logcdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
-    return -xp.log1p(xp.exp(-((x - mu) / sigma)))
+    return -xp.log1p(xp.exp((x - mu) / -sigma))
 
 
 # 5 array operations
@@ -200,30 +200,30 @@ def _logsf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     return -xp.log1p(xp.exp((x - mu) / sigma))
 
 
-# 8 array operations
+# 7 array operations
 def _pdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
-    exp1 = xp.exp(-((x - mu) / sigma))
+    exp1 = xp.exp((x - mu) / -sigma)
     total1 = 1.0 + exp1
     return exp1 / (total1 * total1) / sigma
 
 
-# 6 array operations
+# 5 array operations
 def _sf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
-    exp1 = xp.exp(-((x - mu) / sigma))
+    exp1 = xp.exp((x - mu) / -sigma)
     return exp1 / (1.0 + exp1)
 
 
-# 7 array operations
+# 6 array operations
 def _hazard(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
-    return 1.0 / (1.0 + xp.exp(-((x - mu) / sigma))) / sigma
+    return 1.0 / (1.0 + xp.exp((x - mu) / -sigma)) / sigma
 
 
-# 17 array operations
+# 16 array operations
 def _observed(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     c1 = 1 / sigma
     c2 = -c1
     total1 = x - mu
-    exp1 = xp.exp(-(total1 / sigma))
+    exp1 = xp.exp(total1 / -sigma)
     total2 = 1.0 + exp1
     ratio1 = exp1 / total2
     s = xp.sums(total1, xp.log(total2), ratio1, total1 * ratio1)
@@ -244,10 +244,10 @@ def _observed(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     )
 
 
-# 18 array operations
+# 17 array operations
 def _censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
-    exp1 = xp.exp(-(total1 / sigma))
+    exp1 = xp.exp(total1 / -sigma)
     total2 = 1.0 + exp1
     ratio1 = total1 / total2
     ratio2 = exp1 / total2
@@ -268,10 +268,10 @@ def _censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     )
 
 
-# 26 array operations
+# 25 array operations
 def _left_censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
-    exp1 = xp.exp(-(total1 / sigma))
+    exp1 = xp.exp(total1 / -sigma)
     total2 = 1.0 + exp1
     ratio1 = exp1 / total2
     term1 = total1 * ratio1
@@ -374,17 +374,17 @@ def _lower_left_censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
 
 
 def _upper_neglected(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
-    return (-((x - mu) / sigma),)
-
-
-# 4 array operations
-def _upper_logpdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
-    return xp.add_logs(-xp.log(sigma), -((x - mu) / sigma))
+    return ((x - mu) / -sigma,)
 
 
 # 3 array operations
+def _upper_logpdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
+    return xp.add_logs(-xp.log(sigma), (x - mu) / -sigma)
+
+
+# 2 array operations
 def _upper_logmass(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
-    return -((x - mu) / sigma)
+    return (x - mu) / -sigma
 
 
 def _upper_loghazard(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:

@@ -16,7 +16,7 @@ from typing import Any
 from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
-#   The worst relative error in 383 values is 2.7e-13. One above 1e-12 is first scaled by what the
+#   The worst relative error in 383 values is 2.5e-13. One above 1e-12 is first scaled by what the
 #     condition number allows.
 _FINDINGS = Findings()
 # End of the self-check.
@@ -186,14 +186,14 @@ def _logpdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     return xp.add_logs(c1, -log_x, total1 * total1 / (-2 * (sigma * sigma)))
 
 
-# 6 array operations
-def _cdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
-    return xp.erfc(-((xp.log(x) - mu) / (xp.sqrt(2) * sigma))) / 2
-
-
 # 5 array operations
+def _cdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
+    return xp.erfc((xp.log(x) - mu) / -(xp.sqrt(2) * sigma)) / 2
+
+
+# 4 array operations
 def _logcdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
-    return xp.log_half_erfc(-((xp.log(x) - mu) / (xp.sqrt(2) * sigma)))
+    return xp.log_half_erfc((xp.log(x) - mu) / -(xp.sqrt(2) * sigma))
 
 
 # 4 array operations
@@ -247,12 +247,11 @@ def _censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = xp.log(x) - mu
     term1 = total1 * total1
     c1 = xp.sqrt(2) * sigma
-    ratio1 = total1 / c1
-    erfc1 = xp.erfc(ratio1)
+    erfc1 = xp.erfc(total1 / c1)
     c2 = sigma * sigma
-    ratio2 = xp.exp(term1 / (-2 * c2)) / erfc1
-    log1 = xp.log1p(xp.erfc(-ratio1) / erfc1)
-    s = xp.sums(total1, term1, log1, ratio2, total1 * ratio2)
+    ratio1 = xp.exp(term1 / (-2 * c2)) / erfc1
+    log1 = xp.log1p(xp.erfc(total1 / -c1) / erfc1)
+    s = xp.sums(total1, term1, log1, ratio1, total1 * ratio1)
     c3 = c1 * xp.sqrt(xp.pi)
     c4 = 1 / c3
     c5 = c4 / sigma
@@ -274,12 +273,11 @@ def _left_censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = xp.log(x) - mu
     term1 = total1 * total1
     c1 = xp.sqrt(2) * sigma
-    ratio1 = total1 / c1
-    erfc1 = xp.erfc(-ratio1)
+    erfc1 = xp.erfc(total1 / -c1)
     c2 = sigma * sigma
-    ratio2 = xp.exp(term1 / (-2 * c2)) / erfc1
-    log1 = xp.log1p(xp.erfc(ratio1) / erfc1)
-    s = xp.sums(total1, term1, log1, ratio2, total1 * ratio2)
+    ratio1 = xp.exp(term1 / (-2 * c2)) / erfc1
+    log1 = xp.log1p(xp.erfc(total1 / c1) / erfc1)
+    s = xp.sums(total1, term1, log1, ratio1, total1 * ratio1)
     c3 = c1 * xp.sqrt(xp.pi)
     c4 = 1 / c3
     c5 = c4 / sigma
@@ -313,21 +311,21 @@ def _isf(xp: Arithmetic, p: Any, mu: Any, sigma: Any) -> Any:
 def _lower_neglected(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = xp.log(x) - mu
     total2 = 64 * xp.log(0.5) - 32 / (sigma * sigma) * (total1 * total1)
-    return (total2 + 64.0 * xp.log(xp.erfcx(-(total1 / (xp.sqrt(2) * sigma)))),)
+    return (total2 + 64.0 * xp.log(xp.erfcx(total1 / -(xp.sqrt(2) * sigma))),)
 
 
-# 9 array operations
+# 8 array operations
 def _lower_logmass(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = xp.log(x) - mu
-    log1 = xp.log(xp.erfcx(-(total1 / (xp.sqrt(2) * sigma))))
+    log1 = xp.log(xp.erfcx(total1 / -(xp.sqrt(2) * sigma)))
     return xp.add(xp.log(0.5), total1 * total1 / (-2 * (sigma * sigma)), log1)
 
 
-# 21 array operations
+# 20 array operations
 def _lower_left_censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = xp.log(x) - mu
     c1 = xp.sqrt(2) * sigma
-    erfcx1 = xp.erfcx(-(total1 / c1))
+    erfcx1 = xp.erfcx(total1 / -c1)
     ratio1 = 1.0 / erfcx1
     ratio2 = total1 / erfcx1
     term1 = total1 * total1
@@ -417,7 +415,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
-    costs={"cdf": 68, "sf": 67, "logcdf": 98, "logsf": 97, "ppf": 92, "isf": 92},
+    costs={"cdf": 67, "sf": 67, "logcdf": 97, "logsf": 97, "ppf": 92, "isf": 92},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

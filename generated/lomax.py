@@ -272,14 +272,14 @@ def _left_censored(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:
     )
 
 
-# 7 array operations
+# 5 array operations
 def _ppf(xp: Arithmetic, p: Any, shape: Any, scale: Any) -> Any:
-    return scale * xp.expm1(xp.log1p(-(p / (p - 1))) / shape)
+    return scale * xp.expm1(xp.log1p(-p) / -shape)
 
 
-# 7 array operations
+# 4 array operations
 def _isf(xp: Arithmetic, p: Any, shape: Any, scale: Any) -> Any:
-    return scale * xp.expm1(xp.log1p(-((p - 1) / p)) / shape)
+    return scale * xp.expm1(xp.log(p) / -shape)
 
 
 def _lower_neglected(xp: Arithmetic, x: Any, shape: Any, scale: Any) -> Any:

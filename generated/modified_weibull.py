@@ -323,16 +323,16 @@ def _left_censored(xp: Arithmetic, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
     )
 
 
-# 11 array operations
+# 9 array operations
 def _ppf(xp: Arithmetic, p: Any, a: Any, b: Any, lambda_: Any) -> Any:
-    term1 = lambda_ / b * xp.exp(xp.log(xp.log1p(-(p / (p - 1))) / a) / b)
-    return b / lambda_ * xp.lambertw(term1)
+    lambertw1 = xp.lambertw(lambda_ / b * xp.exp(xp.log(xp.log1p(-p) / -a) / b))
+    return b / lambda_ * lambertw1
 
 
-# 11 array operations
+# 8 array operations
 def _isf(xp: Arithmetic, p: Any, a: Any, b: Any, lambda_: Any) -> Any:
-    term1 = lambda_ / b * xp.exp(xp.log(xp.log1p(-((p - 1) / p)) / a) / b)
-    return b / lambda_ * xp.lambertw(term1)
+    lambertw1 = xp.lambertw(lambda_ / b * xp.exp(xp.log(xp.log(p) / -a) / b))
+    return b / lambda_ * lambertw1
 
 
 def _lower_neglected(xp: Arithmetic, x: Any, a: Any, b: Any, lambda_: Any) -> Any:
@@ -409,7 +409,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
-    costs={"cdf": 70, "logcdf": 94, "ppf": 760, "isf": 760},
+    costs={"cdf": 70, "logcdf": 94, "ppf": 757, "isf": 748},
     kinds=("real", "real", "real"),
     domain=_domain,
     support=_support,

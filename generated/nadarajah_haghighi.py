@@ -296,14 +296,14 @@ def _left_censored(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
     )
 
 
-# 8 array operations
+# 7 array operations
 def _ppf(xp: Arithmetic, p: Any, alpha: Any, lambda_: Any) -> Any:
-    return xp.expm1(xp.log1p(xp.log1p(-(p / (p - 1)))) / alpha) / lambda_
+    return xp.expm1(xp.log1p(-xp.log1p(-p)) / alpha) / lambda_
 
 
-# 8 array operations
+# 6 array operations
 def _isf(xp: Arithmetic, p: Any, alpha: Any, lambda_: Any) -> Any:
-    return xp.expm1(xp.log1p(xp.log1p(-((p - 1) / p))) / alpha) / lambda_
+    return xp.expm1(xp.log1p(-xp.log(p)) / alpha) / lambda_
 
 
 def _lower_neglected(xp: Arithmetic, x: Any, alpha: Any, lambda_: Any) -> Any:
@@ -393,7 +393,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
-    costs={"cdf": 94, "logcdf": 151, "ppf": 86, "isf": 86},
+    costs={"cdf": 94, "logcdf": 151, "ppf": 84, "isf": 75},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

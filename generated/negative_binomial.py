@@ -196,8 +196,8 @@ def _logpdf_constants(xp: Arithmetic, r: Any, p: Any) -> Any:
 # 7 array operations
 def _logpdf(xp: Arithmetic, x: Any, r: Any, p: Any) -> Any:
     k = xp.carefully(_logpdf_constants, r, p)
-    term1 = -xp.log1p(-(p / (p - 1))) * x
-    return xp.add_logs(k[0], term1, -xp.lgamma(1.0 + x), xp.lgamma(r + x))
+    minus1 = -xp.lgamma(1.0 + x)
+    return xp.add_logs(k[0], xp.log1p(-p) * x, minus1, xp.lgamma(r + x))
 
 
 def _observed_constants(xp: Arithmetic, r: Any, p: Any) -> Any:
@@ -213,15 +213,15 @@ def _observed(xp: Arithmetic, x: Any, r: Any, p: Any) -> Any:
     polygamma2 = xp.polygamma(0, total1)
     lgamma1 = xp.lgamma(1.0 + x)
     s = xp.sums(x, lgamma1, polygamma1, polygamma2, xp.lgamma(total1))
-    c1 = p - 1
-    c2 = r / p
+    c1 = r / p
+    c2 = p - 1
     return (
-        (k[0] * s[0, 0], -s[0, 2], s[0, 5], -xp.log1p(-(p / c1)) * s[0, 1]),
+        (k[0] * s[0, 0], -s[0, 2], s[0, 5], xp.log1p(-p) * s[0, 1]),
         (k[1] * s[0, 0], s[0, 4]),
-        (c2 * s[0, 0], 1 / c1 * s[0, 1]),
+        (c1 * s[0, 0], 1 / c2 * s[0, 1]),
         (-xp.polygamma(1, r) * s[0, 0], s[0, 3]),
         (1 / p * s[0, 0],),
-        (-(c2 / p) * s[0, 0], -(1 / (c1 * c1)) * s[0, 1]),
+        (-(c1 / p) * s[0, 0], -(1 / (c2 * c2)) * s[0, 1]),
     )
 
 
@@ -249,7 +249,7 @@ def _upper_neglected_constants(xp: Arithmetic, r: Any, p: Any) -> Any:
 
 def _upper_neglected(xp: Arithmetic, x: Any, r: Any, p: Any) -> Any:
     k = xp.carefully(_upper_neglected_constants, r, p)
-    total1 = k[0] - 64 * xp.log1p(-(p / (p - 1))) * x - 64.0 * xp.lgamma(1.0 + x)
+    total1 = k[0] + 64 * xp.log1p(-p) * x - 64.0 * xp.lgamma(1.0 + x)
     return (total1 + 64.0 * xp.lgamma(r + x),)
 
 
@@ -260,8 +260,8 @@ def _upper_logmass_constants(xp: Arithmetic, r: Any, p: Any) -> Any:
 # 7 array operations
 def _upper_logmass(xp: Arithmetic, x: Any, r: Any, p: Any) -> Any:
     k = xp.carefully(_upper_logmass_constants, r, p)
-    term1 = -xp.log1p(-(p / (p - 1))) * x
-    return xp.add(k[0], term1, -xp.lgamma(1.0 + x), xp.lgamma(r + x))
+    minus1 = -xp.lgamma(1.0 + x)
+    return xp.add(k[0], xp.log1p(-p) * x, minus1, xp.lgamma(r + x))
 
 
 _FAMILY = Summed(

@@ -185,14 +185,14 @@ def _logpdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     return xp.add_logs(c1, total1 * total1 / (-2 * (sigma * sigma)))
 
 
-# 5 array operations
-def _cdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
-    return xp.erfc(-((x - mu) / (xp.sqrt(2) * sigma))) / 2
-
-
 # 4 array operations
+def _cdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
+    return xp.erfc((x - mu) / -(xp.sqrt(2) * sigma)) / 2
+
+
+# 3 array operations
 def _logcdf(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
-    return xp.log_half_erfc(-((x - mu) / (xp.sqrt(2) * sigma)))
+    return xp.log_half_erfc((x - mu) / -(xp.sqrt(2) * sigma))
 
 
 # 3 array operations
@@ -241,12 +241,11 @@ def _censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     term1 = total1 * total1
     c1 = xp.sqrt(2) * sigma
-    ratio1 = total1 / c1
-    erfc1 = xp.erfc(ratio1)
+    erfc1 = xp.erfc(total1 / c1)
     c2 = sigma * sigma
-    ratio2 = xp.exp(term1 / (-2 * c2)) / erfc1
-    log1 = xp.log1p(xp.erfc(-ratio1) / erfc1)
-    s = xp.sums(total1, term1, log1, ratio2, total1 * ratio2)
+    ratio1 = xp.exp(term1 / (-2 * c2)) / erfc1
+    log1 = xp.log1p(xp.erfc(total1 / -c1) / erfc1)
+    s = xp.sums(total1, term1, log1, ratio1, total1 * ratio1)
     c3 = c1 * xp.sqrt(xp.pi)
     c4 = 1 / c3
     c5 = c4 / sigma
@@ -268,12 +267,11 @@ def _left_censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     term1 = total1 * total1
     c1 = xp.sqrt(2) * sigma
-    ratio1 = total1 / c1
-    erfc1 = xp.erfc(-ratio1)
+    erfc1 = xp.erfc(total1 / -c1)
     c2 = sigma * sigma
-    ratio2 = xp.exp(term1 / (-2 * c2)) / erfc1
-    log1 = xp.log1p(xp.erfc(ratio1) / erfc1)
-    s = xp.sums(total1, term1, log1, ratio2, total1 * ratio2)
+    ratio1 = xp.exp(term1 / (-2 * c2)) / erfc1
+    log1 = xp.log1p(xp.erfc(total1 / c1) / erfc1)
+    s = xp.sums(total1, term1, log1, ratio1, total1 * ratio1)
     c3 = c1 * xp.sqrt(xp.pi)
     c4 = 1 / c3
     c5 = c4 / sigma
@@ -306,21 +304,21 @@ def _isf(xp: Arithmetic, p: Any, mu: Any, sigma: Any) -> Any:
 def _lower_neglected(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     total2 = 64 * xp.log(0.5) - 32 / (sigma * sigma) * (total1 * total1)
-    return (total2 + 64.0 * xp.log(xp.erfcx(-(total1 / (xp.sqrt(2) * sigma)))),)
+    return (total2 + 64.0 * xp.log(xp.erfcx(total1 / -(xp.sqrt(2) * sigma))),)
 
 
-# 8 array operations
+# 7 array operations
 def _lower_logmass(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
-    log1 = xp.log(xp.erfcx(-(total1 / (xp.sqrt(2) * sigma))))
+    log1 = xp.log(xp.erfcx(total1 / -(xp.sqrt(2) * sigma)))
     return xp.add(xp.log(0.5), total1 * total1 / (-2 * (sigma * sigma)), log1)
 
 
-# 20 array operations
+# 19 array operations
 def _lower_left_censored(xp: Arithmetic, x: Any, mu: Any, sigma: Any) -> Any:
     total1 = x - mu
     c1 = xp.sqrt(2) * sigma
-    erfcx1 = xp.erfcx(-(total1 / c1))
+    erfcx1 = xp.erfcx(total1 / -c1)
     ratio1 = 1.0 / erfcx1
     ratio2 = total1 / erfcx1
     term1 = total1 * total1
@@ -409,7 +407,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
-    costs={"logcdf": 84, "logsf": 83, "ppf": 75, "isf": 75},
+    costs={"logcdf": 83, "logsf": 83, "ppf": 75, "isf": 75},
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

@@ -493,7 +493,7 @@ def _left_censored(xp: Arithmetic, x: Any, theta: Any, alpha: Any, beta: Any, la
     )
 
 
-# 16 array operations
+# 15 array operations
 def _ppf(xp: Arithmetic, p: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -theta
     c2 = xp.expm1(c1)
@@ -501,17 +501,17 @@ def _ppf(xp: Arithmetic, p: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any
     total1 = p - 1
     log1 = xp.log1p(-c2 * (p / (c3 + c2 * total1)))
     ratio1 = 1.0 / xp.expm1(xp.log1p(xp.log1p(c2 / c3 * total1) / log1) / alpha)
-    return -(xp.log1p(ratio1) / (beta * xp.expm1(-lambda_)))
+    return xp.log1p(ratio1) / -(beta * xp.expm1(-lambda_))
 
 
-# 16 array operations
+# 15 array operations
 def _isf(xp: Arithmetic, p: Any, theta: Any, alpha: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -theta
     c2 = xp.expm1(c1)
     c3 = xp.exp(c1)
     ratio1 = xp.log1p(-(c2 / c3) * p) / xp.log1p(c2 * ((p - 1) / (c3 - c2 * p)))
     log1 = xp.log1p(1.0 / xp.expm1(xp.log1p(ratio1) / alpha))
-    return -(log1 / (beta * xp.expm1(-lambda_)))
+    return log1 / -(beta * xp.expm1(-lambda_))
 
 
 def _lower_neglected_constants(
@@ -827,7 +827,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
-    costs={"cdf": 111, "sf": 161, "logcdf": 204, "logsf": 219, "ppf": 138, "isf": 138},
+    costs={"cdf": 111, "sf": 161, "logcdf": 204, "logsf": 219, "ppf": 137, "isf": 137},
     kinds=("real", "real", "real", "real"),
     domain=_domain,
     support=_support,

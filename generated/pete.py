@@ -357,7 +357,7 @@ def _left_censored(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) 
     )
 
 
-# 12 array operations
+# 11 array operations
 def _ppf(xp: Arithmetic, p: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -theta
     c2 = xp.expm1(c1)
@@ -365,16 +365,16 @@ def _ppf(xp: Arithmetic, p: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     total1 = p - 1
     log1 = xp.log1p(-c2 * (p / (c3 + c2 * total1)))
     log2 = xp.log1p(log1 / xp.log1p(c2 / c3 * total1))
-    return -(log2 / (beta * xp.expm1(-lambda_)))
+    return log2 / -(beta * xp.expm1(-lambda_))
 
 
-# 12 array operations
+# 11 array operations
 def _isf(xp: Arithmetic, p: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
     c1 = -theta
     c2 = xp.expm1(c1)
     c3 = xp.exp(c1)
     ratio1 = xp.log1p(c2 * ((p - 1) / (c3 - c2 * p))) / xp.log1p(-(c2 / c3) * p)
-    return -(xp.log1p(ratio1) / (beta * xp.expm1(-lambda_)))
+    return xp.log1p(ratio1) / -(beta * xp.expm1(-lambda_))
 
 
 def _lower_neglected(xp: Arithmetic, x: Any, theta: Any, beta: Any, lambda_: Any) -> Any:
@@ -574,7 +574,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
-    costs={"cdf": 72, "sf": 102, "logcdf": 145, "logsf": 160, "ppf": 78, "isf": 78},
+    costs={"cdf": 72, "sf": 102, "logcdf": 145, "logsf": 160, "ppf": 77, "isf": 77},
     kinds=("real", "real", "real"),
     domain=_domain,
     support=_support,

@@ -15,7 +15,7 @@ from typing import Any
 from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
-#   The worst relative error in 386 values is 1.1e-13. One above 1e-12 is first scaled by what the
+#   The worst relative error in 386 values is 1.2e-13. One above 1e-12 is first scaled by what the
 #     condition number allows.
 _FINDINGS = Findings()
 # End of the self-check.
@@ -242,14 +242,14 @@ def _left_censored(xp: Arithmetic, x: Any, sigma: Any) -> Any:
     )
 
 
-# 6 array operations
+# 4 array operations
 def _ppf(xp: Arithmetic, p: Any, sigma: Any) -> Any:
-    return xp.sqrt(2 * (sigma * sigma) * xp.log1p(-(p / (p - 1))))
+    return xp.sqrt(-2 * (sigma * sigma) * xp.log1p(-p))
 
 
-# 6 array operations
+# 3 array operations
 def _isf(xp: Arithmetic, p: Any, sigma: Any) -> Any:
-    return xp.sqrt(2 * (sigma * sigma) * xp.log1p(-((p - 1) / p)))
+    return xp.sqrt(-2 * (sigma * sigma) * xp.log(p))
 
 
 def _lower_neglected(xp: Arithmetic, x: Any, sigma: Any) -> Any:

@@ -17,7 +17,7 @@ from typing import Any
 from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
-#   The worst relative error in 348 values is 4.5e-14. One above 1e-12 is first scaled by what the
+#   The worst relative error in 348 values is 2.8e-14. One above 1e-12 is first scaled by what the
 #     condition number allows.
 _FINDINGS = Findings()
 # End of the self-check.
@@ -991,7 +991,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
-    costs={"cdf": 993, "sf": 993, "logcdf": 1918, "logsf": 1918, "ppf": 6076, "isf": 6076},
+    costs={"cdf": 968, "sf": 968, "logcdf": 1893, "logsf": 1893, "ppf": 6076, "isf": 6076},
     kinds=("real", "real", "real"),
     domain=_domain,
     support=_support,

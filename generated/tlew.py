@@ -464,20 +464,20 @@ def _left_censored(xp: Arithmetic, x: Any, alpha: Any, a: Any, b: Any) -> Any:
     )
 
 
-# 21 array operations
+# 18 array operations
 def _ppf(xp: Arithmetic, p: Any, alpha: Any, a: Any, b: Any) -> Any:
-    ratio1 = xp.log1p(-((p - 1) / p)) / alpha
-    root1 = xp.sqrt(-xp.expm1(-ratio1))
-    ratio2 = 1.0 / xp.expm1(xp.log1p(root1 * (1.0 + root1) * xp.exp(ratio1)) / a)
-    return xp.exp(xp.log(xp.log1p(ratio2)) / b)
+    log_p = xp.log(p)
+    root1 = xp.sqrt(-xp.expm1(log_p / alpha))
+    ratio1 = xp.log1p(root1 * (1.0 + root1) * xp.exp(log_p / -alpha)) / a
+    return xp.exp(xp.log(xp.log1p(1.0 / xp.expm1(ratio1))) / b)
 
 
-# 21 array operations
+# 19 array operations
 def _isf(xp: Arithmetic, p: Any, alpha: Any, a: Any, b: Any) -> Any:
-    ratio1 = xp.log1p(-(p / (p - 1))) / alpha
-    root1 = xp.sqrt(-xp.expm1(-ratio1))
-    ratio2 = 1.0 / xp.expm1(xp.log1p(root1 * (1.0 + root1) * xp.exp(ratio1)) / a)
-    return xp.exp(xp.log(xp.log1p(ratio2)) / b)
+    log1 = xp.log1p(-p)
+    root1 = xp.sqrt(-xp.expm1(log1 / alpha))
+    ratio1 = xp.log1p(root1 * (1.0 + root1) * xp.exp(log1 / -alpha)) / a
+    return xp.exp(xp.log(xp.log1p(1.0 / xp.expm1(ratio1))) / b)
 
 
 def _lower_neglected(xp: Arithmetic, x: Any, alpha: Any, a: Any, b: Any) -> Any:
@@ -620,7 +620,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
-    costs={"cdf": 180, "sf": 201, "logcdf": 166, "logsf": 225, "ppf": 197, "isf": 197},
+    costs={"cdf": 180, "sf": 201, "logcdf": 166, "logsf": 225, "ppf": 186, "isf": 195},
     kinds=("real", "real", "real"),
     domain=_domain,
     support=_support,

@@ -234,7 +234,7 @@ def _logcdf(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) ->
     return xp.log_near_one(xp.expm1(c1 * xp.exp(term1)) / c2, term2)
 
 
-# 27 array operations
+# 26 array operations
 def _logsf(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = -lambda_
     c2 = xp.expm1(c1)
@@ -242,7 +242,7 @@ def _logsf(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> 
     gap1 = xp.expm1(-a * log1)
     term1 = -alpha * xp.log1p(-(gap1 * gap1 * xp.exp(a * log1) / (gap1 - 1)))
     term2 = -(xp.exp(c1) / c2) * xp.expm1(c1 * xp.expm1(term1))
-    return xp.log_near_one(term2, -(xp.expm1(c1 * xp.exp(term1)) / c2))
+    return xp.log_near_one(term2, xp.expm1(c1 * xp.exp(term1)) / -c2)
 
 
 # 27 array operations
@@ -452,7 +452,7 @@ def _censored_constants(xp: Arithmetic, lambda_: Any, alpha: Any, a: Any, b: Any
     return (xp.add(-(1 / xp.expm1(c1)), -(1 / xp.exp(c1))),)
 
 
-# 96 array operations
+# 95 array operations
 def _censored(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     k = xp.carefully(_censored_constants, lambda_, alpha, a, b)
     log_x = xp.log(x)
@@ -487,7 +487,7 @@ def _censored(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any, a: Any, b: Any) 
     term8 = exp2 * ratio4
     term9 = gap2 * ratio4
     term10 = term2 * term9
-    log3 = xp.log_near_one(-c4 * gap4, -(gap5 / c3))
+    log3 = xp.log_near_one(-c4 * gap4, gap5 / -c3)
     term11 = term2 / total1 * term10
     term12 = term2 * term2
     term13 = exp2 * ratio1
@@ -722,33 +722,33 @@ def _left_censored(xp: Arithmetic, x: Any, lambda_: Any, alpha: Any, a: Any, b: 
     )
 
 
-# 29 array operations
+# 27 array operations
 def _ppf(xp: Arithmetic, p: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
-    c1 = xp.expm1(-lambda_)
-    term1 = c1 * p
+    c1 = -lambda_
+    c2 = xp.expm1(c1)
+    term1 = c2 * p
     total1 = xp.add(1, term1)
-    c2 = xp.exp(lambda_)
-    minus1 = -(xp.log_near_one(c2 * total1, c1 * c2 * (p - 1)) / lambda_)
-    log1 = xp.log_near_one(-(xp.log_near_one(total1, term1) / lambda_), minus1)
-    ratio1 = log1 / alpha
-    root1 = xp.sqrt(-xp.expm1(ratio1))
-    gap1 = xp.expm1(xp.log1p(root1 * (1.0 + root1) * xp.exp(-ratio1)) / a)
-    return xp.exp(xp.log(xp.log1p(1.0 / gap1)) / b)
+    c3 = xp.exp(lambda_)
+    ratio1 = xp.log_near_one(c3 * total1, c2 * c3 * (p - 1)) / c1
+    log1 = xp.log_near_one(xp.log_near_one(total1, term1) / c1, ratio1)
+    root1 = xp.sqrt(-xp.expm1(log1 / alpha))
+    ratio2 = xp.log1p(root1 * (1.0 + root1) * xp.exp(log1 / -alpha)) / a
+    return xp.exp(xp.log(xp.log1p(1.0 / xp.expm1(ratio2))) / b)
 
 
-# 31 array operations
+# 29 array operations
 def _isf(xp: Arithmetic, p: Any, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
     c1 = -lambda_
     c2 = xp.exp(c1)
     total1 = p - 1
     term1 = c2 * total1
     c3 = xp.expm1(c1)
-    ratio1 = xp.log_near_one(-(1 / c2) * (term1 - p), -(c3 / c2) * p) / lambda_
-    minus1 = -(xp.log_near_one(p - term1, -c3 * total1) / lambda_)
-    ratio2 = xp.log_near_one(minus1, -ratio1) / alpha
-    root1 = xp.sqrt(-xp.expm1(ratio2))
-    gap1 = xp.expm1(xp.log1p(root1 * (1.0 + root1) * xp.exp(-ratio2)) / a)
-    return xp.exp(xp.log(xp.log1p(1.0 / gap1)) / b)
+    ratio1 = xp.log_near_one(-(1 / c2) * (term1 - p), -(c3 / c2) * p) / c1
+    ratio2 = xp.log_near_one(p - term1, -c3 * total1) / c1
+    log1 = xp.log_near_one(ratio2, ratio1)
+    root1 = xp.sqrt(-xp.expm1(log1 / alpha))
+    ratio3 = xp.log1p(root1 * (1.0 + root1) * xp.exp(log1 / -alpha)) / a
+    return xp.exp(xp.log(xp.log1p(1.0 / xp.expm1(ratio3))) / b)
 
 
 def _lower_neglected_constants(xp: Arithmetic, lambda_: Any, alpha: Any, a: Any, b: Any) -> Any:
@@ -986,7 +986,7 @@ _FAMILY = Family(
         ppf=_ppf,
         isf=_isf,
     ),
-    costs={"cdf": 217, "sf": 236, "logcdf": 315, "logsf": 316, "ppf": 271, "isf": 268},
+    costs={"cdf": 217, "sf": 236, "logcdf": 315, "logsf": 315, "ppf": 270, "isf": 267},
     kinds=("real", "real", "real", "real"),
     domain=_domain,
     support=_support,

@@ -69,8 +69,7 @@ class Passes:
         """With the changes that would have hidden its limits from the earlier passes."""
         expr = cases.from_the_nearer_tail(lowered, self.setting.variables)
         expr = self.logarithms.in_range(removable.divided_out(expr, self.setting))
-        expr = self.logarithms.at_once(removable.with_shared_quotients(expr))
-        return removable.down_to_zero(expr, self.parameters.definition)
+        return self.logarithms.at_once(removable.with_shared_quotients(expr))
 
     def value(self, lowered: Expr, *, logarithmic: bool = False) -> Kernel:
         steps = schedule.value_steps(self._finished(lowered), self.setting, logarithmic=logarithmic)

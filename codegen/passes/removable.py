@@ -9,7 +9,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ogive.codegen.algebra import constructors as fn
-from ogive.codegen.algebra.expressions import ZERO, Expr, parts, symbol, walk
+from ogive.codegen.algebra.expressions import ZERO, Expr, parts, walk
 from ogive.codegen.passes.context import Setting
 from ogive.codegen.passes.probes import trial_points
 from ogive.derivations.language import tree
@@ -96,14 +96,3 @@ def with_shared_quotients(lowered: Expr) -> Expr:
         if each.args[0] is ZERO
     }
     return fn.substituted(lowered, products) if products else lowered
-
-
-def down_to_zero(lowered: Expr, definition: Definition) -> Expr:
-    """log(1 - p) as log1p(-p) where p may be 1, since the usual form divides by 1 - p."""
-    closed = {-symbol(each.name) for each in definition.parameters if each.domain.upper_closed}
-
-    def rule(expr: Expr) -> Expr:
-        is_plain = expr.op == "log_near" and expr.args[1] in closed
-        return fn.call("log1p", expr.args[1]) if is_plain else expr
-
-    return fn.rewritten(lowered, rule) if closed else lowered

@@ -137,6 +137,8 @@ class _Steps:
         scale, powers = parts(constant)
         if abs(scale.numerator) == 1 and all(n < 0 and a.op != "exp" for a, n in powers.items()):
             own, divisor = self._signed(1 / constant, wanted)
+            if own < 0 and wanted and has_array:
+                own, divisor = 1, _step("neg", divisor)
             return own, _step("/", step, divisor)
         own, front = self._signed(constant, wanted)
         if own < 0 and wanted:
@@ -207,6 +209,11 @@ class _Steps:
             case "symbol", _ if atom.label in self.setting.integers:
                 return 1, _step("whole", atom)
             case "log_near", (v, excess):
+                # With no rounding in one of them, that one is enough.
+                if v.op == "symbol":
+                    return 1, _step("log", self.value(v))
+                if "symbol" in (excess.op, (-excess).op):
+                    return 1, _step("log1p", self.value(excess))
                 if self.ranges.sign(excess) > 0:
                     return 1, _step("log1p", self.value(excess))
                 # In one case of a switch, v may be exactly zero; and of two integrals, only the

@@ -18,6 +18,21 @@ from ogive.derivations.errors import OgiveError, OgiveWarning
 EXPONENTIAL, BURR = find("exponential"), find("1 - (1 + x^c)^(-k)")
 
 
+@pytest.fixture(autouse=True, scope="module")
+def checked_once():
+    """Most tests here are about files, and generate the same two laws again and again."""
+    check, known = package._checked, {}
+
+    def remembered(program):
+        if (key := package.Keyed(program.definition)) not in known:
+            known[key] = check(program)
+        return known[key]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(package, "_checked", remembered)
+        yield
+
+
 def contents(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 

@@ -39,7 +39,7 @@ RECORDS = (
     Function(
         "asinh(y)",
         inverse=lambda t: [(call("expm1", t) - call("expm1", -t)) / 2],
-        cost=70,
+        cost=45,
         primitive=hyperbolic.asinh,
         partials=lambda y: (1 / sqrt(1 + y**2),),
         exact={ZERO: ZERO}.get,

@@ -1,6 +1,5 @@
 """A law on the integers whose CDF has a formula. Its `pdf` is its mass."""
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import lru_cache, partial
@@ -13,6 +12,7 @@ from ..arithmetic.doubles import DOUBLES, Doubles
 from ..arithmetic.long_doubles import HURRIED_DOUBLES, LONG
 from ..arithmetic.protocol import Kernel, Number
 from ..arithmetic.tiers import Arguments, Plan, take
+from ..arithmetic.unguarded import UNGUARDED
 from . import staircase, windows
 from .family import Case, Family
 from .forms import Forms
@@ -25,7 +25,7 @@ from .sample import Layout
 
 REMEMBERED = 8
 # A run of integers is worked out whole if it is no longer than this, beside two for each value.
-_SHORT_RUN = 128
+_SHORT_RUN, _ROUND = 128, 16
 _LARGEST = np.finfo(float).max
 _MASSES, _EXACT = ("pdf", "logpdf"), 2.0**52
 NEARLY_ALL = -0.01
@@ -57,31 +57,29 @@ class Discrete(Family):
             for each in (first, last)
         ]
         self._plain = {}
+        self._runs = lru_cache(REMEMBERED)(self._new_run)
         self._windows = lru_cache(REMEMBERED)(self._new_window)
 
     def ends(self, parameters: Arguments) -> tuple[Any, Any]:
         """The least integer and the greatest."""
         low, high = super().ends(parameters)
-        if type(low) is int and type(high) is float and high == math.inf:
-            return np.float64(low), high
         return np.ceil(low) + 0.0, np.floor(high) + 0.0
 
     # Functions of x.
 
     def _values(self, name: str, arguments: Arguments) -> Any:
         x, *parameters = arguments
-        if is_one_set(parameters) and len(x):
-            low, high = ends = self.ends(parameters)
-            k = np.floor(x)
-            first, last = k.item(k.argmin()), k.item(k.argmax())
-            if (
-                max(low, -_EXACT) <= first <= last <= min(high - (name not in _MASSES), _EXACT)
-                and not (name in DENSITIES and np.count_nonzero(k != x))
-                and (run := self._on_a_run(name, (first, last, len(k)), ends, parameters))
-                is not None
-            ):
-                return run.take((k - first).astype(np.intp))
-        return self._one_by_one(name, x, parameters)
+        values = self._looked_up(name, x, parameters) if is_one_set(parameters) and len(x) else None
+        return self._one_by_one(name, x, parameters) if values is None else values
+
+    def _looked_up(self, name: str, x: np.ndarray, parameters: Arguments) -> np.ndarray | None:
+        ends, k = self.ends(parameters), np.floor(x)
+        first, last = k.item(k.argmin()), k.item(k.argmax())
+        low, high = max(ends[0], -_EXACT), min(ends[1] - (name not in _MASSES), _EXACT)
+        if not low <= first <= last <= high or (name in DENSITIES and np.count_nonzero(k != x)):
+            return None
+        run = self._on_a_run(name, (first, last, len(k)), ends, parameters)
+        return None if run is None else run.take((k - first).astype(np.intp))
 
     @np.errstate(all="ignore")
     def _one_by_one(self, name: str, x: np.ndarray, parameters: Arguments) -> np.ndarray:
@@ -102,13 +100,22 @@ class Discrete(Family):
     def _on_a_run(
         self, name: str, span: Span, ends: Any, parameters: Arguments
     ) -> np.ndarray | None:
-        """At all the integers that some values span, if that is quick."""
+        """At the integers from the first of some values to the last or beyond, if that is quick."""
         first, last, count = span
         if name == "hazard" or last - first > _SHORT_RUN + 2 * count:
             return None
+        # A run between round numbers is likely to serve another call too.
+        start = max(first - first % _ROUND, ends[0])
+        stop = min(last - last % _ROUND + _ROUND, ends[1] + (name in _MASSES))
+        values = self._runs(name, start, stop, ends, tuple(parameters), _floats())
+        return None if values is None else values[int(first - start) :]
+
+    def _new_run(
+        self, name: str, start: float, stop: float, ends: Any, parameters: Arguments, xp: Doubles
+    ) -> np.ndarray | None:
         try:
-            kernel, k = "logpdf" if name == "pdf" else name, np.arange(first, last + 1)
-            values = self._in_floats(_floats(), kernel, ends, parameters, k)
+            kernel, k = "logpdf" if name == "pdf" else name, np.arange(start, stop)
+            values = self._in_floats(xp, kernel, ends, parameters, k)
             if name == "pdf":
                 return DOUBLES.fading(values)
         except FloatingPointError:
@@ -145,7 +152,10 @@ class Discrete(Family):
 
     def _window_between(self, ends: Any, parameters: Arguments) -> windows.Window | None:
         cdf, sf = (partial(self._in_floats, LONG, name, ends, parameters) for name in ("cdf", "sf"))
-        return windows.of_tails(cdf, sf, *ends)
+        return windows.of_tails(cdf, sf, partial(self._roughly, "sf", parameters), *ends)
+
+    def _roughly(self, name: str, parameters: Arguments, k: np.ndarray) -> np.ndarray:
+        return UNGUARDED.run(getattr(self.plans.forms, name), [k, *parameters])
 
     def _inner(self, name: str, arguments: Arguments) -> np.ndarray:
         """At integers of the support, which for all but the masses are not the greatest."""

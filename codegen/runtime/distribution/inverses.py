@@ -47,9 +47,15 @@ class Inverses(Pointwise):
     def rvs(self, *given: Any, size: Any, rng: Any) -> Any:
         """The quantiles of the generator's numbers, which take no memory of their own."""
         generator, shape = np.random.default_rng(rng), self.batch_shape(given, size)
-        parameters, plain = self.convert(given)
+        (parameters, plain), closed = self.convert(given), self._closed_form(-1)
 
         def inverted(arguments: Arguments) -> Any:
+            # A generator's numbers are below 1, so that needs no check.
+            if closed and plain and (p := arguments[0]).item(p.argmin()) > 0:
+                with suppress(FloatingPointError):
+                    values = self.xp.run(closed, arguments)
+                    if _are_between(values, *self.ends(parameters)):
+                        return values
             return self._off_the_ends(self._quantiles(-1, arguments), arguments[1:])
 
         def draw(arguments: Arguments) -> Any:
@@ -63,7 +69,7 @@ class Inverses(Pointwise):
 
     def _if_inside(self, kernel: Kernel, xp: Any, p: np.ndarray, *parameters: Any) -> Any:
         values = kernel(xp, p, *parameters)
-        return values if is_inside(values, *self.support(xp, *parameters)) else None
+        return values if _are_between(values, *self.support(xp, *parameters)) else None
 
     def _cost_of_a_quantile(self, side: int) -> float:
         if self._closed_form(side):
@@ -139,9 +145,11 @@ class Inverses(Pointwise):
     def _inner_quantiles(self, side: int, arguments: Arguments) -> Any:
         if (closed := self._closed_form(side)) is None:
             return self._searched(side, arguments)
+        ends = self.ends(arguments[1:])
+        with suppress(FloatingPointError):
+            if _are_between(values := self.xp.run(closed, arguments), *ends):
+                return values
         values = tiers.attempt(self.xp, closed, arguments, thorough=False)
-        if is_inside(values, *(ends := self.ends(arguments[1:]))):
-            return values
         # Rounding must not carry a value out of the support.
         values = np.minimum(np.maximum(values, ends[0]), ends[1])
         # Where a closed form cancels or is not trusted, a search is quicker than more digits.
@@ -217,6 +225,14 @@ class Inverses(Pointwise):
             return np.broadcast_to(self._block(plan, [x, *take(parameters, where)]), x.shape)
 
         return values
+
+
+def _are_between(values: np.ndarray, low: Any, high: Any) -> bool:
+    """For values that are known to be finite."""
+    if type(low) is np.ndarray or type(high) is np.ndarray:
+        return is_inside(values, low, high)
+    is_above = low == -np.inf or low < values.item(values.argmin())
+    return is_above and (high == np.inf or values.item(values.argmax()) < high)
 
 
 def _count(mass: np.ndarray, parameters: Arguments) -> int:

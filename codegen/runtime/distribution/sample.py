@@ -120,23 +120,33 @@ class Total(Sifting):
         self.wanted = shape.entries[0 if tiers.HURRIED.get() else order]
 
     def over(self, blocks: Callable[[], Blocks]) -> list[float]:
-        """Add the blocks up in doubles, then in longer floats, then with error bounds."""
-        for xp in (self.xp, LONG_RETRY) if type(self.xp) is Doubles else (self.xp,):
-            totals, sizes, count = self._pass(xp, blocks(), floats=True)
-            if self.are_sound(xp.slack, totals, sizes, count):
+        """Add the blocks up in doubles, then in longer floats, then with error bounds.
+
+        A part that keeps its digits by itself is not done again.
+        """
+        totals, sizes, count = self._pass(blocks(), None)
+        if self.are_sound(self.xp.slack_now(), totals, sizes, count):
+            return totals
+        if type(self.xp) is Doubles:
+            totals, sizes, count = self._pass(blocks(), partial(self._sifted, LONG_RETRY))
+            if self.are_sound(LONG_RETRY.slack_now(), totals, sizes, count):
                 return totals
-        return self._pass(self.xp, blocks(), floats=False)[0]
+        return self._pass(blocks(), self._for_bounds)[0]
 
     def _pass(
-        self, xp: Doubles, blocks: Blocks, *, floats: bool
+        self, blocks: Blocks, again: Callable[[Part], list[Part]] | None
     ) -> tuple[list[float], list[float], float]:
         totals, sizes, count = [0.0] * self.shape.length, [0.0] * self.shape.length, 0.0
         for plan, arguments, weights in blocks:
+            parts: list[Part] = []
+            for part in self._parts(self.xp, plan, arguments, weights):
+                parts += (
+                    again(part._replace(found=None)) if again and self._cancels(part) else [part]
+                )
             # Parts with error bounds come last, when most is known of the size of the sums.
-            parts = self._parts(xp, plan, arguments, weights)
             for part in sorted(parts, key=lambda part: part.found is None):
-                count += len(part.arguments[0]) if weights is None else float(part.tags.sum())
-                if part.found and (floats or is_rough(part.kernel)):
+                count += part.size
+                if part.found:
                     row, sizes = part.found[0], added(sizes, part.found[1])
                 elif is_rough(part.kernel):
                     row = [math.nan] * self.shape.length
@@ -144,6 +154,16 @@ class Total(Sifting):
                     row = self.with_bounds(plan.name, part, totals, count)
                 totals = added(totals, row)
         return totals, sizes, count
+
+    def _cancels(self, part: Part) -> bool:
+        if not part.found or is_rough(part.kernel):
+            return False
+        return not self.are_sound(self.xp.slack_now(), part.found[0], part.found[1], part.size)
+
+    def _for_bounds(self, part: Part) -> list[Part]:
+        if isinstance(part.kernel, Terms) and tiers.HURRIED.get():
+            return self._steered(part, part.kernel)
+        return [part]
 
     def are_sound(
         self, slack: float, totals: list[float], sizes: list[float], count: float

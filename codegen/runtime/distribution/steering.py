@@ -11,10 +11,11 @@ import numpy as np
 
 from .line import Line
 
-_LADDERS = tuple(4 * np.sinh(np.linspace(-reach, reach, 49)) for reach in (3.0, 5.86))
+_LADDERS = (2 * np.sinh(np.linspace(-3.7, 3.7, 129)), 4 * np.sinh(np.linspace(-5.86, 5.86, 49)))
 _ZOOM = np.linspace(0, 1, 65)
 _MOST_ZOOMS, _MOST_STEPS = 6, 7
-# A ladder will do once asinh(log(cdf/sf)) rises by no more than this from rung to rung.
+# A ladder will do once asinh(log(cdf/sf)) rises by no more than this from rung to rung, and
+# s does so on average.
 _GENTLE = 0.5
 # After a step this short, about its square is left.
 _CLOSE = 1e-4
@@ -69,7 +70,7 @@ class Steered:
             if len(rungs) < 2:
                 return np.full(len(levels), np.nan)
             rises = heights[1:] - heights[:-1]
-            if len(rungs) > len(_ZOOM) // 2 and rises.max() < _GENTLE:
+            if rises.max() < _GENTLE and rungs[-1] - rungs[0] < _GENTLE * len(rungs):
                 break
             # Rungs go where the height changes most, and none of the range is left without.
             path = np.arange(len(rungs)) / len(rungs) + (heights - heights[0]) / (1 + rises.sum())

@@ -14,6 +14,7 @@ from ..arithmetic.tracked import Long
 _SHORT, _LONGEST = 64, 1 << 15
 # Beyond a short run the masses are looked at in every half octave, as the general sums do.
 _LANDMARKS = np.rint(_SHORT * 2.0 ** np.arange(0, 56.1, 0.5))
+_LENGTHS = np.rint(np.geomspace(2, _LONGEST, 29))
 _LOG_WIDTHS = np.log(_LANDMARKS)
 _LOG_NEGLIGIBLE = -58.0
 # A tail is served if what the window leaves out is no more than this share of it.
@@ -86,10 +87,16 @@ def of_masses(log_mass: AtIntegers, rough: AtIntegers, low: float, high: float) 
     return Window(low, cdf[:-1].astype(float), above[1:].astype(float), least)
 
 
-def of_tails(cdf: AtIntegers, sf: AtIntegers, low: float, high: float) -> Window | None:
-    """For a law whose tails have formulas."""
-    for length in (2 * _SHORT, 32 * _SHORT, _LONGEST):
-        nodes = low + np.arange(min(length, high - low))
-        if len(nodes) and ((above := sf(nodes))[-1] < _LEAST_TAIL or length >= high - low):
-            return Window(low, cdf(nodes), above)
-    return None
+def of_tails(
+    cdf: AtIntegers, sf: AtIntegers, rough: AtIntegers, low: float, high: float
+) -> Window | None:
+    """For a law whose tails have formulas. The `rough` sf says how long the window must be."""
+    lengths = _LENGTHS[: _LENGTHS.searchsorted(high - low)]
+    is_enough = rough(low + lengths) < _LEAST_TAIL / 2
+    length = lengths[is_enough.argmax()] + 1 if np.count_nonzero(is_enough) else high - low
+    if not 0 < length <= _LONGEST + 1:
+        return None
+    nodes = np.arange(low, low + length)
+    above = sf(nodes)
+    is_whole = above[-1] < _LEAST_TAIL or length == high - low
+    return Window(low, cdf(nodes), above) if is_whole else None

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arithmetic.protocol import Careful, Number
 from .gammas import gamma_fraction, gamma_series
-from .primitive import in_range, primitive
+from .primitive import in_range, is_normal, primitive
 
 
 @primitive(scipy=lambda special, y: special.erf(y))
@@ -14,7 +14,7 @@ def erf(xp: Careful, y: Number) -> Number:
     return _error_function(xp, y, complement=False)
 
 
-@primitive(scipy=lambda special, y: special.erfc(y), trusted=lambda value, _: in_range(value))
+@primitive(scipy=lambda special, y: special.erfc(y), trusted=lambda value, _: is_normal(value))
 def erfc(xp: Careful, y: Number) -> Number:
     return _error_function(xp, y, complement=True)
 

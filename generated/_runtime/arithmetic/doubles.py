@@ -14,7 +14,9 @@ from typing import Any
 import numpy as np
 
 from ..special.primitive import CANCELLATION, SMALLEST, HasPrimitives, Primitive, in_range
+from . import long_arrays
 from .constants import CONSTANT_ERROR, bounded_constants
+from .haste import HURRIED
 from .log_gammas import MODERATE_SHAPE, SCIPY, is_beyond_scipy, log_incomplete_gamma, polygamma_gap
 from .protocol import Kernel, Number
 
@@ -23,11 +25,12 @@ from .protocol import Kernel, Number
 BLOCK = 10_000
 # Beyond this, exp() underflows or overflows, so only the relative error of a logarithm counts.
 _LOG_RANGE = 750.0
+# So much may cancel among logarithms in a search, which still leaves it 9 digits.
+_HURRIED_SLACK = CANCELLATION * 2.0**10
 _TINY = 1e-6
 _TINY_BUDGET = CANCELLATION * -math.log(_TINY)
 # Up to this length, one matrix product is quicker than a dot product for each pair.
 _SHORT_SAMPLE = 400
-_LONG_ARRAY = 2000
 _SMALL_SHAPES, _LARGEST_SHAPE = 16, 1e8
 _GAP_CANCELLATION = 32
 
@@ -78,7 +81,7 @@ class Doubles(HasPrimitives):
     add_up: Kernel = staticmethod(math.fsum)
 
     def run(self, kernel: Kernel, arguments: Sequence[Any]) -> Any:
-        is_long = self is DOUBLES and len(arguments[0]) > _LONG_ARRAY
+        is_long = self is DOUBLES and len(arguments[0]) > long_arrays.LONG_ARRAY
         return kernel(_for_long_arrays() if is_long else self, *arguments)
 
     def ratio(self, numerator: int, denominator: int) -> Number:
@@ -87,6 +90,11 @@ class Doubles(HasPrimitives):
         return self.number(numerator) / self.number(denominator)
 
     def add(self, first: Number, *others: Number) -> Number:
+        if len(others) == 1 and type(first) is not np.ndarray and type(others[0]) is np.ndarray:
+            # Most often the sums are all on one side of zero, and well clear of it.
+            total = first + others[0]
+            if total.size and CANCELLATION * float(total.item(total.argmin())) >= abs(first):
+                return total
         total, size = first, abs(first)
         for term in others[:-1]:
             total, size = total + term, size + abs(term)
@@ -113,9 +121,12 @@ class Doubles(HasPrimitives):
             if not (term.item(term.argmax()) if type(term) is np.ndarray else term) < slack:
                 gain = sum(np.maximum(each, 0) for each in terms)
                 room = np.where(abs(total) < _LOG_RANGE, 2 + abs(total) / CANCELLATION, abs(total))
-                trust(gain / slack <= room)
+                trust(gain / self.slack_now() <= room)
                 break
         return total
+
+    def slack_now(self) -> float:
+        return max(self.slack, _HURRIED_SLACK) if HURRIED.get() else self.slack
 
     def carefully(self, constants: Kernel, *parameters: Number) -> tuple[Number, ...]:
         try:
@@ -251,23 +262,11 @@ class Doubles(HasPrimitives):
     recurrence = _only_with_bounds
 
 
-class _ByLogarithms(Doubles):
-    @staticmethod
-    def log1p(y: Number) -> Number:
-        """The logarithm of the rounded sum, corrected by what the rounding lost."""
-        whole = 1.0 + y
-        return np.log(whole) + np.fmin((y - (whole - 1.0)) / whole, 1.0)  # That may be inf/inf.
-
-
 @cache
 def _for_long_arrays() -> Doubles:
-    """Where NumPy has no vector code for log1p, that takes more than twice as long as log."""
-    loops = np.lib.introspect.opt_func_info("^log1p$", "float64").get("log1p", {})
-    return (
-        _ByLogarithms()
-        if all("baseline" in each["current"] for each in loops.values())
-        else DOUBLES
-    )
+    changed = Doubles()
+    vars(changed).update(long_arrays.quicker())
+    return changed
 
 
 def _quickest_product() -> Kernel:

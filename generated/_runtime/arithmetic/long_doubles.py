@@ -119,12 +119,12 @@ class LongRetry(LongDoubles):
 
 
 class Hurried(LongDoubles):
-    """The same in doubles, for a search. What may cancel here still leaves it 9 digits."""
+    """The same in doubles, for a search."""
 
     number = np.float64
     pi = Doubles.pi
     constant_error = Doubles.constant_error
-    slack = CANCELLATION * 2.0**10
+    slack = Doubles.slack
     lgamma, polygamma_gap = Doubles.lgamma, Doubles.polygamma_gap
 
     def sums(self, *features: np.ndarray) -> Any:

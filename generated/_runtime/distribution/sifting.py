@@ -79,6 +79,11 @@ class Part(NamedTuple):
     tags: Any
     found: Any = None
 
+    @property
+    def size(self) -> float:
+        """Where the tags are weights."""
+        return len(self.arguments[0]) if self.tags is None else float(self.tags.sum())
+
     def take(self, where: np.ndarray) -> "Part":
         tags = None if self.tags is None else self.tags[where]
         return Part(self.kernel, tiers.take(self.arguments, where), tags)
@@ -126,12 +131,15 @@ class Sifting(ABC):
             return [part] if xp is LONG_RETRY else self._sifted(LONG_RETRY, part)
         retry = tiers.longer(xp, trouble)
         if isinstance(kernel, Terms) and tiers.HURRIED.get() and retry is not LONG_RETRY:
-            return self._sifted(LONG_RETRY, part._replace(kernel=Steering(kernel.plain, kernel)))
+            return self._steered(part, kernel)
         if retry:
             return self._sifted(retry, part)
         doubtful = tiers.doubted(trouble, len(part.arguments[0]))
         others = [] if doubtful.all() else self._sifted(xp, part.take(~doubtful))
         return [*others, part.take(doubtful)]
+
+    def _steered(self, part: Part, kernel: Terms) -> list[Part]:
+        return self._sifted(LONG_RETRY, part._replace(kernel=Steering(kernel.plain, kernel)))
 
     def _in_floats(self, xp: Doubles, kernel: Kernel, arguments: Arguments, tags: Any) -> Any:
         if isinstance(kernel, Terms):

@@ -13,7 +13,6 @@ from ..arithmetic.long_doubles import LONG
 from ..arithmetic.protocol import Arithmetic, Number
 from ..arithmetic.tiers import Arguments, Plan
 from ..arithmetic.tracked import Long
-from ..arithmetic.unguarded import UNGUARDED
 from . import sample, windows
 from .columns import Columns, vouched
 from .discrete import REMEMBERED, Discrete, Span, by_sets, in_absolute_terms
@@ -72,14 +71,10 @@ class Summed(Discrete):
         return values if is_whole else None
 
     def _window_between(self, ends: Any, parameters: Arguments) -> windows.Window | None:
-        def rough(k: np.ndarray) -> np.ndarray:
-            return UNGUARDED.run(self.plans.forms.logpdf, [k, *parameters])
-
         if self.terms != "smooth" or self.breaks:
             return None
-        return windows.of_masses(
-            partial(self._in_floats, LONG, "logpdf", ends, parameters), rough, *ends
-        )
+        log_mass = partial(self._in_floats, LONG, "logpdf", ends, parameters)
+        return windows.of_masses(log_mass, partial(self._roughly, "logpdf", parameters), *ends)
 
     def _breaks(self, parameters: Arguments) -> Sequence[float]:
         return self._plainly(self.breaks, parameters) if self.breaks else ()

@@ -31,6 +31,13 @@ def in_range(values: Any, least: float = SMALLEST) -> Any:
     return np.greater(values, least) & np.less(values, np.inf)
 
 
+def is_normal(values: Any) -> Any:
+    """The same, for values that cannot be infinite."""
+    if type(values) is np.ndarray and values.size and values.item(values.argmin()) > SMALLEST:
+        return np.True_
+    return np.greater(values, SMALLEST)
+
+
 @dataclass(frozen=True)
 class Primitive:
     """A function that kernels call as `xp.name(...)`, and other primitives as `name(xp, ...)`.

@@ -7,7 +7,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 
-from ogive.codegen.runtime.arithmetic import multiprecision, tiers
+from ogive.codegen.runtime.arithmetic import long_arrays, multiprecision, tiers
 from ogive.codegen.runtime.arithmetic.ball import UNKNOWN
 from ogive.codegen.runtime.arithmetic.doubles import Doubles, Doubt
 from ogive.codegen.runtime.arithmetic.jets import Differentiated
@@ -257,3 +257,11 @@ def test_a_difference_of_log_gammas_keeps_its_digits(order, a, b):
     with mp.workdps(150):
         true = float(function(mp.mpf(a) + b) - function(a))
     assert Doubles().polygamma_gap(order, a, b) == pytest.approx(true, rel=4e-15, abs=0)
+
+
+@pytest.mark.parametrize("name", ["log1p", "asinh"])
+def test_a_function_for_long_arrays_is_good_to_a_few_roundings(name):
+    sizes = np.append(np.geomspace(1e-140, 1, 500), np.random.default_rng(0).random(5000))
+    for y in (-0.999999 * sizes, np.append(700 * sizes, -sizes / 2)):
+        true = getattr(np, name)(y.astype(np.longdouble)).astype(float)
+        np.testing.assert_allclose(getattr(long_arrays, name)(y), true, 8e-16)

@@ -8,6 +8,14 @@ import mpmath as mp
 import pytest
 from scipy import stats
 
+from ogive.codegen.emit import module
+from ogive.codegen.passes.pipeline import compile_definition
+from ogive.derivations.papers.loading import loads
+
+TYPED = {
+    "davies": 'quantile = "p^a/(1 - p)"',
+    "rice": 'pdf = "x*exp(-(x^2 + a^2)/2)*besseli(0, a*x)"',
+}
 PRELUDE = """
 import json, sys, warnings
 import numpy as np
@@ -15,17 +23,10 @@ np.longdouble = np.float64
 warnings.simplefilter("error")
 from ogive.generated import beta, gamma, hypoexponential, normal
 from ogive.generated import binomial, discrete_weibull, negative_binomial, poisson
-from ogive.codegen.package import load
-from ogive.derivations.papers.loading import loads
+import davies, rice
 from ogive.codegen.runtime.arithmetic import doubles, tiers, tracked
 assert tracked.BITS == 53
 
-def typed(lines):
-    text = f'[distributions.law]\\n{lines}\\nparameters = {{ a = "(0, inf)" }}'
-    return load(loads(text).distributions["law"], check=False)
-
-davies = typed('quantile = "p^a/(1 - p)"')
-rice = typed('pdf = "x*exp(-(x^2 + a^2)/2)*besseli(0, a*x)"')
 many = np.linspace(0.001, 0.999, 20_001)
 
 def special(name, *point):
@@ -108,9 +109,15 @@ CALLS = {
 
 
 @pytest.fixture(scope="module")
-def found():
+def found(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("typed")
+    for name, line in TYPED.items():
+        paper = loads(f'[distributions.law]\n{line}\nparameters = {{ a = "(0, inf)" }}')
+        program = compile_definition(paper.distributions["law"])
+        text = module.source(program, module.Measured(), "", "ogive.codegen.runtime")
+        (folder / f"{name}.py").write_text(text)
     command = [sys.executable, "-c", PRELUDE, *CALLS]
-    result = subprocess.run(command, capture_output=True, text=True)
+    result = subprocess.run(command, capture_output=True, text=True, cwd=folder)
     assert result.returncode == 0, result.stderr
     return json.loads(result.stdout)
 
