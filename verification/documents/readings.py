@@ -1,5 +1,6 @@
 """The verdict on one claim over all its readings. A refutation must survive every one."""
 
+import re
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -7,12 +8,13 @@ from typing import NamedTuple
 
 from ogive.derivations.errors import OgiveError
 from ogive.derivations.papers.loading import Paper
-from ogive.derivations.papers.schema import ClaimTable
+from ogive.derivations.papers.schema import ClaimTable, ReadingTable
 from ogive.verification.results import ClaimResult
 from ogive.verification.verdicts import judge
 from ogive.verification.verdicts.trials import BAD, Finding
 
-_SHARE = 0.5  # of a claim's time, for any reading but the first, and for explaining that one
+_SHARE = 0.5  # of a claim's time, for any reading but the main one, and for explaining that
+_SERIES = re.compile(r"\bsum\(.*, inf\)")
 
 # What a symbol is likely to have been meant to be, where the document gives it no range.
 _NARROWER = ("(0, 1)", "(1, inf)", "integer [1, inf)")
@@ -44,15 +46,20 @@ class _Outcome:
 
 def settle(paper: Paper, table: ClaimTable, seed: int, seconds: float) -> Settled:
     trial = _Trial(paper, seed, seconds)
-    first = trial.of(table, explain=True)
+    # A series often diverges outside the case that the text has supposed, and is dear to explain.
+    supposed = [each for each in table.otherwise if _is_narrowing(each) and not each.lenient]
+    for other in supposed[:1] if _SERIES.search(table.states) else ():
+        outcome = trial.of(_as_read(table, other), is_main=True)
+        if outcome and outcome.result.verdict == "holds":
+            return outcome.settled
+    first = trial.of(table, explain=True, is_main=True)
     assert first
     is_hard = first.result.verdict == "undecided" and first.agrees
     if first.result.verdict == "holds" or first.result.needs or is_hard:
         return first.settled
     outcomes = [first]
     for other in table.otherwise:
-        changes = other.model_dump(exclude_none=True, exclude={"lenient"})
-        outcome = trial.of(table.model_copy(update=changes))
+        outcome = trial.of(_as_read(table, other))
         if outcome and outcome.is_refuted and outcome.agrees and not outcome.differs:
             outcome = trial.of(outcome.table, explain=True)
         if outcome and (outcome.result.verdict == "holds" or outcome.result.needs):
@@ -61,14 +68,21 @@ def settle(paper: Paper, table: ClaimTable, seed: int, seconds: float) -> Settle
                 if other.lenient
                 else outcome.settled
             )
-        is_narrowing = other.states is None and other.of is None
-        if outcome and not other.lenient and (outcome.agrees or not is_narrowing):
+        if outcome and not other.lenient and (outcome.agrees or not _is_narrowing(other)):
             outcomes.append(outcome)
     if not first.is_refuted:
         return first.settled
     for outcome in (each for each in outcomes if not each.is_refuted):
         return withheld(first.settled, f"another reading is undecided: {outcome.table.reading}")
     return _within_natural_ranges(outcomes, trial)
+
+
+def _is_narrowing(reading: ReadingTable) -> bool:
+    return reading.states is None and reading.of is None
+
+
+def _as_read(table: ClaimTable, reading: ReadingTable) -> ClaimTable:
+    return table.model_copy(update=reading.model_dump(exclude_none=True, exclude={"lenient"}))
 
 
 def _within_natural_ranges(outcomes: list[_Outcome], trial: "_Trial") -> Settled:
@@ -115,13 +129,14 @@ class _Trial:
     def __init__(self, paper: Paper, seed: int, seconds: float) -> None:
         self.paper, self.seed, self.seconds = paper, seed, _SHARE * seconds
         self.deadline = time.thread_time() + seconds
-        self._is_first = True
 
     @property
     def is_late(self) -> bool:
         return time.thread_time() >= self.deadline
 
-    def of(self, table: ClaimTable, *, explain: bool = False) -> _Outcome | None:
+    def of(
+        self, table: ClaimTable, *, explain: bool = False, is_main: bool = False
+    ) -> _Outcome | None:
         """Nothing for a reading that cannot be loaded, such as an integer's derivative."""
         try:
             claim = self.paper.claim_from(table)
@@ -129,7 +144,7 @@ class _Trial:
             return None
         left = max(0, self.deadline - time.thread_time())
         share = min(self.seconds, left)
-        seconds, self._is_first = left if self._is_first else share, False
+        seconds = left if is_main else share
         result, inquiry = judge.examine(claim, self.seed, seconds, explaining=share * explain)
         differs = any(each.finding in BAD and not each.lacks_a_value for each in inquiry.trials)
         return _Outcome(result, table, differs, bool(inquiry.found(Finding.AGREES)))
