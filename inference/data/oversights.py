@@ -13,6 +13,7 @@ from ogive.inference.data.layouts import JUDGED, Layout, some_of
 HIDDEN_ERRORS = "; in this format an error such as #REF! looks empty, so save the sheet as xlsx"
 
 _MOST_CODES = 3
+_LEAST_BATCH = 5
 _STATUS = re.compile(r"event|status|cens|fail|dead|death|died|delta|observed", re.IGNORECASE)
 _COUNT = re.compile(
     r"count(?!r|y)|quantit|qty|freq|weight|number|\b(n|no|num|wt|w|units|cases|failures)\b|^#",
@@ -63,11 +64,13 @@ def _may_count(layout: Layout, roles: Mapping[str, int], numbers: np.ndarray, na
     if _COUNT.search(name):
         return True
     times = _numbers(layout, roles.get("column", roles.get("lower", 0)))
-    keys = list(
-        zip(*([c for _, c in layout.entries(k, JUDGED)] for k in roles.values()), strict=True)
-    )
-    is_table = times is not None and (np.diff(times) >= 0).all() and len({*keys}) == len(keys)
-    return bool(is_table and not (numbers % 1).any())
+    if times is None or (numbers % 1).any() or len({*numbers}) < min(3, len(numbers)):
+        return False
+    used = ([cell for _, cell in layout.entries(k, JUDGED)] for k in roles.values())
+    rows = list(zip(*used, strict=True))
+    # Each batch of units starts again from its own earliest time.
+    is_in_order = np.count_nonzero(np.diff(times) < 0) <= len(rows) // _LEAST_BATCH
+    return bool(is_in_order and len({*rows}) == len(rows))
 
 
 def on_rows(layout: Layout) -> Iterator[str]:

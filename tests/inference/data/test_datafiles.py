@@ -317,6 +317,11 @@ def test_an_ignored_column_of_counts_is_named(heading):
     assert (sample.size, sample.censored, sample.warnings) == (503, 500, ())
 
 
+def test_counts_are_known_by_their_look_in_a_log_of_two_batches():
+    content = "from,to,pumps\n0,1,2\n1,2,7\n2,,30\n0,1.5,4\n1.5,,22\n"
+    assert "add --weights pumps" in read(content, lower="from", upper="to").warnings[0]
+
+
 @pytest.mark.parametrize("heading", ["fustat", "arrest", "cens"])
 def test_an_ignored_column_of_ones_and_zeros_may_be_either_way_round(heading):
     content = coded(heading, 1, 0, 0, 1)
