@@ -170,7 +170,8 @@ class _Climbs:
                     rival = max(rival, summit.height)
         finished: list[Summit] = []
         for summit in _highest_first(summits):
-            further = self._followed(summit, rival) if len(finished) < _FINALISTS else summit
+            is_open = len(finished) < _FINALISTS and not any(_trails(summit, o) for o in finished)
+            further = self._followed(summit, rival) if is_open else summit
             finished += [further] if further else []
         return _highest_first(finished)
 
@@ -202,6 +203,13 @@ class _Climbs:
         model, support = model.also_fixing(held), model.definition.support
         low, high = fixed_end(model, support.lower), fixed_end(model, support.upper)
         return bool(sample.upper.min() < low or sample.lower.max() > high)
+
+
+def _trails(summit: Summit, leader: Summit) -> bool:
+    """Whether it stands where the leader passed at the same height, and so would only follow."""
+    level = min(leader.ascent.trail, key=lambda each: abs(each[1] - summit.height))[0]
+    is_near = abs(summit.ascent.z - level) < 0.3 + 0.1 * abs(level)
+    return summit.axes == leader.axes and bool(is_near.all())
 
 
 def _highest_first(summits: list[Summit]) -> list[Summit]:
