@@ -156,7 +156,7 @@ def coverage() -> None:
     print(f"{REPLICATIONS} replications: two standard errors are {2 * error:.3f}")
     for name, at, scheme in designs:
         study = ogive.simulate(
-            name, at, [100], REPLICATIONS, quantiles=[0.1, 0.5], starts=1, **scheme
+            name, at, [100], REPLICATIONS, quantiles=[0.1, 0.5], starts=1, jobs=1, **scheme
         )
         for label in study.functions:
             found = study.blocks[0].estimates[label]
