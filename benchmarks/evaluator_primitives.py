@@ -157,6 +157,20 @@ def beta_root(a: arb, b: arb, p: arb, q: arb) -> arb:
     return _root(lambda z: (beta_value(a, b, z, 1 - z) / p).log(), start)
 
 
+def beta_logit(a: arb, b: arb, p: arb, q: arb) -> arb:
+    """From whichever of z and 1 - z is the smaller."""
+    if special.betainc(float(a), float(b), 0.5) < p:
+        rest = beta_root(b, a, q, p)
+        return ((1 - rest) / rest).log()
+    z = beta_root(a, b, p, q)
+    return (z / (1 - z)).log()
+
+
+def logit_point(rng: random.Random) -> tuple[float, ...]:
+    a = shape(rng, 4)
+    return a, rng.choice((a, shape(rng, 4))), *both_masses(rng)
+
+
 def erf_root(y: arb, below: arb, above: arb) -> arb:
     return y.erfinv() if abs(y) < 0.5 else above.erfcinv() if y > 0 else -below.erfcinv()
 
@@ -180,6 +194,11 @@ FUNCTIONS: dict[str, tuple[Callable[..., arb], Draw]] = {
         lambda y: y.erfc() * (y * y).exp(),
         lambda rng: (signed(rng, -2, rng.choice((1.5, 12))),),
     ),
+    "log_half_erfc": (
+        lambda y: (y.erfc() / 2).log() if y > 0 else ((-y).erfc() / -2).log1p(),
+        lambda rng: (signed(rng, -2, rng.choice((1.5, 6))),),
+    ),
+    "beta_logit": (beta_logit, logit_point),
     "erf_inv": (erf_root, erf_point),
     "gamma_inv": (gamma_root, lambda rng: (shape(rng, 6), *both_masses(rng))),
     "beta_inv": (beta_root, lambda rng: (shape(rng, 4), shape(rng, 4), *both_masses(rng))),

@@ -1,10 +1,10 @@
 """How evaluators grow with the data, and how long one takes to generate.
 
-python benchmarks/evaluator_scale.py
+python benchmarks/evaluator_scale.py [growth] [generation]
 """
 
+import sys
 import tempfile
-import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from timing import timed
 
 from ogive.codegen.package import generate, load
 from ogive.derivations.catalogue.lookup import find
@@ -25,12 +26,6 @@ FOUR_PARAMETERS = (
 )
 
 
-def seconds(call: Callable[[], Any]) -> float:
-    start = time.process_time()
-    call()
-    return time.process_time() - start
-
-
 def scratch_bytes(call: Callable[[], Any]) -> int:
     tracemalloc.start()
     result = call()
@@ -42,6 +37,7 @@ def scratch_bytes(call: Callable[[], Any]) -> int:
 def growth() -> None:
     module = load(find("ztptlew"))
     data = module.rvs(*PARAMETERS, size=max(SIZES), rng=1)
+    masses = np.random.default_rng(1).random(len(data))
     events = np.arange(len(data)) % 3 > 0
 
     def censored(x: np.ndarray, *parameters: float) -> Any:
@@ -50,11 +46,14 @@ def growth() -> None:
     def rvs(x: np.ndarray, *parameters: float) -> Any:
         return module.rvs(*parameters, size=len(x), rng=1)
 
+    def ppf(x: np.ndarray, *parameters: float) -> Any:
+        return module.ppf(masses[: len(x)], *parameters)
+
     print("| ztptlew |", " | ".join(f"ns a point at {n:.0e}" for n in SIZES), "| scratch at 1e7 |")
     print("| --- " * (len(SIZES) + 2) + "|")
-    for function in (module.pdf, module.logsf, rvs, module.loglik_score_hessian, censored):
+    for function in (module.pdf, module.logsf, ppf, rvs, module.loglik_score_hessian, censored):
         calls = [partial(function, data[:size], *PARAMETERS) for size in SIZES]
-        rounds = [[seconds(call) for call in calls] for _ in range(3)]
+        rounds = [[timed(call) for call in calls] for _ in range(2)]
         each = " | ".join(f"{cost:.0f}" for cost in np.min(rounds, axis=0) / SIZES * 1e9)
         print(f"| {function.__name__} | {each} | {scratch_bytes(calls[-1]) / 1e6:.1f} MB |")
 
@@ -63,10 +62,10 @@ def generation() -> None:
     print("\n| family | seconds to generate, with the self-check |\n| --- | --- |")
     for text in FOUR_PARAMETERS:
         with tempfile.TemporaryDirectory() as folder:
-            print(f"| {text} | {seconds(partial(generate, [find(text)], Path(folder))):.1f} |")
+            print(f"| {text} | {timed(partial(generate, [find(text)], Path(folder))):.1f} |")
 
 
 if __name__ == "__main__":
-    generation()
-    print()
-    growth()
+    tables = {each.__name__: each for each in (growth, generation)}
+    for chosen in sys.argv[1:] or tables:
+        tables[chosen]()

@@ -17,7 +17,7 @@ from typing import Any
 from ._runtime import Arithmetic, Family, Findings, Forms, Tail, data_optional
 
 # Self-check:
-#   The worst relative error in 402 values is 2.8e-13. One above 1e-12 is first scaled by what the
+#   The worst relative error in 404 values is 2.8e-13. One above 1e-12 is first scaled by what the
 #     condition number allows.
 _FINDINGS = Findings()
 # End of the self-check.

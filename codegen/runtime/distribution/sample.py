@@ -73,8 +73,8 @@ class Layout:
         }
 
     def unpack(self, sums: list[float]) -> tuple[Any, Any, Any]:
-        totals = np.array(sums, dtype=float)
-        return totals[0], totals[1 : 1 + self.count], totals[self.hessian]
+        totals = np.array(sums)
+        return totals[0], totals[1 : 1 + self.count], totals.take(self.hessian)
 
     def floors(self, totals: Sequence[float], size: float) -> list[float]:
         """The sizes that the sums would have but for chance, judged by the information."""
@@ -87,7 +87,7 @@ class Layout:
         sizes = [*starmap(math.hypot, terms)]
         if not sum(sizes) < _LARGEST:
             return None
-        totals = [*map(sum, terms)]
+        totals = [*map(math.fsum, terms)]
         is_sound = self.are_sound(self.entries[order], Doubles.slack, totals, sizes, count)
         return self.unpack(totals) if is_sound else None
 
