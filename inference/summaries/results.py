@@ -25,9 +25,9 @@ _FUNCTIONS = ("pdf", "logpdf", "cdf", "logcdf", "sf", "logsf", "hazard", "cumhaz
 class Keywords(dict[str, Any]):
     """Values by the generated functions' names, such as lambda_. A formula's own serve too."""
 
-    def __init__(self, values: Mapping[str, Any], keywords: tuple[str, ...]) -> None:
-        super().__init__(zip(keywords, values.values(), strict=True))
+    def __init__(self, values: Any, keywords: tuple[str, ...] = ()) -> None:
         self.own = dict(values)
+        super().__init__(zip(keywords or self.own, self.own.values(), strict=True))
 
     def __missing__(self, name: str) -> Any:
         return self.own[name]
