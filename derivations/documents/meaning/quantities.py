@@ -106,10 +106,8 @@ def quantity(
         written, symbols=written.symbols | {*law.parameters}.difference(keywords) | _used(keywords)
     )
     if mention and mention.order and written.text == "mgf(0)":
-        order = parser.expression(mention.order, NOWHERE)
-        return role, replace(
-            fragments.call("moment", order), symbols=written.symbols | order.symbols
-        )
+        moment = fragments.call("moment", parser.expression(mention.order, NOWHERE))
+        return role, replace(moment, symbols=written.symbols | moment.symbols)
     if mention is None or (role.quantity.kind and spelling(mention.power) == "-1"):
         return role, written
     return role, parser.with_power(_differentiated(written, arguments, mention), mention)
