@@ -104,13 +104,17 @@ def hiding_places(inquiry: Inquiry) -> list[Region]:
     claim, limit = inquiry.claim, inquiry.work + _WORK / 2
     if inquiry.is_inequality:
         return []
-    names = [v.name for v in claim.variables if v.length is None and v.name not in claim.observed]
+    names = [v.name for v in _scalars(claim) if v.name not in claim.observed]
     pins = [(name, number(value)) for value in (1, 0) for name in names]
     pins += [(b, symbol(a)) for a, b in combinations(names, 2)]
     regions = [
         Region(f"{name} = {to}", (name,), (call("=", symbol(name), to),)) for name, to in pins
     ]
-    return [region for region in regions if inquiry.work < limit and _passes(inquiry, region, 4)]
+    trials = list(inquiry.trials)
+    try:
+        return [each for each in regions if inquiry.work < limit and _passes(inquiry, each, 4)]
+    finally:
+        inquiry.trials = trials  # a special value may be outside its domain, and so refutes nothing
 
 
 def _bad(inquiry: Inquiry) -> list[Trial]:
