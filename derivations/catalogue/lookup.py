@@ -112,13 +112,23 @@ def _single(text: str, parameters: Mapping[str, str] | None, support: str | None
             )
         return _pick(text, catalogue(), "the catalogue")
     path, name = file.groups() if file else (text, None)
-    paper = loading.load(Path(path))
+    paper = _paper_file(Path(path))
     distributions = paper.distributions
     if not distributions:
         raise OgiveError(f"{path}: defines no distribution")
     main = min(distributions.values(), key=is_general)
     found = _pick(name or main.name, distributions, path)
     return replace(found, title=found.title or paper.title) if found is main else found
+
+
+def _paper_file(path: Path) -> loading.Paper:
+    try:
+        return loading.load(path)
+    except OgiveError as error:
+        if path.suffix.lower() in (".toml", ""):
+            raise
+        command = f"ogive import {path} -o {path.stem}.toml"
+        raise OgiveError(f"{error}\nIf it is a manuscript, `{command}` writes its laws.") from None
 
 
 def _pick(name: str, known: Mapping[str, Definition], place: str) -> Definition:

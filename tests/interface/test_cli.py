@@ -135,3 +135,9 @@ def test_bad_input_gets_a_message_and_loses_nothing(ogive_command, arguments, me
     assert (ran.status, ran.out) == (2, "")
     assert message in ran.err
     assert Path("mine.tex").read_text() == "my own"
+
+
+def test_a_manuscript_in_place_of_a_distribution_says_how_to_import_it(ogive_command):
+    Path("note.tex").write_text(r"\section{A law}")
+    ran = ogive_command("derive", "note.tex")
+    assert ran.status == 2 and "ogive import note.tex -o note.toml" in " ".join(ran.err.split())

@@ -45,7 +45,11 @@ class Prose:
     def reach(self, at: int) -> int:
         """Where the explanation of a formula ends: with its sentence, or one that carries on."""
         end = self.sentence(at).end
-        return self.sentence(end).end if _SEQUEL.match(self.text, end) else end
+        sequel = _SEQUEL.match(self.text, end)
+        further = self.sentence(end).end if sequel else end
+        # "For a > 1 the mean is ..." leads into a display of its own.
+        is_own = sequel and sequel[0].endswith("For") and DISPLAY in self.text[end:further]
+        return end if is_own else further
 
     def lead(self, at: int) -> str:
         """The sentence up to a formula."""

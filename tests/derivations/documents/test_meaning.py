@@ -206,3 +206,8 @@ def test_pi_with_a_range_is_a_parameter(read):
 def test_a_name_of_a_quantity_starts_a_word(read):
     paper = read(r"For $a > 0$ the unconditional cdf is $$F(x) = 1 - e^{-ax}, \quad x > 0.$$")
     assert [claim.doubt for claim in paper.table.claims] == [""]
+
+
+def test_a_condition_that_opens_the_next_sentence_is_for_its_own_display(read):
+    paper = read(WEIBULL + r"The median is $$a.$$ For $a > 2$ the mean is $$a.$$")
+    assert [claim.given for claim in paper.table.claims[-2:]] == [[], ["a > 2"]]
