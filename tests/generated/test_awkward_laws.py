@@ -133,3 +133,11 @@ def test_threads_load_one_module_and_keep_their_own_warnings():
         assert len(set(pool.map(load, [definition] * 3))) == 1
         with tiers.silenced(), weibull.hurried():
             pool.submit(complains).result()
+
+
+def test_an_overflow_does_not_pass_for_a_vanishing_ratio():
+    tail = "(1 - exp(-a*(1/2 - atan({}/c)/pi)))"
+    module = law(f"1 - {tail.format('x')}/{tail.format('1')}", "(1, inf)")
+    x = np.array([1e100, 1e160, 1e300])
+    assert_allclose(module.cdf(x, a=7.5, c=1.9), 1, 1e-14)
+    assert (module.logcdf(x, a=7.5, c=1.9) < 0).all()

@@ -140,10 +140,14 @@ def _last_resort(plan: Plan, tried: Kernel, point: Arguments) -> float:
 def form_at(xp: multiprecision.Multiprecision, plan: Plan, point: Arguments) -> Kernel:
     """A tail's form if it holds at this point to the full precision, and otherwise the body."""
     for neglected, kernel in plan.tails:
-        sizes = neglected(xp, *map(xp.number, point))
-        if all(np.all(xp.estimate(xp.number(size)) < -xp.bits) for size in sizes):
+        if _is_negligible(xp, neglected, point):
             return kernel
     return plan.body
+
+
+def _is_negligible(xp: multiprecision.Multiprecision, neglected: Kernel, point: Arguments) -> bool:
+    sizes = neglected(xp, *map(xp.number, point))
+    return all(np.all(xp.estimate(xp.number(size)) < -xp.bits) for size in sizes)
 
 
 def regions(xp: Doubles, plan: Plan, arguments: Arguments) -> Iterator[tuple[Kernel, Any, float]]:
@@ -162,15 +166,42 @@ def regions(xp: Doubles, plan: Plan, arguments: Arguments) -> Iterator[tuple[Ker
 @np.errstate(all="ignore")
 def _neglected(xp: Doubles, kernel: Kernel, arguments: Arguments) -> np.ndarray:
     sizes = np.full(len(arguments[0]), -np.inf)
+    vanished = np.zeros(len(sizes), dtype=bool)
     try:
-        for each in xp.run(kernel, arguments):
-            sizes = np.maximum(sizes, _by_element(each))
+        for each in map(_by_element, xp.run(kernel, arguments)):
+            sizes = np.maximum(sizes, each)
+            vanished |= each == -np.inf
     except FloatingPointError as trouble:
         sound = ~doubted(trouble, len(sizes))
         sizes[:] = 0
         if sound.any():
             sizes[sound] = _neglected(xp, kernel, take(arguments, sound))
+        return sizes
+    # A ratio seems to vanish when its denominator has only overflowed.
+    vanished &= sizes < LOG_NEGLIGIBLE
+    if vanished.any() and _overflows(xp, kernel, take(arguments, vanished)):
+        sizes[vanished] = _neglected_in_range(xp, kernel, take(arguments, vanished))
     return sizes
+
+
+def _overflows(xp: Doubles, kernel: Kernel, arguments: Arguments) -> bool:
+    try:
+        with np.errstate(over="raise"):
+            xp.run(kernel, arguments)
+    except FloatingPointError:
+        return True
+    return False
+
+
+def _neglected_in_range(xp: Doubles, kernel: Kernel, arguments: Arguments) -> Any:
+    """In longer floats or else in balls, for which a search does not wait."""
+    if type(xp) is Doubles:
+        return _neglected(LONG_RETRY, kernel, arguments)
+    if HURRIED.get():
+        return -np.inf
+    balls = multiprecision.Multiprecision(multiprecision.PRECISIONS[0])
+    points = (take(arguments, index) for index in range(len(arguments[0])))
+    return [-np.inf if _is_negligible(balls, kernel, point) else 0.0 for point in points]
 
 
 def _by_element(values: Any) -> Any:
