@@ -61,7 +61,9 @@ def tail_forms(
     logpdf, logmass, lograte = map(logarithms.of, (density, rest, density / rest))
     sizes = ordered({logarithms.of(each, absolute=True) for each in dropped | more})
     # The other tail is taken as this one's complement, so the forms must not serve there too.
-    if all(opposite.of(each) in (ZERO, None) for each in dropped | more):
+    # A branch that is taken may hold right up to that end, so it is no bar.
+    smooth = [each for each in dropped | more if not contains(each, "switch")]
+    if all(opposite.of(each) in (ZERO, None) for each in smooth):
         sizes.append(_EXACT * logmass)
     return TailForms(limits.end.side, tuple(sizes), logpdf, logmass, lograte)
 

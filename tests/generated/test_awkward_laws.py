@@ -141,3 +141,8 @@ def test_an_overflow_does_not_pass_for_a_vanishing_ratio():
     x = np.array([1e100, 1e160, 1e300])
     assert_allclose(module.cdf(x, a=7.5, c=1.9), 1, 1e-14)
     assert (module.logcdf(x, a=7.5, c=1.9) < 0).all()
+
+
+def test_an_exact_form_for_one_tail_does_not_serve_in_the_other():
+    module = law("if(x < 0, ((1 - c*x/(1 + c))*exp(c*x))^a, 1)", "(-inf, 0)")
+    assert_allclose(module.sf(-1e-200, a=0.95, c=0.125), 0.95e-200 * 0.125**2 / 1.125, 1e-12)
