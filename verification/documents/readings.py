@@ -52,6 +52,8 @@ def settle(paper: Paper, table: ClaimTable, seed: int, seconds: float) -> Settle
         outcome = trial.of(_as_read(table, other), is_main=True)
         if outcome and outcome.result.verdict == "holds":
             return outcome.settled
+        if outcome and trial.is_late:
+            return withheld(outcome.settled, "there was no time to try its other readings")
     first = trial.of(table, explain=True, is_main=True)
     assert first
     is_hard = first.result.verdict == "undecided" and first.agrees
