@@ -47,13 +47,13 @@ class _Outcome:
 def settle(paper: Paper, table: ClaimTable, seed: int, seconds: float) -> Settled:
     trial = _Trial(paper, seed, seconds)
     # A series often diverges outside the case that the text has supposed, and is dear to explain.
-    supposed = [each for each in table.otherwise if _is_narrowing(each) and not each.lenient]
-    for other in supposed[:1] if _SERIES.search(table.states) else ():
-        outcome = trial.of(_as_read(table, other), is_main=True)
-        if outcome and outcome.result.verdict == "holds":
-            return outcome.settled
-        if outcome and trial.is_late:
-            return withheld(outcome.settled, "there was no time to try its other readings")
+    cases = (each for each in table.otherwise if _is_narrowing(each) and not each.lenient)
+    supposed = next(cases, None) if _SERIES.search(table.states) else None
+    within = trial.of(_as_read(table, supposed), is_main=True) if supposed else None
+    if within and within.result.verdict == "holds":
+        return within.settled
+    if within and trial.is_late:
+        return withheld(within.settled, "there was no time to try its other readings")
     first = trial.of(table, explain=True, is_main=True)
     assert first
     is_hard = first.result.verdict == "undecided" and first.agrees
@@ -61,7 +61,7 @@ def settle(paper: Paper, table: ClaimTable, seed: int, seconds: float) -> Settle
         return first.settled
     outcomes = [first]
     for other in table.otherwise:
-        outcome = trial.of(_as_read(table, other))
+        outcome = within if other is supposed else trial.of(_as_read(table, other))
         if outcome and outcome.is_refuted and outcome.agrees and not outcome.differs:
             outcome = trial.of(outcome.table, explain=True)
         if outcome and (outcome.result.verdict == "holds" or outcome.result.needs):
