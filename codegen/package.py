@@ -111,14 +111,15 @@ def generate(
 
 
 @exclusively
-def load(definition: Definition, *, check: bool = True) -> ModuleType:
+def load(definition: Definition, *, check: bool = True, lean: bool = False) -> ModuleType:
     """The module for a definition: the shipped one if there is one, or else one made in memory.
 
-    A new module passes the self-check first, unless `check` is false.
+    A new module passes the self-check first, unless `check` is false. A `lean` one takes half the
+    time to make, and is slow over quantiles and the derivatives of a censored likelihood.
     """
     if _is_shipped(definition):
         return importlib.import_module(f"ogive.generated.{definition.name}")
-    return _made(Keyed(definition), check)
+    return _made(Keyed(definition), check, lean)
 
 
 def in_memory(program: Program, measured: Measured) -> ModuleType:
@@ -159,8 +160,8 @@ class Keyed:
 
 
 @lru_cache(maxsize=128)
-def _made(key: Keyed, check: bool) -> ModuleType:
-    program = compile_definition(key.definition)
+def _made(key: Keyed, check: bool, lean: bool) -> ModuleType:
+    program = compile_definition(key.definition, lean=lean)
     outcome = _checked(program) if check else Outcome(Measured(), None, ())
     for warning in outcome.warnings:
         warnings.warn(f"{key.definition.name}: {warning}", AccuracyWarning, stacklevel=3)

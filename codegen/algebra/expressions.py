@@ -122,6 +122,7 @@ def _hashable(op: str, label: Any) -> Any:
     return (label[0].as_integer_ratio(), label[1]) if op == "product" else label
 
 
+@_remembered
 def number(value: int | Fraction) -> Expr:
     return Expr("number", label=Fraction(value))
 

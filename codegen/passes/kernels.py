@@ -55,8 +55,8 @@ class Lowered:
 class Passes:
     """Set up for functions of the variables of `ends`. A law is in the first of them."""
 
-    def __init__(self, parameters: Parameters, ends: Sequence[End]) -> None:
-        self.parameters, self.ends = parameters, ends
+    def __init__(self, parameters: Parameters, ends: Sequence[End], *, lean: bool = False) -> None:
+        self.parameters, self.ends, self.lean = parameters, ends, lean
         variables = tuple(dict.fromkeys(end.variable.label for end in ends))
         self.arguments = (*variables, *parameters.names)
         ranges = parameters.ranges(ends)
@@ -148,7 +148,7 @@ class Passes:
         kernels = {}
         for name, logarithm in logarithms.items():
             expr = self.logarithms.in_range(removable.divided_out(logarithm, self.setting))
-            if contains(expr, "switch"):
+            if contains(expr, "switch") or (self.lean and name != "observed"):
                 continue
             sums = likelihood.differentiate(expr, self.parameters.continuous, self.setting.on_data)
             if sums is not None:

@@ -9,11 +9,11 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import combinations, combinations_with_replacement
+from itertools import chain, combinations, combinations_with_replacement
 
 from ogive.codegen.algebra.constructors import rewritten
 from ogive.codegen.algebra.differentiation import NoDerivative, derivative
-from ogive.codegen.algebra.expressions import ONE, Expr, ordered, parts, product, split, walk
+from ogive.codegen.algebra.expressions import ONE, Expr, parts, product, split, walk
 from ogive.codegen.algebra.polynomials import collected, grouped, is_zero
 from ogive.codegen.algebra.records import record
 
@@ -94,16 +94,17 @@ def as_pairs(monomials: Sequence[Expr]) -> dict[Expr, tuple[Expr, Expr]]:
     """
     units = _exponential_units(monomials)
     bags = {monomial: _factors(monomial, units) for monomial in monomials}
-    while unfinished := [bag for bag in bags.values() if len(bag) > 2 or _divides(bag)]:
-        counts = Counter(pair for bag in unfinished for pair in _pairs(bag))
+    offers = {monomial: _pairs(bag) for monomial, bag in bags.items()}
+    while counts := Counter(chain.from_iterable(offers.values())):
         # Among equals a quotient goes first, since its parts often leave the range together.
         best = max(counts, key=lambda pair: (counts[pair], pair[0][1] != pair[1][1]))
-        for bag in bags.values():
-            while (len(bag) > 2 or _divides(bag)) and best in _pairs(bag):
+        for monomial, bag in bags.items():
+            while best in offers[monomial]:
                 for factor in best:
                     if factor[0] is not ONE:
                         bag.remove(factor)
                 bag.append(_combined(*best))
+                offers[monomial] = _pairs(bag)
     padded = {monomial: [*(f for f, _ in bag), ONE, ONE] for monomial, bag in bags.items()}
     return {monomial: (first, second) for monomial, (first, second, *_) in padded.items()}
 
@@ -129,13 +130,11 @@ def _factors(monomial: Expr, units: dict[Expr, Fraction | int]) -> list[Factor]:
     return bag
 
 
-def _divides(bag: list[Factor]) -> bool:
-    return any(sign < 0 for _, sign in bag)
-
-
 def _pairs(bag: list[Factor]) -> dict[tuple[Factor, Factor], None]:
-    order = {feature: rank for rank, feature in enumerate(ordered(f for f, _ in bag))}
-    factors = sorted(bag, key=lambda factor: (-factor[1], order[factor[0]]))
+    """Those that could be combined next. There are none in a bag that is finished."""
+    if len(bag) <= 2 and all(sign > 0 for _, sign in bag):
+        return {}
+    factors = sorted(bag, key=lambda factor: (-factor[1], factor[0].key))
     if all(sign < 0 for _, sign in bag):
         return {((ONE, 1), factor): None for factor in factors}
     return dict.fromkeys(pair for pair in combinations(factors, 2) if pair[0][1] > 0)

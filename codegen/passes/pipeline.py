@@ -52,13 +52,14 @@ class Program:
     joint: dict[str, Kernel] = field(default_factory=dict)
 
 
-def compile_definition(definition: Definition) -> Program:
+def compile_definition(definition: Definition, *, lean: bool = False) -> Program:
+    """A `lean` law leaves its quantiles, and the derivatives of its tails, to the runtime."""
     if definition.generics:
         advice = "put a particular law in its place"
         raise Unsupported(f"{definition.name}: a general baseline has no evaluator; {advice}")
     try:
         plain = removable.without_limit_cases(definition)
-        program = _program(plain, Parameters(plain))
+        program = _program(plain, Parameters(plain), lean)
         if plain is definition:
             return program
         return replace(program, definition=definition, parameters=Parameters(definition))
@@ -69,7 +70,7 @@ def compile_definition(definition: Definition) -> Program:
         raise Unsupported(f"{definition.name}: {reason}") from None
 
 
-def _program(definition: Definition, parameters: Parameters) -> Program:
+def _program(definition: Definition, parameters: Parameters, lean: bool) -> Program:
     joint: dict[str, Kernel] = {}
     lists: dict[str, list[Expr]] = {}
     if definition.is_discrete:
@@ -85,7 +86,7 @@ def _program(definition: Definition, parameters: Parameters) -> Program:
         laws, joint = _joint(parameters, formula)
     else:
         formula = _cdf(definition, parameters)
-        laws = {"family": _family(parameters, formula)}
+        laws = {"family": _family(parameters, formula, lean)}
     if not joint and (places := cases.breaks(formula, symbol(definition.variables[0]))):
         lists["breaks"] = places
     steps = parameters.checks(formula)
@@ -105,17 +106,18 @@ def _cdf(definition: Definition, parameters: Parameters) -> Expr:
     return cdf
 
 
-def _family(parameters: Parameters, cdf: Expr) -> Law:
+def _family(parameters: Parameters, cdf: Expr, lean: bool) -> Law:
     definition = parameters.definition
     (name,) = definition.variables
     if name not in cdf.free:
         raise Unsupported(f"its CDF does not depend on {name}")
-    passes = Passes(parameters, parameters.ends([name]))
+    passes = Passes(parameters, parameters.ends([name]), lean=lean)
     pdf = parameters.read_function(definition.expression) if definition.kind == "pdf" else None
     sf = _upper_integral(passes, cdf) if pdf else None
     law = passes.law(passes.lowered(cdf, pdf, sf), complete=True)
     ranges, x = passes.setting.ranges, symbol(name)
-    if len(law.tails) == 2 and (closed := inversion.quantile(cdf, x, parameters, ranges)):
+    is_inverted = len(law.tails) == 2 and not lean
+    if is_inverted and (closed := inversion.quantile(cdf, x, parameters, ranges)):
         law = replace(law, forms=law.forms | quantile_kernels(parameters, closed))
     law = integrated.law(law, parameters, cdf, pdf)
     if slow := costs.of_kernels(law.forms):

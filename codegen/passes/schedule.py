@@ -56,13 +56,13 @@ def sample_steps(sums: likelihood.Sums, setting: Setting) -> Expr:
 
 def _cheapest(roots: Sequence[Expr], setting: Setting, build: Callable[["_Steps"], Expr]) -> Expr:
     """Each exp(y)/expm1(y) becomes -1/expm1(-y) where that saves a function."""
-    flipped = frozenset[Expr]()
-    best = build(_Steps(setting, flipped))
+    steps = _Steps(setting, frozenset())
+    best = build(steps)
     for atom in walk(*roots):
-        if atom.op == "expm1" and setting.varies(atom):
-            other = build(_Steps(setting, flipped | {atom}))
+        if atom in steps.flippable and setting.varies(atom):
+            other = build(rival := _Steps(setting, steps.flipped | {atom}))
             if cost(other, setting) < cost(best, setting):
-                best, flipped = other, flipped | {atom}
+                best, steps = other, rival
     return best
 
 
@@ -97,6 +97,7 @@ def _literal(value: Fraction) -> Expr:
 class _Steps:
     def __init__(self, setting: Setting, flipped: frozenset[Expr]) -> None:
         self.setting, self.ranges, self.flipped = setting, setting.ranges, flipped
+        self.flippable: set[Expr] = set()
         self._exponentials: dict[Expr, Expr] = {}
         self._monomials: dict[Expr, tuple[int, Expr]] = {}
         self._atom = cache(self._signed_atom)
@@ -149,11 +150,13 @@ class _Steps:
 
     def _flip(self, monomial: Expr) -> Expr:
         for atom, power in parts(monomial)[1].items():
-            if atom in self.flipped and power < 0:
+            if atom.op == "expm1" and power < 0:
                 (y,) = atom.args
                 own, powers = parts(fn.exp(y))[1], parts(monomial)[1]
                 count = int(min(-power, *(powers.get(a, 0) / n for a, n in own.items())))
                 if count > 0:
+                    self.flippable.add(atom)
+                if count > 0 and atom in self.flipped:
                     monomial *= (-atom / (fn.exp(y) * fn.call("expm1", -y))) ** count
         return monomial
 

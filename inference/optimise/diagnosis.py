@@ -7,7 +7,6 @@ from enum import StrEnum
 
 import numpy as np
 
-from ogive.derivations.language import tree
 from ogive.inference.optimise.models import Point
 from ogive.inference.optimise.newton import Stop
 from ogive.inference.optimise.objective import Objective, Summit, Surface
@@ -25,7 +24,6 @@ _FAR = 20.0
 BLUNT, _NEEDLE = 10.0, 1e5
 STRETCH = 3.0
 _MOST_RESUMED = 5
-_KINKED = ("abs", "min", "max", "if")
 
 
 class Kind(StrEnum):
@@ -85,7 +83,7 @@ def _classified(objective: Objective, summit: Summit) -> Optimum | Point:
         return _on_a_plain(objective, summit)
     trail, z = summit.ascent.trail, summit.ascent.z
     exhausted = [k for k, axis in enumerate(summit.axes) if axis.is_exhausted(z[k])]
-    if summit.stop is Stop.WALL and has_kinks(objective) and not (exhausted or summit.walls):
+    if summit.stop is Stop.WALL and objective.has_kinks and not (exhausted or summit.walls):
         return _at_a_corner(objective, summit)
 
     moved, gain = last_stretch(summit)
@@ -121,16 +119,6 @@ def on_a_spike(objective: Objective, summit: Summit) -> Optimum | None:
     moved, _ = last_stretch(summit)
     limits = _limits(summit, np.where(abs(moved) > STRETCH / 2, moved, 0))
     return Optimum(summit, Kind.UNBOUNDED, limits, spike=value)
-
-
-def has_kinks(objective: Objective) -> bool:
-    """Those of the formula, or those where an end of the support passes a bound or an entry."""
-    definition = objective.model.definition
-    ends = definition.support.lower, definition.support.upper
-    passes_rows = any(end.free for end in ends) and not (
-        objective.sample.is_complete and objective.confines.holds_data
-    )
-    return passes_rows or any(node.op in _KINKED for node in tree.walk(definition.expression))
 
 
 def pole_at_a_threshold(objective: Objective, near: Optimum) -> Optimum | None:

@@ -65,6 +65,7 @@ class Model:
     slots: tuple[Slot, ...]
     fixed: Point
     check: bool = True
+    lean: bool = False
     identifiable: bool | None = None
     entangled: tuple[str, ...] = ()
     combinations: tuple[tuple[str, Node], ...] = ()
@@ -73,7 +74,7 @@ class Model:
 
     @cached_property
     def module(self) -> ModuleType:
-        return load(self.definition, check=self.check)
+        return load(self.definition, check=self.check, lean=self.lean)
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key != "module"}

@@ -23,6 +23,8 @@ _PEAK_GAIN, _PLAIN_GAIN = 1e-11, 1e-8
 _ROUNDING = 2e-14
 _PATIENCE = 8
 _MOST_BLANKS = 5
+# Where floats give out there is no maximum, so no gain below this is worth a step towards it.
+_BRINK_GAIN = 1e-4
 
 
 class Stop(Enum):
@@ -30,6 +32,7 @@ class Stop(Enum):
     PLAIN = auto()  # long steps gain nothing more
     WALL = auto()  # the slope is still there, but no step gains what it promises
     TIRED = auto()
+    JOINED = auto()  # it has come upon the track of another climb
 
 
 @dataclass(frozen=True)
@@ -47,12 +50,20 @@ class Ascent:
 
 
 def ascend(
-    function: Function, z: np.ndarray, steps: int, rival: float = -math.inf, enough: float = 0.0
+    function: Function,
+    z: np.ndarray,
+    steps: int,
+    rival: float = -math.inf,
+    enough: float = 0.0,
+    *,
+    is_smooth: bool = False,
+    is_trodden: Callable[[np.ndarray, float], bool] | None = None,
 ) -> Ascent | None:
     """Climb from z, with at most this many evaluations. None if there is no value at z.
 
     A climb that is slowing down, and at its pace cannot reach the `rival` height, is given up.
     With `enough`, it ends once it could gain less than that, or keeps finding no value.
+    A function that `is_smooth` lacks a value only where floats give out.
     """
     here = function(z)
     if here is None:
@@ -91,6 +102,9 @@ def ascend(
         if there and ratio > 0:
             z, (value, gradient, hessian) = trial, there
             trail.append((z, value))
+            if is_trodden and is_trodden(z, value):
+                stop = Stop.JOINED
+                break
         elif is_newton and length < _SHORT_STEP and gain < _PLAIN_GAIN + 100 * noise:
             stop = Stop.PEAK  # what is left to gain is lost in rounding
             break
@@ -98,7 +112,8 @@ def ascend(
             radius = length / (2 if ratio > 0 else 4)
         elif ratio > 0.75:
             radius = min(max(radius, 2 * length), _MOST_RADIUS)
-        if radius < _LEAST_RADIUS or (enough and blanks == _MOST_BLANKS):
+        is_on_the_brink = is_smooth and there is None and gain < _BRINK_GAIN and length < 0.1
+        if radius < _LEAST_RADIUS or is_on_the_brink or (enough and blanks == _MOST_BLANKS):
             stop = Stop.WALL
             break
     return Ascent(stop, trail, gradient, hessian)

@@ -6,20 +6,24 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.optimize import minimize
 
+from ogive.derivations.language import tree
 from ogive.inference.data.samples import Sample
 from ogive.inference.optimise.axes import Axis, placed
 from ogive.inference.optimise.confines import Confines, Wall
 from ogive.inference.optimise.models import Model, Point, Slot
 from ogive.inference.optimise.newton import Ascent, Expansion, Stop, ascend
+from ogive.inference.optimise.tracks import Tracks
 
 # The weights of a logarithmic barrier, which is lowered in stages.
 _BARRIERS = (1e-2, 1e-5, 1e-8)
 # From near a peak, this many steps are tried with the lowest barrier alone.
 _DASH = 8
+_KINKED = ("abs", "min", "max", "if")
 
 
 @dataclass(frozen=True)
@@ -74,6 +78,27 @@ class Objective(ABC):
         value = self.raw(point)
         return value if math.isfinite(value) else -math.inf
 
+    @cached_property
+    def has_kinks(self) -> bool:
+        """Those of the formula, or those where an end of the support passes a bound or an entry."""
+        if self._has_moving_end and not (self.sample.is_complete and self.confines.holds_data):
+            return True
+        definition = self.model.definition
+        kinked = (node for node in tree.walk(definition.expression) if node.op in _KINKED)
+        tests = (node.args[0] if node.op == "if" else node for node in kinked)
+        moving = {*definition.variables, *(slot.name for slot in self.model.free)}
+        return any(test.free & moving for test in tests)
+
+    @cached_property
+    def is_smooth(self) -> bool:
+        """Whether it has neither kinks nor cliffs."""
+        return not (self.has_kinks or self._has_moving_end or self.confines.walls)
+
+    @property
+    def _has_moving_end(self) -> bool:
+        support = self.model.definition.support
+        return bool(support.lower.free or support.upper.free)
+
     def on(self, sample: Sample) -> "Objective":
         return type(self)(self.model, sample)
 
@@ -101,13 +126,19 @@ class Objective(ABC):
         return Axis(low, high, near, unit)
 
     def climb(
-        self, start: Point, steps: int = 200, *, holding: str = "", rival: float = -math.inf
+        self,
+        start: Point,
+        steps: int = 200,
+        *,
+        holding: str = "",
+        rival: float = -math.inf,
+        tracks: Tracks | None = None,
     ) -> Summit | None:
         """The local maximum above `start`, by the free slots other than `holding`."""
         slots = tuple(slot for slot in self.model.free if slot.label != holding)
         axes = tuple(self.axis(slot, start[slot.label]) for slot in slots)
         surface = Surface(self, start, slots, axes)
-        return surface.climb(surface.locate(start), steps, rival)
+        return surface.climb(surface.locate(start), steps, rival, tracks=tracks)
 
     def climb_on(self, summit: Summit, steps: int, rival: float = -math.inf) -> Summit:
         """Go on from where a climb tired, keeping its trail, which shows where it is heading."""
@@ -177,12 +208,20 @@ class Surface:
         return any(point[label] in bounds[label] for label in thresholds if label in self.labels)
 
     def climb(
-        self, z: np.ndarray, steps: int, rival: float = -math.inf, enough: float = 0.0
+        self,
+        z: np.ndarray,
+        steps: int,
+        rival: float = -math.inf,
+        enough: float = 0.0,
+        tracks: Tracks | None = None,
     ) -> Summit | None:
         """With `enough`, z is near the summit, and a gain of less than that is not sought."""
-        confines = self.objective.confines
+        confines, is_smooth = self.objective.confines, self.objective.is_smooth
         if not confines.walls:
-            ascent = ascend(self, z, steps, rival, enough)
+            is_trodden = partial(tracks.hold, self.axes) if tracks and is_smooth else None
+            ascent = ascend(
+                self, z, steps, rival, enough, is_smooth=is_smooth, is_trodden=is_trodden
+            )
             return self._summit(ascent, ascent.trail[-1][1]) if ascent else None
         self._barrier = _BARRIERS[-1]
         if (

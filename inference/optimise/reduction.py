@@ -23,16 +23,22 @@ _MOST_ENTANGLED = 5
 
 
 def model_of(
-    definition: Definition, fixed: Mapping[str, Any] | None = None, *, check: bool = True
+    definition: Definition,
+    fixed: Mapping[str, Any] | None = None,
+    *,
+    check: bool = True,
+    lean: bool = False,
 ) -> Model:
-    """The model to fit. `check` is whether newly generated code takes its self-check first."""
+    """The model to fit. `check` and `lean` say how new code is generated, as for `load`."""
     given = lay_out(definition, fixed).fixed
-    return _examined(Keyed(definition), definition.text, tuple(given.items()), check)
+    return _examined(Keyed(definition), definition.text, tuple(given.items()), check, lean)
 
 
 @lru_cache(maxsize=128)
-def _examined(key: Keyed, _text: str, fixed: tuple[tuple[str, float], ...], check: bool) -> Model:
-    model = lay_out(key.definition, dict(fixed), check=check)
+def _examined(
+    key: Keyed, _text: str, fixed: tuple[tuple[str, float], ...], check: bool, lean: bool
+) -> Model:
+    model = replace(lay_out(key.definition, dict(fixed), check=check), lean=lean)
     found = identify(model.restricted())
     if found.identifiable is not False:
         return replace(model, identifiable=found.identifiable)

@@ -22,6 +22,7 @@ from ogive.inference.optimise.models import Point, Slot
 from ogive.inference.optimise.newton import Stop
 from ogive.inference.optimise.objective import Objective, Summit, quietly
 from ogive.inference.optimise.starts import starts
+from ogive.inference.optimise.tracks import Tracks
 
 # A larger sample is searched through this many of its order statistics, then through more.
 SEARCHED = 2000
@@ -161,10 +162,15 @@ class _Climbs:
             return []
         drawn = itertools.islice(starts(self.objective.guide, held, self.rng), count)
         points = [*({**hint, **held} for hint in hints), *(p for p in drawn if p is not None)]
-        summits, rival = [], -math.inf
+        summits, rival, tracks = [], -math.inf, Tracks(len(self.objective.model.free))
         for point in points:
-            summit = self.objective.climb(point, _SCOUTING_STEPS, rival=rival)
-            if summit and not (summit.height > rival + _SAME and self._is_spike(summit)):
+            summit = self.objective.climb(point, _SCOUTING_STEPS, rival=rival, tracks=tracks)
+            if summit is None:
+                continue
+            tracks.add(summit.axes, summit.ascent)
+            if summit.stop is Stop.JOINED:
+                continue
+            if not (summit.height > rival + _SAME and self._is_spike(summit)):
                 summits.append(summit)
                 if summit.stop in (Stop.PEAK, Stop.PLAIN):
                     rival = max(rival, summit.height)
@@ -173,6 +179,9 @@ class _Climbs:
             is_open = len(finished) < _FINALISTS and not any(_trails(summit, o) for o in finished)
             further = self._followed(summit, rival) if is_open else summit
             finished += [further] if further else []
+            # A ridge that is still only creeping up is no spike, so the others must match it.
+            if is_open and further and further.stop is Stop.TIRED:
+                rival = max(rival, further.height)
         return _highest_first(finished)
 
     def _followed(self, summit: Summit, rival: float) -> Summit | None:

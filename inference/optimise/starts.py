@@ -117,13 +117,13 @@ def _aimed(
 ) -> Point:
     """The point on a line that puts about the right mass below the middle of the data."""
     model, sample = likelihood.model, likelihood.sample.merged
-    target = _target(sample)
+    target, middle = _target(sample), np.array([sample.quartiles[2]])  # An array is the quicker.
 
     def at(t: float) -> Point:
         return placed(held, model.free, axes, z + t * direction)
 
     def miss(t: float) -> float:
-        return float(np.log(model.call("cumhazard", sample.quartiles[2], at(t)))) - target
+        return np.log(model.call("cumhazard", middle, at(t))).item() - target
 
     tried = [(0.0, miss(0.0))]
     t = 0.5

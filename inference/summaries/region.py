@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ogive.inference.optimise.axes import REACH, Axis
-from ogive.inference.optimise.diagnosis import FLAT, Kind, Optimum, has_kinks
+from ogive.inference.optimise.diagnosis import FLAT, Kind, Optimum
 from ogive.inference.optimise.likelihood import Likelihood
 from ogive.inference.optimise.models import Point
 from ogive.inference.optimise.newton import Expansion, Stop
@@ -85,7 +85,6 @@ class Region(Surface):
         self.peaks += [self.locate(o.point) for o in alike if o.height > self.top - self.drop]
         self.rivals = [self.locate(o.point) for o in alike if o.height > self.top - 3 * self.drop]
         self.is_regular = best.kind is Kind.MAXIMUM and not self.rivals
-        self.has_kinks = has_kinks(likelihood)
 
     def unwalled(self, z: np.ndarray) -> Expansion | None:
         if (key := z.tobytes()) not in self._known:
@@ -280,7 +279,7 @@ class _Pull(Surface):
     def _judged(self, summit: Summit, *, may_crawl: bool) -> _Trial:
         z, height = summit.ascent.z, summit.height
         is_settled = summit.stop in (Stop.PEAK, Stop.PLAIN)
-        if not is_settled and self.region.has_kinks and may_crawl and not summit.walls:
+        if not is_settled and self.objective.has_kinks and may_crawl and not summit.walls:
             (z, height), is_settled = self.crawl(z, 1e-4), True
         return _Trial(self.distance, z, height, self._excess(z), is_settled)
 

@@ -11,7 +11,7 @@ from ogive.inference.fitting import confirmed_search, distances
 from ogive.inference.optimise import estimators
 from ogive.inference.optimise.confirmation import confirm, confirm_tails
 from ogive.inference.optimise.diagnosis import Kind
-from ogive.inference.optimise.estimators import MOMENTS, Criterion, Spacings
+from ogive.inference.optimise.estimators import LIKELIHOOD, MOMENTS, Criterion, Spacings
 from ogive.inference.optimise.likelihood import Likelihood, inner_likelihood
 from ogive.inference.optimise.models import Model, Point
 from ogive.inference.optimise.objective import Objective, quietly
@@ -28,8 +28,9 @@ from ogive.inference.tables.rows import ERROR, OTHER, Row, fit_table, read_row, 
 
 def audit(paper: Paper, fit_id: str, seed: int = 0) -> FitResult:
     row = read_row(paper, fit_id)
+    lean = row.sample.is_complete and row.method == LIKELIHOOD
     try:
-        model = model_of(row.model.definition, row.model.fixed, check=row.model.check)
+        model = model_of(row.model.definition, row.model.fixed, check=row.model.check, lean=lean)
         with quietly():
             return _audited(paper, replace(row, model=model), seed)
     except OgiveError as error:

@@ -5,14 +5,16 @@ numbers near n*log(n), so at n = 10,000 doubles would keep only 11 digits of it.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from ..special import gammas, hypoexponential, summation
+from ..special import distinct_stages, gammas, hypoexponential, summation
 from ..special.primitive import in_range
 from . import log_gammas
 from .doubles import CANCELLATION, DotProducts, Doubles, as_rows, trust
+from .haste import HURRIED
 from .protocol import Kernel, Number
 from .tracked import BITS, TRACKED, Long
 
@@ -48,14 +50,16 @@ class LongDoubles(Doubles, hypoexponential.Stages):
         return self.number(len(vector))
 
     def element(self, vector: np.ndarray, position: Number) -> Number:
+        if type(position) is np.ndarray and position is self.indices(
+            1, len(vector), position.ndim - 1
+        ):
+            return vector.reshape(position.shape)
         trust(np.greater_equal(position, 1) & np.less_equal(position, len(vector)))
         return vector[np.rint(position).astype(int) - 1]
 
     def indices(self, first: Number, last: Number, depth: int) -> Number:
-        if np.ndim(first) == np.ndim(last) == 0 and 0 <= last - first < _SHORT_SUM:
-            return np.arange(round(first), round(last) + 1, dtype=self.number).reshape(
-                -1, *[1] * depth
-            )
+        if np.ndarray not in (type(first), type(last)) and 0 <= last - first < _SHORT_SUM:
+            return _counting(float(first), float(last), depth, self.number)
         index = summation.index_grid(self.number(first), self.number(last), depth)
         trust(~np.isnan(index))
         return index
@@ -111,6 +115,8 @@ class LongRetry(LongDoubles):
     special = apply = log_gamma = _beyond_doubles
 
     def polygamma(self, order: int, a: Number) -> Number:
+        if HURRIED.get():
+            return self.number(HURRIED_DOUBLES.polygamma(order, np.float64(a)))
         with np.errstate(all="ignore"):
             found = TRACKED.polygamma(order, a)
             trust(np.less(found.error, self.constant_error * abs(found.value)))
@@ -131,6 +137,17 @@ class Hurried(LongDoubles):
         is_flat = all(each.ndim == 1 for each in rows)
         return Doubles.sums(self, *rows) if is_flat else super().sums(*rows)
 
+    def stages(self, rates: Number, time: Number) -> list[Number]:
+        return distinct_stages.stages(rates, time) or super().stages(rates, time)
+
+    def log_stage_cdf(self, rates: Number, time: Number, index: Number) -> Number:
+        found = distinct_stages.log_cdf(rates, time)
+        return super().log_stage_cdf(rates, time, index) if found is None else found
+
+    def stage_ratios(self, rates: Number, time: Number) -> Number:
+        found = distinct_stages.ratios(rates, time)
+        return super().stage_ratios(rates, time) if found is None else found
+
 
 LONG, LONG_RETRY, HURRIED_DOUBLES = LongDoubles(), LongRetry(), Hurried()
 
@@ -140,6 +157,13 @@ def _as_doubles(values: Number) -> np.ndarray:
     return np.array(values, dtype=float).ravel()
 
 
+@lru_cache(maxsize=32)
+def _counting(first: float, last: float, depth: int, kind: type) -> np.ndarray:
+    index = np.arange(round(first), round(last) + 1, dtype=kind).reshape(-1, *[1] * depth)
+    index.flags.writeable = False
+    return index
+
+
 def _single(values: np.ndarray) -> Number:
     """A sum that does not depend on the data is one number."""
     return values.flat[0] if values.size == 1 else values
@@ -147,14 +171,14 @@ def _single(values: np.ndarray) -> Number:
 
 def _along(terms: Number, index: np.ndarray) -> np.ndarray:
     """With a term for each index."""
-    is_spread = np.ndim(terms) >= index.ndim and terms.shape[-index.ndim] == len(index)
+    is_spread = getattr(terms, "ndim", 0) >= index.ndim and terms.shape[-index.ndim] == len(index)
     return terms if is_spread and index.size == len(index) else np.broadcast_arrays(terms, index)[0]
 
 
 def _weights(logs: Number, index: Number) -> tuple[Number, Number, Number]:
     """The largest logarithm, each term beside the largest, and the sum of those."""
     logs = _along(logs, index)
-    peak = logs.max(axis=-index.ndim, keepdims=True, initial=-np.inf)
+    peak = np.maximum.reduce(logs, -index.ndim, keepdims=True, initial=-np.inf)
     with np.errstate(under="ignore"):
         weights = np.exp((logs - peak).astype(float, copy=False)).astype(logs.dtype, copy=False)
-    return peak, weights, weights.sum(axis=-index.ndim, keepdims=True)
+    return peak, weights, np.add.reduce(weights, -index.ndim, keepdims=True)

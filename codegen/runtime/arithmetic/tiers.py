@@ -258,7 +258,9 @@ def _carefully(kernel: Kernel, arguments: Arguments, thorough: bool) -> np.ndarr
 
     (value,), (error,) = bounded(single, arguments)
     sound = is_sound(value, error, abs(value))
-    if np.count_nonzero(~sound) >= _WORTH_PAIRS:
+    # Pairs have no more range, so a search does not wait for them where that may be what failed.
+    is_hopeless = HURRIED.get() and not np.isfinite(error).all()
+    if np.count_nonzero(~sound) >= _WORTH_PAIRS and not is_hopeless:
         (value[~sound],), (error[~sound],) = bounded(single, take(arguments, ~sound), paired=True)
         sound = is_sound(value, error, abs(value))
     values = np.where(sound, value, np.nan).astype(float)

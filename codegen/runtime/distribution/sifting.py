@@ -129,7 +129,7 @@ class Sifting(ABC):
         if is_rough(kernel):
             return [part] if xp is LONG_RETRY else self._sifted(LONG_RETRY, part)
         retry = tiers.longer(xp, trouble)
-        if isinstance(kernel, Terms) and tiers.HURRIED.get() and retry is not LONG_RETRY:
+        if isinstance(kernel, Terms) and tiers.HURRIED.get() and retry is None:
             return self._steered(part, kernel)
         if retry:
             return self._sifted(retry, part)
@@ -155,6 +155,8 @@ class Sifting(ABC):
             value, rough = tiers.attempt(self.xp, kernel.kernel, arguments), Unchecked(Long)
         else:
             value, rough = self.xp.run(kernel.kernel, arguments), Unchecked(float)
+        if np.isnan(value).any():
+            raise FloatingPointError("with no value there is nothing to steer")
         with np.errstate(all="ignore"):
             _, *derivatives = kernel(rough, *map(rough.number, arguments))
             rows = np.empty((1 + len(derivatives), len(arguments[0])))

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ..special.primitive import SMALLEST
 from . import multiprecision
 from .haste import HURRIED
 from .log_gammas import polygamma, polygamma_gap
@@ -21,8 +22,8 @@ from .tracked import _from_ball as from_ball
 
 # The relative error that doubles allow a constant, and that a search does.
 CONSTANT_ERROR, _HURRIED_ERROR = 2.0**-52, 2.0**-37
-# A search gives up on a constant that cancels more than this.
-_HURRIED_BITS = 256
+# A search gives up on a constant that cancels more than these.
+_HURRIED_BITS = (128, 256)
 _EPSILON = 2.0**-53
 
 
@@ -43,10 +44,11 @@ def _remembered(kernel: Kernel, tolerance: float, parameters: tuple[float, ...])
             return found
     if not is_hurried:
         return tuple(map(from_ball, multiprecision.certain_balls(kernel, parameters)))
-    balls = multiprecision.balls(multiprecision.Multiprecision(_HURRIED_BITS), kernel, parameters)
-    return tuple(
-        each if is_sound(each) else Bounded(Long(math.nan)) for each in map(from_ball, balls)
-    )
+    for xp in map(multiprecision.Multiprecision, _HURRIED_BITS):
+        # Balls are for what has cancelled. What is out of range would be so as a float again.
+        if any(SMALLEST < abs(k.value) + k.error < np.inf for k in found if not is_sound(k)):
+            found = tuple(map(from_ball, multiprecision.balls(xp, kernel, parameters)))
+    return tuple(each if is_sound(each) else Bounded(Long(math.nan)) for each in found)
 
 
 def _attempts(kernel: Kernel, parameters: Sequence[float], is_hurried: bool) -> Iterator[Any]:

@@ -112,7 +112,8 @@ class Model:
     def admits(self, parameters: Arguments) -> bool:
         """Whether one set of parameters is valid."""
         if self._has_vector:
-            return all(map(np.all, self._plainly(self.domain, parameters)))
+            conditions = self._plainly(self.domain, parameters)
+            return all(all(each.flat) if type(each) is np.ndarray else each for each in conditions)
         return all(self._plainly(self.domain, parameters))
 
     def ends(self, parameters: Arguments) -> tuple[Any, Any]:
@@ -145,7 +146,7 @@ class Model:
 
     def _plainly(self, kernel: Kernel, parameters: Arguments) -> Any:
         if self._has_vector:
-            parameters = [np.asarray(each)[()] for each in parameters]
+            parameters = [np.array(each) if type(each) is tuple else each for each in parameters]
         try:
             return kernel(self._xp, *parameters)
         except FloatingPointError:

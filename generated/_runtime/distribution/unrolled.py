@@ -37,7 +37,7 @@ class Unrolled:
             tables = [*map(_tabled, blocks, shapes)]
             return tuple(tables[k][i][j] for k, i, j in places)
         totals = [xp.number(sum(terms)) for terms in blocks]
-        return tuple((_picked(xp, totals[k], shapes[k], i, j),) for k, i, j in places)
+        return tuple((_picked(xp, totals[k], i, j),) for k, i, j in places)
 
 
 @lru_cache(maxsize=64)
@@ -62,8 +62,11 @@ def _tabled(terms: Sequence[Any], shape: Shape) -> list[list[Sequence[Any]]]:
     return entries[..., 0].tolist() if width == 1 else [[*map(list, row)] for row in entries]
 
 
-def _picked(xp: Any, block: Number, shape: Shape, i: int, j: int) -> Number:
+def _picked(xp: Any, block: Number, i: int, j: int) -> Number:
+    """An axis of length 1 serves for every place along it."""
+
     def entry(array: np.ndarray) -> np.ndarray:
-        return np.broadcast_to(array, np.broadcast_shapes(array.shape, (*shape, 1, 1)))[i, j, 0]
+        array = array.reshape((1,) * (4 - array.ndim) + array.shape)
+        return array[i % len(array), j % array.shape[1], 0]
 
     return xp.rearrange(block, entry)
