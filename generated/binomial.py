@@ -16,7 +16,7 @@ from typing import Any
 from ._runtime import Arithmetic, Findings, Forms, Summed, data_optional
 
 # Self-check:
-#   The worst relative error in 76 values is 8.5e-16. One above 1e-12 is first scaled by what the
+#   The worst relative error in 76 values is 5.5e-16. One above 1e-12 is first scaled by what the
 #     condition number allows.
 _FINDINGS = Findings()
 # End of the self-check.
@@ -241,10 +241,16 @@ def _last_observed(xp: Arithmetic, x: Any, n: Any, p: Any) -> Any:
     return ((c1 * xp.log(p) * s[0, 0],), (c2 * s[0, 0],), (-(c2 / p) * s[0, 0],))
 
 
+# 4 array operations
+def _ratio(xp: Arithmetic, x: Any, n: Any, p: Any) -> Any:
+    return p / (p - 1) * ((x - xp.whole(n)) / (1.0 + x))
+
+
 _FAMILY = Summed(
     Forms(logpdf=_logpdf, observed=_observed),
     first=Forms(logpdf=_first_logpdf, observed=_first_observed),
     last=Forms(logpdf=_last_logpdf, observed=_last_observed),
+    ratio=_ratio,
     kinds=("integer", "real"),
     domain=_domain,
     support=_support,

@@ -348,6 +348,16 @@ def _left_censored(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     )
 
 
+# 6 array operations
+def _ppf(xp: Arithmetic, p: Any, q: Any, beta: Any) -> Any:
+    return xp.exp(xp.log(xp.log1p(-p) / xp.log(q)) / beta)
+
+
+# 5 array operations
+def _isf(xp: Arithmetic, p: Any, q: Any, beta: Any) -> Any:
+    return xp.exp(xp.log(xp.log(p) / xp.log(q)) / beta)
+
+
 def _first_logpdf(xp: Arithmetic, x: Any, q: Any, beta: Any) -> Any:
     return xp.log(1 - q)
 
@@ -502,6 +512,8 @@ _FAMILY = Discrete(
         observed=_observed,
         censored=_censored,
         left_censored=_left_censored,
+        ppf=_ppf,
+        isf=_isf,
     ),
     first=Forms(
         logpdf=_first_logpdf,

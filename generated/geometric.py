@@ -269,6 +269,16 @@ def _left_censored(xp: Arithmetic, x: Any, p: Any) -> Any:
     )
 
 
+# 3 array operations
+def _ppf(xp: Arithmetic, p_: Any, p: Any) -> Any:
+    return xp.log1p(-p_) / xp.log1p(-p)
+
+
+# 2 array operations
+def _isf(xp: Arithmetic, p_: Any, p: Any) -> Any:
+    return xp.log(p_) / xp.log1p(-p)
+
+
 def _first_logpdf(xp: Arithmetic, x: Any, p: Any) -> Any:
     return xp.log(p)
 
@@ -322,6 +332,8 @@ _FAMILY = Discrete(
         observed=_observed,
         censored=_censored,
         left_censored=_left_censored,
+        ppf=_ppf,
+        isf=_isf,
     ),
     first=Forms(
         logpdf=_first_logpdf,

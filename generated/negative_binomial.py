@@ -243,6 +243,11 @@ def _first_observed(xp: Arithmetic, x: Any, r: Any, p: Any) -> Any:
     )
 
 
+# 4 array operations
+def _ratio(xp: Arithmetic, x: Any, r: Any, p: Any) -> Any:
+    return -(p - 1) * ((r + x) / (1.0 + x))
+
+
 def _upper_neglected_constants(xp: Arithmetic, r: Any, p: Any) -> Any:
     return (xp.add(64 * (r * xp.log(p)), -64 * xp.lgamma(r)),)
 
@@ -267,6 +272,7 @@ def _upper_logmass(xp: Arithmetic, x: Any, r: Any, p: Any) -> Any:
 _FAMILY = Summed(
     Forms(logpdf=_logpdf, observed=_observed),
     first=Forms(logpdf=_first_logpdf, observed=_first_observed),
+    ratio=_ratio,
     kinds=("real", "real"),
     domain=_domain,
     support=_support,

@@ -207,6 +207,11 @@ def _first_observed(xp: Arithmetic, x: Any, lambda_: Any) -> Any:
     return ((-lambda_ * s[0, 0],), (-s[0, 0],), ())
 
 
+# 2 array operations
+def _ratio(xp: Arithmetic, x: Any, lambda_: Any) -> Any:
+    return lambda_ / (1.0 + x)
+
+
 def _upper_neglected(xp: Arithmetic, x: Any, lambda_: Any) -> Any:
     return (64 * xp.log(lambda_) * x - 64 * lambda_ - 64.0 * xp.lgamma(1.0 + x),)
 
@@ -219,6 +224,7 @@ def _upper_logmass(xp: Arithmetic, x: Any, lambda_: Any) -> Any:
 _FAMILY = Summed(
     Forms(logpdf=_logpdf, observed=_observed),
     first=Forms(logpdf=_first_logpdf, observed=_first_observed),
+    ratio=_ratio,
     kinds=("real",),
     domain=_domain,
     support=_support,

@@ -233,6 +233,11 @@ def _first_observed(xp: Arithmetic, x: Any, theta: Any) -> Any:
     )
 
 
+# 4 array operations
+def _ratio(xp: Arithmetic, x: Any, theta: Any) -> Any:
+    return (3 + theta + x) / (2 + theta + x) / (1 + theta)
+
+
 def _upper_neglected(xp: Arithmetic, x: Any, theta: Any) -> Any:
     total1 = 64 * xp.log(theta * theta) - 64 * xp.log1p(theta) * (3.0 + x)
     return (total1 + 64.0 * xp.log(2 + theta + x),)
@@ -247,6 +252,7 @@ def _upper_logmass(xp: Arithmetic, x: Any, theta: Any) -> Any:
 _FAMILY = Summed(
     Forms(logpdf=_logpdf, observed=_observed),
     first=Forms(logpdf=_first_logpdf, observed=_first_observed),
+    ratio=_ratio,
     kinds=("real",),
     domain=_domain,
     support=_support,

@@ -5,19 +5,31 @@ from dataclasses import replace
 from functools import reduce
 
 from ogive.codegen.algebra import constructors as fn
+from ogive.codegen.algebra import polynomials
 from ogive.codegen.algebra.asymptotes import End, is_finite
-from ogive.codegen.algebra.expressions import Expr, add, exponent, parts, symbol, walk
+from ogive.codegen.algebra.expressions import (
+    ZERO,
+    Expr,
+    add,
+    contains,
+    exponent,
+    parts,
+    symbol,
+    walk,
+)
 from ogive.codegen.algebra.ranges import Ranges
 from ogive.codegen.algebra.records import record
-from ogive.codegen.passes import cases
+from ogive.codegen.passes import cases, inversion
 from ogive.codegen.passes.context import METHODS, Unsupported
-from ogive.codegen.passes.kernels import Kernel, Law, Passes
+from ogive.codegen.passes.kernels import Kernel, Law, Passes, quantile_kernels
 from ogive.codegen.passes.parameters import Parameters
 from ogive.derivations.language import tree
 from ogive.derivations.language.tree import Node
 
 # With x in one of these, the masses between two integers say nothing of the others.
 _STEPPED = ("alternating", "sin", "cos", "element")
+# Gamma(a + k)/Gamma(a) is written out as a product for a k of up to this.
+_LONGEST_STEP = 4
 # No name that a user can write.
 _TOTAL = "total'"
 
@@ -39,16 +51,61 @@ def law(parameters: Parameters, given: Expr) -> Law:
         lower = replace(lower, place=lower.place + 1)
     if _has_tails(parameters):
         body = _kernels(parameters, [lower, upper], given, is_end=False)
-        return replace(body, runtime="Discrete", at_ends=at_ends)
+        inverses = _inverses(parameters, given, ends) if at_ends and 1 in body.tails else {}
+        return replace(body, forms=body.forms | inverses, runtime="Discrete", at_ends=at_ends)
     if is_finite(upper.place) and _is_whole(upper.place, parameters):
         at_ends["last"] = _at_an_end(parameters, given, ends, upper)
-    terms = _kind_of_terms(given, name)
+    terms, is_weight = _kind_of_terms(given, name), bool(_weight(parameters))
+    has_steps = "first" in at_ends and not (terms or is_weight)
     return replace(
         _kernels(parameters, [lower, upper], given, is_end=False),
-        runtime="Normalised" if _weight(parameters) else "Summed",
+        runtime="Normalised" if is_weight else "Summed",
         at_ends=at_ends,
+        others=_ratio(parameters, given, ends) if has_steps else {},
         options={"terms": terms} if terms else {},
     )
+
+
+def _inverses(parameters: Parameters, cdf: Expr, ends: list[End]) -> dict[str, Kernel]:
+    """Those of a formula that rises from 0 at the integer below the support, less that integer."""
+    lower, upper = ends
+    x, below = lower.variable, tree.subtract(parameters.definition.support.lower, tree.ONE)
+    try:
+        start = parameters.read_function(tree.substitute(formula(parameters), {x.label: below}))
+    except Unsupported:
+        return {}
+    if start is not ZERO or not _is_whole(lower.place, parameters):
+        return {}
+    ranges = parameters.ranges([replace(lower, place=lower.place - 1), upper])
+    closed = inversion.quantile(cdf, x, parameters, ranges)
+    return quantile_kernels(parameters, closed + 1 - lower.place) if closed else {}
+
+
+def _ratio(parameters: Parameters, mass: Expr, ends: list[End]) -> dict[str, Kernel]:
+    """The mass at x + 1 over that at x, if that is a rational function of x."""
+    x = ends[0].variable
+
+    def stepped(expr: Expr) -> Expr:
+        """By Gamma(a + 1) = a*Gamma(a)."""
+        if expr.op != "lgamma":
+            return x + 1 if expr is x else fn.rebuilt(expr, stepped)
+        (a,) = expr.args
+        step = polynomials.expanded(stepped(a) - a, lambda _: True)
+        if step.op != "number" or step.label.denominator != 1 or abs(step.label) > _LONGEST_STEP:
+            return fn.rebuilt(expr, stepped)
+        count = int(step.label)
+        gained, lost = range(count), range(count, 0)
+        return expr + add(*(fn.log(a + k) for k in gained)) - add(*(fn.log(a + k) for k in lost))
+
+    if contains(mass, "switch", "index", "element", *METHODS):
+        return {}
+    rest, y = exponent(stepped(mass) / mass)
+    ratio = rest * fn.exp(polynomials.expanded(y, lambda atom: x.label in atom.free))
+    moving = [each for each in walk(ratio) if x.label in each.free]
+    if not moving or any(each.op not in ("symbol", "sum", "product") for each in moving):
+        return {}
+    passes = Passes(parameters, ends)
+    return {"ratio": passes.value(passes.lower(ratio))}
 
 
 def _at_an_end(parameters: Parameters, given: Expr, ends: list[End], end: End) -> dict[str, Kernel]:

@@ -34,6 +34,8 @@ _LAST_DOUBLE = 330.0
 _STIFFNESS = 100.0
 _FIRST_STEPS, _FURTHER_STEPS = 20, 60
 _ROUGH, _FINE = 1e-3, 1e-6  # gains that are not worth a step, far from an end and near it
+# A climb that creeps along this many drops below the top has been pulled off its ridge.
+_HOPELESS = 10
 _NEAR, _CLOSE = 0.05, 1e-3
 _MOST_TRIALS, _MOST_FAILURES = 30, 2
 _FRESH_STARTS = 3
@@ -273,7 +275,8 @@ class _Pull(Surface):
         margin = _CLOSE if summit.stop is Stop.TIRED else _NEAR
         is_open = summit.stop is not Stop.WALL and summit.height > rival - 1
         if is_open and self._excess(summit.ascent.z) > -margin:
-            summit = self.climb(summit.ascent.z, _FURTHER_STEPS, rival, _FINE) or summit
+            floor = max(rival, self.region.top - _HOPELESS * self.region.drop)
+            summit = self.climb(summit.ascent.z, _FURTHER_STEPS, floor, _FINE) or summit
         return self._judged(summit, may_crawl=rival == -math.inf)
 
     def _judged(self, summit: Summit, *, may_crawl: bool) -> _Trial:

@@ -13,6 +13,7 @@ from scipy import stats
 from ogive.codegen.package import load
 from ogive.codegen.runtime import AccuracyWarning
 from ogive.codegen.runtime.arithmetic import tiers
+from ogive.codegen.runtime.arithmetic.doubles import DOUBLES
 from ogive.derivations.catalogue.lookup import find
 from ogive.generated import (
     generalized_extreme_value,
@@ -141,6 +142,16 @@ def test_an_overflow_does_not_pass_for_a_vanishing_ratio():
     x = np.array([1e100, 1e160, 1e300])
     assert_allclose(module.cdf(x, a=7.5, c=1.9), 1, 1e-14)
     assert (module.logcdf(x, a=7.5, c=1.9) < 0).all()
+
+
+def test_nor_does_an_overflow_of_the_longest_floats_in_a_search():
+    def neglected(xp, x):
+        return (xp.log(xp.exp(x) / (1 + xp.exp(x) * xp.exp(x))) + x,)
+
+    plan = tiers.Plan("sf", lambda xp, x: x, ((neglected, lambda xp, x: -x),))
+    with tiers.hurried():
+        ((kernel, _, _),) = tiers.regions(DOUBLES, plan, [np.array([500.0, 8000.0])])
+    assert kernel is plan.body
 
 
 def test_an_exact_form_for_one_tail_does_not_serve_in_the_other():

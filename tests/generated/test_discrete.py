@@ -70,6 +70,36 @@ def test_poisson_in_both_tails_and_beyond_underflow(mean, xs):
     check(poisson, [mean], xs, poisson_mass(mean), middle=mean)
 
 
+@pytest.mark.parametrize(
+    ("module", "values", "peer"),
+    [
+        (poisson, [0.002], stats.poisson(0.002)),
+        (poisson, [900.0], stats.poisson(900)),
+        (binomial, [1, 0.25], stats.binom(1, 0.25)),
+        (binomial, [700, 0.97], stats.binom(700, 0.97)),
+        (negative_binomial, [0.5, 0.02], stats.nbinom(0.5, 0.02)),
+        (geometric, [0.001], stats.geom(0.001, -1)),
+    ],
+)
+def test_short_calls_on_floats_and_integers(module, values, peer):
+    p = np.random.default_rng(0).random(60)
+    k = peer.ppf(p)
+    assert_array_equal(module.ppf(p, *values), k)
+    assert_array_equal(module.isf(p, *values), peer.isf(p))
+    for name in ("pmf", "logpmf", "cdf", "sf", "logsf"):
+        for xs in (k, k.astype(int)):
+            assert_allclose(getattr(module, name)(xs, *values), getattr(peer, name)(k), 1e-11)
+    k = k[k < peer.support()[1]]
+    assert_array_equal(module.ppf(module.cdf(k, *values), *values), k)
+    assert_array_equal(module.isf(module.sf(k, *values), *values), k)
+
+
+def test_ratios_of_masses_do_not_hide_a_wrong_total():
+    module = law("exp(-m)*m^x/factorial(x)/2", m="(0, inf)")
+    with pytest.warns(AccuracyWarning, match="add up to 0.5"):
+        assert np.isnan(module.cdf(np.arange(3.0), 2.0)).all()
+
+
 def test_the_middle_of_a_very_large_poisson():
     """By Ramanujan's expansion, P(X <= n) = 1/2 + P(X = n)*(2/3 - 4/(135*n) + ...)."""
     with mp.workdps(40):

@@ -79,6 +79,20 @@ def test_scores_and_hessians_for_any_rates(oracle, rates):
     truth.check_likelihood(ehypo, [1e-3, 0.8, 1.5, 25.0], [True, False, True, False], (rates, 1.75))
 
 
+@pytest.mark.parametrize(
+    "rates", [[2.0], [1.0, 2.5], [3.0, 0.5, 1e7], [1.0, 1.01, 4.0], [2.0, 2.0], [1, 2, 3, 4.0]]
+)
+def test_a_search_gets_the_same_values_for_any_rates(rates):
+    x, event = np.array([0.3, 0.8, 1.5, 25.0]), np.array([True, False, True, False])
+    careful = ehypo.loglik_score_hessian(x, rates, 1.75, event)
+    with ehypo.hurried():
+        value, score, hessian = ehypo.loglik_score_hessian(x, rates, 1.75, event)
+    units = np.array([*rates, 1.75])
+    assert value == pytest.approx(careful[0], rel=1e-10)
+    np.testing.assert_allclose(score * units, careful[1] * units, 1e-6, 1e-8)
+    np.testing.assert_allclose((hessian - careful[2]) * np.outer(units, units), 0, atol=1e-6)
+
+
 def test_two_vectors(oracle):
     def cdf(x, r, s, a, b):
         return (-mp.expm1(-r * x)) ** a * (-mp.expm1(-s * x)) ** b

@@ -5,9 +5,8 @@ here, in the few sums that the compiler could not prove safe.
 """
 
 import math
-import operator
 from collections.abc import Sequence
-from functools import cache, reduce
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -32,6 +31,7 @@ _TINY_BUDGET = CANCELLATION * -math.log(_TINY)
 _SHORT_SAMPLE = 400
 _SMALL_SHAPES, _LARGEST_SHAPE = 16, 1e8
 _GAP_CANCELLATION = 32
+_ARRAY = np.ndarray
 
 
 class Doubt(FloatingPointError):
@@ -108,20 +108,21 @@ class Doubles(HasPrimitives):
         return total
 
     def add_logs(self, *terms: Number) -> Number:
-        return self._checked_logs(reduce(operator.add, terms), terms)
+        return self.net_logs(None, *terms)
 
-    def net_logs(self, loss: Number, *terms: Number) -> Number:
-        return self._checked_logs(reduce(operator.add, terms) - loss, terms)
-
-    def _checked_logs(self, total: Number, terms: Sequence[Number]) -> Number:
-        slack = self.slack
-        # Much can cancel only if some term is large and positive. argmax is quicker than max.
+    def net_logs(self, loss: Number | None, *terms: Number) -> Number:
+        total: Number = None
+        is_large = False
         for term in terms:
-            if not (term.item(term.argmax()) if type(term) is np.ndarray else term) < slack:
-                gain = sum(np.maximum(each, 0) for each in terms)
-                room = np.where(abs(total) < _LOG_RANGE, 2 + abs(total) / CANCELLATION, abs(total))
-                trust(gain / self.slack_now() <= room)
-                break
+            total = term if total is None else total + term
+            # Much can cancel only if some term is large and positive. argmax is quicker than max.
+            if not (term.item(term.argmax()) if type(term) is _ARRAY else term) < self.slack:
+                is_large = True
+        total = total if loss is None else total - loss
+        if is_large:
+            gain = sum(np.maximum(each, 0) for each in terms)
+            room = np.where(abs(total) < _LOG_RANGE, 2 + abs(total) / CANCELLATION, abs(total))
+            trust(gain / self.slack_now() <= room)
         return total
 
     def slack_now(self) -> float:
@@ -284,7 +285,9 @@ def as_rows(feature: np.ndarray) -> np.ndarray:
 
 def dot(one: np.ndarray, other: np.ndarray) -> Any:
     """Along the last axis, which is kept if there are others."""
-    return one @ other if one.ndim == other.ndim == 1 else np.vecdot(one, other)[..., None]
+    if one.ndim == other.ndim == 1:
+        return _matrix_product(one, other)
+    return np.vecdot(one, other)[..., None]
 
 
 class DotProducts(dict[tuple[int, int], Any]):

@@ -50,9 +50,8 @@ class LongDoubles(Doubles, hypoexponential.Stages):
         return self.number(len(vector))
 
     def element(self, vector: np.ndarray, position: Number) -> Number:
-        if type(position) is np.ndarray and position is self.indices(
-            1, len(vector), position.ndim - 1
-        ):
+        depth = getattr(position, "ndim", 0) - 1
+        if depth > 0 and position is self.indices(1, len(vector), depth):
             return vector.reshape(position.shape)
         trust(np.greater_equal(position, 1) & np.less_equal(position, len(vector)))
         return vector[np.rint(position).astype(int) - 1]
@@ -159,7 +158,8 @@ def _as_doubles(values: Number) -> np.ndarray:
 
 @lru_cache(maxsize=32)
 def _counting(first: float, last: float, depth: int, kind: type) -> np.ndarray:
-    index = np.arange(round(first), round(last) + 1, dtype=kind).reshape(-1, *[1] * depth)
+    index: np.ndarray = np.arange(round(first), round(last) + 1, dtype=kind)
+    index = index.reshape(-1, *[1] * depth)
     index.flags.writeable = False
     return index
 

@@ -179,26 +179,22 @@ def _neglected(xp: Doubles, kernel: Kernel, arguments: Arguments) -> np.ndarray:
         return sizes
     # A ratio seems to vanish when its denominator has only overflowed.
     vanished &= sizes < LOG_NEGLIGIBLE
-    if vanished.any() and _overflows(xp, kernel, take(arguments, vanished)):
-        sizes[vanished] = _neglected_in_range(xp, kernel, take(arguments, vanished))
+    if vanished.any():
+        try:
+            with np.errstate(over="raise"):
+                xp.run(kernel, take(arguments, vanished))
+        except FloatingPointError as overflow:
+            retry = longer(xp, overflow)
+            sizes[vanished] = _neglected_in_range(retry, kernel, take(arguments, vanished))
     return sizes
 
 
-def _overflows(xp: Doubles, kernel: Kernel, arguments: Arguments) -> bool:
-    try:
-        with np.errstate(over="raise"):
-            xp.run(kernel, arguments)
-    except FloatingPointError:
-        return True
-    return False
-
-
-def _neglected_in_range(xp: Doubles, kernel: Kernel, arguments: Arguments) -> Any:
-    """In longer floats or else in balls, for which a search does not wait."""
-    if type(xp) is Doubles:
-        return _neglected(LONG_RETRY, kernel, arguments)
+def _neglected_in_range(xp: Doubles | None, kernel: Kernel, arguments: Arguments) -> Any:
+    """In longer floats if there are any, and else in balls. A search does without the form."""
+    if xp:
+        return _neglected(xp, kernel, arguments)
     if HURRIED.get():
-        return -np.inf
+        return 0.0
     balls = multiprecision.Multiprecision(multiprecision.PRECISIONS[0])
     points = (take(arguments, index) for index in range(len(arguments[0])))
     return [-np.inf if _is_negligible(balls, kernel, point) else 0.0 for point in points]

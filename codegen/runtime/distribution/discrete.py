@@ -1,14 +1,17 @@
 """A law on the integers whose CDF has a formula. Its `pdf` is its mass."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, partial
+from math import inf
 from typing import Any
 
 import numpy as np
 
 from ..arithmetic import tiers
 from ..arithmetic.doubles import DOUBLES, Doubles
+from ..arithmetic.haste import HURRIED, RAISING
 from ..arithmetic.long_doubles import HURRIED_DOUBLES, LONG
 from ..arithmetic.protocol import Kernel, Number
 from ..arithmetic.tiers import Arguments, Plan, take
@@ -29,6 +32,9 @@ _SHORT_RUN, _ROUND = 128, 16
 _LARGEST = np.finfo(float).max
 _MASSES, _EXACT = ("pdf", "logpdf"), 2.0**52
 NEARLY_ALL = -0.01
+_ANYWHERE = (-inf, inf)
+# Up to here, one integer changes a tail by far more than its error.
+_LARGEST_INVERTED = 2.0**26
 _STARTS = np.concatenate([-(2.0 ** np.arange(8)), [0], 2.0 ** np.arange(8)])
 
 # The least and the greatest of some integers, and how many there are.
@@ -38,7 +44,8 @@ Span = tuple[float, float, int]
 class Discrete(Family):
     """`first` and `last` have the kernels for the two ends, which are often cases of their own.
 
-    The kernel named `hazard` gives pmf/sf.
+    The kernel named `hazard` gives pmf/sf. Those named `ppf` and `isf` invert the formula, and
+    measure from the integer below the support.
     """
 
     has_density = False
@@ -63,9 +70,25 @@ class Discrete(Family):
     def ends(self, parameters: Arguments) -> tuple[Any, Any]:
         """The least integer and the greatest."""
         low, high = super().ends(parameters)
+        if type(low) is int and (type(high) is int or high is inf):
+            return float(low), float(high)
         return np.ceil(low) + 0.0, np.floor(high) + 0.0
 
+    def _if_plain(self, function: Kernel, key: Any, x: Any, parameters: Any) -> Any:
+        """What `function(key, x, parameters)` gives in a short call, or None."""
+        if self._xp is not DOUBLES:
+            return None
+
+        def kernel(_: Doubles, x: np.ndarray, *parameters: Any) -> Any:
+            return function(key, x, parameters)
+
+        return RAISING[HURRIED.get()].copy().run(self._plain_call, kernel, x, parameters, _ANYWHERE)
+
     # Functions of x.
+
+    def evaluate(self, name: str, x: Any, *parameters: Any) -> Any:
+        values = self._if_plain(self._looked_up, name, x, parameters) if name in OUTSIDE else None
+        return super().evaluate(name, x, *parameters) if values is None else values
 
     def _values(self, name: str, arguments: Arguments) -> Any:
         x, *parameters = arguments
@@ -78,8 +101,16 @@ class Discrete(Family):
         low, high = max(ends[0], -_EXACT), min(ends[1] - (name not in _MASSES), _EXACT)
         if not low <= first <= last <= high or (name in DENSITIES and np.count_nonzero(k != x)):
             return None
-        run = self._on_a_run(name, (first, last, len(k)), ends, parameters)
-        return None if run is None else run.take((k - first).astype(np.intp))
+        if name == "hazard":
+            return None
+        span = first, last, len(k)
+        if (run := self._on_a_run(name, span, ends, parameters)) is not None:
+            return run.take((k - first).astype(np.intp))
+        if not (_is_scattered(span) and (name in _MASSES or getattr(self.plans.forms, name))):
+            return None
+        rising = np.sort(k)
+        values = self._at_once(name, rising, ends, parameters, _floats())
+        return None if values is None else values.take(rising.searchsorted(k))
 
     @np.errstate(all="ignore")
     def _one_by_one(self, name: str, x: np.ndarray, parameters: Arguments) -> np.ndarray:
@@ -101,21 +132,24 @@ class Discrete(Family):
         self, name: str, span: Span, ends: Any, parameters: Arguments
     ) -> np.ndarray | None:
         """At the integers from the first of some values to the last or beyond, if that is quick."""
-        first, last, count = span
-        if name == "hazard" or last - first > _SHORT_RUN + 2 * count:
+        if _is_scattered(span):
             return None
+        first, last, _ = span
         # A run between round numbers is likely to serve another call too.
         start = max(first - first % _ROUND, ends[0])
         stop = min(last - last % _ROUND + _ROUND, ends[1] + (name in _MASSES))
         values = self._runs(name, start, stop, ends, tuple(parameters), _floats())
         return None if values is None else values[int(first - start) :]
 
-    def _new_run(
-        self, name: str, start: float, stop: float, ends: Any, parameters: Arguments, xp: Doubles
+    def _new_run(self, name: str, start: float, stop: float, *setting: Any) -> np.ndarray | None:
+        return self._at_once(name, np.arange(start, stop), *setting)
+
+    def _at_once(
+        self, name: str, k: np.ndarray, ends: Any, parameters: Arguments, xp: Doubles
     ) -> np.ndarray | None:
+        """At rising integers, unless floats cannot vouch for them all."""
         try:
-            kernel, k = "logpdf" if name == "pdf" else name, np.arange(start, stop)
-            values = self._in_floats(xp, kernel, ends, parameters, k)
+            values = self._in_floats(xp, "logpdf" if name == "pdf" else name, ends, parameters, k)
             if name == "pdf":
                 return DOUBLES.fading(values)
         except FloatingPointError:
@@ -129,20 +163,21 @@ class Discrete(Family):
         """One kernel at rising integers of the support, with no second try."""
         if self.plans.distrusted or (self.loops and len(k) > self.block_length(parameters)):
             raise FloatingPointError("this needs error bounds, or shorter blocks")
-        values, inner = np.empty(len(k)), [0, len(k)]
-        for side, plans in enumerate(self._at_ends):
-            if plans and k[-side] == ends[side] and inner[0] < inner[1]:
-                (values[-side],) = xp.run(getattr(plans.forms, name), [ends[side], *parameters])
-                inner[side] += 1 - 2 * side
-        if inner[0] < inner[1]:
-            where = slice(*inner)
-            values[where] = xp.run(getattr(self.plans.forms, name), [k[where], *parameters])
+        (first, last), values, start, stop = self._at_ends, np.empty(len(k)), 0, len(k)
+        if first and k[0] == ends[0]:
+            start = int(k.searchsorted(ends[0], "right"))
+            values[:start] = xp.run(getattr(first.forms, name), [np.float64(ends[0]), *parameters])
+        if last and k[-1] == ends[1] and start < stop:
+            stop = int(k.searchsorted(ends[1]))
+            values[stop:] = xp.run(getattr(last.forms, name), [np.float64(ends[1]), *parameters])
+        if start < stop:
+            kernel = getattr(self.plans.forms, name)
+            values[start:stop] = xp.run(kernel, [k[start:stop], *parameters])
         return values
 
     def _window(self, parameters: Arguments) -> windows.Window | None:
         return self._windows(tuple(parameters), tiers.HURRIED.get())
 
-    @np.errstate(all="ignore")
     def _new_window(self, parameters: Arguments, _is_hurried: bool) -> windows.Window | None:
         ends = self.ends(parameters)
         try:
@@ -150,6 +185,7 @@ class Discrete(Family):
         except FloatingPointError:
             return None
 
+    @np.errstate(all="ignore")
     def _window_between(self, ends: Any, parameters: Arguments) -> windows.Window | None:
         cdf, sf = (partial(self._in_floats, LONG, name, ends, parameters) for name in ("cdf", "sf"))
         return windows.of_tails(cdf, sf, partial(self._roughly, "sf", parameters), *ends)
@@ -209,6 +245,25 @@ class Discrete(Family):
 
     # Quantiles.
 
+    def quantile(self, name: str, probability: Any, *parameters: Any) -> Any:
+        values = self._if_plain(self._quickly, -1 if name == "ppf" else 1, probability, parameters)
+        return super().quantile(name, probability, *parameters) if values is None else values
+
+    def _closed_form(self, side: int) -> None:
+        """The inverse of the formula is no quantile until it has been rounded."""
+
+    def _quickly(self, side: int, p: np.ndarray, parameters: Arguments) -> np.ndarray | None:
+        """By the inverse of the formula or from a window, if no tail is too small for those."""
+        if not is_inside(p, windows.LEAST_TAIL, 1 - windows.LEAST_TAIL):
+            return None
+        if inverse := super()._closed_form(side):
+            with suppress(FloatingPointError), np.errstate(all="raise"):
+                roots = self.xp.run(inverse, [p + side * windows.doubt(p), *parameters])
+                if is_inside(roots, 0.0, _LARGEST_INVERTED):
+                    return np.ceil(roots) + (self.ends(parameters)[0] - 1)
+        window = self._window(parameters) if is_one_set(parameters) else None
+        return window.quantiles(side, p) if window else None
+
     def _quantiles(self, side: int, arguments: Arguments) -> Any:
         """As in SciPy, the quantile of 0 is the integer below the support."""
         if is_inside(arguments[0], 0.0, 1.0):
@@ -228,8 +283,7 @@ class Discrete(Family):
     @np.errstate(all="ignore")
     def _inner_quantiles(self, side: int, arguments: Arguments) -> Any:
         p, *parameters = arguments
-        window = self._window(parameters) if is_one_set(parameters) else None
-        if window and (found := window.quantiles(side, p)) is not None:
+        if (found := self._quickly(side, p, parameters)) is not None:
             return found
 
         def search(each: Arguments) -> np.ndarray:
@@ -283,6 +337,11 @@ class Discrete(Family):
             for value, is_so in ((0.0, values == 0), (-np.inf, values < 0), (np.nan, np.isnan(x))):
                 if (where := is_so & ~inside).any():
                     yield [value] + [np.nan if value else 0.0] * (shape.length - 1), where
+
+
+def _is_scattered(span: Span) -> bool:
+    first, last, count = span
+    return last - first > _SHORT_RUN + 2 * count
 
 
 def _floats() -> Doubles:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,9 @@ _FROM_LOG_ODDS = {
     "logcdf": (lambda t: DOUBLES.run(lambda xp, y: -xp.log1p(np.exp(y)), [-t]), 38),
     "logsf": (lambda t: DOUBLES.run(lambda xp, y: -xp.log1p(np.exp(y)), [t]), 38),
 }
-_DOUBLE = np.dtype(float)
+# A short call feels even the look-up of these in NumPy.
+_ARRAY, _SCALAR = np.ndarray, np.float64
+_DOUBLE, _INTEGER = np.dtype(float), np.dtype(int)
 _SHORT = 2000
 _PLAIN_TYPES = frozenset({float, int, np.float64})
 
@@ -73,7 +76,7 @@ class Pointwise(Model):
         if kernel := self._plain.get(name):
             values = RAISING[HURRIED.get()].copy().run(self._plain_call, kernel, x, parameters)
             # A kernel may give back a constant, or its own argument.
-            if type(values) is np.ndarray and values.ndim and values is not x:
+            if type(values) is _ARRAY and values.ndim and values is not x:
                 return values
         if name == "cumhazard":
             return 0.0 - self.evaluate("logsf", x, *parameters)
@@ -93,16 +96,19 @@ class Pointwise(Model):
         Most calls are such, and with few points the general route would take longer than the
         kernel. For any other, or on any doubt, it is None. Flags must be set to raise.
         """
-        if type(x) is not np.ndarray or x.dtype is not _DOUBLE or x.ndim != 1:
+        if type(x) is not _ARRAY or x.ndim != 1 or not 0 < len(x) <= _SHORT:
             return None
-        if not (0 < len(x) <= _SHORT and _PLAIN_TYPES.issuperset(map(type, given))):
+        if x.dtype is _INTEGER:
+            x = x.astype(float)
+        if x.dtype is not _DOUBLE or not _PLAIN_TYPES.issuperset(map(type, given)):
             return None
         try:
             # Python's own floats are the quicker to compare, and NumPy's raise the flags.
             low, high = ends or self.support(DOUBLES, *given)
-            inside = low < x.item(x.argmin()) and x.item(x.argmax()) < high
+            # At infinity a kernel gives its limit, or else raises a flag.
+            inside = low < x.item(x.argmin()) and (high is inf or x.item(x.argmax()) < high)
             if inside and all(self.domain(DOUBLES, *given)):
-                return kernel(DOUBLES, x, *map(np.float64, given))
+                return kernel(DOUBLES, x, *map(_SCALAR, given))
         except ArithmeticError:
             pass
         return None

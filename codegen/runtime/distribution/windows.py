@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arithmetic import tiers
-from ..arithmetic.tracked import Long
+from ..arithmetic.tracked import BITS, Long
 
 _SHORT, _LONGEST = 64, 1 << 15
 # Beyond a short run the masses are looked at in every half octave, as the general sums do.
@@ -19,14 +19,22 @@ _LOG_WIDTHS = np.log(_LANDMARKS)
 _LOG_NEGLIGIBLE = -58.0
 # A tail is served if what the window leaves out is no more than this share of it.
 _SHARE = 1e-14
-_LEAST_TAIL, _SMALLEST = 1e-10, 1e-290
+LEAST_TAIL, _SMALLEST = 1e-10, 1e-290
+# The roundings in a product of this many ratios stay below 1e-13.
+MOST_RATIOS = 4096 if BITS > 60 else 128
+# For each length that is tried, the integers within it and then the landmarks beyond.
+_STRIDES = {
+    length: np.append(np.arange(length - 1), _LANDMARKS[length - 1 <= _LANDMARKS][::2]).astype(Long)
+    for length in (192, 768, 1536, 4096)
+    if length <= MOST_RATIOS
+}
 
 # The logarithms of the masses at rising integers, or some function's values. It may raise
 # FloatingPointError.
 AtIntegers = Callable[[np.ndarray], np.ndarray]
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Window:
     """The tails at `first`, `first` + 1 and so on. None below `least` is vouched for."""
 
@@ -34,38 +42,58 @@ class Window:
     cdf: np.ndarray
     sf: np.ndarray
     least: float = 0.0
-    _derived: dict[str | int, np.ndarray] = field(default_factory=dict)
+    _levels: dict[int, np.ndarray] = field(default_factory=dict)
 
-    @np.errstate(all="ignore")
-    def values(self, name: str) -> np.ndarray:
-        """cdf, sf or their logarithms, from the smaller tail. NaN where that will not do."""
-        if name not in self._derived:
-            own, other = (self.cdf, self.sf) if name.endswith("cdf") else (self.sf, self.cdf)
-            if name.startswith("log"):
-                found = np.where(other < own, np.log1p(-other), np.log(own))
-                found[np.minimum(own, other) < self.least] = np.nan
-            else:
-                found = np.where(other < own, 1 - other, own)
-                found[own < self.least] = np.nan
-            self._derived[name] = found
-        return self._derived[name]
+    def values(self, name: str, first: float, last: float) -> np.ndarray | None:
+        """cdf, sf or their logarithms at a run of integers, if all are served."""
+        rows = slice(int(first - self.first), int(last - self.first) + 1)
+        if rows.stop > len(self.sf):
+            return None
+        cdf, sf = self.cdf[rows], self.sf[rows]
+        least = cdf[0] if name == "cdf" else sf[-1] if name == "sf" else min(cdf[0], sf[-1])
+        if not least > self.least:
+            return None
+        odds = sf / cdf if name.endswith("cdf") else cdf / sf
+        return (-np.log1p(odds) if name.startswith("log") else 1 / (1 + odds)).astype(float)
 
     @np.errstate(under="ignore")
-    def quantiles(self, side: int, p: np.ndarray) -> np.ndarray | None:
-        """The least integers with cdf >= p (side -1) or sf <= p (side 1), if all are served."""
-        if not _LEAST_TAIL < p.item(p.argmin()) <= p.item(p.argmax()) < 1 - _LEAST_TAIL:
-            return None
-        if side not in self._derived:
+    def quantiles(self, side: int, p: np.ndarray) -> np.ndarray:
+        """The least integers with cdf >= p (side -1) or sf <= p (side 1), for p that are served."""
+        if side not in self._levels:
             own, other = (self.cdf, self.sf)[::-side]
-            tail = np.where(other < own, 1 - other, own)
-            # A value that has been rounded must lead back to its own integer.
-            doubt = 2 * tiers.TOLERANCE * tail * (1 - tail) + np.spacing(tail)
-            self._derived[side] = np.maximum.accumulate(doubt - side * tail)
-        return self._derived[side].searchsorted(p if side < 0 else -p) + self.first
+            tail = np.where(other < own, 1 - other, own).astype(float)
+            self._levels[side] = np.maximum.accumulate(doubt(tail) - side * tail)
+        return self._levels[side].searchsorted(p if side < 0 else -p) + self.first
+
+
+def doubt(tail: np.ndarray) -> np.ndarray:
+    """A value of a tail that has been rounded must lead back to its own integer."""
+    return 2 * tiers.TOLERANCE * tail * (1 - tail) + np.spacing(tail)
+
+
+def products(first: Long, ratios: np.ndarray) -> np.ndarray:
+    """The masses, from the first and the ratio of each later one to that before."""
+    masses = np.empty(len(ratios) + 1, Long)
+    masses[0], masses[1:] = first, ratios
+    return np.multiply.accumulate(masses)
+
+
+def of_ratios(first: Long, ratio: AtIntegers, low: float, high: float) -> Window | None:
+    """What is left out is no more than a geometric series, in the largest ratio seen there."""
+    for length, strides in _STRIDES.items():
+        if high - low < length:
+            return _added_up(low, products(first, ratio(low + strides[: int(high - low)])), 0.0)
+        ratios = ratio(low + strides if high == np.inf else np.minimum(low + strides, high - 1))
+        beyond = ratios[length - 1 :]
+        if (largest := beyond[beyond.argmax()]) < 1:
+            masses = products(first, ratios[: length - 1])
+            if (left_out := masses[-1] * largest / (1 - largest)) < _SHARE * LEAST_TAIL:
+                return _added_up(low, masses, left_out)
+    return None
 
 
 def of_masses(log_mass: AtIntegers, rough: AtIntegers, low: float, high: float) -> Window | None:
-    """None unless the masses add up to 1, and `rough` ones are seen to fall away for good."""
+    """None unless `rough` masses are seen to fall away for good."""
     length, left_out = high - low + 1, 0.0
     if length > 4 * _SHORT:
         count = _LANDMARKS.searchsorted(high - low)
@@ -77,14 +105,17 @@ def of_masses(log_mass: AtIntegers, rough: AtIntegers, low: float, high: float) 
         if is_past[-1]:
             last = count - (is_past[::-1].argmin() or count)
             length, left_out = _LANDMARKS[last], np.add.reduce(np.exp(sizes[last:]))
-    if length > _LONGEST:
+    if length > _LONGEST or not left_out < _SHARE * LEAST_TAIL:
         return None
-    masses = np.exp(log_mass(np.arange(low, low + length))).astype(Long)
-    cdf, above = masses.cumsum(), masses[::-1].cumsum()[::-1]
-    if not (abs(cdf[-1] - 1) <= tiers.TOLERANCE and left_out < _SHARE * _LEAST_TAIL):
+    return _added_up(low, np.exp(log_mass(np.arange(low, low + length))).astype(Long), left_out)
+
+
+def _added_up(low: float, masses: np.ndarray, left_out: float) -> Window | None:
+    """None unless the masses add up to 1."""
+    cdf, above = np.add.accumulate(masses), np.add.accumulate(masses[:0:-1])
+    if not abs(cdf[-1] - 1) <= tiers.TOLERANCE:
         return None
-    least = max(left_out / _SHARE, _SMALLEST)
-    return Window(low, cdf[:-1].astype(float), above[1:].astype(float), least)
+    return Window(low, cdf[:-1], above[::-1], max(left_out / _SHARE, _SMALLEST))
 
 
 def of_tails(
@@ -92,11 +123,11 @@ def of_tails(
 ) -> Window | None:
     """For a law whose tails have formulas. The `rough` sf says how long the window must be."""
     lengths = _LENGTHS[: _LENGTHS.searchsorted(high - low)]
-    is_enough = rough(low + lengths) < _LEAST_TAIL / 2
+    is_enough = rough(low + lengths) < LEAST_TAIL / 2
     length = lengths[is_enough.argmax()] + 1 if np.count_nonzero(is_enough) else high - low
     if not 0 < length <= _LONGEST + 1:
         return None
     nodes = np.arange(low, low + length)
     above = sf(nodes)
-    is_whole = above[-1] < _LEAST_TAIL or length == high - low
+    is_whole = above[-1] < LEAST_TAIL or length == high - low
     return Window(low, cdf(nodes), above) if is_whole else None

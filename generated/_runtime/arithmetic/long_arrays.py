@@ -27,6 +27,21 @@ def log1p(y: Number) -> Number:
     return lost
 
 
+def expm1(y: Number) -> Number:
+    """exp(y) - 1 loses two bits at most, but for the few elements that are near 0."""
+    if type(y) is not np.ndarray or y.ndim != 1:
+        return np.expm1(y)
+    is_near = abs(y) < 0.25
+    if 4 * np.count_nonzero(is_near) > len(y):
+        return np.expm1(y)
+    with np.errstate(under="ignore"):
+        values = np.exp(y)
+    values -= 1.0
+    near = is_near.nonzero()
+    values[near] = np.expm1(y[near])
+    return values
+
+
 def asinh(y: Number) -> Number:
     """For y whose square does not overflow."""
     size, square = abs(y), y * y
@@ -41,5 +56,5 @@ def _has_vector_code(name: str) -> bool:
 @cache
 def quicker() -> dict[str, Callable[[Number], Number]]:
     """Those that are so on this processor, by NumPy's names."""
-    found = {"log1p": log1p, "arcsinh": asinh}
+    found = {"log1p": log1p, "expm1": expm1, "arcsinh": asinh}
     return {name: each for name, each in found.items() if not _has_vector_code(name)}

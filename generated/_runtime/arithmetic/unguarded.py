@@ -2,7 +2,6 @@
 """Doubles with every guard taken off, for finding where to look. Callers ignore the flags."""
 
 import operator
-from collections.abc import Sequence
 from functools import reduce
 from typing import Any
 
@@ -24,8 +23,8 @@ class Unguarded(Hurried):
     def add(self, first: Number, *others: Number) -> Number:
         return reduce(operator.add, others, first)
 
-    def _checked_logs(self, total: Number, terms: Sequence[Number]) -> Number:
-        return total
+    def net_logs(self, loss: Number | None, *terms: Number) -> Number:
+        return self.add(*terms) if loss is None else self.add(*terms) - loss
 
     def total(self, terms: Number, index: Number) -> Number:
         return (terms + 0 * index).sum(axis=-index.ndim, keepdims=True)

@@ -3,6 +3,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any, Literal
 
@@ -10,12 +11,12 @@ import numpy as np
 
 from ..arithmetic import tiers
 from ..arithmetic.long_doubles import LONG
-from ..arithmetic.protocol import Arithmetic, Number
+from ..arithmetic.protocol import Arithmetic, Kernel, Number
 from ..arithmetic.tiers import Arguments, Plan
 from ..arithmetic.tracked import Long
 from . import sample, windows
 from .columns import Columns, vouched
-from .discrete import REMEMBERED, Discrete, Span, by_sets, in_absolute_terms
+from .discrete import NEARLY_ALL, REMEMBERED, Discrete, Span, by_sets, in_absolute_terms
 from .family import Runs
 from .far_masses import LogMass
 from .forms import Forms
@@ -32,7 +33,8 @@ _MOST_TERMS = {"irregular": 1 << 22, "costly": 1 << 13}
 class Summed(Discrete):
     """`terms` says whether the formula is "smooth" in x between its breaks, or "irregular".
 
-    It is "costly" if the work on a mass grows with x.
+    It is "costly" if the work on a mass grows with x. Where the mass at x + 1 over that at x is
+    rational in x, that `ratio` gives a run of masses in a few operations.
     """
 
     def __init__(
@@ -40,10 +42,12 @@ class Summed(Discrete):
         forms: Forms,
         *,
         terms: Literal["smooth", "irregular", "costly"] = "smooth",
+        ratio: Kernel | None = None,
         **options: Any,
     ) -> None:
         super().__init__(forms, **options)
         self.terms, self._remembered = terms, lru_cache(REMEMBERED)(self._new_masses)
+        self._ratio = None if self.plans.distrusted else ratio
 
     def _masses(self, parameters: Arguments) -> Masses:
         return self._remembered(tuple(parameters), tiers.tolerance())
@@ -61,20 +65,42 @@ class Summed(Discrete):
     def _on_a_run(
         self, name: str, span: Span, ends: Any, parameters: Arguments
     ) -> np.ndarray | None:
-        if name in ("pdf", "logpdf", "hazard"):
-            return super()._on_a_run(name, span, ends, parameters)
-        if not (window := self._window(parameters)):
-            return None
-        first, last = (int(each - window.first) for each in span[:2])
-        values = window.values(name)[first : last + 1]
-        is_whole = len(values) > last - first and not math.isnan(values.item(values.argmax()))
-        return values if is_whole else None
+        first, last, _ = span
+        is_mass = name in ("pdf", "logpdf")
+        with suppress(FloatingPointError):
+            if not is_mass and (window := self._window(parameters)):
+                return window.values(name, first, last)
+            if is_mass and self._ratio and last - ends[0] < windows.MOST_RATIOS:
+                return self._by_steps(name, ends[0], span, parameters)
+        return super()._on_a_run(name, span, ends, parameters) if is_mass else None
+
+    @np.errstate(all="raise")
+    def _by_steps(self, name: str, low: float, span: Span, parameters: Arguments) -> Any:
+        lowest, ratio = self._steps(low, parameters)
+        masses = windows.products(lowest, ratio(np.arange(low, span[1], dtype=Long)))
+        masses = masses[int(span[0] - low) :]
+        if name == "pdf":
+            return masses.astype(float)
+        logs = np.log(masses).astype(float)
+        return logs if logs.item(logs.argmax()) < NEARLY_ALL else None
+
+    def _steps(self, low: float, parameters: Arguments) -> tuple[Any, windows.AtIntegers]:
+        """The first mass and the `ratio`, in long doubles."""
+        ratio, (plans, _), given = self._ratio, self._at_ends, [*map(Long, parameters)]
+        assert ratio
+        assert plans
+        return np.exp(plans.forms.logpdf(LONG, Long(low), *given)), lambda k: ratio(LONG, k, *given)
 
     def _window_between(self, ends: Any, parameters: Arguments) -> windows.Window | None:
+        if self._ratio:
+            with suppress(FloatingPointError), np.errstate(all="raise"):
+                if window := windows.of_ratios(*self._steps(ends[0], parameters), *ends):
+                    return window
         if self.terms != "smooth" or self.breaks:
             return None
         log_mass = partial(self._in_floats, LONG, "logpdf", ends, parameters)
-        return windows.of_masses(log_mass, partial(self._roughly, "logpdf", parameters), *ends)
+        with np.errstate(all="ignore"):
+            return windows.of_masses(log_mass, partial(self._roughly, "logpdf", parameters), *ends)
 
     def _breaks(self, parameters: Arguments) -> Sequence[float]:
         return self._plainly(self.breaks, parameters) if self.breaks else ()
