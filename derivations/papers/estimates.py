@@ -124,6 +124,8 @@ class _Estimator:
                 return self.values[name]
             case Node("if", (condition, yes, no)):
                 return self.of(yes if self.of(condition) else no)
+            case Node("sum", (_, _, Node("inf")), (_,)):
+                return self._series(node)
             case Node("sum", _, (_,)):
                 return _mp.fsum(self._terms(node))
             case Node("product"):
@@ -142,9 +144,20 @@ class _Estimator:
         )
         return (above - below) / (2 * step)
 
-    def _terms(self, node: Node) -> Iterator[Any]:
+    def _series(self, node: Node) -> Any:
+        """Its sum, if its terms soon fall below the working precision."""
+        total, negligible = _mp.zero, 0
+        for term in self._terms(node, 3 * _MOST_TERMS):
+            total += term
+            negligible = negligible + 1 if abs(term) < _mp.eps * abs(total) else 0
+            if negligible > 2:
+                return total
+        raise Unknown
+
+    def _terms(self, node: Node, count: int | None = None) -> Iterator[Any]:
         body, first, last = node.args
-        for index in range(int(self.of(first)), int(self.of(last)) + 1):
+        start = int(self.of(first))
+        for index in range(start, start + count if count else int(self.of(last)) + 1):
             if next(self.budget, None) is None:
                 raise Unknown
             yield _Estimator({**self.values, node.bound[0]: _mp.mpf(index)}, self.budget).of(body)

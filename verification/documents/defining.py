@@ -10,19 +10,22 @@ from ogive.verification.documents.readings import Settled
 from ogive.verification.results import DistributionResult
 
 _KINDS = ("pdf", "pmf", "cdf", "sf")
+_GENERATING = re.compile(r"(pgf|mgf|cf|laplace)\((\w+)\) = ")
 
 
 def formula_of(claim: ClaimTable) -> tuple[str, str] | None:
     """The kind and the text of the definition that a claim's first two sides give."""
     match = re.match(r"(\w+)\([xp]\) = ", claim.states) if claim.defines else None
-    if match is None:
-        return None
-    rest, depth = claim.states[match.end() :], 0
-    for mark in re.finditer(r"[()]| = ", rest):
+    return (match[1], _first_side(claim.states[match.end() :])) if match else None
+
+
+def _first_side(chain: str) -> str:
+    depth = 0
+    for mark in re.finditer(r"[()]| = ", chain):
         depth += (mark[0] == "(") - (mark[0] == ")")
         if mark[0] == " = " and not depth:
-            return match[1], rest[: mark.start()]
-    return match[1], rest
+            return chain[: mark.start()]
+    return chain
 
 
 def is_definition(claim: ClaimTable, paper: Paper) -> bool:
@@ -53,6 +56,26 @@ def total_probability(claim: ClaimTable, law: Definition) -> ClaimTable | None:
         states = f"limit(cdf(x), x, {ends[1]}) = 0 and limit(cdf(x), x, {ends[2]}) = 1"
     changes = {"states": states, "where": {}, "given": [], "otherwise": []}
     return claim.model_copy(update=changes | {"unstated": real_parameters(law)})
+
+
+def at_origin(claim: ClaimTable) -> ClaimTable | None:
+    """For a generating function, the claim that it is 1 where that of every distribution is."""
+
+    def normed(states: str) -> str:
+        match = _GENERATING.match(states)
+        if match is None:
+            return ""
+        side = _first_side(states[match.end() :])
+        return f"limit({side}, {match[2]}, {int(match[1] == 'pgf')}) = 1"
+
+    ways = [claim.states, *(each.states or claim.states for each in claim.otherwise)]
+    if not all(map(normed, ways)):
+        return None
+    others = [
+        each.model_copy(update={"states": each.states and normed(each.states)})
+        for each in claim.otherwise
+    ]
+    return claim.model_copy(update={"states": normed(claim.states), "otherwise": others})
 
 
 def is_total(claim: ClaimTable) -> bool:

@@ -56,6 +56,10 @@ def _is_right(settled: Settled) -> bool:
     return settled.result.verdict == "holds" or bool(settled.result.needs)
 
 
+def _is_wrong(settled: Settled) -> bool:
+    return settled.result.verdict == "fails" and not settled.result.needs
+
+
 class _Hearing:
     def __init__(
         self, paper: Paper, wanted: Collection[str], seed: int, seconds: float, perform: Perform
@@ -190,7 +194,7 @@ class _Hearing:
             return
         total = defining.total_probability(own[0], law)
         whole = self._judged(self.paper, [total])[0][total.id] if total else None
-        if whole and whole.result.verdict == "fails" and not whole.result.needs:
+        if whole and _is_wrong(whole):
             reason = f"it is no distribution: {'; '.join(self.audits[name].notes)}"
             self.settled[own[0].id] = Settled(replace(whole.result, reason=reason), whole.table)
         refuted = [
@@ -203,9 +207,17 @@ class _Hearing:
                 self.paper, [each.model_copy(update=narrowable) for each in refuted]
             )[0]
             return
+        alone = self._judged(self.paper, list(filter(None, map(defining.at_origin, refuted))))[0]
         for table in refuted:
-            why = f"its definition ({own[0].id}) is no distribution"
-            self.settled[table.id] = withheld(self.settled[table.id], why)
+            settled = self.settled[table.id]
+            if table.id in alone and _is_wrong(alone[table.id]):
+                reason = f"{settled.result.reason}, and no distribution has such a function"
+                self.settled[table.id] = Settled(
+                    replace(settled.result, reason=reason), settled.table
+                )
+            else:
+                why = f"its definition ({own[0].id}) is no distribution"
+                self.settled[table.id] = withheld(settled, why)
 
 
 def _content(table: ClaimTable) -> tuple[str]:

@@ -82,6 +82,7 @@ def algebraic_constants(node: Node, indices: frozenset[str]) -> list[Node] | Non
 
 
 def _arranged_sum(node: Node) -> Node:
+    node = _unguarded(node)
     body, *limits = node.args
     limits = list(map(arranged, limits))
     if any(not limit.free.isdisjoint(node.bound) for limit in limits):
@@ -102,6 +103,21 @@ def _arranged_sum(node: Node) -> Node:
             choice = Node("noted", (choice,), note)
         choices.append(choice)
     return call("orders", *choices) if len(choices) > 1 else choices[0]
+
+
+def _unguarded(node: Node) -> Node:
+    """A factor such as if(j + k >= 1, w, 0) only moves the start of a sum over j."""
+    body, lower, upper = node.args
+    factors = factors_of(body) if len(node.bound) == 1 and not tree.is_infinite(lower) else ()
+    for position, factor in enumerate(factors):
+        match factor:
+            case Node("if", (Node(">=", (left, right)), kept, other)) if other is ZERO:
+                form = linear(plus(left, negate(right)), *node.bound)
+                if form and form[0] is ONE:
+                    body = tree.mul(*factors[:position], kept, *factors[position + 1 :])
+                    start = call("max", lower, call("ceil", negate(form[1])))
+                    return node.with_args(body, start, upper)
+    return node
 
 
 def _renamed(binder: Node, taken: frozenset[str]) -> Node:

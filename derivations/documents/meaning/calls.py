@@ -10,9 +10,10 @@ from ogive.derivations.documents.meaning.lenient import Unreadable
 from ogive.derivations.documents.meaning.mentions import NOWHERE, Mention, symbol_of
 from ogive.derivations.errors import OgiveError
 from ogive.derivations.latex.reading import fragments
+from ogive.derivations.latex.reading.conditions.cases import condition
 from ogive.derivations.latex.reading.expressions import Stream
 from ogive.derivations.latex.reading.fragments import Fragment
-from ogive.derivations.latex.reading.tokens import Tokens, spelling
+from ogive.derivations.latex.reading.tokens import Tokens, has, spelling, split
 
 if TYPE_CHECKING:
     from ogive.derivations.documents.meaning.translator import Translator
@@ -163,7 +164,8 @@ def _note_doubts(parser: "Translator", mention: Mention, helper: Helper) -> None
     if context.helpers.is_attached(helper, statement):
         return
     places = [statement.at, *([attempt.owner.at] if attempt.owner else [])]
-    beneath = [law.at for law in attempt.owner.foundations if law.members] if attempt.owner else []
+    used = attempt.owner.foundations if attempt.owner else attempt.laws.values()
+    beneath = [law.at for law in used if law.members]
     is_near = any(context.prose.section(at).holds(helper.statement.at) for at in places + beneath)
     is_stale = any(helper.statement.at < law.at < min(places) for law in context.laws.found)
     is_lasting = helper.head.bracket or (
@@ -194,6 +196,11 @@ def _takes_bracket(helper: Helper, mention: Mention) -> bool:
 
 def _call(parser: "Translator", mention: Mention, helper: Helper) -> Fragment:
     subscripts = helper.subscripts(mention)
+    for tokens in (each for each in (subscripts or {}).values() if has(each, "relation")):
+        # A subscript such as k >= 1 keeps only the terms that meet it.
+        plain = replace(mention, indices=tuple(split(e, "relation")[0] for e in mention.indices))
+        test = condition(parser, tokens, NOWHERE).test
+        return fragments.call("if", test, _call(parser, plain, helper), fragments.ZERO)
     values = {name: _index(parser, each) for name, each in (subscripts or {}).items()}
     if subscripts is None:
         observation = parser.observation(mention.indices[0])

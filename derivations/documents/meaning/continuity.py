@@ -47,7 +47,9 @@ def agrees(law: Law, draft: Law, context: Context) -> bool:
     with suppress(OgiveError):
         old = ranges.definition_of(law, law.table, context)
         new = ranges.definition_of(draft, ranges.with_formula(law.table, draft.members[0]), context)
-        return shapes.has_values(old) and shapes.has_values(new) and shapes.are_same(old, new)
+        # A series within a defined name is usually brisk, unlike one that expands a law.
+        is_quick = all(shapes.has_values(each, series=is_closed(draft)) for each in (old, new))
+        return is_quick and shapes.are_same(old, new)
     return False
 
 

@@ -12,8 +12,10 @@ from ogive.derivations.documents.meaning.prose import Prose, Section
 from ogive.derivations.latex.reading.lexing.spellings import BUILT_IN
 from ogive.derivations.papers.schema import DistributionTable
 
+POWER = "power"
 PASSED_OVER = "it is not about the nearest distribution"
 
+_INHERITED = {"support", "given"}
 _ACRONYM = re.compile(
     r"\b[A-Z][\w-]*[A-Z]\w*(?<!PDF|CDF|PMF)"
     r"(?=\)| (?:distribution|model|family|densit|pdf|cdf))"
@@ -88,10 +90,12 @@ class Laws:
         self.prose = prose
         self.found: list[Law] = []
         self._general: dict[str, Law] = {}
+        self._exponentiated: dict[Law, Law] = {}
 
     def __iter__(self) -> Iterator[Law]:
         yield from self._general.values()
         yield from (law for law in self.found if not law.problem)
+        yield from self._exponentiated.values()
 
     def name_for(self, law: Law) -> str:
         titles = [each.title for each in self.prose.enclosing(law.at)]
@@ -122,6 +126,21 @@ class Laws:
             name = family if family == "G" else f"{family}_any"
             self._general[family] = Law(-1, family, name=name, table=table)
         return self._general[family]
+
+    def exponentiated(self, baseline: Law) -> Law:
+        """The law whose CDF is a power of the baseline's."""
+        if baseline not in self._exponentiated:
+            own = {} if baseline.table.generic else baseline.table.model_dump(include=_INHERITED)
+            own["parameters"] = {**baseline.table.parameters, POWER: "(0, inf)"}
+            self._exponentiated[baseline] = Law(
+                -1,
+                family="",
+                name=f"exp_{baseline.name}",
+                parameters=list(own["parameters"]),
+                uses={"G": baseline},
+                table=DistributionTable(cdf=f"{baseline.name}.cdf(x)^{POWER}", **own),
+            )
+        return self._exponentiated[baseline]
 
     def before(self, at: int) -> list[Law]:
         """The latest first."""

@@ -29,6 +29,7 @@ from ogive.derivations.documents.meaning.left_sides import LeftSide, learn_descr
 from ogive.derivations.documents.meaning.lenient import Unreadable
 from ogive.derivations.documents.meaning.prose import Prose
 from ogive.derivations.documents.meaning.subjects import Subjects
+from ogive.derivations.documents.meaning.variables import without_name
 from ogive.derivations.documents.sources.flow import Flow
 from ogive.derivations.errors import OgiveError
 from ogive.derivations.papers import loading
@@ -56,6 +57,7 @@ class _Reader:
         self.rows = list(with_pi_as_parameter(list(with_labels_lowered(self.rows)), prose.section))
         self.rows += list(defined_in_words(self.rows, prose))
         self.context = Context(prose, facts_in(self.rows, prose), is_extracted)
+        self.context.descriptions += descriptions_in(self.rows, prose)
         self.statements = {id(row): list(self._statements(row)) for row in self.rows}
         self.left_sides: dict[Statement, LeftSide] = {}
         self.helpers: dict[Statement, Helper] = {}
@@ -92,14 +94,13 @@ class _Reader:
         lead = self.context.prose.lead(row.formula.at) if r"\begin" in row.text else ""
         named = conventions.named_in(lead) if lead else []
         is_information = any(each.arguments == ("parameter", "parameter") for _, each in named)
-        for statement in statements_of(row):
+        for statement in (without_name(each, self.context) for each in statements_of(row)):
             yield from (is_information and entries_of(statement, self.rows)) or [statement]
 
     def _find_names(self, statements: Sequence[Statement]) -> None:
         context = self.context
         text = " ".join(row.text for row in self.rows)
         context.numbered = {a + b for a, b in re.findall(r"([A-Za-z]+)_\{?([12])(?!\d)", text)}
-        context.descriptions += descriptions_in(self.rows)
         learn_descriptions(self.rows, context)
         for statement in statements:
             left, helper = left_side(statement, context), helper_of(statement, context.prose)
@@ -220,9 +221,7 @@ class _Reader:
         texts = list(_formulas(claims))
         define = self.context.defines.used_by(texts)
         named = set(re.findall(r"\w+", " ".join([*texts, *define.values()])))
-        needed = [
-            law for law in laws if law.name in named or not (only_needed or law.table.generic)
-        ]
+        needed = [law for law in laws if law.name in named or (law.members and not only_needed)]
         needed += [each for law in needed for each in law.foundations]
         tables: dict[str, DistributionTable] = {
             law.name: law.table for law in laws if law in needed

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 from ogive.derivations.documents.meaning.context import Attempt
+from ogive.derivations.documents.meaning.conventions import of_kind
 from ogive.derivations.documents.meaning.descriptions import described
 from ogive.derivations.documents.meaning.keywords import copy_number
 from ogive.derivations.documents.meaning.laws import Law, family_of, is_model_name
@@ -37,6 +38,12 @@ def owner_of(attempt: Attempt, mention: Mention | None, role: Role) -> Law:
         note_random(attempt, law, [label])
     attempt.laws[family or law.family] = law
     return law
+
+
+def baseline_of(attempt: Attempt) -> Law:
+    """The law that G stands for here."""
+    attempt.laws["G"] = _lettered(attempt, "G", Role(of_kind("cdf")))
+    return attempt.laws["G"]
 
 
 def of_sequence(parser: "Translator", role: Role) -> tuple[Law, dict[str, Fragment]] | None:

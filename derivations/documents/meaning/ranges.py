@@ -26,6 +26,7 @@ from ogive.derivations.papers.schema import DistributionTable
 POSITIVE, UNIT, ABOVE_ONE, COUNTS = "(0, inf)", "(0, 1)", "(1, inf)", "integer [1, inf)"
 
 _MOST_TRIED = 36
+_NO_ACCIDENT = 5e-4  # so near to 1, a total probability is unlikely to be so by chance
 _AT_ZERO = re.compile(r"[pPf](?:_\{?0|\(0)|= ?0 ?[)\]]")
 
 
@@ -92,7 +93,7 @@ def _why_unsound(law: Law, usual: _Ranges, definition: Definition) -> str:
         law.members[0].statement.row.formula.text
     ):
         return "its mass at 0 may be given apart"
-    if any(shapes.soundness(definition)):
+    if sum(shapes.soundness(definition)) > 1 or any(shapes.soundness(definition, _NO_ACCIDENT)):
         return "it is a distribution for only some values of its parameters"
     if not usual.support.is_stated and not any(each.table.generic for each in law.foundations):
         return "the document does not give the support"

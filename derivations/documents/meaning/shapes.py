@@ -29,22 +29,22 @@ def loaded(
     return loading.read_paper(table, name, name).distributions[name]
 
 
-def has_values(definition: Definition) -> bool:
-    """Whether it can be estimated at all: not if it has an integral or a series."""
+def has_values(definition: Definition, *, series: bool = False) -> bool:
+    """Whether it can be estimated: not with an integral, and with a series only sometimes."""
     binders = [node for node in tree.walk(_particular(definition).expression) if node.bound]
     is_finite = all(
-        node.op in ("sum", "product", "diff") and not tree.is_infinite(node.args[-1])
+        node.op in ("sum", "product", "diff") and (series or not tree.is_infinite(node.args[-1]))
         for node in binders
     )
     return is_finite and definition.kind in ("pdf", "pmf", "cdf", "sf")
 
 
-def soundness(definition: Definition) -> Iterator[bool]:
+def soundness(definition: Definition, tolerance: float = _TOLERANCE) -> Iterator[bool]:
     """Whether it is a distribution, at each of a few sets of parameters."""
     law = _particular(definition)
     for values in _draws(law):
         try:
-            yield _is_sound(law, values)
+            yield _is_sound(law, values, tolerance)
         except (Unknown, OverflowError):
             yield False
 
@@ -114,7 +114,7 @@ def _mapped(lower: Any, upper: Any, t: float) -> tuple[Any, Any]:
     return point, width * odds / (1 + odds) ** 2 * speed
 
 
-def _is_sound(law: Definition, values: Values) -> bool:
+def _is_sound(law: Definition, values: Values, tolerance: float) -> bool:
     formula, ends = _formula(law, values), _ends(law, values)
     if law.kind in ("cdf", "sf"):
         far = min(ends[1], 10**5)
@@ -130,12 +130,12 @@ def _is_sound(law: Definition, values: Values) -> bool:
     total = mass = 0.0
     for mass in _masses(formula, ends) if not law.is_discrete else map(formula, _integers(*ends)):
         total += float(mass)
-        if mass < -1e-20 or total > 1 + _TOLERANCE:
+        if mass < -1e-20 or total > 1 + tolerance:
             return False
-        if law.is_discrete and total > 1 - _TOLERANCE and 0 < mass < 1e-5:
+        if law.is_discrete and total > 1 - tolerance and 0 < mass < 1e-5:
             break
     tail = 5 * _MOST_TERMS * mass if law.is_discrete and math.isinf(ends[1]) else 0
-    return bool(total > 1 - _TOLERANCE - tail)
+    return bool(total > 1 - tolerance - tail)
 
 
 def _masses(density: Callable[[Any], Any], ends: tuple[Any, Any]) -> Iterator[Any]:

@@ -35,6 +35,8 @@ class Subjects:
     ) -> tuple[Readings, str]:
         """The readings about the nearest laws that explain all the symbols, and any doubt."""
         errors = []
+        if law and law.at < at and not law.is_aside:  # it takes up an earlier law again
+            self._current, self._since = law, at
         for laws, doubt in [([law], "")] if law else self._candidates(at, left):
             found: list[Readings] = []
             for each in laws:

@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 from ogive.derivations.documents.equations.statements import OTHERWISE, Piece
-from ogive.derivations.documents.meaning import calls, owners, quantities
+from ogive.derivations.documents.meaning import calls, owners, quantities, variables
 from ogive.derivations.documents.meaning.context import Attempt
 from ogive.derivations.documents.meaning.conventions import FUNCTION_WORDS
 from ogive.derivations.documents.meaning.helpers import Helper
@@ -107,10 +107,10 @@ class Translator(Lenient):
         return name + _BOUND * bool(is_free or is_parameter)
 
     @contextmanager
-    def binding(self, variables: Sequence[str], *limits: Fragment) -> Iterator[None]:
+    def binding(self, indices: Sequence[str], *limits: Fragment) -> Iterator[None]:
         if limits and self.names.bound.isdisjoint(limits[0].symbols | limits[1].symbols):
             self.attempt.limits.append((limits[0].text, limits[1].text))
-        with super().binding(variables, *limits):
+        with super().binding(indices, *limits):
             yield
 
     def is_whole(self, value: Fragment) -> bool:
@@ -143,6 +143,8 @@ class Translator(Lenient):
             if mention.name == "E" and (expectation := reader(self, mention, stream)):
                 return expectation
         if value := self._stand_in(mention.word):
+            return value
+        if value := variables.of_described(self, mention, stream):
             return value
         operand = stream.peek()
         value = probabilistic(self, mention.word, stream)

@@ -84,8 +84,10 @@ class Arithmetic:
     @contextmanager
     def knowing(self, **changes: Any) -> Iterator[None]:
         outer, self.names = self.names, replace(self.names, **changes)
-        yield
-        self.names = outer
+        try:
+            yield
+        finally:
+            self.names = outer
 
     @contextmanager
     def binding(self, variables: Sequence[str], *limits: Fragment) -> Iterator[None]:

@@ -6,10 +6,14 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True)
 class Law:
-    """The distribution of a random variable. `prefix` precedes its quantities, as in "ete."."""
+    """The distribution of a random variable. `prefix` precedes its quantities, as in "ete.".
+
+    `keywords` follow their arguments, as in "shape = k + 1".
+    """
 
     prefix: str = ""
     is_discrete: bool = False
+    keywords: str = ""
 
 
 @dataclass(frozen=True)

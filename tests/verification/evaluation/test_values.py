@@ -114,7 +114,7 @@ def test_a_ratio_too_close_to_1_to_be_seen_is_not_taken_for_1():
     [
         ("sum(1.5^j, j, 0, inf)", Divergent),
         ("sum(factorial(j)*1e-30^j, j, 0, inf)", Divergent),
-        ("sum(1e60^j/factorial(j), j, 0, inf)", Unresolved),
+        ("sum(1e60^j/factorial(j)/sqrt(j + 1), j, 0, inf)", Unresolved),
         ("integral(1/(1 + t), t, 0, inf)", Divergent),
         ("integral(exp(t/1000 - sqrt(t)), t, 0, inf)", Divergent),
         ("integral(sin(t), t, 0, inf)", Divergent),

@@ -1,5 +1,6 @@
 """Expectations, variances and probabilities of a random variable."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -25,6 +26,8 @@ _OPERATORS = {
     **dict.fromkeys(["Var", "var", "V"], "variance"),
     **dict.fromkeys(["P", "Pr", "Prob"], "probability"),
 }
+
+_QUANTITY = re.compile(r"@(\w+)(?:\(([^()]*)\))?")
 
 # The random variable until it is known which word binds it. No name can have this character.
 _X = fragments.symbol("\N{CURRENCY SIGN}")
@@ -108,11 +111,16 @@ class _Random:
 
     def __init__(self, parser: Arithmetic, law: Law, at: Token) -> None:
         self.parser, self.at = parser, at
-        self.prefix, self.is_discrete = law.prefix, law.is_discrete
+        self.prefix, self.is_discrete, self.keywords = law.prefix, law.is_discrete, law.keywords
 
     def _written(self, template: str, *arguments: Fragment) -> Fragment:
         """The template, in which @ marks each quantity."""
-        return self.parser.built_in(template.replace("@", self.prefix), self.at, *arguments)
+
+        def quantity(found: re.Match[str]) -> str:
+            inside = ", ".join(filter(None, (found[2], self.keywords)))
+            return self.prefix + found[1] + (f"({inside})" if inside else "")
+
+        return self.parser.built_in(_QUANTITY.sub(quantity, template), self.at, *arguments)
 
     def _expect(self, value: Fragment) -> Fragment:
         variable = self.parser.names.variable
