@@ -1,5 +1,6 @@
 """The checks that nobody has to ask for, on each definition of a paper."""
 
+import time
 from dataclasses import replace
 
 from ogive.derivations.papers import baselines
@@ -43,9 +44,9 @@ def _soundness(definition: Definition, seed: int, seconds: float) -> validity.So
     """A family over a general baseline must be a distribution over each law."""
     if not definition.instances:
         return validity.check(definition, seed, seconds)
-    overall = validity.Soundness(True, ())
+    overall, deadline = validity.Soundness(True, ()), time.thread_time() + seconds
     for laws, each in definition.instances:
-        sound = validity.check(each, seed, seconds / len(definition.instances))
+        sound = validity.check(each, seed, deadline - time.thread_time())
         named = (f"{name} is {baselines.description(law)}" for name, law in laws.items())
         which = " and ".join(named)
         sound = replace(sound, notes=tuple(f"{note}, where {which}" for note in sound.notes))

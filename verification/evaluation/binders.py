@@ -13,7 +13,6 @@ from ogive.verification.evaluation import sequences, shared
 from ogive.verification.evaluation.bodies import Body
 from ogive.verification.evaluation.closures import Builder, Frame, Machine, Thunk
 from ogive.verification.evaluation.derivatives import derivative
-from ogive.verification.evaluation.hypergeometric import Hypergeometric
 from ogive.verification.evaluation.running import running_integral, running_sum
 from ogive.verification.evaluation.terms import Terms
 from ogive.verification.numerics import limits, modes, roots
@@ -108,13 +107,9 @@ def _sum(machine: Machine, node: Node, frame: Frame) -> Thunk:
     is_fixed = not frame.owner(body.free - {name}).parent
     total = running_sum(terms) if frame.parent and is_fixed else partial(series.total, terms)
 
-    hypergeometric = Hypergeometric(machine, body, name, frame)
-
     def value() -> Number:
-        if math.isinf(start := _index(first())):
-            return 0
-        known = hypergeometric.total(lambda j: terms.at(j), int(start), stop := _index(last()))
-        return total(int(start), stop) if known is None else known
+        start = _index(first())
+        return 0 if math.isinf(start) else total(int(start), _index(last()))
 
     return _tabulated(machine, node, frame, value)
 

@@ -82,7 +82,6 @@ def algebraic_constants(node: Node, indices: frozenset[str]) -> list[Node] | Non
 
 
 def _arranged_sum(node: Node) -> Node:
-    node = _unguarded(node)
     body, *limits = node.args
     limits = list(map(arranged, limits))
     if any(not limit.free.isdisjoint(node.bound) for limit in limits):
@@ -103,21 +102,6 @@ def _arranged_sum(node: Node) -> Node:
             choice = Node("noted", (choice,), note)
         choices.append(choice)
     return call("orders", *choices) if len(choices) > 1 else choices[0]
-
-
-def _unguarded(node: Node) -> Node:
-    """A factor such as if(j + k >= 1, w, 0) only moves the start of a sum over j."""
-    body, lower, upper = node.args
-    factors = factors_of(body) if len(node.bound) == 1 and not tree.is_infinite(lower) else ()
-    for position, factor in enumerate(factors):
-        match factor:
-            case Node("if", (Node(">=", (left, right)), kept, other)) if other is ZERO:
-                form = linear(plus(left, negate(right)), *node.bound)
-                if form and form[0] is ONE:
-                    body = tree.mul(*factors[:position], kept, *factors[position + 1 :])
-                    start = call("max", lower, call("ceil", negate(form[1])))
-                    return node.with_args(body, start, upper)
-    return node
 
 
 def _renamed(binder: Node, taken: frozenset[str]) -> Node:
@@ -160,12 +144,27 @@ def _nested(body: Node, order: tuple[str, ...], limits: list[Node]) -> Node:
 
 
 def _hoisted(body: Node, index: str, limits: list[Node]) -> Node:
+    body, limits = _unguarded(body, index, limits)
     factors = [piece for factor in factors_of(body) for piece in factors_of(_flattened(factor))]
     inside = [factor for factor in factors if index in factor.free]
     outside = [factor for factor in factors if index not in factor.free]
     if not tree.is_infinite(limits[1]) and not inside:
         return bind("sum", index, body, *limits)
     return tree.mul(*outside, bind("sum", index, tree.mul(*inside), *limits))
+
+
+def _unguarded(body: Node, index: str, limits: list[Node]) -> tuple[Node, list[Node]]:
+    """A factor such as if(j + k >= 1, w, 0) only moves the start of a sum over j."""
+    factors = () if tree.is_infinite(limits[0]) else factors_of(body)
+    for position, factor in enumerate(factors):
+        match factor:
+            case Node("if", (Node(">=", (left, right)), kept, other)) if other is ZERO:
+                form = linear(plus(left, negate(right)), index)
+                if form and form[0] is ONE:
+                    start = call("first_from", limits[0], negate(form[1]))
+                    rest = tree.mul(*factors[:position], kept, *factors[position + 1 :])
+                    return rest, [start, limits[1]]
+    return body, limits
 
 
 def _flattened(factor: Node) -> Node:

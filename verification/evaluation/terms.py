@@ -16,6 +16,7 @@ from ogive.verification.evaluation import gauges
 from ogive.verification.evaluation.bodies import Body
 from ogive.verification.evaluation.closures import Frame, Machine, Thunk, cost
 from ogive.verification.evaluation.derivatives import factors_of, linear, plus
+from ogive.verification.evaluation.hypergeometric import Hypergeometric
 from ogive.verification.evaluation.ratios import Step, as_gammas, geometric_ratio, integer_form
 from ogive.verification.evaluation.summands import (
     algebraic_constants,
@@ -35,6 +36,9 @@ from ogive.verification.numerics.balls import (
 )
 from ogive.verification.numerics.effort import Table
 from ogive.verification.numerics.outcomes import NoValue, Singular
+from ogive.verification.numerics.sums.hypergeometric import Ratio
+
+_RATIO_WORK = 20
 
 
 class Terms:
@@ -116,6 +120,19 @@ class Terms:
             self.machine.tables[self] = state, Table(own)
         table: dict[int, Number] = self.machine.tables[self][1]
         return table
+
+    def ratio(self, first: int) -> Ratio | None:
+        if self._hypergeometric is None:
+            return None
+        self.machine.effort.spend(_RATIO_WORK)
+        try:
+            return self._hypergeometric.ratio(first)
+        except NoValue:
+            return None
+
+    @cached_property
+    def _hypergeometric(self) -> Hypergeometric | None:
+        return Hypergeometric.of(self._body, self._index, self.machine, self._parent)
 
     def last_nonzero(self) -> float:
         """The index after which a factor such as 1/Gamma(n - j) is always zero, or infinity."""

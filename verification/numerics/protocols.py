@@ -7,6 +7,7 @@ from typing import Any, Protocol
 
 from ogive.verification.numerics.balls import Function, Number
 from ogive.verification.numerics.effort import Effort
+from ogive.verification.numerics.sums.hypergeometric import Ratio
 
 
 class Evaluator(Protocol):
@@ -114,6 +115,9 @@ class Summand(Protocol):
 
     def stream(self, first: int, exactly: bool = ...) -> Callable[[int], Iterator[Number]]:
         """A function that gives so many more of the terms from index `first` on."""
+
+    def ratio(self, first: int) -> Ratio | None:
+        """That of the terms from this index on, if their form shows it."""
 
     def last_nonzero(self) -> float:
         """The index after which every term is zero, or infinity."""

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 
 from flint import ctx
 
-from ogive.derivations.language import tree
 from ogive.derivations.papers.claims import Claim
 from ogive.verification.numerics.balls import (
     as_fraction,
@@ -83,13 +82,12 @@ class Screen:
 
     def _sieve(self, trial: Trial) -> _Sieve:
         claim, work, deadline = self.inquiry.claim, 2 * trial.work + 1e5, self.inquiry.deadline
-        known: Known = {}
-        whole = attempt(claim, trial.point, _GOAL, work, deadline, known)
-        if not all(relation.args[1].free for relation in claim.relations):
-            return _Sieve(trial.point, whole.work, known)  # as in integral(...) = 1
-        printed = tuple(tree.call("=", each.args[1], each.args[1]) for each in claim.relations)
-        alone = attempt(replace(claim, relations=printed), trial.point, _GOAL, work, deadline)
-        return _Sieve(trial.point, alone.work, known)
+        # The reference is known already, unless the left is the printed side: integral(...) = 1.
+        has_reference = all(relation.args[1].free for relation in claim.relations)
+        known: Known = {trial.relation.args[0]: trial.left} if has_reference else {}
+        return _Sieve(
+            trial.point, attempt(claim, trial.point, _GOAL, work, deadline, known).work, known
+        )
 
     def _at(self, claim: Claim, sieve: _Sieve, point: Point, known: Known) -> Trial | None:
         claim = instance(claim, self.inquiry.law)

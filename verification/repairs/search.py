@@ -18,7 +18,7 @@ from ogive.verification.repairs.texts import Edit, is_quantity, parsed, printed_
 from ogive.verification.sampling import plans
 from ogive.verification.verdicts.examination import Inquiry, Record
 from ogive.verification.verdicts.explanations import patterns, regions
-from ogive.verification.verdicts.judge import judge
+from ogive.verification.verdicts.judge import confirms, judge
 from ogive.verification.verdicts.trials import BAD, Finding
 
 SECONDS = 30.0
@@ -26,6 +26,7 @@ SECONDS = 30.0
 _WORK = 1_600_000
 _LEAST_WORK = 400_000
 _READING_WORK = 10  # for each character of a statement, to read it and compile it
+_WASTE = 1_800_000  # a change that passes the screen, and is too dear to confirm, ends the search
 _MAX_FULL_CHECKS = 6
 _UNKNOWN = "unknown_constant"
 
@@ -67,10 +68,7 @@ def repair(
                 changed = paper.reread(
                     claim.id, candidate.states, where=candidate.where, define=candidate.define
                 )
-                remaining = deadline - time.thread_time()
-                if _restates(changed):
-                    continue
-                if judge(changed, f"{seed} afresh", remaining, explain=False).verdict == "holds":
+                if not _restates(changed) and confirms(changed, f"{seed} afresh", deadline, _WASTE):
                     return replace(candidate, states=" ".join(candidate.states.split()))
     return None
 

@@ -60,6 +60,7 @@ class Inquiry:
         self.passed: set[str] = set()  # the regions in which it was found right, by their words
         self.work = 0.0
         self.trusts_differences = False  # once a verdict no longer hangs on them
+        self.patience = math.inf  # the work that may yet go to points that prove too dear
         self.has_series = plans.has_series(claim)
         self._ops = {node.op for node in plans.nodes_of(claim)}
         self.goal = SURVEY if self.has_series or self._ops.intersection(_APPROXIMATE) else SHARP
@@ -192,6 +193,9 @@ class Inquiry:
         work *= self._dearness
         trial = attempt(claim or self.claim, point, goal, work, self.deadline, hasty=hasty)
         self.work += trial.work
+        self.patience -= trial.work * isinstance(trial.obstacle, TooMuchWork)
+        if self.patience < 0:
+            raise OutOfTime
         return trial
 
     def _examined(self, point: Point, goal: int, work: float) -> Trial:

@@ -26,6 +26,16 @@ def judge(
     return examine(claim, seed, seconds, explaining=seconds * explain)[0]
 
 
+def confirms(claim: Claim, seed: int | str, deadline: float, patience: float) -> bool:
+    """Whether it holds. OutOfTime also ends a trial that wastes more work than `patience`."""
+    inquiries = [Inquiry(claim, seed, deadline, law) for law in instances.laws(claim)]
+    for inquiry in inquiries:
+        inquiry.patience = patience
+    if not _gathered(inquiries):
+        raise OutOfTime
+    return _overall(inquiries)[0].verdict == "holds"
+
+
 def examine(
     claim: Claim, seed: int | str, seconds: float, *, explaining: float
 ) -> tuple[ClaimResult, Inquiry]:

@@ -62,6 +62,8 @@ def _bernoulli(index: Number) -> Number:
 RULES = (
     Rule("floor(z)", _floor, z="0"),
     Rule("ceil(z)", lambda z: -_floor(-z), z="0"),
+    # The first index of a sum that is not below a bound. A ceil would pass for an oscillation.
+    Rule("first_from(first, bound)", lambda first, bound: max(first, -_floor(-bound))),
     Rule("sign(z)", "if(z < 0, -1, if(z > 0, 1, 0))"),
     Rule("rf(z, n)", _rising, 30, n="this*digamma(z + n)"),
     Rule("fac2(n)", _double_factorial, 30),

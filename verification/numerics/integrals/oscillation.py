@@ -128,6 +128,9 @@ class _Waves:
     def end(self, n: int) -> End:
         return self._end(self._place(n, self.origin, 1))
 
+    def ratio(self, first: int) -> None:
+        return None
+
     def stream(self, first: int, exactly: bool = False) -> Callable[[int], Iterator[Number]]:
         """Waves that do not cancel in pairs leave a drift, which takes more bits to extrapolate."""
         goal = self.machine.effort.goal

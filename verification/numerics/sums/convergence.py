@@ -14,6 +14,7 @@ from flint import arb, ctx
 from ogive.verification.numerics.balls import Number, accuracy, ball, log_sum, magnitude, real, sign
 from ogive.verification.numerics.outcomes import Divergent, NoValue, Suspect, Unresolved
 from ogive.verification.numerics.protocols import Evaluator, Summand
+from ogive.verification.numerics.sums.hypergeometric import Decay
 
 _FAR_BITS, FARTHEST = 128, 6000
 NEAR, FAR = 2**64, 2**_FAR_BITS
@@ -27,17 +28,25 @@ _PROBE_WORK = 12_000
 class Asymptote:
     """How terms behave at a huge index."""
 
-    size: float  # of the term at FAR
+    size: float | None  # of the term at FAR; none if it was their form that showed this
     rate: float  # the size of the ratio of successive terms
     drift: float  # how much `rate` rose between NEAR and FAR
     exponent: float  # p, where terms are like j^-p
     sign: int  # of the ratio, or 0 if that is not a real number of steady sign
+
+    @staticmethod
+    def of(decay: Decay) -> "Asymptote":
+        rate = decay.rate - decay.order * _FAR_BITS
+        exponent = -rate * FAR if rate else decay.exponent
+        return Asymptote(None, rate, -decay.order * _FAR_BITS / 2, exponent, decay.sign)
 
     @property
     def is_algebraic(self) -> bool:
         return abs(self.rate) < _SETTLED and abs(self.exponent) < 1e6
 
     def check_convergence(self, terms: Summand) -> None:
+        if self.size is None:
+            return
         if self.exponent < _SETTLED:
             fault = "do not tend to 0"
         elif self.sign > 0 and self.exponent < 1 + _SETTLED:
@@ -77,6 +86,8 @@ class Asymptote:
         A factor such as exp(-j/10^100) is invisible at FAR, yet it cuts off a slow tail.
         """
         bits = math.ceil(min(wanted, FARTHEST))
+        if self.size is None:
+            return max(bits, _FAR_BITS // 2)
         if bits <= _FAR_BITS // 2 or terms.hides_a_rate():
             return _FAR_BITS // 2
         size = _farthest_size(terms, bits)

@@ -5,10 +5,18 @@ from contextlib import nullcontext, suppress
 
 from flint import ctx
 
-from ogive.verification.numerics.balls import Number, accuracy, magnitude, uncertainty, widened
+from ogive.verification.numerics.balls import (
+    Number,
+    accuracy,
+    is_zero,
+    magnitude,
+    uncertainty,
+    widened,
+)
 from ogive.verification.numerics.outcomes import Imprecise, NoValue, Unresolved
 from ogive.verification.numerics.protocols import Summand
 from ogive.verification.numerics.sums import acceleration, convergence, long_ranges, ripples
+from ogive.verification.numerics.sums.hypergeometric import Ratio
 from ogive.verification.numerics.sums.partial_sums import MAX_TERMS, WINDOW, PartialSums
 from ogive.verification.numerics.sums.trends import Outlook
 
@@ -16,13 +24,17 @@ MAX_EXACT_TERMS = 48
 
 # So many terms cost more than an integral.
 _MANY = 2000
+_FEW = 3
 
 
 def total(terms: Summand, first: int, last: float) -> Number:
     """The sum from `first` to `last`, which may be infinite."""
     last = min(last, terms.last_nonzero())
+    ratio = terms.ratio(first) if last - first > _FEW else None
+    if ratio and (value := _by_ratio(terms, ratio, first, last)) is not None:
+        return value
     if last == math.inf:
-        return _Series(terms, first).value()
+        return _Series(terms, first, ratio).value()
     count = max(0, int(last) - first + 1)
     if count > _MANY and (value := long_ranges.total(terms, first, last)) is not None:
         return value
@@ -32,22 +44,33 @@ def total(terms: Summand, first: int, last: float) -> Number:
         return sum(terms.stream(first, exactly=count <= MAX_EXACT_TERMS)(count))
 
 
+def _by_ratio(terms: Summand, ratio: Ratio, first: int, last: float) -> Number | None:
+    with suppress(NoValue):
+        multiple = ratio.total(last - first, terms.machine.effort)
+        # After a first term that is 0, the ratio says nothing of the others.
+        if multiple is not None and not is_zero(start := terms.at(first)):
+            return start * multiple
+    return None
+
+
 class _Series:
-    def __init__(self, terms: Summand, first: int) -> None:
+    def __init__(self, terms: Summand, first: int, ratio: Ratio | None) -> None:
         self.terms, self.first = terms, first
         self.effort, tables = terms.machine.effort, terms.machine.tables
         self.effort.estimated = True
         self.phases = ripples.lasting_phases(terms)
         window = ripples.window(terms, self.phases, first + 1) if self.phases else WINDOW
         self.sums = PartialSums(terms, first, window)
-        self.asymptote = guided = None
-        if not (self.phases or (terms, "out of reach") in tables):
+        decay = ratio.decay if ratio and not self.phases else None
+        self.is_plain = bool(ratio and decay and ratio.is_plain)
+        self.asymptote, guided = decay and convergence.Asymptote.of(decay), None
+        if not (decay or self.phases or (terms, "out of reach") in tables):
             self.asymptote = convergence.asymptote(terms.machine, terms.at)
         if terms.is_nested and not self.asymptote:
             tables[terms, "out of reach"] = True
             guided = convergence.asymptote(terms.machine, terms.guide)
         self.outlook = Outlook(self.sums, self.asymptote or guided)
-        self.may_integrate = terms.curve is not None
+        self.may_integrate = True
         self.decays = self.asymptote is not None  # as far terms show, once they are checked
 
     def value(self) -> Number:
@@ -59,7 +82,7 @@ class _Series:
             return value
         terms, sums = self.terms, self.sums
         onset = max(terms.onset(), self.first, 0)
-        if terms.curve and terms.may_have_humps:
+        if not self.is_plain and terms.may_have_humps and terms.curve:
             onset = max(onset, long_ranges.last_feature(terms, terms.curve, self.first))
         onset = math.ceil(onset)
         if onset - self.first > _MANY and (value := self._integrated()) is not None:
