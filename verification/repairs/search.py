@@ -26,7 +26,7 @@ SECONDS = 30.0
 _WORK = 1_600_000
 _LEAST_WORK = 400_000
 _READING_WORK = 10  # for each character of a statement, to read it and compile it
-_WASTE = 1_800_000  # a change that passes the screen, and is too dear to confirm, ends the search
+_WASTE = 1_200_000  # a change that passes the screen, and is too dear to confirm, ends the search
 _MAX_FULL_CHECKS = 6
 _UNKNOWN = "unknown_constant"
 

@@ -85,8 +85,11 @@ def _polygamma(order: Number, z: Number) -> Number:
 def _lowergamma(a: Number, z: Number) -> Number:
     if balls.is_infinite(z) and z > 0:
         return gamma(a)
-    if type(ball(a)) is type(ball(z)) is arb and a > 0 and ctx.prec // 2 < z < 2 * a:
-        return _lowergamma_by_terms(moderate(a)[0], ball(z))
+    if type(ball(a)) is type(ball(z)) is arb and a > 0:
+        if ctx.prec // 2 < z < 2 * a:
+            return _lowergamma_by_terms(moderate(a)[0], ball(z))
+        if z > 2 * a + 32:  # the upper one is small, and Arb has it much sooner
+            return gamma(a) - _uppergamma(a, z)
     return in_plane("gamma_lower", z, off_pole(a, "lowergamma"))
 
 
