@@ -34,10 +34,10 @@ Parameter = str | tuple[str, int]
 
 
 class Reference:
-    """Each value is good to 25 digits; where that cannot be vouched for, NoValue is raised."""
+    """Each value is good to these `bits`; where that cannot be vouched for, NoValue is raised."""
 
-    def __init__(self, definition: Definition) -> None:
-        self.definition = definition
+    def __init__(self, definition: Definition, bits: int = BITS) -> None:
+        self.definition, self.bits = definition, bits
 
     def value(self, quantity: str, x: Any, parameters: Mapping[str, Any]) -> mpmath.mpf:
         """A pointwise quantity inside the support, its logarithm, `quantile` or `isf`."""
@@ -57,14 +57,14 @@ class Reference:
         # A derivative that is exactly zero would otherwise be chased to the very last precision.
         for most in (_ENOUGH_FOR_ZERO, _MOST_PRECISION) if by else (_MOST_PRECISION,):
             try:
-                value = real(finite(evaluate(formula, values, Effort(BITS + 16, _WORK), most)))
+                value = real(finite(evaluate(formula, values, Effort(self.bits + 16, _WORK), most)))
             except Imprecise:
                 continue
             if by and may_be_zero(value) and magnitude(value) < -3322:
                 return mpmath.mpf(0)
-            if accuracy(value) >= BITS:
+            if accuracy(value) >= self.bits:
                 return as_mpf(value)
-        raise Imprecise(f"the {quantity} cannot be computed to 25 digits here")
+        raise Imprecise(f"the {quantity} cannot be computed to {int(0.301 * self.bits)} digits here")
 
 
 @cache
