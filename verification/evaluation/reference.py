@@ -64,7 +64,9 @@ class Reference:
                 return mpmath.mpf(0)
             if accuracy(value) >= self.bits:
                 return as_mpf(value)
-        raise Imprecise(f"the {quantity} cannot be computed to {int(0.301 * self.bits)} digits here")
+        raise Imprecise(
+            f"the {quantity} cannot be computed to {int(0.301 * self.bits)} digits here"
+        )
 
 
 @cache

@@ -178,17 +178,19 @@ def _flattened(factor: Node) -> Node:
 
 
 def _gamma_integral(node: Node) -> Node | None:
-    """The integral of x^a*exp(-b*x) from 0, which a proof may print in each of many terms."""
+    """The integral of (c*x)^a*exp(-b*x) from 0, which a proof may print in each of many terms."""
     body, lower, upper = node.args
     (name,) = node.bound
-    x = tree.symbol(name)
-    shape, rate, constants = ONE, ZERO, []
+    shape, rate, constants, scales = ONE, ZERO, [], []
     for factor in factors_of(body):
         base, power = factor.args if factor.op == "pow" else (factor, ONE)
         if name not in factor.free:
             constants.append(factor)
-        elif base is x and name not in power.free:
+        elif name not in power.free and (form := linear(base, name)) and form[1] is ZERO:
             shape = plus(shape, power)
+            if form[0] is not ONE:
+                scales.append(form[0])
+                constants.append(raised(form[0], power))
         elif factor.op == "exp" and (form := linear(factor.args[0], name)):
             rate = plus(rate, negate(form[0]))
             constants.append(call("exp", form[1]))
@@ -199,7 +201,7 @@ def _gamma_integral(node: Node) -> Node | None:
     area = (
         call("Gamma", shape) if upper is INFINITY else call("lowergamma", shape, times(rate, upper))
     )
-    valid = call("and", *(call(">", each, ZERO) for each in (shape, rate, upper)))
+    valid = call("and", *(call(">", each, ZERO) for each in (shape, rate, upper, *scales)))
     return call("shortcut", valid, times(*constants, area, raised(rate, negate(shape))), node)
 
 

@@ -134,9 +134,12 @@ def refinable(f: Function, a: Number, b: Number) -> End:
 
 
 def _within_noise(f: Function, centre: Number, radius: Number, bracket: Number) -> Number:
-    """The least ball about `centre` at whose ends the signs are certain."""
-    while radius < bracket.rad():
+    """Nearly the least ball about `centre`, from `radius` up, with certain signs at its ends."""
+    best, small, large = bracket, magnitude(radius) - 4, magnitude(bracket.rad())
+    while radius < bracket.rad() and large - small > 4:
         if f((centre - radius).mid()) * f((centre + radius).mid()) < 0:
-            return centre + arb(0, radius * 1.001)
-        radius *= 16
-    return bracket
+            best, large = centre + arb(0, radius * 1.001), magnitude(radius)
+        else:
+            small = magnitude(radius)
+        radius = arb((1, round((small + large) / 2)))
+    return best

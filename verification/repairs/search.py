@@ -128,10 +128,15 @@ class _Search:
             yield from (each for each in narrowed if not counts.isdisjoint(each.where))
 
     def _lacks_only_a_condition(self) -> bool:
-        """Whether it is wrong only where a quantity does not exist, which no edit can mend."""
+        """Whether it is wrong only where a side has no value, which no edit can mend.
+
+        A series with a slip in it may yet be right where an integer exponent cuts it short.
+        """
         bad = [trial for trial in self.inquiry.trials if trial.finding in BAD]
-        is_absent = all(isinstance(trial.left, Nonexistent) for trial in bad)
-        return bool(bad) and is_absent and bool(self.inquiry.found(Finding.AGREES))
+        good = self.inquiry.found(Finding.AGREES)
+        if not all(isinstance(trial.left, Nonexistent) for trial in bad):
+            good = [trial for trial in good if self.inquiry.is_generic(trial.point)]
+        return bool(bad and good) and all(trial.lacks_a_value for trial in bad)
 
     def _edits(self) -> Iterator[tuple[str | None, Edit | None]]:
         for kind in Editor.KINDS:

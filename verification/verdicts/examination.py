@@ -206,6 +206,12 @@ class Inquiry:
             return trial
         if self.trusts_differences and (_is_glaring(trial) or trial.finding is Finding.DOUBTFUL):
             return trial
+        if (
+            trial.finding is Finding.DOUBTFUL
+            and trial.lacks_a_value
+            and self.found(Finding.DIVERGES)
+        ):
+            return trial  # it is known already that a side may have no value
         if trial.estimated and not isinstance(trial.obstacle, Unresolved):
             trial = self._repeated(trial, goal + 12, 4 * work)
         if trial.finding is Finding.DIFFERS and self._misses_mass(point):

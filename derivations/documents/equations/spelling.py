@@ -69,6 +69,7 @@ _REWRITINGS = [
     (r"\\beta ?(?=\([^()=]*;[^()=]*,[^()=]*\))", " B"),
     (r"\\(?:mathrm|operatorname|text)\{logit\} ?\((\\?\w+)\)", r"\\log(\\frac{\1}{1 - \1})"),
     # Calculus and probability
+    (r"\^([A-Za-z])(?=[A-Za-z])", r"^{\1}"),
     (r"(\]_(?:\w|\{[^{}]*\})\^(?:\w|\{[^{}]*\})) ?d[tuxyz](?= ?(?:$|\\\\|[-+=]))", r"\1"),
     (r"\\partial ?\^ ?(?:2|\{2\}) ?(\\?[A-Za-z]+) ?\}(?! ?\{)", r"\\partial \1^2}"),
     (r"\\int_\{?\\mathbb\{R\}\}?(?! ?\^)", r"\\int_{-\\infty}^{\\infty}"),

@@ -46,6 +46,7 @@ LETTERS = {kind: frozenset(row["letters"].split()) for kind, row in _TABLE["argu
 RANGES: dict[str, str] = {kind: row["range"] for kind, row in _TABLE["arguments"].items()}
 FUNCTION_WORDS: dict[str, str] = _TABLE["functions"]
 WORDS = {name: re.compile(text, re.IGNORECASE) for name, text in _TABLE["words"].items()}
+DRAWING_REACH = 300  # characters of prose from a word for simulation to its formula
 
 
 def of_kind(kind: str) -> Quantity:

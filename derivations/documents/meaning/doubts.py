@@ -60,7 +60,8 @@ def check(reading: Reading, left: LeftSide | None) -> None:
         and not (_OF_SAMPLE.search(first.text) or "x[" in first.text)
     ):
         raise Unreadable("it is about a sample, and is no likelihood")
-    if left is None and last.text == "0" and len(sides) == 2 and not _BINDER.search(first.text):
+    is_identity = _BINDER.search(first.text) and not attempt.has_sample
+    if left is None and last.text == "0" and len(sides) == 2 and not is_identity:
         raise Unreadable("it is an equation to be solved")
     if left is None and not is_about_law(reading) and not reading.decimal:
         if (

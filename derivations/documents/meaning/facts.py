@@ -151,6 +151,7 @@ def joined(facts: Iterable[Fact | None]) -> Fact:
 def facts_in(rows: Sequence[Row], prose: Prose) -> list[Fact]:
     """The ranges and values that the prose gives, and any display that is only a range."""
     found = []
+    cells = {prose.sentence(row.formula.at) for row in rows if row.formula.caption}
     for row in (row for row in rows if len(row.text) < _MAX_LENGTH):
         at, is_inline = row.formula.at, row.formula.kind != "display"
         signs = scanning.split(row.text, RELATION)[1]
@@ -160,6 +161,7 @@ def facts_in(rows: Sequence[Row], prose: Prose) -> list[Fact]:
         if fact:
             clause = re.split(r"[;:]|\bwhere\b|\bwith\b", prose.clause(at))[-1]
             is_conditional = bool(WORDS["conditional"].search(clause[-40:]))
+            is_conditional |= is_inline and prose.sentence(at) in cells and clause == f"{INLINE} ,"
             found.append(replace(fact, at=at, is_conditional=is_conditional))
     return found
 

@@ -22,6 +22,10 @@ from ogive.derivations.documents.sources.flow import DISPLAY
 from ogive.derivations.errors import OgiveError
 from ogive.derivations.latex.reading.tokens import spelling
 
+_APPLIED = re.compile(
+    r"(?<![A-Za-z\\])([FGHfgh])\}?(?:\^\S+?)? ?(?:\\left)?\( ?[a-z] ?(?:[,;)|]|\\right)"
+)
+
 
 class _SelfReference(Unreadable):
     """The formula is written with functions of its own distribution."""
@@ -154,6 +158,7 @@ def _draft(
     for used in attempt.laws.values():
         is_other_model = is_model_name(used.label) and used.label != role.label
         is_own = used.family == family if family else used.family != "G"
+        is_own = is_own and not (used.table.generic and is_model_name(role.label))
         if is_own and not (is_other_model and formula.symbols - {"x", *used.parameters}):
             raise _SelfReference("it refers to its own distribution")
     own = formula.symbols - {"x"}
@@ -188,7 +193,8 @@ def _parameters_near(statement: Statement, context: Context) -> set[str]:
     section = context.prose.section(statement.at)
     facts = context.facts_within(section.start, section.end)
     names = {name for fact in facts for name in fact.symbols if ranges.domain_from(name, [fact])}
-    names.update(name for at, name in context.letters if section.start <= at < statement.at)
+    alone = {name for at, name in context.letters if section.start <= at < statement.at}
+    names.update(alone.difference(_APPLIED.findall(statement.row.text)))  # as in "a baseline G"
     names.update(name for law in context.laws.before(statement.at) for name in law.parameters)
 
     def is_defined(name: str) -> bool:

@@ -23,6 +23,8 @@ _IMPLICIT = re.compile(r"\\int|(?<![A-Za-z])(?:\\mathbb)?[EP][(\[]")
 _IS = re.compile(
     r"\s*(?:is|be|equals|denotes)(?: the constant| defined (?:as|by)| given by| equal to)?\s*"
 )
+# The display is the main clause that follows these.
+_PREAMBLE = re.compile(rf"Also|(?:With|\w+ing) [^■]*{INLINE}[^■]*[,:](?: ■)*$")
 _CONNECTIVE = re.compile(
     r"(?:[\s,:§■]|and|for(?: (?:each|all|any|brevity|convenience|simplicity))?|respectively)*"
 )
@@ -92,8 +94,11 @@ def is_declared(statement: Statement, prose: Prose) -> bool:
     if not words or re.search(r"\b(?:we|can|be|to) write$", lead[: words[-1].end()]):
         return False
     between = lead[words[-1].end() :]
-    if statement.row.formula.kind == "display" and between.strip() == INLINE:
-        return False  # the word has had its formula, and no comma leads on
+    if statement.row.formula.kind == "display":
+        if between.strip() == INLINE:
+            return False  # the word has had its formula, and no comma leads on
+        if _PREAMBLE.match(lead) and not words[-1].start():
+            return False
     is_further = words[-1][0].lower() in ("where", "let", "here") and re.search(
         r"\band ?$", between
     )

@@ -16,13 +16,14 @@ from ogive.derivations.latex.reading.tokens import Tokens, has, spelling, split,
 if TYPE_CHECKING:
     from ogive.derivations.documents.meaning.translator import Translator
 
+_PAIR = re.compile(r"X ?[<>] ?Y|Y ?[<>] ?X|^(?=.*_\{?X)(?=.*_\{?Y)")
+
 
 def keywords_of(parser: "Translator", role: Role, law: Law) -> dict[str, Fragment]:
     """The parameters to which a list in the bracket gives other values."""
     attempt, names = parser.attempt, [symbol_of(each) for each in role.listed]
     if number := copy_number(attempt, role.label):
-        own = [name for name in law.parameters if name + number in attempt.context.numbered]
-        return {name: fragments.symbol(name + number) for name in own}
+        return of_copy(attempt, law, number)
     if "" in names and names == law.listed:
         return {}
     if role.quantity.is_of_sample and not any(map(_is_a_value, role.listed)):
@@ -58,11 +59,25 @@ def keywords_of(parser: "Translator", role: Role, law: Law) -> dict[str, Fragmen
 
 
 def copy_number(attempt: Attempt, label: str) -> str:
-    """The 1 of f_1 or f_{X_1}, where the document has parameters such as alpha_1."""
-    number = re.fullmatch(r"(?:[A-Z]_)?([12])", label)
-    own = attempt.owner.parameters if attempt.owner else []
-    is_copy = number and any(name + number[1] in attempt.context.numbered for name in own)
-    return number[1] if number and is_copy else ""
+    """The 1 of f_1 or f_{X_1}, where the document has parameters such as alpha_1.
+
+    In a formula with both X and Y, either may be the first.
+    """
+    owner, text = attempt.owner, attempt.statement.row.text
+    if owner is None or any(law.label == label for law in attempt.context.laws.found):
+        return ""
+    if number := re.fullmatch(r"(?:[A-Z]_)?([12])", label):
+        return number[1] if of_copy(attempt, owner, number[1]) else ""
+    is_pair = label in ("X", "Y") and _PAIR.search(text)
+    if not (is_pair and all(of_copy(attempt, owner, each) for each in "12")):
+        return ""
+    is_swapped = attempt.choices.either("copies", "", "Y as the first of the two variables")
+    return "1" if (label == "X") != is_swapped else "2"
+
+
+def of_copy(attempt: Attempt, law: Law, number: str) -> dict[str, Fragment]:
+    own = [name for name in law.parameters if name + number in attempt.context.numbered]
+    return {name: fragments.symbol(name + number) for name in own}
 
 
 def _places(listed: Sequence[Tokens], law: Law) -> dict[str, Tokens]:

@@ -8,7 +8,7 @@ from ogive.derivations.documents.equations.rows import Row
 from ogive.derivations.documents.equations.statements import Statement
 from ogive.derivations.documents.meaning import conventions, notation
 from ogive.derivations.documents.meaning.context import Context
-from ogive.derivations.documents.meaning.conventions import LETTERS, WORDS, Quantity
+from ogive.derivations.documents.meaning.conventions import DRAWING_REACH, LETTERS, WORDS, Quantity
 from ogive.derivations.documents.meaning.helpers import is_declared
 from ogive.derivations.documents.meaning.mentions import Mention, as_left_side, lone, symbol_of
 from ogive.derivations.documents.meaning.notation import Role
@@ -50,7 +50,9 @@ def left_side(statement: Statement, context: Context) -> LeftSide | None:
     named = _named(statement, context)
     if not statement.signs:
         return _in_words(statement, named, context)
-    found = None
+    found = _as_variate(statement, named, context)
+    if found:
+        return found
     is_helper = is_declared(statement, context.prose)
     for position, side in enumerate(statement.sides[:-1]):
         mention = lone(as_left_side(side[0].value)) if len(side) == 1 else None
@@ -59,14 +61,37 @@ def left_side(statement: Statement, context: Context) -> LeftSide | None:
             if mention
             else []
         )
+        if mention and position and not (roles or is_helper):
+            usual = context.notation.roles(mention, statement.at) if not mention.power else []
+            roles = [role for role in usual if role.quantity in named and role.takes_bracket]
         is_plain = roles and all(
             len(each) <= 3 and "=" not in spelling(each) for each in roles[0].listed
         )
         # In p_n = P(N = n) = ... or F(x) = F(x; a, b) = ..., the later name says more.
         is_better = found and roles and found.kind and roles[0].quantity.kind == found.kind
+        # In "the quantile is mu = Q(u) = ...", the first side only gives it a further name.
+        is_meant = found and roles and not found.is_named and roles[0].quantity in named
+        is_better = is_better or (is_meant and not roles[0].doubt)
         if roles and (not position or (is_better and is_plain) or (not found and roles[0].label)):
             found = LeftSide(roles, mention, position, roles[0].quantity in named)
     return found
+
+
+def _as_variate(statement: Statement, named: list[Quantity], context: Context) -> LeftSide | None:
+    """The x = ... that turns a uniform u into a value of the law."""
+    mention, quantile = lone(statement.sides[0][0].value), conventions.of_kind("quantile")
+    is_variable = (
+        mention and mention.shown in tuple("xXtTyY") and not (mention.bracket or mention.power)
+    )
+    if not is_variable or quantile in named or statement.row.formula.kind != "display":
+        return None
+    has_level = re.search(r"(?<![A-Za-z\\])[uU](?![A-Za-z])", statement.sides[-1][0].value)
+    is_drawn = WORDS["drawing"].search(context.prose.before(statement.at, DRAWING_REACH))
+    return (
+        LeftSide([notation.without_arguments(quantile)], mention)
+        if has_level and is_drawn
+        else None
+    )
 
 
 def _roles(
@@ -110,7 +135,8 @@ def _roles(
         if not described:
             return [role for role in roles if role.quantity.kind in ("pdf", "cdf", "sf", "pmf")]
         named = described
-    roles = context.notation.roles_of_left_side(mention, statement.at, named)
+    titled = [each for _, each in conventions.named_in(context.prose.section(statement.at).title)]
+    roles = context.notation.roles_of_left_side(mention, statement.at, named, titled)
     if letters and not letters[0]:  # Var(log X) is not the variance
         roles = [role for role in roles if role.takes_bracket]
     is_defined = any(each.is_declared for each in context.helpers.named(mention.name))
@@ -175,4 +201,7 @@ def learn_descriptions(rows: Iterable[Row], context: Context) -> None:
             named and named[0].kind in ("pdf", "cdf") and mention.name not in tuple("fFgGhH")
         )
         if named and not (is_standard or is_of_other):
-            context.notation.learn_from_words(mention, context.prose.sentence(at).start, named)
+            start = context.prose.sentence(at).start
+            # A typed phi may be either of TeX's two.
+            for name in [mention.name] + ["varphi"] * (row.text == "\N{GREEK SMALL LETTER PHI}"):
+                context.notation.learn_from_words(replace(mention, name=name), start, named)

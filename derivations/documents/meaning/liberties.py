@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from ogive.derivations.documents.meaning.conventions import WORDS
+from ogive.derivations.documents.meaning.conventions import DRAWING_REACH, WORDS
 from ogive.derivations.documents.meaning.laws import Law
 from ogive.derivations.documents.meaning.readings import Reading
 
@@ -56,7 +56,9 @@ def _with_shape(reading: Reading, law: Law) -> Iterator[Liberty]:
         yield Liberty("where the formula falls within the support", given=(inside,))
     call = re.fullmatch(r"(\w+)\((.*)\)", left)
     prose, at = reading.attempt.context.prose, reading.attempt.statement.at
-    is_drawn = WORDS["drawing"].search(prose.text[prose.sentence(at).start : prose.reach(at)])
+    is_drawn = WORDS["drawing"].search(
+        prose.before(at, DRAWING_REACH) + prose.text[at : prose.reach(at)]
+    )
     if call and call[1] == "quantile" and is_drawn:
         remark = f"1 - {call[2]} for {call[2]}, which is as uniform"
         yield Liberty(remark, _with_left(reading, f"quantile(1 - {call[2]})"))

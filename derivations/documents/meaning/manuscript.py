@@ -24,7 +24,7 @@ from ogive.derivations.documents.meaning.helpers import (
     helper_of,
     is_declared,
 )
-from ogive.derivations.documents.meaning.laws import Law
+from ogive.derivations.documents.meaning.laws import Law, family_of
 from ogive.derivations.documents.meaning.left_sides import LeftSide, learn_descriptions, left_side
 from ogive.derivations.documents.meaning.lenient import Unreadable
 from ogive.derivations.documents.meaning.prose import Prose
@@ -129,12 +129,20 @@ class _Reader:
                 law = founding.law_of(statement, left, self.context)
                 if law:
                     self.laws[statement] = law
-                elif not self._is_shown(statement.row) or is_declared(statement, prose):
+                elif not self._is_shown(statement.row) or (
+                    is_declared(statement, prose) and not self._restates(statement, left)
+                ):
                     self._keep_as_helper(statement)
         self.context.laws.found.sort(key=lambda law: law.at)
         for law in self.context.laws.found:
             if not law.problem:
                 founding.prefer_cdf(law, self.context)
+
+    def _restates(self, statement: Statement, left: LeftSide) -> bool:
+        """Whether its letter is that of an earlier law, which it must not replace."""
+        family = family_of(left.mention.name, left.kind) if left.mention else ""
+        earlier = self.context.laws.before(statement.at)
+        return family == "F" and any(law.family == family and not law.problem for law in earlier)
 
     def _keep_as_helper(self, statement: Statement) -> None:
         helper = helper_of(statement, self.context.prose)

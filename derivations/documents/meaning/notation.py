@@ -61,9 +61,12 @@ class Notation:
         return max((each.at for each in self._lessons_on(mention, at)), default=-1)
 
     def roles_of_left_side(
-        self, mention: Mention, at: int, named: Sequence[Quantity]
+        self, mention: Mention, at: int, named: Sequence[Quantity], titled: Sequence[Quantity]
     ) -> list[Role]:
-        """The same for a symbol whose sentence has `named` some quantities. This is remembered."""
+        """The same for a symbol whose sentence has `named` some quantities. This is remembered.
+
+        Those that are `titled` in its heading only confirm a likely symbol.
+        """
         usual, likely = self.roles(mention, at), _by_symbol(mention, "likely")
         worded = [role for each in named if (role := _fitted(mention, each))]
         worded = [
@@ -81,6 +84,10 @@ class Notation:
         letter = symbol_of(mention.entries[0]) if mention.entries else "x"
         if letter not in LETTERS["point"] and any(not role.quantity.kind for role in worded):
             usual = [role for role in usual if role.quantity.arguments != ("point",)]
+        if worded and any(each[0].is_bracket for each in mention.indices):  # as in mu_[r]
+            usual = []
+        if not (roles or usual or worded):
+            roles = [role for role in likely if _is_among(role.quantity, titled)]
         if not roles and usual:
             roles, extra = usual, [role for role in worded if not role.quantity.kind]
             if named and not any(each.means for each in named):
@@ -200,8 +207,13 @@ def _fitted(mention: Mention, quantity: Quantity, literal: str = "") -> Role | N
     if entries and not takes_bracket and symbol_of(entries[0]) in LETTERS["point"] | {"p", "u"}:
         return None
     name = spelling(indices[0]) if indices else label
-    listed = tuple(entries) if takes_bracket else ()
+    listed = tuple(map(_unsquared, entries)) if takes_bracket else ()
     return Role(quantity, tuple(arguments), name, listed, takes_bracket)
+
+
+def _unsquared(entry: Tokens) -> Tokens:
+    """A list of parameters may name sigma by its square."""
+    return entry[:1] if spelling(entry) in ("sigma^2", "tau^2", "s^2") else entry
 
 
 def _suits(pool: Sequence[Tokens], kind: str, is_bracket: bool) -> bool:

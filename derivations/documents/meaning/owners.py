@@ -10,7 +10,7 @@ from ogive.derivations.documents.meaning.descriptions import described
 from ogive.derivations.documents.meaning.keywords import copy_number
 from ogive.derivations.documents.meaning.laws import Law, family_of, is_model_name
 from ogive.derivations.documents.meaning.lenient import Unreadable
-from ogive.derivations.documents.meaning.mentions import NOWHERE, Mention, symbol_of
+from ogive.derivations.documents.meaning.mentions import NOWHERE, Mention, lone, symbol_of
 from ogive.derivations.documents.meaning.notation import Role
 from ogive.derivations.latex.reading.fragments import Fragment
 from ogive.derivations.latex.reading.tokens import spelling
@@ -34,7 +34,8 @@ def owner_of(attempt: Attempt, mention: Mention | None, role: Role) -> Law:
         raise Unreadable(f"the distribution of {label} is not defined")
     if law.problem:
         raise Unreadable(f"it rests on a distribution that could not be read ({law.problem})")
-    if law is attempt.owner and re.fullmatch(r"[STUVWXYZ](_\w+)?", label):
+    is_variable = re.fullmatch(r"[STUVWXYZ](_\w+)?", label) and not copy_number(attempt, label)
+    if law is attempt.owner and is_variable:
         note_random(attempt, law, [label])
     attempt.laws[family or law.family] = law
     return law
@@ -92,11 +93,26 @@ def _labelled(attempt: Attempt, label: str, role: Role, family: str) -> Law | No
     return None
 
 
+def _transforms_f(attempt: Attempt) -> bool:
+    """Whether, as in F_T(x) = F(x)^a, a named law is made from an F that has had no formula."""
+    first = lone(attempt.statement.sides[0][0].value)
+    if not (first and is_model_name(first.label)):
+        return False
+    earlier = [
+        law for law in attempt.context.laws.before(attempt.statement.at) if law.family == "F"
+    ]
+    return all(is_model_name(law.label) for law in earlier) and (
+        attempt.owner is None or any(law.name == "F_any" for law in attempt.owner.foundations)
+    )
+
+
 def _lettered(attempt: Attempt, family: str, role: Role) -> Law:
     owner, context = attempt.owner, attempt.context
     counting = [law for law in context.laws.before(attempt.statement.at) if law.is_discrete]
     if role.quantity.kind == "pmf" and counting and not (owner and owner.is_discrete):
         return counting[0]
+    if family == "F" and not role.label and _transforms_f(attempt):
+        return context.laws.general(family)
     if owner and family in ("", owner.family):
         return owner
     used = {each.family: each for each in owner.foundations} if owner else {}

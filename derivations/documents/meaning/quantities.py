@@ -9,6 +9,7 @@ from ogive.derivations.documents.meaning import notation
 from ogive.derivations.documents.meaning.context import Attempt
 from ogive.derivations.documents.meaning.conventions import WORDS
 from ogive.derivations.documents.meaning.keywords import keywords_of
+from ogive.derivations.documents.meaning.laws import Law
 from ogive.derivations.documents.meaning.lenient import Unreadable
 from ogive.derivations.documents.meaning.mentions import NOWHERE, Mention, mention_at
 from ogive.derivations.documents.meaning.notation import Role
@@ -72,8 +73,12 @@ def roles(attempt: Attempt, mention: Mention) -> list[Role]:
 
 
 def quantity(
-    parser: "Translator", mention: Mention | None, options: Sequence[Role]
+    parser: "Translator",
+    mention: Mention | None,
+    options: Sequence[Role],
+    of: tuple[Law, dict[str, Fragment]] | None = None,
 ) -> tuple[Role, Fragment]:
+    """`of` is its law with the values of some parameters, if the symbol does not show that."""
     attempt, shown = parser.attempt, mention.shown if mention else "the formula"
     meanings = {text: role for role in reversed(options) for text in role.quantity.means}
     order = dict.fromkeys(text for role in options for text in role.quantity.means)
@@ -83,7 +88,7 @@ def quantity(
     attempt.doubts += [role.doubt] * bool(role.doubt)
     attempt.doubts += [f"the {role.quantity.name} has other definitions"] * role.quantity.varies
     rank = _rank(attempt, mention, role)
-    law, keywords = of_sequence(parser, role) or (None, None)
+    law, keywords = of or of_sequence(parser, role) or (None, None)
     law = law or owner_of(attempt, mention, replace(role, label="") if rank else role)
     arguments = [parser.expression(each or (), NOWHERE) for each in role.arguments]
     kinds = zip(arguments, role.quantity.arguments, strict=True)

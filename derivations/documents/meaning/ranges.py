@@ -163,7 +163,9 @@ def _stated(law: Law, support: Support, context: Context) -> _Ranges:
             domain = inherited[-1].table.parameters[name]
             guessed += [name] * (name in inherited[-1].unstated)
         elif domain is None:
-            domain = domain_from(name, far) or _usual(name, support)
+            domain = (
+                domain_from(name, far) or _in_family(name, law, context) or _usual(name, support)
+            )
             guessed.append(name)
         is_size = support.text.startswith("integer") and name in symbols_in(support.text)
         is_size |= any(name in symbols_in(upper) for upper in law.limits)
@@ -182,6 +184,13 @@ def _stated(law: Law, support: Support, context: Context) -> _Ranges:
     given = [str(each) if each.symbols <= set(whole) else strictly(each) for each in links]
     given += [text for each in law.foundations for text in each.table.given]
     return _Ranges(domains, tuple(given), tuple(guessed), support)
+
+
+def _in_family(name: str, law: Law, context: Context) -> str | None:
+    """The range that is stated for it in an earlier family, of which this law may be a member."""
+    families = (each for each in context.laws.before(law.at - 1) if each.uses)
+    stated = (each for each in families if name in each.parameters and name not in each.unstated)
+    return next((each.table.parameters[name] for each in stated), None)
 
 
 def _facts(law: Law, context: Context) -> tuple[list[Fact], list[Fact], list[Fact]]:

@@ -9,6 +9,7 @@ from ogive.derivations.documents.equations.statements import Piece, Statement
 from ogive.derivations.documents.meaning import quantities
 from ogive.derivations.documents.meaning.context import Attempt, Context
 from ogive.derivations.documents.meaning.conventions import LETTERS, WORDS
+from ogive.derivations.documents.meaning.facts import fact_of, joined
 from ogive.derivations.documents.meaning.laws import Law
 from ogive.derivations.documents.meaning.left_sides import LeftSide
 from ogive.derivations.documents.meaning.lenient import Choices, Unreadable
@@ -146,9 +147,11 @@ def _variables(
         letters = set(re.findall(r"[(,;=] ?([tyzk]) ?[,;)]|_([i])", statement.row.text))
         is_own = owner and any(owner.letter in each for each in letters)
         is_own = is_own or _is_about_mode(statement, context)
-        return (
-            {owner.letter: "x"} if owner and is_own and owner.letter not in owner.parameters else {}
-        )
+        if owner and is_own and owner.letter not in owner.parameters:
+            return {owner.letter: "x"}
+        # A letter that is given a range beside an identity is no quantity there.
+        ranged = joined(map(fact_of, statement.conditions)).symbols & {"mu", "sigma", "gamma"}
+        return {name: name for name in ranged.difference(owner.parameters if owner else ())}
     role, renamed = left.roles[0], {}
     for tokens, kind in zip(role.arguments, role.quantity.arguments, strict=True):
         name = symbol_of(tokens or ())
@@ -184,12 +187,19 @@ def _read(attempt: Attempt, left: LeftSide | None) -> Reading:
     for k, (sign, side) in enumerate(zip(signs, statement.sides[first:], strict=True), first):
         is_last = k == len(statement.sides) - 1
         try:
+            doubts = len(attempt.doubts)
             _add_side(reading, parser, sign, side, has_left=bool(left))
+            is_doubted = left and not is_last and len(attempt.doubts) > doubts and sign == "="
+            if is_doubted and attempt.choices.either("doubted", "", "without its doubtful sides"):
+                del reading.sides[-1], reading.signs[-1], attempt.doubts[doubts:]
         except OgiveError as error:
             is_new_name = len(reading.sides) > (not left) and lone(side[0].value)
             if (is_last and not is_new_name) or (k == 0 and len(statement.sides) == 2):
                 raise
             attempt.assumed.append(f"side {k + 1} is left out: {error}")
+    is_guessed = left and left.roles[0].doubt and len(reading.sides) > 1
+    if is_guessed and attempt.choices.either("left", "", "with its left side as only a name"):
+        left = None
     if left:
         _, value = quantities.quantity(parser, left.mention, list(_completed(left, reading)))
         if re.match(r"\W*\w+\.[a-z]", value.text):

@@ -64,7 +64,8 @@ class Subjects:
                 [
                     each
                     for each in laws
-                    if not is_variable or each.label in ("", label) or each.label[1:]
+                    if not (is_variable and re.fullmatch("[A-Z]", each.label))
+                    or each.label == label
                 ],
                 doubt,
             )
@@ -74,6 +75,10 @@ class Subjects:
     def _likeliest(self, found: list[Readings], at: int, doubt: str) -> tuple[Readings, str]:
         """The law of the last claim comes first, and then any that has just these parameters."""
         found = [each for each in found if _is_built_on_its_baseline(each[0])] or found
+        for reading, *_ in found:
+            if self._is_cited(reading.attempt.owner, at) and _is_complete(reading):
+                self._current, self._since = reading.attempt.owner, at
+                break
         passing = [each for each in found if self._is_passing(each[0].attempt.owner, at)]
         passing = passing if len(passing) < len(found) else []
         found = [each for each in found if each not in passing]
@@ -95,6 +100,12 @@ class Subjects:
         if doubt == PASSED_OVER and (current or (complete and owner and len(owner.parameters) > 1)):
             doubt = ""
         return [reading for each in found[:_MOST_LAWS] for reading in each], doubt
+
+    def _is_cited(self, law: Law | None, at: int) -> bool:
+        """As in "a sample from (2)", where that is one of the law's formulas."""
+        numbers = re.findall(r"\( ?([A-Z]?[\d.]+[a-z]?) ?\)", self.context.prose.clause(at))
+        own = {each.statement.row.number for each in law.members} if law else set()
+        return bool(numbers) and own.issuperset(numbers)
 
     def _is_passing(self, law: Law | None, at: int) -> bool:
         """Whether it is a special case of an earlier law, in a section that has ended."""

@@ -144,8 +144,9 @@ class Translator(Lenient):
                 return expectation
         if value := self._stand_in(mention.word):
             return value
-        if value := variables.of_described(self, mention, stream):
-            return value
+        for other in (variables.of_described, variables.of_comparison):
+            if value := other(self, mention, stream):
+                return value
         operand = stream.peek()
         value = probabilistic(self, mention.word, stream)
         if value and self.attempt.owner:
@@ -199,6 +200,11 @@ class Translator(Lenient):
         context, statement = self.attempt.context, self.attempt.statement
         helpers = calls.candidates(self, mention)
         roles = quantities.roles(self.attempt, mention)
+        latest = next(
+            (each for each in context.laws.before(statement.at) if not each.is_aside), None
+        )
+        if latest and mention.shown in latest.parameters and not (roles and roles[0].takes_bracket):
+            roles = []  # the sigma of one law is not the standard deviation of another
         if roles and helpers:
             first, taught = helpers[0], context.notation.last_taught(mention, statement.at)
             is_own = first.is_declared or len(first.formals) == len(mention.entries) > 1
@@ -219,6 +225,7 @@ class Translator(Lenient):
                 calls.slope(self, mention, stream)
                 or calls.general_sequence(self, mention)
                 or quantities.exponentiated(self, mention, stream)
+                or variables.of_subscript(self, mention, stream)
             )
         if self._is_customary(mention, stream):
             return None
@@ -269,9 +276,10 @@ class Translator(Lenient):
             self.attempt.doubts.append(f"{name} alone may not be {name}(x)")
             value = Fragment(_BARE[name], symbols=frozenset({"x", *owner.parameters}))
             return self.raised(value, word)
-        is_parameter = any("gamma" in law.parameters for law in self.attempt.context.laws)
-        if name == "gamma" and self.attempt.owner and not (mention.has_list or is_parameter):
+        if name == "gamma" and not mention.has_list and self._has_eulers_constant():
             self.attempt.assumed.append("gamma is Euler's constant")
+            if not self.attempt.context.prose.mentions("euler"):
+                self.attempt.doubts.append("the document does not say what gamma is")
             return self.raised(Fragment("euler_gamma"), word)
         below = {self.plain(each.text) for each in walk(word.below) if each.kind == "name"}
         is_indexed = (
@@ -283,6 +291,13 @@ class Translator(Lenient):
         if _is_applied(mention) or not re.fullmatch(r"\w+", name):
             raise Unreadable(f"the function {mention.shown} is not defined")
         return self.raised(fragments.symbol(name), word)
+
+    def _has_eulers_constant(self) -> bool:
+        """Not if the letter is a parameter, or a variable of the left side."""
+        attempt, (first, *others) = self.attempt, self.attempt.statement.sides
+        is_parameter = any("gamma" in law.parameters for law in attempt.context.laws)
+        is_variable = others and re.search(r"\\gamma(?! ?_)", first[0].value)
+        return bool(attempt.owner) and not (is_parameter or is_variable)
 
     def _accented(self, accent: Token, stream: Stream) -> Fragment:
         if accent.text != "bar" or self.attempt.owner is None:

@@ -1,25 +1,28 @@
-"""An expectation or probability of a variable that has its own description, such as E(Y_k^r)."""
+"""Other random variables than a law's own: one that is described, as in E(Y_k^r), or two copies."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ogive.derivations.documents.equations.statements import Statement
-from ogive.derivations.documents.meaning import owners
+from ogive.derivations.documents.meaning import owners, quantities
 from ogive.derivations.documents.meaning.context import Context
 from ogive.derivations.documents.meaning.descriptions import described, power_of
+from ogive.derivations.documents.meaning.keywords import copy_number, of_copy
 from ogive.derivations.documents.meaning.laws import POWER, Law
 from ogive.derivations.documents.meaning.mentions import NOWHERE, Mention, lone
 from ogive.derivations.latex.reading import names
 from ogive.derivations.latex.reading.expressions import Scripted, Stream
 from ogive.derivations.latex.reading.fragments import Fragment
 from ogive.derivations.latex.reading.notation.probability import probabilistic
-from ogive.derivations.latex.reading.tokens import Token, Tokens, unbraced, walk
+from ogive.derivations.latex.reading.tokens import Token, Tokens, spelling, unbraced, walk
 
 if TYPE_CHECKING:
     from ogive.derivations.documents.meaning.translator import Translator
 
 _STAND_IN = "X"
+_COMPARISON = re.compile(r"([A-Z](?:_[12])?)([<>])=?([A-Z](?:_[12])?)")
 
 
 def of_described(parser: "Translator", mention: Mention, stream: Stream) -> Fragment | None:
@@ -28,21 +31,58 @@ def of_described(parser: "Translator", mention: Mention, stream: Stream) -> Frag
     found = variable and _law(parser, variable)
     if not (variable and found and mention.bracket):
         return None
-    law, values = found
-    keywords = {name: parser.expression(each, NOWHERE) for name, each in values.items()}
-    written = ", ".join(f"{name} = {each.text}" for name, each in keywords.items())
-    random = names.Law("" if law is attempt.owner else f"{law.name}.", law.is_discrete, written)
+    law, keywords = found
+    prefix = "" if law is attempt.owner else f"{law.name}."
+    random = names.Law(prefix, law.is_discrete, _written(keywords))
     operand = Stream(tuple(_plain((mention.bracket,), variable)), NOWHERE)
     with parser.knowing(random={_STAND_IN: random}):
         value = probabilistic(parser, mention.word, operand)
     if value is None:
         return None
     stream.take()
-    attempt.laws[law.name] = law
-    if POWER in keywords and keywords[POWER].symbols == {keywords[POWER].text}:
-        attempt.kinds.setdefault(keywords[POWER].text, "index")
-    symbols = value.symbols.union(*(each.symbols for each in keywords.values()))
-    return replace(value, symbols=symbols.union(set(law.parameters) - keywords.keys()))
+    return replace(value, symbols=value.symbols | _symbols(law, keywords))
+
+
+def of_subscript(parser: "Translator", mention: Mention, stream: Stream) -> Fragment | None:
+    """M_k(t), where Y_k has been described."""
+    attempt, bare = parser.attempt, replace(mention, indices=())
+    letters = [each.variable.name for each in attempt.context.descriptions if each.variable.indices]
+    roles = quantities.roles(attempt, bare) if letters and attempt.owner and mention.indices else []
+    for letter in letters if roles and roles[0].takes_bracket else ():
+        if found := _law(parser, replace(mention, name=letter)):
+            attempt.doubts.append(f"{mention.shown} may not be about {letter}_{mention.label}")
+            stream.take()
+            return quantities.quantity(parser, bare, roles, found)[1]
+    return None
+
+
+def of_comparison(parser: "Translator", mention: Mention, stream: Stream) -> Fragment | None:
+    """P(Y < X), for independent copies of a law whose parameters are numbered."""
+    attempt, law = parser.attempt, parser.attempt.owner
+    is_probability = mention.name in ("P", "Pr") and len(mention.entries) == 1 and not mention.power
+    found = is_probability and _COMPARISON.fullmatch(spelling(mention.entries[0]))
+    if not found or law is None or law.is_discrete:
+        return None
+    numbers = [copy_number(attempt, each) for each in found.group(1, 3)]
+    if sorted(numbers) != ["1", "2"]:
+        return None
+    lesser, greater = (of_copy(attempt, law, k) for k in numbers[:: 1 if found[2] == "<" else -1])
+    if not (lesser and greater):
+        return None
+    stream.take()
+    attempt.laws[law.family] = law
+    attempt.assumed.append(f"{found[1]} and {found[3]} are independent")
+    text = f"expect(cdf(x, {_written(lesser)}), {_written(greater)})"
+    return Fragment(text, symbols=_symbols(law, lesser) | _symbols(law, greater))
+
+
+def _written(keywords: dict[str, Fragment]) -> str:
+    return ", ".join(f"{name} = {each.text}" for name, each in keywords.items())
+
+
+def _symbols(law: Law, keywords: dict[str, Fragment]) -> frozenset[str]:
+    unchanged = frozenset(law.parameters).difference(keywords)
+    return unchanged.union(*(each.symbols for each in keywords.values()))
 
 
 def without_name(statement: Statement, context: Context) -> Statement:
@@ -89,8 +129,16 @@ def _plain(tokens: Tokens, variable: Mention) -> Iterator[Token]:
             tokens = tokens[1:]
 
 
-def _law(parser: "Translator", variable: Mention) -> tuple[Law, dict[str, Tokens]] | None:
-    attempt, context = parser.attempt, parser.attempt.context
-    if power := power_of(variable, attempt.statement.at, context.descriptions):
-        return context.laws.exponentiated(owners.baseline_of(attempt)), {POWER: power}
-    return described(variable.shown, attempt.statement.at, context.descriptions, context.laws)
+def _law(parser: "Translator", variable: Mention) -> tuple[Law, dict[str, Fragment]] | None:
+    attempt, context, at = parser.attempt, parser.attempt.context, parser.attempt.statement.at
+    found = described(variable.shown, at, context.descriptions, context.laws)
+    if power := power_of(variable, at, context.descriptions):
+        found = context.laws.exponentiated(owners.baseline_of(attempt)), {POWER: power}
+    if found is None:
+        return None
+    law, values = found
+    attempt.laws[law.name] = law
+    keywords = {name: parser.expression(each, NOWHERE) for name, each in values.items()}
+    if power and keywords[POWER].symbols == {keywords[POWER].text}:
+        attempt.kinds.setdefault(keywords[POWER].text, "index")
+    return law, keywords

@@ -86,6 +86,13 @@ class Flow:
         self._append(DISPLAY if is_display else INLINE)
         self._append("." * bool(_FULL_STOP.search(text[-200:])) + " " * is_display)
 
+    def add_cell(
+        self, text: str, places: Sequence[Place], caption: str, *, starts_row: bool = False
+    ) -> None:
+        self._append(BREAK * starts_row)
+        self.formulas.append(Formula(text, "cell", places, self._length, caption))
+        self._append(INLINE + " ")
+
     def add_heading(self, level: int, title: str) -> None:
         self.headings.append(Heading(self._length, level, " ".join(title.split())))
         self._append(BREAK)
@@ -102,8 +109,7 @@ class Flow:
                 head = rows[0][column] if is_wide and column < len(rows[0]) else row[0]
                 for text, places in cell.formulas:
                     caption = head.words.strip() if column and not cell.words.strip() else ""
-                    self.formulas.append(Formula(text, "cell", places, self._length, caption))
-                    self._append(INLINE + " ")
+                    self.add_cell(text, places, caption)
         if is_wide:
             self.add_heading(ROW_LEVEL, "")
         self._append(BREAK)

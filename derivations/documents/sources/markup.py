@@ -38,6 +38,9 @@ _RST = re.compile(
     re.VERBOSE | re.MULTILINE,
 )
 _FORMULA = re.compile(_INLINE, re.VERBOSE)
+_LINE_END = re.compile(r"[ \t.,;]*(?:\n|\Z|(?P<condition>(?:for|if|when) |\(?\$))")
+_WORDS = r"\**([A-Z][\w'()-]*(?: [\w'()-]+){0,4}?)"
+_LABEL = re.compile(rf"\n[ \t]*(?:[-*+] +)?{_WORDS}(?:\**:\** *|  +)\Z")
 
 _FRONT_MATTER = re.compile(r"\A---\n.*?\n(?:---|\.\.\.)[ \t]*$", re.DOTALL | re.MULTILINE)
 _MATH_FENCE = re.compile(r"^```[ ]?\{?math\}?[ \t]*$(.*?)^```", re.DOTALL | re.MULTILINE)
@@ -77,12 +80,26 @@ def _read(pattern: re.Pattern[str], text: str, file: str, flow: Flow) -> None:
     for match in pattern.finditer(text):
         words = text[position : match.start()]
         flow.add_words(re.sub(r"[*_]", "", words), Place(file, line))
+        found = {name: part for name, part in match.groupdict().items() if part}
         line += words.count("\n")
         places = [Place(file, line + k) for k in range(match[0].count("\n") + 1)]
-        _add({name: part for name, part in match.groupdict().items() if part}, places, flow)
+        _add(_promoted(found, match), places, flow)
         position, line = match.end(), places[-1].line
     flow.add_words(text[position:], Place(file, line))
     flow.title = flow.title or next((each.title for each in flow.headings if each.level == 1), "")
+
+
+def _promoted(found: dict[str, str], match: re.Match[str]) -> dict[str, str]:
+    """An inline formula that is a paragraph is a display, and one after a bare label a cell."""
+    formula = found.get("dollar") or found.get("round") or found.get("role")
+    end = formula and _LINE_END.match(match.string, match.end())
+    if not (formula and end):
+        return found
+    before = "\n\n" + match.string[max(0, match.start() - 80) : match.start()]
+    if label := _LABEL.search(before):
+        return {"cell": formula, "label": label[label.lastindex or 0]}
+    is_paragraph = re.search(r"\n[ \t]*\n[ \t]*\Z", before) and re.search("=.{10}", formula)
+    return {"display": formula} if is_paragraph and not end["condition"] else found
 
 
 def _add(found: dict[str, str], places: list[Place], flow: Flow) -> None:
@@ -105,6 +122,8 @@ def _add(found: dict[str, str], places: list[Place], flow: Flow) -> None:
         case {"table": table}:
             lines = zip(table.splitlines(), places, strict=False)
             flow.add_table([list(_cells(*row)) for row in lines if row[0].strip("|-: \t")])
+        case {"cell": text, "label": label}:
+            flow.add_cell(text, places, label, starts_row=True)
         case {"dollar": text} | {"round": text} | {"role": text}:
             flow.add_formula(text, places, is_display=False)
 

@@ -211,3 +211,28 @@ def test_a_name_of_a_quantity_starts_a_word(read):
 def test_a_condition_that_opens_the_next_sentence_is_for_its_own_display(read):
     paper = read(WEIBULL + r"The median is $$a.$$ For $a > 2$ the mean is $$a.$$")
     assert [claim.given for claim in paper.table.claims[-2:]] == [[], ["a > 2"]]
+
+
+FAMILY = r"For $a > 0$ and a baseline $G$, the cdf is $$F(x) = 1 - (1 - G(x))^a.$$ "
+
+
+@pytest.mark.parametrize(
+    "description",
+    [
+        r"Let $Y_c \sim$ exp-G$(c)$.",
+        r"Let $Y_c \sim \text{exp-G}(c)$.",
+        r"Here $Y_c$ has the exponentiated-$G$ distribution with power parameter $c > 0$.",
+    ],
+)
+def test_an_exponentiated_variable_has_its_own_moments(read, description):
+    series = r"$$\mu'_r = \sum_{k=1}^\infty (-1)^{k+1} \binom{a}{k} E(Y_{k}^r)$$"
+    own = r"$$\mu'_r = E(Y_c^r) = c \int_0^1 Q_G(u)^r u^{c-1} du$$"
+    *_, mixture, moment = read(f"{FAMILY} {description} Then {series} and {own}").claims
+    assert mixture.states.startswith("moment(r) = sum(")
+    assert "exp_G.moment(r, power = k)" in mixture.states
+    assert moment.states.startswith("exp_G.moment(r, power = c) = c*integral(")
+
+
+def test_a_condition_in_a_subscript_drops_terms(read):
+    text = r"With $\Pi_s(x) = G(x)^s$, it is $$F(x) = \sum_{k=0}^\infty a^k \Pi_{k \ge 1}(x)$$"
+    assert "a^k*if(k >= 1, Pi" in read(FAMILY + text).claims[-1].states

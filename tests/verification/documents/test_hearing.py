@@ -88,3 +88,9 @@ def test_a_range_after_a_helper_is_that_of_the_formula(verify):
         r"The third cumulant is $$\kappa_3 = \frac{16 a (1 - a) c^3}{(a + 1)^3 (a + 2)(a + 3)}$$"
     )
     assert verdicts(report) == ["holds", "holds"]
+
+
+def test_a_generating_function_can_be_wrong_whatever_the_law(verify):
+    mass = r"For $0 < q < 1$ the pmf is $$P(X = k) = (1 + q) q^k, \quad k = 0, 1, \dots$$ "
+    right, wrong = (f"The pgf is $$G(t) = \\frac{{{top}}}{{1 - qt}}.$$ " for top in ("1 - q", "q"))
+    assert verdicts(verify(mass + right + wrong)) == ["fails", "undecided", "fails"]

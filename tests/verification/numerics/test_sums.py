@@ -5,7 +5,7 @@ from itertools import accumulate
 import mpmath as mp
 import pytest
 
-from ogive.verification.numerics.outcomes import Divergent, Unresolved
+from ogive.verification.numerics.outcomes import Divergent, Singular, Unresolved
 
 VALUES = {
     "sum(k^2*poisson(k, 10^6), k, 0, inf)": lambda: 10**12 + 10**6,
@@ -36,6 +36,24 @@ VALUES = {
     "sum(sum(1/(j + k + 2)^2.25, k, 0, inf), j, 0, inf)": lambda: mp.zeta(1.25) - mp.zeta(2.25),
     "sum(sum(poisson(k, 80), k, j + 1, inf), j, 0, inf)": lambda: 80,
     "sum(convolved(k, 1/2), k, 0, inf)": lambda: mp.e,
+    # Terms with a known ratio: closed, enclosed by Arb, ending, and slow.
+    "sum(binomial(-2.5, k)*(-0.99999)^k, k, 0, inf)": lambda: mp.mpf(10) ** 12.5,
+    "sum(k*(-500)^k/factorial(k), k, 1, inf)": lambda: -500 * mp.exp(-500),
+    "sum((k + 3)*binomial(400, k)*(-exp(-1))^k, k, 0, 400)": lambda: (
+        (1 - 1 / mp.e) ** 399 * (3 - 403 / mp.e)
+    ),
+    "sum((-9)^k/factorial(2*k), k, 0, inf)": lambda: mp.cos(3),
+    "sum((I/2)^k/(3*k + pi)^2, k, 0, inf)": lambda: mp.lerchphi(0.5j, 2, mp.pi / 3) / 9,
+    "sum(binomial(60, k)^2*pi^k, k, 0, 60)": lambda: mp.hyp2f1(-60, -60, 1, mp.pi),
+    "sum(binomial(60, k)*pi^k, k, 0, 30)": lambda: mp.fsum(
+        mp.binomial(60, k) * mp.pi**k for k in range(31)
+    ),
+    "sum((k - 3)/2^k, k, 0, inf)": lambda: -4,
+    "sum(binomial(k, 5)/2^k, k, 0, inf)": lambda: 2,
+    "sum((-1)^k*binomial(1/4, k)/(k + 2), k, 0, inf)": lambda: mp.beta(2, 1.25),
+    "sum((2*k + 1)^-1.5, k, 0, inf)": lambda: (1 - mp.mpf(2) ** -1.5) * mp.zeta(1.5),
+    "sum(sum(if(j + k >= 2.5, 1/2^j, 0)/2^k, j, 0, inf), k, 0, inf)": lambda: 1.25,
+    "sum(integral((y/(k + 1))^2*exp(-y), y, 0, inf), k, 0, inf)": lambda: mp.pi**2 / 3,
     "sum(stepped(k, 2000), k, 0, inf)": lambda: mp.exp(2000),
 }
 
@@ -48,6 +66,9 @@ def test_values(check, text):
 @pytest.mark.parametrize(
     ("text", "outcome"),
     [
+        ("sum(binomial(-2.5, k)*(-1.01)^k, k, 0, inf)", Divergent),
+        ("sum((-1)^k*binomial(-1.25, k)/(k + 2), k, 0, inf)", Divergent),
+        ("sum(1/(2^k*(k - 40)), k, 0, inf)", Singular),
         ("sum(sin(k), k, 1, inf)", Divergent),
         ("sum(sin(k)^2/k, k, 1, inf)", Divergent),
         ("sum(1/(k*log(k)), k, 2, inf)", Divergent),

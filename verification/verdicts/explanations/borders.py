@@ -8,14 +8,17 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache, reduce
-from itertools import combinations, permutations
+from itertools import combinations
 from operator import or_
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ogive.derivations.language import tree
 from ogive.derivations.language.tree import ONE, ZERO, Node, call, number, symbol
 from ogive.derivations.papers.claims import Claim
 from ogive.derivations.papers.definitions import generics_in
-from ogive.verification.evaluation.derivatives import linear, raised
+from ogive.verification.evaluation.derivatives import factors_of, linear, raised
 from ogive.verification.evaluation.summands import is_series
 from ogive.verification.evaluation.values import evaluate
 from ogive.verification.numerics.balls import as_fraction, real
@@ -25,7 +28,7 @@ from ogive.verification.sampling.edges import ORDERS
 from ogive.verification.verdicts.trials import Trial
 
 _CONSTANTS = "0 1 -1 2 3 4 1/2 -1/2 -2 -3 -4 5 6 8"
-_MAX_PARTS, _MAX_PART_SIZE, _MAX_NAMES = 80, 30, 7
+_MAX_PARTS, _MAX_PART_SIZE, _MAX_NAMES, _MAX_RATES = 80, 30, 7, 6
 _MAX_CLAUSES, _MAX_RIVALS = 3, 60
 _PLAIN = 2.2  # the cost of comparing a variable with a constant or another variable
 _ELEMENTARY = {"symbol", "number", "add", "mul", "pow", "sqrt", "exp", "log", "abs", "generic"}
@@ -34,6 +37,7 @@ _NOT_NUMBERS = {*ORDERS, "=", "!=", "and", "or", "vector", "inf", "rounded"}
 
 # A condition, with its cost and a bit for each point at which it is false.
 _Option = tuple[float, Node, int]
+_Pair = tuple[int, ...]
 
 
 class Borders:
@@ -56,19 +60,8 @@ class Borders:
         A few stray points inside may be left out, at a cost: just past a border, divergence can
         set in too far out to be seen.
         """
-        options = list(self._comparisons([*outside, *inside]))
-        plain = [option for option in options if option[0] <= _PLAIN]
-        everywhere = (1 << len(outside)) - 1
-        for (cost, first, misses), (more, second, others) in combinations(plain, 2):
-            if misses > everywhere and others > everywhere and misses & others & everywhere:
-                options.append((cost + more + 1, call("or", first, second), misses & others))
-
-        usable = []
-        for cost, condition, misses in options:
-            strays = (misses >> len(outside)).bit_count()
-            if misses & everywhere and strays <= len(inside) / 8:
-                usable.append((cost + _STRAY * strays, condition, misses & everywhere))
-        rivals = _undominated(sorted(usable, key=_cost))[:_MAX_RIVALS]
+        options, everywhere = self._options(inside, outside), (1 << len(outside)) - 1
+        rivals = _undominated(sorted(options, key=_cost))[:_MAX_RIVALS]
         covers = [
             chosen
             for count in range(1, _MAX_CLAUSES + 1)
@@ -78,13 +71,37 @@ class Borders:
         best = min(covers, key=lambda chosen: _cost(*chosen), default=())
         return tuple(condition for _, condition, _ in best) if _cost(*best) <= _MAX_COST else ()
 
-    def _comparisons(self, trials: Sequence[Trial]) -> Iterator[_Option]:
-        columns = {term: [self._value(term, trial) for trial in trials] for term in self._costs}
-        for high, low in permutations(columns, 2):
-            if high.free or low.free:
-                pairs = enumerate(zip(columns[high], columns[low], strict=True))
-                misses = sum(1 << k for k, (a, b) in pairs if not a > b)
-                yield self._costs[high] + self._costs[low], call(">", high, low), misses
+    def _options(self, inside: Sequence[Trial], outside: Sequence[Trial]) -> Iterator[_Option]:
+        """Comparisons, and pairs of plain ones, that are false outside and seldom inside."""
+        terms, costs = list(self._costs), np.array(list(self._costs.values()))
+        values = np.array([[self._value(t, each) for each in (*outside, *inside)] for t in terms])
+        misses = ~(values[:, None] > values)
+        out, strays = misses[..., : len(outside)], misses[..., len(outside) :].sum(axis=2)
+        varies = np.array([bool(term.free) for term in terms])
+        is_telling = out.any(axis=2) & (varies[:, None] | varies) & ~np.eye(len(terms), dtype=bool)
+        prices = costs[:, None] + costs
+
+        def comparison(pair: _Pair) -> Node:
+            return call(">", terms[pair[0]], terms[pair[1]])
+
+        usable = np.argwhere(is_telling & (strays <= len(inside) / 8))
+        cheapest: dict[int, tuple[float, _Pair]] = {}
+        for pair in map(tuple, usable):
+            option = prices[pair] + _STRAY * strays[pair], pair
+            bits = _bits(out[pair])
+            cheapest[bits] = min(option, cheapest.get(bits, option))
+        yield from ((cost, comparison(pair), bits) for bits, (cost, pair) in cheapest.items())
+
+        plain = map(tuple, np.argwhere(is_telling & (prices <= _PLAIN) & (strays > 0)))
+        for (a, first), (b, second) in combinations([(p, _bits(misses[p])) for p in plain], 2):
+            count, both = divmod(first & second, 1 << len(outside))
+            if both and count.bit_count() <= len(inside) / 8:
+                cost = prices[a] + prices[b] + 1 + _STRAY * count.bit_count()
+                yield cost, call("or", comparison(a), comparison(b)), both
+
+
+def _bits(flags: NDArray[np.bool_]) -> int:
+    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
 
 
 def _cost(*options: _Option) -> float:
@@ -110,10 +127,16 @@ def _value(term: Node, trial: Trial) -> float:
 def _terms(claim: Claim, names: list[str]) -> Iterator[tuple[Node, float]]:
     for rank, text in enumerate(_CONSTANTS.split()):
         yield number(Fraction(text)), 0.5 + rank / 20
-    for part in list(dict.fromkeys(_parts(claim, set(names))))[:_MAX_PARTS]:
+    variables = list(map(symbol, names))
+    parts = list(dict.fromkeys(_parts(claim, set(names))))[:_MAX_PARTS]
+    for part in parts:
         ops = [node.op for node in tree.walk(part)]
         yield part, 1.2 + len(ops) / 50 + sum(op not in _ELEMENTARY for op in ops)
-    variables = list(map(symbol, names))
+    # A tail is a rate or an exponent of the density, raised to some power.
+    for rate in list(dict.fromkeys(_rates(claim, set(names))))[:_MAX_RATES]:
+        yield from (
+            (tree.mul(v, rate), 2.4) for v in variables[:_MAX_NAMES] if not v.free & rate.free
+        )
     yield from ((v, 1) for v in variables)
     for v in variables[:_MAX_NAMES]:
         yield from ((each, 1.5) for each in (tree.negate(v), call("abs", v)))
@@ -139,6 +162,18 @@ def _parts(claim: Claim, names: set[str]) -> Iterator[Node]:
         part = node.with_args(*constant) if is_partly_constant else node
         if part.free and part.free <= names and _is_plain(part):
             yield part
+
+
+def _rates(claim: Claim, names: set[str]) -> Iterator[Node]:
+    """The a of u^a and of exp(-a*u), where u varies within an integral or a sum."""
+    for node in tree.walk(*claim.relations):
+        if node.op in ("pow", "exp") and not node.free <= names:
+            factors = factors_of(node.args[-1])
+            rate = tree.mul(*(each for each in factors if each.free and each.free <= names))
+            if rate.op == "symbol" and node.op == "pow":  # as in a CDF, whose density has one less
+                yield tree.subtract(rate, ONE)
+            elif rate.args and _is_plain(rate):
+                yield rate
 
 
 def _is_plain(part: Node) -> bool:

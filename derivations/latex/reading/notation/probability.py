@@ -31,6 +31,7 @@ _QUANTITY = re.compile(r"@(\w+)(?:\(([^()]*)\))?")
 
 # The random variable until it is known which word binds it. No name can have this character.
 _X = fragments.symbol("\N{CURRENCY SIGN}")
+_KEYWORDS = "\N{PILCROW SIGN}"  # likewise, while the words of a template are checked
 
 
 def probabilistic(parser: Arithmetic, word: Scripted, stream: Stream) -> Fragment | None:
@@ -117,10 +118,11 @@ class _Random:
         """The template, in which @ marks each quantity."""
 
         def quantity(found: re.Match[str]) -> str:
-            inside = ", ".join(filter(None, (found[2], self.keywords)))
+            inside = ", ".join(filter(None, (found[2], self.keywords and _KEYWORDS)))
             return self.prefix + found[1] + (f"({inside})" if inside else "")
 
-        return self.parser.built_in(_QUANTITY.sub(quantity, template), self.at, *arguments)
+        value = self.parser.built_in(_QUANTITY.sub(quantity, template), self.at, *arguments)
+        return replace(value, text=value.text.replace(_KEYWORDS, self.keywords))
 
     def _expect(self, value: Fragment) -> Fragment:
         variable = self.parser.names.variable
