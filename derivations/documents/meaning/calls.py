@@ -234,6 +234,11 @@ def _arguments(parser: "Translator", mention: Mention, helper: Helper) -> dict[s
     formals = helper.formals or ["x"]
     values = {}
     for k, (formal, tokens) in enumerate(zip(formals, mention.entries, strict=False)):
+        if not formal:
+            own, given = (parser.expression(e, NOWHERE) for e in (helper.head.entries[k], tokens))
+            if own.text != given.text:
+                raise Unreadable(f"{mention.shown} is defined only with the argument {own.text}")
+            continue
         is_vector = len(tokens) == 1 and tokens[0].font == "bold"
         is_same = symbol_of(tokens) == formal == parser.plain(formal)
         is_variable = (

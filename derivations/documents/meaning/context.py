@@ -24,6 +24,7 @@ class Context:
         self.used: set[Helper] = set()
         self.sequences: set[str] = set()  # letters that stand for any positive sequence
         self.letters: list[tuple[int, str]] = []  # that stand alone in the prose, with where
+        self.arrows: list[int] = []  # where the prose lets something tend to a limit
         self.descriptions: list[Description] = []
         self.numbered: set[str] = set()  # symbols with a digit below, such as alpha1
 

@@ -6,14 +6,8 @@ from contextlib import suppress
 from ogive.derivations.documents.meaning import ranges, shapes
 from ogive.derivations.documents.meaning.context import Context
 from ogive.derivations.documents.meaning.conventions import WORDS
-from ogive.derivations.documents.meaning.laws import Law, is_model_name
+from ogive.derivations.documents.meaning.laws import Law, is_model_name, laws_named_in
 from ogive.derivations.errors import OgiveError
-
-_NAMED_LAW = re.compile(r"([\w-]+)\)? (?:distribution|model|family|version|pdf|cdf|density)")
-_NO_NAME = re.compile(
-    "the|a|its|this|their|new|proposed|corresponding|associated|cumulative|probability|and|of"
-    "|respective|above|resulting|function|mass|elementary|has|with"
-)
 
 
 def is_closed(draft: Law) -> bool:
@@ -64,9 +58,8 @@ def is_linked(law: Law, draft: Law, context: Context) -> bool:
     if law.at == draft.at or (is_model_name(draft.label) and draft.label == law.label):
         return True
     is_near = prose.section(law.at).holds(draft.at)
-    names = _NAMED_LAW.findall(prose.clause(draft.at).lower())
-    if names := [each for each in names if not _NO_NAME.fullmatch(each)]:
-        return is_near and all(name in prose.before(law.at, 1500).lower() for name in names)
+    if names := laws_named_in(prose.clause(draft.at)):
+        return is_near and all(name.lower() in prose.before(law.at, 1500).lower() for name in names)
     kin = [each for each in context.laws.before(draft.at) if each.family == law.family]
     is_new_topic = WORDS["new_law"].search(
         prose.section(draft.at).title

@@ -42,6 +42,7 @@ def _quantity(row: dict[str, Any]) -> Quantity:
 
 
 QUANTITIES = tuple(map(_quantity, _TABLE["quantities"]))
+UNKNOWN = next(each for each in QUANTITIES if not each.means)
 LETTERS = {kind: frozenset(row["letters"].split()) for kind, row in _TABLE["arguments"].items()}
 RANGES: dict[str, str] = {kind: row["range"] for kind, row in _TABLE["arguments"].items()}
 FUNCTION_WORDS: dict[str, str] = _TABLE["functions"]

@@ -22,7 +22,7 @@ _DESCRIPTION = re.compile(
 )
 _SUBJECT = re.compile(rf"{_VARIABLE} ?(?:\\sim[ ~]*)?")
 _POWER = re.compile(
-    rf"[^{INLINE}.;]{{0,60}}?\b(?:exp|exponentiated)(?:-|-? ?\w|-?{INLINE})"
+    rf"[^{INLINE}.;]{{0,60}}?\b(?:exp-|exponentiated[- ]?)(?:{INLINE}|\w)"
     rf"(?:[\w-]*\(?|[^{INLINE}.;]{{0,60}}?\b(?:power|parameter)s? ?\(?){INLINE}",
     re.IGNORECASE,
 )

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from ogive.derivations.documents.meaning.conventions import WORDS
+from ogive.derivations.documents.meaning.laws import laws_named_in
 from ogive.derivations.documents.meaning.left_sides import LeftSide
 from ogive.derivations.documents.meaning.lenient import Unreadable
 from ogive.derivations.documents.meaning.readings import FIXED_POINT, Reading
@@ -13,6 +14,8 @@ from ogive.derivations.language.vocabulary import ALL_QUANTITIES
 QUANTITY = re.compile(rf"\b(?:{'|'.join(ALL_QUANTITIES)})\b")
 _OF_SAMPLE = re.compile(r"\b(?:loglik|score|hessian|diff)\b")
 _LIKELIHOODS = ("loglik", "exp(loglik)")
+_MAY_BE_CONSTANT = re.compile(r"skewness|kurtosis|/|(?:cdf|sf|pdf|mgf|pgf|moment)\([01]\)")
+_INTRODUCTION = 1500  # characters of prose before the formula of a law
 _BINDER = re.compile(r"\b(?:sum|product|integral|limit)\(")
 
 
@@ -89,6 +92,13 @@ def of(reading: Reading, left: LeftSide | None) -> Iterator[str]:
     yield from attempt.doubts
     if word := WORDS["qualifying"].search(f"{clause} {prose.sequel(statement.row.end)[:40]}"):
         yield f"its sentence may qualify it ('{word[0]}')"
+    sentence, has_limit = prose.sentence(statement.at), "limit(" in reading.states
+    if not has_limit and any(map(sentence.holds, attempt.context.arrows)):
+        yield "it may be meant as a limit"
+    if other := _other_subject(reading, clause):
+        yield f"its sentence may be about something else ('{other}')"
+    if _is_numerical(reading):
+        yield "it has none of the parameters, so may be about particular values"
     if any({name, f"{name}1", f"{name}2"} <= reading.symbols for name in attempt.symbols):
         yield "it has parameters both with and without their numbers"
     owner = attempt.owner
@@ -131,6 +141,33 @@ def of(reading: Reading, left: LeftSide | None) -> Iterator[str]:
             yield "it may be meant to hold only in its context"
 
 
+def _other_subject(reading: Reading, clause: str) -> str:
+    """A law or a variable that the sentence names, and that the law's introduction does not."""
+    attempt, prose = reading.attempt, reading.attempt.context.prose
+    owner = attempt.owner
+    if owner not in attempt.laws.values() or owner is None or not owner.members:
+        return ""
+    if any(each.statement is attempt.statement for each in owner.members):
+        return ""
+    titles = " ".join(each.title for each in prose.enclosing(owner.at))
+    near = prose.text[max(0, owner.at - _INTRODUCTION) : owner.at + _INTRODUCTION // 3]
+    introduction = f"{titles} {near.replace(clause, '')}".lower()
+    # An acronym is nearly always the paper's own law.
+    names = [each for each in laws_named_in(clause) if each[1:].islower()]
+    words = (*names, *WORDS["other_subject"].findall(clause))
+    return next((each for each in words if each.lower() not in introduction), "")
+
+
+def _is_numerical(reading: Reading) -> bool:
+    """Whether it gives a number for what would be expected to vary with the parameters."""
+    owner, first, last = reading.attempt.owner, reading.sides[0], reading.sides[-1]
+    if owner is None or not owner.parameters or not QUANTITY.match(first.text):
+        return False
+    if reading.decimal:
+        return len(reading.sides) == 1
+    return not (reading.right_symbols or last.text == "0" or _MAY_BE_CONSTANT.search(first.text))
+
+
 def _specialised(reading: Reading, left: LeftSide) -> list[str]:
     """Parameters that a formula lacks, if they have been given values or are too many to miss."""
     attempt = reading.attempt
@@ -148,4 +185,9 @@ def _specialised(reading: Reading, left: LeftSide) -> list[str]:
 def _is_in_row_of_law(reading: Reading) -> bool:
     attempt = reading.attempt
     section = attempt.context.prose.section(attempt.statement.at)
-    return attempt.owner is not None and section.holds(attempt.owner.at)
+    if attempt.owner is None:
+        return False
+    is_alone = [law for law in attempt.context.laws.found if not law.is_aside] == [attempt.owner]
+    return section.holds(attempt.owner.at) or (
+        is_alone and bool(WORDS["results"].search(section.title))
+    )

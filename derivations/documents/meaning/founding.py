@@ -93,7 +93,7 @@ def prefer_cdf(law: Law, context: Context) -> None:
             is_better = first.kind == "pdf" and member.kind == "cdf" and not law.is_discrete
             is_better = is_better and shapes.has_values(new) and all(shapes.soundness(new))
             is_same = is_better and shapes.has_values(old) and shapes.are_same(old, new)
-            if is_indirect or (is_same and not re.search(r"betainc|gamma\(|hyp|if\(", member.text)):
+            if is_indirect or (is_same and not re.search(r"betainc|gamma\(|hyp", member.text)):
                 law.members.sort(key=lambda each: each is not member)
                 law.table = table
                 if is_indirect:

@@ -24,7 +24,7 @@ _IS = re.compile(
     r"\s*(?:is|be|equals|denotes)(?: the constant| defined (?:as|by)| given by| equal to)?\s*"
 )
 # The display is the main clause that follows these.
-_PREAMBLE = re.compile(rf"Also|(?:With|\w+ing) [^■]*{INLINE}[^■]*[,:](?: ■)*$")
+_PREAMBLE = re.compile(rf"(?:With|\w+ing) [^■]*{INLINE}[^■]*[,:](?: ■)*$")
 _CONNECTIVE = re.compile(
     r"(?:[\s,:§■]|and|for(?: (?:each|all|any|brevity|convenience|simplicity))?|respectively)*"
 )
@@ -53,7 +53,7 @@ class Helper:
 
     @cached_property
     def formals(self) -> list[str]:
-        """Its arguments in brackets. A vector of parameters is none."""
+        """Its arguments in brackets. One that is no letter, as in Psi(a/2, z), has no name."""
         return [
             symbol_of(each[:1] if _is_observation(each) else each) for each in self.head.entries
         ]
@@ -124,7 +124,7 @@ def helper_of(statement: Statement, prose: Prose) -> Helper | None:
     if (
         not size
         or not bodies
-        or not all(helper.formals)
+        or not (all(helper.formals) or (helper.formals[-1] and head.name in LETTERS))
         or head.shown in ("x", "e")
         or (head.name == "E" and head.bracket)
     ):

@@ -20,6 +20,13 @@ _ACRONYM = re.compile(
     r"\b[A-Z][\w-]*[A-Z]\w*(?<!PDF|CDF|PMF)"
     r"(?=\)| (?:distribution|model|family|densit|pdf|cdf))"
 )
+_NAMED_LAW = re.compile(
+    r"([\w-]+)\)? (?:distribution|model|family|version|law|pdf|cdf|density)", re.I
+)
+_NO_NAME = re.compile(
+    "the|a|its|this|their|new|proposed|corresponding|associated|cumulative|probability|and|of"
+    "|inverse|respective|above|resulting|function|mass|elementary|has|with"
+)
 _FILLERS = re.compile(
     r"\b(?:the|distributions?|family|model|of|a|new|proposed|models|special"
     r"|probability|density)\b|\(.*|^[\d. ]+",
@@ -78,6 +85,10 @@ def family_of(name: str, kind: str) -> str:
     """F for f, F and F_bar. Letters such as S and Q serve any family."""
     letter = name.partition("_")[0].rstrip("'")
     return letter.upper() if letter in tuple("fFgGhH") and kind in ("pdf", "cdf", "sf") else ""
+
+
+def laws_named_in(clause: str) -> list[str]:
+    return [each for each in _NAMED_LAW.findall(clause) if not _NO_NAME.fullmatch(each.lower())]
 
 
 def is_model_name(label: str) -> bool:

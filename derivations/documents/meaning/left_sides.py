@@ -17,11 +17,20 @@ from ogive.derivations.language.vocabulary import LETTERS as GREEK
 from ogive.derivations.latex.reading.tokens import spelling
 
 # Words that lead into a formula, as those of a mere mention of a quantity do not.
-_LEADS_IN = re.compile(r"(?:\b(?:is|are|as|by|to|be|becomes?|equals?|form|has|have)|:)[\s:,]*$")
+_LEADS_IN = re.compile(
+    r"(?:\b(?:is|are|as|by|to|be|becomes?|equals?|form|ha(?:s|ve)(?: [\w-]+){0,4})|:)[\s:,]*$"
+)
 # A quantity that is named as a means, or as what another belongs to.
 _MEANS = re.compile(
     r"\b(?:using|from|(?:substitut|insert|differentiat|integrat|invert|putt|equat)ing|in terms of"
-    r"|based on|having|for|of)\s+(?:the|its|this|a|an)?\s*(?:[\w§-]+\s+){0,2}$",
+    r"|based on|having|for|of|in(?= the))\s+(?:the|its|this|a|an)?\s*(?:[\w§-]+\s+){0,2}$",
+    re.IGNORECASE,
+)
+# As in "the numerator of the hazard", and unlike "an expression for the hazard".
+_WHOLE = "expression|form|formula|value|equation|representation|expansion|definition|case"
+_PART_OF = re.compile(
+    rf"\b(?:the|an?) (?:[\w-]+ )?(?!(?:{_WHOLE}|version|term|derivation|result)[se]? )[a-z]+ (?:of|in)"
+    r" (?:the|its|this) (?:[\w§-]+ ){0,2}$",
     re.IGNORECASE,
 )
 _DESCRIBED = re.compile(
@@ -129,7 +138,9 @@ def _roles(
         is_ranked = WORDS["order_statistic"].search(context.prose.before(statement.at, 400))
         if is_aside or not (is_ranked or mention.label in GREEK):
             return []  # one of a sequence of functions, such as those of a mixture
-    if is_aside:
+    if is_aside and not (
+        mention.bracket and context.prose.lead(statement.at).rstrip(",") == "Also"
+    ):
         roles = context.notation.roles(mention, statement.at)
         described = _first_named(context.prose.sequel(statement.row.end), _DESCRIBED)
         if not described:
@@ -155,6 +166,8 @@ def _named(statement: Statement, context: Context) -> list[Quantity]:
         text = prose.lead(statement.at).replace(DISPLAY, " ")
     found = conventions.named_in(f"{text} {statement.opening}")
     subjects = [each for at, each in found if not _MEANS.search(text[:at])]
+    if not subjects and found and _PART_OF.search(text[: found[0][0]]):
+        return [*(each for _, each in found), conventions.UNKNOWN]
     return subjects or [each for _, each in found]
 
 

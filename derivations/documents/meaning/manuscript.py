@@ -35,6 +35,8 @@ from ogive.derivations.errors import OgiveError
 from ogive.derivations.papers import loading
 from ogive.derivations.papers.schema import ClaimTable, DistributionTable, PaperTable
 
+_ARROW = re.compile(r"\\(?:to|(?:long)?rightarrow|uparrow|downarrow)(?![A-Za-z])|→")
+
 
 @dataclass(frozen=True)
 class Manuscript:
@@ -101,9 +103,13 @@ class _Reader:
         context = self.context
         text = " ".join(row.text for row in self.rows)
         context.numbered = {a + b for a, b in re.findall(r"([A-Za-z]+)_\{?([12])(?!\d)", text)}
+        inline = (row for row in self.rows if row.formula.kind == "inline")
+        context.arrows += [row.formula.at for row in inline if _ARROW.search(row.text)]
         learn_descriptions(self.rows, context)
         for statement in statements:
             left, helper = left_side(statement, context), helper_of(statement, context.prose)
+            if left and helper and left.roles[0].doubt and not all(helper.formals):
+                left = None  # a special function
             if left:
                 self.left_sides[statement] = left
             if helper and (

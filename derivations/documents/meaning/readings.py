@@ -151,7 +151,8 @@ def _variables(
             return {owner.letter: "x"}
         # A letter that is given a range beside an identity is no quantity there.
         ranged = joined(map(fact_of, statement.conditions)).symbols & {"mu", "sigma", "gamma"}
-        return {name: name for name in ranged.difference(owner.parameters if owner else ())}
+        own = ranged.difference(owner.parameters if owner else ())
+        return {name: name for name in own if rf"\{name}" in statement.sides[0][0].value}
     role, renamed = left.roles[0], {}
     for tokens, kind in zip(role.arguments, role.quantity.arguments, strict=True):
         name = symbol_of(tokens or ())
@@ -189,7 +190,9 @@ def _read(attempt: Attempt, left: LeftSide | None) -> Reading:
         try:
             doubts = len(attempt.doubts)
             _add_side(reading, parser, sign, side, has_left=bool(left))
-            is_doubted = left and not is_last and len(attempt.doubts) > doubts and sign == "="
+            is_doubted = (
+                (left or k) and not is_last and len(attempt.doubts) > doubts and sign == "="
+            )
             if is_doubted and attempt.choices.either("doubted", "", "without its doubtful sides"):
                 del reading.sides[-1], reading.signs[-1], attempt.doubts[doubts:]
         except OgiveError as error:

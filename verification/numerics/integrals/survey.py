@@ -191,7 +191,8 @@ class Survey:
         is_far = abs(c) > 1000 and slopes[1] > -1e-9 and is_plain
         is_exploding = slopes[1] > slopes[0] > 0 and self.sizes[c] > max(self.sizes[a] + 100, 64)
         is_rising = is_far or is_exploding or self.sizes[c] > _VAST
-        if is_rising and not self._may_turn(reach) and self._keeps_sign(b):
+        may_turn = self._may_turn(reach) or self._may_fall_sooner(reach)
+        if is_rising and not may_turn and self._keeps_sign(b):
             raise Infinite("an integrand does not decay at an end of its range")
         raise Unresolved("an integrand decays too slowly to tell whether its integral exists")
 
@@ -211,6 +212,20 @@ class Survey:
         )
         may_fall = slopes[2] + 8 * later < -1e-9
         return later < -noise and (later < 0.8 * earlier or may_fall)
+
+    def _may_fall_sooner(self, reach: list[float]) -> bool:
+        """Whether it falls like a power of s, too slowly, but not like one that is sure to last.
+
+        A factor exp(-s^0.02) hardly shows at any s within reach, yet it makes the integral finite.
+        """
+        places = [s for s in reach[-4:] if abs(s - CENTRE) > 1000]
+        if len(places) < 4 or not -1e4 < self.sizes[places[-1]] - self.sizes[places[-2]] < -1e-6:
+            return False
+        first, second, last = (
+            1 + (self.sizes[t] - self.sizes[s]) / math.log2(t / s) for s, t in pairwise(places)
+        )
+        is_steepening = last - second < min(-1e-12, (second - first) / 2)
+        return is_steepening or 1e-9 < abs(last) < 1e-3
 
     def _keeps_sign(self, s: float) -> bool:
         """An oscillating integrand may have an integral without decaying."""
