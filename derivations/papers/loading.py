@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, lru_cache
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any, TypeVar
@@ -23,7 +23,7 @@ from ogive.derivations.papers.declarations import (
 )
 from ogive.derivations.papers.definitions import Definition, Naming
 from ogive.derivations.papers.distributions import read_definition
-from ogive.derivations.papers.scopes import Library
+from ogive.derivations.papers.scopes import Library, Parts
 
 _Entry = TypeVar("_Entry", schema.ClaimTable, schema.FitTable)
 
@@ -87,6 +87,7 @@ class Paper:
         given: Sequence[str] = (),
         define: Mapping[str, str] | None = None,
         naming: Naming | None = None,
+        parts: Parts | None = None,
     ) -> Claim:
         """A claim read again with some of its text changed; the distributions stay as they are.
 
@@ -108,12 +109,15 @@ class Paper:
         table = self.table.model_copy(update={"define": _redefined(self.table.define, shared)})
         loader = _Loader(table, self.name, "", {})
         loader.definitions.update(self.distributions)
+        if parts:
+            loader.library = replace(loader.library, parts=parts)
         if naming:
             loader.library = replace(loader.library, naming=naming)
             loader.definitions = {k: each.under(naming) for k, each in self.distributions.items()}
         return loader.claim(old.model_copy(update=changes))
 
 
+@lru_cache(maxsize=1024)
 def _signature(key: str) -> tuple[str, tuple[str, ...]]:
     return signature(key, lambda _, text: Source(text))
 

@@ -29,6 +29,8 @@ class Resolver(QuantityReader):
     def name(self, name: str, at: Syntax) -> Node:
         if name in self.scope.scalars:
             return tree.symbol(name)
+        if name in self.library.parts.known:
+            return self.library.parts.known[name]
         if name in self.scope.vectors:
             raise self.error(f"'{name}' is a vector: write an entry, such as {name}[1]", at)
         if name in self.library.defines or name in ALL_QUANTITIES:
@@ -57,6 +59,17 @@ class Resolver(QuantityReader):
         if len(arguments) == 1 and (len(name) == 1 or name in LETTERS):
             hint = f"{hint or ';'} {'A' if hint else 'a'} product is written {name}*(...)"
         raise self.error(f"unknown function '{name}'{hint}", at)
+
+    def _read_call(self, syntax: Syntax) -> Node:
+        return self._noted(super()._read_call(syntax), syntax)
+
+    def _read_group(self, syntax: Syntax) -> Node:
+        return self._noted(super()._read_group(syntax), syntax)
+
+    def _noted(self, node: Node, at: Syntax) -> Node:
+        if note := self.library.parts.note:
+            note(self.source.text, at.meta.start_pos, at.meta.end_pos, node)
+        return node
 
     def _read_element(self, syntax: Syntax) -> Node:
         name, index = spell(syntax.children[0]), self.value(syntax.children[1])

@@ -18,6 +18,14 @@ class Define:
 
 
 @dataclass(frozen=True)
+class Parts:
+    """Names for what has been read before; `note` is told the place of each call or bracket."""
+
+    known: Mapping[str, Node] = field(default_factory=dict)
+    note: Callable[[str, int, int, Node], None] | None = None
+
+
+@dataclass(frozen=True)
 class Library:
     """What the formulas of one file share."""
 
@@ -25,6 +33,7 @@ class Library:
     distributions: Collection[str] = ()
     find: Callable[[str], Definition] | None = None
     naming: Naming = unnamed
+    parts: Parts = field(default_factory=Parts)
 
 
 @dataclass(frozen=True)

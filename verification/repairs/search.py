@@ -11,6 +11,7 @@ from ogive.derivations.errors import OgiveError
 from ogive.derivations.papers.claims import Claim
 from ogive.derivations.papers.loading import Paper
 from ogive.verification.numerics.outcomes import Nonexistent, OutOfTime
+from ogive.verification.repairs.abridging import Abridger
 from ogive.verification.repairs.edits import Editor
 from ogive.verification.repairs.inlining import aliases, inlined, names_in, without
 from ogive.verification.repairs.screening import Screen
@@ -85,7 +86,7 @@ class _Search:
     def __init__(self, paper: Paper, inquiry: Inquiry, sound: Collection[str]) -> None:
         self.paper, self.inquiry, self.claim = paper, inquiry, inquiry.general
         self.text = self.claim.as_read
-        self.screen = Screen(inquiry)
+        self.screen, self.abridger = Screen(inquiry), Abridger(paper, self.claim)
         formals = {**paper.formals, **self.claim.local}
         self.defines = {name: (formals[name], text) for name, text in self.claim.defines.items()}
         symbols = [variable.name for variable in self.claim.variables if variable.length is None]
@@ -158,9 +159,8 @@ class _Search:
     def _read(self, define: str | None, text: str, **where: str) -> Claim | None:
         """The claim with a new text for its statement, or for a defined name."""
         self.screen.work += _READING_WORK * len(self.text) + 600
-        states, changes = (text, {}) if define is None else (self.text, {define: text})
         try:
-            return self.paper.reread(self.claim.id, states, where=where, define=changes)
+            return self.abridger.read(define, text, where)
         except OgiveError:
             return None
 

@@ -1,7 +1,7 @@
 """A formula's text with its parse tree, so that a part of it can be replaced in place."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 
@@ -34,8 +34,8 @@ class Edit:
             _TOKEN.findall(" ".join(each.split()))
             for each in (self.text[self.start : self.end], self.new)
         )
-        head = _in_common(old, new)
-        tail = _in_common(old[head:][::-1], new[head:][::-1])
+        head = in_common(old, new)
+        tail = in_common(old[head:][::-1], new[head:][::-1])
         head, tail = (count - _CONTEXT if count > 2 * _CONTEXT else 0 for count in (head, tail))
         old_text, new_text = (
             "..." * bool(head) + "".join(each[head : len(each) - tail]).strip() + "..." * bool(tail)
@@ -44,7 +44,8 @@ class Edit:
         return f"`{old_text}` becomes `{new_text}`"
 
 
-def _in_common(first: list[str], second: list[str]) -> int:
+def in_common(first: Sequence[str], second: Sequence[str]) -> int:
+    """How many entries they start with alike."""
     return len(list(takewhile(lambda pair: pair[0] == pair[1], zip(first, second, strict=False))))
 
 

@@ -29,8 +29,8 @@ _MEANS = re.compile(
 # As in "the numerator of the hazard", and unlike "an expression for the hazard".
 _WHOLE = "expression|form|formula|value|equation|representation|expansion|definition|case"
 _PART_OF = re.compile(
-    rf"\b(?:the|an?) (?:[\w-]+ )?(?!(?:{_WHOLE}|version|term|derivation|result)[se]? )[a-z]+ (?:of|in)"
-    r" (?:the|its|this) (?:[\w§-]+ ){0,2}$",
+    rf"\b(?:the|an?) (?:[\w-]+ )?(?!(?:{_WHOLE}|version|term|derivation|result)[se]? )[a-z]+"
+    r" (?:of|in) (?:the|its|this) (?:[\w§-]+ ){0,2}$",
     re.IGNORECASE,
 )
 _DESCRIBED = re.compile(

@@ -25,6 +25,12 @@ EXPONENTIAL = law("sf", "exp(-l*x)", "l")
         (PARETO, "moment(2*r) = a/(a - 2*r)", {"r": COUNT}, {"a > 2*r"}),
         (BURR, "moment(r) = k*Beta(k - r/c, 1 + r/c)", {"r": REAL}, {"c*k > r", "c + r > 0"}),
         (EXPONENTIAL, "mgf(t) = l/(l - t)", {"t": REAL}, {"l > t"}),
+        (
+            law("sf", "exp(-x*log(1 + b))^a", "ab"),
+            "mgf(t) = integral(exp(t*x)*pdf(x), x, 0, inf)",
+            {"t": REAL},
+            {"a*log(b + 1) > t"},
+        ),
         (PARETO, "sum(z^j, j, 0, inf) = 1/(1 - z)", {"z": REAL}, {"abs(z) < 1"}),
         (PARETO, "zeta(a + 0.8) = sum(j^(-a - 0.8), j, 1, inf)", {}, {"a > 1/5"}),
         (
