@@ -17,7 +17,7 @@ from ogive.codegen.check.cases import Point, Values
 from ogive.codegen.emit.printer import identifier
 from ogive.codegen.passes.parameters import Parameters
 from ogive.codegen.runtime.arithmetic import tiers
-from ogive.verification.evaluation.reference import Reference
+from ogive.verification.evaluation.reference import BITS, Reference
 from ogive.verification.numerics.outcomes import NoValue
 
 TOLERANCE = 1e-12
@@ -25,6 +25,11 @@ TOLERANCE = 1e-12
 CONDITION_FACTOR = 16
 
 POINTWISE = ("pdf", "logpdf", "cdf", "logcdf", "sf", "logsf", "hazard")
+
+_OPPOSITE = {"cdf": "sf", "logcdf": "sf", "sf": "cdf", "logsf": "cdf"}
+# A density whose integral is this near to 1 is taken to have no other.
+_WHOLE = 1e-17
+_FEW_BITS = 60
 
 # An error this large may come from a jump that lies between two doubles.
 _LEAP = 1e-9
@@ -56,10 +61,14 @@ class Trial:
 
 
 class Comparison:
-    """Points at which the reference cannot vouch for a value give no trial, and are counted."""
+    """Points at which the reference cannot vouch for a value give no trial, and are counted.
 
-    def __init__(self, parameters: Parameters, module: ModuleType) -> None:
+    Where its values are costly, it is asked for 18 digits and not for 25.
+    """
+
+    def __init__(self, parameters: Parameters, module: ModuleType, *, is_costly: bool = False) -> None:
         self.parameters, self.module = parameters, module
+        self.bits = _FEW_BITS if is_costly else BITS
         self.reference = Reference(parameters.definition)
         self.is_discrete, self.unvouched = parameters.definition.is_discrete, 0
         self._known: dict[tuple[Any, ...], mpmath.mpf] = {}
@@ -148,14 +157,30 @@ class Comparison:
         return self._known[key]
 
     def _from_others(self, name: str, x: Any, values: Values) -> mpmath.mpf | None:
-        """A function that follows from the tails, where it keeps 20 of their 25 digits."""
+        """A function that follows from the tails, where it keeps 16 digits or more."""
         with mpmath.workdps(30):
             if name == "hazard" and (sf := self._value("sf", x, values)):
                 return self._value("pdf", x, values) / sf
+            if name in _OPPOSITE and (other := self._smaller_tail(_OPPOSITE[name], x, values)):
+                return mpmath.log1p(-other) if name.startswith("log") else 1 - other
             if name in ("logcdf", "logsf"):
                 tail = self._value(name.removeprefix("log"), x, values)
-                return mpmath.log(tail) if 0 < tail < 1 - 1e-5 else None
+                room = max(1e-5, 2.0 ** (54 - self.bits))
+                return mpmath.log(tail) if 0 < tail < 1 - room else None
         return None
+
+    def _smaller_tail(self, name: str, x: Any, values: Values) -> mpmath.mpf | None:
+        """Where a density adds up to 1, one quadrature serves for both tails."""
+        if self.parameters.definition.kind != "pdf":
+            return None
+        if not quietly(getattr(self.module, name), x, *values.values()) < 0.4:
+            return None
+        if (key := (name, x, *values.values())) not in self._known:
+            self._known[key] = self.reference.value(name, x, values)
+        tail, whole = self._known[key], ("whole", *values.values())
+        if whole not in self._known:
+            self._known[whole] = tail + self.reference.value(_OPPOSITE[name], x, values)
+        return tail if tail < 0.5 and abs(self._known[whole] - 1) < _WHOLE else None
 
     def _trial(
         self, name: str, truth: Truth, x: Any, values: Values, found: set[float]

@@ -151,7 +151,8 @@ def _not_a_distribution(trials: list[Trial]) -> Iterator[str]:
 
 
 def _trials(program: Program, module: ModuleType, bounded: ModuleType) -> tuple[list[Trial], int]:
-    comparison = Comparison(program.parameters, module)
+    is_costly = survey_for(program.definition) is _SHALLOW
+    comparison = Comparison(program.parameters, module, is_costly=is_costly)
     trials: list[Trial] = []
     for batch in _batches(program, comparison, bounded):
         trials += batch

@@ -14,6 +14,8 @@ from ogive.inference.optimise.objective import Objective
 
 # Each start is the likeliest of a few draws: enough to shun the hopeless, and yet stay varied.
 _DRAWS, _MOST_DRAWS = 3, 60
+# At an end of the support the density is a limit, which is slow to find and often always 0.
+_DRAWS_AT_AN_END = 10
 # A fair fit costs about 1.5 an observation, beside a density of one over the spread.
 _IMPLAUSIBLE = 8.0
 _WIDTHS = (0.7, 1.5, 2.5, 1.5, 3.5)
@@ -27,15 +29,18 @@ def starts(likelihood: Objective, held: Point, rng: np.random.Generator) -> Iter
     dimensions = _dimensions(likelihood.model)
     sample = likelihood.sample.merged
     plausible = -sample.tally.exact * math.log(sample.spread) - _IMPLAUSIBLE * sample.size
+    low = likelihood.model.definition.support.lower
+    is_on_an_end = low.op == "number" and float(low.label) in sample.upper
+    is_on_an_end &= not likelihood.model.definition.is_discrete
     for turn in itertools.count():
         width = _WIDTHS[turn % len(_WIDTHS)]
         best, highest, merit = None, -math.inf, 0.0
-        for _ in range(_MOST_DRAWS):
+        for draw in range(_MOST_DRAWS):
             point = _draw(likelihood, held, dimensions, width, turn, rng)
             if (value := likelihood(point)) > highest:
                 best, highest = point, value
             merit += 1 if value > plausible else 0.2 if value > -math.inf else 0
-            if merit >= _DRAWS:
+            if merit >= _DRAWS or (is_on_an_end and best is None and draw == _DRAWS_AT_AN_END):
                 break
         yield best
 
@@ -158,6 +163,8 @@ def _dimensions(model: Model) -> np.ndarray | None:
     for _ in range(8):
         z = 0.3 * rng.standard_normal(len(axes))
         x = model.call("ppf", np.linspace(0.02, 0.4, 2 * len(axes) + 3), at(z))
+        if x[0] == x[-1]:  # What is fixed has put the mass on one point.
+            return None
         stretch = curve(x * math.exp(-_DIFFERENCE), z) - curve(x * math.exp(_DIFFERENCE), z)
         steps = _DIFFERENCE * np.eye(len(axes))
         effects = np.array([curve(x, z + step) - curve(x, z - step) for step in steps]).T

@@ -140,6 +140,14 @@ def test_a_density_is_integrated_once(monkeypatch, text, support, kind, a, sf):
         np.testing.assert_allclose(pdf / hazard, true, 1e-12)
 
 
+def test_panels_stand_in_where_the_integral_of_a_density_cancels():
+    folded = replace(find("sqrt(2/pi)*cosh(c*x)*exp(-(x^2 + c^2)/2)"), kind="pdf")
+    x = np.geomspace(1e-12, 5, 40)
+    with mp.workdps(40):
+        true = [float(mp.ncdf(mp.mpf(each) - 1.25) - mp.ncdf(-mp.mpf(each) - 1.25)) for each in x]
+    np.testing.assert_allclose(load(folded, check=False).cdf(x, 1.25), true, 1e-12)
+
+
 def test_a_far_narrow_mode_is_not_lost():
     bump = "exp(-x)*besseli(0, sqrt(x))*exp(-1/4)"
     module = module_for(f"(1 - w)*{bump} + w*exp(-(x - 5000)^2/2)/sqrt(2*pi)", None, "pdf")

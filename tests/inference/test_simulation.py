@@ -14,6 +14,11 @@ def weibull():
     return model_of(find("weibull")), {"shape": 2.0, "scale": 1.0}, [8, 15], 55
 
 
+@pytest.fixture(scope="module")
+def alone(weibull):
+    return simulate(*weibull, starts=1, jobs=1)
+
+
 def test_the_exponential_rate_has_its_known_bias_and_error():
     seen = []
     model = model_of(find("ete"))
@@ -45,19 +50,20 @@ def test_fits_with_no_estimate_are_counted():
     assert 10 < block.failed < 35  # both values are censored with probability 0.55
 
 
-def test_the_numbers_do_not_depend_on_the_workers(weibull):
-    alone = simulate(*weibull, starts=1, jobs=1)
+def test_the_numbers_do_not_depend_on_the_workers(weibull, alone):
     assert simulate(*weibull, starts=1, jobs=2) == alone
-    assert simulate(*weibull, starts=1, jobs=1, seed=1).blocks != alone.blocks
+    few = *weibull[:3], 2
+    first, second = (simulate(*few, starts=1, jobs=1, seed=seed).blocks for seed in (0, 1))
+    assert first != second
 
 
-def test_a_dask_cluster_gives_the_same_numbers(weibull):
+def test_a_dask_cluster_gives_the_same_numbers(weibull, alone):
     distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 2}
     with distributed.LocalCluster(n_workers=1, **options) as cluster:
         remote = simulate(*weibull, starts=1, scheduler=cluster.scheduler_address)
         assert cluster.scheduler.n_tasks > 0
-    assert remote == simulate(*weibull, starts=1, jobs=1)
+    assert remote == alone
 
 
 def test_a_cure_model_needs_a_censoring_time():

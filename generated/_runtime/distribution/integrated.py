@@ -27,19 +27,30 @@ from .running import Integrand, Running, integrated
 # The first serves for tails down to about 1e-16, and the second, which takes longer, to 1e-280.
 _FLOORS = (-78.0, -695.0)
 _REMEMBERED = 16
+# For fewer values than this, error bounds are the quicker.
+_WORTH_PANELS = 8
 
 
 class Integrated(Family):
     """`rate` is the logarithm of the function that is `given`, "pdf" or "hazard", along the line.
 
-    That `has_loops` if it holds a sum.
+    That `has_loops` if it holds a sum. A law that `is_closed` has formulas for its tails, but they
+    may cancel, and panels stand in where they do so for many values.
     """
 
     def __init__(
-        self, forms: Forms, *, rate: Kernel, given: str, has_loops: bool = False, **options: Any
+        self,
+        forms: Forms,
+        *,
+        rate: Kernel,
+        given: str,
+        has_loops: bool = False,
+        is_closed: bool = False,
+        **options: Any,
     ) -> None:
         super().__init__(forms, **options)
-        self.rate, self.given, self.has_loops, self._plain = rate, given, has_loops, {}
+        self.rate, self.given, self.has_loops, self.is_closed = rate, given, has_loops, is_closed
+        self._plain = self._plain if is_closed else {}
         self._remembered = lru_cache(_REMEMBERED)(self._new_running)
 
     def run_length(self, parameters: Arguments) -> int:
@@ -49,18 +60,25 @@ class Integrated(Family):
         x, *parameters = arguments
         if plan.name.removeprefix("log") == self.given:
             return tiers.evaluate(self.xp if self.has_loops else DOUBLES, plan, arguments)
-        values = self._from_panels(plan.name, x, parameters)
+        if self.is_closed:
+            values = tiers.attempt(self.xp, plan.body, arguments, thorough=False)
+            if len(lost := np.flatnonzero(np.isnan(values))) >= _WORTH_PANELS:
+                values[lost] = self._from_panels(plan.name, x[lost], take(parameters, lost))
+        else:
+            values = self._from_panels(plan.name, x, parameters)
         if len(lost := np.flatnonzero(np.isnan(values))):
             for run in in_runs(lost, self.block_length(parameters)):
                 values[run] = super()._inside(plan, take(arguments, run))
         return values
 
     def _at_nodes(self, name: str, x: np.ndarray, parameters: Arguments) -> np.ndarray:
-        if self._running(parameters, _FLOORS[0]) is None:
+        if self.is_closed or self._running(parameters, _FLOORS[0]) is None:
             return super()._at_nodes(name, x, parameters)
         return self._from_panels(name, x, parameters)
 
     def _rough(self, parameters: Arguments, least: float) -> Callable[..., np.ndarray] | None:
+        if self.is_closed:
+            return super()._rough(parameters, least)
         running = self._running(parameters, _FLOORS[bool(least < 1e-15)])
         line = Line(*self.ends(parameters))
 
