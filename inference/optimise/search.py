@@ -215,9 +215,12 @@ class _Climbs:
 
 
 def _trails(summit: Summit, leader: Summit) -> bool:
-    """Whether it stands where the leader passed at the same height, and so would only follow."""
-    level = min(leader.ascent.trail, key=lambda each: abs(each[1] - summit.height))[0]
-    is_near = abs(summit.ascent.z - level) < 0.3 + 0.1 * abs(level)
+    """Whether it stands where the leader passed at the same height, and so would only follow.
+
+    The coordinates may be in another order, as where the parts of a mixture have changed places.
+    """
+    level = np.sort(min(leader.ascent.trail, key=lambda each: abs(each[1] - summit.height))[0])
+    is_near = abs(np.sort(summit.ascent.z) - level) < 0.3 + 0.1 * abs(level)
     return summit.axes == leader.axes and bool(is_near.all())
 
 

@@ -112,7 +112,7 @@ class Sifting(ABC):
         crowded = regions[-1][0] is plan.body or len(arguments[0]) >= CROWD
         parts: list[Part] = []
         for kernel, where, neglected in regions:
-            if crowded or neglected < _LOG_NOTHING:
+            if crowded or neglected < _LOG_NOTHING or tiers.HURRIED.get():
                 parts += self._sifted(xp, Part(kernel, arguments, tags).take(where))
             else:
                 parts.append(Part(plan.body, arguments, tags).take(where))
