@@ -66,10 +66,12 @@ class Comparison:
     Where its values are costly, it is asked for 18 digits and not for 25.
     """
 
-    def __init__(self, parameters: Parameters, module: ModuleType, *, is_costly: bool = False) -> None:
+    def __init__(
+        self, parameters: Parameters, module: ModuleType, *, is_costly: bool = False
+    ) -> None:
         self.parameters, self.module = parameters, module
         self.bits = _FEW_BITS if is_costly else BITS
-        self.reference = Reference(parameters.definition)
+        self.reference = Reference(parameters.definition, self.bits)
         self.is_discrete, self.unvouched = parameters.definition.is_discrete, 0
         self._known: dict[tuple[Any, ...], mpmath.mpf] = {}
 

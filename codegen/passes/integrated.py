@@ -26,7 +26,10 @@ def law(plain: Law, parameters: Parameters, cdf: Expr, pdf: Expr | None) -> Law:
         return {each.op for each in walk(expr) if x.label in each.free}
 
     is_closed = "area" not in moving(cdf)
-    if (is_closed and not (pdf and _may_cancel(plain))) or "switch" in (low.place.op, high.place.op):
+    if (is_closed and not (pdf and _may_cancel(plain))) or "switch" in (
+        low.place.op,
+        high.place.op,
+    ):
         return plain
     pdf = pdf or derivative(cdf, x)
     rates = {"pdf": pdf}

@@ -63,7 +63,7 @@ def ascend(
 
     A climb that is slowing down, and at its pace cannot reach the `rival` height, is given up.
     With `enough`, it ends once it could gain less than that, or keeps finding no value.
-    A function that `is_smooth` lacks a value only where floats give out.
+    A function that `is_smooth` can be stopped short only where floats give out.
     """
     here = function(z)
     if here is None:
@@ -112,8 +112,10 @@ def ascend(
             radius = length / (2 if ratio > 0 else 4)
         elif ratio > 0.75:
             radius = min(max(radius, 2 * length), _MOST_RADIUS)
-        is_on_the_brink = is_smooth and there is None and gain < _BRINK_GAIN and length < 0.1
-        if radius < _LEAST_RADIUS or is_on_the_brink or (enough and blanks == _MOST_BLANKS):
+        is_on_the_brink = there is None and gain < _BRINK_GAIN and length < 0.1
+        is_misled = ratio < 0 and gain < _PLAIN_GAIN and length < _SHORT_STEP  # by rounding
+        has_run_out = is_smooth and (is_on_the_brink or is_misled)
+        if radius < _LEAST_RADIUS or has_run_out or (enough and blanks == _MOST_BLANKS):
             stop = Stop.WALL
             break
     return Ascent(stop, trail, gradient, hessian)

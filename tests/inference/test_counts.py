@@ -112,6 +112,12 @@ def test_a_simulation_has_the_known_error():
     assert study.blocks[0].estimates[name.name].rmse == pytest.approx(2 / 5, rel=0.3)
 
 
+def test_a_limit_is_followed_through_logarithms_that_cancel():
+    x = np.random.default_rng(10).binomial(9, 0.5, 50)
+    limit = stats.poisson.logpmf(x, x.mean()).sum()
+    assert ogive.fit("negative_binomial", x).loglik == pytest.approx(limit, abs=1e-5)
+
+
 def test_the_plot_shows_observed_and_expected_frequencies():
     frequencies = ogive.plot(ogive.fit("poisson", KICKS)).axes[0]
     assert [bar.get_height() for bar in frequencies.patches] == pytest.approx(

@@ -74,8 +74,11 @@ class _WithScipy(_Watched):
         a = self.number(a)
         if not _is_double(a):
             return super().polygamma(order, a)
+        if order < 0:  # A large one may go on to cancel against the data's own.
+            row = super().polygamma(order, self.rearrange(a, np.atleast_1d))
+            return self.rearrange(row, lambda array: array[0])
         value = polygamma(order, float(a.value))
-        # The first two have zeros. This has room for the rounding of the argument too.
+        # The first has a zero. This has room for the rounding of the argument too.
         return Bounded(Long(value), Long(4 * _EPSILON * (order + 3) * (abs(value) + (order < 1))))
 
     def polygamma_gap(self, order: int, a: Number, b: Number) -> Bounded:

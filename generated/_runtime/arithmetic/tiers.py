@@ -255,15 +255,20 @@ def _carefully(kernel: Kernel, arguments: Arguments, thorough: bool) -> np.ndarr
 
     (value,), (error,) = bounded(single, arguments)
     sound = is_sound(value, error, abs(value))
-    # Pairs have no more range, so a search does not wait for them where that may be what failed.
-    is_hopeless = HURRIED.get() and not np.isfinite(error).all()
-    if np.count_nonzero(~sound) >= _WORTH_PAIRS and not is_hopeless:
+    if _are_for_pairs(error[~sound]):
         (value[~sound],), (error[~sound],) = bounded(single, take(arguments, ~sound), paired=True)
         sound = is_sound(value, error, abs(value))
     values = np.where(sound, value, np.nan).astype(float)
     for index in np.flatnonzero(~sound) if thorough else ():
         (values[index],) = exactly(single, take(arguments, index))
     return values
+
+
+def _are_for_pairs(errors: np.ndarray) -> bool:
+    """A search has no balls to leave a few to. Nor does it wait where range may be what failed."""
+    if HURRIED.get():
+        return bool(len(errors) and np.isfinite(errors).all())
+    return len(errors) >= _WORTH_PAIRS
 
 
 def bounded(
