@@ -94,6 +94,14 @@ def test_short_calls_on_floats_and_integers(module, values, peer):
     assert_array_equal(module.isf(module.sf(k, *values), *values), k)
 
 
+def test_a_steep_tail_leads_back_to_its_own_integers():
+    module, k = (
+        law("exp(-((x + 1)/s)^b)", kind="sf", s="(0, inf)", b="(0, inf)"),
+        np.arange(990, 1003),
+    )
+    assert_array_equal(module.isf(module.sf(k, 1000.5, 900.0), 1000.5, 900.0), k)
+
+
 def test_ratios_of_masses_do_not_hide_a_wrong_total():
     module = law("exp(-m)*m^x/factorial(x)/2", m="(0, inf)")
     with pytest.warns(AccuracyWarning, match="add up to 0.5"):

@@ -164,8 +164,10 @@ def test_bivariate_draws_have_the_joint_law():
 
 
 def test_a_hurried_search_gets_nan_where_only_arbitrary_precision_would_do():
-    module, x = load(find("1 - (1 + r*x)*exp(-r*x)"), check=False), np.array([1e-30, 1.0])
+    module, x = load(find("1 - (1 + r*x)*exp(-r*x)"), check=False), np.array([1e-40, 1.0])
+    rate = 1.1  # With a rate of 1, pairs of long doubles would hold each term exactly.
+    middle = 1 - (1 + rate) * math.exp(-rate)
     with module.hurried():
-        assert_allclose(module.cdf(x, 1.0), [nan, 1 - 2 / math.e])
-        assert_allclose(module.score(x, 1.0), [3])
-    assert_allclose(module.cdf(x, 1.0), [5e-61, 1 - 2 / math.e])
+        assert_allclose(module.cdf(x, rate), [nan, middle])
+        assert_allclose(module.score(x, rate), [4 / rate - 1])
+    assert_allclose(module.cdf(x, rate), [(rate * x[0]) ** 2 / 2, middle])

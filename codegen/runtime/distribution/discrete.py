@@ -35,6 +35,8 @@ NEARLY_ALL = -0.01
 _ANYWHERE = (-inf, inf)
 # Up to here, one integer changes a tail by far more than its error.
 _LARGEST_INVERTED = 2.0**26
+# A root that is nearer than this to an integer may be on the wrong side of it.
+_ROOT_ERROR = 1e-12
 _STARTS = np.concatenate([-(2.0 ** np.arange(8)), [0], 2.0 ** np.arange(8)])
 
 # The least and the greatest of some integers, and how many there are.
@@ -259,7 +261,8 @@ class Discrete(Family):
         if inverse := super()._closed_form(side):
             with suppress(FloatingPointError), np.errstate(all="raise"):
                 roots = self.xp.run(inverse, [p + side * windows.doubt(p), *parameters])
-                if is_inside(roots, 0.0, _LARGEST_INVERTED):
+                is_close = abs(roots - np.rint(roots)) <= _ROOT_ERROR * roots
+                if is_inside(roots, 0.0, _LARGEST_INVERTED) and not np.count_nonzero(is_close):
                     return np.ceil(roots) + (self.ends(parameters)[0] - 1)
         window = self._window(parameters) if is_one_set(parameters) else None
         return window.quantiles(side, p) if window else None
