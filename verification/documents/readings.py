@@ -76,7 +76,11 @@ def settle(paper: Paper, table: ClaimTable, seed: int, seconds: float) -> Settle
         return first.settled
     for outcome in (each for each in outcomes if not each.is_refuted):
         return withheld(first.settled, f"another reading is undecided: {outcome.table.reading}")
-    return _within_natural_ranges(outcomes, trial)
+    settled = _within_natural_ranges(outcomes, trial)
+    if settled.result is not first.result:
+        return settled
+    described = trial.of(table, explain=True, patterned=True)  # only now is that worth its time
+    return described.settled if described and described.is_refuted else settled
 
 
 def _is_narrowing(reading: ReadingTable) -> bool:
@@ -137,7 +141,12 @@ class _Trial:
         return time.thread_time() >= self.deadline
 
     def of(
-        self, table: ClaimTable, *, explain: bool = False, is_main: bool = False
+        self,
+        table: ClaimTable,
+        *,
+        explain: bool = False,
+        patterned: bool = False,
+        is_main: bool = False,
     ) -> _Outcome | None:
         """Nothing for a reading that cannot be loaded, such as an integer's derivative."""
         try:
@@ -147,6 +156,8 @@ class _Trial:
         left = max(0, self.deadline - time.thread_time())
         share = min(self.seconds, left)
         seconds = left if is_main else share
-        result, inquiry = judge.examine(claim, self.seed, seconds, explaining=share * explain)
+        result, inquiry = judge.examine(
+            claim, self.seed, seconds, explaining=share * explain, patterned=patterned
+        )
         differs = any(each.finding in BAD and not each.lacks_a_value for each in inquiry.trials)
         return _Outcome(result, table, differs, bool(inquiry.found(Finding.AGREES)))

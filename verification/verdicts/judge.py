@@ -37,11 +37,11 @@ def confirms(claim: Claim, seed: int | str, deadline: float, patience: float) ->
 
 
 def examine(
-    claim: Claim, seed: int | str, seconds: float, *, explaining: float
+    claim: Claim, seed: int | str, seconds: float, *, explaining: float, patterned: bool = True
 ) -> tuple[ClaimResult, Inquiry]:
     """The verdict, with the trials behind it: for a general baseline, those over one law.
 
-    Up to `explaining` of the seconds go to what `judge` adds.
+    Up to `explaining` of the seconds go to what `judge` adds; to a pattern only if `patterned`.
     """
     deadline = time.thread_time() + seconds
     inquiries = [Inquiry(claim, seed, deadline, law) for law in instances.laws(claim)]
@@ -53,7 +53,7 @@ def examine(
     if result.verdict != "holds":
         if explaining and result.verdict != "undecided":
             inquiry.deadline = min(deadline, time.thread_time() + explaining)
-            result = replace(_explained(result, inquiry), record=inquiry.record)
+            result = replace(_explained(result, inquiry, patterned), record=inquiry.record)
         return instances.naming(result, claim, inquiry.law), inquiry
     if explaining:
         from ogive.verification.verdicts.proof import is_proved  # SymPy is slow to import
@@ -92,13 +92,15 @@ def _overall(inquiries: Sequence[Inquiry]) -> tuple[ClaimResult, Inquiry]:
     return result, inquiry
 
 
-def _explained(result: ClaimResult, inquiry: Inquiry) -> ClaimResult:
+def _explained(result: ClaimResult, inquiry: Inquiry, patterned: bool) -> ClaimResult:
     first = inquiry.found(Finding.DIFFERS)[:1]
     with suppress(OutOfTime):
         result = replace(result, needs=needs(inquiry))
         if result.verdict == "fails" and not all(map(witnesses.is_readable, first)):
             result = _more_readable(result, inquiry)
-    return result if result.needs else replace(result, pattern=patterns.describe(inquiry))
+    if result.needs or not patterned:
+        return result
+    return replace(result, pattern=patterns.describe(inquiry))
 
 
 def _more_readable(result: ClaimResult, inquiry: Inquiry) -> ClaimResult:

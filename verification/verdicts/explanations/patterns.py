@@ -6,7 +6,7 @@ from contextlib import suppress
 from flint import ctx
 
 from ogive.verification.numerics.balls import Number, accuracy, ball, magnitude
-from ogive.verification.numerics.outcomes import OutOfTime
+from ogive.verification.numerics.outcomes import OutOfTime, TooMuchWork
 from ogive.verification.sampling import plans
 from ogive.verification.sampling.draws import Style
 from ogive.verification.sampling.points import Recipe
@@ -48,7 +48,9 @@ def widen(inquiry: Inquiry) -> None:
         if inquiry.work < limit:
             inquiry.visit(Recipe(style, whole, level), POINT_WORK / 2)
     for recipe in inquiry.further(200 if inquiry.is_inequality else 8, _WORK / 3):
-        inquiry.visit(recipe, POINT_WORK / 4)
+        trial = inquiry.visit(recipe, POINT_WORK / 4)
+        if trial and isinstance(trial.obstacle, TooMuchWork) and inquiry.work > limit:
+            return
 
 
 def factor(inquiry: Inquiry, *, inverse: bool = False) -> str:

@@ -191,6 +191,8 @@ def _passes(parent: Inquiry, region: Region, count: int) -> bool:
             if trial and trial.finding in BAD:
                 parent.trials.append(trial)
                 return False
+            if len(inquiry.trials) == 1 and isinstance(inquiry.trials[0].obstacle, TooMuchWork):
+                return False  # the first is the easiest
             if not inquiry.trials or (trial and _is_unsettling(trial, inquiry)):
                 return False
         agreeing = [trial for trial in inquiry.found(Finding.AGREES) if trial.digits >= 10]
