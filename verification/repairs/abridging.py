@@ -6,6 +6,7 @@ Each call or bracket of the original is read once, and then a short name stands 
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cache
 
 from ogive.derivations.errors import OgiveError
@@ -15,20 +16,28 @@ from ogive.derivations.papers.claims import Claim
 from ogive.derivations.papers.loading import Paper
 from ogive.derivations.papers.scopes import Parts
 from ogive.verification.repairs.texts import in_common
+from ogive.verification.verdicts.instances import Law
 
 _Span = tuple[int, int]
 
 
 class Abridger:
-    def __init__(self, paper: Paper, claim: Claim) -> None:
+    """For a claim on a general baseline, it reads only the instance over one `law`."""
+
+    def __init__(self, paper: Paper, claim: Claim, law: Law = None) -> None:
+        if law is not None:
+            particular = {
+                name: each.instances[law].definition if each.instances else each
+                for name, each in paper.distributions.items()
+            }
+            paper = replace(paper, distributions=particular)
         self.paper, self.id = paper, claim.id
         self.texts: dict[str | None, str] = {None: claim.as_read}
         self.texts |= claim.defines.items()
         self.known: dict[str, Node] = {}
         self.names: defaultdict[str, dict[_Span, str]] = defaultdict(dict)  # by their text
         self._context = cache(self._abridged_context)
-        # With a rounding or a general baseline, a part does not always read the same.
-        if not (claim.rounded or claim.instances):
+        if not claim.rounded:  # where the same decimal may be read as exact or as rounded
             paper.reread(self.id, claim.as_read, define=claim.defines, parts=Parts({}, self._note))
 
     def read(self, define: str | None, text: str, where: Mapping[str, str]) -> Claim:

@@ -86,7 +86,7 @@ class _Search:
     def __init__(self, paper: Paper, inquiry: Inquiry, sound: Collection[str]) -> None:
         self.paper, self.inquiry, self.claim = paper, inquiry, inquiry.general
         self.text = self.claim.as_read
-        self.screen, self.abridger = Screen(inquiry), Abridger(paper, self.claim)
+        self.screen, self.abridger = Screen(inquiry), Abridger(paper, self.claim, inquiry.law)
         formals = {**paper.formals, **self.claim.local}
         self.defines = {name: (formals[name], text) for name, text in self.claim.defines.items()}
         symbols = [variable.name for variable in self.claim.variables if variable.length is None]
@@ -146,7 +146,7 @@ class _Search:
                     yield name, self._solved(name, edit) if kind == "unknown_constants" else edit
 
     def _edited(self, work: float) -> Iterator[Repair]:
-        tried = {self.claim.relations}
+        tried = {self.inquiry.claim.relations}
         for name, edit in self._edits():
             if self.screen.work > work:
                 return

@@ -54,7 +54,7 @@ class Ratio(NamedTuple):
         if (closed := self._closed()) is not None:
             return closed
         if not ends:
-            return self._to_goal(effort)
+            return self._whole(effort)
         is_short = min(ends) < (_FEW_EXACT if is_exact(self.z) else _FEW)
         return None if is_short else self._enclosure(min(ends) + 1, effort)
 
@@ -106,28 +106,32 @@ class Ratio(NamedTuple):
                 return power(1 - z, -a - 1) * (1 - z + a * z * reciprocal(c))
         return None
 
-    def _to_goal(self, effort: Effort) -> Number | None:
-        """An outer sum may cancel, so an inner one is given all the bits that there are."""
-        bits = max(effort.goal + 8, ctx.prec - 64 if effort.is_nested else 0)
-        order, size = len(self.below) - len(self.above), magnitude(self.z)
-        largest = max(0, *map(magnitude, (*self.above, *self.below)))
-        if largest > math.log2(_MOST_TERMS) or (size > 12 * order if order else size > -0.01):
+    def _whole(self, effort: Effort) -> Number | None:
+        """To the working precision, like any other function, since it may go on to cancel."""
+        bits, order = ctx.prec - 32, len(self.below) - len(self.above)
+        size, largest = magnitude(self.z), max(0, *map(magnitude, (*self.above, *self.below)))
+        if largest > math.log2(_MOST_TERMS):
             return None
-        rise = 3 * 2 ** (size / order) if order else 0
-        count = 2**largest + rise + bits / (max(-size, 2 * order) if order else -size)
-        for more in (1.2, 3):
-            value = self._enclosure(int(more * count) + 4, effort)
+        if order and len(self._parameters[1]) == 1:  # for 0F1 and 1F1, Arb takes z of any size
+            counts: list[int | None] = [None]
+        elif size < (12 * order if order else -0.01):
+            rise = 3 * 2 ** (size / order) if order else 0
+            count = 2**largest + rise + bits / max(-size, order * (math.log2(bits) - 5))
+            counts = [int(more * count) + 4 for more in (1.2, 3)]
+        else:
+            return None
+        for value in (self._enclosure(each, effort) for each in counts):
             if value is not None and accuracy(value) >= bits:
                 break
         return value if value is not None and accuracy(value) >= effort.goal else None
 
-    def _enclosure(self, count: int, effort: Effort) -> Number | None:
-        """From so many terms, with a rigorous bound on the rest."""
-        if count > _MOST_TERMS:
+    def _enclosure(self, count: int | None, effort: Effort) -> Number | None:
+        """From so many terms, with a rigorous bound on the rest; or else as Arb sees fit."""
+        if count and count > _MOST_TERMS:
             return None
-        effort.spend(20 + count / 3)
+        effort.spend(20 + (count or 120) / 3)
         above, below = ([acb(each) for each in side] for side in self._parameters)
-        value = acb(self.z).hypgeom(above, below, n=count)
+        value = acb(self.z).hypgeom(above, below, n=count or -1)
         if not value.is_finite():
             return None
         is_real = all(type(each) is not acb for each in (self.z, *self.above, *self.below))
