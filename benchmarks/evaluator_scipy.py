@@ -111,6 +111,18 @@ DENSITIES: dict[str, tuple[tuple[Any, ...], Peer]] = {
         ("exp(-(x + m)/2)*(x/m)^(k/4 - 1/2)*besseli(k/2 - 1, sqrt(m*x))/2",),
         Peer(stats.ncx2, (2.5, 4.5), lambda m, k: (k, m)),
     ),
+    "normal inverse Gaussian": (
+        ("a*besselk(1, a*sqrt(1 + x^2))*exp(a)/(pi*sqrt(1 + x^2))", {}, REAL),
+        Peer(stats.norminvgauss, (1.3,), lambda a: (a, 0)),
+    ),
+    "folded normal": (
+        ("sqrt(2/pi)*cosh(c*x)*exp(-(x^2 + c^2)/2)",),
+        Peer(stats.foldnorm, (1.3,), lambda c: (c,)),
+    ),
+    "semicircle": (
+        ("2/(pi*r^2)*sqrt(r^2 - x^2)", {}, "(-r, r)"),
+        Peer(stats.semicircular, (1.3,), lambda r: (0, r)),
+    ),
     "Moyal": (
         ("exp(-(x/s + exp(-x/s))/2)/(s*sqrt(2*pi))", {}, REAL),
         Peer(stats.moyal, (1.3,), lambda s: (0, s)),

@@ -11,6 +11,7 @@ for which nothing works is kept. The schedule guards it, so it costs time and ne
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cache
 
 from ogive.codegen.algebra import constructors as fn
@@ -40,6 +41,7 @@ from ogive.codegen.algebra.expressions import (
 )
 from ogive.codegen.algebra.ranges import Ranges
 from ogive.codegen.algebra.records import main_argument, record
+from ogive.codegen.passes import cases
 
 # Terms in lowered form, to be added.
 Form = list[Expr]
@@ -58,6 +60,8 @@ class Lowering:
         self.limits = [Limits(end, ranges, identities, self) for end in ends]
         # Sums that pass through zero inside the support, where the problem is as hard as they.
         self.crossing: set[Expr] = set()
+        # Where a variable is 0 or a case begins, a problem may be far easier than its formula.
+        self._starts = {end.variable: {ZERO} for end in ends if not ranges.sign(end.variable)}
         self._done: dict[Expr, Expr] = {}
         self._gap = cache(self._find_gap)
 
@@ -83,9 +87,20 @@ class Lowering:
                 return self._log(expr.args[0])
             case "sin" | "cos":
                 return self._wave(expr)
+            case "switch":
+                for variable, starts in self._starts.items():
+                    starts.update(cases.breaks(expr, variable))
             case "exp" | "product" if self._is_power_of_zero(expr):
                 return ZERO
         return fn.rebuilt(expr, self)
+
+    def _vanishes_at_a_start(self, expr: Expr) -> bool:
+        for variable, starts in self._starts.items():
+            for start in starts if variable.label in expr.free else ():
+                with suppress(ZeroDivisionError):
+                    if polynomials.is_zero(fn.substituted(expr, {variable: start})):
+                        return True
+        return False
 
     def _is_power_of_zero(self, monomial: Expr) -> bool:
         """Such as (x - t)^a leaves at t = x, in the derivative of a convolution."""
@@ -100,7 +115,7 @@ class Lowering:
             return y
         limits = [each.of(v) for each in self._ends_of(v)]
         clear = all(at and _is_rational(at) and not self.is_zero(at - 1) for at in limits)
-        if clear and ONE not in terms(v):
+        if clear and ONE not in terms(v) and not self._vanishes_at_a_start(v - 1):
             if limits and not self._ends_of(rest):
                 return y + fn.log(rest)
             if limits or all(_is_simple(term) for term in terms(value)):
@@ -146,7 +161,8 @@ class Lowering:
 
     def _crossing(self, total: Expr) -> Expr:
         lowered = add(*map(self, total.args))
-        if len(terms(lowered)) == 2:
+        is_straight = all(atom.op == "symbol" for term in total.args for atom in parts(term)[1])
+        if len(terms(lowered)) == 2 and (is_straight or not self._vanishes_at_a_start(total)):
             self.crossing.update(parts(lowered)[1])
         return lowered
 

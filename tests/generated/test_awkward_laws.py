@@ -136,6 +136,16 @@ def test_threads_load_one_module_and_keep_their_own_warnings():
             pool.submit(complains).result()
 
 
+@pytest.mark.parametrize("start", ["0", "m"])
+def test_a_part_that_starts_inside_the_support_keeps_its_digits_there(start):
+    y = f"(x - {start})"
+    part = f"if({y} > 0, 1 - ((1 + {y}/3)*exp(-{y}))^a, 0)"
+    module = law(f"{part}/2 + 1/(2 + 2*exp(3000 - x))", "(-inf, inf)")
+    x, shift = np.array([1e-20, 1e-9]), {"m": 1e-200} if start == "m" else {}
+    true = -np.expm1(1.25 * (np.log1p(x / 3) - x)) / 2
+    assert_allclose(module.cdf(x, a=1.25, **shift), true, 1e-12)
+
+
 def test_an_overflow_does_not_pass_for_a_vanishing_ratio():
     tail = "(1 - exp(-a*(1/2 - atan({}/c)/pi)))"
     module = law(f"1 - {tail.format('x')}/{tail.format('1')}", "(1, inf)")

@@ -16,7 +16,8 @@ from .derived import Derived
 from .protocol import Kernel, Number
 
 PRECISIONS = (128, 256, 512, 1280, 2560, 5120, 10240)
-_WANTED_BITS = 64
+# The first are sought, and the second will do where a quadrature can give no more.
+_WANTED_BITS, _ENOUGH_BITS = 64, 44
 _BELOW_FLOATS = -1080
 # A result that is still unknown at this precision is sought as a limit, from 2^-nudge away.
 _SINGULAR_BITS = 1280
@@ -174,6 +175,10 @@ def arithmetics(least_bits: int = 0) -> Iterator[Multiprecision]:
 
 def certain_balls(kernel: Kernel, arguments: Sequence[Any]) -> list[Ball]:
     """The results of a kernel at the first precision that settles them; others are UNKNOWN."""
+    return [ball if is_certain(ball) else UNKNOWN for ball in best_balls(kernel, arguments)]
+
+
+def best_balls(kernel: Kernel, arguments: Sequence[Any]) -> list[Ball]:
     for xp in arithmetics():
         results = balls(xp, kernel, arguments)
         is_last = xp.bits == _SINGULAR_BITS or (xp.has_given_up and xp.bits > PRECISIONS[1])
@@ -181,7 +186,7 @@ def certain_balls(kernel: Kernel, arguments: Sequence[Any]) -> list[Ball]:
             results = _limits(kernel, arguments) or results
         if xp.has_given_up or all(map(is_certain, results)):
             break
-    return [ball if is_certain(ball) else UNKNOWN for ball in results]
+    return results
 
 
 def _limits(kernel: Kernel, arguments: Sequence[Any]) -> list[Ball] | None:
@@ -214,4 +219,5 @@ def _nudged(xp: Multiprecision, arguments: Sequence[Any], depth: int) -> list[An
 
 
 def to_float(ball: Ball) -> float:
-    return float(ball) if is_certain(ball) else math.nan
+    is_enough = not isinstance(ball, Huge) and ball.has_bits(_ENOUGH_BITS)
+    return float(ball) if is_enough or is_certain(ball) else math.nan

@@ -294,7 +294,7 @@ def is_sound(value: Any, error: Any, scale: Any) -> Any:
 def exactly(kernel: Kernel, point: Arguments) -> list[float]:
     if HURRIED.get():
         return [np.nan]
-    return [multiprecision.to_float(ball) for ball in multiprecision.certain_balls(kernel, point)]
+    return [multiprecision.to_float(ball) for ball in multiprecision.best_balls(kernel, point)]
 
 
 def complain(name: str, point: Arguments, problem: str = _NO_VALUE) -> None:
