@@ -22,6 +22,8 @@ from .protocol import Kernel, Number
 # Blocks of this length keep a kernel's temporaries in the processor's cache. OpenBLAS would share
 # a longer dot product among threads, which is slower here and makes its rounding vary.
 BLOCK = 10_000
+# A function of x has fewer temporaries and no dot product, and a longer run shares its fixed costs.
+RUN = 25_000
 # Beyond this, exp() underflows or overflows, so only the relative error of a logarithm counts.
 _LOG_RANGE = 750.0
 # So much may cancel among logarithms in a search, which still leaves it 9 digits.

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..arithmetic import tiers
-from ..arithmetic.doubles import BLOCK, DOUBLES, Doubles
+from ..arithmetic.doubles import BLOCK, DOUBLES, RUN, Doubles
 from ..arithmetic.long_doubles import HURRIED_DOUBLES, LONG
 from ..arithmetic.protocol import Kernel
 from ..arithmetic.tiers import Arguments, Plan
@@ -21,7 +21,7 @@ from .tables import Table
 _LOOP_BUDGET = 1 << 17
 _SCALARS = (float, int)
 # What a table leaves over is gathered from this many values, to share the cost of a search.
-_TABLED_RUN = 16 * BLOCK
+_TABLED_RUN = 6 * RUN
 
 Block = Callable[[Arguments], Any]
 # From the arguments of a call, their number and the parameters: a table, if one is worth making.
@@ -142,7 +142,8 @@ class Model:
 
     def run_length(self, parameters: Arguments) -> int:
         """Of a block of the functions of x."""
-        return self.block_length(parameters)
+        length = self.block_length(parameters)
+        return length if self.loops else RUN
 
     def _plainly(self, kernel: Kernel, parameters: Arguments) -> Any:
         if self._has_vector:

@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arithmetic.doubles import BLOCK
+from ..arithmetic.doubles import RUN
 from . import chebyshev
 
 TOLERANCE = 1e-13
@@ -87,9 +87,9 @@ class Table:
     @np.errstate(all="ignore")
     def __call__(self, x: np.ndarray) -> np.ndarray:
         values = np.empty(len(x))
-        for start in range(0, len(x), BLOCK):
-            found = self._block(x[start : start + BLOCK])
-            values[start : start + BLOCK] = self.finish(found) if self.finish else found
+        for start in range(0, len(x), RUN):
+            found = self._block(x[start : start + RUN])
+            values[start : start + RUN] = self.finish(found) if self.finish else found
         return values
 
     def _block(self, x: np.ndarray) -> np.ndarray:
