@@ -12,7 +12,8 @@ import numpy as np
 from ..arithmetic import tiers
 from ..arithmetic.tiers import Arguments, take
 from . import sample
-from .discrete import NEARLY_ALL, REMEMBERED, by_sets
+from .discrete import by_sets
+from .discrete_values import NEARLY_ALL, REMEMBERED
 from .family import VALUE
 from .forms import Forms
 from .masses import Rule

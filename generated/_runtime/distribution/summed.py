@@ -16,7 +16,8 @@ from ..arithmetic.tiers import Arguments, Plan
 from ..arithmetic.tracked import Long
 from . import sample, windows
 from .columns import Columns, vouched
-from .discrete import NEARLY_ALL, REMEMBERED, Discrete, Span, by_sets, in_absolute_terms
+from .discrete import Discrete, by_sets
+from .discrete_values import NEARLY_ALL, REMEMBERED, Span, in_absolute_terms
 from .family import Runs
 from .far_masses import LogMass
 from .forms import Forms
