@@ -39,8 +39,7 @@ class Screen:
     def __init__(self, inquiry: Inquiry) -> None:
         self.inquiry = inquiry
         self.work = 0.0
-        bad = [trial for trial in inquiry.trials if trial.finding in BAD]
-        bad = sorted(bad or inquiry.found(Finding.SINGULAR), key=lambda trial: trial.work)
+        bad = sorted(_telling(inquiry), key=lambda trial: trial.work)
         sieves = sorted(map(self._sieve, bad[:4]), key=lambda sieve: sieve.cost)
         # The cheapest point goes first. One without integers then catches the coincidences.
         generic = [sieve for sieve in sieves[1:] if inquiry.is_generic(sieve.point)]
@@ -96,6 +95,14 @@ class Screen:
         trial = attempt(claim, point, _GOAL, 4 * sieve.cost + 25_000, self.inquiry.deadline, known)
         self.work += trial.work
         return trial
+
+
+def _telling(inquiry: Inquiry) -> list[Trial]:
+    """Where the printed series diverges, the right one is apt to be too slow to sum."""
+    bad = [trial for trial in inquiry.trials if trial.finding in BAD]
+    singular = inquiry.found(Finding.SINGULAR)
+    always_singular = [] if inquiry.found(Finding.AGREES) else singular
+    return [each for each in bad if not each.lacks_a_value] or always_singular or bad or singular
 
 
 def _secant(f: Callable[[Fraction], Fraction], start: Fraction) -> Fraction | None:

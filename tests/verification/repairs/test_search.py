@@ -19,6 +19,7 @@ def repaired(paper, id_):
     ("source", "id_", "fragment"),
     [
         ("kw_ete", "25", "1/(1 - delta)*log(sum("),
+        ("kw_ete", "renyi_step1", "sum(v(k, j)*"),
         ("ehypo", "likelihood_n2", "+ exp(-x[j]*alpha[1])*alpha[1]*alpha[2]"),
         ("kw_ete", "delta1", "= 2*mean*cdf(mean) -"),
         ("kw_ete", "36", "/factorial(i + k - 1 - j)"),
