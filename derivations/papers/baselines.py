@@ -64,7 +64,13 @@ def over(family: Definition, laws: Mapping[str, Definition]) -> Definition:
             return quantities.quantity(laws[node.label], "cdf", [*node.args], {}, ranges)
         return node
 
-    expression = tree.rewrite(family.expression, particular)
+    # 1 - G becomes the law's own survival function, which does not cancel in the upper tail.
+    tails = {
+        tree.complement(node): quantities.quantity(laws[node.label], "sf", [*node.args], {}, ranges)
+        for node in tree.walk(family.expression)
+        if node.op == "generic" and node.label in laws
+    }
+    expression = tree.rewrite(tree.replaced(family.expression, tails), particular)
     inverse = laws[family.name].inverse if is_general(family) and family.name in laws else None
     return replace(family, expression=expression, support=support, inverse=inverse, instances=())
 

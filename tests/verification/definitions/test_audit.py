@@ -99,3 +99,14 @@ def test_identifiability(text, combinations):
     assert result.valid is True
     assert result.identifiable is (combinations is None)
     assert set(result.combinations) == (combinations or set())
+
+
+def test_a_family_in_the_odds_of_its_baseline_is_valid():
+    family = """
+    [distributions.G]
+    generic = true
+    [distributions.odd]
+    cdf = "1 - exp(-a*G.cdf(x)/(1 - G.cdf(x)))"
+    parameters = { a = "(0, inf)" }
+    """
+    assert check_distribution(loading.loads(family).distributions["odd"], 0, 120).valid
